@@ -1,0 +1,118 @@
+"""Translate Pyomo expressions into graph nodes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core import value
+from pyomo.core.expr import numeric_expr as numeric
+from pyomo.core.expr import relational_expr as relational
+from pyomo.core.expr.numvalue import native_numeric_types
+from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
+
+from solvers.errors import UnsupportedModel
+from solvers.graph import NUMPY, ONE, ZERO, Node, apply, constant, symbol
+
+_OPERATORS = (
+    (numeric.ProductExpression, "mul"),
+    (numeric.DivisionExpression, "div"),
+    (numeric.PowExpression, "pow"),
+    (numeric.NegationExpression, "neg"),
+)
+
+
+class Translator:
+    """Turns variables and mutable parameters into symbols, and keeps them by name.
+
+    A comparison becomes a number that is 1 where it holds and 0 elsewhere.
+    """
+
+    def __init__(self) -> None:
+        self.variables: dict[str, Any] = {}
+        self.parameters: dict[str, Any] = {}
+        # The expression is kept beside its node so that its id cannot be reused.
+        self._done: dict[int, tuple[Any, Node]] = {}
+        self._walker = StreamBasedExpressionVisitor(
+            initializeWalker=self._visit,
+            beforeChild=lambda _parent, child, _index: self._visit(child),
+            exitNode=self._combine,
+        )
+
+    def __call__(self, expression: Any, owner: str = "an expression") -> Node:
+        try:
+            node: Node = self._walker.walk_expression(expression)
+        except UnsupportedModel as error:
+            raise UnsupportedModel(f"{owner} {error}") from None
+        return node
+
+    def current_values(self) -> dict[str, float]:
+        return {name: float(value(parameter)) for name, parameter in self.parameters.items()}
+
+    def _visit(self, item: Any) -> tuple[bool, Node | None]:
+        if type(item) in native_numeric_types or isinstance(item, bool):
+            return False, constant(item)
+        if id(item) in self._done:
+            return False, self._done[id(item)][1]
+        if not hasattr(item, "is_expression_type"):
+            raise UnsupportedModel(f"holds {item!r}, which is not a number or an expression")
+        if isinstance(item, numeric.ExternalFunctionExpression):
+            raise UnsupportedModel(
+                f"calls the external function {item.getname()}, which cannot be translated. "
+                "Write it with Pyomo's own operators and functions"
+            )
+        if item.is_expression_type():
+            return True, None
+        if item.is_variable_type() and item.is_numeric_type():
+            self.variables[item.name] = item
+        elif item.is_parameter_type() and not item.is_constant():
+            self.parameters[item.name] = item
+        elif item.is_fixed():
+            return False, constant(value(item))
+        else:
+            raise UnsupportedModel(f"uses {item}, which is not a numeric variable or parameter")
+        self._done[id(item)] = item, symbol(item.name)
+        return False, self._done[id(item)][1]
+
+    def _combine(self, expression: Any, args: list[Node]) -> Node:
+        self._done[id(expression)] = expression, _node(expression, args)
+        return self._done[id(expression)][1]
+
+
+def _node(expression: Any, args: list[Node]) -> Node:
+    if expression.is_named_expression_type():
+        return args[0]
+    if isinstance(expression, numeric.SumExpression):
+        result = ZERO
+        for arg in args:
+            result = result - arg.args[0] if arg.op == "neg" else result + arg
+        return result
+    for kind, op in _OPERATORS:
+        if isinstance(expression, kind):
+            return apply(op, *args)
+    if isinstance(expression, numeric.UnaryFunctionExpression) and expression.getname() in NUMPY:
+        return apply(expression.getname(), *args)
+    if isinstance(expression, numeric.Expr_ifExpression):
+        return _choice(*args)
+    if isinstance(expression, relational.InequalityExpression):
+        return _at_most(args[0], args[1], expression.strict)
+    if isinstance(expression, relational.RangedExpression):
+        low, high = expression.strict
+        return _at_most(args[0], args[1], low) * _at_most(args[1], args[2], high)
+    if isinstance(expression, relational.EqualityExpression):
+        return apply("if", apply("abs", args[0] - args[1]), ONE, ZERO)
+    raise UnsupportedModel(
+        f"uses {expression.getname()} ({type(expression).__name__}), which cannot be translated. "
+        "Write it with arithmetic, powers, abs, Expr_if and the elementary functions"
+    )
+
+
+def _at_most(left: Node, right: Node, strict: bool) -> Node:
+    return apply("if", right - left, ZERO, ONE) if strict else apply("if", left - right, ONE, ZERO)
+
+
+def _choice(condition: Node, then: Node, otherwise: Node) -> Node:
+    if condition.op == "if" and condition.args[1:] == (ONE, ZERO):
+        return apply("if", condition.args[0], then, otherwise)
+    if condition.op == "if" and condition.args[1:] == (ZERO, ONE):
+        return apply("if", condition.args[0], otherwise, then)
+    return apply("if", apply("abs", condition), otherwise, then)

@@ -1,0 +1,188 @@
+"""Expressions as a shared graph.
+
+Pyomo's expressions are trees, so a subexpression used ten times is walked ten times. Here equal
+subexpressions are one object, which makes substitution cheap and lets a node serve as a cache key.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+Library = Mapping[str, Callable[..., Any]]
+"""The meaning of each operation for one kind of number: arrays, intervals, CasADi symbols..."""
+
+ARITHMETIC: Library = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "div": operator.truediv,
+    "pow": operator.pow,
+    "neg": operator.neg,
+}
+SMOOTH_FUNCTIONS = (
+    *("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
+    *("asin", "acos", "atan", "asinh", "acosh", "atanh"),
+)
+NUMPY: Library = {
+    **ARITHMETIC,
+    **{name: getattr(np, name) for name in (*SMOOTH_FUNCTIONS, "abs", "floor", "ceil")},
+    "at_least": np.maximum,
+    "if": lambda gap, then, otherwise: np.where(gap <= 0, then, otherwise),
+}
+
+
+class Node:
+    """A constant, a symbol or an operation. `if(gap, a, b)` is `a` where `gap <= 0`, else `b`."""
+
+    __slots__ = ("__weakref__", "args", "label", "op", "symbols")
+
+    def __init__(self, op: str, label: Any, args: tuple[Node, ...]) -> None:
+        self.op, self.label, self.args = op, label, args
+        own = frozenset([label] if op == "symbol" else [])
+        self.symbols: frozenset[str] = own.union(*(arg.symbols for arg in args))
+
+    def __add__(self, other: Node) -> Node:
+        return apply("add", self, other)
+
+    def __sub__(self, other: Node) -> Node:
+        return apply("sub", self, other)
+
+    def __mul__(self, other: Node) -> Node:
+        return apply("mul", self, other)
+
+    def __truediv__(self, other: Node) -> Node:
+        return apply("div", self, other)
+
+    def __neg__(self) -> Node:
+        return apply("neg", self)
+
+
+_nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+
+
+def _intern(op: str, label: Any, args: tuple[Node, ...] = ()) -> Node:
+    node = _nodes.get((op, label, args))
+    if node is None:
+        node = _nodes[op, label, args] = Node(op, label, args)
+    return node
+
+
+def constant(value: float) -> Node:
+    return _intern("constant", float(value))
+
+
+def symbol(name: str) -> Node:
+    return _intern("symbol", name)
+
+
+ZERO, ONE = constant(0), constant(1)
+
+
+def apply(op: str, *args: Node) -> Node:
+    """The node for `op(*args)`, with constants and identities folded."""
+    first, last = args[0], args[-1]
+    if op == "if" and first.op == "constant":
+        return args[1] if first.label <= 0 else last
+    if all(arg.op == "constant" for arg in args):
+        with np.errstate(all="ignore"):
+            return constant(NUMPY[op](*(np.float64(arg.label) for arg in args)))
+    if (op in ("add", "sub") and last is ZERO) or (op in ("mul", "div", "pow") and last is ONE):
+        return first
+    if (op == "add" and first is ZERO) or (op == "mul" and first is ONE):
+        return last
+    if (op == "mul" and ZERO in args) or (op == "div" and first is ZERO):
+        return ZERO
+    if op == "pow" and last is ZERO:
+        return ONE
+    if (op, first.op) in (("neg", "neg"), ("log", "exp")):
+        return first.args[0]
+    return _intern(op, None, args)
+
+
+def total(nodes: Iterable[Node]) -> Node:
+    return sum(nodes, ZERO)
+
+
+def in_order(roots: Iterable[Node], touching: Collection[str] | None = None) -> list[Node]:
+    """Every node under `roots`, arguments first; with `touching`, only those that use one of them."""
+    order: list[Node] = []
+    seen: set[Node] = set()
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        node, expanded = stack.pop()
+        if expanded:
+            order.append(node)
+        elif node not in seen and (touching is None or not node.symbols.isdisjoint(touching)):
+            seen.add(node)
+            stack.append((node, True))
+            stack.extend((arg, False) for arg in reversed(node.args))
+    return order
+
+
+def substitute(roots: Sequence[Node], replacements: Mapping[str, Node]) -> list[Node]:
+    """`roots` with symbols replaced."""
+    new: dict[Node, Node] = {}
+    for node in in_order(roots, frozenset(replacements)):
+        if node.op == "symbol":
+            new[node] = replacements[node.label]
+        else:
+            new[node] = apply(node.op, *(new.get(arg, arg) for arg in node.args))
+    return [new.get(root, root) for root in roots]
+
+
+def hoist(roots: Sequence[Node], variables: Collection[str]) -> tuple[list[Node], dict[str, Node]]:
+    """Replace each largest subexpression of parameters alone by a numbered symbol.
+
+    They are then computed once a solve, and cases that differ only in data share one compiled form.
+    """
+    new: dict[Node, Node] = {}
+    hoisted: dict[str, Node] = {}
+
+    def rewritten(node: Node) -> Node:
+        if node not in new and node.symbols:
+            name = f"#{len(hoisted)}"
+            hoisted[name], new[node] = node, symbol(name)
+        return new.get(node, node)
+
+    for node in in_order(roots, variables):
+        new[node] = apply(node.op, *map(rewritten, node.args)) if node.args else node
+    return [rewritten(root) for root in roots], hoisted
+
+
+def split_linear(root: Node, name: str) -> tuple[Node, Node] | None:
+    """`(a, b)` such that `root = a * name + b`, or None if it is not linear in that symbol."""
+    parts: dict[Node, tuple[Node, Node]] = {}
+    for node in in_order([root], {name}):
+        if node.op == "symbol":
+            parts[node] = ONE, ZERO
+            continue
+        first, last = node.args[0], node.args[-1]
+        (a, b), (c, d) = parts.get(first, (ZERO, first)), parts.get(last, (ZERO, last))
+        if node.op in ("add", "sub"):
+            parts[node] = apply(node.op, a, c), apply(node.op, b, d)
+        elif node.op == "neg":
+            parts[node] = -a, -b
+        elif node.op in ("mul", "div") and last not in parts:
+            parts[node] = apply(node.op, a, last), apply(node.op, b, last)
+        elif node.op == "mul" and first not in parts:
+            parts[node] = first * c, first * d
+        else:
+            return None
+    return parts.get(root, (ZERO, root))
+
+
+def magnitude(root: Node) -> Node:
+    """The sum of the sizes of the terms of `root`: what a rounding error in it is relative to."""
+    terms, stack = [], [root]
+    while stack:
+        node = stack.pop()
+        if node.op in ("add", "sub", "neg"):
+            stack.extend(node.args)
+        else:
+            terms.append(apply("abs", node))
+    return total(terms)

@@ -1,0 +1,96 @@
+"""Bonmin: every case and every integer in one mixed-integer nonlinear program."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from solvers.clock import Clock
+from solvers.graph import ONE, Node, constant, substitute, symbol, total
+from solvers.intervals import tightened
+from solvers.nlp.in_process import InProcess
+from solvers.nlp.program import OPERATIONS, Program, Ranges, Route, Scaled
+from solvers.region import Candidate, Region
+from solvers.screen import Point, starting_points, variation
+from solvers.settle import settle
+from solvers.tape import evaluate
+
+
+@dataclass(frozen=True)
+class Bonmin:
+    """Solves the disjunction in its disaggregated form.
+
+    Each case k has its own copy x_k of the variables and a binary y_k, with sum y_k = 1. The
+    objective is sum y_k f_k(x_k), and each integer equals sum y_k x_k. This is the convex hull in
+    perspective coordinates: it needs no big M, and never evaluates a case outside its own region.
+    """
+
+    route: Route = field(default_factory=InProcess)
+
+    def __call__(
+        self, regions: Sequence[Region], clock: Clock, hint: Point | None = None
+    ) -> list[Candidate]:
+        for region in regions:
+            region.case.refuse_unless(OPERATIONS, "Bonmin")
+        copies = [
+            (region, start)
+            for region in filter(None, map(tightened, regions))
+            for start in starting_points(region, most=1)
+        ]
+        while copies:
+            chosen, found = self._solve(copies, clock)
+            if found or chosen is None or clock.expired:
+                return [found] if found else []
+            # Feasible only within Bonmin's tolerance, as on the wrong side of a threshold.
+            del copies[chosen]
+        return []
+
+    def _solve(
+        self, copies: Sequence[tuple[Region, Point]], clock: Clock
+    ) -> tuple[int | None, Candidate | None]:
+        merits = [region.assess(start) for region, start in copies]
+        lead = min(range(len(copies)), key=lambda k: (merits[k][1] > 0.05, float(merits[k][0])))
+        offset, scale = float(merits[lead][0]), variation(*copies[lead])
+        parts = [Scaled(region, start, offset, scale) for region, start in copies]
+        program, ranges = _hull(parts, [start for _, start in copies])
+        point = self.route.run("bonmin", program, ranges, {}, clock)
+        if point is None:
+            return None, None
+        chosen = max(range(len(parts)), key=lambda k: point[f"y{k}"])
+        part = parts[chosen]
+        levels = part.unscaled({name: point[f"{name}@{chosen}"] for name in part.region.axes})
+        return chosen, settle(part.region, levels)
+
+
+def _hull(parts: Sequence[Scaled], starts: Sequence[Point]) -> tuple[Program, Ranges]:
+    ranges: dict[str, tuple[float, float, float]] = {}
+    shares: list[Node] = []
+    rows: list[tuple[Node, bool]] = []
+    chosen = [symbol(f"y{k}") for k in range(len(parts))]
+    integers: dict[str, dict[int, Node]] = {}
+    for k, (part, start) in enumerate(zip(parts, starts, strict=True)):
+        own = part.ranges(part.region, start)
+        ranges |= {f"{name}@{k}": span for name, span in own.items()}
+        ranges[f"y{k}"] = 0, 1 / len(parts), 1
+        binding = {name: constant(level) for name, level in part.data.items()}
+        binding |= {name: symbol(f"{name}@{k}") for name in own}
+        objective, *bodies = substitute([part.program.objective, *part.program.constraints], binding)
+        shares.append(chosen[k] * objective)
+        # A case that is not chosen may stay as infeasible as its start is.
+        at_start = evaluate(bodies, {f"{name}@{k}": span[1] for name, span in own.items()})
+        for body, excess, equality in zip(bodies, at_start, part.program.equalities, strict=True):
+            allowance = constant(excess if equality else 2 * excess + 1e-3 if excess > -1e-3 else 0)
+            rows.append((body - allowance * (ONE - chosen[k]), equality))
+        for name, axis in part.region.axes.items():
+            if axis.integer:
+                integers.setdefault(name, {})[k] = substitute([part.levels[name]], binding)[0]
+    for name, levels in integers.items():
+        axes = [parts[k].region.axes[name] for k in levels]
+        low, high = float(min(a.low for a in axes)), float(max(a.high for a in axes))
+        mix = total(y * levels.get(k, constant(low)) for k, y in enumerate(chosen))
+        rows.append((mix - symbol(name), True))
+        ranges[name] = low, sum(start.get(name, low) for start in starts) / len(starts), high
+    rows.append((total(chosen) - ONE, True))
+    bodies, equalities = zip(*rows, strict=True)
+    whole = frozenset((*integers, *(y.label for y in chosen)))
+    return Program(tuple(ranges), total(shares), tuple(bodies), equalities, whole), ranges

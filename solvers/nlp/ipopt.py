@@ -1,0 +1,114 @@
+"""IPOPT: a nonlinear program for each case and each integer choice that could be the best."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from solvers.clock import Clock
+from solvers.intervals import tightened
+from solvers.nlp.in_process import InProcess
+from solvers.nlp.program import OPERATIONS, Route, Scaled
+from solvers.region import Candidate, Region, best_of
+from solvers.screen import Point, starting_points, variation
+from solvers.settle import settle
+
+_ROUGHLY_FEASIBLE = 1e-6
+_WHOLE = 1e-7
+_MOST_NODES = 2000
+
+
+@dataclass(frozen=True)
+class Ipopt:
+    """Starts in every basin of every case, and branches on the integers.
+
+    A range of integers is dropped only if its continuous relaxation is no better than a point in
+    hand. Stopping at the first integer that gets worse would miss a later, better one.
+    """
+
+    route: Route = field(default_factory=InProcess)
+
+    def __call__(
+        self, regions: Sequence[Region], clock: Clock, hint: Point | None = None
+    ) -> list[Candidate]:
+        for region in regions:
+            region.case.refuse_unless(OPERATIONS, "IPOPT")
+        found = []
+        for region in filter(None, map(tightened, regions)):
+            starts = starting_points(region)
+            if hint:
+                starts += _inside(region, hint)
+            if best := self.descend(region, starts, clock):
+                found.append(best)
+            if clock.expired and found:
+                break
+        return found
+
+    def descend(self, region: Region, starts: Sequence[Point], clock: Clock) -> Candidate | None:
+        """The best point that branch and bound reaches from `starts`."""
+        best = None
+        relaxed: list[Point] = []
+        for start in starts:
+            scaled = Scaled(region, start, float(region.loss(start)), variation(region, start))
+            point = self._relax(scaled, region, start, clock)
+            if point is not None and not any(_same(point, other) for other in relaxed):
+                relaxed.append(point)
+                best = self._branch(scaled, point, best, clock)
+        return best_of(best, *map(region.candidate, starts))
+
+    def _branch(
+        self, scaled: Scaled, root: Point, best: Candidate | None, clock: Clock
+    ) -> Candidate | None:
+        order = itertools.count()
+        queue = [(float(scaled.region.loss(root)), next(order), scaled.region, root)]
+        while queue and next(order) < _MOST_NODES:
+            bound, _, region, point = heapq.heappop(queue)
+            if best and bound >= best.loss:
+                break
+            distances = {
+                name: abs(point[name] - round(point[name]))
+                for name, axis in region.axes.items()
+                if axis.integer and axis.high > axis.low
+            }
+            name = max(distances, key=distances.__getitem__, default="")
+            if not name or distances[name] <= _WHOLE or clock.expired:
+                whole = settle(region, point)
+                best = best_of(best, whole)
+                if whole or not name or clock.expired:
+                    continue
+            axis = region.axes[name]
+            cut = min(max(math.floor(point[name]), axis.low), axis.high - 1)
+            for part in (axis.within(-math.inf, cut), axis.within(cut + 1, math.inf)):
+                child = region.with_axes({name: part})
+                if (found := self._relax(scaled, child, point, clock)) is not None:
+                    heapq.heappush(queue, (float(child.loss(found)), next(order), child, found))
+        return best
+
+    def _relax(self, scaled: Scaled, region: Region, start: Point, clock: Clock) -> Point | None:
+        """A local optimum with the integers treated as continuous."""
+        if clock.expired:
+            return None
+        if all(axis.high == axis.low for axis in region.axes.values()):
+            point = {name: float(axis.low) for name, axis in region.axes.items()}
+        else:
+            ranges = scaled.ranges(region, start)
+            found = self.route.run("ipopt", scaled.program, ranges, scaled.data, clock)
+            if found is None:
+                return None
+            point = scaled.unscaled(found)
+        return point if region.assess(point)[1] <= _ROUGHLY_FEASIBLE else None
+
+
+def _inside(region: Region, hint: Point) -> list[Point]:
+    if not region.axes.keys() <= hint.keys():
+        return []
+    axes = region.axes.items()
+    point = {name: float(min(max(hint[name], axis.low), axis.high)) for name, axis in axes}
+    return [point] if math.isfinite(region.assess(point)[0]) else []
+
+
+def _same(one: Point, other: Point) -> bool:
+    return all(math.isclose(one[name], other[name], rel_tol=1e-4, abs_tol=1e-9) for name in one)

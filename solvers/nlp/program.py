@@ -1,0 +1,131 @@
+"""A smooth program, scaled for a local solver, and what a route to such a solver must offer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
+
+from solvers.clock import Clock
+from solvers.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Node, apply, substitute, symbol
+from solvers.region import Region
+from solvers.screen import Point, unit_of
+from solvers.tape import Values
+
+OPERATIONS = frozenset((*ARITHMETIC, *SMOOTH_FUNCTIONS, "abs", "if"))
+
+IPOPT_OPTIONS: Mapping[str, float | str] = {
+    "print_level": 0,
+    "sb": "yes",
+    "tol": 1e-10,
+    "acceptable_tol": 1e-7,
+    "acceptable_iter": 5,
+    "max_iter": 200,
+    # Starts are good already; a large barrier would push them out of their basin.
+    "mu_init": 1e-4,
+    "bound_push": 1e-5,
+    "bound_frac": 1e-5,
+    "bound_relax_factor": 1e-10,
+}
+BONMIN_OPTIONS: Mapping[str, float | str] = {
+    **IPOPT_OPTIONS,
+    "algorithm": "B-BB",
+    "bb_log_level": 0,
+    "nlp_log_level": 0,
+    "mu_init": 1e-2,
+    "mu_strategy": "monotone",
+    "expect_infeasible_problem": "no",
+    "variable_selection": "osi-simple",
+    "nlp_failure_behavior": "fathom",
+    # Neighbouring integers differ by far less than the default gaps.
+    "allowable_gap": 0.0,
+    "allowable_fraction_gap": 0.0,
+    "cutoff_decr": 1e-10,
+    "integer_tolerance": 1e-7,
+}
+OPTIONS = {"ipopt": IPOPT_OPTIONS, "bonmin": BONMIN_OPTIONS}
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `objective` with each constraint `<= 0`, or `== 0` where `equalities` says so."""
+
+    variables: tuple[str, ...]
+    objective: Node
+    constraints: tuple[Node, ...]
+    equalities: tuple[bool, ...]
+    integers: frozenset[str] = frozenset()
+
+
+Ranges = Mapping[str, tuple[float, float, float]]
+"""Each variable's lower bound, start and upper bound."""
+
+
+class Route(Protocol):
+    def run(
+        self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
+    ) -> Point | None:
+        """The solver's last point, feasible or not; None if it has none."""
+
+
+class Scaled:
+    """A region in coordinates of order 1: logarithms of positive variables, multiples of others.
+
+    All scale factors are parameters, so one compiled program serves every start and every data set.
+    """
+
+    def __init__(self, region: Region, start: Point, offset: float, scale: float) -> None:
+        self.region = region
+        self._units = {
+            name: unit_of(axis, start[name])
+            for name, axis in region.axes.items()
+            if not axis.logarithmic
+        }
+        equalities = tuple(row.equality for row in region.case.rows)
+        self.program, self.levels = _program(
+            region.case.compiled[0], equalities, tuple(region.axes), frozenset(self._units)
+        )
+        sizes = region.outputs(start)[2]
+        self.data = {
+            **region.data,
+            "#offset": offset,
+            "#scale": scale,
+            **{f"#unit {name}": unit for name, unit in self._units.items()},
+            **{f"#size {i}": s if 0 < s < math.inf else 1.0 for i, s in enumerate(sizes)},
+        }
+
+    def ranges(self, region: Region, start: Point) -> Ranges:
+        ranges = {}
+        for name, axis in region.axes.items():
+            levels = axis.low, min(max(start[name], axis.low), axis.high), axis.high
+            low, middle, high = (
+                level / self._units[name] if name in self._units else math.log(level)
+                for level in levels
+            )
+            ranges[name] = float(low), float(middle), float(high)
+        return ranges
+
+    def unscaled(self, point: Point) -> Point:
+        return {
+            name: level * self._units[name] if name in self._units else math.exp(min(level, 700))
+            for name, level in point.items()
+        }
+
+
+@lru_cache(maxsize=512)
+def _program(
+    outputs: tuple[Node, ...],
+    equalities: tuple[bool, ...],
+    names: tuple[str, ...],
+    linear: frozenset[str],
+) -> tuple[Program, dict[str, Node]]:
+    levels = {
+        name: symbol(f"#unit {name}") * symbol(name) if name in linear else apply("exp", symbol(name))
+        for name in names
+    }
+    loss, *excesses = substitute(outputs[: 1 + len(equalities)], levels)
+    objective = (loss - symbol("#offset")) / symbol("#scale")
+    constraints = tuple(excess / symbol(f"#size {i}") for i, excess in enumerate(excesses))
+    return Program(names, objective, constraints, equalities), levels

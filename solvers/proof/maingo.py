@@ -1,0 +1,125 @@
+"""Bound one box of one case with MAiNGO."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from solvers.box import Axis
+from solvers.graph import ARITHMETIC, Library, Node, apply, substitute, symbol
+from solvers.native import native_call
+from solvers.screen import Point
+from solvers.tape import Tape
+
+_FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos")
+OPERATIONS = frozenset((*ARITHMETIC, *_FUNCTIONS, "atan", "log10", "abs", "if"))
+_ROW_TOLERANCE = 1e-9  # the least that MAiNGO accepts
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """No point of the box has an objective below `bound`. `point` is the best one met."""
+
+    bound: float
+    point: Point | None = None
+
+
+def bound_box(
+    objective: Node,
+    rows: Sequence[tuple[Node, bool]],
+    axes: Mapping[str, Axis],
+    *,
+    target: float,
+    gap: float,
+    iterations: int,
+) -> Verdict:
+    """Run until the bound reaches `target`, or is within `gap` of a point, or `iterations` pass.
+
+    MAiNGO has no time limit under ten seconds and cannot be interrupted, so callers ration
+    iterations. Its status says "optimal" too readily; only its bound is used.
+    """
+    import maingopy
+
+    logs = [name for name, axis in axes.items() if axis.logarithmic and not axis.integer]
+    in_logs = {name: apply("exp", symbol(name)) for name in logs}
+    outputs = Tape(substitute([objective, *(body for body, _ in rows)], in_logs))
+
+    class Model(maingopy.MAiNGOmodel):  # type: ignore[misc]
+        def get_variables(self) -> list[Any]:
+            return [
+                maingopy.OptimizationVariable(
+                    maingopy.Bounds(*map(math.log if name in logs else float, (a.low, a.high))),
+                    maingopy.VT_INTEGER if a.integer else maingopy.VT_CONTINUOUS,
+                )
+                for name, a in axes.items()
+            ]
+
+        def evaluate(self, variables: list[Any]) -> Any:
+            value, *bodies = outputs(dict(zip(axes, variables, strict=True)), _library())
+            result = maingopy.EvaluationContainer()
+            result.objective = value if isinstance(value, maingopy.FFVar) else maingopy.FFVar(value)
+            kinds = [equality for _, equality in rows]
+            result.ineq = [body for body, equal in zip(bodies, kinds, strict=True) if not equal]
+            result.eq = [body for body, equal in zip(bodies, kinds, strict=True) if equal]
+            return result
+
+    options = {
+        "loggingDestination": maingopy.LOGGING_NONE,
+        "writeResultFile": False,
+        "epsilonA": gap,
+        "epsilonR": 1e-9,
+        "deltaIneq": _ROW_TOLERANCE,
+        "deltaEq": _ROW_TOLERANCE,
+        "BAB_maxIterations": iterations,
+        "PRE_maxLocalSearches": 0,
+        "PRE_obbtMaxRounds": 0,
+        "BAB_alwaysSolveObbt": False,
+        "BAB_constraintPropagation": False,  # on the price model it makes the proof several times slower
+        "UBP_solverPreprocessing": maingopy.UBP_SOLVER_EVAL,
+        "UBP_solverBab": maingopy.UBP_SOLVER_EVAL,
+        "LBP_solver": maingopy.LBP_SOLVER_CLP,
+    }
+    if math.isfinite(target):
+        options["targetLowerBound"] = target
+    model = Model()
+    try:
+        with native_call():
+            solver = maingopy.MAiNGO(model)
+            for name, setting in options.items():
+                solver.set_option(name, setting)
+            status = solver.solve()
+    except (maingopy.MAiNGOException, RuntimeError):
+        # A relaxation met a division by zero or an overflow. A smaller box may avoid it.
+        return Verdict(-math.inf)
+    if status == maingopy.INFEASIBLE:
+        return Verdict(math.inf)
+    try:
+        levels = dict(zip(axes, solver.get_solution_point(), strict=True))
+    except maingopy.MAiNGOException:
+        return Verdict(solver.get_final_LBD())
+    point = {name: math.exp(level) if name in logs else level for name, level in levels.items()}
+    return Verdict(solver.get_final_LBD(), point)
+
+
+@cache
+def _library() -> Library:
+    import maingopy
+
+    def power(base: Any, exponent: Any) -> Any:
+        if isinstance(exponent, float):
+            return maingopy.pow(base, int(exponent) if exponent.is_integer() else exponent)
+        return maingopy.exp(exponent * (np.log if isinstance(base, float) else maingopy.log)(base))
+
+    return {
+        **ARITHMETIC,
+        **{name: getattr(maingopy, name) for name in (*_FUNCTIONS, "atan")},
+        "log10": lambda x: maingopy.log(x) / math.log(10),
+        "abs": maingopy.fabs,
+        "pow": power,
+        "at_least": maingopy.max,
+    }

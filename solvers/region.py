@@ -1,0 +1,101 @@
+"""A case with numbers in it: the unit of work for every solver."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from solvers.box import Axis, Box
+from solvers.cases import FEASIBLE, Case, cases_of, relative
+from solvers.statement import Statement
+from solvers.tape import Values, evaluate, tape
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A feasible point of one case, in that case's own variables."""
+
+    case: Case
+    point: Mapping[str, float]
+    loss: float
+
+
+def best_of(*candidates: Candidate | None) -> Candidate | None:
+    """The lowest loss. A tie, to rounding error, goes to the earlier candidate."""
+    best = None
+    for each in candidates:
+        if each and (best is None or each.loss < best.loss - noise(best.loss)):
+            best = each
+    return best
+
+
+def noise(loss: Any) -> Any:
+    """Two losses closer than this cannot be told apart."""
+    return 1e-14 * abs(loss)
+
+
+class Region:
+    """A case, its parameters' values, and the part of the search box that its bounds leave."""
+
+    def __init__(self, case: Case, values: Values, box: Box) -> None:
+        self.case, self.values = case, values
+        outputs, data = case.compiled
+        self._tape, self._loss_tape = tape(*outputs), tape(outputs[0])
+        self.data = dict(zip(data, evaluate([*data.values()], values), strict=True))
+        self.axes = {variable.name: box[variable.name] for variable in case.variables}
+        self.possible = case.possible(values)
+        for name, slope, offset, equality in case.bounds:
+            self._bound(name, *evaluate([slope, offset], values), equality)
+        for name, axis in self.axes.items():
+            self.possible = self.possible & (axis.low <= axis.high + FEASIBLE * abs(axis.high))
+            self.axes[name] = replace(axis, low=np.minimum(axis.low, axis.high))
+
+    def _bound(self, name: str, slope: Any, offset: Any, equality: bool) -> None:
+        with np.errstate(all="ignore"):
+            limit = np.divide(-offset, slope)
+        low = np.where((slope < 0) | (equality & (slope != 0)), limit, -np.inf)
+        high = np.where((slope > 0) | (equality & (slope != 0)), limit, np.inf)
+        self.axes[name] = self.axes[name].within(low, high, slack=FEASIBLE)
+        self.possible = self.possible & ((slope != 0) | (offset == 0 if equality else offset <= 0))
+
+    def with_axes(self, axes: Mapping[str, Axis]) -> Region:
+        region = copy.copy(self)
+        region.axes = {**self.axes, **axes}
+        return region
+
+    def loss(self, point: Values) -> Any:
+        return self._loss_tape({**self.data, **point})[0]
+
+    def outputs(self, point: Values) -> tuple[Any, list[Any], list[Any]]:
+        """The loss, each row's excess, and each row's size."""
+        loss, *rest = self._tape({**self.data, **point})
+        return loss, rest[: len(rest) // 2], rest[len(rest) // 2 :]
+
+    def assess(self, point: Values, equality_slack: float = 0.0) -> tuple[Any, Any]:
+        """The loss and the worst relative violation. Both are inf where either is undefined."""
+        loss, excesses, sizes = self.outputs(point)
+        worst = np.zeros(())
+        for row, excess, size in zip(self.case.rows, excesses, sizes, strict=True):
+            share = relative(excess, size)
+            worst = np.maximum(worst, abs(share) - equality_slack if row.equality else share)
+        defined = np.isfinite(loss) & np.isfinite(worst)
+        return np.where(defined, loss, np.inf), np.where(defined, worst, np.inf)
+
+    def candidate(self, point: Values) -> Candidate | None:
+        """`point`, if it is feasible."""
+        levels = {name: float(point[name]) for name in self.axes}
+        for name, axis in self.axes.items():
+            if not axis.low <= levels[name] <= axis.high or (axis.integer and levels[name] % 1):
+                return None
+        loss, violation = self.assess(levels)
+        return Candidate(self.case, levels, float(loss)) if violation <= FEASIBLE else None
+
+
+def regions_of(statement: Statement, box: Box) -> list[Region]:
+    """A region for each case that its bounds and conditions leave possible."""
+    regions = (Region(case, statement.values, box) for case in cases_of(statement))
+    return [region for region in regions if region.possible]

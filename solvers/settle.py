@@ -1,0 +1,79 @@
+"""Turn a solver's nearly feasible point into a feasible one.
+
+Interior-point and global solvers stop a little inside or outside a constraint. A little outside an
+order threshold is the wrong case, so the point is moved onto the constraint, from its valid side.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.cases import relative
+from solvers.region import Candidate, Region
+from solvers.screen import Point, unit_of
+from solvers.tape import Values
+
+_ACTIVE = 1e-6
+_INSIDE = 2e-16
+_STEP = 1e-7
+
+
+def settle(region: Region, raw: Values) -> Candidate | None:
+    """The best feasible point next to `raw`, or None."""
+    point, snapped = {}, {}
+    for name, axis in region.axes.items():
+        if not np.isfinite(raw[name]):
+            return None
+        level = round(float(raw[name])) if axis.integer else raw[name]
+        point[name] = snapped[name] = float(np.clip(level, axis.low, axis.high))
+        for end in (float(axis.low), float(axis.high)):
+            if abs(point[name] - end) <= _ACTIVE * (abs(end) or 1.0):
+                snapped[name] = end
+    on_limits = region.candidate(_projected(region, snapped, _ACTIVE))
+    if snapped == point and not region.case.rows:
+        return on_limits
+    mended = region.candidate(_projected(region, point, 0.0))
+    if on_limits and mended and mended.loss < on_limits.loss - 1e-12 * abs(on_limits.loss):
+        return mended
+    return on_limits or mended
+
+
+def _projected(region: Region, point: Point, reach: float) -> Point:
+    """Newton steps onto every equation, and every inequality that is broken or within `reach`."""
+    if not region.case.rows:
+        return point
+    equality = np.array([row.equality for row in region.case.rows])
+    continuous = [n for n, axis in region.axes.items() if not axis.integer and axis.high > axis.low]
+    inner = [n for n in continuous if region.axes[n].low < point[n] < region.axes[n].high]
+    active = equality.copy()
+    for attempt in range(8):
+        shares = _shares(region, point)
+        active |= shares > -reach
+        residual = np.where(equality, shares, shares + _INSIDE)[active]
+        if not np.isfinite(residual).all() or np.all(abs(residual) <= _INSIDE):
+            break
+        # Variables on a bound stay there unless the others cannot do the job.
+        names = inner if inner and attempt < 4 else continuous
+        if not names:
+            break
+        units = [
+            point[n] if region.axes[n].logarithmic else unit_of(region.axes[n], point[n])
+            for n in names
+        ]
+        slopes = [
+            (_shares(region, {**point, name: point[name] + _STEP * unit}) - shares)[active] / _STEP
+            for name, unit in zip(names, units, strict=True)
+        ]
+        if not np.isfinite(slopes).all():
+            break
+        moves = np.linalg.lstsq(np.transpose(slopes), -residual, rcond=1e-6)[0]
+        point = dict(point)
+        for name, unit, move in zip(names, units, np.clip(moves, -0.5, 0.5), strict=True):
+            axis = region.axes[name]
+            point[name] = float(np.clip(point[name] + move * unit, axis.low, axis.high))
+    return point
+
+
+def _shares(region: Region, point: Point) -> np.ndarray:
+    _, excesses, sizes = region.outputs(point)
+    return np.asarray(relative(np.array(excesses, float), np.array(sizes, float)))

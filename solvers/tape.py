@@ -1,0 +1,64 @@
+"""Evaluate graph nodes, with any kind of number."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from solvers.graph import NUMPY, Library, Node, in_order
+
+Values = Mapping[str, Any]
+"""Symbol name to number or array."""
+
+
+class Tape:
+    """A flat list of the steps that compute `outputs`."""
+
+    def __init__(self, outputs: Sequence[Node]) -> None:
+        order = in_order(outputs)
+        last_user: dict[Node, Node | None] = {arg: node for node in order for arg in node.args}
+        last_user.update(dict.fromkeys(outputs))
+        slots: dict[Node, int] = {}
+        self._start: list[Any] = []
+        self._inputs: list[tuple[int, str]] = []
+        self._steps: list[tuple[int, str, list[int]]] = []
+        # A spent slot is used again, so that large arrays are freed while still in the cache.
+        spent: list[int] = []
+        for node in order:
+            spent += {slots[arg] for arg in node.args if arg.args and last_user[arg] is node}
+            if node.args and spent:
+                slots[node] = spent.pop()
+            else:
+                slots[node] = len(self._start)
+                self._start.append(node.label)
+            if node.op == "symbol":
+                self._inputs.append((slots[node], node.label))
+            elif node.args:
+                self._steps.append((slots[node], node.op, [slots[arg] for arg in node.args]))
+        self._outputs = [slots[node] for node in outputs]
+
+    def __call__(self, values: Values, library: Library = NUMPY) -> list[Any]:
+        """The outputs. With NumPy, overflow and domain errors give inf and nan."""
+        slots = self._start.copy()
+        for slot, name in self._inputs:
+            value = values[name]
+            slots[slot] = np.float64(value) if type(value) in (int, float) else value
+        with np.errstate(all="ignore"):
+            for slot, op, args in self._steps:
+                if len(args) == 2:
+                    slots[slot] = library[op](slots[args[0]], slots[args[1]])
+                else:
+                    slots[slot] = library[op](*[slots[arg] for arg in args])
+        return [slots[slot] for slot in self._outputs]
+
+
+@lru_cache(maxsize=4096)
+def tape(*outputs: Node) -> Tape:
+    return Tape(outputs)
+
+
+def evaluate(nodes: Sequence[Node], values: Values) -> list[Any]:
+    return tape(*nodes)(values)
