@@ -27,7 +27,9 @@ def is_feasible(statement: Statement, settings: Settings, clock: Clock) -> bool:
     return bool(settings.engine()(regions, clock))
 
 
-def smallest_conflict(limits: Sequence[str], feasible_with: Callable[[list[str]], bool]) -> list[str]:
+def smallest_conflict(
+    limits: Sequence[str], feasible_with: Callable[[list[str]], bool]
+) -> list[str]:
     """Names from `limits` that conflict, given that all of them together do.
 
     Dropping limits one by one gives a set with no spare member. Every smaller set is then tried,

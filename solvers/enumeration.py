@@ -7,7 +7,7 @@ by violation and then by loss, which also leads a search to a narrow feasible se
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from solvers.region import Candidate, Region, best_of, noise
 from solvers.screen import Point
 
 MOST_CONTINUOUS, MOST_VARIABLES = 3, 5
-_FIRST_GRID = {0: 1, 1: 256, 2: 40, 3: 14, 4: 8}  # by the number of nested variables
+_FIRST_GRID = {0: 64, 1: 256, 2: 40, 3: 14, 4: 8}  # by the number of nested variables
 _OUTER_VALUES = {0: 100_000, 1: 1000, 2: 48, 3: 20, 4: 12}
 _POINTS_AT_ONCE = 65_536
 _ROUGH, _FINE = 1e-6, 1e-14
@@ -56,11 +56,23 @@ def enumerate_cases(
     return found
 
 
+def profile(region: Region, given: Levels) -> np.ndarray:
+    """The least loss at each setting of the `given` variables; nan where nothing is feasible."""
+    count = len(next(iter(given.values())))
+    given = {name: levels for name, levels in given.items() if name in region.axes}
+    search = _Search(region, Clock(), ignoring=given)
+    best = search.optimise(search.outer + search.nested, {**search.still, **given}, count, _ROUGH)
+    feasible = best.violation <= 10 * _ROUGH * any(row.equality for row in region.case.rows)
+    for name, levels in given.items():
+        feasible &= (region.axes[name].low <= levels) & (levels <= region.axes[name].high)
+    return np.where(feasible, best.loss, np.nan)
+
+
 class _Search:
-    def __init__(self, region: Region, clock: Clock) -> None:
+    def __init__(self, region: Region, clock: Clock, ignoring: Collection[str] = ()) -> None:
         self.region, self.clock = region, clock
         self.best: Candidate | None = None
-        axes = region.axes
+        axes = {name: axis for name, axis in region.axes.items() if name not in ignoring}
         moving = [name for name, axis in axes.items() if axis.high > axis.low]
         self.still = {name: np.array([axes[name].low]) for name in axes if name not in moving}
         integers = [name for name in moving if axes[name].integer]
@@ -75,8 +87,8 @@ class _Search:
 
     def run(self) -> None:
         if not self.outer:
-            self._keep(self._optimise(self.nested, self.still, 1, _ROUGH))
-            self._keep(self._optimise(self.nested, self.still, 1, _FINE))
+            self._keep(self.optimise(self.nested, self.still, 1, _ROUGH))
+            self._keep(self.optimise(self.nested, self.still, 1, _FINE))
             return
         (name,) = self.outer
         axis, count = self.region.axes[name], _OUTER_VALUES[len(self.nested)]
@@ -94,7 +106,7 @@ class _Search:
         merits = {}
         for begin in range(0, len(values), batch):
             part = values[begin : begin + batch]
-            best = self._optimise(self.nested, {**self.still, name: part}, len(part), width)
+            best = self.optimise(self.nested, {**self.still, name: part}, len(part), width)
             self._keep(best)
             # A rough search comes only this close to an equation or to a single feasible point.
             violation = np.where(best.violation <= 10 * width, 0, best.violation)
@@ -106,7 +118,7 @@ class _Search:
             point = {name: level[place] for name, level in best.levels.items()}
             self.best = best_of(self.best, self.region.candidate(point))
 
-    def _optimise(self, names: list[str], given: Levels, count: int, width: float) -> _Best:
+    def optimise(self, names: list[str], given: Levels, count: int, width: float) -> _Best:
         """For each of `count` settings of the `given` variables, the best values of `names`."""
         if not names:
             if self.clock.expired:
@@ -124,7 +136,7 @@ class _Search:
         for _ in range(40):
             across = points.shape[1]
             inner = {k: v if len(v) == 1 else np.repeat(v, across) for k, v in given.items()}
-            best = self._optimise(names[1:], {**inner, name: points.ravel()}, points.size, width)
+            best = self.optimise(names[1:], {**inner, name: points.ravel()}, points.size, width)
             column = _winners(best.violation.reshape(count, -1), best.loss.reshape(count, -1))
             centre = points[rows, column][:, None]
             below = np.where(points < centre, points, -np.inf).max(axis=1, keepdims=True)

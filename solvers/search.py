@@ -186,7 +186,9 @@ class _Search:
                 continue
             axis = region.axes[name]
             there = region.candidate({**best.point, name: axis.end(way)})
-            slopes = region.loss({**best.point, name: axis.end(-way)}) > best.loss + noise(best.loss)
+            slopes = region.loss({**best.point, name: axis.end(-way)}) > best.loss + noise(
+                best.loss
+            )
             drifts = there and slopes and there.loss <= best.loss + noise(best.loss)
             if drifts or self.box[name].rests(best.point[name], way):
                 sides.append((name, way))

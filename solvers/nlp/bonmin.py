@@ -74,7 +74,9 @@ def _hull(parts: Sequence[Scaled], starts: Sequence[Point]) -> tuple[Program, Ra
         ranges[f"y{k}"] = 0, 1 / len(parts), 1
         binding = {name: constant(level) for name, level in part.data.items()}
         binding |= {name: symbol(f"{name}@{k}") for name in own}
-        objective, *bodies = substitute([part.program.objective, *part.program.constraints], binding)
+        objective, *bodies = substitute(
+            [part.program.objective, *part.program.constraints], binding
+        )
         shares.append(chosen[k] * objective)
         # A case that is not chosen may stay as infeasible as its start is.
         at_start = evaluate(bodies, {f"{name}@{k}": span[1] for name, span in own.items()})

@@ -122,7 +122,9 @@ def _program(
     linear: frozenset[str],
 ) -> tuple[Program, dict[str, Node]]:
     levels = {
-        name: symbol(f"#unit {name}") * symbol(name) if name in linear else apply("exp", symbol(name))
+        name: symbol(f"#unit {name}") * symbol(name)
+        if name in linear
+        else apply("exp", symbol(name))
         for name in names
     }
     loss, *excesses = substitute(outputs[: 1 + len(equalities)], levels)

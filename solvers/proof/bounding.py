@@ -26,6 +26,7 @@ GAP = 1e-6
 
 _SMALLEST_OBJECTIVE = 1e-3
 _AIM = 0.5  # of the tolerance, which leaves room for rounding in the reported figures
+_ROW_UNIT = 0.01  # of a row's size, so that MAiNGO's tolerance on rows comes to FEASIBLE
 _SLICE_SECONDS = 0.8
 _EXHAUSTIVE = 200_000
 
@@ -106,7 +107,7 @@ class _Prover:
         verdict = maingo.bound_box(
             (loss - constant(offset)) / constant(unit),
             [
-                (excess / constant(size if 0 < size < math.inf else 1.0), equality)
+                (excess / constant(_ROW_UNIT * (size if 0 < size < math.inf else 1.0)), equality)
                 for excess, size, equality in zip(excesses, sizes, piece.equalities, strict=True)
                 if excess.symbols
             ],

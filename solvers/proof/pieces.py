@@ -80,7 +80,10 @@ class Piece:
         def excluded(bounds: list[Interval]) -> np.ndarray:
             out = breaks_a_row(self.equalities, bounds[len(divisors) :])
             for divisor, (low, high) in zip(divisors, bounds, strict=False):
-                spans[divisor] = np.min(np.where(out, np.inf, low)), np.max(np.where(out, -np.inf, high))
+                spans[divisor] = (
+                    np.min(np.where(out, np.inf, low)),
+                    np.max(np.where(out, -np.inf, high)),
+                )
             return np.asarray(out)
 
         if divisors:

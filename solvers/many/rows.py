@@ -1,0 +1,50 @@
+"""One case for many data sets: an array entry for each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from solvers.box import Axis
+from solvers.graph import Node
+from solvers.tape import Values, tape
+
+Arrays = dict[str, np.ndarray]
+
+
+def taken(arrays: Values, places: np.ndarray) -> dict[str, Any]:
+    return {name: x[places] if np.ndim(x) else x for name, x in arrays.items()}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`places` says which data sets these are. `low` and `high` bound each variable."""
+
+    places: np.ndarray
+    data: Values
+    low: Arrays
+    high: Arrays
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def take(self, which: np.ndarray) -> Rows:
+        """The rows where the mask `which` is true."""
+        if which.all():
+            return self
+        index = np.flatnonzero(which)
+        return Rows(
+            self.places[index], *(taken(x, index) for x in (self.data, self.low, self.high))
+        )
+
+    def within(self, name: str, low: Any, high: Any, integer: bool = False) -> Rows:
+        axis = Axis(self.low[name], self.high[name], integer).within(low, high, slack=1e-12)
+        return replace(self, low={**self.low, name: axis.low}, high={**self.high, name: axis.high})
+
+    def at(self, name: str, level: np.ndarray) -> Rows:
+        return replace(self, low={**self.low, name: level}, high={**self.high, name: level})
+
+    def evaluate(self, nodes: tuple[Node, ...], point: Values) -> list[Any]:
+        return tape(*nodes)({**self.data, **point})
