@@ -1,0 +1,61 @@
+"""Lot sizing under trade credit, with Pyomo.
+
+>>> import pyomo_models
+>>> result = pyomo_models.solve("instances/shah2013.dat")
+>>> result.status, result.policy["n"], round(result.objective, 2)
+('optimal', 2, 199124.34)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `--help` and a mistyped flag answer at once.
+_HOMES = {
+    "InputError": "errors",
+    "ModelSpec": "models.spec",
+    "Problem": "problem",
+    "Result": "result",
+    "batch": "catalogue.api",
+    "compare": "analyses.compare",
+    "load": "problem",
+    "register": "models",
+    "sensitivity": "analyses.sensitivity",
+    "solve": "problem",
+    "sweep": "analyses.sweep",
+}
+__all__ = [
+    "InputError",
+    "ModelSpec",
+    "Problem",
+    "Result",
+    "batch",
+    "compare",
+    "load",
+    "register",
+    "sensitivity",
+    "solve",
+    "sweep",
+]
+
+if TYPE_CHECKING:
+    from pyomo_models.analyses.compare import compare
+    from pyomo_models.analyses.sensitivity import sensitivity
+    from pyomo_models.analyses.sweep import sweep
+    from pyomo_models.catalogue.api import batch
+    from pyomo_models.errors import InputError
+    from pyomo_models.models import register
+    from pyomo_models.models.spec import ModelSpec
+    from pyomo_models.problem import Problem, load, solve
+    from pyomo_models.result import Result
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

@@ -1,0 +1,51 @@
+"""Errors in what the user supplied."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection
+
+
+class InputError(ValueError):
+    """Bad input: where it is, what is wrong, and how to mend it."""
+
+    def __init__(self, cause: str, fix: str = "", place: str = "") -> None:
+        super().__init__(cause, fix, place)
+        self.cause, self.fix, self.place = cause, fix, place
+
+    def __str__(self) -> str:
+        sentences = [part for part in (self.cause, self.fix) if part]
+        text = " ".join(part if part[-1] in ".?" else f"{part}." for part in sentences)
+        return f"{self.place}: {text}" if self.place else text
+
+    def at(self, place: str) -> InputError:
+        """The same error, with a place if it had none."""
+        return InputError(self.cause, self.fix, self.place or place)
+
+
+class ParameterError(InputError):
+    """A fault in one parameter. Whoever knows where that parameter came from adds the place."""
+
+    def __init__(self, name: str, cause: str, fix: str = "") -> None:
+        super().__init__(cause, fix)
+        self.name, self.args = name, (name, cause, fix)
+
+
+def nearest(name: str, known: Collection[str], cutoff: float = 0.6) -> str | None:
+    folded = {each.lower(): each for each in known}
+    close = difflib.get_close_matches(name.lower(), folded, n=1, cutoff=cutoff)
+    return folded[close[0]] if close else None
+
+
+def resolve_name(name: str, known: Collection[str], what: str) -> str:
+    """The member of `known` that `name` means: an exact match first, then ignoring case."""
+    if name in known:
+        return name
+    matches = [each for each in known if each.lower() == name.lower()]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise InputError(f"{name} could mean {' or '.join(matches)}", "Write one of them exactly")
+    close = nearest(name, known)
+    fix = f"Did you mean {close}?" if close else f"The names are {', '.join(known)}"
+    raise InputError(f"{name[:60]} is not {what}", fix)

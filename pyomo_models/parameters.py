@@ -1,0 +1,77 @@
+"""Parameters are declared once. Readers, templates and reference pages all work from that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+DAYS_PER_YEAR = 365
+LARGEST = 1e15
+
+Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "breaks"]
+"""How a value may be written: a rate takes `%`, a time takes a unit, money takes a currency sign."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    kind: Kind
+    label: str
+
+
+UNITS = Unit("number", "units")
+UNITS_A_YEAR = Unit("number", "units a year")
+NUMBER = Unit("number", "number")
+COUNT = Unit("count", "whole number")
+MONEY = Unit("money", "money")
+MONEY_A_UNIT = Unit("money", "money a unit")
+MONEY_A_UNIT_A_YEAR = Unit("money", "money a unit a year")
+YEARLY_RATE = Unit("rate", "share a year")
+SHARE = Unit("rate", "share")
+TIME = Unit("time", "years")
+CREDIT_PERIOD = Unit("credit", "years")
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    words: str
+    low_allowed: bool = True
+
+    def __contains__(self, value: float) -> bool:
+        return self.low < value < self.high or (self.low_allowed and value == self.low)
+
+
+POSITIVE = Range(0, LARGEST, "above 0", low_allowed=False)
+NOT_NEGATIVE = Range(0, LARGEST, "0 or more")
+BELOW_ONE = Range(0, 1, "from 0 to below 1")
+AT_LEAST_ONE = Range(1, LARGEST, "1 or more")
+ANY = Range(-LARGEST, LARGEST, "any")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """It is required unless it is `optional` or has a `default`."""
+
+    name: str
+    meaning: str
+    unit: Unit
+    range: Range = NOT_NEGATIVE
+    default: float | None = None
+    optional: bool = False
+
+    @property
+    def required(self) -> bool:
+        return not self.optional and self.default is None
+
+    @property
+    def is_time(self) -> bool:
+        return self.unit.kind in ("time", "credit")
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.unit.kind not in ("terms", "breaks")
+
+
+def optional(name: str, meaning: str, unit: Unit, allowed: Range = NOT_NEGATIVE) -> Parameter:
+    return Parameter(name, meaning, unit, allowed, optional=True)
