@@ -1,0 +1,30 @@
+"""The models, by name."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from pyomo_models.errors import resolve_name
+from pyomo_models.models.spec import ModelSpec
+
+PAPERS = ("shah2013", "sanas2018", "shahpatel2011", "tripathi2014", "tripathi2018")
+BUILT_IN = (*PAPERS, "general")
+_registered: dict[str, ModelSpec] = {}
+
+
+def register(spec: ModelSpec) -> ModelSpec:
+    """Make a model of your own known to `load` and to every command."""
+    if spec.name in BUILT_IN:
+        raise ValueError(f"{spec.name} is a built-in model; choose another name")
+    _registered[spec.name] = spec
+    return spec
+
+
+def model_names() -> list[str]:
+    return [*BUILT_IN, *_registered]
+
+
+def find_model(name: str) -> ModelSpec:
+    name = resolve_name(name, model_names(), "a model")
+    spec: ModelSpec = _registered.get(name) or import_module(f"{__name__}.{name}").MODEL
+    return spec

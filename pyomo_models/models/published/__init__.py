@@ -1,0 +1,1 @@
+"""The arithmetic behind each paper's printed tables. It exists to check the papers, not to plan."""

@@ -1,0 +1,103 @@
+"""What it takes to declare a model, and how a declaration becomes a Pyomo model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.gdp import Disjunct
+
+from pyomo_models.errors import InputError, ParameterError, resolve_name
+from pyomo_models.parameters import Parameter
+from pyomo_models.parts.limits import LIMITS, add_limits
+from pyomo_models.parts.model import LotModel, WatchedParam
+from pyomo_models.parts.search_box import set_search_box
+
+FORMS = ("exact", "published")
+Builder = Callable[[LotModel], None]
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSpec:
+    """A model's declaration.
+
+    `exact` and `published` add parts to a `LotModel`. `check` may add derived values to the dict
+    that it is given, and raises `ParameterError` if the values do not fit together.
+    """
+
+    name: str
+    summary: str
+    parameters: Sequence[Parameter]
+    exact: Builder
+    published: Builder | None = None
+    check: Callable[[dict[str, Any]], None] | None = None
+    citation: str = ""
+
+    @cached_property
+    def by_name(self) -> dict[str, Parameter]:
+        """The model's own parameters, then the limits."""
+        return {parameter.name: parameter for parameter in (*self.parameters, *LIMITS)}
+
+    @cached_property
+    def _required(self) -> list[str]:
+        return [each.name for each in self.parameters if each.required]
+
+    @cached_property
+    def _defaults(self) -> dict[str, float]:
+        return {each.name: each.default for each in self.parameters if each.default is not None}
+
+    def parameter_named(self, name: str) -> Parameter:
+        if name in ("T", "Q", "n") and name not in self.by_name:
+            raise InputError(f"{name} is a decision, not a parameter", f"Use --fix {name}=VALUE")
+        return self.by_name[resolve_name(name, self.by_name, f"a parameter of {self.name}")]
+
+    def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """`given` with its defaults, checked as a whole."""
+        if missing := [name for name in self._required if name not in given]:
+            first = self.by_name[missing[0]]
+            raise ParameterError(
+                "",
+                f"{', '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing",
+                f"{self.name} needs {first.name}: {first.meaning} ({first.unit.label})",
+            )
+        values = {**self._defaults, **given}
+        if self.check:
+            self.check(values)
+        return values
+
+    def build(self, values: Mapping[str, Any], form: str = "exact") -> LotModel:
+        builder = self.exact if resolve_name(form, FORMS, "a form") == "exact" else self.published
+        if builder is None:
+            raise InputError(f"{self.name} has no published form", "Use the exact form")
+        m = LotModel(self.name, values)
+        with watching(m):
+            builder(m)
+            if m.facts.stock is None:
+                raise InputError(f"{self.name} has no stock", "Its builder must call m.replenish")
+            add_limits(m)
+            set_search_box(m)
+        profit = m.buyer_profit + m.vendor_profit
+        if m.facts.reports_cost:
+            m.objective = pyo.Objective(expr=-profit, sense=pyo.minimize)
+        else:
+            m.objective = pyo.Objective(expr=profit, sense=pyo.maximize)
+        everything = m.component_data_objects(descend_into=(pyo.Block, Disjunct))
+        m.facts.built_in = {each.name: each for each in everything if hasattr(each, "name")}
+        return m
+
+
+@contextmanager
+def watching(m: LotModel) -> Iterator[None]:
+    """Note each parameter whose number is read: the model then fits that value alone."""
+    read: dict[str, Any] = {}
+    WatchedParam.readers.append(read)
+    try:
+        yield
+    finally:
+        WatchedParam.readers.pop()
+    for parameter in read.values():
+        m.holds(parameter == parameter.value)

@@ -1,0 +1,108 @@
+"""Stock over one cycle, and its integrals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pyomo.core import exp
+
+from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.exponentials import divided_exp
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """The solution of I' = -decay I - R with I(T) = 0, for the demand rate
+
+        R(t) = (demand + trend t) e^(growth t) + stock_effect I(t).
+
+    `growth` may be negative only if `declining` says so. Time is in years.
+
+    >>> from pyomo.core import value
+    >>> round(value(Stock(T=0.5, demand=100, decay=0.2).Q), 4)
+    52.5855
+    """
+
+    T: Expr
+    demand: Expr
+    trend: Expr = 0
+    growth: Expr = 0
+    stock_effect: Expr = 0
+    decay: Expr = 0
+    declining: bool = False
+
+    @cached_property
+    def Q(self) -> Expr:
+        """I(0): the order, in units."""
+        return self._integral(1, 0, 1)
+
+    @cached_property
+    def held(self) -> Expr:
+        """The integral of I, in unit-years."""
+        return self._integral(1, 1, 1)
+
+    @cached_property
+    def aged(self) -> Expr:
+        """The integral of t I(t)."""
+        return self._integral(1, 2, 1)
+
+    @cached_property
+    def sold(self) -> Expr:
+        """The integral of R, in units."""
+        if absent(self.decay):
+            return self.Q
+        return self._integral(1, 1, 0) + times(self.stock_effect, self.held)
+
+    @cached_property
+    def sales_moment(self) -> Expr:
+        """The integral of t R(t)."""
+        if absent(self.stock_effect):
+            return self._integral(1, 2, 0)
+        return self._integral(1, 2, 0) + self.stock_effect * self.aged
+
+    @property
+    def spoiled(self) -> Expr:
+        return times(self.decay, self.held)
+
+    @property
+    def rate(self) -> Expr:
+        """How fast stock drains by being there."""
+        return self.decay + self.stock_effect
+
+    def after(self, time: Expr) -> Stock:
+        """The rest of the cycle from `time` on. Its `Q` is I(time)."""
+        grown = 1 if absent(self.growth) else exp(self.growth * time)
+        demand = (self.demand + times(self.trend, time)) * grown
+        return replace(self, T=self.T - time, demand=demand, trend=times(self.trend, grown))
+
+    def sales_until(self, time: Expr) -> tuple[Expr, Expr]:
+        """The integrals of R and of t R(t), from 0 to a `time` inside the cycle."""
+        early = replace(self, T=time)
+        if absent(self.stock_effect):
+            return early.sold, early.sales_moment
+        # Stock that is still there at `time` has drawn customers until then.
+        drawn = self.stock_effect * self.after(time).Q * time
+        span = [self.rate * time]
+        return (
+            early.sold + drawn * divided_exp(span, (1, 1)),
+            early.sales_moment + drawn * time * divided_exp(span, (2, 1)),
+        )
+
+    def _integral(self, *counts: int) -> Expr:
+        """demand T^p exp[0.., growth T.., (growth + rate) T..], and the same for the trend.
+
+        Multiplying demand by t is differentiating by `growth`, which repeats a point.
+        """
+        steps = [times(self.growth, self.T), times(self.rate, self.T)]
+
+        def nested(*counts: int) -> Expr:
+            return self.T ** (sum(counts) - 1) * divided_exp(steps, counts, signed=self.declining)
+
+        result = self.demand * nested(*counts)
+        zeros, middle, last = counts
+        if middle and not absent(self.trend):
+            result = result + self.trend * middle * nested(zeros, middle + 1, last)
+        if last and not absent(self.trend):
+            result = result + self.trend * last * nested(zeros, middle, last + 1)
+        return result
