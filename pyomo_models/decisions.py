@@ -1,0 +1,116 @@
+"""The three ways to decide: together, each party alone, or together at a negotiated price."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from pyomo_models.errors import InputError
+from pyomo_models.view import View
+from solvers import Clock, Outcome, Settings, Statement, solve
+from solvers.cases import cases_of
+from solvers.graph import ONE, symbol
+from solvers.screen import Point
+from solvers.statement import Row, fixing_name
+
+DECISIONS = ("joint", "independent", "negotiated")
+SHARING_ROW = "sharing of the gain"
+
+
+@dataclass(frozen=True)
+class Decided:
+    """`outcome` holds the answer. Every outcome in `earlier` had to be found first."""
+
+    outcome: Outcome
+    earlier: tuple[Outcome, ...] = ()
+
+    @property
+    def status(self) -> str:
+        unproved = any(each.status != "optimal" for each in self.earlier)
+        return (
+            "best_found" if self.outcome.status == "optimal" and unproved else self.outcome.status
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(n for each in (*self.earlier, self.outcome) for n in each.notes))
+
+
+def check_decision(view: View, decision: str) -> None:
+    if decision == "joint":
+        return
+    m, fix = view.model, "Use the joint decision"
+    if not view.has_vendor:
+        raise InputError(f"{m.name} has no vendor here, so no {decision} decision can be made", fix)
+    if not view.objective_is_own:
+        raise InputError(
+            "the objective was changed, and it is not known which party bears the change",
+            "Add costs with m.charge(name, per_cycle=..., to=...)",
+        )
+    if decision == "negotiated" and m.component("C_bd") is None:
+        raise InputError(f"{m.name} has no purchase price that is declared negotiable", fix)
+    if decision == "negotiated" and m.facts.no_negotiation:
+        raise InputError(m.facts.no_negotiation, f"{fix}, or give a single unit_cost")
+
+
+def decide(
+    view: View,
+    statement: Statement,
+    decision: str,
+    settings: Settings,
+    clock: Clock,
+    hint: Point | None = None,
+) -> Decided:
+    if decision == "joint":
+        return Decided(solve(statement, settings, clock, hint))
+    if decision == "independent":
+        return _independent(view, statement, settings, clock, hint)
+    # The starting position of a negotiation is what the parties would do freely.
+    free = statement.without([fixing_name(name) for name in (*view.policy, "C_bd")])
+    if view.model.n.fixed:
+        free = free.fixing({"n": view.model.n.value})
+    alone = _independent(view, free, settings, _half_of(clock), hint)
+    if not alone.outcome.best:
+        return alone
+    negotiated = solve(_sharing_gains(view, statement, alone.outcome), settings, clock, hint)
+    return Decided(negotiated, (*alone.earlier, alone.outcome))
+
+
+def _independent(
+    view: View, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
+) -> Decided:
+    """The buyer settles everything that its profit depends on. The vendor then picks n."""
+    buyer = solve(replace(statement, loss=-view.buyer), settings, _half_of(clock), hint)
+    if not buyer.best:
+        return Decided(buyer)
+    chosen = buyer.best.case
+    (profit,) = chosen.reduce([view.buyer])
+    terms = {name for name in chosen.disjuncts if view.is_built_in(name)}
+    same_for_buyer = tuple(
+        selection
+        for selection, case in zip(statement.selections, cases_of(buyer.statement), strict=True)
+        if terms <= set(case.disjuncts) and case.reduce([view.buyer]) == [profit]
+    )
+    settled = {
+        name: level
+        for name, level in buyer.best.point.items()
+        if name != "n" and (name in profit.symbols or name in view.policy)
+    }
+    vendor = replace(statement, loss=-view.vendor, selections=same_for_buyer).fixing(settled)
+    return Decided(solve(vendor, settings, clock, buyer.point), (buyer,))
+
+
+def _sharing_gains(view: View, statement: Statement, alone: Outcome) -> Statement:
+    """Free the purchase price, and require: vendor's gain = delta * buyer's gain."""
+    buyer, vendor = alone.evaluate([view.buyer, view.vendor])
+    delta = view.model.component("delta")
+    ratio = ONE if delta is None else symbol("delta")
+    excess = (view.vendor - symbol("vendor alone")) - ratio * (view.buyer - symbol("buyer alone"))
+    values = {"buyer alone": buyer, "vendor alone": vendor}
+    if delta is not None:
+        values["delta"] = statement.values.get("delta", delta.value)
+    sharing = Row(SHARING_ROW, excess, equality=True, solves_for="C_bd")
+    return statement.without(["list_price"]).with_rows(sharing).with_values(values)
+
+
+def _half_of(clock: Clock) -> Clock:
+    return Clock(clock.remaining / 2) if clock.limited else clock

@@ -1,0 +1,193 @@
+"""Why this answer: what binds and what it is worth, the runners-up, and what conflicts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pyomo_models.decisions import SHARING_ROW, Decided, decide
+from pyomo_models.parts.model import Limit
+from pyomo_models.reporting import objective_at, parties_at, policy_at
+from pyomo_models.view import View
+from solvers import Clock, Outcome, Settings, Statement, solve
+from solvers.cases import relative
+from solvers.conflicts import is_feasible, smallest_conflict
+from solvers.graph import magnitude
+from solvers.outcome import full_point
+from solvers.region import Candidate
+from solvers.statement import Row, fixing_name
+
+_TIGHT = 1e-9
+
+
+def binding_limits(view: View, outcome: Outcome) -> dict[Row, Limit]:
+    """The inequalities of the chosen case that are limits and hold with nothing to spare."""
+    assert outcome.best
+    found = {}
+    for row in outcome.best.case.stated_rows:
+        if not row.equality and (limit := view.limit_of(row)):
+            if relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT / 10:
+                found[row] = limit
+    return found
+
+
+def conflict(view: View, statement: Statement, settings: Settings, clock: Clock) -> list[str]:
+    """A smallest set of the user's limits, constraints and fixed values that cannot all hold."""
+    labels = {
+        row.name: limit.label
+        for row in statement.all_rows
+        if (limit := view.limit_of(row)) and row.name != SHARING_ROW
+        if row in statement.rows or not view.is_built_in(row.name)
+    }
+
+    def feasible_with(kept: list[str]) -> bool:
+        rest = statement.without(labels.keys() - kept)
+        # A limit stays in the set unless it is shown to be spare.
+        return is_feasible(rest, settings, clock) or clock.expired
+
+    return [labels[name] for name in smallest_conflict(list(labels), feasible_with)]
+
+
+@dataclass(frozen=True)
+class Explainer:
+    """Answers side questions by solving variants of `statement`."""
+
+    view: View
+    statement: Statement
+    decision: str
+    decided: Decided
+    settings: Settings
+    clock: Clock
+
+    def worth(self, binding: dict[Row, Limit]) -> list[dict[str, Any]]:
+        """The gain from relaxing each limit by one step, found by solving again."""
+        outcome, entries = self.decided.outcome, []
+        for row, limit in binding.items():
+            if limit.parameter:
+                step, unit = limit.step, limit.unit
+                level = self.statement.values[limit.parameter] + step
+                relaxed = self.statement.with_values({limit.parameter: level})
+            else:
+                step, unit = self._step_for(row), ""
+                twins = [each for each in self.statement.all_rows if each == row]
+                relaxed = self.statement.shifting(dict.fromkeys(twins, step))
+            after = self._decide(relaxed, self.decision).outcome
+            if after.best:
+                change = objective_at(self.view, after) - objective_at(self.view, outcome)
+                gain = -self.view.sign * change + 0.0
+                entries.append({"limit": limit.label, "step": step, "unit": unit, "gain": gain})
+        return entries
+
+    def _step_for(self, row: Row) -> float:
+        """One unit, unless that is a large part of the constraint: then a power of ten below it."""
+        declared = {v.name: v.integer for v in self.statement.variables}
+        if all(declared.get(name, True) for name in row.excess.symbols):
+            return 1.0
+        step, size = 1.0, self.decided.outcome.evaluate([magnitude(row.excess)])[0] / 2
+        while 0 < size < 20 * step:
+            step /= 10
+        return step
+
+    def alternatives(self) -> list[dict[str, Any]]:
+        """The best of each other case, then of n - 1 and n + 1."""
+        independent = self.decision == "independent"
+        final = self.decided.outcome
+        choice = self.decided.earlier[0] if independent else final
+        assert choice.best and final.best
+        by_case = choice.by_case
+        if self.settings.solver == "bonmin":  # it returns the winner alone
+            by_case = self._solve(choice.statement).by_case
+        entries = [
+            self._entry("case", choice, found, "buyer" if independent else "all")
+            for found in by_case
+            if found.case.disjuncts != choice.best.case.disjuncts
+            and not any(choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
+        ]
+        n_is_fixed = any(row.name == fixing_name("n") for row in self.statement.rows)
+        if "n" in final.best.point and not n_is_fixed:
+            for n in (final.point["n"] - 1, final.point["n"] + 1):
+                if n >= 1 and (found := self._best_with(n, final, [] if independent else by_case)):
+                    entries.append(
+                        self._entry("n", final, found, "vendor" if independent else "all")
+                    )
+        return entries
+
+    def _best_with(self, n: float, final: Outcome, by_case: Any) -> Candidate | None:
+        """Tries the chosen case first, and then only the cases that could do better."""
+        assert final.best
+        statement = final.statement.fixing({"n": n})
+
+        def best_in(cases: set[tuple[str, ...]]) -> Candidate | None:
+            chosen = tuple(each for each in statement.selections if each.disjuncts in cases)
+            return self._solve(replace(statement, selections=chosen)).best
+
+        own = best_in({final.best.case.disjuncts})
+        rivals = {f.case.disjuncts for f in by_case if own is None or f.loss < own.loss}
+        other = best_in(rivals - {final.best.case.disjuncts})
+        return other if other and (own is None or other.loss < own.loss) else own
+
+    def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:
+        assert stage.best
+        values = {fixing_name("n"): found.point.get("n", 1.0)} if kind == "n" else {}
+        point = full_point(stage.statement.with_values(values), stage.box, found)
+        policy = policy_at(self.view, point, self.decision)
+        if whose == "buyer":
+            del policy["n"]
+        case, loses = self.view.case_name(found.case.disjuncts), found.loss - stage.best.loss
+        return {"kind": kind, "case": case, "policy": policy, "loses": loses, "whose": whose}
+
+    def coordination(self) -> dict[str, Any]:
+        """The gain over the independent decision, and the joint total shared in its proportions."""
+        view, outcome = self.view, self.decided.outcome
+        if self.decided.earlier:
+            alone = Decided(self.decided.earlier[-1], self.decided.earlier[:-1])
+        else:
+            alone = self._decide(view.statement, "independent", certify=view.is_extended)
+        if not alone.outcome.best:
+            return {}
+        before, after = parties_at(view, alone.outcome), parties_at(view, outcome)
+        base, total = sum(before.values()), sum(after.values())
+        gain = view.profit_sign * (total - base)
+        profitable = view.profit_sign > 0 and min(before.values()) > 0
+        return {
+            "independent": {
+                "status": alone.status,
+                "objective": base,
+                "policy": policy_at(view, alone.outcome.point, "independent"),
+                "parties": before,
+            },
+            "gain": gain,
+            "gain_percent": 100 * gain / abs(base) if base else None,
+            "gains": {name: view.profit_sign * (after[name] - before[name]) for name in before},
+            "proportional_shares": (
+                {name: total * part / base for name, part in before.items()} if profitable else None
+            ),
+        }
+
+    def optimum(self) -> dict[str, Any]:
+        """What would be best with nothing fixed, and how much a year that saves."""
+        view = self.view
+        free = self._decide(view.statement, self.decision, certify=True)
+        if not free.outcome.best:
+            return {"status": free.status}
+        deciders = -view.buyer if self.decision == "independent" else view.statement.loss
+        best, years = free.outcome.evaluate([deciders, view.years])
+        return {
+            "status": free.status,
+            "objective": objective_at(view, free.outcome),
+            "case": view.case_name(free.outcome.best.case.disjuncts),
+            "policy": policy_at(view, free.outcome.point, self.decision),
+            "saving": (self.decided.outcome.evaluate([deciders])[0] - best) / years,
+        }
+
+    def _solve(self, statement: Statement) -> Outcome:
+        settings = self.settings.for_side_questions()
+        return solve(statement, settings, self.clock, self.decided.outcome.point)
+
+    def _decide(self, statement: Statement, decision: str, certify: bool = False) -> Decided:
+        settings = replace(
+            self.settings.for_side_questions(), certify=certify and self.settings.certify
+        )
+        return decide(
+            self.view, statement, decision, settings, self.clock, self.decided.outcome.point
+        )

@@ -1,0 +1,199 @@
+"""A built model that can be extended and solved, and solved again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pyomo_models import parameters as p
+from pyomo_models.decisions import DECISIONS, Decided, check_decision, decide
+from pyomo_models.errors import InputError, ParameterError, resolve_name
+from pyomo_models.explain import Explainer, binding_limits, conflict
+from pyomo_models.extension import ExtensionSource, as_extensions
+from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
+from pyomo_models.inputs.values import doubtful_rates, read_value
+from pyomo_models.models.spec import watching
+from pyomo_models.reporting import report
+from pyomo_models.result import Result
+from pyomo_models.view import View
+from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
+
+_DECISION_UNITS = {
+    "T": (p.TIME, p.POSITIVE),
+    "Q": (p.UNITS, p.POSITIVE),
+    "n": (p.COUNT, p.AT_LEAST_ONE),
+    "P": (p.MONEY_A_UNIT, p.POSITIVE),
+    "C_bd": (p.MONEY_A_UNIT, p.POSITIVE),
+}
+
+
+class Problem:
+    """`model` is a Pyomo `ConcreteModel`. Add components to it, then call `solve`."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        form: str = "exact",
+        extend: ExtensionSource | Iterable[ExtensionSource] = (),
+    ) -> None:
+        self.instance, self.form = instance, form.lower()
+        self.extensions = as_extensions(extend)
+        self.solution: tuple[View, Decided] | None = None
+        """The last solve as the solvers saw it, for plots."""
+        try:
+            self.model = instance.spec.build(instance.values, form)
+        except ParameterError as error:
+            raise error.at(instance.places.get(error.name, instance.source)) from None
+        with watching(self.model):
+            for extension in self.extensions:
+                extension(self.model)
+
+    def view(self) -> View:
+        try:
+            view = View(self.model)
+        except UnsupportedModel as error:
+            raise InputError(str(error), place=self._extension_files) from None
+        if not view.fits(view.statement.values):
+            raise InputError(
+                "a parameter of the built model was changed so far that other cases apply",
+                "Load the instance again with the new value",
+            )
+        return view
+
+    def adopt(self, flat: Mapping[str, float]) -> None:
+        """Take parameter values that suit the model's shape, without building it again."""
+        self.instance = instance_of(self.instance.spec, flat)
+        for name, level in flat.items():
+            self.model.find_component(name).set_value(level)
+
+    def solve(
+        self,
+        solver: str = "ipopt",
+        *,
+        decision: str = "joint",
+        fix: Mapping[str, Any] | None = None,
+        certify: bool = True,
+        time_limit: float | None = None,
+        executable: str | bool = False,
+        explain: bool = True,
+    ) -> Result:
+        """Find the best policy, and leave its values in `model`.
+
+        `fix` holds decisions at values, such as `{"T": "60 days"}`; fixing all of them evaluates
+        a policy. Without `explain`, the questions that need further solves are skipped.
+        """
+        if time_limit is not None and not 0 < time_limit < math.inf:
+            raise InputError(f"the time limit is {time_limit}", "Give seconds above 0")
+        clock = Clock(time_limit)
+        settings = Settings(resolve_name(solver, SOLVERS, "a solver"), certify, executable)
+        if executable and settings.solver == "enumerate":
+            raise InputError("enumerate has no executable", "Choose ipopt or bonmin")
+        decision = resolve_name(decision, DECISIONS, "a way to decide")
+        view = self.view()
+        check_decision(view, decision)
+        fixed = fixed_values(view, fix or {}, decision)
+        sense = "minimize" if view.sign > 0 else "maximize"
+        result = Result(self.model.name, self.form, decision, settings.solver, "failed", sense)
+        statement = view.statement.fixing(fixed)
+        try:
+            decided = decide(view, statement, decision, settings, clock)
+            report(result, view, decided)
+            result.fixed = fixed
+            _explain(result, view, statement, decided, settings, clock, fully=explain)
+        except UnsupportedModel as error:
+            raise InputError(str(error), place=self._extension_files) from None
+        except SolverFailure as error:
+            names = result.model, result.form, decision, result.solver
+            return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
+        result.notes += doubtful_rates(self.instance.values)
+        self.solution = view, decided
+        return result
+
+    @property
+    def _extension_files(self) -> str:
+        return ", ".join(getattr(each, "path", "") for each in self.extensions).strip(", ")
+
+
+def fixed_values(view: View, fix: Mapping[str, Any], decision: str) -> dict[str, float]:
+    """The checked values of the decisions in `fix`."""
+    negotiated = ["C_bd"] if decision == "negotiated" else []
+    known = [*view.policy, *negotiated, *view.own_variables]
+    fixed: dict[str, float] = {}
+    for key, raw in fix.items():
+        try:
+            name = resolve_name(key, known, "a decision of this model")
+            if name in fixed:
+                raise InputError(f"{name} is fixed twice", "Remove one")
+            unit, allowed = _DECISION_UNITS.get(name, (p.NUMBER, p.ANY))
+            if name == "n" and not view.model.n.is_integer():
+                unit = p.NUMBER
+            fixed[name] = read_value(p.Parameter(name, "", unit, allowed), raw)
+        except InputError as error:
+            raise error.at(f"--fix {key}={raw}") from None
+    return fixed
+
+
+def _explain(
+    result: Result,
+    view: View,
+    statement: Statement,
+    decided: Decided,
+    settings: Settings,
+    clock: Clock,
+    *,
+    fully: bool,
+) -> None:
+    if result.status == "infeasible":
+        result.message = "No policy meets all the limits."
+        if fully:
+            result.conflict = conflict(view, statement, settings.for_side_questions(), clock)
+    if not result.solved:
+        return
+    binding = binding_limits(view, decided.outcome)
+    result.binding = list(dict.fromkeys(limit.label for limit in binding.values()))
+    explainer = Explainer(view, statement, result.decision, decided, settings, clock)
+    if result.decision == "negotiated":  # the independent decision is known already
+        result.coordination = explainer.coordination()
+    if not fully:
+        return
+    questions: dict[str, Any] = {"worth": lambda: explainer.worth(binding)}
+    if result.fixed:
+        questions["optimum"] = explainer.optimum
+    questions["alternatives"] = explainer.alternatives
+    if view.has_vendor and view.objective_is_own and result.decision == "joint":
+        questions["coordination"] = explainer.coordination
+    for key, question in questions.items():
+        answer = None if clock.expired else question()
+        if clock.expired:  # an answer cut short could be wrong
+            result.notes.append("The time limit left no time for the comparisons.")
+            return
+        setattr(result, key, answer)
+
+
+def load(
+    source: Source | Mapping[str, Any],
+    /,
+    *,
+    form: str = "exact",
+    extend: ExtensionSource | Iterable[ExtensionSource] = (),
+    **values: Any,
+) -> Problem:
+    """Build the model of a .dat file or a mapping. Keywords replace its values; None removes one.
+
+    >>> problem = load("instances/shah2013.dat", Q_d=4000)
+    >>> problem.solve().policy["n"]
+    1
+    """
+    return Problem(read_instance(source).changed(entries_from(values, "{name}")), form, extend)
+
+
+def solve(
+    source: Problem | Source | Mapping[str, Any], /, solver: str = "ipopt", **options: Any
+) -> Result:
+    """`load` and `Problem.solve` in one call, with the keywords of both."""
+    if isinstance(source, Problem):
+        return source.solve(solver, **options)
+    names = ("decision", "fix", "certify", "time_limit", "executable", "explain")
+    solving = {name: options.pop(name) for name in names if name in options}
+    return load(source, **options).solve(solver, **solving)

@@ -1,0 +1,132 @@
+"""Check a solver's answer against the Pyomo model, and put it into a `Result`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyomo.core as pyo
+
+from pyomo_models.decisions import Decided
+from pyomo_models.result import Result
+from pyomo_models.view import View
+from solvers import Outcome, SolverFailure
+from solvers.box import Side
+from solvers.proof import GAP, tolerance
+
+_CAPS = {
+    ("T", 1): ("the cycle and the order grow", "storage_cap or max_cycle"),
+    ("T", -1): ("the cycle shrinks", "a cost of ordering, min_cycle or min_order"),
+    ("n", 1): ("n grows", "max_shipments"),
+    ("P", 1): ("the price rises", "price_max"),
+    ("P", -1): ("the price falls", "price_min"),
+}
+_LIKE_THE_CYCLE = ("limits.packs", "days")
+
+
+def policy_at(view: View, point: Mapping[str, float], decision: str) -> dict[str, float]:
+    policy = {name: point[name] for name in view.policy}
+    if view.model.n.is_integer():
+        policy["n"] = round(policy["n"])
+    if decision == "negotiated":
+        policy["C_bd"] = point["C_bd"]
+    return policy
+
+
+def objective_at(view: View, outcome: Outcome) -> float:
+    return view.sign * outcome.evaluate([view.statement.loss])[0]
+
+
+def parties_at(view: View, outcome: Outcome) -> dict[str, float]:
+    nodes = {"buyer": view.buyer} | ({"vendor": view.vendor} if view.has_vendor else {})
+    profits = outcome.evaluate(list(nodes.values()))
+    return {name: view.profit_sign * profit for name, profit in zip(nodes, profits, strict=True)}
+
+
+def report(result: Result, view: View, decided: Decided) -> None:
+    """Fill `result` with the answer, after loading it into the model and checking it there."""
+    outcome, m = decided.outcome, view.model
+    result.status, result.notes = decided.status, decided.notes
+    result.horizon = None if m.facts.horizon is None else float(pyo.value(m.facts.horizon))
+    if outcome.status == "unbounded":
+        result.message = _unbounded_message(outcome.runaway, result.sense)
+    if not outcome.best:
+        if outcome.status == "failed":
+            result.message = result.notes.pop()
+        return
+    disjuncts = outcome.best.case.disjuncts
+    result.objective = _verified(view, outcome, result.decision)
+    result.case = view.case_name(disjuncts)
+    result.policy = policy_at(view, outcome.point, result.decision)
+    result.parties = parties_at(view, outcome)
+    amounts = outcome.evaluate(list(view.terms.values()))
+    result.terms = {n: view.profit_sign * x + 0.0 for n, x in zip(view.terms, amounts, strict=True)}
+    buyers = m.terms("buyer")
+    result.charged_to = {name: "buyer" if name in buyers else "vendor" for name in view.terms}
+    if not view.objective_is_own:
+        result.terms["change to the objective"] = result.objective - sum(result.terms.values())
+    result.variables = {name: outcome.point[name] for name in view.own_variables}
+    _report_details(result, view, outcome)
+    _report_proof(result, view, decided)
+
+
+def _verified(view: View, outcome: Outcome, decision: str) -> float:
+    assert outcome.best
+    view.reading.load(outcome.point, outcome.best.case.disjuncts)
+    lifted = ["list_price"] if decision == "negotiated" else []
+    objective = view.reading.verify(outcome.best.case.disjuncts, skipping=lifted)
+    expected = objective_at(view, outcome)
+    size = sum(map(abs, outcome.evaluate(list(view.terms.values())))) + abs(expected)
+    if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(outcome.point["Q"]):
+        raise SolverFailure(
+            f"the objective is {objective} on checking, not the solver's {expected}"
+        )
+    return objective
+
+
+def _report_details(result: Result, view: View, outcome: Outcome) -> None:
+    details = dict(zip(view.details, outcome.evaluate(list(view.details.values())), strict=True))
+    result.spoiled = details["spoiled"]
+    if details["price"] > 0:
+        result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
+    result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
+    offers = [(pyo.value(o.due), pyo.value(o.discount)) for o in view.model.facts.offers]
+    early, discount = max(offers, key=lambda offer: offer[1], default=(0, 0))
+    if discount > 0:
+        late = max((due for due, off in offers if off == 0), default=0)
+        result.payment |= {
+            "discount_offered": discount,
+            "discount_taken": details["discount"] > 0,
+            "discount_yearly_rate": (
+                discount / (1 - discount) / (late - early) if late > early else None
+            ),
+        }
+
+
+def _report_proof(result: Result, view: View, decided: Decided) -> None:
+    assert result.objective is not None
+    outcome = decided.outcome
+    # Under `independent` each party's own problem is bounded, and the two add up.
+    stages = [*decided.earlier, outcome] if result.decision == "independent" else [outcome]
+    slack = [s.best.loss - s.bound for s in stages if s.best and s.bound is not None]
+    if len(slack) == len(stages) and all(s.bound is not None for s in decided.earlier):
+        result.bound = result.objective - view.sign * sum(slack)
+        result.gap = GAP * sum(slack) / tolerance(result.objective)
+    for stage in stages:
+        searched = {name for found in stage.by_case for name in found.point}
+        for name, axis in stage.box.items():
+            if name in searched and axis.high > axis.low:
+                result.search_box[name] = [float(axis.low), float(axis.high)]
+
+
+def _unbounded_message(sides: Sequence[Side], sense: str) -> str:
+    advice: dict[Any, None] = {}
+    for name, way in sides:
+        generic = f"{name} {'grows' if way > 0 else 'falls'}", f"a bound on {name}"
+        advice[_CAPS.get(("T" if name in _LIKE_THE_CYCLE else name, way), generic)] = None
+    trend = "Profit keeps rising" if sense == "maximize" else "Cost keeps falling"
+    causes, caps = zip(*advice, strict=True)
+    return (
+        f"{trend} as {' and '.join(causes)}, so no policy is best. Add a cap: {'; or '.join(caps)}."
+    )

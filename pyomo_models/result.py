@@ -1,0 +1,74 @@
+"""The result of a solve. Times are in years."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+SOLVED = ("optimal", "best_found")
+
+
+@dataclass
+class Result:
+    """`objective`, `parties` and `terms` are profits if `sense` is maximize, and else costs.
+
+    They are for one year, or for the whole `horizon` where the model has one.
+    """
+
+    model: str
+    form: str
+    decision: str
+    solver: str
+    status: str
+    sense: str
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    case: str | None = None
+    policy: dict[str, float] = field(default_factory=dict)
+    parties: dict[str, float] = field(default_factory=dict)
+    terms: dict[str, float] = field(default_factory=dict)
+    binding: list[str] = field(default_factory=list)
+    worth: list[dict[str, Any]] = field(default_factory=list)
+    """For each binding limit, the gain from relaxing it by one step."""
+    alternatives: list[dict[str, Any]] = field(default_factory=list)
+    """The best policy of each other case and of the neighbouring n, and what each loses."""
+    conflict: list[str] = field(default_factory=list)
+    """For an infeasible model, limits that cannot hold together."""
+    payment: dict[str, Any] = field(default_factory=dict)
+    spoiled: float | None = None
+    """Units a cycle."""
+    coordination: dict[str, Any] = field(default_factory=dict)
+    """The comparison with the independent decision."""
+    gross_margin_ratio: float | None = None
+    fixed: dict[str, float] = field(default_factory=dict)
+    optimum: dict[str, Any] = field(default_factory=dict)
+    """With fixed decisions: the free optimum, and its yearly `saving`."""
+    variables: dict[str, float] = field(default_factory=dict)
+    """The variables that an extension added."""
+    charged_to: dict[str, str] = field(default_factory=dict)
+    horizon: float | None = None
+    search_box: dict[str, list[float]] = field(default_factory=dict)
+    message: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def solved(self) -> bool:
+        return self.status in SOLVED
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def __str__(self) -> str:
+        from pyomo_models.output.text import describe
+
+        return describe(self)
+
+    def _repr_html_(self) -> str:
+        from pyomo_models.output.report import summary_html
+
+        return summary_html(self)

@@ -1,0 +1,121 @@
+"""A lot-sizing model as the solvers see it, with the expressions that a result reports."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyomo.core as pyo
+
+from pyomo_models.errors import InputError
+from pyomo_models.parts.model import Limit, LotModel
+from solvers import Reading, Statement
+from solvers.graph import ONE, ZERO, constant, symbol
+from solvers.statement import Row
+from solvers.tape import Values, evaluate
+
+_OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
+
+
+class View:
+    """A snapshot: later changes to the model are not seen."""
+
+    def __init__(self, m: LotModel) -> None:
+        _check_intact(m)
+        m.sum_terms()
+        self.model = m
+        self.reading = Reading(m)
+        translate = self.reading.translate
+        self.has_vendor = m.has_vendor
+        self.buyer, self.vendor = translate(m.buyer_profit), translate(m.vendor_profit)
+        self.terms = {name: translate(term, f"cost {name}") for name, term in m.terms().items()}
+        self.policy = {name: translate(m.component(name)) for name in ("T", "Q", "n")}
+        if m.decides_price:
+            self.policy["P"] = translate(m.P)
+        details = {"price": m.P, "unit_price": m.unit_price, "spoiled": m.stock.spoiled}
+        if m.component("payment") is not None:
+            details |= {"due": m.payment.due, "discount": m.payment.discount}
+        self.details = {name: translate(expression) for name, expression in details.items()}
+        self.years = ONE if m.facts.horizon is None else translate(m.facts.horizon)
+        self._guards = [(translate(condition), truth) for condition, truth in m.facts.guards]
+        self.statement = self._with_bounds_as_rows(self.reading.statement())
+        self.sign = self.reading.sign
+        """The objective is `sign` times the loss."""
+        self.profit_sign = -1 if m.facts.reports_cost else 1
+
+    def fits(self, values: Values) -> Any:
+        """Whether the model's shape suits these parameter values, which may be arrays."""
+        answers = evaluate([node for node, _ in self._guards], values)
+        fit: Any = True
+        for answer, (_, truth) in zip(answers, self._guards, strict=True):
+            fit = fit & ((answer != 0) == truth)
+        return fit
+
+    @property
+    def objective_is_own(self) -> bool:
+        """Whether the objective is still the sum of the parties' terms."""
+        return self.statement.loss is -(self.buyer + self.vendor)
+
+    def is_built_in(self, name: str) -> bool:
+        known = self.model.facts.built_in.get(name)
+        return known is not None and self.model.find_component(name) is known
+
+    @property
+    def own_variables(self) -> list[str]:
+        """The variables that the user added."""
+        return [v.name for v in self.statement.variables if not self.is_built_in(v.name)]
+
+    @property
+    def is_extended(self) -> bool:
+        added = (*self.statement.all_rows, *self.model.terms().values())
+        return not self.objective_is_own or not all(self.is_built_in(each.name) for each in added)
+
+    def limit_of(self, row: Row) -> Limit | None:
+        """How a row shows as a limit; None for a row that only states the model."""
+        if row.name in self.model.facts.limits:
+            return self.model.facts.limits[row.name]
+        if row.name.startswith("limits.") or not self.is_built_in(row.name):
+            return Limit(row.name.removeprefix("limits."), "", 0, "")
+        return None
+
+    def case_name(self, disjuncts: Sequence[str]) -> str:
+        return "; ".join(
+            getattr(self.reading.disjuncts[name], "label", None) or name for name in disjuncts
+        )
+
+    def values_for(self, flat: Mapping[str, Any]) -> dict[str, Any]:
+        return {**self.statement.values, **flat}
+
+    def _with_bounds_as_rows(self, statement: Statement) -> Statement:
+        """Give each bound that the user put on a decision a row, so that it can be explained."""
+        rows = []
+        variables = list(statement.variables)
+        for index, variable in enumerate(variables):
+            if variable.name not in _OWN_BOUNDS or (variable.name == "n" and not self._decides_n):
+                continue
+            own = [
+                constant(way * float("inf") if end is None else end)
+                for way, end in zip((-1, 1), _OWN_BOUNDS[variable.name], strict=True)
+            ]
+            level = symbol(variable.name)
+            if variable.lower is not own[0]:
+                rows.append(Row(f"lower bound of {variable.name}", variable.lower - level))
+            if variable.upper is not own[1]:
+                rows.append(Row(f"upper bound of {variable.name}", level - variable.upper))
+            variables[index] = replace(variable, lower=own[0], upper=own[1])
+        return replace(statement, variables=tuple(variables)).with_rows(*rows)
+
+    @property
+    def _decides_n(self) -> bool:
+        return self.vendor is not ZERO or self.model.facts.horizon is not None
+
+
+def _check_intact(m: LotModel) -> None:
+    for name, component in m.facts.built_in.items():
+        replaced = component.parent_block() is None and m.component(name) is not None
+        if replaced and name.isidentifier() and component.ctype is not pyo.Objective:
+            raise InputError(
+                f"{name} is one of the model's own components, and it has been replaced",
+                "Give the new component another name",
+            )
