@@ -1,0 +1,135 @@
+"""The three solvers side by side."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pyomo_models.errors import InputError
+from pyomo_models.output.tables import for_terminal
+from pyomo_models.output.text import wrapped
+from pyomo_models.problem import Problem
+from pyomo_models.result import Result
+from pyomo_models.table import Table
+from solvers import SOLVERS, UnsupportedModel
+from solvers.proof import GAP, tolerance
+
+AGREEMENT = 1e-7
+"""Two objectives agree if they differ by at most this share."""
+
+
+@dataclass
+class Comparison:
+    """`results` are the solvers' own answers, with no help from `proof`."""
+
+    results: dict[str, Result]
+    seconds: dict[str, float]
+    refused: dict[str, str]
+    proof: Result | None
+
+    def gap(self, result: Result) -> float | None:
+        """The distance from the best answer of any, as a share of the objective."""
+        known = [each for each in (*self.results.values(), self.proof) if each and each.solved]
+        if result.objective is None:
+            return None
+        best = min(known, key=_loss).objective or 0.0
+        return GAP * abs(result.objective - best) / tolerance(best)
+
+    @property
+    def disagreements(self) -> list[str]:
+        everything = [*self.results.values(), *filter(None, [self.proof])]
+        kinds = {"solved" if each.solved else each.status for each in everything}
+        # The total is not what an independent buyer optimises, so it is less sharply determined.
+        allowed = AGREEMENT if everything[0].decision == "joint" else GAP
+        faults = []
+        for name, result in self.results.items():
+            if not result.solved and len(kinds) > 1:
+                faults.append(f"{name} ends as {result.status}, and another solver does not.")
+            elif (gap := self.gap(result)) and gap > allowed:
+                faults.append(f"{name} misses the best answer by {gap:.1e} of the objective.")
+        if len(kinds) > 1 and not faults:
+            faults.append(f"The proof ends as {everything[-1].status}, and the solvers do not.")
+        return faults
+
+    def table(self) -> Table:
+        decisions = ["n", "T", "Q", "P", "C_bd"]
+        rows = [
+            [
+                name,
+                r.status,
+                *map(r.policy.get, decisions),
+                r.objective,
+                self.gap(r),
+                self.seconds[name],
+            ]
+            for name, r in self.results.items()
+        ]
+        return Table(["solver", "status", *decisions, "objective", "gap", "seconds"], rows, ["T"])
+
+    def to_dict(self) -> dict[str, Any]:
+        results = [
+            result.to_dict() | {"seconds": self.seconds[name], "gap_to_best": self.gap(result)}
+            for name, result in self.results.items()
+        ]
+        return {
+            "agree": not self.disagreements,
+            "disagreements": self.disagreements,
+            "results": results,
+            "refused": self.refused,
+            "proof": self.proof and self.proof.to_dict(),
+        }
+
+    def __str__(self) -> str:
+        table = self.table()
+        rows = [[*row[:-2], row[-2] and f"{row[-2]:.0e}", round(row[-1], 3)] for row in table.rows]
+        lines = [f"{name} cannot solve this model: {why}" for name, why in self.refused.items()]
+        lines += self.disagreements or [f"The solvers agree to {AGREEMENT:g}."]
+        lines += list({each.message: 0 for each in self.results.values() if each.message})
+        if self.proof and self.proof.bound is not None:
+            lines.append(f"The global bound is {self.proof.bound:,.4f} ({self.proof.status}).")
+        return "\n".join([for_terminal(replace(table, rows=rows)), "", *wrapped(lines)])
+
+
+def _loss(result: Result) -> float:
+    own = result.parties["buyer"] if result.decision == "independent" else result.objective or 0.0
+    return own if result.sense == "minimize" else -own
+
+
+def compare(
+    problem: Problem,
+    solver: str = "ipopt",
+    *,
+    certify: bool = True,
+    executable: str | bool = False,
+    **options: Any,
+) -> Comparison:
+    """Solve with each solver, given the options of `Problem.solve`. The proof follows `solver`."""
+    comparison = Comparison({}, {}, {}, None)
+
+    def run(name: str, certify: bool) -> Result:
+        # A path is one solver's executable; True finds each solver's own.
+        route = (
+            executable if name != "enumerate" and (executable is True or name == solver) else False
+        )
+        return problem.solve(name, certify=certify, executable=route, explain=False, **options)
+
+    for name in SOLVERS:
+        began = time.perf_counter()
+        try:
+            comparison.results[name] = run(name, certify=False)
+        except InputError as error:
+            refusal = isinstance(error.__context__, UnsupportedModel)
+            if not refusal or len(comparison.refused) + 1 == len(SOLVERS):
+                raise
+            comparison.refused[name] = error.cause
+        comparison.seconds[name] = time.perf_counter() - began
+    if certify and solver in comparison.results:
+        comparison.proof = proof = run(solver, certify=True)
+        for result in comparison.results.values():
+            if proof.bound is not None and result.objective is not None:
+                result.bound = proof.bound
+                result.gap = GAP * abs(proof.bound - result.objective) / tolerance(result.objective)
+                if proof.status == "optimal" and result.gap <= GAP:
+                    result.status = "optimal"
+    return comparison

@@ -1,0 +1,65 @@
+"""The objective around a solution, from the same statement that was solved."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.problem import Problem
+from pyomo_models.result import Result
+from solvers.box import open_sides, widened
+from solvers.enumeration import profile
+from solvers.region import regions_of
+from solvers.statement import fixing_name
+
+_AROUND, _FURTHEST = 2.2, 6.0
+
+
+class Landscape:
+    """For an independent decision it shows what the buyer sees. Fixed values and packs are let go."""
+
+    def __init__(self, problem: Problem, result: Result) -> None:
+        assert problem.solution
+        view, decided = problem.solution
+        independent = result.decision == "independent"
+        stage = decided.earlier[0] if independent else decided.outcome
+        assert stage.best
+        self.result = result
+        self.better = 1 if result.sense == "maximize" else -1
+        self.answer = -self.better * stage.best.loss
+        self.varies_n = view.has_vendor and not independent
+        freed = ["limits.order_multiple", *map(fixing_name, [*view.policy, *result.fixed])]
+        box = widened(stage.box, open_sides(stage.box), 10)
+        self._regions = regions_of(stage.statement.without(freed), box)
+        self.case_names = [view.case_name(region.case.disjuncts) for region in self._regions]
+
+    def cycles(self, count: int = 700) -> np.ndarray:
+        """Values of T around the answer, wide enough for the nearest other cases."""
+        result, T = self.result, self.result.policy["T"]
+        others = [each["policy"]["T"] for each in result.alternatives if each["kind"] == "case"][:2]
+        others = [each for each in others if 1 / _FURTHEST < each / T < _FURTHEST]
+        others += [result.optimum["policy"]["T"]] if "policy" in result.optimum else []
+        low = min([T / _AROUND, *(0.85 * each for each in others)])
+        high = max([T * _AROUND, *(1.2 * each for each in others)])
+        if result.horizon and isinstance(result.policy["n"], int):
+            orders = np.linspace(result.horizon / low + 1, max(result.horizon / high, 1), count)
+            return result.horizon / np.unique(orders.astype(int))[::-1]
+        if any("days" in region.axes for region in self._regions):
+            return np.arange(max(int(low * DAYS_PER_YEAR), 1), high * DAYS_PER_YEAR) / DAYS_PER_YEAR
+        return np.linspace(low, high, count)
+
+    def at(self, T: np.ndarray, n: float, **more: Any) -> tuple[np.ndarray, np.ndarray]:
+        """The objective at each point with all else chosen best, and its case; nan and -1 if none."""
+        horizon = self.result.horizon
+        given = {"T": T, "days": (T * DAYS_PER_YEAR).round(), **more}
+        if horizon or self.varies_n:
+            given["n"] = (horizon / T).round() if horizon else np.full(len(T), float(n))
+        losses = np.array([profile(region, given) for region in self._regions])
+        losses = np.where(np.isnan(losses), np.inf, losses)
+        least = losses.min(axis=0)
+        feasible = np.isfinite(least)
+        return np.where(feasible, -self.better * least, np.nan), np.where(
+            feasible, losses.argmin(axis=0), -1
+        )

@@ -1,0 +1,173 @@
+"""Check every legible row of the papers' tables against the published and the exact forms."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pyomo_models.bulk.workers import Workers
+from pyomo_models.errors import InputError
+from pyomo_models.inputs.instance import shipped_folder
+from pyomo_models.output.progress import Progress
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.problem import load
+from pyomo_models.result import Result
+
+REPRODUCED, LAST_DIGITS, NEAR = 1e-4, 2, 1e-2
+TOLERANCES = (
+    f"reproduced: n is equal, and T, the prices and every profit or cost are within "
+    f"{100 * REPRODUCED:g}% or {LAST_DIGITS} in the last printed digit. near: n is equal and the "
+    f"rest are within {100 * NEAR:g}%. Q follows from T, so a Q that differs is only remarked on."
+)
+_FIGURES = ("n", "T", "T_days", "Q", "P", "C_bd", "buyer", "vendor", "objective")
+
+
+@dataclass(frozen=True)
+class PrintedRow:
+    """`printed` holds text, so that the number of printed digits is known."""
+
+    paper: str
+    table: str
+    row: str
+    printed: Mapping[str, str]
+    instance: str = ""
+    values: Mapping[str, Any] = field(default_factory=dict)
+    decision: str = "joint"
+    only_published: Mapping[str, Any] = field(default_factory=dict)
+    assumes: str = ""
+    """The start of the name of the case whose formula the printed figures use."""
+    cause: str = ""
+    lost: str = ""
+
+
+def printed_rows(paper: str) -> Iterator[PrintedRow]:
+    text = (Path(__file__).parent / "printed" / f"{paper}.toml").read_text(encoding="utf-8")
+    for table in tomllib.loads(text)["table"]:
+        columns, lines = table.pop("columns").split(), table.pop("rows").strip().splitlines()
+        name, shared, causes = table.pop("name"), table.pop("set", {}), table.pop("causes", {})
+        for number, line in enumerate(lines, start=1):
+            cells = {c: x for c, x in zip(columns, line.split(), strict=True) if x != "-"}
+            inputs = {c: x for c, x in cells.items() if c not in _FIGURES}
+            label = ", ".join(f"{c}={x}" for c, x in inputs.items()) or f"row {number}"
+            printed = {c: x for c, x in cells.items() if c in _FIGURES}
+            own = {"instance": paper, **table} | (
+                {"cause": causes[label]} if label in causes else {}
+            )
+            if "decision" in inputs:
+                own["decision"] = inputs.pop("decision")
+            if not printed:
+                own["lost"] = "the row is blank in the paper"
+            yield PrintedRow(paper, name, label, printed, values=shared | inputs, **own)
+
+
+def _figures(result: Result) -> dict[str, float]:
+    parties = result.parties if len(result.parties) > 1 else {}
+    return {**result.policy, **parties, "objective": result.objective} if result.objective else {}
+
+
+def _printed_figures(printed: Mapping[str, str]) -> dict[str, tuple[float, float]]:
+    """Each figure, in years for T, and the size of its last digit."""
+    figures = {}
+    for name, text in printed.items():
+        scale = 1 / DAYS_PER_YEAR if name == "T_days" else 1
+        digit = 10.0 ** -len(text.partition(".")[2])
+        figures[name.removesuffix("_days")] = float(text) * scale, digit * scale
+    return figures
+
+
+def differences(printed: Mapping[str, str], ours: Mapping[str, float]) -> dict[str, float]:
+    """The relative error of each figure that is not reproduced."""
+    errors = {}
+    for name, (level, digit) in _printed_figures(printed).items():
+        error = abs(ours.get(name, float("inf")) - level)
+        # Two whole days would be a large share of a short cycle, so whole days are only rounded.
+        digits = 0.5 if name == "T" and "." not in printed.get("T_days", ".") else LAST_DIGITS
+        if error > (0 if name == "n" else max(REPRODUCED * level, digits * digit)):
+            errors[name] = error / level
+    return errors
+
+
+def verdict(errors: Mapping[str, float]) -> str:
+    counted = {name: error for name, error in errors.items() if name != "Q"}
+    if not counted:
+        return "reproduced"
+    return "near" if "n" not in counted and max(counted.values()) <= NEAR else "not reproduced"
+
+
+def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
+    place, row, certify = task
+    printed = {name: level for name, (level, _) in _printed_figures(row.printed).items()}
+    record: dict[str, Any] = {"paper": row.paper, "table": row.table, "row": row.row}
+    record["printed"] = printed
+    if row.lost:
+        return place, record | {"verdict": "inputs lost", "remarks": [row.lost]}
+
+    def solved(form: str, **options: Any) -> Result:
+        values = {**row.values, **(row.only_published if form == "published" else {})}
+        problem = load(shipped_folder() / f"{row.instance}.dat", form=form, **values)
+        return problem.solve(decision=row.decision, explain=False, **{"certify": False, **options})
+
+    try:
+        published, exact = solved("published"), solved("exact", certify=certify)
+    except InputError as error:
+        return place, record | {"verdict": "not reproduced", "remarks": [str(error)]}
+    errors = differences(row.printed, _figures(published))
+    record |= {
+        "verdict": verdict(errors),
+        "published": {"status": published.status, "case": published.case, **_figures(published)},
+        "exact": {"status": exact.status, "case": exact.case, **_figures(exact)},
+    }
+    remarks = [row.cause or "the gap is unexplained"] if record["verdict"] != "reproduced" else []
+    if errors.keys() == {"Q"}:
+        remarks.append(
+            f"Q is printed as {row.printed['Q']}, but this cycle needs {published.policy['Q']:.6g}"
+        )
+    policy, faults = _followable(printed, exact)
+    followed = solved("exact", fix=policy)
+    if not followed.solved:
+        faults.append("the printed policy breaks the model's constraints")
+    elif not (followed.case or "").startswith(row.assumes):
+        faults.append(
+            f"its figures take credit, but it orders {followed.policy['Q']:,.0f}: too few"
+        )
+    record |= {"feasible": not faults, "followed": _figures(followed)}
+    record["cost_of_printed_policy"] = _loss(followed, exact)
+    return place, record | {"remarks": remarks + faults}
+
+
+def _followable(printed: Mapping[str, float], exact: Result) -> tuple[dict[str, float], list[str]]:
+    """The printed decisions; or, if the cycles do not fit a horizon, the nearest that do."""
+    if exact.horizon is None:
+        return {name: printed[name] for name in ("n", "T", "P") if name in printed}, []
+    cycles = exact.horizon / printed["T"]
+    n = max(round(cycles), 1)
+    fault = f"{cycles:.2f} cycles do not fill the horizon; the cost is that of n = {n}"
+    return {"n": n}, [fault] if abs(cycles - n) > REPRODUCED * n else []
+
+
+def _loss(followed: Result, exact: Result) -> float | None:
+    """What those who decide lose, in the exact form, by following the printed policy."""
+    if followed.objective is None or exact.objective is None:
+        return None
+    lost = exact.objective - followed.objective
+    if exact.decision == "independent":
+        lost = exact.parties["buyer"] - followed.parties["buyer"]
+    return (lost if exact.sense == "maximize" else -lost) + 0.0
+
+
+def reproduce(
+    papers: Sequence[str], *, certify: bool = False, jobs: int | None = None
+) -> list[dict[str, Any]]:
+    """A record for each printed row. With `certify`, each exact optimum is proved."""
+    rows = [row for paper in papers for row in printed_rows(paper)]
+    records = {}
+    with Workers(jobs) as workers, Progress(len(rows)) as progress:
+        for place, record in workers.map(
+            check_row, [(i, row, certify) for i, row in enumerate(rows)]
+        ):
+            records[place] = record
+            progress.advance()
+    return [records[place] for place in range(len(rows))]

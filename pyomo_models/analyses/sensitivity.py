@@ -1,0 +1,101 @@
+"""Change every parameter in turn, and rank them by their effect on the objective."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from pyomo_models.analyses.study import Study, StudySource
+from pyomo_models.bulk.chunks import Answer
+from pyomo_models.bulk.workers import Workers
+from pyomo_models.errors import InputError
+from pyomo_models.output.wording import number
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.table import Table
+
+if TYPE_CHECKING:
+    import pandas
+
+CHANGES = (10.0, 20.0)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """`answers[name][percent]` is the new value and its answer. The largest effect comes first."""
+
+    study: Study
+    base: Answer
+    answers: dict[str, dict[float, tuple[float, Answer]]]
+
+    def effect(self, answer: Answer) -> float | None:
+        if answer.objective is None or self.base.objective is None:
+            return None
+        return answer.objective - self.base.objective
+
+    def table(self) -> Table:
+        columns, size = self.study.answer_columns, abs(self.base.objective or 0)
+        rows = []
+        for rank, (name, points) in enumerate(self.answers.items(), start=1):
+            for percent, (level, answer) in points.items():
+                effect = self.effect(answer)
+                share = 100 * effect / size if size and effect is not None else None
+                results = [getattr(answer, column) for column in columns]
+                rows.append([rank, name, percent, level, effect, share, *results, answer.message])
+        head = ["rank", "parameter", "change_percent", "value", "effect", "effect_percent"]
+        return Table([*head, *columns, "message"], rows, ["T"])
+
+    def summary(self) -> Table:
+        """One row a parameter, with the change in the objective at each step."""
+        instance = self.study.instance
+        rows = []
+        for name, points in self.answers.items():
+            level, is_time = instance.values[name], instance.spec.by_name[name].is_time
+            value = f"{level * DAYS_PER_YEAR:.5g} days" if is_time else f"{level:,.10g}"
+            effects = [(self.effect(answer), answer.status) for _, answer in points.values()]
+            shown = [status if x is None else number(round(x, 6), 2, 2) for x, status in effects]
+            rows.append([name, value, *shown])
+        steps = [f"{percent:+g}%" for percent in next(iter(self.answers.values()))]
+        return Table(["parameter", "value", *steps], rows)
+
+
+def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensitivity:
+    """A parameter that is zero, or is not a number, is left out."""
+    if not changes or not all(0 < abs(change) < math.inf for change in changes):
+        raise InputError("each change must be a percentage above 0", "Write them like 10,20")
+    steps = sorted({sign * float(change) for change in changes for sign in (-1, 1)})
+    parameters = study.instance.spec.by_name
+    points = []
+    for name, level in study.instance.values.items():
+        idle = name == "delta" and study.method.decision != "negotiated"
+        if parameters[name].is_numeric and level and not idle:
+            whole = parameters[name].unit.kind == "count"
+            levels = [level * (100 + percent) / 100 for percent in steps]
+            points += [
+                (name, p, float(round(x)) if whole else x)
+                for p, x in zip(steps, levels, strict=True)
+            ]
+    with Workers(study.jobs) as workers:
+        base, *found = study.solve([{}, *({name: level} for name, _, level in points)], workers)
+    answers: dict[str, dict[float, tuple[float, Answer]]] = {}
+    for (name, percent, level), answer in zip(points, found, strict=True):
+        answers.setdefault(name, {})[percent] = level, answer
+    unranked = Sensitivity(study, base, answers)
+
+    def largest_effect(name: str) -> float:
+        return max(abs(unranked.effect(answer) or 0) for _, answer in answers[name].values())
+
+    ranked = sorted(answers, key=largest_effect, reverse=True)
+    return Sensitivity(study, base, {name: answers[name] for name in ranked})
+
+
+def sensitivity(
+    source: StudySource, changes: Sequence[float] = CHANGES, **options: Any
+) -> pandas.DataFrame:
+    """One row for each parameter and each percentage, up and down, ranked by effect.
+
+    >>> sensitivity("instances/general.dat")["parameter"].unique().tolist()[2:]
+    ['order_cost', 'holding_rate']
+    """
+    return run_sensitivity(Study.of(source, **options), changes).table().to_frame()

@@ -1,0 +1,106 @@
+"""Solve one instance with many different changes. Sweeps and sensitivity share this."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from pyomo_models.bulk.chunks import Answer, Method, forget_built_models
+from pyomo_models.bulk.run import Item, solve_items
+from pyomo_models.bulk.workers import Workers
+from pyomo_models.decisions import DECISIONS, check_decision
+from pyomo_models.errors import InputError, resolve_name
+from pyomo_models.extension import as_extensions
+from pyomo_models.inputs.instance import Instance, Source, entries_from, flat_values, read_instance
+from pyomo_models.inputs.terms import overlay
+from pyomo_models.inputs.values import check_range
+from pyomo_models.problem import Problem, fixed_values
+from solvers import SOLVERS
+
+PROVED_BY_DEFAULT = 25
+"""Up to this many points are proved unless the user says otherwise."""
+
+StudySource = Problem | Instance | Source | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Study:
+    """With `certify` None, only a few points are proved."""
+
+    instance: Instance
+    method: Method
+    certify: bool | None = None
+    jobs: int | None = None
+
+    @classmethod
+    def of(cls, source: StudySource, **options: Any) -> Study:
+        """From the keywords of `load` and `Problem.solve`, and `jobs`."""
+        certify, jobs = options.pop("certify", None), options.pop("jobs", None)
+        extensions = as_extensions(options.pop("extend", ()))
+        if isinstance(source, Problem):
+            _refuse_hand_edits(source)
+            options.setdefault("form", source.form)
+            source, extensions = source.instance, source.extensions + extensions
+        instance = source if isinstance(source, Instance) else read_instance(source)
+        method = method_from(options, extensions)
+        forget_built_models()
+        return cls(instance.changed(entries_from(options, "{name}")), method, certify, jobs)
+
+    def check(self, sample: Mapping[str, Any]) -> None:
+        """Raise what would otherwise fail every point alike, such as a fault in an extension."""
+        instance = replace(self.instance, given=overlay(self.instance.given, sample))
+        view = Problem(instance, self.method.form, self.method.extensions).view()
+        check_decision(view, self.method.decision)
+        fixed_values(view, self.method.fix, self.method.decision)
+
+    def solve(
+        self, changes: Sequence[Mapping[str, Any]], workers: Workers, *, show_progress: bool = True
+    ) -> list[Answer]:
+        """An answer for each change. One that is out of range gets an `invalid` answer."""
+        spec = self.instance.spec
+        items: dict[int, Item] = {}
+        answers: dict[int, Answer] = {}
+        for place, change in enumerate(changes):
+            try:
+                for name, level in change.items():
+                    if spec.by_name[name].is_numeric:
+                        check_range(spec.by_name[name], level)
+                values = spec.complete(overlay(self.instance.given, change))
+                items[place] = spec.name, flat_values(values)
+            except InputError as error:
+                answers[place] = Answer("invalid", str(error))
+        if show_progress:
+            self.check(changes[next(iter(items))] if items else {})
+        certify = len(changes) <= PROVED_BY_DEFAULT if self.certify is None else self.certify
+        method = replace(self.method, certify=certify)
+        answers |= solve_items(items, method, workers, show_progress=show_progress)
+        return [answers[place] for place in range(len(changes))]
+
+    @property
+    def answer_columns(self) -> list[str]:
+        columns = ["status", "objective", "case", "T", "Q", "n", "P", "buyer", "vendor"]
+        negotiated = self.method.decision == "negotiated"
+        return columns + ["C_bd", "gross_margin_ratio", "gain_percent"] * negotiated
+
+
+def method_from(options: dict[str, Any], extensions: Any) -> Method:
+    """Take the solving options out of `options`."""
+    names = [each.name for each in fields(Method) if each.name != "extensions"]
+    chosen = {name: level for name in names if (level := options.pop(name, None)) is not None}
+    for name, known, what in (
+        ("solver", SOLVERS, "a solver"),
+        ("decision", DECISIONS, "a decision"),
+    ):
+        if name in chosen:
+            chosen[name] = resolve_name(chosen[name], known, what)
+    return Method(extensions=extensions, **chosen)
+
+
+def _refuse_hand_edits(problem: Problem) -> None:
+    fresh = Problem(problem.instance, problem.form, problem.extensions)
+    if fresh.view().statement != problem.view().statement:
+        raise InputError(
+            "problem.model was changed after it was built, and a study may have to build it again",
+            "Put the changes in a function, and pass it as extend=",
+        )

@@ -1,0 +1,186 @@
+"""Solve on a grid of parameter values, and find where the policy switches."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from pyomo_models.analyses.study import Study, StudySource
+from pyomo_models.bulk.chunks import Answer
+from pyomo_models.bulk.workers import Workers
+from pyomo_models.errors import InputError
+from pyomo_models.inputs.values import check_bare_credit, read_amount, read_value
+from pyomo_models.parameters import Parameter
+from pyomo_models.table import Table
+
+if TYPE_CHECKING:
+    import pandas
+
+MOST_POINTS = 250_000
+_PRECISION = 1e-7
+# By whether points are solved at once: parts that each round cuts a bracket into; most brackets.
+_LOCATING = {True: (16, 400), False: (2, 12)}
+
+
+class Switch(NamedTuple):
+    """Between rows `row - 1` and `row`, the answer changes at the value `at`."""
+
+    row: int
+    at: float
+    what: str
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`answers` run through the grid with the last axis changing fastest."""
+
+    study: Study
+    axes: dict[str, list[Any]]
+    answers: list[Answer]
+    switches: list[Switch]
+
+    def table(self) -> Table:
+        columns = self.study.answer_columns
+        counts = [len(levels) for levels in self.axes.values()]
+        located = {switch.row: switch.at for switch in reversed(self.switches)}
+        rows = []
+        for row, (levels, answer) in enumerate(
+            zip(itertools.product(*self.axes.values()), self.answers, strict=True)
+        ):
+            changes = []
+            for axis, name in enumerate(self.axes):
+                stride = math.prod(counts[axis + 1 :])
+                if row // stride % counts[axis] and (
+                    what := change(self.answers[row - stride], answer)
+                ):
+                    changes.append(what if len(counts) == 1 else f"along {name}: {what}")
+            shown = [level if isinstance(level, float) else str(level) for level in levels]
+            results = [getattr(answer, column) for column in columns]
+            rows.append([*shown, *results, "; ".join(changes), located.get(row), answer.message])
+        times = [name for name in self.axes if self.study.instance.spec.by_name[name].is_time]
+        times += ["T", "switch_at"] if times == [*self.axes] else ["T"]
+        return Table([*self.axes, *columns, "switch", "switch_at", "message"], rows, times)
+
+
+def change(before: Answer, after: Answer) -> str:
+    """In words; empty if the case and n are the same."""
+    if not (before.solved and after.solved):
+        states = ["solved" if each.solved else each.status for each in (before, after)]
+        return "" if states[0] == states[1] else " to ".join(states)
+    parts = ["case"] if before.case != after.case else []
+    if before.n != after.n and isinstance(after.n, int):
+        parts.append(f"n {before.n} to {after.n}")
+    return ", ".join(parts)
+
+
+def read_levels(parameter: Parameter, raw: Any) -> list[Any]:
+    """The values that `start:stop:count`, a comma list or a sequence stands for."""
+    if not isinstance(raw, str):
+        items = list(raw) if isinstance(raw, Iterable) else [raw]
+    elif raw.count(":") == 2 and parameter.is_numeric:
+        start, stop, count = raw.split(":")
+        if not count.strip().isdecimal() or not 2 <= int(count) <= MOST_POINTS:
+            cause = f"the count is {count!r}, and must be a whole number from 2 to {MOST_POINTS:,}"
+            raise InputError(cause, "Write start:stop:count, like 1000:6000:6")
+        ends = [_level(parameter, end) for end in (start, stop)]
+        return [float(f"{level:.15g}") for level in np.linspace(ends[0], ends[1], int(count))]
+    else:
+        items = raw.split(";" if ";" in raw else ",")
+        if ":" in raw and parameter.is_numeric:
+            raise InputError(
+                "a range needs three parts", "Write start:stop:count, like 1000:6000:6"
+            )
+        if any(len(item) == 3 and item.isdecimal() and item[0] == "0" for item in items[1:]):
+            raise InputError("a comma here separates values", "Leave out thousands separators")
+    if not items:
+        raise InputError("there are no values", "Give at least one")
+    return [_level(parameter, item) for item in items]
+
+
+def _level(parameter: Parameter, raw: Any) -> Any:
+    """Its range is not checked here: a value that is out of range makes a marked row."""
+    if not parameter.is_numeric:
+        return read_value(parameter, raw)
+    level, bare = read_amount(parameter, raw)
+    if not math.isfinite(level):
+        raise InputError(f"{parameter.name} is {level}, which is not a finite number", "Correct it")
+    if bare:
+        check_bare_credit(parameter, level)
+    return level
+
+
+def run_sweep(study: Study, vary: Iterable[tuple[str, Any]]) -> Sweep:
+    axes: dict[str, list[Any]] = {}
+    for key, raw in vary:
+        try:
+            parameter = study.instance.spec.parameter_named(key)
+            if parameter.name in axes:
+                raise InputError(f"{parameter.name} is varied twice", "Remove one")
+            axes[parameter.name] = read_levels(parameter, raw)
+        except InputError as error:
+            raise error.at(f"--vary {key}={str(raw)[:60]}") from None
+    if not 0 < (count := math.prod(map(len, axes.values())) * bool(axes)) <= MOST_POINTS:
+        raise InputError(f"the grid has {count:,} points", f"Vary from 1 to {MOST_POINTS:,} points")
+    points = [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*axes.values())]
+    with Workers(study.jobs) as workers:
+        answers = study.solve(points, workers)
+        switches = _locate(study, axes, answers, workers) if len(axes) == 1 else []
+    return Sweep(study, axes, answers, switches)
+
+
+def _locate(
+    study: Study, axes: Mapping[str, list[Any]], answers: Sequence[Answer], workers: Workers
+) -> list[Switch]:
+    """Narrow every bracket whose ends differ. A bracket may turn out to hold several switches."""
+    ((name, levels),) = axes.items()
+    parameter = study.instance.spec.by_name[name]
+    if not parameter.is_numeric or parameter.unit.kind == "count":
+        return []
+    quick = replace(study, certify=False)
+    parts, most = _LOCATING[study.method.suits_arrays(study.instance.spec.name)]
+    smallest = 1e-2 * (max(levels) - min(levels))
+
+    def differing(row: int, line: Iterable[tuple[float, Answer]]) -> list[Any]:
+        pairs = itertools.pairwise(line)
+        return [(row, a, b) for a, b in pairs if a[1].solved and b[1].solved and change(a[1], b[1])]
+
+    line = list(zip(levels, answers, strict=True))
+    brackets = [b for row in range(1, len(line)) for b in differing(row, line[row - 1 : row + 1])]
+    switches = []
+    while brackets:
+        wide = []
+        for row, (a, before), (b, after) in brackets[:most]:
+            if abs(b - a) > _PRECISION * max(abs(a), abs(b), smallest):
+                wide.append((row, (a, before), (b, after)))
+            else:
+                switches.append(Switch(row, float(f"{(a + b) / 2:.7g}"), change(before, after)))
+        cuts = [np.linspace(a[0], b[0], parts + 1)[1:-1].tolist() for _, a, b in wide]
+        found = iter(
+            quick.solve([{name: x} for xs in cuts for x in xs], workers, show_progress=False)
+        )
+        brackets = [
+            bracket
+            for (row, a, b), xs in zip(wide, cuts, strict=True)
+            for bracket in differing(row, [a, *((x, next(found)) for x in xs), b])
+        ]
+    return sorted(
+        switches, key=lambda switch: (switch.row, abs(switch.at - levels[switch.row - 1]))
+    )
+
+
+def sweep(source: StudySource, vary: Mapping[str, Any], **options: Any) -> pandas.DataFrame:
+    """One row for each point of the grid. Takes the keywords of `load` and `Problem.solve`.
+
+    >>> table = sweep("instances/shah2013.dat", {"Q_d": "1000:6000:6"})
+    >>> table["n"].tolist()
+    [2, 2, 2, 1, 1, 1]
+    """
+    done = run_sweep(Study.of(source, **options), vary.items())
+    frame = done.table().to_frame()
+    frame.attrs["switches"] = [switch._asdict() for switch in done.switches]
+    return frame

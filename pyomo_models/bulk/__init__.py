@@ -1,0 +1,1 @@
+"""Solve many instances: grouped by structure, compiled once, and spread over processes."""

@@ -1,0 +1,125 @@
+"""Where chunks are solved: in this process, in one process a core, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, Self, TypeVar
+
+from pyomo_models.errors import InputError
+from solvers import SolverFailure
+
+Task, Done = TypeVar("Task"), TypeVar("Done")
+_CONNECT_SECONDS = 10
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Processes, not threads: Pyomo's writers and the compiled solvers are not thread-safe."""
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs is {jobs}", "Give 1 or more")
+        self.jobs = jobs or cores()
+        self._pool: ProcessPoolExecutor | None = None
+        self._client = _connect(scheduler) if scheduler else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if self._client:
+            self._client.close()
+        if self._pool:
+            if failure:  # do not wait for chunks that nobody will read
+                for process in list(self._pool._processes.values()):
+                    process.kill()
+            self._pool.shutdown(cancel_futures=True)
+
+    def map(
+        self, function: Callable[[Task], Done], tasks: Sequence[Task], *, heavy: bool = True
+    ) -> Iterator[Done]:
+        """Each task's result, once, as it finishes. Light work is not worth starting processes for."""
+        if self._client:
+            yield from self._on_cluster(function, tasks)
+        elif self.jobs > 1 and len(tasks) > 1 and (heavy or self._pool) and _can_send(tasks[0]):
+            yield from self._in_processes(function, tasks)
+        else:
+            yield from map(function, tasks)
+
+    def _in_processes(
+        self, function: Callable[[Task], Done], tasks: Sequence[Task]
+    ) -> Iterator[Done]:
+        if self._pool is None:
+            # A fork inherits the imports, which cost more than most chunks do.
+            context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
+            self._pool = ProcessPoolExecutor(self.jobs, context, _start_worker)
+        try:
+            for future in as_completed(self._pool.submit(function, task) for task in tasks):
+                yield future.result()
+        except BrokenProcessPool as error:
+            raise SolverFailure(
+                "a worker process died. Run again, perhaps with --jobs 1"
+            ) from error
+
+    def _on_cluster(
+        self, function: Callable[[Task], Done], tasks: Sequence[Task]
+    ) -> Iterator[Done]:
+        import distributed
+
+        assert self._client
+        futures = [self._client.submit(function, task, pure=False, retries=2) for task in tasks]
+        try:
+            # The scheduler runs a lost worker's tasks again, and each future is delivered once.
+            for future in distributed.as_completed(futures):
+                yield future.result()
+                future.release()
+        except Exception as error:
+            raise SolverFailure(
+                f"the cluster could not finish ({type(error).__name__}: {error}). Check that every "
+                "worker has this version of pyomo-models"
+            ) from error
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask", "Install this project's extra [dask]") from None
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        cause = f"no Dask scheduler answers ({error})"
+        raise InputError(cause, "Check the address", f"--scheduler {address}") from None
+
+
+def _can_send(task: object) -> bool:
+    """A lambda or a nested function, given as an extension, cannot go to another process."""
+    try:
+        pickle.dumps(task)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however that happens."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
