@@ -1,0 +1,61 @@
+"""Finished rows, kept beside the output so that an interrupted run can go on from them."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from pyomo_models import __version__
+from pyomo_models.bulk.chunks import Answer, Method
+from pyomo_models.bulk.run import Item
+from pyomo_models.errors import InputError
+
+
+def fingerprint(items: Mapping[int, Item], method: Method) -> str:
+    """Changes if any item's values or any option that could change an answer does."""
+    digest = hashlib.sha256(repr((__version__, Answer._fields, method)).encode())
+    for place, (model, flat) in items.items():
+        digest.update(f"{place} {model} {' '.join(flat)}".encode())
+    digest.update(np.array([x for _, flat in items.values() for x in flat.values()]).tobytes())
+    return digest.hexdigest()
+
+
+class Journal:
+    """A line of JSON for each chunk, after a first line that says which run they belong to."""
+
+    def __init__(self, output: Path, run: str) -> None:
+        self.path = output.with_name(f"{output.name}.partial")
+        self._first_line = json.dumps({"run": run})
+        self._started = False
+
+    def finished(self) -> dict[int, Answer]:
+        """The rows that an earlier attempt at the same run solved."""
+        try:
+            first, *lines = self.path.read_text(encoding="utf-8", errors="replace").split("\n")
+        except OSError:
+            return {}
+        self._started = first == self._first_line
+        answers = {}
+        for line in lines if self._started else []:
+            try:
+                answers |= {place: Answer(*cells) for place, cells in json.loads(line)}
+            except (ValueError, TypeError):
+                continue  # cut off while it was being written; those rows are solved again
+        return {place: answer for place, answer in answers.items() if answer.status != "failed"}
+
+    def add(self, answers: Mapping[int, Answer]) -> None:
+        try:
+            with self.path.open("a" if self._started else "w", encoding="utf-8") as stream:
+                first = "" if self._started else self._first_line
+                stream.write(f"{first}\n{json.dumps(list(answers.items()))}")
+        except OSError as error:
+            cause = f"cannot be written ({error.strerror or error})"
+            raise InputError(cause, "Check the folder and its free space", str(self.path)) from None
+        self._started = True
+
+    def discard(self) -> None:
+        self.path.unlink(missing_ok=True)

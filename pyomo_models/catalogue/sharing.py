@@ -1,0 +1,266 @@
+"""The best plan for items that share storage or a budget: branch and price.
+
+At any prices for the resources, the items' best priced profits add up to a bound on every plan.
+Cutting planes find the prices with the lowest bound. There a few items are torn between two
+policies, such as above and below a credit threshold. Giving those what the others leave makes a
+feasible plan; splitting the range of such an item's order, and pricing again, closes the gap.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pyomo_models.bulk.chunks import Answer
+from pyomo_models.catalogue.pricing import Limits, Market, Plan, tightened
+from pyomo_models.parts.limits import JUST_BELOW
+from solvers import Clock, SolverFailure
+from solvers.proof import GAP, tolerance
+
+_FEW_ITEMS = 30
+_GAP_SOUGHT = {True: 1e-8, False: 2e-6}  # by whether there are few items
+_MOST_NODES = {True: 150, False: 15}
+_MOST_ROUNDS = 60
+_RAISE = 8.0
+_FULL = 1 + 1e-12
+
+
+@dataclass
+class SharedPlan:
+    """Totals are yearly profits: costs are negative. `answers` is by row."""
+
+    status: str
+    answers: dict[int, Answer]
+    profit: float | None = None
+    bound: float | None = None
+    used: dict[str, float] = field(default_factory=dict)
+    worth: dict[str, float] = field(default_factory=dict)
+    """The yearly value of one more unit of each resource."""
+
+    @property
+    def gap(self) -> float | None:
+        if self.profit is None or self.bound is None:
+            return None
+        return GAP * (self.bound - self.profit) / tolerance(self.profit)
+
+
+@dataclass
+class _Node:
+    limits: Limits
+    prices: np.ndarray
+    bound: float = np.inf
+    plans: list[Plan] = field(default_factory=list)
+
+
+def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
+    """Items with no policy of their own keep their answers, and are left out of the plan."""
+    free = np.zeros(len(market.capacities))
+    alone = dict(zip(market.items, market.respond(free, {}), strict=True))
+    market.items = {row: item for row, item in market.items.items() if alone[row].solved}
+    plan = market.plan([alone[row] for row in market.items])
+    if not plan or not market.items:
+        return SharedPlan("infeasible", alone)
+    search = _Search(market, plan, clock)
+    leaves = search.run(_Node({}, free, float(plan.profit.sum()), [plan]))
+    if search.best is None:
+        status = "failed" if clock.expired else "infeasible"
+        why = (
+            "The time limit ran out."
+            if clock.expired
+            else "The items cannot all fit the shared limits."
+        )
+        return SharedPlan(status, alone | dict.fromkeys(market.items, Answer(status, why)))
+    profit = float(search.best.profit.sum())
+    bounds = [_proved_bound(market, leaf) if certify else leaf.bound for leaf in leaves]
+    bound = max(
+        profit, *(leaf.bound if b is None else b for b, leaf in zip(bounds, leaves, strict=True))
+    )
+    proved = certify and None not in bounds and bound - profit <= tolerance(profit)
+    status = "optimal" if proved else "best_found"
+    answers = [
+        each._replace(status=status, objective=(each.buyer or 0) + (each.vendor or 0), bound=None)
+        for each in search.best.answers
+    ]
+    sizes = market.capacities.items()
+    return SharedPlan(
+        status,
+        alone | dict(zip(market.items, answers, strict=True)),
+        profit,
+        bound,
+        {
+            n: size * float(x)
+            for (n, size), x in zip(sizes, search.best.use.sum(axis=1), strict=True)
+        },
+        {n: float(price) / size for (n, size), price in zip(sizes, search.prices, strict=True)},
+    )
+
+
+def _proved_bound(market: Market, leaf: _Node) -> float | None:
+    answers = market.respond(leaf.prices, leaf.limits, certify=True)
+    if any(answer.status == "infeasible" and "proved" not in answer.message for answer in answers):
+        return -np.inf
+    bounds = [
+        a.bound / a.per_yearly_profit
+        for a in answers
+        if a.bound is not None and a.per_yearly_profit
+    ]
+    return sum(bounds) + float(leaf.prices.sum()) if len(bounds) == len(answers) else None
+
+
+class _Search:
+    def __init__(self, market: Market, unpriced: Plan, clock: Clock) -> None:
+        self.market, self.clock = market, clock
+        self.rows = list(market.items)
+        self.few = len(self.rows) <= _FEW_ITEMS
+        self.size = abs(float(unpriced.profit.sum())) + 1e-3
+        # A resource is rarely worth much more than the cost of holding what fills it.
+        self.first_price = 0.1 * sum((a.unit_price or 0) * (a.Q or 0) for a in unpriced.answers)
+        self.slack = _GAP_SOUGHT[self.few] * self.size
+        self.best: Plan | None = None
+        self.profit, self.prices = -np.inf, np.zeros(len(market.capacities))
+        self._consider(unpriced, self.prices)
+
+    def run(self, root: _Node) -> list[_Node]:
+        """Nodes that between them cover every plan."""
+        order = itertools.count()
+        queue, leaves = [(-root.bound, next(order), root)], []
+        for _ in range(_MOST_NODES[self.few]):
+            if not queue or self._beaten(queue[0][2]) or self.clock.expired:
+                break
+            node = heapq.heappop(queue)[2]
+            mix = self._price(node)
+            children = self._repair_and_split(node, mix) if mix else []
+            leaves += [] if children else [node]
+            for child in children:
+                heapq.heappush(queue, (-child.bound, next(order), child))
+        return leaves + [node for _, _, node in queue]
+
+    def _beaten(self, node: _Node) -> bool:
+        return node.bound <= self.profit + self.slack
+
+    def _consider(self, plan: Plan | None, prices: np.ndarray) -> None:
+        if plan and (plan.use.sum(axis=1) <= _FULL).all() and plan.profit.sum() > self.profit:
+            self.best, self.profit, self.prices = plan, float(plan.profit.sum()), prices
+
+    def _price(self, node: _Node) -> list[Plan]:
+        """Lower the node's bound. Returns the plans whose mixture attains it; none if it is done."""
+        ceiling, prices = 2 * node.prices.max() or self.first_price, node.prices
+        for _ in range(_MOST_ROUNDS):
+            if node.plans:
+                totals = np.array([plan.profit.sum() for plan in node.plans])
+                uses = np.array([plan.use.sum(axis=1) for plan in node.plans]).T
+                weights, prices, overflows = _mix(totals, uses, np.zeros(len(totals), int), ceiling)
+                if overflows:
+                    ceiling *= _RAISE
+                    if ceiling > 1e7 * self.first_price:
+                        return []
+                elif node.bound - weights @ totals <= self.slack / 4 or self.clock.expired:
+                    return [plan for plan, w in zip(node.plans, weights, strict=True) if w > 0]
+            plan = self.market.plan(answers := self.market.respond(prices, node.limits))
+            if plan is None:
+                if any(answer.status == "infeasible" for answer in answers):
+                    node.bound = -np.inf
+                return []
+            node.plans.append(plan)
+            self._consider(plan, prices)
+            bound = float(plan.profit.sum() + prices @ (1 - plan.use.sum(axis=1)))
+            if bound < node.bound:
+                node.bound, node.prices = bound, prices
+            if self._beaten(node):
+                return []
+        return node.plans[-3:]
+
+    def _repair_and_split(self, node: _Node, plans: Sequence[Plan]) -> list[_Node]:
+        count = len(self.rows)
+        profits = np.array([plan.profit for plan in plans])
+        uses = np.hstack([plan.use for plan in plans])
+        owners = np.tile(np.arange(count), len(plans))
+        flat, _, _ = _mix(
+            profits.ravel(), uses, owners, 1e3 * (node.prices.max() + self.first_price)
+        )
+        weights = flat.reshape(len(plans), count)
+        torn = np.flatnonzero(weights.max(axis=0) < 1 - 1e-9).tolist()
+        answers = [plans[k].answers[item] for item, k in enumerate(weights.argmax(axis=0))]
+        allotted = (uses * flat).reshape(-1, len(plans), count).sum(axis=1)
+        for item in torn:
+            spare = 1 - allotted.sum(axis=1)
+            row, caps = (
+                self.rows[item],
+                self.market.caps(self.rows[item], allotted[:, item] + spare),
+            )
+            limits = {row: tightened(node.limits.get(row, {}), caps)}
+            (answer,) = self.market.respond(0 * node.prices, limits, [row])
+            answers[item] = answer if answer.solved else answers[item]
+            if plan := self.market.plan(answers):
+                allotted[:, item] = plan.use[:, item]
+        repaired = self.market.plan(answers)
+        self._consider(repaired, node.prices)
+        if not torn or not repaired or self._beaten(node):
+            return []
+        shortfall = (weights * profits).sum(axis=0) - repaired.profit
+        item = max(torn, key=lambda item: abs(shortfall[item]))
+        orders = np.array([plan.answers[item].Q for plan in plans])
+        return self._split(
+            node, item, orders[weights[:, item] > 0], float(weights[:, item] @ orders)
+        )
+
+    def _split(self, node: _Node, item: int, orders: np.ndarray, middle: float) -> list[_Node]:
+        """Cut the item's order at a threshold that it is torn across, or else in between."""
+        row, low, high = self.rows[item], orders.min(), orders.max()
+        if high - low <= 1e-7 * high:
+            return []
+        values = self.market.items[row][1]
+        thresholds = [
+            x for n, x in values.items() if n.startswith(("credit_min", "Q_d", "break_size"))
+        ]
+        middle = float(np.clip(middle, 0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high))
+        cut = next((x for x in thresholds if low < x <= high), None)
+        children = []
+        for name, level in (
+            ("storage_cap", cut * JUST_BELOW if cut else middle),
+            ("min_order", cut or middle),
+        ):
+            limits = {**node.limits, row: tightened(node.limits.get(row, {}), {name: level})}
+            way = 1 if name == "min_order" else -1
+            kept = [plan for plan in node.plans if way * (plan.answers[item].Q or 0) >= way * level]
+            children.append(_Node(limits, node.prices, node.bound, kept))
+        return children
+
+
+def _mix(
+    profits: np.ndarray, uses: np.ndarray, owners: np.ndarray, ceiling: float
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """The best mixture of options, with each owner's weights adding up to 1.
+
+    More of a resource can be bought at the price `ceiling`. Returns the weights, the resources'
+    prices, and whether any was bought.
+    """
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    resources, options = uses.shape
+    best = np.full(owners.max() + 1, -np.inf)
+    np.maximum.at(best, owners, profits)
+    regret = best[owners] - profits
+    unit = max(regret.max(), 1e-9 * ceiling, 1e-300) / 1e3
+    belongs = sparse.coo_array(
+        (np.ones(options), (owners, np.arange(options))), (len(best), options + resources)
+    )
+    found: Any = linprog(
+        np.append(regret, [ceiling] * resources) / unit,
+        A_ub=1e3 * np.hstack([uses, -np.eye(resources)]),
+        b_ub=np.full(resources, 1e3),
+        A_eq=belongs,
+        b_eq=np.ones(len(best)),
+        method="highs-ds",
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    if not found.success:
+        raise SolverFailure(f"pricing the shared limits failed: {found.message}")
+    prices = np.maximum(-1e3 * unit * found.ineqlin.marginals, 0)
+    return found.x[:options], prices, bool(found.x[options:].max() > 1e-12)
