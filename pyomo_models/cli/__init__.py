@@ -1,0 +1,45 @@
+"""The command line. Results go to standard output, and nothing else does."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from pyomo_models.cli.arguments import build_parser
+from pyomo_models.cli.exits import BAD_INPUT, INTERRUPTED, SOLVER_FAILED
+from pyomo_models.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # Pyomo logs to standard output unless the root logger has a handler.
+    logging.basicConfig(stream=sys.stderr, format="%(levelname)s: %(message)s")
+    try:
+        module, function = args.run.split(":")
+        code: int = getattr(import_module(f"{__name__}.{module}"), function)(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if args.debug:
+            raise
+        if isinstance(error, InputError):
+            print(f"Error: {error}", file=sys.stderr)
+            return BAD_INPUT
+        print(
+            f"Failed: {type(error).__name__}: {error}. Run with --debug to see where.",
+            file=sys.stderr,
+        )
+        return SOLVER_FAILED
+    return code

@@ -1,0 +1,171 @@
+"""The commands and their flags. Nothing heavy is imported here."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import Any
+
+from pyomo_models import __version__
+
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+_TABLE_HELP = "write the table: .csv, .tsv, .xlsx, .json, .md or .tex"
+_EXITS = (
+    "Exit codes: 0 solved; 1 compare found a disagreement, or batch had failed rows; 2 bad input; "
+    "3 infeasible or unbounded; 4 the solver failed; 130 interrupted."
+)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
+    return name.strip(), value.strip().strip("\"'")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above 0")
+
+
+def _percentages(text: str) -> list[float]:
+    try:
+        return [float(part.strip().rstrip("%")) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 10,20") from None
+
+
+def _repeated(parser: Any, flag: str, metavar: str, words: str, **more: Any) -> None:
+    parser.add_argument(flag, action="append", default=[], metavar=metavar, help=words, **more)
+
+
+def _solving(parser: Any, certify: str) -> None:
+    group = parser.add_argument_group("model and solver")
+    _repeated(group, "--set", "NAME=VALUE", "give a parameter this value", type=_pair)
+    _repeated(group, "--fix", "NAME=VALUE", "hold a decision, as in T=60days or Q=500", type=_pair)
+    _repeated(group, "--extend", "FILE.py", "run this file's extend(m) on the model")
+    add = group.add_argument
+    add("--solver", choices=("ipopt", "bonmin", "enumerate"), help="default: ipopt")
+    add("--form", choices=("exact", "published"), default="exact")
+    add("--decision", choices=("joint", "independent", "negotiated"), default="joint")
+    add("--certify", action=argparse.BooleanOptionalAction, help=f"prove the optimum ({certify})")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="for each solve and its proof")
+    add(
+        "--executable",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="PATH",
+        help="run the solver as a program: this one, or the one from IDAES or on PATH",
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pyomo-models", description="Lot sizing under trade credit.", epilog=_EXITS
+    )
+    parser.add_argument("--version", action="version", version=f"pyomo-models {__version__}")
+    parser.add_argument("--debug", action="store_true", help="show a traceback on an error")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, module: str, words: str, *flags: str) -> Any:
+        sub = commands.add_parser(name, help=words, description=words, allow_abbrev=False)
+        sub.set_defaults(run=f"{module}:{name}")
+        sub.add_argument(
+            "--debug",
+            action="store_true",
+            default=argparse.SUPPRESS,
+            help="show a traceback on an error",
+        )
+        _repeated(sub, "--model-file", "FILE.py", "a model of your own: this file's MODEL")
+        if "file" in flags:
+            sub.add_argument("file", metavar="FILE", help="an instance (.dat)")
+        if "json" in flags:
+            sub.add_argument("--json", action="store_true", help="print JSON")
+        if "plot" in flags:
+            sub.add_argument("--plot", metavar="FILE", help="draw it: .png, .svg or .pdf")
+        if "table" in flags:
+            sub.add_argument("--out", metavar="FILE", help=_TABLE_HELP)
+        if "jobs" in flags:
+            sub.add_argument("--jobs", type=int, metavar="N", help="processes; default: one a core")
+        return sub
+
+    solve = command("solve", "solving", "Find the best policy.", "file", "json", "plot")
+    solve.add_argument("--plot-kind", choices=("objective", "stock", "gains"), default="objective")
+    _solving(solve, "default: yes")
+    _solving(
+        command("compare", "solving", "Run all three solvers.", "file", "json"), "default: yes"
+    )
+    report = command("report", "solving", "Write a one-page report.", "file", "jobs")
+    report.add_argument(
+        "--out", metavar="FILE.html", default="report.html", help="default: report.html"
+    )
+    _solving(report, "default: yes")
+
+    studied, few = ("file", "json", "plot", "table", "jobs"), "default: for up to 25 points"
+    sweep = command("sweep", "studies", "Solve on a grid of parameter values.", *studied)
+    words = "start:stop:count or a list, as in Q_d=1000:6000:6 or M=20days,30days"
+    _repeated(sweep, "--vary", "NAME=VALUES", words, type=_pair, required=True)
+    _solving(sweep, few)
+    sensitivity = command(
+        "sensitivity", "studies", "Rank the parameters by their effect.", *studied
+    )
+    sensitivity.add_argument(
+        "--changes",
+        type=_percentages,
+        default=[10, 20],
+        metavar="10,20",
+        help="percentages, each tried up and down",
+    )
+    _solving(sensitivity, few)
+
+    _batch(
+        command("batch", "catalogue", "Solve a table with one item a row.", "json", "table", "jobs")
+    )
+    reproduce = command(
+        "reproduce", "papers", "Check the papers' printed tables.", "json", "table", "jobs"
+    )
+    reproduce.add_argument("paper", nargs="?", metavar="PAPER", help="default: all five")
+    reproduce.add_argument(
+        "--certify",
+        action=argparse.BooleanOptionalAction,
+        help="prove each exact optimum (default: no)",
+    )
+    command("models", "reference", "List the models, or one model's parameters.").add_argument(
+        "name", nargs="?", metavar="NAME"
+    )
+    command("new", "reference", "Print a commented instance file to edit.").add_argument(
+        "name", metavar="MODEL"
+    )
+    command("doctor", "doctor", "Check which solvers work on this machine.")
+    return parser
+
+
+def _batch(parser: Any) -> None:
+    add = parser.add_argument
+    add("table", metavar="TABLE", help="a CSV, TSV or xlsx file")
+    add("--model", metavar="NAME", help="for rows that name none; default: general")
+    add("--defaults", metavar="FILE.dat", help="values for blank cells and missing columns")
+    _repeated(
+        parser,
+        "--column",
+        "HEADER=NAME[:UNIT]",
+        'map a header, as in "Annual Demand=demand"',
+        type=_pair,
+    )
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where cells leave it open")
+    add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--shared-storage", metavar="A", help="the sum of space * Q over all items is at most A")
+    add("--shared-budget", metavar="B", help="the sum of all order values is at most B")
+    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+    add(
+        "--restart",
+        action="store_true",
+        help="do not resume an interrupted run; by default the same command resumes it",
+    )
+    _solving(parser, "default: no")

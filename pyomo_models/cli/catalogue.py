@@ -1,0 +1,80 @@
+"""`batch`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pyomo_models.analyses.study import method_from
+from pyomo_models.catalogue.api import Request, run_batch
+from pyomo_models.cli import common, exits
+from pyomo_models.extension import as_extensions
+from pyomo_models.output.tables import for_terminal, readable
+from pyomo_models.output.wording import number
+from pyomo_models.table import unformatted
+
+_MOST_FAILURES_SHOWN = 50
+
+
+def batch(args: Namespace) -> int:
+    options = common.solving_options(args) | {
+        "form": args.form,
+        "model_files": common.model_files(args),
+    }
+    method = method_from(options, as_extensions(args.extend))
+    own = {
+        name: getattr(args, name) for name in Request.__dataclass_fields__ if hasattr(args, name)
+    }
+    request = Request(values=common.set_entries(args), columns=dict(args.column), **own)
+    try:
+        done = run_batch(args.table, request, method, lambda note: common.tell(readable(note)))
+    except KeyboardInterrupt:
+        if args.out and Path(f"{args.out}.partial").exists():
+            common.tell(
+                f"The finished rows are kept in {args.out}.partial. The same command resumes."
+            )
+        raise
+    for failure in done.failures[:_MOST_FAILURES_SHOWN]:
+        common.tell(readable(failure))
+    if (more := len(done.failures) - _MOST_FAILURES_SHOWN) > 0:
+        common.tell(f"{more:,} more rows failed. The message column gives each cause.")
+    if args.json:
+        items = [
+            {n: unformatted(x) for n, x in record.items()}
+            for record in ([] if args.out else done.table.records())
+        ]
+        common.print_json(done.summary | ({} if args.out else {"items": items}))
+    else:
+        print(
+            *([] if args.out else [for_terminal(done.table), ""]), *_summary(done.summary), sep="\n"
+        )
+    if "shared" in done.summary and (code := exits.FOR_STATUS[done.summary["shared"]["status"]]):
+        return code
+    return exits.DISAGREED_OR_ROWS_FAILED if done.failures else 0
+
+
+def _summary(summary: Mapping[str, Any]) -> Iterator[str]:
+    counts = ", ".join(f"{count:,} {status}" for status, count in summary["statuses"].items())
+    yield f"{summary['rows']:,} rows: {counts}."
+    if "saving" in summary:
+        yield f"Saving over the current orders: {number(summary['saving'])} a year."
+    shared = summary.get("shared")
+    if shared and shared["objective"] is None:
+        yield f"Shared limits: {shared['status']}. No plan was found that fits them."
+    elif shared:
+        kind = "profit" if shared["sense"] == "maximize" else "cost"
+        yield (
+            f"Shared plan ({shared['status']}): {kind} {number(shared['objective'])} a year, "
+            f"bound {number(shared['bound'])}, gap {100 * shared['gap']:.6f}%."
+        )
+        for name, each in shared["resources"].items():
+            yield (
+                f"Shared {name}: {number(each['used'])} of {number(each['capacity'])} used. "
+                f"One more unit is worth {number(each['worth'], 2, 4)} a year."
+            )
+        if shared["status"] != "optimal":
+            yield "The bound holds if each item's own optimum was found; --certify proves those."
+        if summary["statuses"].keys() - {"optimal", "best_found"}:
+            yield "Rows that failed are not in the plan, and it leaves no room for them."

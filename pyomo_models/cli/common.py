@@ -1,0 +1,55 @@
+"""From parsed flags to instances and options."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Collection
+from typing import Any
+
+from pyomo_models.errors import InputError
+from pyomo_models.extension import UserFile
+from pyomo_models.inputs.dat import Entry
+from pyomo_models.inputs.instance import Instance, locate, read_instance
+from pyomo_models.output.files import check_destination
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False, default=str))
+
+
+def model_files(args: Namespace) -> tuple[UserFile, ...]:
+    """Read and register the user's own models."""
+    files = tuple(map(UserFile.read, args.model_file))
+    for file in files:
+        file.register_model()
+    return files
+
+
+def set_entries(args: Namespace) -> list[Entry]:
+    """`--set NAME=` with no value removes the parameter."""
+    return [Entry(name, value or None, f"--set {name}={value}") for name, value in args.set]
+
+
+def instance_from(args: Namespace) -> Instance:
+    return read_instance(args.file).changed(set_entries(args))
+
+
+def solving_options(args: Namespace) -> dict[str, Any]:
+    """The keywords of `Problem.solve` that the user gave."""
+    if len(fix := dict(args.fix)) < len(args.fix):
+        raise InputError("a decision is fixed twice", "Remove one", "--fix")
+    names = ("solver", "decision", "certify", "time_limit", "executable")
+    return {"fix": fix} | {name: x for name in names if (x := getattr(args, name)) is not None}
+
+
+def check_output(args: Namespace, destination: str | None, suffixes: Collection[str]) -> None:
+    if destination:
+        check_destination(
+            destination, suffixes, [locate(args.file), *args.extend, *args.model_file]
+        )

@@ -1,0 +1,101 @@
+"""`reproduce`."""
+
+from __future__ import annotations
+
+import itertools
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pyomo_models.analyses.reproduce import TOLERANCES
+from pyomo_models.analyses.reproduce import reproduce as check_papers
+from pyomo_models.cli import common
+from pyomo_models.errors import resolve_name
+from pyomo_models.models import PAPERS, find_model
+from pyomo_models.output.files import check_destination
+from pyomo_models.output.tables import TABLE_FORMATS, write_table
+from pyomo_models.output.text import aligned, wrapped
+from pyomo_models.output.wording import number
+from pyomo_models.table import Table
+
+_SOURCES = ("printed", "published", "exact")
+_FIGURES = ("n", "T", "Q", "P", "C_bd", "buyer", "vendor", "objective")
+Record = Mapping[str, Any]
+
+
+def reproduce(args: Namespace) -> int:
+    papers = [resolve_name(args.paper, PAPERS, "one of the papers")] if args.paper else PAPERS
+    if args.out:
+        check_destination(args.out, TABLE_FORMATS)
+    records = check_papers(papers, certify=bool(args.certify), jobs=args.jobs)
+    if args.out:
+        write_table(_table(records), args.out)
+    if args.json:
+        common.print_json({"tolerances": TOLERANCES, "rows": records})
+        return 0
+    for paper, rows in itertools.groupby(records, lambda record: record["paper"]):
+        print(*_paper(paper, list(rows), in_full=not args.out), "", sep="\n")
+    legend = [
+        "published: our solve of the paper's own arithmetic. exact: the best policy of the exact form"
+        + (", proved where marked." if args.certify else "; --certify proves it.")
+        + " The cost of a printed policy is what it loses against that, in the exact form. T is in years.",
+        TOLERANCES,
+    ]
+    print(*wrapped(legend), sep="\n")
+    return 0
+
+
+def _paper(paper: str, records: Sequence[Record], in_full: bool) -> Iterator[str]:
+    yield from wrapped([f"{paper}: {find_model(paper).citation}"])
+    figures = [name for name in _FIGURES if any(name in record["printed"] for record in records)]
+    grid = [["", *figures, ""]]
+    for record in records:
+        for source in (source for source in _SOURCES if record.get(source)):
+            status = record[source].get("status", "").replace("best_found", "")
+            cells = [_figure(name, record[source].get(name)) for name in figures]
+            grid.append([f"    {source}", *cells, status])
+    head, *body = aligned(grid, right=range(1, len(figures) + 1))
+    lines = iter(body)
+    for _, rows in itertools.groupby(records if in_full else [], lambda record: record["table"]):
+        yield from ("", head)
+        for record in rows:
+            yield f"{record['table']}, {record['row']}: {record['verdict']}{_policy_in_words(record)}"
+            yield from (next(lines) for source in _SOURCES if record.get(source))
+            yield from (f"    - {remark}" for remark in record["remarks"])
+    counts = Counter(record["verdict"] for record in records)
+    yield f"{paper}: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}"
+
+
+def _figure(name: str, level: float | None) -> str:
+    if level is None:
+        return ""
+    return (
+        f"{level:.4g}"
+        if name == "n"
+        else number(
+            level, *{"T": (4, 5), "Q": (1, 5), "P": (3, 1), "C_bd": (3, 1)}.get(name, (2, 1))
+        )
+    )
+
+
+def _policy_in_words(record: Record) -> str:
+    if "feasible" not in record:
+        return ""
+    cost = record["cost_of_printed_policy"]
+    costs = "" if cost is None else f" and costs {cost:,.2f}"
+    return f". The printed policy is {'feasible' if record['feasible'] else 'infeasible'}{costs}."
+
+
+def _table(records: Sequence[Record]) -> Table:
+    plain = ["paper", "table", "row", "verdict", "feasible", "cost_of_printed_policy"]
+    pairs = list(itertools.product(_SOURCES, _FIGURES))
+    rows = [
+        [
+            *map(r.get, plain),
+            *(r.get(s, {}).get(name) for s, name in pairs),
+            "; ".join(r["remarks"]),
+        ]
+        for r in records
+    ]
+    return Table([*plain, *(f"{source}_{name}" for source, name in pairs), "remarks"], rows)

@@ -1,0 +1,28 @@
+"""`models` and `new`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from pyomo_models.cli import common
+from pyomo_models.models import find_model, model_names
+from pyomo_models.output.reference import parameter_table, template
+from pyomo_models.output.tables import for_terminal
+from pyomo_models.output.text import aligned, wrapped
+
+
+def models(args: Namespace) -> int:
+    common.model_files(args)
+    if not args.name:
+        print(*aligned([(name, find_model(name).summary) for name in model_names()]), sep="\n")
+        return 0
+    spec = find_model(args.name)
+    print(*wrapped([f"{spec.name}: {spec.summary}", spec.citation]), "", sep="\n")
+    print(for_terminal(parameter_table(list(spec.by_name.values()))))
+    return 0
+
+
+def new(args: Namespace) -> int:
+    common.model_files(args)
+    print(template(find_model(args.name)), end="")
+    return 0

@@ -1,0 +1,108 @@
+"""One self-contained page that a planner can send on."""
+
+from __future__ import annotations
+
+import base64
+import io
+import platform
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pyomo_models import __version__
+from pyomo_models.errors import InputError
+from pyomo_models.inputs.instance import Instance
+from pyomo_models.output import wording
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.result import Result
+
+if TYPE_CHECKING:
+    from pyomo_models.analyses.sensitivity import Sensitivity
+    from pyomo_models.extension import UserFile
+    from pyomo_models.problem import Problem
+
+_CAPTIONS = {
+    "objective": "How the objective changes around the recommended policy.",
+    "stock": "Stock on hand, and the day on which each order is paid.",
+    "gains": "What each party gains over deciding alone, as the purchase price varies.",
+}
+
+
+@cache
+def _environment() -> Any:
+    import jinja2
+
+    loader = jinja2.PackageLoader("pyomo_models.output")
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+def summary_html(result: Result) -> str:
+    """The recommendation and the breakdown, for a notebook."""
+    return str(_environment().get_template("summary.html").render(result=result, words=wording))
+
+
+def report_html(
+    problem: Problem,
+    result: Result,
+    sensitivity: Sensitivity | None,
+    flags: str,
+    files: list[UserFile],
+) -> str:
+    """`flags` are the options that, with the instance shown on the page, repeat the solve."""
+    from pyomo_models.output.plots.studies import tornado_plot
+
+    packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "maingopy", "numpy")}
+    page = _environment().get_template("report.html")
+    return str(
+        page.render(
+            result=result,
+            words=wording,
+            title=Path(problem.instance.source).name,
+            instance_text=instance_text(problem.instance),
+            pictures=list(_pictures(problem, result)) if result.solved else [],
+            sensitivity=sensitivity and sensitivity.summary(),
+            tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
+            flags=flags,
+            files=files,
+            versions={"pyomo-models": __version__, "Python": platform.python_version(), **packages},
+        )
+    )
+
+
+def _pictures(problem: Problem, result: Result) -> Iterator[tuple[str, str]]:
+    from pyomo_models.output.plots.policy import PLOTS
+
+    for kind, draw in PLOTS.items():
+        try:
+            yield _embedded(draw(problem, result)), _CAPTIONS[kind]
+        except InputError:
+            continue  # this picture does not apply to this model or decision
+
+
+def _embedded(figure: Any) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
+
+
+def instance_text(instance: Instance) -> str:
+    """The instance as a .dat file that reads back to the same values."""
+    lines = [("model", instance.spec.name, "")]
+    for name, level in instance.given.items():
+        parameter = instance.spec.by_name[name]
+        if parameter.unit.kind == "breaks":
+            text = "  ".join(f"{size:.15g} {price:.15g}" for size, price in level)
+        elif parameter.unit.kind == "terms":
+            text = f'"{level}"'
+        elif parameter.is_time and round(level * DAYS_PER_YEAR) / DAYS_PER_YEAR == level:
+            text = f'"{round(level * DAYS_PER_YEAR)} days"'
+        else:
+            text = repr(level).removesuffix(".0")
+        lines.append((name, text, f"# {parameter.meaning}"))
+    statements = [f"param {name} := {text};" for name, text, _ in lines]
+    width = min(max(map(len, statements)), 44)
+    return "\n".join(
+        f"{s:{width}}  {line[2]}".rstrip() for s, line in zip(statements, lines, strict=True)
+    )

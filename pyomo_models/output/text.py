@@ -1,0 +1,61 @@
+"""A result on one screen."""
+
+from __future__ import annotations
+
+import itertools
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from pyomo_models.output import wording
+from pyomo_models.result import Result
+
+WIDTH = 100
+_MOST_OTHER_CASES = 3
+
+
+def describe(result: Result) -> str:
+    head = f"{result.model}: {result.form} form, {result.decision} decision, by {result.solver}"
+    notes = wrapped(f"Note: {note}" for note in result.notes)
+    if result.objective is None:
+        return "\n".join([head, *wrapped(wording.failure(result)), *notes])
+    total = f"{wording.measure(result).capitalize()}: {wording.number(result.objective)}"
+    lines = [head, *wrapped([wording.proof(result)]), ""]
+    lines += wrapped([*wording.recommendation(result), f"Case: {result.case}."])
+    if result.variables:
+        lines += wrapped([", ".join(f"{n} = {x:,.6g}" for n, x in result.variables.items())])
+    lines += ["", f"{total} {wording.period(result)}", *_breakdown(result), ""]
+    lines += wrapped(wording.comparisons(result))
+    lines += wrapped(f"Binding: {limit}." for limit in wording.limits(result) or ["no limit"])
+    if rows := wording.alternatives(result, _MOST_OTHER_CASES):
+        table = [("Next best", "", "loses"), *((f"  {a}", b, c) for a, b, c in rows)]
+        lines += aligned(table, right=[2])
+    return "\n".join(lines + notes)
+
+
+def _breakdown(result: Result) -> list[str]:
+    columns = []
+    for party, terms in wording.breakdown(result).items():
+        rows = [(f"  {name}", amount) for name, amount in terms]
+        if len(result.parties) > 1 and party in result.parties:
+            head = (f"  {party.capitalize()}", wording.number(result.parties[party]))
+            rows = [head, *((f"  {name}", amount) for name, amount in rows)]
+        columns.append(aligned(rows, right=[1]))
+    return aligned(list(itertools.zip_longest(*columns, fillvalue="")))
+
+
+def wrapped(sentences: Iterable[str]) -> list[str]:
+    return [
+        line for each in sentences for line in textwrap.wrap(each, WIDTH, subsequent_indent="  ")
+    ]
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
+    """Rows of text as lines, in columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    sides = [">" if index in set(right) else "<" for index in range(len(widths))]
+    return [
+        "  ".join(
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]

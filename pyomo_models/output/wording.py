@@ -1,0 +1,189 @@
+"""Numbers and policies in a planner's words. The terminal and the report share them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.result import Result
+
+_WHOSE = {"all": "", "buyer": " for the buyer", "vendor": " for the vendor"}
+
+
+def number(value: float, decimals: int = 2, figures: int = 3) -> str:
+    """With `decimals` places, or more where a small value needs them to show `figures` digits."""
+    if value and math.isfinite(value):
+        if not 1e-7 < abs(value) < 1e16:
+            return f"{value:.3g}"
+        decimals = max(decimals, figures - 1 - math.floor(math.log10(abs(value))))
+    return f"{value + 0.0:,.{decimals}f}"
+
+
+def units(value: float) -> str:
+    return number(value, 1).removesuffix(".0")
+
+
+def days(years: float) -> str:
+    return f"{number(years * DAYS_PER_YEAR)} days"
+
+
+def span(years: float) -> str:
+    """A rough length of time."""
+    for size, name in ((1, "years"), (DAYS_PER_YEAR, "days"), (24 * DAYS_PER_YEAR, "hours")):
+        if years * size >= 2:
+            return f"{years * size:,.0f} {name}"
+    return f"{years * 24 * 60 * DAYS_PER_YEAR:.2g} minutes"
+
+
+def measure(result: Result) -> str:
+    """Such as "joint profit"."""
+    kind = "profit" if result.sense == "maximize" else "cost"
+    return f"joint {kind}" if "vendor" in result.parties else kind
+
+
+def period(result: Result) -> str:
+    return "a year" if result.horizon is None else "over the horizon"
+
+
+def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
+    parts = [f"Q = {units(policy['Q'])}", f"T = {days(policy['T'])}"]
+    if "n" in policy and ("vendor" in result.parties or result.horizon):
+        parts.insert(0, f"n = {policy['n']:g}")
+    return ", ".join(parts + [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy])
+
+
+def recommendation(result: Result) -> list[str]:
+    policy = result.policy
+    lines = [f"Order Q = {units(policy['Q'])} units every T = {days(policy['T'])}."]
+    if 0 < round(policy["Q"]) - policy["Q"] < 2e-9 * policy["Q"] and result.binding:
+        lines[0] += " Stay just under that size: at it, the terms change."
+    n = policy["n"]
+    if result.horizon is not None:
+        lines.append(f"That is n = {n:g} orders over the horizon.")
+    elif "vendor" in result.parties:
+        lines.append(f"The vendor sends each production run in n = {n} shipment{'s' * (n != 1)}.")
+    if "P" in policy:
+        lines.append(f"Sell at P = {number(policy['P'])} a unit.")
+    if "C_bd" in policy:
+        lines.append(f"The negotiated purchase price is C_bd = {number(policy['C_bd'], 3)}.")
+    lines += _payment(result)
+    if result.spoiled:
+        share = 100 * result.spoiled / policy["Q"]
+        yearly = units(result.spoiled / policy["T"])
+        lines.append(
+            f"{units(result.spoiled)} units spoil each cycle ({share:.2g}%), {yearly} a year."
+        )
+    return lines
+
+
+def _payment(result: Result) -> list[str]:
+    pay = result.payment
+    when = "on delivery"
+    if pay["due"] > 0:
+        stock = (
+            "while stock remains" if pay["due"] < result.policy["T"] else "after it has sold out"
+        )
+        when = f"on day {round(pay['due'] * DAYS_PER_YEAR, 1):g}, {stock}"
+    elif "no credit" in (result.case or ""):
+        when += ": the order is too small for credit"
+    lines = [f"Pay {pay['unit_price']:,.6g} a unit {when}."]
+    if "discount_offered" in pay:
+        rate = pay["discount_yearly_rate"]
+        worth = "" if rate is None else f": paying early earns {100 * rate:.1f}% a year"
+        verb = "Take" if pay["discount_taken"] else "Skip"
+        if rate is not None and not pay["discount_taken"]:
+            worth = worth.replace(": paying early earns", ", which would earn")
+        lines.append(f"{verb} the {100 * pay['discount_offered']:g}% discount{worth}.")
+    return lines
+
+
+def proof(result: Result) -> str:
+    ranges = [
+        f"T from {span(low)} to {span(high)}"
+        if name == "T"
+        else f"{name} from {low:.3g} to {high:,.4g}"
+        for name, (low, high) in result.search_box.items()
+    ]
+    box = f"every case, with {', '.join(ranges)}" if ranges else "every case"
+    if result.status == "optimal":
+        if result.fixed and not ranges:
+            return "Evaluated: the fixed values leave nothing to search."
+        given = " given the fixed values" if result.fixed else ""
+        return f"Optimal{given}: proved to a gap of {result.gap or 0:.0e} over {box}."
+    gap = "" if result.gap is None else f" (gap {result.gap:.1e})"
+    return f"Best found, not proved{gap}. Searched {box}."
+
+
+def limits(result: Result) -> list[str]:
+    """A line for each binding limit."""
+    lines = dict.fromkeys(result.binding, "")
+    for entry in result.worth:
+        step = f"1 {entry['unit']}" if entry["unit"] else f"{entry['step']:g}"
+        way = "lowering" if entry["step"] < 0 else "raising" if entry["unit"] else "relaxing"
+        lines[entry["limit"]] = (
+            f": {way} it by {step} is worth {number(entry['gain'])} {period(result)}"
+        )
+    return [f"{name}{worth}" for name, worth in lines.items()]
+
+
+def alternatives(result: Result, most_cases: int | None = None) -> list[tuple[str, str, str]]:
+    """What differs, the policy, and the loss."""
+    cases = [each for each in result.alternatives if each["kind"] == "case"][:most_cases]
+    return [
+        (
+            each["case"] if each["kind"] == "case" else _other_n(result, each),
+            brief_policy(result, each["policy"]),
+            number(each["loses"]) + _WHOSE[each["whose"]],
+        )
+        for each in cases + [each for each in result.alternatives if each["kind"] == "n"]
+    ]
+
+
+def _other_n(result: Result, entry: Mapping[str, Any]) -> str:
+    what = "order" if result.horizon else "shipment"
+    return f"one {what} {'more' if entry['policy']['n'] > result.policy['n'] else 'fewer'}"
+
+
+def comparisons(result: Result) -> list[str]:
+    """Against the free optimum, and against deciding independently."""
+    lines = []
+    if best := result.optimum:
+        if "saving" in best:
+            name = "optimum" if best["status"] == "optimal" else "best policy found"
+            policy = brief_policy(result, best["policy"])
+            lines.append(f"The {name} ({policy}) saves {number(best['saving'])} a year.")
+        else:
+            lines.append(f"With nothing fixed the model is {best['status']}.")
+    if both := result.coordination:
+        percent = (
+            "" if both["gain_percent"] is None else f" ({number(both['gain_percent'], 2, 2)}%)"
+        )
+        gains = ", ".join(f"{party} {gain:+,.2f}" for party, gain in both["gains"].items())
+        lines.append(f"Gain over deciding independently: {number(both['gain'])}{percent}; {gains}.")
+        if (shares := both["proportional_shares"]) and result.decision == "joint":
+            parts = ", ".join(f"{party} {number(share)}" for party, share in shares.items())
+            lines.append(f"Shared in the independent proportions: {parts}.")
+    if result.gross_margin_ratio is not None and "vendor" in result.parties:
+        lines.append(f"Gross margin ratio: {100 * result.gross_margin_ratio:.2f}%.")
+    return lines
+
+
+def breakdown(result: Result) -> dict[str, list[tuple[str, str]]]:
+    """Each party's terms. One that belongs to neither stands under "other"."""
+    parties: dict[str, list[tuple[str, str]]] = {}
+    for name, amount in result.terms.items():
+        party = result.charged_to.get(name, "other")
+        label = name.removeprefix("vendor_").replace("_", " ")
+        parties.setdefault(party, []).append((label, number(amount, 2, 2)))
+    return parties
+
+
+def failure(result: Result) -> list[str]:
+    lines = [f"{result.status.capitalize()}. {result.message}"]
+    if len(result.conflict) == 1:
+        lines.append(f"This cannot hold: {result.conflict[0]}. Relax it.")
+    elif result.conflict:
+        lines.append(f"These conflict: {', '.join(result.conflict)}. Relax one of them.")
+    return lines
