@@ -76,6 +76,9 @@ class Explainer:
                 change = objective_at(self.view, after) - objective_at(self.view, outcome)
                 gain = -self.view.sign * change + 0.0
                 entries.append({"limit": limit.label, "step": step, "unit": unit, "gain": gain})
+                if self.decision == "independent":
+                    before, now = (each.evaluate([self.view.buyer])[0] for each in (outcome, after))
+                    entries[-1]["buyer_gain"] = now - before
         return entries
 
     def _step_for(self, row: Row) -> float:

@@ -13,6 +13,7 @@ from pyomo_models.result import Result
 from pyomo_models.view import View
 from solvers import Outcome, SolverFailure
 from solvers.box import Side
+from solvers.cases import cases_of
 from solvers.proof import GAP, tolerance
 
 _CAPS = {
@@ -114,7 +115,7 @@ def _report_proof(result: Result, view: View, decided: Decided) -> None:
         result.bound = result.objective - view.sign * sum(slack)
         result.gap = GAP * sum(slack) / tolerance(result.objective)
     for stage in stages:
-        searched = {name for found in stage.by_case for name in found.point}
+        searched = {name for case in cases_of(stage.statement) for name in case.free_names}
         for name, axis in stage.box.items():
             if name in searched and axis.high > axis.low:
                 result.search_box[name] = [float(axis.low), float(axis.high)]
@@ -122,7 +123,8 @@ def _report_proof(result: Result, view: View, decided: Decided) -> None:
 
 def _unbounded_message(sides: Sequence[Side], sense: str) -> str:
     advice: dict[Any, None] = {}
-    for name, way in sides:
+    # A rising price kills demand and so stretches the cycle, but the price is the cause.
+    for name, way in [("P", 1)] if ("P", 1) in sides else sides:
         generic = f"{name} {'grows' if way > 0 else 'falls'}", f"a bound on {name}"
         advice[_CAPS.get(("T" if name in _LIKE_THE_CYCLE else name, way), generic)] = None
     trend = "Profit keeps rising" if sense == "maximize" else "Cost keeps falling"

@@ -46,10 +46,12 @@ class Axis:
 
     def within(self, low: Any, high: Any, slack: float = 0.0) -> Axis:
         """The part between `low` and `high`. An integer may miss them by the share `slack`."""
+        if self.integer and slack:
+            low = low - np.minimum(slack * np.abs(low), 0.1)
+            high = high + np.minimum(slack * np.abs(high), 0.1)
         low, high = np.maximum(self.low, low), np.minimum(self.high, high)
         if self.integer:
-            with np.errstate(invalid="ignore"):
-                low, high = np.ceil(low - slack * abs(low)), np.floor(high + slack * abs(high))
+            low, high = np.ceil(low), np.floor(high)
         return replace(self, low=low, high=high)
 
     @property

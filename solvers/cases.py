@@ -58,6 +58,15 @@ class Case:
         used = self.loss.symbols.union(*(row.excess.symbols for row in remaining))
         self.variables = [variable for variable in variables if variable.name in used]
 
+    @property
+    def free_names(self) -> set[str]:
+        """The variables that no equation of their own pins down."""
+        pinned = {name for name, _, _, equality in self.bounds if equality}
+        for row in self.rows:
+            if row.equality and len(names := row.excess.symbols & self.declared.keys()) == 1:
+                pinned |= names
+        return {variable.name for variable in self.variables} - pinned
+
     def reduce(self, nodes: Sequence[Node]) -> list[Node]:
         """`nodes` in terms of this case's own variables."""
         return substitute(nodes, self.definitions)

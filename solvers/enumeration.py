@@ -15,8 +15,9 @@ import numpy as np
 from solvers.box import Axis
 from solvers.clock import Clock
 from solvers.errors import UnsupportedModel
+from solvers.graph import in_order
 from solvers.region import Candidate, Region, best_of, noise
-from solvers.screen import Point
+from solvers.screen import Point, starting_points
 
 MOST_CONTINUOUS, MOST_VARIABLES = 3, 5
 _FIRST_GRID = {0: 64, 1: 256, 2: 40, 3: 14, 4: 8}  # by the number of nested variables
@@ -51,9 +52,14 @@ def enumerate_cases(
         try:
             search.run()
         except _OutOfTime:
-            return [each.best for each in searches if each.best]
+            rough = (s.best or _on_coarse_grid(s.region) for s in searches)
+            return list(filter(None, rough))
         found += [search.best] if search.best else []
     return found
+
+
+def _on_coarse_grid(region: Region) -> Candidate | None:
+    return best_of(*map(region.candidate, starting_points(region, most=1)))
 
 
 def profile(region: Region, given: Levels) -> np.ndarray:
@@ -61,7 +67,7 @@ def profile(region: Region, given: Levels) -> np.ndarray:
     count = len(next(iter(given.values())))
     given = {name: levels for name, levels in given.items() if name in region.axes}
     search = _Search(region, Clock(), ignoring=given)
-    best = search.optimise(search.outer + search.nested, {**search.still, **given}, count, _ROUGH)
+    best = search.optimise(search.outer + search.nested, {**search.still, **given}, (count,), _ROUGH)
     feasible = best.violation <= 10 * _ROUGH * any(row.equality for row in region.case.rows)
     for name, levels in given.items():
         feasible &= (region.axes[name].low <= levels) & (levels <= region.axes[name].high)
@@ -76,7 +82,10 @@ class _Search:
         moving = [name for name, axis in axes.items() if axis.high > axis.low]
         self.still = {name: np.array([axes[name].low]) for name in axes if name not in moving}
         integers = [name for name in moving if axes[name].integer]
-        continuous = [name for name in reversed(moving) if name not in integers]
+        # The variable that the least depends on goes innermost, where most points are tried.
+        nodes = region.case.compiled[0]
+        continuous = [name for name in moving if name not in integers]
+        continuous.sort(key=lambda name: -len(in_order(nodes, {name})))
         self.outer, self.nested = integers[:1], integers[1:] + continuous
         if len(continuous) > MOST_CONTINUOUS or len(self.nested) >= MOST_VARIABLES:
             raise UnsupportedModel(
@@ -87,8 +96,8 @@ class _Search:
 
     def run(self) -> None:
         if not self.outer:
-            self._keep(self.optimise(self.nested, self.still, 1, _ROUGH))
-            self._keep(self.optimise(self.nested, self.still, 1, _FINE))
+            for width in (_ROUGH, _FINE):
+                self._solve({}, 1, width)
             return
         (name,) = self.outer
         axis, count = self.region.axes[name], _OUTER_VALUES[len(self.nested)]
@@ -97,7 +106,9 @@ class _Search:
         while len(values):
             tried |= self._try(name, values, _ROUGH)
             leaders = sorted(tried, key=tried.__getitem__)[:_FINALISTS]
-            values = _gaps_beside(leaders, np.array(sorted(tried)), count // 4)
+            feasible = [value for value in tried if tried[value][0] == 0 or value in leaders]
+            landmarks = np.union1d(feasible, [axis.low, axis.high])
+            values = np.setdiff1d(_around(leaders, landmarks, count // 4), list(tried))
         self._try(name, np.array(sorted(leaders)), _FINE)
 
     def _try(self, name: str, values: np.ndarray, width: float) -> dict[float, tuple[float, float]]:
@@ -106,71 +117,95 @@ class _Search:
         merits = {}
         for begin in range(0, len(values), batch):
             part = values[begin : begin + batch]
-            best = self.optimise(self.nested, {**self.still, name: part}, len(part), width)
-            self._keep(best)
+            best = self._solve({name: part}, len(part), width)
             # A rough search comes only this close to an equation or to a single feasible point.
             violation = np.where(best.violation <= 10 * width, 0, best.violation)
             merits |= dict(zip(part, zip(violation, best.loss, strict=True), strict=True))
         return merits
 
-    def _keep(self, best: _Best) -> None:
+    def _solve(self, given: Levels, count: int, width: float) -> _Best:
+        given = {**self.still, **given}
+        best = self.optimise(self.nested, given, (count,), width)
+        levels = {key: np.broadcast_to(x, count) for key, x in {**given, **best.levels}.items()}
         for place in np.lexsort((best.loss, best.violation > _ON_EQUATION))[:_FINALISTS]:
-            point = {name: level[place] for name, level in best.levels.items()}
+            point = {name: level[place] for name, level in levels.items()}
             self.best = best_of(self.best, self.region.candidate(point))
+        return best
 
-    def optimise(self, names: list[str], given: Levels, count: int, width: float) -> _Best:
-        """For each of `count` settings of the `given` variables, the best values of `names`."""
+    def optimise(
+        self, names: list[str], given: Levels, shape: tuple[int, ...], width: float
+    ) -> _Best:
+        """For each setting of the `given` variables, the best values of `names`.
+
+        Each variable adds an array axis, so what depends on outer ones alone is computed once.
+        """
         if not names:
             if self.clock.expired:
                 raise _OutOfTime
-            slack = _ON_EQUATION if width == _FINE else width
-            loss, violation = self.region.assess(given, slack)
-            return _Best(
-                np.broadcast_to(violation, count),
-                np.broadcast_to(loss, count),
-                {name: np.broadcast_to(level, count) for name, level in given.items()},
-            )
+            loss, violation = self.region.assess(given, _ON_EQUATION if width == _FINE else width)
+            return _Best(np.broadcast_to(violation, shape), np.broadcast_to(loss, shape), {})
         name, axis = names[0], self.region.axes[names[0]]
-        points = np.tile(axis.grid(_FIRST_GRID[len(self.nested)]), (count, 1))
-        rows = np.arange(count)
+        points = axis.grid(_FIRST_GRID[len(self.nested)])
+        outer = {key: level[..., None] for key, level in given.items()}
         for _ in range(40):
-            across = points.shape[1]
-            inner = {k: v if len(v) == 1 else np.repeat(v, across) for k, v in given.items()}
-            best = self.optimise(names[1:], {**inner, name: points.ravel()}, points.size, width)
-            column = _winners(best.violation.reshape(count, -1), best.loss.reshape(count, -1))
-            centre = points[rows, column][:, None]
-            below = np.where(points < centre, points, -np.inf).max(axis=1, keepdims=True)
-            above = np.where(points > centre, points, np.inf).min(axis=1, keepdims=True)
-            below, above = (np.where(np.isfinite(end), end, centre) for end in (below, above))
-            if _resolved(axis, below, centre, above, width):
+            wider = (*shape, points.shape[-1])
+            best = self.optimise(names[1:], {**outer, name: points}, wider, width)
+            points = np.broadcast_to(points, wider)
+            column = _winners(best.violation, best.loss)
+            centre = np.take_along_axis(points, column, -1)
+            below, above = _neighbours(points, column, centre)
+            if np.all(_resolved(axis, below, centre, above, width) | _is_level(best)):
                 break
             lower, upper = (below - centre) * _HALF_WINDOW[:0:-1], (above - centre) * _HALF_WINDOW
-            points = np.clip(centre + np.hstack([lower, upper]), axis.low, axis.high)
+            points = np.clip(centre + np.concatenate([lower, upper], -1), axis.low, axis.high)
             points = points.round() if axis.integer else points
-        places = rows * across + column
-        levels = {key: level[places] for key, level in best.levels.items()}
-        return _Best(best.violation[places], best.loss[places], levels)
+
+        def chosen(array: np.ndarray) -> np.ndarray:
+            return np.take_along_axis(array, column, -1)[..., 0]
+
+        levels = {key: chosen(level) for key, level in {**best.levels, name: points}.items()}
+        return _Best(chosen(best.violation), chosen(best.loss), levels)
 
 
 def _winners(violation: np.ndarray, loss: np.ndarray) -> np.ndarray:
-    """In each row, the column with the least violation, and of those the least loss."""
-    least = violation <= violation.min(axis=1, keepdims=True)
-    return np.asarray(np.where(least, loss, np.inf).argmin(axis=1))
+    """Along the last axis, the place with the least violation, and of those the least loss."""
+    least = violation <= violation.min(axis=-1, keepdims=True)
+    return np.asarray(np.where(least, loss, np.inf).argmin(axis=-1, keepdims=True))
+
+
+def _neighbours(
+    points: np.ndarray, column: np.ndarray, centre: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nearest other points on each side of the winner, or the winner itself at an end."""
+    # Ties go to the first of equal points, so only the upper side can hold repeats.
+    below = np.take_along_axis(points, np.maximum(column - 1, 0), -1)
+    beyond = (points <= centre).sum(axis=-1, keepdims=True)
+    return below, np.take_along_axis(points, np.minimum(beyond, points.shape[-1] - 1), -1)
+
+
+def _is_level(best: _Best) -> np.ndarray:
+    """Where the whole window is feasible and flat to rounding error, so zooming cannot help."""
+    ends = best.loss[..., :: max(best.loss.shape[-1] // 2, 1)]
+    if best.loss.shape[-1] != 2 * len(_HALF_WINDOW) - 1:
+        return np.asarray(False)
+    with np.errstate(invalid="ignore"):
+        flat = np.ptp(ends, axis=-1, keepdims=True) <= noise(ends[..., :1]) / 10
+    return np.asarray(flat & (best.violation.max(axis=-1, keepdims=True) <= 0))
 
 
 def _resolved(
     axis: Axis, below: np.ndarray, centre: np.ndarray, above: np.ndarray, width: float
-) -> bool:
+) -> np.ndarray:
     step = np.maximum(centre - below, above - centre)
     scale = centre if axis.logarithmic else np.maximum(abs(centre), 0.01)
-    return bool(np.all(step <= (1 if axis.integer else width * scale + noise(scale) / 10)))
+    return np.asarray(step <= (1 if axis.integer else width * scale))
 
 
-def _gaps_beside(leaders: Sequence[float], tried: np.ndarray, most: int) -> np.ndarray:
-    """Whole numbers not tried yet, between each leader and its tried neighbours."""
-    gaps: list[float] = []
-    for place in np.searchsorted(tried, leaders):
-        low, high = tried[max(place - 1, 0)], tried[min(place + 1, len(tried) - 1)]
-        gaps += [*np.linspace(low, high, int(min(high - low + 1, most + 2))).round()]
-        gaps += [max(tried[place] - 1, low), min(tried[place] + 1, high)]
-    return np.setdiff1d(gaps, tried)
+def _around(leaders: Sequence[float], landmarks: np.ndarray, most: int) -> list[float]:
+    """Whole numbers between each leader and the landmarks next to it."""
+    values: list[float] = []
+    for place in np.searchsorted(landmarks, leaders):
+        low, high = landmarks[max(place - 1, 0)], landmarks[min(place + 1, len(landmarks) - 1)]
+        values += [*np.linspace(low, high, int(min(high - low + 1, most + 2))).round()]
+        values += [*np.clip(landmarks[place] + np.arange(-3, 4), low, high)]
+    return values

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 from pyomo.core import value
@@ -91,6 +92,10 @@ def _node(expression: Any, args: list[Node]) -> Node:
             return apply(op, *args)
     if isinstance(expression, numeric.UnaryFunctionExpression) and expression.getname() in NUMPY:
         return apply(expression.getname(), *args)
+    if isinstance(expression, numeric.MaxExpression):
+        return functools.reduce(lambda a, b: apply("if", a - b, b, a), args)
+    if isinstance(expression, numeric.MinExpression):
+        return functools.reduce(lambda a, b: apply("if", a - b, a, b), args)
     if isinstance(expression, numeric.Expr_ifExpression):
         return _choice(*args)
     if isinstance(expression, relational.InequalityExpression):

@@ -101,6 +101,7 @@ def narrow(
     nodes: Sequence[Node],
     data: Values,
     excluded: Callable[[list[Interval]], Any],
+    finely: bool = False,
 ) -> dict[str, Axis] | None:
     """The smallest box around the cells that are not `excluded`, or None if all are.
 
@@ -112,14 +113,15 @@ def narrow(
         return axes
     for _ in range(12):
         moving = max(sum(bool(axes[name].high > axes[name].low) for name in names), 1)
-        count = min(max(int(_CELLS ** (1 / moving)), 2), 256)
+        cells = _CELLS * (20 if finely and moving > 2 else 1)
+        count = min(max(int(cells ** (1 / moving)), 2), 256)
         slices = [_slices(axes[name], count) for name in names]
         lows, highs = (
             np.meshgrid(*ends, indexing="ij", sparse=True) for ends in zip(*slices, strict=True)
         )
-        cells = dict(zip(names, zip(lows, highs, strict=True), strict=True))
+        grid = dict(zip(names, zip(lows, highs, strict=True), strict=True))
         with np.errstate(invalid="ignore"):
-            out = excluded(enclose(nodes, {**data, **cells}))
+            out = excluded(enclose(nodes, {**data, **grid}))
         kept = np.nonzero(~np.broadcast_to(out, [len(low) for low, _ in slices]))
         if not len(kept[0]):
             return None

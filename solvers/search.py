@@ -23,8 +23,6 @@ from solvers.screen import Point, starting_points
 from solvers.statement import Statement
 
 SOLVERS = ("ipopt", "bonmin", "enumerate")
-PROOF_SECONDS = 5.0
-"""How long the proof may take when there is no time limit."""
 
 _WIDEN, _WIDENINGS = 10.0, 4
 _LOOK_AHEAD = 100.0
@@ -39,6 +37,8 @@ class Settings:
     solver: str = "ipopt"
     certify: bool = True
     executable: str | bool = False
+    proof_seconds: float = 5.0
+    """How long the proof may take when there is no time limit."""
 
     def engine(self) -> Engine:
         if self.solver not in SOLVERS:
@@ -53,7 +53,8 @@ class Settings:
 
     def for_side_questions(self) -> Settings:
         """The quickest settings that keep to the same kind of method."""
-        return Settings("enumerate" if self.solver == "enumerate" else "ipopt", certify=False)
+        solver = "enumerate" if self.solver == "enumerate" else "ipopt"
+        return Settings(solver, certify=False, proof_seconds=1.5)
 
 
 def solve(
@@ -79,6 +80,7 @@ class _Search:
         self.best: Candidate | None = None
         self.by_case: dict[tuple[str, ...], Candidate] = {}
         self.notes: list[str] = []
+        self.first_size, self.widenings = 0.0, 0
 
     def run(self) -> Outcome:
         self.engine = self.settings.engine()
@@ -145,20 +147,19 @@ class _Search:
         """Widen while the best point rests on the box. Returns the sides that it never leaves."""
         if not self.best:
             return []
-        size = abs(self.best.loss) + 1.0
-        if far := self._look_ahead():
+        size = self.first_size = self.first_size or abs(self.best.loss) + 1.0
+        if not self.widenings and (far := self._look_ahead()):
             loss, point = far
             if loss < -_EXPLOSION * size:
                 return [(n, way) for n, way in open_sides(self.box) if self._beyond(point, n, way)]
             self.box = self._covering(point)
             self._search(self.box)
-        for _ in range(_WIDENINGS):
-            sides = self._resting()
-            if not sides or self.clock.expired or self.best.loss < -_EXPLOSION * size:
-                return sides
-            self.box = widened(self.box, sides, _WIDEN)
+        while (sides := self._resting()) and self.widenings < _WIDENINGS:
+            if self.clock.expired or self.best.loss < -_EXPLOSION * size:
+                break
+            self.box, self.widenings = widened(self.box, sides, _WIDEN), self.widenings + 1
             self._search(self.box)
-        return self._resting()
+        return sides
 
     def _beyond(self, point: Point, name: str, way: int) -> bool:
         return name in point and bool(way * point[name] > way * self.box[name].end(way))
@@ -195,7 +196,7 @@ class _Search:
         return sides
 
     def _prove(self) -> Proof | None:
-        clock = self.clock if self.clock.limited else Clock(PROOF_SECONDS)
+        clock = self.clock if self.clock.limited else Clock(self.settings.proof_seconds)
         local = Ipopt()
 
         def improve(region: Region, point: Point) -> Candidate | None:

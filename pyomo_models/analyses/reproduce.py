@@ -58,8 +58,6 @@ def printed_rows(paper: str) -> Iterator[PrintedRow]:
             )
             if "decision" in inputs:
                 own["decision"] = inputs.pop("decision")
-            if not printed:
-                own["lost"] = "the row is blank in the paper"
             yield PrintedRow(paper, name, label, printed, values=shared | inputs, **own)
 
 
@@ -104,6 +102,8 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
     record["printed"] = printed
     if row.lost:
         return place, record | {"verdict": "inputs lost", "remarks": [row.lost]}
+    if not printed:
+        return place, record | {"verdict": "blank", "remarks": ["the paper prints no result here"]}
 
     def solved(form: str, **options: Any) -> Result:
         values = {**row.values, **(row.only_published if form == "published" else {})}
@@ -121,6 +121,13 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
         "exact": {"status": exact.status, "case": exact.case, **_figures(exact)},
     }
     remarks = [row.cause or "the gap is unexplained"] if record["verdict"] != "reproduced" else []
+    if "n" in errors and published.solved:
+        held = solved("published", fix={"n": printed["n"]})
+        if held.solved:
+            remarks.append(
+                f"with n held at {printed['n']:g} the published form gives {held.objective:,.1f} "
+                f"at T = {held.policy['T']:.4f} ({verdict(differences(row.printed, _figures(held)))})"
+            )
     if errors.keys() == {"Q"}:
         remarks.append(
             f"Q is printed as {row.printed['Q']}, but this cycle needs {published.policy['Q']:.6g}"

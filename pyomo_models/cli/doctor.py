@@ -43,7 +43,7 @@ def doctor(_: Namespace) -> int:
         path = find_executable(name)
         state = _try(Settings(name, certify=False, executable=path)) if path else "not found"
         rows.append((name, f"executable {path or ''}", state))
-        advice += [] if path else [f"To use --executable: {HOW_TO_GET}."]
+        advice += [] if path else [f"To use --executable: {HOW_TO_GET}"]
     if not find_spec("distributed"):
         advice.append("To use batch --scheduler, install this project's extra [dask].")
     print(*aligned(rows), "", *wrapped(dict.fromkeys(advice)), sep="\n")

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.parts.limits import JUST_BELOW
 from pyomo_models.result import Result
 
 _WHOSE = {"all": "", "buyer": " for the buyer", "vendor": " for the vendor"}
@@ -47,8 +48,15 @@ def period(result: Result) -> str:
     return "a year" if result.horizon is None else "over the horizon"
 
 
+def _just_under(order: float) -> bool:
+    """Whether it is held a hair below a threshold, which rounding would hide."""
+    threshold = order / JUST_BELOW
+    return abs(threshold - float(f"{threshold:.7g}")) < 1e-13 * threshold
+
+
 def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
-    parts = [f"Q = {units(policy['Q'])}", f"T = {days(policy['T'])}"]
+    size = f"Q {'<' if _just_under(policy['Q']) else '='} {units(policy['Q'])}"
+    parts = [size, f"T = {days(policy['T'])}"]
     if "n" in policy and ("vendor" in result.parties or result.horizon):
         parts.insert(0, f"n = {policy['n']:g}")
     return ", ".join(parts + [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy])
@@ -57,7 +65,7 @@ def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
 def recommendation(result: Result) -> list[str]:
     policy = result.policy
     lines = [f"Order Q = {units(policy['Q'])} units every T = {days(policy['T'])}."]
-    if 0 < round(policy["Q"]) - policy["Q"] < 2e-9 * policy["Q"] and result.binding:
+    if _just_under(policy["Q"]):
         lines[0] += " Stay just under that size: at it, the terms change."
     n = policy["n"]
     if result.horizon is not None:
@@ -111,9 +119,9 @@ def proof(result: Result) -> str:
         if result.fixed and not ranges:
             return "Evaluated: the fixed values leave nothing to search."
         given = " given the fixed values" if result.fixed else ""
-        return f"Optimal{given}: proved to a gap of {result.gap or 0:.0e} over {box}."
+        return f"Optimal{given}: proved to 1e-6 over {box}."
     gap = "" if result.gap is None else f" (gap {result.gap:.1e})"
-    return f"Best found, not proved{gap}. Searched {box}."
+    return f"Best found, not proved{gap}. The search was over {box}."
 
 
 def limits(result: Result) -> list[str]:
@@ -125,6 +133,8 @@ def limits(result: Result) -> list[str]:
         lines[entry["limit"]] = (
             f": {way} it by {step} is worth {number(entry['gain'])} {period(result)}"
         )
+        if "buyer_gain" in entry:
+            lines[entry["limit"]] += f" in all, and {number(entry['buyer_gain'])} to the buyer"
     return [f"{name}{worth}" for name, worth in lines.items()]
 
 

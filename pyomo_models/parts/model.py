@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pyomo_models.parts.payment import Offer
 
 PARTIES = ("buyer", "vendor")
+_OWN_NAMES = (*PARTIES, "T", "Q", "n", "P", "unit_price", "cycles", "limits", "stock", "payment")
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class LotModel(pyo.ConcreteModel):  # type: ignore[misc]
         super().__init__(name=name)
         self.facts = Facts()
         for key, level in (values or {}).items():
+            if isinstance(level, int | float) and (key in _OWN_NAMES or hasattr(self, key)):
+                raise InputError(f"{key} cannot name a parameter: the model uses it", "Rename it")
             if key == "price_breaks":
                 for label, column in zip(("size", "price"), zip(*level, strict=True), strict=True):
                     table = dict(enumerate(column, start=1))
@@ -172,7 +175,7 @@ class LotModel(pyo.ConcreteModel):  # type: ignore[misc]
             or name in self.terms()
         ):
             raise InputError(f"{name!r} cannot name a new cost", "Choose a plain, unused name")
-        self.add_terms(to, **{name: per_year * self.T if per_cycle is None else per_cycle})
+        self.add_terms(to, **{name: -(per_year * self.T if per_cycle is None else per_cycle)})
 
     def terms(self, *parties: str) -> dict[str, Expr]:
         """The terms of the profit, by name."""

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from solvers.clock import Clock
+from solvers.errors import SolverFailure
 from solvers.graph import ONE, Node, constant, substitute, symbol, total
 from solvers.intervals import tightened
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.program import OPERATIONS, Program, Ranges, Route, Scaled
-from solvers.region import Candidate, Region
+from solvers.proof.pieces import Piece
+from solvers.region import Candidate, Region, best_of
 from solvers.screen import Point, starting_points, variation
 from solvers.settle import settle
 from solvers.tape import evaluate
+
+Copies = list[tuple[Region, Point]]
 
 
 @dataclass(frozen=True)
@@ -32,25 +36,44 @@ class Bonmin:
     ) -> list[Candidate]:
         for region in regions:
             region.case.refuse_unless(OPERATIONS, "Bonmin")
-        copies = [
-            (region, start)
-            for region in filter(None, map(tightened, regions))
-            for start in starting_points(region, most=1)
-        ]
-        while copies:
-            chosen, found = self._solve(copies, clock)
-            if found or chosen is None or clock.expired:
-                return [found] if found else []
-            # Feasible only within Bonmin's tolerance, as on the wrong side of a threshold.
+        copies = _with_starts(filter(None, map(tightened, regions)))
+        known = best_of(*(region.candidate(start) for region, start in copies))
+        best = None
+        # Bonmin is a heuristic here. It is asked again without its winner, until that stops paying.
+        while copies := _worth_solving(copies, best_of(best, known)):
+            chosen, found = self._solve_in_parts(copies, clock)
+            if chosen is None or (found and best_of(best, found) is best):
+                break
+            best = best_of(best, found)
             del copies[chosen]
-        return []
+            if clock.expired:
+                break
+        if known and not best and not clock.expired:
+            raise SolverFailure("Bonmin found no point, though there is one. Try ipopt.")
+        if best and known and known.loss > best.loss - 1e-10 * abs(best.loss):
+            known = None  # it is no better, and Bonmin's point is the more exact
+        return list(filter(None, [known or best]))
+
+    def _solve_in_parts(self, copies: Copies, clock: Clock) -> tuple[int | None, Candidate | None]:
+        """If Bonmin gives up on the whole disjunction, it gets each half in turn."""
+        chosen, found = self._solve(copies, clock)
+        if chosen is not None or len(copies) == 1 or clock.expired:
+            return chosen, found
+        half = len(copies) // 2
+        first, in_first = self._solve_in_parts(copies[:half], clock)
+        second, in_second = self._solve_in_parts(copies[half:], clock)
+        if second is None or (first is not None and best_of(in_first, in_second) is in_first):
+            return first, in_first
+        return half + second, in_second
 
     def _solve(
-        self, copies: Sequence[tuple[Region, Point]], clock: Clock
+        self, copies: Copies, clock: Clock
     ) -> tuple[int | None, Candidate | None]:
         merits = [region.assess(start) for region, start in copies]
         lead = min(range(len(copies)), key=lambda k: (merits[k][1] > 0.05, float(merits[k][0])))
-        offset, scale = float(merits[lead][0]), variation(*copies[lead])
+        offset = float(merits[lead][0])
+        # A smaller scale would ask for more digits than there are, and Bonmin would give up.
+        scale = max(variation(*copies[lead]), 1e-4 * abs(offset))
         parts = [Scaled(region, start, offset, scale) for region, start in copies]
         program, ranges = _hull(parts, [start for _, start in copies])
         point = self.route.run("bonmin", program, ranges, {}, clock)
@@ -60,6 +83,19 @@ class Bonmin:
         part = parts[chosen]
         levels = part.unscaled({name: point[f"{name}@{chosen}"] for name in part.region.axes})
         return chosen, settle(part.region, levels)
+
+
+def _with_starts(regions: Iterable[Region]) -> Copies:
+    return [(region, start) for region in regions for start in starting_points(region, most=1)]
+
+
+def _worth_solving(copies: Copies, known: Candidate | None) -> Copies:
+    """Presolve: cut away, by interval arithmetic, what cannot beat a known point."""
+    if known is None:
+        return copies
+    cutoff = known.loss + 1e-9 * abs(known.loss)
+    pieces = (Piece.whole(region).narrowed(cutoff) for region, _ in copies)
+    return _with_starts(piece.region for piece in pieces if piece)
 
 
 def _hull(parts: Sequence[Scaled], starts: Sequence[Point]) -> tuple[Program, Ranges]:

@@ -15,13 +15,14 @@ from solvers.clock import Clock
 from solvers.errors import SolverFailure
 from solvers.graph import ARITHMETIC, SMOOTH_FUNCTIONS
 from solvers.native import native_call
-from solvers.nlp.program import IPOPT_OPTIONS, OPTIONS, Program, Ranges
+from solvers.nlp.program import BONMIN_OPTIONS, OPTIONS, Program, Ranges
 from solvers.screen import Point
 from solvers.tape import Values, tape
 
+_NOT_ON_COMMAND_LINE = ("sb", "acceptable_iter")  # IPOPT 3.13 would stop at them
 HOW_TO_GET = (
     "Run `idaes get-extensions` (it downloads from GitHub), or put the executable on PATH. "
-    "The in-process solvers need neither"
+    "The in-process solvers need neither."
 )
 
 
@@ -50,7 +51,7 @@ class Executable:
             raise SolverFailure(f"{self.path} is not an executable file. {HOW_TO_GET}")
         if found is None:
             raise SolverFailure(
-                f"there is no {solver} executable in {idaes_folder()} or on PATH. {HOW_TO_GET}"
+                f"There is no {solver} executable in {idaes_folder()} or on PATH. {HOW_TO_GET}"
             )
         return found
 
@@ -58,14 +59,14 @@ class Executable:
         self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
     ) -> Point | None:
         import pyomo.environ as pyo
-        from pyomo.common.errors import ApplicationError
         from pyomo.common.log import LoggingIntercept
 
         path = self.locate(solver)
         model = _pyomo_model(program, ranges, data)
         options = {
-            name if name in IPOPT_OPTIONS else f"bonmin.{name}": setting
+            f"bonmin.{name}" if name in BONMIN_OPTIONS else name: setting
             for name, setting in OPTIONS[solver].items()
+            if name not in _NOT_ON_COMMAND_LINE
         }
         if clock.limited:
             limit = "bonmin.time_limit" if solver == "bonmin" else "max_cpu_time"
@@ -85,9 +86,9 @@ class Executable:
                 model.solutions.load_from(results)
         except subprocess.TimeoutExpired:
             return None
-        except (ApplicationError, OSError, ValueError) as error:
+        except Exception as error:  # Pyomo fails in many ways on a program that is no solver
             raise SolverFailure(
-                f"{path} did not return a solution ({error}). It must speak AMPL's .nl protocol"
+                f"{path} did not return a solution ({error}). It must speak AMPL's .nl protocol."
             ) from error
         return {name: float(model.x[name].value) for name in program.variables}
 

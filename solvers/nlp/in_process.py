@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import ctypes
 import math
+import os
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 from solvers.clock import Clock
@@ -47,10 +51,21 @@ class InProcess:
             raise SolverFailure(f"{solver} broke down: {cause}") from error
         status = function.stats()["return_status"]
         if status in _INTERRUPTED:
+            _let_bonmin_run_again()
             raise KeyboardInterrupt
         if solver == "bonmin" and (status == "INFEASIBLE" or not float(found["f"]) < _NO_POINT):
             return None
         return dict(zip(program.variables, found["x"].nonzeros(), strict=True))
+
+
+def _let_bonmin_run_again() -> None:
+    """Ctrl-C sets a flag inside Bonmin that would stop every later solve in this process."""
+    import casadi
+
+    for library in Path(casadi.__file__).parent.glob("libbonmin*"):
+        with contextlib.suppress(OSError, ValueError):
+            loaded = ctypes.CDLL(str(library), mode=getattr(os, "RTLD_NOLOAD", 0))
+            ctypes.c_bool.in_dll(loaded, "BonminAbortAll").value = False
 
 
 @cache

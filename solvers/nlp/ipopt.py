@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,7 +15,8 @@ from solvers.screen import Point, starting_points, variation
 from solvers.settle import settle
 
 _ROUGHLY_FEASIBLE = 1e-6
-_WHOLE = 1e-7
+_WHOLE = 1e-8
+_TIE = 1e-12
 _MOST_NODES = 2000
 
 
@@ -57,34 +56,39 @@ class Ipopt:
             if point is not None and not any(_same(point, other) for other in relaxed):
                 relaxed.append(point)
                 best = self._branch(scaled, point, best, clock)
-        return best_of(best, *map(region.candidate, starts))
+        # IPOPT may leave a narrow basin, or fail, and then the start itself is the better point.
+        better = [s for s in starts if (c := region.candidate(s)) and best_of(best, c) is c]
+        return best_of(best, *(settle(region, start) for start in better))
 
     def _branch(
         self, scaled: Scaled, root: Point, best: Candidate | None, clock: Clock
     ) -> Candidate | None:
-        order = itertools.count()
-        queue = [(float(scaled.region.loss(root)), next(order), scaled.region, root)]
-        while queue and next(order) < _MOST_NODES:
-            bound, _, region, point = heapq.heappop(queue)
-            if best and bound >= best.loss:
+        stack = [(float(scaled.region.loss(root)), scaled.region, root)]
+        for _ in range(_MOST_NODES):
+            if not stack:
                 break
+            bound, region, point = stack.pop()
+            if best and bound >= best.loss - _TIE * abs(best.loss):
+                continue
             distances = {
                 name: abs(point[name] - round(point[name]))
                 for name, axis in region.axes.items()
                 if axis.integer and axis.high > axis.low
             }
             name = max(distances, key=distances.__getitem__, default="")
-            if not name or distances[name] <= _WHOLE or clock.expired:
+            if not name or distances[name] <= _WHOLE * (10 + abs(point[name])) or clock.expired:
                 whole = settle(region, point)
                 best = best_of(best, whole)
                 if whole or not name or clock.expired:
                     continue
             axis = region.axes[name]
             cut = min(max(math.floor(point[name]), axis.low), axis.high - 1)
-            for part in (axis.within(-math.inf, cut), axis.within(cut + 1, math.inf)):
+            children = []
+            for part in (axis.within(cut + 1, math.inf), axis.within(-math.inf, cut)):
                 child = region.with_axes({name: part})
                 if (found := self._relax(scaled, child, point, clock)) is not None:
-                    heapq.heappush(queue, (float(child.loss(found)), next(order), child, found))
+                    children.append((float(child.loss(found)), child, found))
+            stack += sorted(children, key=lambda node: -node[0])  # the better one is taken first
         return best
 
     def _relax(self, scaled: Scaled, region: Region, start: Point, clock: Clock) -> Point | None:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Protocol
+from typing import Any, Protocol
 
 from solvers.clock import Clock
 from solvers.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Node, apply, substitute, symbol
@@ -30,22 +30,23 @@ IPOPT_OPTIONS: Mapping[str, float | str] = {
     "bound_relax_factor": 1e-10,
 }
 BONMIN_OPTIONS: Mapping[str, float | str] = {
-    **IPOPT_OPTIONS,
     "algorithm": "B-BB",
     "bb_log_level": 0,
     "nlp_log_level": 0,
-    "mu_init": 1e-2,
-    "mu_strategy": "monotone",
-    "expect_infeasible_problem": "no",
-    "variable_selection": "osi-simple",
+    "variable_selection": "osi-simple",  # "most-fractional" crashes the process
     "nlp_failure_behavior": "fathom",
     # Neighbouring integers differ by far less than the default gaps.
     "allowable_gap": 0.0,
     "allowable_fraction_gap": 0.0,
-    "cutoff_decr": 1e-10,
+    "cutoff_decr": 1e-8,
     "integer_tolerance": 1e-7,
 }
-OPTIONS = {"ipopt": IPOPT_OPTIONS, "bonmin": BONMIN_OPTIONS}
+# The weights of the cases need the central path to sort them out, so the barrier starts larger.
+_IPOPT_IN_BONMIN = {"mu_init": 1e-2, "mu_strategy": "monotone", "expect_infeasible_problem": "no"}
+OPTIONS: Mapping[str, Mapping[str, Any]] = {
+    "ipopt": IPOPT_OPTIONS,
+    "bonmin": {**IPOPT_OPTIONS, **_IPOPT_IN_BONMIN, **BONMIN_OPTIONS},
+}
 
 
 @dataclass(frozen=True)

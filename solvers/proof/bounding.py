@@ -6,14 +6,14 @@ import heapq
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.cases import FEASIBLE
 from solvers.clock import Clock
-from solvers.graph import constant, magnitude, substitute
+from solvers.graph import Node, constant, magnitude, substitute
 from solvers.proof import maingo
 from solvers.proof.pieces import Piece
 from solvers.region import Candidate, Region, best_of
@@ -27,6 +27,7 @@ GAP = 1e-6
 _SMALLEST_OBJECTIVE = 1e-3
 _AIM = 0.5  # of the tolerance, which leaves room for rounding in the reported figures
 _ROW_UNIT = 0.01  # of a row's size, so that MAiNGO's tolerance on rows comes to FEASIBLE
+_LOOSENING = 5 * FEASIBLE
 _SLICE_SECONDS = 0.8
 _EXHAUSTIVE = 200_000
 
@@ -98,7 +99,7 @@ class _Prover:
         loss, *excesses = substitute(piece.guarded(), still)
         lowest = {name: float(axis.low) for name, axis in region.axes.items()}
         (reference,) = starting_points(region, most=1) or [lowest]
-        sizes = evaluate([magnitude(excess) for excess in excesses], reference)
+        rows = list(_loosened(excesses, piece.equalities, reference))
         offset = self.cutoff if self.best else float(np.nan_to_num(region.loss(reference)))
         unit = 1e3 * tolerance(offset)
         seconds = min(_SLICE_SECONDS, self.clock.remaining)
@@ -106,12 +107,9 @@ class _Prover:
         began = time.monotonic()
         verdict = maingo.bound_box(
             (loss - constant(offset)) / constant(unit),
-            [
-                (excess / constant(_ROW_UNIT * (size if 0 < size < math.inf else 1.0)), equality)
-                for excess, size, equality in zip(excesses, sizes, piece.equalities, strict=True)
-                if excess.symbols
-            ],
+            rows,
             moving,
+            linear=piece.linear,
             target=(self.target - offset) / unit,
             gap=0.5 * _AIM * tolerance(offset) / unit,
             iterations=iterations,
@@ -121,6 +119,8 @@ class _Prover:
         bound = offset + unit * verdict.bound
         if bound < self.target:
             self._consider(region, {**reference, **(verdict.point or {})})
+        elif (known := settle(region, reference)) and known.loss < self.target:
+            self._consider(region, dict(known.point))  # a point in hand outranks any bound
         return bound
 
     def _consider(self, region: Region, point: Point) -> None:
@@ -135,6 +135,21 @@ class _Prover:
         found = region.candidate({name: levels[place] for name, levels in grid.items()})
         self.best = best_of(self.best, found)
         return found.loss if found else math.inf
+
+
+def _loosened(
+    excesses: Sequence[Node], equalities: Sequence[bool], reference: Point
+) -> Iterator[Node]:
+    """The rows as scaled inequalities, each a hair wider than it is.
+
+    Loosening keeps a bound valid, and keeps rounding from emptying a very thin feasible set.
+    """
+    sizes = evaluate([magnitude(excess) for excess in excesses], reference)
+    for excess, size, equality in zip(excesses, sizes, equalities, strict=True):
+        if excess.symbols:
+            share = excess / constant(size if 0 < size < math.inf else 1.0)
+            for side in (share, -share) if equality else (share,):
+                yield (side - constant(_LOOSENING)) / constant(_ROW_UNIT)
 
 
 def _is_small_and_discrete(piece: Piece) -> bool:

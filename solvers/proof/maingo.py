@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
-
-import numpy as np
 
 from solvers.box import Axis
 from solvers.graph import ARITHMETIC, Library, Node, apply, substitute, symbol
@@ -31,14 +29,16 @@ class Verdict:
 
 def bound_box(
     objective: Node,
-    rows: Sequence[tuple[Node, bool]],
+    rows: Sequence[Node],
     axes: Mapping[str, Axis],
     *,
+    linear: Collection[str],
     target: float,
     gap: float,
     iterations: int,
 ) -> Verdict:
-    """Run until the bound reaches `target`, or is within `gap` of a point, or `iterations` pass.
+    """Each row is `<= 0`. Run until the bound reaches `target`, is within `gap` of a
+    point, or `iterations` pass.
 
     MAiNGO has no time limit under ten seconds and cannot be interrupted, so callers ration
     iterations. Its status says "optimal" too readily; only its bound is used.
@@ -47,7 +47,7 @@ def bound_box(
 
     logs = [name for name, axis in axes.items() if axis.logarithmic and not axis.integer]
     in_logs = {name: apply("exp", symbol(name)) for name in logs}
-    outputs = Tape(substitute([objective, *(body for body, _ in rows)], in_logs))
+    outputs = Tape(substitute([objective, *rows], in_logs))
 
     class Model(maingopy.MAiNGOmodel):  # type: ignore[misc]
         def get_variables(self) -> list[Any]:
@@ -55,6 +55,7 @@ def bound_box(
                 maingopy.OptimizationVariable(
                     maingopy.Bounds(*map(math.log if name in logs else float, (a.low, a.high))),
                     maingopy.VT_INTEGER if a.integer else maingopy.VT_CONTINUOUS,
+                    int(name not in linear),  # the priority for branching
                 )
                 for name, a in axes.items()
             ]
@@ -63,9 +64,7 @@ def bound_box(
             value, *bodies = outputs(dict(zip(axes, variables, strict=True)), _library())
             result = maingopy.EvaluationContainer()
             result.objective = value if isinstance(value, maingopy.FFVar) else maingopy.FFVar(value)
-            kinds = [equality for _, equality in rows]
-            result.ineq = [body for body, equal in zip(bodies, kinds, strict=True) if not equal]
-            result.eq = [body for body, equal in zip(bodies, kinds, strict=True) if equal]
+            result.ineq = bodies
             return result
 
     options = {
@@ -74,12 +73,11 @@ def bound_box(
         "epsilonA": gap,
         "epsilonR": 1e-9,
         "deltaIneq": _ROW_TOLERANCE,
-        "deltaEq": _ROW_TOLERANCE,
         "BAB_maxIterations": iterations,
         "PRE_maxLocalSearches": 0,
         "PRE_obbtMaxRounds": 0,
         "BAB_alwaysSolveObbt": False,
-        "BAB_constraintPropagation": False,  # on the price model it makes the proof several times slower
+        "BAB_constraintPropagation": False,  # it makes the price model several times slower
         "UBP_solverPreprocessing": maingopy.UBP_SOLVER_EVAL,
         "UBP_solverBab": maingopy.UBP_SOLVER_EVAL,
         "LBP_solver": maingopy.LBP_SOLVER_CLP,
@@ -98,12 +96,12 @@ def bound_box(
         return Verdict(-math.inf)
     if status == maingopy.INFEASIBLE:
         return Verdict(math.inf)
-    try:
-        levels = dict(zip(axes, solver.get_solution_point(), strict=True))
-    except maingopy.MAiNGOException:
-        return Verdict(solver.get_final_LBD())
+    bound = solver.get_final_LBD()
+    if status not in (maingopy.GLOBALLY_OPTIMAL, maingopy.FEASIBLE_POINT):
+        return Verdict(bound)
+    levels = dict(zip(axes, solver.get_solution_point(), strict=True))
     point = {name: math.exp(level) if name in logs else level for name, level in levels.items()}
-    return Verdict(solver.get_final_LBD(), point)
+    return Verdict(bound, point)
 
 
 @cache
@@ -113,12 +111,19 @@ def _library() -> Library:
     def power(base: Any, exponent: Any) -> Any:
         if isinstance(exponent, float):
             return maingopy.pow(base, int(exponent) if exponent.is_integer() else exponent)
-        return maingopy.exp(exponent * (np.log if isinstance(base, float) else maingopy.log)(base))
+        log = maingopy.FFVar(math.log(base)) if isinstance(base, float) else maingopy.log(base)
+        return maingopy.exp(exponent * log)
+
+    def in_double_precision(operation: Callable[..., Any]) -> Callable[..., Any]:
+        # maingopy's operators round a Python float to single precision, unless it is wrapped.
+        return lambda *args: operation(
+            *(maingopy.FFVar(arg) if isinstance(arg, float) else arg for arg in args)
+        )
 
     return {
-        **ARITHMETIC,
+        **{name: in_double_precision(operation) for name, operation in ARITHMETIC.items()},
         **{name: getattr(maingopy, name) for name in (*_FUNCTIONS, "atan")},
-        "log10": lambda x: maingopy.log(x) / math.log(10),
+        "log10": lambda x: maingopy.log(x) / maingopy.FFVar(math.log(10)),
         "abs": maingopy.fabs,
         "pow": power,
         "at_least": maingopy.max,

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.box import Axis
-from solvers.graph import Node, apply, constant, in_order, magnitude, substitute
+from solvers.graph import Node, apply, constant, in_order, magnitude, split_linear, substitute
 from solvers.intervals import Interval, breaks_a_row, enclose, narrow
 from solvers.proof.normal_form import normal_form
 from solvers.region import Region
@@ -44,6 +44,16 @@ class Piece:
         positive = {name for name, axis in self.region.axes.items() if axis.logarithmic}
         return normal_form(self.nodes, positive)
 
+    @cached_property
+    def linear(self) -> set[str]:
+        """Continuous variables that only ever get a constant factor. Branching on one is waste."""
+        return {
+            name
+            for name, axis in self.moving.items()
+            if not (axis.integer or axis.logarithmic)
+            and all((p := split_linear(node, name)) and not p[0].symbols for node in self.collected)
+        }
+
     @property
     def open_choice(self) -> Node | None:
         """The condition of an outermost `if` that is not settled yet."""
@@ -62,7 +72,7 @@ class Piece:
             return np.asarray(out)
 
         nodes = [*self.collected, *map(magnitude, self.collected[1:])]
-        axes = narrow(self.region.axes, nodes, {}, excluded)
+        axes = narrow(self.region.axes, nodes, {}, excluded, finely=True)
         if axes is None:
             return None
         smaller = replace(self, region=self.region.with_axes(axes), bound=lowest)
@@ -117,6 +127,7 @@ class Piece:
         widths = {
             name: float((axis.high - axis.low) / (abs(axis.high) + abs(axis.low) + 1e-9))
             for name, axis in self.moving.items()
+            if name not in self.linear
         }
         name = max(widths, key=widths.__getitem__, default="")
         if not name or widths[name] < 1e-13:

@@ -26,6 +26,7 @@ from pyomo_models.problem import Problem
 from pyomo_models.result import Result
 from solvers.tape import evaluate
 
+_SHADES = [COLOURS[index] for index in (4, 5, 3, 2, 7, 1)]  # neighbours differ most
 _CYCLE = "Cycle T (days)"
 _MARK = {
     "marker": "*",
@@ -83,12 +84,14 @@ def objective_plot(problem: Problem, result: Result) -> Figure:
     shown = np.append(best[np.isfinite(best)], peaks)
     top = land.better * max(land.better * shown)
     depth = (
-        max(np.quantile(abs(shown - top), 0.92), *(abs(p - top) for p in peaks[:3]))
+        max(np.quantile(abs(shown - top), 1 if discrete else 0.92), *(abs(p - top) for p in peaks[:3]))
         or 1e-3 * abs(top)
         or 1
     )
     panel.set_ylim(sorted([top + land.better * 0.12 * depth, top - land.better * 1.15 * depth]))
-    panel.set(xlim=(x.min(), x.max()), xlabel=_CYCLE, ylabel=_money_label(result))
+    allowed = np.append(x[cases >= 0], result.policy["T"] * DAYS_PER_YEAR)
+    window = max(x.min(), 0.8 * allowed.min()), min(x.max(), 1.2 * allowed.max())
+    panel.set(xlim=window, xlabel=_CYCLE, ylabel=_money_label(result))
     add_legend(figure)
     return figure
 
@@ -114,7 +117,7 @@ def _shade_cases(panel: Any, x: np.ndarray, cases: np.ndarray, names: list[str])
     for case, run in itertools.groupby(cases.tolist()):
         end = begin + len(list(run))
         label = literal(names[case]) if case >= 0 else "outside the limits"
-        look: dict[str, Any] = {"facecolor": COLOURS[(order.index(case) + 4) % 6], "alpha": 0.14}
+        look: dict[str, Any] = {"facecolor": _SHADES[order.index(case) % len(_SHADES)], "alpha": 0.2}
         if case < 0:
             look = {"facecolor": "none", "edgecolor": "#cccccc", "hatch": "//"}
         known = case in labelled or len(labelled) >= 8
@@ -219,7 +222,7 @@ def gains_plot(problem: Problem, result: Result) -> Figure:
     alone = decided.earlier[-1].evaluate([view.buyer, view.vendor])
     listed = decided.earlier[-1].point["C_bd"]
     reach = max(abs(listed - agreed), 1e-3 * agreed)
-    prices = np.linspace(agreed - 1.2 * reach, agreed + 1.2 * reach, 50)
+    prices = np.linspace(agreed - 1.2 * reach, agreed + 1.2 * reach, 800)
     known = {**outcome.statement.values, **outcome.point, "C_bd": prices}
     gains = [
         now - before
