@@ -15,7 +15,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         sentences = [part for part in (self.cause, self.fix) if part]
-        text = " ".join(part if part[-1] in ".?" else f"{part}." for part in sentences)
+        text = " ".join(part if part[-1] in ".?;" else f"{part}." for part in sentences)
         return f"{self.place}: {text}" if self.place else text
 
     def at(self, place: str) -> InputError:

@@ -67,7 +67,9 @@ def profile(region: Region, given: Levels) -> np.ndarray:
     count = len(next(iter(given.values())))
     given = {name: levels for name, levels in given.items() if name in region.axes}
     search = _Search(region, Clock(), ignoring=given)
-    best = search.optimise(search.outer + search.nested, {**search.still, **given}, (count,), _ROUGH)
+    best = search.optimise(
+        search.outer + search.nested, {**search.still, **given}, (count,), _ROUGH
+    )
     feasible = best.violation <= 10 * _ROUGH * any(row.equality for row in region.case.rows)
     for name, levels in given.items():
         feasible &= (region.axes[name].low <= levels) & (levels <= region.axes[name].high)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -114,6 +115,7 @@ def _can_send(task: object) -> bool:
 
 def _start_worker() -> None:
     """Leave Ctrl-C to the parent, and end when it does, however that happens."""
+    gc.freeze()  # or a collection would touch, and so copy, all that a fork inherited
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

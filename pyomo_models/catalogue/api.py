@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -127,6 +129,18 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
     return done
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Millions of new cells and no cycles: the garbage collector would walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _layers(request: Request) -> tuple[Any, list[list[Entry]]]:
     """The model for rows that name none, and the layers of default values."""
     from_file, first = split_model(read_dat(locate(request.defaults)) if request.defaults else [])
@@ -135,6 +149,7 @@ def _layers(request: Request) -> tuple[Any, list[list[Entry]]]:
     return spec or find_model("general"), [first, second]
 
 
+@_without_collection()
 def _read(source: Any, is_file: bool, request: Request) -> tuple[Sheet, Items]:
     spec, layers = _layers(request)
     headers = Headers(request.columns)
@@ -161,6 +176,7 @@ def _read(source: Any, is_file: bool, request: Request) -> tuple[Sheet, Items]:
     return sheet, items
 
 
+@_without_collection()
 def _assemble(
     sheet: Sheet,
     items: Items,

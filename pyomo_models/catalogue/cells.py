@@ -55,6 +55,10 @@ def read_column(
     """For each cell its value, None if it is blank, or an `InputError`."""
     if not unit and parameter.is_numeric and (quick := _plain_numbers(parameter, cells, notation)):
         return quick
+    if parameter.unit.kind == "breaks":
+        # These cells are text, so a spreadsheet leaves their marks as they were typed.
+        own = Notation.of([cells], ";")
+        notation = own if own.sure else notation
     known: dict[str, Any] = {}
     values = []
     for cell in cells:

@@ -71,7 +71,10 @@ class ItemReader:
         sheet, items = self.sheet, self.items
         cells = list(zip(*sheet.rows, strict=True)) or [()] * len(sheet.header)
         numeric = {
-            c.position for cs in self.columns.values() for n, c in cs.items() if n != "terms"
+            column.position
+            for columns in self.columns.values()
+            for name, column in columns.items()
+            if name not in ("terms", "price_breaks")
         }
         found = Notation.of((cells[position] for position in numeric), sheet.delimiter)
         items.notation = Notation(decimal, True) if decimal else found

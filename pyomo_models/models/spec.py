@@ -62,7 +62,7 @@ class ModelSpec:
             raise ParameterError(
                 "",
                 f"{', '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing",
-                f"{self.name} needs {first.name}: {first.meaning} ({first.unit.label})",
+                f"Give {first.name} ({first.meaning}; {first.unit.label})",
             )
         values = {**self._defaults, **given}
         if self.check:

@@ -7,7 +7,7 @@ import datetime
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -85,12 +85,21 @@ def _write_delimited(table: Table, path: Path) -> None:
             return cell.date()
         return str(cell) if type(cell) is Formatted else cell
 
+    def is_plain(cells: Sequence[Any]) -> bool:
+        """Whether `text` would change nothing in a column. Most are so, and this is far quicker."""
+        kinds = set(map(type, cells)) - {type(None), int}
+        if kinds == {str}:
+            return not re.search(r"[=@+\-\t\r]", "".join(x for x in set(cells) if type(x) is str))
+        return not kinds or (kinds == {float} and mark == ".")
+
     delimiter = "\t" if path.suffix.lower() == ".tsv" else table.dialect.delimiter
     encoding = "utf-8-sig" if table.dialect.marked_encoding else "utf-8"
     with path.open("w", encoding=encoding, newline="") as stream:
         writer = csv.writer(stream, delimiter=delimiter)
         writer.writerow(map(text, table.columns))
-        writer.writerows(map(text, row) for row in table.rows)
+        columns = zip(*table.rows, strict=True)
+        columns = (cells if is_plain(cells) else tuple(map(text, cells)) for cells in columns)
+        writer.writerows(zip(*columns, strict=True))
 
 
 def _write_workbook(table: Table, path: Path) -> None:

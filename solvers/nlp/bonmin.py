@@ -66,9 +66,7 @@ class Bonmin:
             return first, in_first
         return half + second, in_second
 
-    def _solve(
-        self, copies: Copies, clock: Clock
-    ) -> tuple[int | None, Candidate | None]:
+    def _solve(self, copies: Copies, clock: Clock) -> tuple[int | None, Candidate | None]:
         merits = [region.assess(start) for region, start in copies]
         lead = min(range(len(copies)), key=lambda k: (merits[k][1] > 0.05, float(merits[k][0])))
         offset = float(merits[lead][0])

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import ctypes
 import math
-import os
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 from solvers.clock import Clock
@@ -25,9 +21,16 @@ _NO_POINT = 1e40  # Bonmin's objective when it has no solution
 class InProcess:
     """Compiles each program once and keeps it."""
 
+    # Ctrl-C sets flags inside Bonmin that stop every later solve, and make the next Ctrl-C exit.
+    bonmin_is_spent = False
+
     def run(
         self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
     ) -> Point | None:
+        if solver == "bonmin" and InProcess.bonmin_is_spent:
+            raise SolverFailure(
+                "Bonmin cannot run again after Ctrl-C. Restart Python, or use ipopt."
+            )
         seconds = None
         if clock.limited:
             # IPOPT's limit is part of the compiled program, so it is rounded to keep the cache warm.
@@ -51,21 +54,11 @@ class InProcess:
             raise SolverFailure(f"{solver} broke down: {cause}") from error
         status = function.stats()["return_status"]
         if status in _INTERRUPTED:
-            _let_bonmin_run_again()
+            InProcess.bonmin_is_spent |= solver == "bonmin"
             raise KeyboardInterrupt
         if solver == "bonmin" and (status == "INFEASIBLE" or not float(found["f"]) < _NO_POINT):
             return None
         return dict(zip(program.variables, found["x"].nonzeros(), strict=True))
-
-
-def _let_bonmin_run_again() -> None:
-    """Ctrl-C sets a flag inside Bonmin that would stop every later solve in this process."""
-    import casadi
-
-    for library in Path(casadi.__file__).parent.glob("libbonmin*"):
-        with contextlib.suppress(OSError, ValueError):
-            loaded = ctypes.CDLL(str(library), mode=getattr(os, "RTLD_NOLOAD", 0))
-            ctypes.c_bool.in_dll(loaded, "BonminAbortAll").value = False
 
 
 @cache

@@ -84,7 +84,10 @@ def objective_plot(problem: Problem, result: Result) -> Figure:
     shown = np.append(best[np.isfinite(best)], peaks)
     top = land.better * max(land.better * shown)
     depth = (
-        max(np.quantile(abs(shown - top), 1 if discrete else 0.92), *(abs(p - top) for p in peaks[:3]))
+        max(
+            np.quantile(abs(shown - top), 1 if discrete else 0.92),
+            *(abs(p - top) for p in peaks[:3]),
+        )
         or 1e-3 * abs(top)
         or 1
     )
@@ -117,7 +120,10 @@ def _shade_cases(panel: Any, x: np.ndarray, cases: np.ndarray, names: list[str])
     for case, run in itertools.groupby(cases.tolist()):
         end = begin + len(list(run))
         label = literal(names[case]) if case >= 0 else "outside the limits"
-        look: dict[str, Any] = {"facecolor": _SHADES[order.index(case) % len(_SHADES)], "alpha": 0.2}
+        look: dict[str, Any] = {
+            "facecolor": _SHADES[order.index(case) % len(_SHADES)],
+            "alpha": 0.2,
+        }
         if case < 0:
             look = {"facecolor": "none", "edgecolor": "#cccccc", "hatch": "//"}
         known = case in labelled or len(labelled) >= 8

@@ -1,0 +1,98 @@
+"""Many rows: the same answers however they are run, and none lost."""
+
+import pandas
+import pytest
+
+import pyomo_models
+from benchmarks import catalogue, scipy_script
+from benchmarks.random_instances import MODELS, draw
+from pyomo_models.bulk import run, workers
+
+approx = pytest.approx
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_rows_solved_at_once_equal_single_solves(model):
+    instances = [draw(model, seed) for seed in range(200, 240 if model == "general" else 215)]
+    table = pyomo_models.batch(pandas.DataFrame(instances))
+    for values, row in zip(instances, table.to_dict("records"), strict=True):
+        single = pyomo_models.solve(values, certify=False, explain=False)
+        assert row["status"] == single.status
+        if single.solved:
+            assert (row["case"], row["objective"]) == (
+                single.case,
+                approx(single.objective, rel=1e-9),
+            )
+            assert {name: row[name] for name in single.policy} == approx(single.policy, rel=1e-5)
+
+
+def test_processes_give_what_a_hand_written_script_gives(tmp_path):
+    path = catalogue.write(tmp_path / "items.csv", 1600)
+    expected = [scipy_script.best_profit(item) for item in scipy_script.read(path)]
+    assert pyomo_models.batch(path, jobs=2)["objective"].tolist() == approx(expected, rel=1e-9)
+
+
+def test_certify_proves_and_extensions_hold():
+    assert set(pyomo_models.batch("instances/items.csv", certify=True)["status"]) == {"optimal"}
+    capped = pyomo_models.batch("instances/items.csv", extend="examples/volume_cap.py")
+    assert capped["Q"].max() == approx(3200)
+
+
+def test_an_interrupted_run_resumes_and_a_changed_one_does_not(cli, tmp_path, monkeypatch):
+    path, out = catalogue.write(tmp_path / "items.csv", 300), tmp_path / "out.csv"
+    command = "batch", path, "--out", out, "--jobs", 1
+    cli(*command)
+    whole = out.read_text()
+    out.unlink()
+    solved, solve_chunk = [], run.solve_chunk
+
+    def counting(chunk):
+        if sum(solved) > stop_after:
+            raise KeyboardInterrupt
+        solved.append(len(chunk.places))
+        return solve_chunk(chunk)
+
+    monkeypatch.setattr(run, "solve_chunk", counting)
+    stop_after = 100
+    ran = cli(*command)
+    assert (ran.code, out.exists()) == (130, False) and "resumes" in ran.err
+    journal = tmp_path / "out.csv.partial"
+    kept = journal.read_text() + '\n[[299, ["best_f'  # as if killed in the middle of a write
+    journal.write_text(kept)
+    stop_after = 10**6
+    assert "Resuming" in cli(*command).err
+    assert (sum(solved), out.read_text(), journal.exists()) == (300, whole, False)
+    journal.write_text(kept)
+    assert "Resuming" not in cli(*command, "--set", "storage_cap=50").err
+    assert pandas.read_csv(out)["Q"].max() == 50
+
+
+def test_a_dask_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, monkeypatch):
+    import distributed
+    import psutil
+
+    path = catalogue.write(tmp_path / "items.csv", 200)
+    expected = pyomo_models.batch(path, jobs=1)
+    delivered, killed, deliver = [], [], workers.Workers._on_cluster
+
+    def killing_a_worker_midway(self, function, tasks):
+        for answers in deliver(self, function, tasks):
+            delivered.extend(answers)
+            if len(delivered) > 20 and not killed:
+                killed.append(len(delivered))
+                psutil.Process(next(iter(cluster.workers.values())).pid).kill()
+            yield answers
+
+    monkeypatch.setattr(workers.Workers, "_on_cluster", killing_a_worker_midway)
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address=None,
+        local_directory=str(tmp_path),
+    ) as cluster:
+        found = pyomo_models.batch(path, scheduler=cluster.scheduler_address, solver="ipopt")
+    assert killed[0] < 100 and sorted(delivered) == list(range(200))
+    assert found["id"].tolist() == expected["id"].tolist()
+    assert found["objective"].tolist() == approx(expected["objective"].tolist(), rel=1e-9)

@@ -1,0 +1,92 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import pyomo_models
+from benchmarks.random_instances import MODELS, draw
+from solvers import Clock, Reading, Settings, solve
+from solvers.box import Axis
+from solvers.graph import apply, constant, symbol
+from solvers.intervals import enclose
+from solvers.proof import bounding, maingo, prove
+from solvers.proof.normal_form import normal_form
+from solvers.region import Candidate, regions_of
+from solvers.tape import evaluate
+
+
+def random_expression(rng, depth):
+    if depth == 0:
+        return [symbol("x"), symbol("y"), constant(rng.uniform(-2, 2))][rng.integers(3)]
+    a, b = random_expression(rng, depth - 1), random_expression(rng, depth - 1)
+    power = constant(rng.choice([-2, -1, 0.5, 2, 3]))
+    choices = [a + b, a - b, a * b, a / b, -a, apply("pow", a, power), apply("abs", a)]
+    return [*choices, apply("tanh", a), apply("if", a, b, a * b)][rng.integers(9)]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_intervals_enclose_and_the_normal_form_keeps_the_value(seed):
+    rng, compared = np.random.default_rng(seed), 0
+    for _ in range(60):
+        node = random_expression(rng, 3)
+        box = {
+            "x": tuple(np.sort(rng.uniform(0.1, 3, 2))),
+            "y": tuple(np.sort(rng.uniform(-2, 2, 2))),
+        }
+        points = {name: rng.uniform(*ends, 50) for name, ends in box.items()}
+        value = np.broadcast_to(evaluate([node], points)[0], 50)
+        defined = np.isfinite(value)
+        ((low, high),) = enclose([node], box)
+        slack = 1e-9 * (1 + abs(value[defined]))
+        assert not np.any((value[defined] < low - slack) | (value[defined] > high + slack))
+        rewritten = np.broadcast_to(evaluate(normal_form([node], {"x"}), points)[0], 50)
+        assert rewritten[defined] == pytest.approx(value[defined], rel=1e-6, abs=1e-8)
+        compared += defined.sum()
+    assert compared > 1500
+
+
+def test_like_terms_cancel():
+    x = symbol("x")
+    assert normal_form([(constant(7) * x * x - x * x) / (x * x)], {"x"}) == [constant(6)]
+
+
+def test_constants_reach_maingo_in_double_precision():
+    objective = (symbol("x") * constant(1 / 3) - constant(1 / 3 * 2)) * constant(1e6)
+    verdict = maingo.bound_box(
+        objective + constant(0.1) * symbol("y"),
+        [],
+        {"x": Axis(2.0, 3.0, integer=True), "y": Axis(0.0, 1.0)},
+        linear=(),
+        target=np.inf,
+        gap=1e-8,
+        iterations=100,
+    )
+    assert verdict.bound == pytest.approx(0, abs=1e-7)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("twist", ["none", "fixed order", "packs"])
+def test_a_point_that_is_slightly_worse_is_never_proved(model, twist, monkeypatch):
+    values = draw(model, 3, limits=False)
+    order = pyomo_models.solve(values, certify=False, explain=False).policy["Q"]
+    whole = "H" in values or "horizon" in values  # the order cannot be chosen freely there
+    problem = pyomo_models.load(
+        values, order_multiple=order / 3.3 if twist == "packs" and not whole else None
+    )
+    fix = {"Q": order * (1 if whole else 0.9)} if twist == "fixed order" else {}
+    problem.solve(certify=False, explain=False, fix=fix)
+    outcome = problem.solution[1].outcome
+    true = outcome.best
+    worse = Candidate(true.case, true.point, true.loss + 3e-6 * abs(true.loss))
+    monkeypatch.setattr(bounding._Prover, "_consider", lambda *_: None)
+    proof = prove(regions_of(outcome.statement, outcome.box), worse, Clock(0.4), lambda *_: None)
+    assert proof.bound <= true.loss + 1e-9 * abs(true.loss)
+
+
+def test_when_the_proof_runs_out_of_time_the_gap_is_given():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(6), bounds=(-5, 5))
+    waves = sum(pyo.sin(3 * m.x[i] * m.x[i - 1]) + 0.1 * m.x[i] ** 2 for i in range(1, 6))
+    m.cost = pyo.Objective(expr=waves)
+    outcome = solve(Reading(m).statement(), Settings(proof_seconds=0.2))
+    assert outcome.status == "best_found"
+    assert -6 < outcome.bound < outcome.best.loss - 1e-3
