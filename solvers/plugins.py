@@ -59,7 +59,9 @@ class _Plugin:
                 "the options are certify, executable and timelimit"
             )
         reading = Reading(model)
-        outcome = solve(reading.statement(), Settings(self.solver, **chosen), clock)
+        statement = reading.statement()
+        start = {name: var.value or 0.0 for name, var in reading.translate.variables.items()}
+        outcome = solve(statement, Settings(self.solver, **chosen), clock, start)
         results = SolverResults()
         results.solver.name = self.solver
         results.solver.status, results.solver.termination_condition = _ENDINGS[outcome.status]

@@ -82,7 +82,7 @@ class Workers:
         futures = [self._client.submit(function, task, pure=False, retries=2) for task in tasks]
         try:
             # The scheduler runs a lost worker's tasks again, and each future is delivered once.
-            for future in distributed.as_completed(futures):
+            for future in distributed.as_completed(futures, loop=self._client.loop):
                 yield future.result()
                 future.release()
         except Exception as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solvers.clock import Clock
 from solvers.errors import SolverFailure
@@ -17,6 +17,7 @@ from solvers.screen import Point, starting_points, variation
 from solvers.settle import settle
 from solvers.tape import evaluate
 
+_HUGE = 5e4
 Copies = list[tuple[Region, Point]]
 
 
@@ -37,7 +38,7 @@ class Bonmin:
         for region in regions:
             region.case.refuse_unless(OPERATIONS, "Bonmin")
         copies = _with_starts(filter(None, map(tightened, regions)))
-        known = best_of(*(region.candidate(start) for region, start in copies))
+        known = best_of(*(settle(region, start) for region, start in copies))
         best = None
         # Bonmin is a heuristic here. It is asked again without its winner, until that stops paying.
         while copies := _worth_solving(copies, best_of(best, known)):
@@ -67,13 +68,15 @@ class Bonmin:
         return half + second, in_second
 
     def _solve(self, copies: Copies, clock: Clock) -> tuple[int | None, Candidate | None]:
+        if len(copies) == 1 and all(a.low == a.high for a in copies[0][0].axes.values()):
+            return 0, copies[0][0].candidate(copies[0][1])
         merits = [region.assess(start) for region, start in copies]
         lead = min(range(len(copies)), key=lambda k: (merits[k][1] > 0.05, float(merits[k][0])))
         offset = float(merits[lead][0])
         # A smaller scale would ask for more digits than there are, and Bonmin would give up.
         scale = max(variation(*copies[lead]), 1e-4 * abs(offset))
         parts = [Scaled(region, start, offset, scale) for region, start in copies]
-        program, ranges = _hull(parts, [start for _, start in copies])
+        program, ranges = _hull(parts, [start for _, start in copies], lead)
         point = self.route.run("bonmin", program, ranges, {}, clock)
         if point is None:
             return None, None
@@ -96,16 +99,24 @@ def _worth_solving(copies: Copies, known: Candidate | None) -> Copies:
     return _with_starts(piece.region for piece in pieces if piece)
 
 
-def _hull(parts: Sequence[Scaled], starts: Sequence[Point]) -> tuple[Program, Ranges]:
+def _with_elbow_room(region: Region) -> Region:
+    """A copy of an integer may stray a little, or fixing the integer at an end leaves no interior."""
+    integers = {name: axis for name, axis in region.axes.items() if axis.integer}
+    return region.with_axes(
+        {name: replace(a, low=a.low - 0.1, high=a.high + 0.1) for name, a in integers.items()}
+    )
+
+
+def _hull(parts: Sequence[Scaled], starts: Sequence[Point], lead: int) -> tuple[Program, Ranges]:
     ranges: dict[str, tuple[float, float, float]] = {}
     shares: list[Node] = []
     rows: list[tuple[Node, bool]] = []
     chosen = [symbol(f"y{k}") for k in range(len(parts))]
     integers: dict[str, dict[int, Node]] = {}
     for k, (part, start) in enumerate(zip(parts, starts, strict=True)):
-        own = part.ranges(part.region, start)
+        own = part.ranges(_with_elbow_room(part.region), start)
         ranges |= {f"{name}@{k}": span for name, span in own.items()}
-        ranges[f"y{k}"] = 0, 1 / len(parts), 1
+        ranges[f"y{k}"] = float(len(parts) == 1), 1 / len(parts), 1
         binding = {name: constant(level) for name, level in part.data.items()}
         binding |= {name: symbol(f"{name}@{k}") for name in own}
         objective, *bodies = substitute(
@@ -120,13 +131,19 @@ def _hull(parts: Sequence[Scaled], starts: Sequence[Point]) -> tuple[Program, Ra
         for name, axis in part.region.axes.items():
             if axis.integer:
                 integers.setdefault(name, {})[k] = substitute([part.levels[name]], binding)[0]
+    # Bonmin cannot tell huge integers from their neighbours, so those are rounded afterwards.
+    integers = {
+        name: levels
+        for name, levels in integers.items()
+        if abs(starts[lead].get(name, 0)) < _HUGE
+    }
     for name, levels in integers.items():
         axes = [parts[k].region.axes[name] for k in levels]
         low, high = float(min(a.low for a in axes)), float(max(a.high for a in axes))
         mix = total(y * levels.get(k, constant(low)) for k, y in enumerate(chosen))
-        rows.append((mix - symbol(name), True))
+        rows.append(((mix - symbol(name)) / constant(max(abs(low), 1)), True))
         ranges[name] = low, sum(start.get(name, low) for start in starts) / len(starts), high
-    rows.append((total(chosen) - ONE, True))
-    bodies, equalities = zip(*rows, strict=True)
+    rows += [(total(chosen) - ONE, True)] * (len(parts) > 1)
+    constraints, equalities = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
     whole = frozenset((*integers, *(y.label for y in chosen)))
-    return Program(tuple(ranges), total(shares), tuple(bodies), equalities, whole), ranges
+    return Program(tuple(ranges), total(shares), constraints, equalities, whole), ranges

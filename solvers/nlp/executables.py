@@ -19,7 +19,7 @@ from solvers.nlp.program import BONMIN_OPTIONS, OPTIONS, Program, Ranges
 from solvers.screen import Point
 from solvers.tape import Values, tape
 
-_NOT_ON_COMMAND_LINE = ("sb", "acceptable_iter")  # IPOPT 3.13 would stop at them
+_NOT_ON_COMMAND_LINE = ("sb", "acceptable_iter", "tiny_step_tol")  # IPOPT 3.13 would stop at them
 HOW_TO_GET = (
     "Run `idaes get-extensions` (it downloads from GitHub), or put the executable on PATH. "
     "The in-process solvers need neither."

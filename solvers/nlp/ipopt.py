@@ -51,14 +51,26 @@ class Ipopt:
         best = None
         relaxed: list[Point] = []
         for start in starts:
-            scaled = Scaled(region, start, float(region.loss(start)), variation(region, start))
-            point = self._relax(scaled, region, start, clock)
+            scaled, point = self._root(region, start, clock)
             if point is not None and not any(_same(point, other) for other in relaxed):
                 relaxed.append(point)
                 best = self._branch(scaled, point, best, clock)
         # IPOPT may leave a narrow basin, or fail, and then the start itself is the better point.
         better = [s for s in starts if (c := region.candidate(s)) and best_of(best, c) is c]
         return best_of(best, *(settle(region, start) for start in better))
+
+    def _root(self, region: Region, start: Point, clock: Clock) -> tuple[Scaled, Point | None]:
+        """The relaxation. A start far up a slope sets too coarse a scale, so it is solved again."""
+        point, scale = None, variation(region, start)
+        for _ in range(4):
+            scaled = Scaled(region, start, float(region.loss(start)), scale)
+            if (found := self._relax(scaled, region, start, clock)) is None:
+                break
+            start = point = found
+            coarse, scale = scale, variation(region, found)
+            if scale > 1e-2 * coarse:
+                break
+        return scaled, point
 
     def _branch(
         self, scaled: Scaled, root: Point, best: Candidate | None, clock: Clock

@@ -40,9 +40,15 @@ BONMIN_OPTIONS: Mapping[str, float | str] = {
     "allowable_fraction_gap": 0.0,
     "cutoff_decr": 1e-8,
     "integer_tolerance": 1e-7,
+    "node_limit": 2000,
 }
-# The weights of the cases need the central path to sort them out, so the barrier starts larger.
-_IPOPT_IN_BONMIN = {"mu_init": 1e-2, "mu_strategy": "monotone", "expect_infeasible_problem": "no"}
+_IPOPT_IN_BONMIN = {
+    "mu_init": 1e-2,  # the weights of the cases need the central path to sort them out
+    "mu_strategy": "monotone",
+    "expect_infeasible_problem": "no",
+    "tiny_step_tol": 0.0,  # Bonmin reads a stop for a tiny step as infeasibility
+    "honor_original_bounds": "yes",  # an integer just past its bound is branched on for ever
+}
 OPTIONS: Mapping[str, Mapping[str, Any]] = {
     "ipopt": IPOPT_OPTIONS,
     "bonmin": {**IPOPT_OPTIONS, **_IPOPT_IN_BONMIN, **BONMIN_OPTIONS},

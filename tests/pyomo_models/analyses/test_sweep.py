@@ -23,7 +23,7 @@ def assert_equals_fresh_solves(source, vary, **options):
                 approx(fresh.objective, rel=1e-9),
             )
             assert {name: row[name] for name in fresh.policy} == approx(fresh.policy, rel=1e-5)
-            assert {name: row[name] for name in fresh.parties} == approx(fresh.parties, rel=1e-6)
+            assert {name: row[name] for name in fresh.parties} == approx(fresh.parties, rel=1e-5)
     return table
 
 

@@ -17,7 +17,7 @@ def quickly(source, solver="ipopt", **options):
 
 
 def assert_simulation_agrees(values, result):
-    seen = simulate(values, result.policy, result.payment.get("discount_taken", False))
+    seen = simulate(values, result.policy, result.case.split("; ")[-1].startswith("discount"))
     size = sum(map(abs, result.terms.values()))
     assert seen["Q"] == pytest.approx(result.policy["Q"], rel=1e-9)
     for name, amount in {"objective": result.objective, **result.parties}.items():
