@@ -4,11 +4,11 @@ import csv
 import math
 import random
 
-COLUMNS = (
-    "id demand unit_cost price order_cost holding_rate decay terms credit_min_order "
-    "interest_charged interest_earned production_cost setup_cost vendor_holding_rate "
-    "utilisation vendor_interest space"
-).split()
+VENDOR = ["production_cost", "setup_cost", "vendor_holding_rate", "utilisation", "vendor_interest"]
+COLUMNS = [
+    *("id", "demand", "unit_cost", "price", "order_cost", "holding_rate", "decay", "terms"),
+    *("credit_min_order", "interest_charged", "interest_earned", *VENDOR, "space"),
+]
 
 
 def items(count, seed=0):

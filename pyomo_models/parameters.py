@@ -9,7 +9,7 @@ DAYS_PER_YEAR = 365
 LARGEST = 1e15
 
 Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "breaks"]
-"""How a value may be written: a rate takes `%`, a time takes a unit, money takes a currency sign."""
+"""How a value may be written: a rate takes `%`, a time a unit, money a currency sign."""
 
 
 @dataclass(frozen=True)

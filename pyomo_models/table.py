@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Formatted(NamedTuple):
-    """A spreadsheet cell whose number format matters, such as a percentage or an id shown as 007."""
+    """A spreadsheet cell whose number format matters, such as 12% or an id shown as 007."""
 
     value: Any
     number_format: str

@@ -87,7 +87,7 @@ class Axis:
             points = np.exp(np.linspace(np.log(low), np.log(high), count))
         else:
             unit = 0.01 if high - low > 100 else max(high - low, 1e-300)
-            points = unit * np.sinh(np.linspace(*np.asinh(np.array([low, high]) / unit), count))
+            points = unit * np.sinh(np.linspace(np.asinh(low / unit), np.asinh(high / unit), count))
         points[0], points[-1] = low, high
         points = np.clip(points.round() if self.integer else points, low, high)
         return points[np.diff(points, prepend=-np.inf) > 0]

@@ -24,6 +24,7 @@ _FIRST_GRID = {0: 64, 1: 256, 2: 40, 3: 14, 4: 8}  # by the number of nested var
 _OUTER_VALUES = {0: 100_000, 1: 1000, 2: 48, 3: 20, 4: 12}
 _POINTS_AT_ONCE = 65_536
 _ROUGH, _FINE = 1e-6, 1e-14
+_PARABOLA_STEP = 3e-5
 _FINALISTS = 3
 _ON_EQUATION = 1e-12
 _HALF_WINDOW = np.linspace(0, 1, 5)
@@ -51,6 +52,7 @@ def enumerate_cases(
     for search in searches:
         try:
             search.run()
+            search.centre()
         except _OutOfTime:
             rough = (s.best or _on_coarse_grid(s.region) for s in searches)
             return list(filter(None, rough))
@@ -113,10 +115,33 @@ class _Search:
             values = np.setdiff1d(_around(leaders, landmarks, count // 4), list(tried))
         self._try(name, np.array(sorted(leaders)), _FINE)
 
+    def centre(self) -> None:
+        """Move a smooth minimum to the vertex of a parabola through three values.
+
+        Comparing values alone cannot place it better than the square root of the rounding error.
+        """
+        names = [name for name in self.nested if not self.region.axes[name].integer]
+        for name in names * 3:
+            if not (best := self.best):
+                return
+            level = best.point[name]
+            step = _PARABOLA_STEP * abs(level)
+            left, right = (
+                self.region.candidate({**best.point, name: level + way * step}) for way in (-1, 1)
+            )
+            if (
+                left
+                and right
+                and (bend := left.loss - 2 * best.loss + right.loss) > noise(best.loss)
+            ):
+                shift = step * (left.loss - right.loss) / (2 * bend)
+                moved = self.region.candidate({**best.point, name: level + shift})
+                self.best = best_of(moved, best)
+
     def _try(self, name: str, values: np.ndarray, width: float) -> dict[float, tuple[float, float]]:
         """The violation and loss that each value of the outer integer allows."""
         batch = max(_POINTS_AT_ONCE // _FIRST_GRID[len(self.nested)] ** len(self.nested), 1)
-        merits = {}
+        merits: dict[float, tuple[float, float]] = {}
         for begin in range(0, len(values), batch):
             part = values[begin : begin + batch]
             best = self._solve({name: part}, len(part), width)

@@ -109,7 +109,7 @@ def total(nodes: Iterable[Node]) -> Node:
 
 
 def in_order(roots: Iterable[Node], touching: Collection[str] | None = None) -> list[Node]:
-    """Every node under `roots`, arguments first; with `touching`, only those that use one of them."""
+    """Every node under `roots`, arguments first; with `touching`, those that use a symbol in it."""
     order: list[Node] = []
     seen: set[Node] = set()
     stack = [(root, False) for root in reversed(list(roots))]

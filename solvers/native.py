@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 
 _lock = threading.RLock()
 
@@ -20,7 +21,7 @@ def native_call() -> Iterator[None]:
 
     Bonmin prints even at log level 0, and leaves behind a handler that ends the process.
     """
-    with _lock, open(os.devnull, "wb") as sink:
+    with _lock, Path(os.devnull).open("wb") as sink:
         handler = signal.getsignal(signal.SIGINT)
         if sys.stdout:
             sys.stdout.flush()

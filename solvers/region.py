@@ -49,7 +49,8 @@ class Region:
         self.axes = {variable.name: box[variable.name] for variable in case.variables}
         self.possible = case.possible(values)
         for name, slope, offset, equality in case.bounds:
-            self._bound(name, *evaluate([slope, offset], values), equality)
+            slope_value, offset_value = evaluate([slope, offset], values)
+            self._bound(name, slope_value, offset_value, equality)
         for name, axis in self.axes.items():
             self.possible = self.possible & (axis.low <= axis.high + FEASIBLE * abs(axis.high))
             self.axes[name] = replace(axis, low=np.minimum(axis.low, axis.high))

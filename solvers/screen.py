@@ -49,7 +49,7 @@ def starting_points(region: Region, most: int = 4) -> list[Point]:
 
 def _basin_floors(score: np.ndarray) -> np.ndarray:
     """Points that no neighbour beats, diagonal ones included. A plateau gives one point."""
-    rank = np.empty(score.size, dtype=np.intp)
+    rank: np.ndarray = np.empty(score.size, dtype=np.intp)
     rank[np.argsort(score, axis=None, kind="stable")] = np.arange(score.size)
     rank = rank.reshape(score.shape)
     lowest = rank.copy()

@@ -63,7 +63,7 @@ def solve(
     clock: Clock | None = None,
     hint: Point | None = None,
 ) -> Outcome:
-    """Minimise the statement's loss. Raises `UnsupportedModel` for what the solver cannot handle."""
+    """Minimise the statement's loss. What the solver cannot handle raises `UnsupportedModel`."""
     search = _Search(statement, settings or Settings(), clock or Clock(), hint)
     try:
         return search.run()

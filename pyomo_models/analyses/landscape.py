@@ -18,7 +18,7 @@ _AROUND, _FURTHEST = 2.2, 6.0
 
 
 class Landscape:
-    """For an independent decision it shows what the buyer sees. Fixed values and packs are let go."""
+    """Under `independent` it is what the buyer sees. Fixed values and packs are let go."""
 
     def __init__(self, problem: Problem, result: Result) -> None:
         assert problem.solution
@@ -45,13 +45,13 @@ class Landscape:
         high = max([T * _AROUND, *(1.2 * each for each in others)])
         if result.horizon and isinstance(result.policy["n"], int):
             orders = np.linspace(result.horizon / low + 1, max(result.horizon / high, 1), count)
-            return result.horizon / np.unique(orders.astype(int))[::-1]
+            return np.asarray(result.horizon / np.unique(orders.astype(int))[::-1])
         if any("days" in region.axes for region in self._regions):
             return np.arange(max(int(low * DAYS_PER_YEAR), 1), high * DAYS_PER_YEAR) / DAYS_PER_YEAR
         return np.linspace(low, high, count)
 
     def at(self, T: np.ndarray, n: float, **more: Any) -> tuple[np.ndarray, np.ndarray]:
-        """The objective at each point with all else chosen best, and its case; nan and -1 if none."""
+        """The objective at each point, all else chosen best, and its case; or nan and -1."""
         horizon = self.result.horizon
         given = {"T": T, "days": (T * DAYS_PER_YEAR).round(), **more}
         if horizon or self.varies_n:

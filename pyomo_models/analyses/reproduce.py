@@ -124,9 +124,10 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
     if "n" in errors and published.solved:
         held = solved("published", fix={"n": printed["n"]})
         if held.solved:
+            then = verdict(differences(row.printed, _figures(held)))
             remarks.append(
                 f"with n held at {printed['n']:g} the published form gives {held.objective:,.1f} "
-                f"at T = {held.policy['T']:.4f} ({verdict(differences(row.printed, _figures(held)))})"
+                f"at T = {held.policy['T']:.4f} ({then})"
             )
     if errors.keys() == {"Q"}:
         remarks.append(

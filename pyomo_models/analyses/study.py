@@ -41,7 +41,8 @@ class Study:
         if isinstance(source, Problem):
             _refuse_hand_edits(source)
             options.setdefault("form", source.form)
-            source, extensions = source.instance, source.extensions + extensions
+            extensions = source.extensions + extensions
+            source = source.instance
         instance = source if isinstance(source, Instance) else read_instance(source)
         method = method_from(options, extensions)
         forget_built_models()

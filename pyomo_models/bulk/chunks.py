@@ -53,7 +53,7 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """How every instance is to be solved. With no `solver`, many are solved at once if they can be."""
+    """How to solve every instance. With no `solver`, many are solved at once if they can be."""
 
     form: str = "exact"
     extensions: tuple[Extension, ...] = ()

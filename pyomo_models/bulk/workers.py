@@ -17,7 +17,8 @@ from typing import Any, Self, TypeVar
 from pyomo_models.errors import InputError
 from solvers import SolverFailure
 
-Task, Done = TypeVar("Task"), TypeVar("Done")
+Task = TypeVar("Task")
+Done = TypeVar("Done")
 _CONNECT_SECONDS = 10
 
 
@@ -50,7 +51,7 @@ class Workers:
     def map(
         self, function: Callable[[Task], Done], tasks: Sequence[Task], *, heavy: bool = True
     ) -> Iterator[Done]:
-        """Each task's result, once, as it finishes. Light work is not worth starting processes for."""
+        """Each task's result, once, as it finishes. Light work stays in this process."""
         if self._client:
             yield from self._on_cluster(function, tasks)
         elif self.jobs > 1 and len(tasks) > 1 and (heavy or self._pool) and _can_send(tasks[0]):

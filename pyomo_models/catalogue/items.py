@@ -80,8 +80,8 @@ class ItemReader:
         items.notation = Notation(decimal, True) if decimal else found
         for row in sheet.overlong:
             items.faults[row] = (
-                f"{sheet.place(row)}: it has more cells than the header. Put quotes around any cell "
-                f"that holds {sheet.delimiter!r}."
+                f"{sheet.place(row)}: it has more cells than the header. Put quotes around any "
+                f"cell that holds {sheet.delimiter!r}."
             )
         for spec, rows in self.rows_of.items():
             whole = len(rows) == len(sheet.rows)
@@ -152,8 +152,8 @@ class ItemReader:
                         flat_values(self._complete(spec, row, own, defaults)),
                     )
                 except ParameterError as error:
-                    column = columns.get(error.name) if error.name in own else None
-                    place = self.sheet.place(row, column and column.position)
+                    position = columns[error.name].position if error.name in own else None
+                    place = self.sheet.place(row, position)
                     origin = places.get(error.name) if error.name not in own else None
                     items.faults[row] = str(
                         error.at(f"{place}, with {origin}" if origin else place)

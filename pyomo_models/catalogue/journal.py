@@ -39,7 +39,7 @@ class Journal:
         except OSError:
             return {}
         self._started = first == self._first_line
-        answers = {}
+        answers: dict[int, Answer] = {}
         for line in lines if self._started else []:
             try:
                 answers |= {place: Answer(*cells) for place, cells in json.loads(line)}

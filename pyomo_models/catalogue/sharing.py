@@ -148,7 +148,7 @@ class _Search:
             self.best, self.profit, self.prices = plan, float(plan.profit.sum()), prices
 
     def _price(self, node: _Node) -> list[Plan]:
-        """Lower the node's bound. Returns the plans whose mixture attains it; none if it is done."""
+        """Lower the node's bound. Returns the plans whose mixture attains it."""
         ceiling, prices = 2 * node.prices.max() or self.first_price, node.prices
         for _ in range(_MOST_ROUNDS):
             if node.plans:

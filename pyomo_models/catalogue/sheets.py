@@ -202,7 +202,7 @@ def _under_header(lines: Iterable[Line], source: str, recognise: Recognise, ragg
     if not any(scores):
         raise InputError(
             "no header row names a parameter" if filled else "the table is empty",
-            'Head the columns demand, unit_cost and so on, or map one: --column "Annual Demand=demand"',
+            'Head the columns demand, unit_cost and so on, or map one: --column "Sales=demand"',
             source,
         )
     top = scores.index(max(scores))

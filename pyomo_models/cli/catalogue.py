@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from pyomo_models.analyses.study import method_from
-from pyomo_models.catalogue.api import Request, run_batch
+from pyomo_models.catalogue.api import run_batch
+from pyomo_models.catalogue.request import Request
 from pyomo_models.cli import common, exits
 from pyomo_models.extension import as_extensions
 from pyomo_models.output.tables import for_terminal, readable

@@ -37,9 +37,9 @@ def reproduce(args: Namespace) -> int:
     for paper, rows in itertools.groupby(records, lambda record: record["paper"]):
         print(*_paper(paper, list(rows), in_full=not args.out), "", sep="\n")
     legend = [
-        "published: our solve of the paper's own arithmetic. exact: the best policy of the exact form"
-        + (", proved where marked." if args.certify else "; --certify proves it.")
-        + " The cost of a printed policy is what it loses against that, in the exact form. T is in years.",
+        "published: our solve of the paper's own arithmetic. exact: the best policy of the exact "
+        "form, proved where it is marked optimal (see --certify). The cost of a printed policy is "
+        "what it loses against that. T is in years.",
         TOLERANCES,
     ]
     print(*wrapped(legend), sep="\n")
@@ -60,7 +60,8 @@ def _paper(paper: str, records: Sequence[Record], in_full: bool) -> Iterator[str
     for _, rows in itertools.groupby(records if in_full else [], lambda record: record["table"]):
         yield from ("", head)
         for record in rows:
-            yield f"{record['table']}, {record['row']}: {record['verdict']}{_policy_in_words(record)}"
+            name = f"{record['table']}, {record['row']}"
+            yield f"{name}: {record['verdict']}{_policy_in_words(record)}"
             yield from (next(lines) for source in _SOURCES if record.get(source))
             yield from (f"    - {remark}" for remark in record["remarks"])
     counts = Counter(record["verdict"] for record in records)

@@ -58,9 +58,7 @@ def sensitivity(args: Namespace) -> int:
         common.tell(f"The instance itself is {done.base.status}. {done.base.message}")
         return exits.FOR_STATUS[done.base.status]
     summary = done.summary()
-    lines = [
-        f"Change in the objective from {number(done.base.objective)} ({done.base.status}), largest effect first:"
-    ]
+    lines = [f"Change in the objective from {number(done.base.objective)} ({done.base.status}):"]
     lines += aligned([summary.columns, *summary.rows], right=range(1, len(summary.columns)))
     _deliver(args, done.table(), "" if args.out else "\n".join(lines))
     if args.plot:

@@ -63,6 +63,7 @@ MODEL = ModelSpec(
     PARAMETERS,
     exact=build,
     published=build_published,
-    citation="Tripathi, Singh and Mishra (2014), EOQ model for deteriorating items with exponential "
-    "time dependent demand rate under inflation when supplier credit linked to order quantity",
+    citation="Tripathi, Singh and Mishra (2014), EOQ model for deteriorating items with "
+    "exponential time dependent demand rate under inflation when supplier credit linked to "
+    "order quantity",
 )

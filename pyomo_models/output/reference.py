@@ -31,12 +31,12 @@ def parameter_table(parameters: list[Parameter]) -> Table:
 
 
 def template(spec: ModelSpec) -> str:
-    """An instance file to edit. It starts with the values of the shipped example, if there is one."""
+    """An instance file to edit. Its values are those of the shipped example, if any."""
     example = shipped_folder() / f"{spec.name}.dat"
     values = {entry.name: entry.raw for entry in read_dat(example)} if example.is_file() else {}
     lines = [
         f"# {spec.name}: {spec.summary}.",
-        "# Put in your own values. Remove the # in front of a line to switch that effect or limit on.",
+        "# Put in your own values. Remove the # in front of a line to switch it on.",
         '# A bare time is in years; "30 days", "6 weeks" and "10%" are read too.',
         f"param model := {spec.name};",
         "",

@@ -97,8 +97,8 @@ def _write_delimited(table: Table, path: Path) -> None:
     with path.open("w", encoding=encoding, newline="") as stream:
         writer = csv.writer(stream, delimiter=delimiter)
         writer.writerow(map(text, table.columns))
-        columns = zip(*table.rows, strict=True)
-        columns = (cells if is_plain(cells) else tuple(map(text, cells)) for cells in columns)
+        raw = zip(*table.rows, strict=True)
+        columns = (cells if is_plain(cells) else tuple(map(text, cells)) for cells in raw)
         writer.writerows(zip(*columns, strict=True))
 
 

@@ -68,7 +68,7 @@ def _one_fewer(counts: tuple[int, ...], index: int) -> tuple[int, ...]:
 
 
 def _series(offsets: list[tuple[Expr, int]], order: int, degree: int, weight: int = 1) -> Expr:
-    """Horner's form of the sum over j of h_j(offsets) / (j + order)!, h_j being complete symmetric."""
+    """The sum over j of h_j(offsets) / (j + order)!, with h_j the complete symmetric polynomial."""
     if not offsets:
         return weight / factorial(order)
     (x, count), others = offsets[0], offsets[1:]

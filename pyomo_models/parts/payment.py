@@ -27,7 +27,7 @@ class Offer:
 
 @dataclass(frozen=True, eq=False)
 class Interest:
-    """Each method gives `financed` and `earned`, in unit-years, when the buyer's credit is `m` years.
+    """Each method gives `financed` and `earned`, in unit-years, for `m` years of credit.
 
         financed = integral of I from max(m, 0) to T,  plus max(-m, 0) Q
         earned   = integral of t R(t) from 0 to min(m, T),  plus sold max(m - T, 0)

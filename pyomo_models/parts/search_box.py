@@ -1,4 +1,4 @@
-"""Where to search first, from the data. These are no constraints: the solvers widen them at need."""
+"""Where to search first, from the data. The solvers widen these ranges at need."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _SHIPMENTS = 400
 
 
 def set_search_box(m: LotModel) -> None:
-    """Span two orders of magnitude on each side of a textbook cycle, and every threshold and cap."""
+    """Span two orders of magnitude around a textbook cycle, and every threshold and cap."""
     facts, stock = m.facts, m.facts.stock
     assert stock is not None
     demand, rate = stock.demand, stock.rate + abs(stock.growth)

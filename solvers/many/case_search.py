@@ -147,7 +147,7 @@ class CaseSearch:
         return grid
 
     def _starts(self, rows: Rows) -> Iterator[tuple[Rows, Arrays]]:
-        """The floor of the deepest basin along the first variable, then of the next if it has one."""
+        """The floor of the deepest basin along the first variable, then of the next, if any."""
         if not rows.low:
             yield rows, {}
             return

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def find_root(
     residual: Callable[[np.ndarray], np.ndarray],
     low: np.ndarray,
     high: np.ndarray,
-    ends: Sequence[np.ndarray],
+    ends: np.ndarray,
 ) -> np.ndarray:
     """Where `residual` changes sign, given its values at the ends; nan if that is not found.
 
@@ -92,7 +92,7 @@ def _derivatives(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Central differences. Each variable has its own axis, so what depends on one is done once."""
     count = len(names)
-    factors = np.exp([[-_STEP], [0], [_STEP]])
+    factors = np.exp([[-_STEP], [0.0], [_STEP]])
     stencil = {
         name: (factors * np.exp(z[i])).reshape((1,) * i + (3,) + (1,) * (count - i - 1) + (-1,))
         for i, name in enumerate(names)

@@ -100,7 +100,7 @@ def _worth_solving(copies: Copies, known: Candidate | None) -> Copies:
 
 
 def _with_elbow_room(region: Region) -> Region:
-    """A copy of an integer may stray a little, or fixing the integer at an end leaves no interior."""
+    """A copy of an integer may stray a little, or fixing it at an end leaves no interior."""
     integers = {name: axis for name, axis in region.axes.items() if axis.integer}
     return region.with_axes(
         {name: replace(a, low=a.low - 0.1, high=a.high + 0.1) for name, a in integers.items()}
@@ -133,9 +133,7 @@ def _hull(parts: Sequence[Scaled], starts: Sequence[Point], lead: int) -> tuple[
                 integers.setdefault(name, {})[k] = substitute([part.levels[name]], binding)[0]
     # Bonmin cannot tell huge integers from their neighbours, so those are rounded afterwards.
     integers = {
-        name: levels
-        for name, levels in integers.items()
-        if abs(starts[lead].get(name, 0)) < _HUGE
+        name: levels for name, levels in integers.items() if abs(starts[lead].get(name, 0)) < _HUGE
     }
     for name, levels in integers.items():
         axes = [parts[k].region.axes[name] for k in levels]

@@ -33,7 +33,7 @@ class InProcess:
             )
         seconds = None
         if clock.limited:
-            # IPOPT's limit is part of the compiled program, so it is rounded to keep the cache warm.
+            # The limit is compiled in, so IPOPT's is rounded to keep the cache warm.
             seconds = math.ceil(clock.remaining) if solver == "ipopt" else clock.remaining
         low, start, high = zip(*(ranges[name] for name in program.variables), strict=True)
         try:

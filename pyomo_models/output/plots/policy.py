@@ -143,14 +143,8 @@ def _contours(land: Landscape, result: Result) -> Figure:
     height, cases = (each.reshape(T.shape) for each in land.at(T=T.ravel(), P=P.ravel(), n=n))
     x = T * DAYS_PER_YEAR
     known = height[np.isfinite(height)]
-    if (
-        len(
-            levels := np.unique(np.quantile(known, 1 - np.linspace(0.9, 0, 12) ** 2))
-            if len(known)
-            else []
-        )
-        > 1
-    ):
+    if len(np.unique(known)) > 20:
+        levels = np.unique(np.quantile(known, 1 - np.linspace(0.9, 0, 12) ** 2))
         filled = panel.contourf(x, P, height, levels, cmap="cividis", extend="min")
         figure.colorbar(
             filled, label=_money_label(result), format=lambda v, _: wording.number(v, 0, 4)

@@ -11,7 +11,7 @@ approx = pytest.approx
 def few_items(seed):
     items = list(catalogue.items(3, seed))
     for item in items:  # with no vendor the single model stays small enough to prove quickly
-        for name in catalogue.COLUMNS[11:16]:
+        for name in catalogue.VENDOR:
             item.pop(name, None)
         item["terms"] = "net 60"
     return items

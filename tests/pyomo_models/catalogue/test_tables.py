@@ -12,7 +12,10 @@ from pyomo_models.catalogue import sheets
 approx = pytest.approx
 CLEAN = "id,demand,unit_cost,order_cost,holding_rate\n007,1200,4.5,30,0.12\nCafé,90,1250,15,0.2\n"
 ORDERS = approx([(2 * 30 * 1200 / 0.54) ** 0.5, (2 * 15 * 90 / 250) ** 0.5], rel=1e-6)
-EUROPEAN = "id;demand;unit_cost;order_cost;holding_rate\n007;1.200;4,50 €;30;12 %\nCafé;90;1.250,00;15;0,2\n"
+EUROPEAN = (
+    "id;demand;unit_cost;order_cost;holding_rate\n"
+    "007;1.200;4,50 €;30;12 %\nCafé;90;1.250,00;15;0,2\n"
+)
 HEAD = "demand,unit_cost,order_cost,holding_rate"
 
 
@@ -122,12 +125,12 @@ def test_what_is_ambiguous_names_the_cell_and_the_flag(batch, row):
 
 
 def test_the_flags_settle_it(batch):
-    text = f"id;{HEAD.replace(',', ';')}\nЧай;1,200;4;30;1\n".encode("cp1251")
+    text = f"id;{HEAD.replace(',', ';')}\nЩи;1,200;4;30;1\n".encode("cp1251")
     point, comma = (
         batch(text, "--decimal", mark, "--encoding", "cp1251").rows[0]
         for mark in ("point", "comma")
     )
-    assert (point["id"], point["Q"] / comma["Q"]) == ("Чай", approx(1000**0.5))
+    assert (point["id"], point["Q"] / comma["Q"]) == ("Щи", approx(1000**0.5))
 
 
 def test_bad_rows_are_reported_and_the_others_solved(batch):
@@ -158,7 +161,8 @@ def test_bad_rows_are_reported_and_the_others_solved(batch):
 def test_defaults_mappings_and_a_misspelling(batch, write):
     defaults = write(
         "d.dat",
-        'param order_cost := 1; param holding_rate := 0.2; param terms := "net 30"; param setup_cost := 5;',
+        "param order_cost := 1; param holding_rate := 0.2;"
+        ' param terms := "net 30"; param setup_cost := 5;',
     )
     text = "Annual Demand,unit_cost,order_cost,Days,decya\n1200,4.5,30,45,1\n90,1250,,,1\n"
     flags = (
@@ -180,7 +184,7 @@ def test_defaults_mappings_and_a_misspelling(batch, write):
 
 
 def test_a_model_column(batch):
-    text = "model,Q_d,demand,unit_cost,order_cost,holding_rate\nshah2013,4000,,,,\ngeneral,,1200,4.5,30,0.12\nnone,,,,,\n"
+    text = f"model,Q_d,{HEAD}\nshah2013,4000,,,,\ngeneral,,1200,4.5,30,0.12\nnone,,,,,\n"
     ran = batch(text, "--defaults", "instances/shah2013.dat")
     assert [row["status"] for row in ran.rows] == ["best_found", "best_found", "invalid"]
     assert ran.rows[0]["objective"] == approx(199112.4675)

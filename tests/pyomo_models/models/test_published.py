@@ -78,7 +78,7 @@ def test_shahpatel2011_table_1(solver, N, decision, n, T, P, vendor, buyer):
 
 
 def printed_profits(n, T, P, C):
-    """Equation (1) and the vendor's profit, bracket for bracket, with the example's data and N = 0."""
+    """Equation (1) and the vendor's profit, as printed, for the example with N = 0."""
     alpha, beta, M = 1e5, 3.5, 0.1
     k = beta * P**-1.5
     whole, rest = math.exp(k * T), math.exp(k * (T - M))
