@@ -89,6 +89,8 @@ def _module(file: UserFile) -> Any:
     module.__file__ = file.path
     sys.modules[module.__name__] = module
     linecache.cache[file.path] = (len(file.text), None, file.text.splitlines(True), file.path)
+    if (folder := str(Path(file.path).resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # so that it can import its neighbours, as a script can
     with file.blamed():
         exec(compile(file.text, file.path, "exec", dont_inherit=True), module.__dict__)
     return module

@@ -18,6 +18,7 @@ from pyomo_models.reporting import report
 from pyomo_models.result import Result
 from pyomo_models.view import View
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
+from solvers.tape import evaluate
 
 _DECISION_UNITS = {
     "T": (p.TIME, p.POSITIVE),
@@ -129,8 +130,15 @@ def fixed_values(view: View, fix: Mapping[str, Any], decision: str) -> dict[str,
             if name == "n" and not view.model.n.is_integer():
                 unit = p.NUMBER
             fixed[name] = read_value(p.Parameter(name, "", unit, allowed), raw)
+            if name == "n" and fixed[name] != 1 and not view.decides_n:
+                raise InputError("with no vendor and no horizon, n is always 1", "Remove it")
         except InputError as error:
             raise error.at(f"--fix {key}={raw}") from None
+    if "T" in fixed and view.model.facts.horizon is not None and view.model.n.is_integer():
+        # A cycle that is typed to six digits means the one that fills the horizon.
+        (horizon,) = evaluate([view.years], view.statement.values)
+        if abs((orders := horizon / fixed["T"]) - round(orders)) < 1e-5 * orders:
+            fixed["T"] = float(horizon / round(orders))
     return fixed
 
 
@@ -146,6 +154,8 @@ def _explain(
 ) -> None:
     if result.status == "infeasible":
         result.message = "No policy meets all the limits."
+        if result.horizon and view.model.n.is_integer():
+            result.message += " T must be the horizon over a whole n, and Q follows from T."
         if fully:
             result.conflict = conflict(view, statement, settings.for_side_questions(), clock)
     if not result.solved:

@@ -92,7 +92,7 @@ class View:
         rows = []
         variables = list(statement.variables)
         for index, variable in enumerate(variables):
-            if variable.name not in _OWN_BOUNDS or (variable.name == "n" and not self._decides_n):
+            if variable.name not in _OWN_BOUNDS or (variable.name == "n" and not self.decides_n):
                 continue
             own = [
                 constant(way * float("inf") if end is None else end)
@@ -107,7 +107,7 @@ class View:
         return replace(statement, variables=tuple(variables)).with_rows(*rows)
 
     @property
-    def _decides_n(self) -> bool:
+    def decides_n(self) -> bool:
         return self.vendor is not ZERO or self.model.facts.horizon is not None
 
 

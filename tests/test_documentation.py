@@ -27,8 +27,8 @@ def test_examples_run(page, tmp_path, monkeypatch, cli):
         if language == "python":
             exec(block, scope)
             continue
-        for session in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
-            command, *expected = session.splitlines()
+        for step in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+            command, *expected = step.splitlines()
             command, _, target = command.partition(" > ")
             program, *args = shlex.split(command, comments=True)
             assert program == "pyomo-models"

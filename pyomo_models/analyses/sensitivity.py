@@ -77,7 +77,9 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
                 for p, x in zip(steps, levels, strict=True)
             ]
     with Workers(study.jobs) as workers:
-        base, *found = study.solve([{}, *({name: level} for name, _, level in points)], workers)
+        base, *found = study.solve(
+            [{}, *(_change(study, name, level) for name, _, level in points)], workers
+        )
     answers: dict[str, dict[float, tuple[float, Answer]]] = {}
     for (name, percent, level), answer in zip(points, found, strict=True):
         answers.setdefault(name, {})[percent] = level, answer
@@ -88,6 +90,15 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
 
     ranked = sorted(answers, key=largest_effect, reverse=True)
     return Sensitivity(study, base, {name: answers[name] for name in ranked})
+
+
+def _change(study: Study, name: str, level: float) -> dict[str, Any]:
+    """The prices at the breaks move with `unit_cost`, or a cut in it would put it below them."""
+    values = study.instance.values
+    if name != "unit_cost" or "price_breaks" not in values:
+        return {name: level}
+    breaks = tuple((size, price * level / values[name]) for size, price in values["price_breaks"])
+    return {name: level, "price_breaks": breaks}
 
 
 def sensitivity(

@@ -100,7 +100,8 @@ class ItemReader:
                 known[name] = known.get(name) or find_model(name)
                 rows[known[name]].append(row)
             except InputError as error:
-                self.items.faults[row] = str(error.at(self.sheet.place(row, position)))
+                place = self.sheet.place(row, position)
+                self.items.faults[row] = f"{error.at(place)} Or rename the column."
         return rows
 
     def _defaults_for(self, spec: ModelSpec) -> tuple[dict[str, Any], dict[str, str]]:

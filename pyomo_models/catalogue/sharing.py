@@ -23,7 +23,8 @@ from solvers import Clock, SolverFailure
 from solvers.proof import GAP, tolerance
 
 _FEW_ITEMS = 30
-_GAP_SOUGHT = {True: 1e-8, False: 2e-6}  # by whether there are few items
+_GAP_SOUGHT = {True: 1e-8, False: 5e-7}  # by whether there are few items
+_PATIENCE = {True: 100, False: 25}  # rounds of pricing, after which 50 times that gap will do
 _MOST_NODES = {True: 150, False: 15}
 _MOST_ROUNDS = 60
 _RAISE = 8.0
@@ -120,7 +121,7 @@ class _Search:
         self.size = abs(float(unpriced.profit.sum())) + 1e-3
         # A resource is rarely worth much more than the cost of holding what fills it.
         self.first_price = 0.1 * sum((a.unit_price or 0) * (a.Q or 0) for a in unpriced.answers)
-        self.slack = _GAP_SOUGHT[self.few] * self.size
+        self.rounds = 0
         self.best: Plan | None = None
         self.profit, self.prices = -np.inf, np.zeros(len(market.capacities))
         self._consider(unpriced, self.prices)
@@ -139,6 +140,10 @@ class _Search:
             for child in children:
                 heapq.heappush(queue, (-child.bound, next(order), child))
         return leaves + [node for _, _, node in queue]
+
+    @property
+    def slack(self) -> float:
+        return _GAP_SOUGHT[self.few] * self.size * (1 if self.rounds < _PATIENCE[self.few] else 50)
 
     def _beaten(self, node: _Node) -> bool:
         return node.bound <= self.profit + self.slack
@@ -167,6 +172,7 @@ class _Search:
                     node.bound = -np.inf
                 return []
             node.plans.append(plan)
+            self.rounds += 1
             self._consider(plan, prices)
             bound = float(plan.profit.sum() + prices @ (1 - plan.use.sum(axis=1)))
             if bound < node.bound:

@@ -123,7 +123,8 @@ def _read_workbook(content: bytes, source: str, recognise: Recognise, name: str 
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             chosen = _choose_sheet(book, source, recognise, name)
             xml = archive.read(chosen._worksheet_path)
-            if xml.count(b"</row>") > 5 * MOST_ROWS:
+            filled_rows = xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>")
+            if filled_rows > MOST_ROWS + _HEADER_WITHIN:  # long before the cells are parsed
                 raise _too_large(source)
             formulas = None
             if re.search(rb"(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>)?\s*</c>", xml):
@@ -205,7 +206,8 @@ def _under_header(lines: Iterable[Line], source: str, recognise: Recognise, ragg
             'Head the columns demand, unit_cost and so on, or map one: --column "Sales=demand"',
             source,
         )
-    top = scores.index(max(scores))
+    # The first good row, not the best: cells such as A, B and M are parameter names too.
+    top = next(index for index, score in enumerate(scores) if 2 * score > max(scores))
     header, body = filled[top][1], filled[top + 1 :]
     if not body:
         raise InputError("there are no rows under the header", "Add a row for each item", source)

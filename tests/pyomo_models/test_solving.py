@@ -143,6 +143,14 @@ def test_fixing_every_decision_evaluates_a_policy(cli):
         assert cli("solve", SHAH, "--fix", bad).code == 2
 
 
+def test_fixing_a_cycle_under_a_horizon():
+    path = "instances/tripathi2014.dat"
+    assert pyomo_models.solve(path, fix={"T": 0.0833333}).policy["n"] == 12
+    assert "horizon over a whole n" in pyomo_models.solve(path, fix={"T": 0.08}).message
+    with pytest.raises(InputError, match="n is always 1"):
+        pyomo_models.solve("instances/general.dat", fix={"n": 2})
+
+
 @pytest.mark.parametrize(
     ("name", "limit", "level", "relaxed"),
     [

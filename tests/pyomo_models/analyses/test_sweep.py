@@ -123,6 +123,11 @@ def test_sensitivity_is_ranked_and_matches_fresh_solves():
     assert rows.loc[("s", 20), "status"] == "unbounded"
 
 
+def test_price_breaks_move_with_the_unit_cost():
+    rows = pyomo_models.sensitivity("instances/price_breaks.dat", [20]).set_index("parameter")
+    assert rows.loc["unit_cost", "effect_percent"].tolist() == approx([-20, 20], abs=0.2)
+
+
 def test_sensitivity_varies_what_the_terms_set(cli):
     rows = cli("sensitivity", "instances/perishable.dat", "--json", "--changes", "50").json
     discount = [row for row in rows if row["parameter"] == "cash_discount"]

@@ -183,6 +183,12 @@ def test_defaults_mappings_and_a_misspelling(batch, write):
     assert "Is 'decya' a misspelling of decay?" in ran.err
 
 
+def test_cells_that_look_like_parameter_names_are_not_taken_for_the_header(batch):
+    text = "demand,unit_cost,class,zone,size\n1200,4.5,A,B,M\n"
+    ran = batch(text, "--set", "order_cost=30", "--set", "holding_rate=12%")
+    assert [row["Q"] for row in ran.rows] == approx([(2 * 30 * 1200 / 0.54) ** 0.5])
+
+
 def test_a_model_column(batch):
     text = f"model,Q_d,{HEAD}\nshah2013,4000,,,,\ngeneral,,1200,4.5,30,0.12\nnone,,,,,\n"
     ran = batch(text, "--defaults", "instances/shah2013.dat")
