@@ -3,6 +3,7 @@
 import csv
 import itertools
 import json
+import statistics
 import sys
 from collections import Counter
 
@@ -13,7 +14,7 @@ from pyomo_models.bulk.chunks import Method
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.request import Request
 from pyomo_models.models import PAPERS
-from solvers import SOLVERS
+from solvers import SOLVERS, cases, tape
 
 SHAH = "instances/shah2013.dat"
 
@@ -59,27 +60,35 @@ def misses(targets, folder):
         targets.note(f"further instances drawn that were {status}", count)
 
 
+def _forget_compiled():
+    cases._case.cache_clear()
+    tape.tape.cache_clear()
+
+
 def price_breaks(targets, folder):
     """Time against the number of price breaks, with both payment offers and a threshold."""
 
     def seconds(count, solver):
         breaks = [(300 * i, 8.5 - 0.001 * i) for i in range(1, count + 1)]
         values = {"price_breaks": breaks, "credit_min_order": 450, "max_cycle": None}
-        return timed(lambda: pyomo_models.solve("instances/perishable.dat", solver, **values))[0]
+
+        def solve():
+            _forget_compiled()
+            pyomo_models.solve("instances/perishable.dat", solver, **values)
+
+        return statistics.median(timed(solve)[0] for _ in range(3))
 
     for solver in SOLVERS:
-        _, ten, twenty, forty = (seconds(count, solver) for count in (2, 10, 20, 40))
+        ten, twenty, forty = (seconds(count, solver) for count in (10, 20, 40))
         targets.note(f"20 price breaks with proof, {solver}, seconds", twenty)
         targets.at_most(f"40 breaks against 10, {solver}", forty / ten, 6)
 
 
 def _rebuilding_with_bonmin(instances):
     """Seconds for each. Nothing compiled for one instance is kept for the next."""
-    from solvers import cases, tape
 
     def solve(values):
-        cases._case.cache_clear()
-        tape.tape.cache_clear()
+        _forget_compiled()
         return pyomo_models.load(values).solve("bonmin", certify=False, explain=False)
 
     solve(instances[0])

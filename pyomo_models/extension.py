@@ -39,10 +39,13 @@ class UserFile:
 
     def __call__(self, m: LotModel) -> None:
         """Apply the file's `extend(m)`."""
-        extend = getattr(_module(self), "extend", None)
-        if not callable(extend):
+        self._guarded(_module(self).extend)(m)
+
+    def as_extension(self) -> UserFile:
+        """Runs the file now, so that a fault in it is reported once and not for every item."""
+        if not callable(getattr(_module(self), "extend", None)):
             raise InputError("it defines no extend(m)", "Add: def extend(m): ...", self.path)
-        self._guarded(extend)(m)
+        return self
 
     def register_model(self) -> None:
         """Make the file's `MODEL` known by its name."""
@@ -100,4 +103,6 @@ def as_extensions(sources: ExtensionSource | Any) -> tuple[Extension, ...]:
     """Functions from one or several functions or paths."""
     if callable(sources) or isinstance(sources, str | os.PathLike):
         sources = [sources]
-    return tuple(each if callable(each) else UserFile.read(each) for each in sources or ())
+    return tuple(
+        each if callable(each) else UserFile.read(each).as_extension() for each in sources or ()
+    )

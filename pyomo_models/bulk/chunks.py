@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -20,6 +21,9 @@ from pyomo_models.view import View
 from solvers.graph import constant
 from solvers.many import solve_many
 from solvers.statement import fixing_name
+
+# A Dask worker may have several threads, and they would share the built models.
+_one_at_a_time = threading.Lock()
 
 OWN_ORDER = fixing_name("Q")
 """A value under this name fixes that instance's order."""
@@ -89,6 +93,11 @@ class Chunk:
 
 def solve_chunk(chunk: Chunk) -> dict[int, Answer]:
     """Answers by place. A chunk that is solved at once leaves out those it is not sure of."""
+    with _one_at_a_time:
+        return _solve_chunk(chunk)
+
+
+def _solve_chunk(chunk: Chunk) -> dict[int, Answer]:
     for file in chunk.method.model_files:
         file.register_model()
     answers: dict[int, Answer] = {}

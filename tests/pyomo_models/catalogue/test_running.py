@@ -1,5 +1,7 @@
 """Many rows: the same answers however they are run, and none lost."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pandas
 import pytest
 
@@ -7,8 +9,10 @@ import pyomo_models
 from benchmarks import catalogue, scipy_script
 from benchmarks.random_instances import MODELS, draw
 from pyomo_models.bulk import run, workers
+from pyomo_models.bulk.chunks import Method
 
 approx = pytest.approx
+EOQ = {"unit_cost": 5.0, "order_cost": 10.0, "holding_cost": 1.0}
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -36,6 +40,20 @@ def test_certify_proves_and_extensions_hold():
     assert set(pyomo_models.batch("instances/items.csv", certify=True)["status"]) == {"optimal"}
     capped = pyomo_models.batch("instances/items.csv", extend="examples/volume_cap.py")
     assert capped["Q"].max() == approx(3200)
+
+
+def test_a_broken_extension_is_one_error_and_not_one_a_row(cli, write):
+    for text, words in (("def extend(m:", "line 1"), ("x = 1", "defines no extend")):
+        ran = cli("batch", "instances/items.csv", "--extend", write("bad.py", text))
+        assert (ran.code, ran.out) == (2, "") and words in ran.err
+
+
+def test_threads_of_one_worker_do_not_mix_their_items():
+    items = {k: ("general", EOQ | {"demand": 100.0 * (k + 1)}) for k in range(48)}
+    chunks = list(run._chunks(items, list(items), Method(), at_once=False))
+    with ThreadPoolExecutor(4) as pool:
+        answers = {k: a for found in pool.map(run.solve_chunk, chunks) for k, a in found.items()}
+    assert [answers[k].Q for k in items] == approx([(2000 * (k + 1)) ** 0.5 for k in items])
 
 
 def test_an_interrupted_run_resumes_and_a_changed_one_does_not(cli, tmp_path, monkeypatch):
