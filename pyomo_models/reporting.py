@@ -14,7 +14,7 @@ from pyomo_models.view import View
 from solvers import Outcome, SolverFailure
 from solvers.box import Side
 from solvers.cases import cases_of
-from solvers.proof import GAP, tolerance
+from solvers.proof import relative_gap
 
 _CAPS = {
     ("T", 1): ("the cycle and the order grow", "storage_cap or max_cycle"),
@@ -113,7 +113,7 @@ def _report_proof(result: Result, view: View, decided: Decided) -> None:
     slack = [s.best.loss - s.bound for s in stages if s.best and s.bound is not None]
     if len(slack) == len(stages) and all(s.bound is not None for s in decided.earlier):
         result.bound = result.objective - view.sign * sum(slack)
-        result.gap = GAP * sum(slack) / tolerance(result.objective)
+        result.gap = relative_gap(sum(slack), result.objective)
     for stage in stages:
         searched = {name for case in cases_of(stage.statement) for name in case.free_names}
         for name, axis in stage.box.items():

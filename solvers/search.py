@@ -23,6 +23,7 @@ from solvers.screen import Point, starting_points
 from solvers.statement import Statement
 
 SOLVERS = ("ipopt", "bonmin", "enumerate")
+UNPROVED_INFEASIBLE = "The search found no feasible point, but did not prove that none exists."
 
 _WIDEN, _WIDENINGS = 10.0, 4
 _LOOK_AHEAD = 100.0
@@ -226,7 +227,7 @@ class _Search:
                 self.notes.append("The global solver found a feasible point that enumerate missed.")
                 return replace(outcome, status="failed")
             if not proof or proof.bound < np.inf:
-                self.notes.append("No feasible point was found, but none is proved impossible.")
+                self.notes.append(UNPROVED_INFEASIBLE)
             return outcome
         status: Status = "best_found"
         bound = proof.bound if proof and np.isfinite(proof.bound) else None

@@ -13,7 +13,7 @@ from pyomo_models.problem import Problem
 from pyomo_models.result import Result
 from pyomo_models.table import Table
 from solvers import SOLVERS, UnsupportedModel
-from solvers.proof import GAP, tolerance
+from solvers.proof import GAP, relative_gap
 
 AGREEMENT = 1e-7
 """Two objectives agree if they differ by at most this share."""
@@ -34,7 +34,7 @@ class Comparison:
         if result.objective is None:
             return None
         best = min(known, key=_loss).objective or 0.0
-        return GAP * abs(result.objective - best) / tolerance(best)
+        return relative_gap(abs(result.objective - best), best)
 
     @property
     def disagreements(self) -> list[str]:
@@ -129,7 +129,7 @@ def compare(
         for result in comparison.results.values():
             if proof.bound is not None and result.objective is not None:
                 result.bound = proof.bound
-                result.gap = GAP * abs(proof.bound - result.objective) / tolerance(result.objective)
+                result.gap = relative_gap(abs(proof.bound - result.objective), result.objective)
                 if proof.status == "optimal" and result.gap <= GAP:
                     result.status = "optimal"
     return comparison

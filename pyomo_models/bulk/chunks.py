@@ -13,6 +13,7 @@ import numpy as np
 from pyomo_models.errors import InputError
 from pyomo_models.extension import Extension, UserFile
 from pyomo_models.inputs.instance import instance_of
+from pyomo_models.inputs.values import doubtful_rates
 from pyomo_models.models import BUILT_IN, find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.problem import Problem, fixed_values
@@ -199,14 +200,15 @@ def _alone(chunk: Chunk, column: int, problem: Problem) -> Answer:
         )
     except InputError as error:
         return Answer("invalid", str(error))
-    return answer_from(result)
+    return _answer_from(result, known=doubtful_rates(flat))
 
 
-def answer_from(result: Result) -> Answer:
+def _answer_from(result: Result, known: list[str]) -> Answer:
+    """Notes on the input, in `known`, are left to whoever read it."""
     numbers: dict[str, Any] = {**result.policy, **result.parties}
     return Answer(
         result.status,
-        result.message or " ".join(note for note in result.notes if "% sign" not in note),
+        " ".join(text for text in (result.message, *result.notes) if text and text not in known),
         result.case,
         result.objective,
         unit_price=result.payment.get("unit_price"),

@@ -53,8 +53,9 @@ def _add_costs(m: LotModel, stock: Stock, interest: Interest) -> None:
     m.report_cost()
     # Cases III and IV share a formula. III is where a cycle of length m earns credit.
     last = "III" if m.holds(replace(stock, T=m.m).Q >= m.Q_d) else "IV"
+    numerals = {"no_credit": "I", "credit_short": "II"}
     for name, case in pay.case.items():
-        case.label += f" (case {({'no_credit': 'I', 'credit_short': 'II'}).get(name, last)})"
+        case.label += f" (case {numerals.get(name, last)})"
 
 
 MODEL = ModelSpec(

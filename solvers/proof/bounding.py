@@ -38,6 +38,11 @@ def tolerance(loss: float) -> float:
     return GAP * max(abs(loss), _SMALLEST_OBJECTIVE)
 
 
+def relative_gap(distance: float, objective: float) -> float:
+    """`distance` as the share of `objective` that `GAP` is compared with."""
+    return GAP * distance / tolerance(objective)
+
+
 @dataclass(frozen=True)
 class Proof:
     """No feasible point has a loss below `bound`. `best` may be better than the point given."""
