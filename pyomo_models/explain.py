@@ -14,10 +14,10 @@ from solvers.cases import relative
 from solvers.conflicts import is_feasible, smallest_conflict
 from solvers.graph import magnitude
 from solvers.outcome import full_point
-from solvers.region import Candidate
+from solvers.region import Candidate, best_of
 from solvers.statement import Row, fixing_name
 
-_TIGHT = 1e-9
+_TIGHT = 1e-10
 
 
 def binding_limits(view: View, outcome: Outcome) -> dict[Row, Limit]:
@@ -26,7 +26,7 @@ def binding_limits(view: View, outcome: Outcome) -> dict[Row, Limit]:
     found = {}
     for row in outcome.best.case.stated_rows:
         if not row.equality and (limit := view.limit_of(row)):
-            if relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT / 10:
+            if relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT:
                 found[row] = limit
     return found
 
@@ -69,8 +69,7 @@ class Explainer:
                 relaxed = self.statement.with_values({limit.parameter: level})
             else:
                 step, unit = self._step_for(row), ""
-                twins = [each for each in self.statement.all_rows if each == row]
-                relaxed = self.statement.shifting(dict.fromkeys(twins, step))
+                relaxed = self.statement.shifting({row: step})
             after = self._decide(relaxed, self.decision).outcome
             if after.best:
                 change = objective_at(self.view, after) - objective_at(self.view, outcome)
@@ -126,13 +125,11 @@ class Explainer:
 
         own = best_in({final.best.case.disjuncts})
         rivals = {f.case.disjuncts for f in by_case if own is None or f.loss < own.loss}
-        other = best_in(rivals - {final.best.case.disjuncts})
-        return other if other and (own is None or other.loss < own.loss) else own
+        return best_of(own, best_in(rivals - {final.best.case.disjuncts}))
 
     def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:
         assert stage.best
-        values = {fixing_name("n"): found.point.get("n", 1.0)} if kind == "n" else {}
-        point = full_point(stage.statement.with_values(values), stage.box, found)
+        point = full_point(stage.statement, stage.box, found)
         policy = policy_at(self.view, point, self.decision)
         if whose == "buyer":
             del policy["n"]

@@ -212,9 +212,9 @@ def _neighbours(
 
 def _is_level(best: _Best) -> np.ndarray:
     """Where the whole window is feasible and flat to rounding error, so zooming cannot help."""
-    ends = best.loss[..., :: max(best.loss.shape[-1] // 2, 1)]
     if best.loss.shape[-1] != 2 * len(_HALF_WINDOW) - 1:
         return np.asarray(False)
+    ends = best.loss[..., :: len(_HALF_WINDOW) - 1]
     with np.errstate(invalid="ignore"):
         flat = np.ptp(ends, axis=-1, keepdims=True) <= noise(ends[..., :1]) / 10
     return np.asarray(flat & (best.violation.max(axis=-1, keepdims=True) <= 0))

@@ -56,9 +56,12 @@ class Study:
         fixed_values(view, self.method.fix, self.method.decision)
 
     def solve(
-        self, changes: Sequence[Mapping[str, Any]], workers: Workers, *, show_progress: bool = True
+        self, changes: Sequence[Mapping[str, Any]], workers: Workers, *, follow_up: bool = False
     ) -> list[Answer]:
-        """An answer for each change. One that is out of range gets an `invalid` answer."""
+        """An answer for each change. One that is out of range gets an `invalid` answer.
+
+        A `follow_up` to an earlier call does not check the options again, and shows no progress.
+        """
         spec = self.instance.spec
         items: dict[int, Item] = {}
         answers: dict[int, Answer] = {}
@@ -71,11 +74,11 @@ class Study:
                 items[place] = spec.name, flat_values(values)
             except InputError as error:
                 answers[place] = Answer("invalid", str(error))
-        if show_progress:
+        if not follow_up:
             self.check(changes[next(iter(items))] if items else {})
         certify = len(changes) <= PROVED_BY_DEFAULT if self.certify is None else self.certify
         method = replace(self.method, certify=certify)
-        answers |= solve_items(items, method, workers, show_progress=show_progress)
+        answers |= solve_items(items, method, workers, show_progress=not follow_up)
         return [answers[place] for place in range(len(changes))]
 
     @property

@@ -160,9 +160,7 @@ def _locate(
             else:
                 switches.append(Switch(row, float(f"{(a + b) / 2:.7g}"), change(before, after)))
         cuts = [np.linspace(a[0], b[0], parts + 1)[1:-1].tolist() for _, a, b in wide]
-        found = iter(
-            quick.solve([{name: x} for xs in cuts for x in xs], workers, show_progress=False)
-        )
+        found = iter(quick.solve([{name: x} for xs in cuts for x in xs], workers, follow_up=True))
         brackets = [
             bracket
             for (row, a, b), xs in zip(wide, cuts, strict=True)

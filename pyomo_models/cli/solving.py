@@ -54,9 +54,10 @@ def report(args: Namespace) -> int:
     from pyomo_models.output.report import report_html
 
     common.check_output(args, args.out, (".html", ".htm"))
-    problem, options = _problem(args), common.solving_options(args)
+    own_models = common.model_files(args)
+    problem = Problem(common.instance_from(args), args.form, args.extend)
+    options, sensitivity = common.solving_options(args), None
     result = problem.solve(**options)
-    own_models, sensitivity = common.model_files(args), None
     if result.solved:
         options |= {
             "certify": False,
