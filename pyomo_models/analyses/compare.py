@@ -37,16 +37,20 @@ class Comparison:
         return relative_gap(abs(result.objective - best), best)
 
     @property
+    def allowed(self) -> float:
+        """The total is not what an independent buyer optimises, so it is known less sharply."""
+        joint = all(result.decision == "joint" for result in self.results.values())
+        return AGREEMENT if joint else GAP
+
+    @property
     def disagreements(self) -> list[str]:
         everything = [*self.results.values(), *filter(None, [self.proof])]
         kinds = {"solved" if each.solved else each.status for each in everything}
-        # The total is not what an independent buyer optimises, so it is less sharply determined.
-        allowed = AGREEMENT if everything[0].decision == "joint" else GAP
         faults = []
         for name, result in self.results.items():
             if not result.solved and len(kinds) > 1:
                 faults.append(f"{name} ends as {result.status}, and another solver does not.")
-            elif (gap := self.gap(result)) and gap > allowed:
+            elif (gap := self.gap(result)) and gap > self.allowed:
                 faults.append(f"{name} misses the best answer by {gap:.1e} of the objective.")
         if len(kinds) > 1 and not faults:
             faults.append(f"The proof ends as {everything[-1].status}, and the solvers do not.")
@@ -84,7 +88,7 @@ class Comparison:
         table = self.table()
         rows = [[*row[:-2], row[-2] and f"{row[-2]:.0e}", round(row[-1], 3)] for row in table.rows]
         lines = [f"{name} cannot solve this model: {why}" for name, why in self.refused.items()]
-        lines += self.disagreements or [f"The solvers agree to {AGREEMENT:g}."]
+        lines += self.disagreements or [f"The solvers agree to {self.allowed:g}."]
         lines += list({each.message: 0 for each in self.results.values() if each.message})
         if self.proof and self.proof.bound is not None:
             lines.append(f"The global bound is {self.proof.bound:,.4f} ({self.proof.status}).")

@@ -14,7 +14,7 @@ from pyomo_models.errors import InputError, resolve_name
 from pyomo_models.extension import as_extensions
 from pyomo_models.inputs.instance import Instance, Source, entries_from, flat_values, read_instance
 from pyomo_models.inputs.terms import overlay
-from pyomo_models.inputs.values import check_range
+from pyomo_models.inputs.values import check_range, doubtful_rates
 from pyomo_models.problem import Problem, fixed_values
 from solvers import SOLVERS
 
@@ -79,6 +79,10 @@ class Study:
         certify = len(changes) <= PROVED_BY_DEFAULT if self.certify is None else self.certify
         method = replace(self.method, certify=certify)
         answers |= solve_items(items, method, workers, show_progress=not follow_up)
+        for place, (_, flat) in items.items():
+            if warnings := doubtful_rates(flat):
+                message = " ".join([answers[place].message, *warnings]).strip()
+                answers[place] = answers[place]._replace(message=message)
         return [answers[place] for place in range(len(changes))]
 
     @property

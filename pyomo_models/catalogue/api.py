@@ -55,7 +55,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
     }
     answers: dict[int, Answer] = {}
     with Workers(request.jobs, request.scheduler) as workers:
-        if capacities:
+        if capacities and items.valid:
             space = dict.fromkeys(items.valid, 1.0) | items.extras.get("space", {})
             market = Market(
                 items.valid, space, capacities, replace(method, time_limit=None), workers

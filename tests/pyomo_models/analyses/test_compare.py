@@ -36,5 +36,9 @@ def test_solvers_that_share_a_mistake_are_caught_by_the_proof(cli):
     assert cli("compare", SHAH, "--extend", "examples/two_optima.py").code == 1
 
 
+def test_the_tolerance_that_is_printed_is_the_one_that_was_used(cli):
+    assert "agree to 1e-06" in cli("compare", SHAH, "--decision", "independent").out
+
+
 def test_agreeing_that_there_is_no_optimum(cli):
     assert cli("compare", SHAH, "--set", "s=30").code == 3

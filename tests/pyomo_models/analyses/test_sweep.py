@@ -113,6 +113,14 @@ def test_a_bad_range_is_refused(cli, vary):
     assert (ran.code, ran.out) == (2, "") and f"--vary {vary}" in ran.err
 
 
+@pytest.mark.parametrize("certify", [True, False])
+def test_a_rate_that_may_have_lost_its_percent_sign_is_flagged_once(certify):
+    table = pyomo_models.sweep(
+        "instances/general.dat", {"holding_rate": "15,0.15"}, certify=certify
+    )
+    assert [message.count("1500% a year") for message in table["message"]] == [1, 0]
+
+
 def test_sensitivity_is_ranked_and_matches_fresh_solves():
     table = pyomo_models.sensitivity(SHAH)
     assert table["parameter"].unique().tolist()[:3] == ["s", "alpha", "C_p"]

@@ -101,6 +101,12 @@ def test_identical_items_split_across_a_threshold():
     assert 0 < (table["Q"] >= 300).sum() < 40 and table.attrs["shared"]["gap"] < 1e-4
 
 
+def test_bad_rows_alone_do_not_make_the_shared_limit_infeasible(cli, write):
+    table = write("bad.csv", "demand,unit_cost,order_cost,holding_rate\nlots,1,1,0.1\n")
+    ran = cli("batch", table, "--shared-storage", 3)
+    assert ran.code == 1 and "infeasible" not in ran.out
+
+
 def test_a_limit_that_is_slack_changes_nothing_and_one_that_cannot_hold_exits_3(cli):
     free, roomy = (pyomo_models.batch("instances/items.csv", shared_storage=x) for x in (None, 1e6))
     assert roomy["Q"].tolist() == approx(free["Q"].tolist(), rel=1e-6)
