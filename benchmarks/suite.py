@@ -14,7 +14,9 @@ from pyomo_models.bulk.chunks import Method
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.request import Request
 from pyomo_models.models import PAPERS
-from solvers import SOLVERS, cases, tape
+from solvers import SOLVERS
+from solvers.algebra import tape
+from solvers.problem import cases
 
 SHAH = "instances/shah2013.dat"
 

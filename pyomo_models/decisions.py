@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from pyomo_models.errors import InputError
 from pyomo_models.view import View
 from solvers import Clock, Outcome, Settings, Statement, solve
-from solvers.cases import cases_of
-from solvers.graph import ONE, symbol
-from solvers.screen import Point
-from solvers.statement import Row, fixing_name
+from solvers.algebra.graph import ONE, symbol
+from solvers.local.screen import Point
+from solvers.problem.cases import cases_of
+from solvers.problem.statement import Row, fixing_name
 
 DECISIONS = ("joint", "independent", "negotiated")
 SHARING_ROW = "sharing of the gain"

@@ -10,12 +10,12 @@ from pyomo_models.parts.model import Limit
 from pyomo_models.reporting import objective_at, parties_at, policy_at
 from pyomo_models.view import View
 from solvers import Clock, Outcome, Settings, Statement, solve
-from solvers.cases import relative
+from solvers.algebra.graph import magnitude
 from solvers.conflicts import is_feasible, smallest_conflict
-from solvers.graph import magnitude
-from solvers.outcome import full_point
-from solvers.region import Candidate, best_of
-from solvers.statement import Row, fixing_name
+from solvers.problem.cases import relative
+from solvers.problem.outcome import full_point
+from solvers.problem.region import Candidate, best_of
+from solvers.problem.statement import Row, fixing_name
 
 _TIGHT = 1e-10
 

@@ -18,7 +18,7 @@ from pyomo_models.reporting import report
 from pyomo_models.result import Result
 from pyomo_models.view import View
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
-from solvers.tape import evaluate
+from solvers.algebra.tape import evaluate
 
 _DECISION_UNITS = {
     "T": (p.TIME, p.POSITIVE),

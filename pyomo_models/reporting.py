@@ -12,8 +12,8 @@ from pyomo_models.decisions import Decided
 from pyomo_models.result import Result
 from pyomo_models.view import View
 from solvers import Outcome, SolverFailure
-from solvers.box import Side
-from solvers.cases import cases_of
+from solvers.problem.box import Side
+from solvers.problem.cases import cases_of
 from solvers.proof import relative_gap
 
 _CAPS = {

@@ -11,9 +11,9 @@ import pyomo.core as pyo
 from pyomo_models.errors import InputError
 from pyomo_models.parts.model import Limit, LotModel
 from solvers import Reading, Statement
-from solvers.graph import ONE, ZERO, constant, symbol
-from solvers.statement import Row
-from solvers.tape import Values, evaluate
+from solvers.algebra.graph import ONE, ZERO, constant, symbol
+from solvers.algebra.tape import Values, evaluate
+from solvers.problem.statement import Row
 
 _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
 

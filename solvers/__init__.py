@@ -5,12 +5,12 @@ Importing this package registers `casadi_ipopt`, `casadi_bonmin` and `enumerate`
 """
 
 from solvers import plugins
-from solvers.clock import Clock
-from solvers.errors import SolverFailure, UnsupportedModel
-from solvers.outcome import Outcome
-from solvers.reading import Reading
+from solvers.bridge.reading import Reading
+from solvers.problem.clock import Clock
+from solvers.problem.errors import SolverFailure, UnsupportedModel
+from solvers.problem.outcome import Outcome
+from solvers.problem.statement import Statement
 from solvers.search import SOLVERS, Settings, solve
-from solvers.statement import Statement
 
 __all__ = [
     "SOLVERS",

@@ -7,13 +7,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from solvers.box import initial_box, open_sides, widened
-from solvers.clock import Clock
-from solvers.graph import ZERO
-from solvers.region import regions_of
-from solvers.screen import starting_points
+from solvers.algebra.graph import ZERO
+from solvers.local.screen import starting_points
+from solvers.problem.box import initial_box, open_sides, widened
+from solvers.problem.clock import Clock
+from solvers.problem.region import regions_of
+from solvers.problem.statement import Statement
 from solvers.search import Settings
-from solvers.statement import Statement
 
 _MOST_SUBSETS = 200
 

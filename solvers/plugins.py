@@ -6,8 +6,8 @@ from typing import Any, ClassVar, Self
 
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
-from solvers.clock import Clock
-from solvers.reading import Reading
+from solvers.bridge.reading import Reading
+from solvers.problem.clock import Clock
 from solvers.search import Settings, solve
 
 _ENDINGS = {

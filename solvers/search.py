@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.box import Box, Side, initial_box, open_sides, widened
-from solvers.clock import Clock
-from solvers.engine import Engine
-from solvers.enumeration import enumerate_cases
-from solvers.errors import SolverFailure, UnsupportedModel
+from solvers.local.engine import Engine
+from solvers.local.enumeration import enumerate_cases
+from solvers.local.screen import Point, starting_points
 from solvers.nlp.bonmin import Bonmin
 from solvers.nlp.executables import Executable
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.ipopt import Ipopt
 from solvers.nlp.program import Route
-from solvers.outcome import Outcome, Status
+from solvers.problem.box import Box, Side, initial_box, open_sides, widened
+from solvers.problem.clock import Clock
+from solvers.problem.errors import SolverFailure, UnsupportedModel
+from solvers.problem.outcome import Outcome, Status
+from solvers.problem.region import Candidate, Region, best_of, noise, regions_of
+from solvers.problem.statement import Statement
 from solvers.proof import Proof, prove, tolerance
-from solvers.region import Candidate, Region, best_of, noise, regions_of
-from solvers.screen import Point, starting_points
-from solvers.statement import Statement
 
 SOLVERS = ("ipopt", "bonmin", "enumerate")
 UNPROVED_INFEASIBLE = "The search found no feasible point, but did not prove that none exists."

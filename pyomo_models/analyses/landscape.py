@@ -9,10 +9,10 @@ import numpy as np
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.problem import Problem
 from pyomo_models.result import Result
-from solvers.box import open_sides, widened
-from solvers.enumeration import profile
-from solvers.region import regions_of
-from solvers.statement import fixing_name
+from solvers.local.enumeration import profile
+from solvers.problem.box import open_sides, widened
+from solvers.problem.region import regions_of
+from solvers.problem.statement import fixing_name
 
 _AROUND, _FURTHEST = 2.2, 6.0
 

@@ -19,9 +19,9 @@ from pyomo_models.models.spec import ModelSpec
 from pyomo_models.problem import Problem, fixed_values
 from pyomo_models.result import SOLVED, Result
 from pyomo_models.view import View
-from solvers.graph import constant
+from solvers.algebra.graph import constant
 from solvers.many import solve_many
-from solvers.statement import fixing_name
+from solvers.problem.statement import fixing_name
 
 # A Dask worker may have several threads, and they would share the built models.
 _one_at_a_time = threading.Lock()

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.box import initial_box
-from solvers.cases import Case, cases_of
-from solvers.graph import Node
+from solvers.algebra.graph import Node
+from solvers.algebra.tape import Values, evaluate
 from solvers.many.case_search import CaseSearch, Unsuitable
 from solvers.many.rows import taken
-from solvers.region import Region, noise
-from solvers.statement import Statement
-from solvers.tape import Values, evaluate
+from solvers.problem.box import initial_box
+from solvers.problem.cases import Case, cases_of
+from solvers.problem.region import Region, noise
+from solvers.problem.statement import Statement
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.box import Box
-from solvers.cases import FEASIBLE
-from solvers.graph import Node, magnitude, split_linear, symbol
+from solvers.algebra.graph import Node, magnitude, split_linear, symbol
 from solvers.many.numerics import find_root, minimise
 from solvers.many.rows import Arrays, Rows, taken
-from solvers.region import Region
+from solvers.problem.box import Box
+from solvers.problem.cases import FEASIBLE
+from solvers.problem.region import Region
 
 _GRID = {"first": 12, "other": 5}
 _BASINS = 2

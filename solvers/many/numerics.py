@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.graph import Node
+from solvers.algebra.graph import Node
 from solvers.many.rows import Arrays, Rows, taken
 
 _STEP = 1e-3

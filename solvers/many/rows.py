@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from solvers.box import Axis
-from solvers.graph import Node
-from solvers.tape import Values, tape
+from solvers.algebra.graph import Node
+from solvers.algebra.tape import Values, tape
+from solvers.problem.box import Axis
 
 Arrays = dict[str, np.ndarray]
 

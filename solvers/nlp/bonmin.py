@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from solvers.clock import Clock
-from solvers.errors import SolverFailure
-from solvers.graph import ONE, Node, constant, substitute, symbol, total
-from solvers.intervals import tightened
+from solvers.algebra.graph import ONE, Node, constant, substitute, symbol, total
+from solvers.algebra.tape import evaluate
+from solvers.local.screen import Point, starting_points, variation
+from solvers.local.settle import settle
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.program import OPERATIONS, Program, Ranges, Route, Scaled
+from solvers.problem.clock import Clock
+from solvers.problem.errors import SolverFailure
+from solvers.problem.region import Candidate, Region, best_of
+from solvers.proof.intervals import tightened
 from solvers.proof.pieces import Piece
-from solvers.region import Candidate, Region, best_of
-from solvers.screen import Point, starting_points, variation
-from solvers.settle import settle
-from solvers.tape import evaluate
 
 _HUGE = 5e4
 Copies = list[tuple[Region, Point]]

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solvers.clock import Clock
-from solvers.errors import SolverFailure
-from solvers.graph import ARITHMETIC, SMOOTH_FUNCTIONS
-from solvers.native import native_call
+from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS
+from solvers.algebra.tape import Values, tape
+from solvers.local.screen import Point
 from solvers.nlp.program import BONMIN_OPTIONS, OPTIONS, Program, Ranges
-from solvers.screen import Point
-from solvers.tape import Values, tape
+from solvers.problem.clock import Clock
+from solvers.problem.errors import SolverFailure
+from solvers.problem.native import native_call
 
 _NOT_ON_COMMAND_LINE = ("sb", "acceptable_iter", "tiny_step_tol")  # IPOPT 3.13 would stop at them
 HOW_TO_GET = (

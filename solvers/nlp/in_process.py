@@ -6,13 +6,13 @@ import math
 from functools import cache, lru_cache
 from typing import Any
 
-from solvers.clock import Clock
-from solvers.errors import SolverFailure
-from solvers.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Library
-from solvers.native import native_call
+from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Library
+from solvers.algebra.tape import Values, tape
+from solvers.local.screen import Point
 from solvers.nlp.program import OPTIONS, Program, Ranges
-from solvers.screen import Point
-from solvers.tape import Values, tape
+from solvers.problem.clock import Clock
+from solvers.problem.errors import SolverFailure
+from solvers.problem.native import native_call
 
 _INTERRUPTED = ("USER_INTERRUPT", "NonIpopt_Exception_Thrown")
 _NO_POINT = 1e40  # Bonmin's objective when it has no solution

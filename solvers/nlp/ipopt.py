@@ -6,13 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from solvers.clock import Clock
-from solvers.intervals import tightened
+from solvers.local.screen import Point, starting_points, variation
+from solvers.local.settle import settle
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.program import OPERATIONS, Route, Scaled
-from solvers.region import Candidate, Region, best_of
-from solvers.screen import Point, starting_points, variation
-from solvers.settle import settle
+from solvers.problem.clock import Clock
+from solvers.problem.region import Candidate, Region, best_of
+from solvers.proof.intervals import tightened
 
 _ROUGHLY_FEASIBLE = 1e-6
 _WHOLE = 1e-8

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Protocol
 
-from solvers.clock import Clock
-from solvers.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Node, apply, substitute, symbol
-from solvers.region import Region
-from solvers.screen import Point, unit_of
-from solvers.tape import Values
+from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Node, apply, substitute, symbol
+from solvers.algebra.tape import Values
+from solvers.local.screen import Point, unit_of
+from solvers.problem.clock import Clock
+from solvers.problem.region import Region
 
 OPERATIONS = frozenset((*ARITHMETIC, *SMOOTH_FUNCTIONS, "abs", "if"))
 

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.cases import FEASIBLE
-from solvers.clock import Clock
-from solvers.graph import Node, constant, magnitude, substitute
+from solvers.algebra.graph import Node, constant, magnitude, substitute
+from solvers.algebra.tape import evaluate
+from solvers.local.screen import Point, starting_points
+from solvers.local.settle import settle
+from solvers.problem.cases import FEASIBLE
+from solvers.problem.clock import Clock
+from solvers.problem.region import Candidate, Region, best_of
 from solvers.proof import maingo
 from solvers.proof.pieces import Piece
-from solvers.region import Candidate, Region, best_of
-from solvers.screen import Point, starting_points
-from solvers.settle import settle
-from solvers.tape import evaluate
 
 GAP = 1e-6
 """A point is optimal when a bound is within this share of its objective."""

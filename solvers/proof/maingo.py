@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from solvers.box import Axis
-from solvers.graph import ARITHMETIC, Library, Node, apply, substitute, symbol
-from solvers.native import native_call
-from solvers.screen import Point
-from solvers.tape import Tape
+from solvers.algebra.graph import ARITHMETIC, Library, Node, apply, substitute, symbol
+from solvers.algebra.tape import Tape
+from solvers.local.screen import Point
+from solvers.problem.box import Axis
+from solvers.problem.native import native_call
 
 _FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos")
 OPERATIONS = frozenset((*ARITHMETIC, *_FUNCTIONS, "atan", "log10", "abs", "if"))

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from solvers.graph import ONE, Node, apply, constant, in_order, total
+from solvers.algebra.graph import ONE, Node, apply, constant, in_order, total
 
 Powers = frozenset[tuple[Node, float]]
 Sum = dict[Powers, float]

@@ -9,11 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.box import Axis
-from solvers.graph import Node, apply, constant, in_order, magnitude, split_linear, substitute
-from solvers.intervals import Interval, breaks_a_row, enclose, narrow
+from solvers.algebra.graph import (
+    Node,
+    apply,
+    constant,
+    in_order,
+    magnitude,
+    split_linear,
+    substitute,
+)
+from solvers.problem.box import Axis
+from solvers.problem.region import Region
+from solvers.proof.intervals import Interval, breaks_a_row, enclose, narrow
 from solvers.proof.normal_form import normal_form
-from solvers.region import Region
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ import pytest
 import pyomo_models
 from benchmarks.random_instances import MODELS, draw
 from solvers import Clock, Reading, Settings, solve
-from solvers.box import Axis
-from solvers.graph import apply, constant, symbol
-from solvers.intervals import enclose
+from solvers.algebra.graph import apply, constant, symbol
+from solvers.algebra.tape import evaluate
+from solvers.problem.box import Axis
+from solvers.problem.region import Candidate, regions_of
 from solvers.proof import bounding, maingo, prove
+from solvers.proof.intervals import enclose
 from solvers.proof.normal_form import normal_form
-from solvers.region import Candidate, regions_of
-from solvers.tape import evaluate
 
 
 def random_expression(rng, depth):

@@ -24,7 +24,7 @@ from pyomo_models.output.plots.canvas import (
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.problem import Problem
 from pyomo_models.result import Result
-from solvers.tape import evaluate
+from solvers.algebra.tape import evaluate
 
 _SHADES = [COLOURS[index] for index in (4, 5, 3, 2, 7, 1)]  # neighbours differ most
 _CYCLE = "Cycle T (days)"

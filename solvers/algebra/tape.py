@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.graph import NUMPY, Library, Node, in_order
+from solvers.algebra.graph import NUMPY, Library, Node, in_order
 
 Values = Mapping[str, Any]
 """Symbol name to number or array."""

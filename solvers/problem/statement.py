@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
-from solvers.graph import Node, constant, symbol
+from solvers.algebra.graph import Node, constant, symbol
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import UnsupportedModel
-from solvers.graph import (
+from solvers.algebra.graph import (
     Node,
     hoist,
     in_order,
@@ -19,8 +18,9 @@ from solvers.graph import (
     substitute,
     symbol,
 )
-from solvers.statement import Row, Selection, Statement, Variable
-from solvers.tape import Values, evaluate
+from solvers.algebra.tape import Values, evaluate
+from solvers.problem.errors import UnsupportedModel
+from solvers.problem.statement import Row, Selection, Statement, Variable
 
 FEASIBLE = 1e-11
 """A constraint holds if its excess is at most this share of the size of its terms."""

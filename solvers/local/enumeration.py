@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.box import Axis
-from solvers.clock import Clock
-from solvers.errors import UnsupportedModel
-from solvers.graph import in_order
-from solvers.region import Candidate, Region, best_of, noise
-from solvers.screen import Point, starting_points
+from solvers.algebra.graph import in_order
+from solvers.local.screen import Point, starting_points
+from solvers.problem.box import Axis
+from solvers.problem.clock import Clock
+from solvers.problem.errors import UnsupportedModel
+from solvers.problem.region import Candidate, Region, best_of, noise
 
 MOST_CONTINUOUS, MOST_VARIABLES = 3, 5
 _FIRST_GRID = {0: 64, 1: 256, 2: 40, 3: 14, 4: 8}  # by the number of nested variables

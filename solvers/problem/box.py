@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.statement import Variable
-from solvers.tape import Values, evaluate
+from solvers.algebra.tape import Values, evaluate
+from solvers.problem.statement import Variable
 
 _DEFAULT_REACH = {False: 1e6, True: 1e3}  # continuous, integer
 _NEAR = 2.0

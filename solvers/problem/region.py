@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.box import Axis, Box
-from solvers.cases import FEASIBLE, Case, cases_of, relative
-from solvers.statement import Statement
-from solvers.tape import Values, evaluate, tape
+from solvers.algebra.tape import Values, evaluate, tape
+from solvers.problem.box import Axis, Box
+from solvers.problem.cases import FEASIBLE, Case, cases_of, relative
+from solvers.problem.statement import Statement
 
 
 @dataclass(frozen=True)

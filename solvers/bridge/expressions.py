@@ -11,8 +11,8 @@ from pyomo.core.expr import relational_expr as relational
 from pyomo.core.expr.numvalue import native_numeric_types
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
-from solvers.errors import UnsupportedModel
-from solvers.graph import NUMPY, ONE, ZERO, Node, apply, constant, symbol
+from solvers.algebra.graph import NUMPY, ONE, ZERO, Node, apply, constant, symbol
+from solvers.problem.errors import UnsupportedModel
 
 _OPERATORS = (
     (numeric.ProductExpression, "mul"),

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from solvers.clock import Clock
-from solvers.region import Candidate, Region
-from solvers.screen import Point
+from solvers.local.screen import Point
+from solvers.problem.clock import Clock
+from solvers.problem.region import Candidate, Region
 
 
 class Engine(Protocol):

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solvers.box import Axis
-from solvers.region import Region
+from solvers.problem.box import Axis
+from solvers.problem.region import Region
 
 _POINTS_PER_AXIS = {1: 256, 2: 96, 3: 24, 4: 10}
 _SAMPLES = 512

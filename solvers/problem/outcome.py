@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from solvers.box import Box, Side
-from solvers.graph import Node
-from solvers.region import Candidate
-from solvers.statement import Statement
-from solvers.tape import evaluate
+from solvers.algebra.graph import Node
+from solvers.algebra.tape import evaluate
+from solvers.problem.box import Box, Side
+from solvers.problem.region import Candidate
+from solvers.problem.statement import Statement
 
 Status = Literal["optimal", "best_found", "infeasible", "unbounded", "failed"]
 

@@ -20,10 +20,10 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr.visitor import evaluate_expression, identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
-from solvers.errors import SolverFailure, UnsupportedModel
-from solvers.expressions import Translator
-from solvers.graph import ONE, ZERO, Node, constant
-from solvers.statement import Row, Selection, Statement, Variable
+from solvers.algebra.graph import ONE, ZERO, Node, constant
+from solvers.bridge.expressions import Translator
+from solvers.problem.errors import SolverFailure, UnsupportedModel
+from solvers.problem.statement import Row, Selection, Statement, Variable
 
 MOST_CASES = 5000
 _CHECK_TOLERANCE = 1e-8

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.box import Axis
-from solvers.cases import FEASIBLE
-from solvers.graph import NUMPY, Library, Node
-from solvers.region import Region
-from solvers.tape import Values, tape
+from solvers.algebra.graph import NUMPY, Library, Node
+from solvers.algebra.tape import Values, tape
+from solvers.problem.box import Axis
+from solvers.problem.cases import FEASIBLE
+from solvers.problem.region import Region
 
 Interval = tuple[Any, Any]
 """Lower and upper ends. A nan end means that nothing is known about it."""

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.cases import relative
-from solvers.region import Candidate, Region
-from solvers.screen import Point, unit_of
-from solvers.tape import Values
+from solvers.algebra.tape import Values
+from solvers.local.screen import Point, unit_of
+from solvers.problem.cases import relative
+from solvers.problem.region import Candidate, Region
 
 _ACTIVE = 1e-6
 _INSIDE = 2e-16

@@ -1,0 +1,1 @@
+"""A model apart from Pyomo: its statement, cases, boxes and outcome."""
