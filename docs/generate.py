@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pyomo_models.models import find_model
 from pyomo_models.output.reference import parameter_table
-from pyomo_models.output.tables import markdown
+from pyomo_models.output.table_formats import markdown
 from pyomo_models.parts.limits import LIMITS
 
 ROOT = Path(__file__).parents[1]

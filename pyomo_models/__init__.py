@@ -13,16 +13,16 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that `--help` and a mistyped flag answer at once.
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "base.errors",
     "ModelSpec": "models.spec",
-    "Problem": "problem",
-    "Result": "result",
+    "Problem": "solving.problem",
+    "Result": "solving.result",
     "batch": "catalogue.api",
     "compare": "analyses.compare",
-    "load": "problem",
+    "load": "solving.problem",
     "register": "models",
     "sensitivity": "analyses.sensitivity",
-    "solve": "problem",
+    "solve": "solving.problem",
     "sweep": "analyses.sweep",
 }
 __all__ = [
@@ -43,12 +43,12 @@ if TYPE_CHECKING:
     from pyomo_models.analyses.compare import compare
     from pyomo_models.analyses.sensitivity import sensitivity
     from pyomo_models.analyses.sweep import sweep
+    from pyomo_models.base.errors import InputError
     from pyomo_models.catalogue.api import batch
-    from pyomo_models.errors import InputError
     from pyomo_models.models import register
     from pyomo_models.models.spec import ModelSpec
-    from pyomo_models.problem import Problem, load, solve
-    from pyomo_models.result import Result
+    from pyomo_models.solving.problem import Problem, load, solve
+    from pyomo_models.solving.result import Result
 
 
 def __getattr__(name: str) -> Any:

@@ -11,7 +11,7 @@ class _CallableModule(ModuleType):
     """Importing this module hides the function `pyomo_models.solve`, so it stands in for it."""
 
     def __call__(self, *args: Any, **options: Any) -> Any:
-        from pyomo_models.problem import solve
+        from pyomo_models.solving.problem import solve
 
         return solve(*args, **options)
 

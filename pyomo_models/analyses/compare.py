@@ -6,12 +6,12 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyomo_models.errors import InputError
-from pyomo_models.output.tables import for_terminal
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Table
+from pyomo_models.output.table_formats import for_terminal
 from pyomo_models.output.text import wrapped
-from pyomo_models.problem import Problem
-from pyomo_models.result import Result
-from pyomo_models.table import Table
+from pyomo_models.solving.problem import Problem
+from pyomo_models.solving.result import Result
 from solvers import SOLVERS, UnsupportedModel
 from solvers.proof import GAP, relative_gap
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.problem import Problem
-from pyomo_models.result import Result
+from pyomo_models.solving.problem import Problem
+from pyomo_models.solving.result import Result
 from solvers.local.enumeration import profile
 from solvers.problem.box import open_sides, widened
 from solvers.problem.region import regions_of

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.errors import InputError
 from pyomo_models.inputs.instance import shipped_folder
-from pyomo_models.output.progress import Progress
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.problem import load
-from pyomo_models.result import Result
+from pyomo_models.solving.problem import load
+from pyomo_models.solving.result import Result
 
 REPRODUCED, LAST_DIGITS, NEAR = 1e-4, 2, 1e-2
 TOLERANCES = (

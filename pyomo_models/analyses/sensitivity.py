@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from pyomo_models.analyses.study import Study, StudySource
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Table
 from pyomo_models.bulk.chunks import Answer
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.errors import InputError
 from pyomo_models.output.wording import number
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.table import Table
 
 if TYPE_CHECKING:
     import pandas

@@ -6,16 +6,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from pyomo_models.base.errors import InputError, resolve_name
 from pyomo_models.bulk.chunks import Answer, Method, forget_built_models
-from pyomo_models.bulk.run import Item, solve_items
+from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.decisions import DECISIONS, check_decision
-from pyomo_models.errors import InputError, resolve_name
-from pyomo_models.extension import as_extensions
-from pyomo_models.inputs.instance import Instance, Source, entries_from, flat_values, read_instance
+from pyomo_models.inputs.instance import (
+    Instance,
+    Item,
+    Source,
+    entries_from,
+    flat_values,
+    read_instance,
+)
 from pyomo_models.inputs.terms import overlay
+from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.inputs.values import check_range, doubtful_rates
-from pyomo_models.problem import Problem, fixed_values
+from pyomo_models.solving.decisions import DECISIONS, check_decision
+from pyomo_models.solving.problem import Problem, fixed_values
 from solvers import SOLVERS
 
 PROVED_BY_DEFAULT = 25

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from pyomo_models.analyses.study import Study, StudySource
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Table
 from pyomo_models.bulk.chunks import Answer
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.errors import InputError
 from pyomo_models.inputs.values import check_bare_credit, read_amount, read_value
 from pyomo_models.parameters import Parameter
-from pyomo_models.table import Table
 
 if TYPE_CHECKING:
     import pandas

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyomo_models.errors import InputError
-from pyomo_models.extension import Extension, UserFile
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.instance import instance_of
+from pyomo_models.inputs.user_code import Extension, UserFile
 from pyomo_models.inputs.values import doubtful_rates
 from pyomo_models.models import BUILT_IN, find_model
 from pyomo_models.models.spec import ModelSpec
-from pyomo_models.problem import Problem, fixed_values
-from pyomo_models.result import SOLVED, Result
-from pyomo_models.view import View
+from pyomo_models.solving.problem import Problem, fixed_values
+from pyomo_models.solving.result import SOLVED, Result
+from pyomo_models.solving.snapshot import Snapshot
 from solvers.algebra.graph import constant
 from solvers.many import solve_many
 from solvers.problem.statement import fixing_name
@@ -113,7 +113,7 @@ def _solve_chunk(chunk: Chunk) -> dict[int, Answer]:
     return answers
 
 
-Built = tuple[Problem, View]
+Built = tuple[Problem, Snapshot]
 
 
 @lru_cache(maxsize=1024)
@@ -155,7 +155,7 @@ def _by_structure(chunk: Chunk) -> Iterator[tuple[np.ndarray, Built | InputError
         todo = todo[~fits]
 
 
-def _at_once(chunk: Chunk, columns: np.ndarray, view: View) -> Iterator[tuple[int, Answer]]:
+def _at_once(chunk: Chunk, columns: np.ndarray, view: Snapshot) -> Iterator[tuple[int, Answer]]:
     try:
         fixed = fixed_values(view, chunk.method.fix, "joint")
     except InputError:

@@ -7,12 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.chunks import Answer, Chunk, Method, solve_chunk
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.output.progress import Progress
-
-Item = tuple[str, Mapping[str, float]]
-"""A model's name, and the flat values of its parameters."""
+from pyomo_models.inputs.instance import Item
 
 _CHUNK = {True: 4096, False: 8}  # by whether it is solved at once
 _WORTH_PROCESSES = {True: 1500, False: 12}

@@ -14,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Self, TypeVar
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from solvers import SolverFailure
 
 Task = TypeVar("Task")

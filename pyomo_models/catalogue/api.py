@@ -11,19 +11,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyomo_models.analyses.study import method_from
+from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.chunks import OWN_ORDER, Answer, Method, forget_built_models
-from pyomo_models.bulk.run import Item, solve_items
+from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue.journal import Journal, fingerprint
 from pyomo_models.catalogue.pricing import Market
 from pyomo_models.catalogue.request import Request, read_items
 from pyomo_models.catalogue.results import Batch, assemble, shared_summary
 from pyomo_models.catalogue.sharing import share
-from pyomo_models.errors import InputError
-from pyomo_models.extension import as_extensions
-from pyomo_models.inputs.instance import Source, entries_from, locate
+from pyomo_models.inputs.instance import Item, Source, entries_from, locate
+from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.files import check_destination
-from pyomo_models.output.tables import TABLE_FORMATS, write_table
+from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
 from solvers import Clock
 
 if TYPE_CHECKING:

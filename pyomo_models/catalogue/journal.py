@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from pyomo_models import __version__
+from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.chunks import Answer, Method
-from pyomo_models.bulk.run import Item
-from pyomo_models.errors import InputError
+from pyomo_models.inputs.instance import Item
 
 
 def fingerprint(items: Mapping[int, Item], method: Method) -> str:

@@ -9,8 +9,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from pyomo_models.bulk.chunks import Answer, Method
-from pyomo_models.bulk.run import Item, solve_items
+from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.inputs.instance import Item
 from pyomo_models.parts.model import LotModel
 
 Limits = Mapping[int, Mapping[str, float]]

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo_models import parameters as p
-from pyomo_models.catalogue.headers import Headers, folded
-from pyomo_models.catalogue.items import EXTRAS, ItemReader, Items
-from pyomo_models.catalogue.sheets import Sheet, read_sheet, sheet_from_frame
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import Entry, read_dat
 from pyomo_models.inputs.instance import Source, locate, split_model
 from pyomo_models.inputs.numerals import Decimal
+from pyomo_models.inputs.tables.headers import Headers, folded
+from pyomo_models.inputs.tables.items import EXTRAS, ItemReader, Items
+from pyomo_models.inputs.tables.sheets import Sheet, read_sheet, sheet_from_frame
 from pyomo_models.inputs.values import read_value
 from pyomo_models.models import find_model, model_names
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pyomo_models.base.table import Dialect, Table
 from pyomo_models.bulk.chunks import Answer, Method
-from pyomo_models.catalogue.headers import RESULT_COLUMNS
-from pyomo_models.catalogue.items import Items
 from pyomo_models.catalogue.sharing import SharedPlan
-from pyomo_models.catalogue.sheets import Sheet
-from pyomo_models.table import Dialect, Table
+from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
+from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.sheets import Sheet
 
 
 @dataclass

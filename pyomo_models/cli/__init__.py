@@ -9,9 +9,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from pyomo_models.base.errors import InputError
 from pyomo_models.cli.arguments import build_parser
 from pyomo_models.cli.exits import BAD_INPUT, INTERRUPTED, SOLVER_FAILED
-from pyomo_models.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from pyomo_models.analyses.study import method_from
+from pyomo_models.base.table import unformatted
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.request import Request
 from pyomo_models.cli import common, exits
-from pyomo_models.extension import as_extensions
-from pyomo_models.output.tables import for_terminal, readable
+from pyomo_models.inputs.user_code import as_extensions
+from pyomo_models.output.table_formats import for_terminal, readable
 from pyomo_models.output.wording import number
-from pyomo_models.table import unformatted
 
 _MOST_FAILURES_SHOWN = 50
 

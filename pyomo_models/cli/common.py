@@ -8,10 +8,10 @@ from argparse import Namespace
 from collections.abc import Collection
 from typing import Any
 
-from pyomo_models.errors import InputError
-from pyomo_models.extension import UserFile
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import Instance, locate, read_instance
+from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output.files import check_destination
 
 

@@ -10,14 +10,14 @@ from typing import Any
 
 from pyomo_models.analyses.reproduce import TOLERANCES
 from pyomo_models.analyses.reproduce import reproduce as check_papers
+from pyomo_models.base.errors import resolve_name
+from pyomo_models.base.table import Table
 from pyomo_models.cli import common
-from pyomo_models.errors import resolve_name
 from pyomo_models.models import PAPERS, find_model
 from pyomo_models.output.files import check_destination
-from pyomo_models.output.tables import TABLE_FORMATS, write_table
+from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
 from pyomo_models.output.text import aligned, wrapped
 from pyomo_models.output.wording import number
-from pyomo_models.table import Table
 
 _SOURCES = ("printed", "published", "exact")
 _FIGURES = ("n", "T", "Q", "P", "C_bd", "buyer", "vendor", "objective")

@@ -7,7 +7,7 @@ from argparse import Namespace
 from pyomo_models.cli import common
 from pyomo_models.models import find_model, model_names
 from pyomo_models.output.reference import parameter_table, template
-from pyomo_models.output.tables import for_terminal
+from pyomo_models.output.table_formats import for_terminal
 from pyomo_models.output.text import aligned, wrapped
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import shlex
 from argparse import Namespace
 
+from pyomo_models.base.errors import InputError
 from pyomo_models.cli import common, exits
 from pyomo_models.cli.arguments import PLOT_FORMATS
-from pyomo_models.errors import InputError
-from pyomo_models.extension import UserFile
+from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output.files import write_text
-from pyomo_models.problem import Problem
+from pyomo_models.solving.problem import Problem
 
 
 def _problem(args: Namespace) -> Problem:
@@ -51,7 +51,7 @@ def compare(args: Namespace) -> int:
 def report(args: Namespace) -> int:
     from pyomo_models.analyses.sensitivity import run_sensitivity
     from pyomo_models.analyses.study import Study
-    from pyomo_models.output.report import report_html
+    from pyomo_models.output.html_report import report_html
 
     common.check_output(args, args.out, (".html", ".htm"))
     own_models = common.model_files(args)

@@ -7,13 +7,13 @@ from argparse import Namespace
 from pyomo_models.analyses.sensitivity import run_sensitivity
 from pyomo_models.analyses.study import Study
 from pyomo_models.analyses.sweep import run_sweep
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Table
 from pyomo_models.cli import common, exits
 from pyomo_models.cli.arguments import PLOT_FORMATS
-from pyomo_models.errors import InputError
-from pyomo_models.output.tables import TABLE_FORMATS, for_terminal, write_table
+from pyomo_models.output.table_formats import TABLE_FORMATS, for_terminal, write_table
 from pyomo_models.output.text import aligned
 from pyomo_models.output.wording import days, number
-from pyomo_models.table import Table
 
 
 def _study(args: Namespace) -> Study:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.text import decode, plain, read_bytes, with_unix_newlines
 
 LARGEST_FILE = 2**20

@@ -9,13 +9,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pyomo_models.errors import InputError, ParameterError, resolve_name
+from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.dat import Entry, read_dat
 from pyomo_models.inputs.values import read_value
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 
 Source = str | os.PathLike[str]
+Item = tuple[str, Mapping[str, float]]
+"""A model's name, and the flat values of its parameters."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Literal
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 
 Decimal = Literal["point", "comma"]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.text import plain
 from pyomo_models.parameters import DAYS_PER_YEAR
 

@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.numerals import NUMERAL, Decimal, read_numeral
 from pyomo_models.inputs.terms import read_terms
 from pyomo_models.inputs.text import plain

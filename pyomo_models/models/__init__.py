@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from pyomo_models.errors import resolve_name
+from pyomo_models.base.errors import resolve_name
 from pyomo_models.models.spec import ModelSpec
 
 PAPERS = ("shah2013", "sanas2018", "shahpatel2011", "tripathi2014", "tripathi2018")

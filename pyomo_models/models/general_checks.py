@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pyomo_models.errors import ParameterError
+from pyomo_models.base.errors import ParameterError
 from pyomo_models.inputs.terms import SETS
 from pyomo_models.parameters import DAYS_PER_YEAR
 

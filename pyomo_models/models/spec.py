@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.gdp import Disjunct
 
-from pyomo_models.errors import InputError, ParameterError, resolve_name
+from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts.limits import LIMITS, add_limits
 from pyomo_models.parts.model import LotModel, WatchedParam

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pyomo_models import parameters as p
-from pyomo_models.errors import ParameterError
+from pyomo_models.base.errors import ParameterError
 from pyomo_models.models.published.tripathi2018 import TruncatedInterest, TruncatedStock
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from pyomo_models.base.table import Table
 from pyomo_models.inputs.dat import read_dat
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
-from pyomo_models.table import Table
 
 _SAMPLES = {
     "time": '"30 days"',

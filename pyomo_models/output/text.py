@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from pyomo_models.output import wording
-from pyomo_models.result import Result
+from pyomo_models.solving.result import Result
 
 WIDTH = 100
 _MOST_OTHER_CASES = 3

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.parts.limits import JUST_BELOW
-from pyomo_models.result import Result
+from pyomo_models.solving.result import Result
 
 _WHOSE = {"all": "", "buyer": " for the buyer", "vendor": " for the vendor"}
 

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from pyomo.core.base.param import ScalarParam
 from pyomo.core.expr.visitor import replace_expressions
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent
 from pyomo_models.parts.stock import Stock
 

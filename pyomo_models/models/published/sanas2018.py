@@ -8,7 +8,7 @@ from functools import cached_property
 
 import pyomo.core as pyo
 
-from pyomo_models.errors import ParameterError
+from pyomo_models.base.errors import ParameterError
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment, vendor
 from pyomo_models.parts.algebra import Expr, times

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from matplotlib.figure import Figure
 
 from pyomo_models.analyses.landscape import Landscape
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.output import wording
 from pyomo_models.output.plots.canvas import (
     COLOURS,
@@ -22,8 +22,8 @@ from pyomo_models.output.plots.canvas import (
     new_figure,
 )
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.problem import Problem
-from pyomo_models.result import Result
+from pyomo_models.solving.problem import Problem
+from pyomo_models.solving.result import Result
 from solvers.algebra.tape import evaluate
 
 _SHADES = [COLOURS[index] for index in (4, 5, 3, 2, 7, 1)]  # neighbours differ most

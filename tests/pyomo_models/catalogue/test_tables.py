@@ -7,7 +7,7 @@ import pandas
 import pytest
 
 import pyomo_models
-from pyomo_models.catalogue import sheets
+from pyomo_models.inputs.tables import sheets
 
 approx = pytest.approx
 CLEAN = "id,demand,unit_cost,order_cost,holding_rate\n007,1200,4.5,30,0.12\nCafé,90,1250,15,0.2\n"

@@ -12,11 +12,11 @@ import pytest
 
 import pyomo_models
 from pyomo_models import InputError
-from pyomo_models.output import progress
+from pyomo_models.base import progress
+from pyomo_models.base.table import Table
 from pyomo_models.output.files import replacing
 from pyomo_models.output.plots.policy import PLOTS
-from pyomo_models.output.tables import write_table
-from pyomo_models.table import Table
+from pyomo_models.output.table_formats import write_table
 
 SHAH = "instances/shah2013.dat"
 TEXTS = ["=SUM(A1)", "@cmd", "+x", "-1+2", r"50% & <b>_a_ | $x$ \input{f}", "007", "-4.5"]

@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo_models import parameters as p
-from pyomo_models.bulk.run import Item
-from pyomo_models.catalogue.cells import Notation, read_column
-from pyomo_models.catalogue.headers import RESULT_COLUMNS, Column, Headers, likely_meaning
-from pyomo_models.catalogue.sheets import Sheet, is_blank
-from pyomo_models.errors import InputError, ParameterError
+from pyomo_models.base.errors import InputError, ParameterError
 from pyomo_models.inputs.dat import Entry
-from pyomo_models.inputs.instance import flat_values, read_entries
+from pyomo_models.inputs.instance import Item, flat_values, read_entries
 from pyomo_models.inputs.numerals import Decimal
+from pyomo_models.inputs.tables.cells import Notation, read_column
+from pyomo_models.inputs.tables.headers import RESULT_COLUMNS, Column, Headers, likely_meaning
+from pyomo_models.inputs.tables.sheets import Sheet, is_blank
 from pyomo_models.inputs.terms import overlay
 from pyomo_models.inputs.text import plain
 from pyomo_models.inputs.values import doubtful_rates

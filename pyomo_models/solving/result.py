@@ -69,6 +69,6 @@ class Result:
         return describe(self)
 
     def _repr_html_(self) -> str:
-        from pyomo_models.output.report import summary_html
+        from pyomo_models.output.html_report import summary_html
 
         return summary_html(self)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.parts.model import Limit, LotModel
 from solvers import Reading, Statement
 from solvers.algebra.graph import ONE, ZERO, constant, symbol
@@ -18,7 +18,7 @@ from solvers.problem.statement import Row
 _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
 
 
-class View:
+class Snapshot:
     """A snapshot: later changes to the model are not seen."""
 
     def __init__(self, m: LotModel) -> None:

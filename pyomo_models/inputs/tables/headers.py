@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pyomo_models.errors import InputError, nearest, resolve_name
+from pyomo_models.base.errors import InputError, nearest, resolve_name
 from pyomo_models.inputs.text import plain
 
 RESULT_COLUMNS = ("status", "objective", "case", "T", "Q", "n", "P", "message")

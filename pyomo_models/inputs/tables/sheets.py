@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pyomo_models.errors import InputError, resolve_name
+from pyomo_models.base.errors import InputError, resolve_name
+from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.text import FALLBACK_ENCODING, decode, plain, read_bytes
-from pyomo_models.table import Formatted
 
 LARGEST_FILE = 64 * 2**20
 LARGEST_UNPACKED = 512 * 2**20

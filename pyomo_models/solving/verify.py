@@ -8,9 +8,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models.decisions import Decided
-from pyomo_models.result import Result
-from pyomo_models.view import View
+from pyomo_models.solving.decisions import Decided
+from pyomo_models.solving.result import Result
+from pyomo_models.solving.snapshot import Snapshot
 from solvers import Outcome, SolverFailure
 from solvers.problem.box import Side
 from solvers.problem.cases import cases_of
@@ -26,7 +26,7 @@ _CAPS = {
 _LIKE_THE_CYCLE = ("limits.packs", "days")
 
 
-def policy_at(view: View, point: Mapping[str, float], decision: str) -> dict[str, float]:
+def policy_at(view: Snapshot, point: Mapping[str, float], decision: str) -> dict[str, float]:
     policy = {name: point[name] for name in view.policy}
     if view.model.n.is_integer():
         policy["n"] = round(policy["n"])
@@ -35,17 +35,17 @@ def policy_at(view: View, point: Mapping[str, float], decision: str) -> dict[str
     return policy
 
 
-def objective_at(view: View, outcome: Outcome) -> float:
+def objective_at(view: Snapshot, outcome: Outcome) -> float:
     return view.sign * outcome.evaluate([view.statement.loss])[0]
 
 
-def parties_at(view: View, outcome: Outcome) -> dict[str, float]:
+def parties_at(view: Snapshot, outcome: Outcome) -> dict[str, float]:
     nodes = {"buyer": view.buyer} | ({"vendor": view.vendor} if view.has_vendor else {})
     profits = outcome.evaluate(list(nodes.values()))
     return {name: view.profit_sign * profit for name, profit in zip(nodes, profits, strict=True)}
 
 
-def report(result: Result, view: View, decided: Decided) -> None:
+def report(result: Result, view: Snapshot, decided: Decided) -> None:
     """Fill `result` with the answer, after loading it into the model and checking it there."""
     outcome, m = decided.outcome, view.model
     result.status, result.notes = decided.status, decided.notes
@@ -72,7 +72,7 @@ def report(result: Result, view: View, decided: Decided) -> None:
     _report_proof(result, view, decided)
 
 
-def _verified(view: View, outcome: Outcome, decision: str) -> float:
+def _verified(view: Snapshot, outcome: Outcome, decision: str) -> float:
     assert outcome.best
     view.reading.load(outcome.point, outcome.best.case.disjuncts)
     lifted = ["list_price"] if decision == "negotiated" else []
@@ -86,7 +86,7 @@ def _verified(view: View, outcome: Outcome, decision: str) -> float:
     return objective
 
 
-def _report_details(result: Result, view: View, outcome: Outcome) -> None:
+def _report_details(result: Result, view: Snapshot, outcome: Outcome) -> None:
     details = dict(zip(view.details, outcome.evaluate(list(view.details.values())), strict=True))
     result.spoiled = details["spoiled"]
     if details["price"] > 0:
@@ -105,7 +105,7 @@ def _report_details(result: Result, view: View, outcome: Outcome) -> None:
         }
 
 
-def _report_proof(result: Result, view: View, decided: Decided) -> None:
+def _report_proof(result: Result, view: Snapshot, decided: Decided) -> None:
     assert result.objective is not None
     outcome = decided.outcome
     # Under `independent` each party's own problem is bounded, and the two add up.

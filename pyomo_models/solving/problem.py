@@ -7,16 +7,16 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pyomo_models import parameters as p
-from pyomo_models.decisions import DECISIONS, Decided, check_decision, decide
-from pyomo_models.errors import InputError, ParameterError, resolve_name
-from pyomo_models.explain import Explainer, binding_limits, conflict
-from pyomo_models.extension import ExtensionSource, as_extensions
+from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
+from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.inputs.values import doubtful_rates, read_value
 from pyomo_models.models.spec import watching
-from pyomo_models.reporting import report
-from pyomo_models.result import Result
-from pyomo_models.view import View
+from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision, decide
+from pyomo_models.solving.explain import Explainer, binding_limits, conflict
+from pyomo_models.solving.result import Result
+from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.verify import report
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
 from solvers.algebra.tape import evaluate
 
@@ -40,7 +40,7 @@ class Problem:
     ) -> None:
         self.instance, self.form = instance, form.lower()
         self.extensions = as_extensions(extend)
-        self.solution: tuple[View, Decided] | None = None
+        self.solution: tuple[Snapshot, Decided] | None = None
         """The last solve as the solvers saw it, for plots."""
         try:
             self.model = instance.spec.build(instance.values, form)
@@ -50,9 +50,9 @@ class Problem:
             for extension in self.extensions:
                 extension(self.model)
 
-    def view(self) -> View:
+    def view(self) -> Snapshot:
         try:
-            view = View(self.model)
+            view = Snapshot(self.model)
         except UnsupportedModel as error:
             raise InputError(str(error), place=self._extension_files) from None
         if not view.fits(view.statement.values):
@@ -116,7 +116,7 @@ class Problem:
         return ", ".join(getattr(each, "path", "") for each in self.extensions).strip(", ")
 
 
-def fixed_values(view: View, fix: Mapping[str, Any], decision: str) -> dict[str, float]:
+def fixed_values(view: Snapshot, fix: Mapping[str, Any], decision: str) -> dict[str, float]:
     """The checked values of the decisions in `fix`."""
     negotiated = ["C_bd"] if decision == "negotiated" else []
     known = [*view.policy, *negotiated, *view.own_variables]
@@ -144,7 +144,7 @@ def fixed_values(view: View, fix: Mapping[str, Any], decision: str) -> dict[str,
 
 def _explain(
     result: Result,
-    view: View,
+    view: Snapshot,
     statement: Statement,
     decided: Decided,
     settings: Settings,

@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyomo_models import __version__
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.instance import Instance
 from pyomo_models.output import wording
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.result import Result
+from pyomo_models.solving.result import Result
 
 if TYPE_CHECKING:
     from pyomo_models.analyses.sensitivity import Sensitivity
-    from pyomo_models.extension import UserFile
-    from pyomo_models.problem import Problem
+    from pyomo_models.inputs.user_code import UserFile
+    from pyomo_models.solving.problem import Problem
 
 _CAPTIONS = {
     "objective": "How the objective changes around the recommended policy.",

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import LARGEST_FILE
 from pyomo_models.inputs.text import decode, read_bytes, with_unix_newlines
 from pyomo_models.models import register

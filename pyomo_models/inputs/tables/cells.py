@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pyomo_models.catalogue.sheets import UnsavedFormula, is_blank
-from pyomo_models.errors import InputError
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.numerals import Decimal, readings
+from pyomo_models.inputs.tables.sheets import UnsavedFormula, is_blank
 from pyomo_models.inputs.values import read_value
 from pyomo_models.parameters import Parameter
-from pyomo_models.table import Formatted
 
 
 def _only_with(mark: str, other: str) -> re.Pattern[str]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyomo_models.decisions import SHARING_ROW, Decided, decide
 from pyomo_models.parts.model import Limit
-from pyomo_models.reporting import objective_at, parties_at, policy_at
-from pyomo_models.view import View
+from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
+from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.verify import objective_at, parties_at, policy_at
 from solvers import Clock, Outcome, Settings, Statement, solve
 from solvers.algebra.graph import magnitude
 from solvers.conflicts import is_feasible, smallest_conflict
@@ -20,7 +20,7 @@ from solvers.problem.statement import Row, fixing_name
 _TIGHT = 1e-10
 
 
-def binding_limits(view: View, outcome: Outcome) -> dict[Row, Limit]:
+def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
     """The inequalities of the chosen case that are limits and hold with nothing to spare."""
     assert outcome.best
     found = {}
@@ -31,7 +31,7 @@ def binding_limits(view: View, outcome: Outcome) -> dict[Row, Limit]:
     return found
 
 
-def conflict(view: View, statement: Statement, settings: Settings, clock: Clock) -> list[str]:
+def conflict(view: Snapshot, statement: Statement, settings: Settings, clock: Clock) -> list[str]:
     """A smallest set of the user's limits, constraints and fixed values that cannot all hold."""
     labels = {
         row.name: limit.label
@@ -52,7 +52,7 @@ def conflict(view: View, statement: Statement, settings: Settings, clock: Clock)
 class Explainer:
     """Answers side questions by solving variants of `statement`."""
 
-    view: View
+    view: Snapshot
     statement: Statement
     decision: str
     decided: Decided

@@ -11,11 +11,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from pyomo_models.base.table import Formatted, Table, unformatted
 from pyomo_models.output.files import PathLike, check_destination, replacing
 from pyomo_models.output.text import aligned
 from pyomo_models.output.wording import number
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.table import Formatted, Table, unformatted
 
 _FORMULA = re.compile(r"\s*[=@+-]|[\t\r]")
 _HARMLESS = re.compile(r"\s*([-+]?[$€£]?[\d.,]+([eE][-+]?\d+)?\s*%?|-+)\s*")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from pyomo_models.errors import InputError
-from pyomo_models.view import View
+from pyomo_models.base.errors import InputError
+from pyomo_models.solving.snapshot import Snapshot
 from solvers import Clock, Outcome, Settings, Statement, solve
 from solvers.algebra.graph import ONE, symbol
 from solvers.local.screen import Point
@@ -35,7 +35,7 @@ class Decided:
         return list(dict.fromkeys(n for each in (*self.earlier, self.outcome) for n in each.notes))
 
 
-def check_decision(view: View, decision: str) -> None:
+def check_decision(view: Snapshot, decision: str) -> None:
     if decision == "joint":
         return
     m, fix = view.model, "Use the joint decision"
@@ -53,7 +53,7 @@ def check_decision(view: View, decision: str) -> None:
 
 
 def decide(
-    view: View,
+    view: Snapshot,
     statement: Statement,
     decision: str,
     settings: Settings,
@@ -76,7 +76,7 @@ def decide(
 
 
 def _independent(
-    view: View, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
+    view: Snapshot, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
 ) -> Decided:
     """The buyer settles everything that its profit depends on. The vendor then picks n."""
     buyer = solve(replace(statement, loss=-view.buyer), settings, _half_of(clock), hint)
@@ -99,7 +99,7 @@ def _independent(
     return Decided(solve(vendor, settings, clock, buyer.point), (buyer,))
 
 
-def _sharing_gains(view: View, statement: Statement, alone: Outcome) -> Statement:
+def _sharing_gains(view: Snapshot, statement: Statement, alone: Outcome) -> Statement:
     """Free the purchase price, and require: vendor's gain = delta * buyer's gain."""
     buyer, vendor = alone.evaluate([view.buyer, view.vendor])
     delta = view.model.component("delta")

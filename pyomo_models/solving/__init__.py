@@ -1,0 +1,1 @@
+"""One problem: snapshot, decide, verify, explain, result."""
