@@ -9,7 +9,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from pyomo_models.base.display import PRESENTERS
+from pyomo_models.base.version import __version__ as __version__
+
+PRESENTERS.update(
+    {
+        "result": "pyomo_models.output.text:describe",
+        "result as HTML": "pyomo_models.output.html_report:summary_html",
+        "comparison": "pyomo_models.output.studies:describe_comparison",
+    }
+)
 
 # Imported on first use, so that `--help` and a mistyped flag answer at once.
 _HOMES = {

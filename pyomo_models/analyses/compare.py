@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
+from pyomo_models.base.display import shown
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
-from pyomo_models.output.table_formats import for_terminal
-from pyomo_models.output.text import wrapped
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from solvers import SOLVERS, UnsupportedModel
@@ -85,14 +84,7 @@ class Comparison:
         }
 
     def __str__(self) -> str:
-        table = self.table()
-        rows = [[*row[:-2], row[-2] and f"{row[-2]:.0e}", round(row[-1], 3)] for row in table.rows]
-        lines = [f"{name} cannot solve this model: {why}" for name, why in self.refused.items()]
-        lines += self.disagreements or [f"The solvers agree to {self.allowed:g}."]
-        lines += list({each.message: 0 for each in self.results.values() if each.message})
-        if self.proof and self.proof.bound is not None:
-            lines.append(f"The global bound is {self.proof.bound:,.4f} ({self.proof.status}).")
-        return "\n".join([for_terminal(replace(table, rows=rows)), "", *wrapped(lines)])
+        return shown("comparison", self)
 
 
 def _loss(result: Result) -> float:

@@ -12,8 +12,6 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.bulk.chunks import Answer
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.output.wording import number
-from pyomo_models.parameters import DAYS_PER_YEAR
 
 if TYPE_CHECKING:
     import pandas
@@ -45,19 +43,6 @@ class Sensitivity:
                 rows.append([rank, name, percent, level, effect, share, *results, answer.message])
         head = ["rank", "parameter", "change_percent", "value", "effect", "effect_percent"]
         return Table([*head, *columns, "message"], rows, ["T"])
-
-    def summary(self) -> Table:
-        """One row a parameter, with the change in the objective at each step."""
-        instance = self.study.instance
-        rows = []
-        for name, points in self.answers.items():
-            level, is_time = instance.values[name], instance.spec.by_name[name].is_time
-            value = f"{level * DAYS_PER_YEAR:.5g} days" if is_time else f"{level:,.10g}"
-            effects = [(self.effect(answer), answer.status) for _, answer in points.values()]
-            shown = [status if x is None else number(round(x, 6), 2, 2) for x, status in effects]
-            rows.append([name, value, *shown])
-        steps = [f"{percent:+g}%" for percent in next(iter(self.answers.values()))]
-        return Table(["parameter", "value", *steps], rows)
 
 
 def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensitivity:

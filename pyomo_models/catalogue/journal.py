@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pyomo_models import __version__
 from pyomo_models.base.errors import InputError
+from pyomo_models.base.version import __version__
 from pyomo_models.bulk.chunks import Answer, Method
 from pyomo_models.inputs.instance import Item
 

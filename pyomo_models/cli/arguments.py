@@ -6,7 +6,7 @@ import argparse
 import math
 from typing import Any
 
-from pyomo_models import __version__
+from pyomo_models.base.version import __version__
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 _TABLE_HELP = "write the table: .csv, .tsv, .xlsx, .json, .md or .tex"

@@ -11,6 +11,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.cli import common, exits
 from pyomo_models.cli.arguments import PLOT_FORMATS
+from pyomo_models.output.studies import sensitivity_summary
 from pyomo_models.output.table_formats import TABLE_FORMATS, for_terminal, write_table
 from pyomo_models.output.text import aligned
 from pyomo_models.output.wording import days, number
@@ -57,7 +58,7 @@ def sensitivity(args: Namespace) -> int:
     if done.base.objective is None:
         common.tell(f"The instance itself is {done.base.status}. {done.base.message}")
         return exits.FOR_STATUS[done.base.status]
-    summary = done.summary()
+    summary = sensitivity_summary(done)
     lines = [f"Change in the objective from {number(done.base.objective)} ({done.base.status}):"]
     lines += aligned([summary.columns, *summary.rows], right=range(1, len(summary.columns)))
     _deliver(args, done.table(), "" if args.out else "\n".join(lines))

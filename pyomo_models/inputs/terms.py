@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.text import plain
+from pyomo_models.models.general_checks import SETS
 from pyomo_models.parameters import DAYS_PER_YEAR
 
 _ON_DELIVERY = re.compile(r"c\.?o\.?d\.?|cash( on delivery)?|(due )?(up)?on (receipt|delivery)")
@@ -18,7 +19,6 @@ _TERMS = re.compile(
     rf"(?:(?P<percent>\d+(?:[.,]\d+)?|\.\d+)\s*(?:%\s*(?:/|within|in)?|/)\s*(?P<within>\d+){_DAYS}"
     rf"[\s,;/-]*)?(?:net|n)[\s/-]*(?P<net>\d+){_DAYS}"
 )
-SETS = ("credit_period", "cash_discount", "discount_period")
 
 
 @dataclass(frozen=True)

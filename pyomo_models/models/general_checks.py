@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyomo_models.base.errors import ParameterError
-from pyomo_models.inputs.terms import SETS
 from pyomo_models.parameters import DAYS_PER_YEAR
 
+SETS = ("credit_period", "cash_discount", "discount_period")
+"""The parameters that `terms` set."""
 _VENDOR = (
     *("setup_cost", "shipment_cost", "vendor_holding_rate"),
     *("utilisation", "vendor_interest", "delta"),

@@ -11,10 +11,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pyomo_models import __version__
 from pyomo_models.base.errors import InputError
+from pyomo_models.base.version import __version__
 from pyomo_models.inputs.instance import Instance
 from pyomo_models.output import wording
+from pyomo_models.output.studies import sensitivity_summary
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.solving.result import Result
 
@@ -62,7 +63,7 @@ def report_html(
             title=Path(problem.instance.source).name,
             instance_text=instance_text(problem.instance),
             pictures=list(_pictures(problem, result)) if result.solved else [],
-            sensitivity=sensitivity and sensitivity.summary(),
+            sensitivity=sensitivity and sensitivity_summary(sensitivity),
             tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
             flags=flags,
             files=files,

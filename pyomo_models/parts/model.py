@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import pyomo.core as pyo
 from pyomo.core.base.param import ScalarParam
@@ -13,10 +13,8 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.offers import Offer
 from pyomo_models.parts.stock import Stock
-
-if TYPE_CHECKING:
-    from pyomo_models.parts.payment import Offer
 
 PARTIES = ("buyer", "vendor")
 _OWN_NAMES = (*PARTIES, "T", "Q", "n", "P", "unit_price", "cycles", "limits", "stock", "payment")

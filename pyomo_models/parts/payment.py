@@ -12,17 +12,8 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.limits import at_least, below
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.offers import Offer
 from pyomo_models.parts.stock import Stock
-
-
-@dataclass(frozen=True, eq=False)
-class Offer:
-    """Pay `due` years after delivery, less the share `discount`. `period` names `due` in a case."""
-
-    name: str
-    due: Expr
-    period: str
-    discount: Expr = 0
 
 
 @dataclass(frozen=True, eq=False)

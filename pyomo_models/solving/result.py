@@ -6,6 +6,8 @@ import json
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from pyomo_models.base.display import shown
+
 SOLVED = ("optimal", "best_found")
 
 
@@ -64,11 +66,7 @@ class Result:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def __str__(self) -> str:
-        from pyomo_models.output.text import describe
-
-        return describe(self)
+        return shown("result", self)
 
     def _repr_html_(self) -> str:
-        from pyomo_models.output.html_report import summary_html
-
-        return summary_html(self)
+        return shown("result as HTML", self)

@@ -1,0 +1,13 @@
+"""How objects show themselves, without a low layer having to know the output layer."""
+
+from __future__ import annotations
+
+from pkgutil import resolve_name
+
+PRESENTERS: dict[str, str] = {}
+"""What is shown, and the `module:function` that shows it. The top of the package fills this in."""
+
+
+def shown(what: str, subject: object) -> str:
+    text: str = resolve_name(PRESENTERS[what])(subject)
+    return text
