@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 DAYS_PER_YEAR = 365
 LARGEST = 1e15
 
-Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "breaks"]
+Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "breaks", "pairs"]
 """How a value may be written: a rate takes `%`, a time a unit, money a currency sign."""
 
 
@@ -45,13 +46,20 @@ class Range:
 POSITIVE = Range(0, LARGEST, "above 0", low_allowed=False)
 NOT_NEGATIVE = Range(0, LARGEST, "0 or more")
 BELOW_ONE = Range(0, 1, "from 0 to below 1")
+UP_TO_ONE = Range(0, math.nextafter(1, 2), "from 0 to 1")
 AT_LEAST_ONE = Range(1, LARGEST, "1 or more")
 ANY = Range(-LARGEST, LARGEST, "any")
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """It is required unless it is `optional` or has a `default`."""
+    """A named input. It is required unless it is `optional` or has a `default`.
+
+    - `indexed`: it has a value for each of several names or numbers, such as one a buyer.
+    - `columns`: it is a list of rows, such as a price list, and these are its columns.
+    - `neutral`: the value at which it has no effect, if the model's formulas hold there too.
+    - `topic`: its heading in templates and reference pages.
+    """
 
     name: str
     meaning: str
@@ -59,6 +67,10 @@ class Parameter:
     range: Range = NOT_NEGATIVE
     default: float | None = None
     optional: bool = False
+    indexed: bool = False
+    columns: tuple[Parameter, ...] = ()
+    neutral: float | None = None
+    topic: str = ""
 
     @property
     def required(self) -> bool:
@@ -70,7 +82,7 @@ class Parameter:
 
     @property
     def is_numeric(self) -> bool:
-        return self.unit.kind not in ("terms", "breaks")
+        return self.unit.kind not in ("terms", "breaks", "pairs") and not self.indexed
 
 
 def optional(name: str, meaning: str, unit: Unit, allowed: Range = NOT_NEGATIVE) -> Parameter:

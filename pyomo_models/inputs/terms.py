@@ -10,7 +10,7 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.text import plain
-from pyomo_models.models.general_checks import SETS
+from pyomo_models.models.general_terms import SETS
 from pyomo_models.parameters import DAYS_PER_YEAR
 
 _ON_DELIVERY = re.compile(r"c\.?o\.?d\.?|cash( on delivery)?|(due )?(up)?on (receipt|delivery)")

@@ -6,10 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyomo_models.base.errors import ParameterError
-from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.models.general_terms import expand_terms
 
-SETS = ("credit_period", "cash_discount", "discount_period")
-"""The parameters that `terms` set."""
 _VENDOR = (
     *("setup_cost", "shipment_cost", "vendor_holding_rate"),
     *("utilisation", "vendor_interest", "delta"),
@@ -19,7 +17,6 @@ _DEPEND_ON_SIZE = (
     *("interest_charged", "interest_earned", "demand_trend", "demand_growth", "stock_effect"),
     *("setup_cost", "shipment_cost", "vendor_holding_rate", "credit_min_order", "inflation"),
 )
-_SAME = {"cash_discount": 1e-9, "credit_period": 2e-4, "discount_period": 2e-4}  # 0.0822 is 30 days
 
 
 class NoEffect(ParameterError):
@@ -29,7 +26,7 @@ class NoEffect(ParameterError):
 def check(values: dict[str, Any]) -> None:
     get = values.get
     if "terms" in values:
-        _expand_terms(values)
+        expand_terms(values)
     if "price_breaks" in values:
         _check_breaks(values)
     for name, lacking, fix in _without_effect(values):
@@ -78,23 +75,6 @@ def _without_effect(values: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]
     if get("price") or not get("price_elasticity"):
         for name in filter(get, ("price_min", "price_max")):
             yield name, "unless the price is a decision", "Give price_elasticity and no price"
-
-
-def _expand_terms(values: dict[str, Any]) -> None:
-    terms = values["terms"]
-    for name in SETS:
-        implied = getattr(terms, name)
-        if name in values and abs(values[name] - implied) > _SAME[name]:
-            shown = [
-                f"{100 * x:g}%" if name == "cash_discount" else f"{DAYS_PER_YEAR * x:.4g} days"
-                for x in (values[name], implied)
-            ]
-            raise ParameterError(
-                name,
-                f'{name} is {shown[0]}, which contradicts the terms "{terms}" ({shown[1]})',
-                "Remove one of the two",
-            )
-    values |= terms.parameters()
 
 
 def _check_breaks(values: dict[str, Any]) -> None:

@@ -1,0 +1,145 @@
+"""The general model's parameters, by topic."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from pyomo_models import parameters as p
+from pyomo_models.parameters import Parameter, Range, Unit, optional
+
+
+def effect(
+    name: str, meaning: str, unit: Unit, allowed: Range = p.NOT_NEGATIVE, neutral: float = 0.0
+) -> Parameter:
+    """An optional parameter that does nothing at the value `neutral`."""
+    return Parameter(name, meaning, unit, allowed, optional=True, neutral=neutral)
+
+
+def _rows(name: str, meaning: str, unit: Unit, *columns: Parameter) -> Parameter:
+    return Parameter(name, meaning, unit, optional=True, columns=columns)
+
+
+def _price_list(name: str, meaning: str, prefix: str) -> Parameter:
+    size = effect(f"{prefix}_size", "order size", p.UNITS, neutral=math.inf)
+    price = effect(f"{prefix}_price", "price", p.MONEY_A_UNIT, p.POSITIVE)
+    return _rows(name, meaning, Unit("breaks", "size price ..."), size, price)
+
+
+_LIKELY = Range(0.5, 1, "from 0.5 to below 1")
+_TOPICS = {
+    "The item": (
+        Parameter(
+            "demand", "demand; with an elasticity, at a price of 1", p.UNITS_A_YEAR, p.POSITIVE
+        ),
+        Parameter("unit_cost", "purchase price", p.MONEY_A_UNIT, p.POSITIVE),
+        effect("order_cost", "cost of placing an order", p.MONEY),
+        effect("holding_rate", "cost of keeping a unit, on the price paid", p.YEARLY_RATE),
+    ),
+    "Payment": (
+        optional("terms", 'supplier terms, like "2/10 net 30"', Unit("terms", "text")),
+        effect(
+            "cost_of_capital", "what your money costs; leave it out of holding_rate", p.YEARLY_RATE
+        ),
+        effect("credit_min_order", "smallest order that earns credit or discount", p.UNITS),
+        effect("customer_credit", "time that customers take to pay", p.CREDIT_PERIOD),
+    ),
+    "Payment in numbers, in place of terms": (
+        effect("credit_period", "time to pay in full", p.CREDIT_PERIOD),
+        effect("cash_discount", "discount for paying early", p.SHARE, p.BELOW_ONE),
+        effect("discount_period", "time to pay with the discount", p.CREDIT_PERIOD),
+        _rows(
+            "discount_steps",
+            "further cash discounts, each with its time to pay",
+            Unit("pairs", "discount period ..."),
+            effect("step_discount", "discount", p.SHARE, p.BELOW_ONE),
+            effect("step_period", "time to pay", p.CREDIT_PERIOD),
+        ),
+        effect(
+            "deposit", "part that is paid with the order, lead_time early", p.SHARE, p.UP_TO_ONE
+        ),
+        _rows(
+            "instalments",
+            "parts that are paid before the rest, each with its time",
+            Unit("pairs", "share period ..."),
+            effect("instalment_share", "part of the invoice", p.SHARE, p.BELOW_ONE),
+            effect("instalment_due", "time to pay", p.CREDIT_PERIOD),
+        ),
+    ),
+    "The papers' two interest rates, in place of cost_of_capital": (
+        effect("interest_charged", "interest on stock that is paid for", p.YEARLY_RATE),
+        effect("interest_earned", "interest on takings until payment", p.YEARLY_RATE),
+    ),
+    "Quantity discounts": (
+        _price_list("price_breaks", "all-units prices by order size", "break"),
+        _price_list("incremental_breaks", "prices of the units beyond each size", "increment"),
+    ),
+    "Selling price": (
+        optional(
+            "price", "selling price; without one, cost is minimised", p.MONEY_A_UNIT, p.POSITIVE
+        ),
+        optional("price_elasticity", "elasticity of demand; with no price, decides it", p.NUMBER),
+        optional(
+            "price_slope", "demand lost for each 1 of price; with no price, decides it", p.NUMBER
+        ),
+    ),
+    "Holding and decay": (
+        effect("holding_cost", "cost of keeping a unit", p.MONEY_A_UNIT_A_YEAR),
+        effect("holding_growth", "rise of the holding cost a year of age", p.MONEY_A_UNIT_A_YEAR),
+        effect("decay", "stock that spoils", p.YEARLY_RATE),
+        optional("fresh_period", "time before decay starts", p.TIME),
+        optional(
+            "decay_shape", "Weibull shape: above 1, decay quickens with age", p.NUMBER, p.POSITIVE
+        ),
+    ),
+    "Demand that changes": (
+        optional("demand_trend", "yearly rise of demand within a cycle", p.UNITS_A_YEAR, p.ANY),
+        optional("demand_growth", "growth of demand within a cycle", p.YEARLY_RATE, p.ANY),
+        optional("stock_effect", "extra demand for each unit in stock", p.YEARLY_RATE),
+    ),
+    "Shortages": (
+        optional(
+            "backorder_cost", "cost of a waiting order; allows shortages", p.MONEY_A_UNIT_A_YEAR
+        ),
+        effect("impatience", "of those facing a wait w, 1 / (1 + impatience w) stay", p.NUMBER),
+        effect("lost_sale_cost", "cost of a lost sale, beyond its margin", p.MONEY_A_UNIT),
+    ),
+    "Production": (
+        optional("production_rate", "rate at which the order arrives", p.UNITS_A_YEAR, p.POSITIVE),
+    ),
+    "When to order": (
+        effect("lead_time", "time from order to delivery", p.TIME),
+        effect("demand_sd", "standard deviation of a year's demand", p.UNITS),
+        optional(
+            "service_level", "chance that a cycle has no unplanned shortage", p.SHARE, _LIKELY
+        ),
+    ),
+    "The supplier's order terms": (
+        effect("supplier_order_cost", "cost of an order, whatever items are on it", p.MONEY),
+        effect("min_order_value", "smallest value of an order", p.MONEY),
+        effect("freight", "freight on each order", p.MONEY),
+        effect(
+            "free_freight_from", "order value from which freight is free", p.MONEY, neutral=math.inf
+        ),
+        effect("credit_min_value", "smallest order value that earns credit or discount", p.MONEY),
+        optional("cycle_multiple", "orders are a multiple of this apart", p.TIME, p.POSITIVE),
+    ),
+    "The vendor": (
+        optional(
+            "production_cost", "vendor's cost of a unit; adds a vendor", p.MONEY_A_UNIT, p.POSITIVE
+        ),
+        effect("setup_cost", "vendor's cost of a production run", p.MONEY),
+        effect("shipment_cost", "vendor's cost of a shipment", p.MONEY),
+        effect("vendor_holding_rate", "vendor's cost of keeping a unit", p.YEARLY_RATE),
+        effect("utilisation", "demand over the vendor's production rate", p.SHARE, p.BELOW_ONE),
+        effect("vendor_interest", "vendor's cost of capital while it waits", p.YEARLY_RATE),
+        optional(
+            "delta", "vendor's gain over buyer's gain, when negotiated; 1 if left out", p.NUMBER
+        ),
+    ),
+    "A finite horizon": (
+        optional("horizon", "planning horizon, split into equal cycles", p.TIME, p.POSITIVE),
+        effect("inflation", "rise of all prices over the horizon", p.YEARLY_RATE, p.ANY),
+    ),
+}
+PARAMETERS = tuple(replace(each, topic=topic) for topic, group in _TOPICS.items() for each in group)
