@@ -2,12 +2,29 @@
 
 from __future__ import annotations
 
+import logging
+import math
+import re
+import tempfile
+import time
+from importlib import metadata
 from typing import Any, ClassVar, Self
 
-from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
+from pyomo.common.collections import Bunch
+from pyomo.core import Suffix, SymbolMap
+from pyomo.opt import (
+    Solution,
+    SolutionStatus,
+    SolverFactory,
+    SolverResults,
+    SolverStatus,
+    TerminationCondition,
+)
 
 from solvers.bridge.reading import Reading
 from solvers.problem.clock import Clock
+from solvers.problem.errors import SolverFailure
+from solvers.problem.outcome import Outcome
 from solvers.search import Settings, solve
 
 _ENDINGS = {
@@ -15,8 +32,12 @@ _ENDINGS = {
     "best_found": (SolverStatus.ok, TerminationCondition.feasible),
     "infeasible": (SolverStatus.warning, TerminationCondition.infeasible),
     "unbounded": (SolverStatus.warning, TerminationCondition.unbounded),
+    "none_found": (SolverStatus.warning, TerminationCondition.noSolution),
     "failed": (SolverStatus.error, TerminationCondition.solverFailure),
 }
+_OPTIONS = ("certify", "executable", "timelimit")
+_ONLY_IN_BOX = "holds in a guessed box, and is not proved beyond it. Give every variable bounds."
+_log = logging.getLogger("pyomo.solvers")
 
 
 class _Plugin:
@@ -25,7 +46,7 @@ class _Plugin:
     solver: ClassVar[str]
 
     def __init__(self, options: dict[str, Any] | None = None, **more: Any) -> None:
-        self.options = {**(options or {}), **more}
+        self.options = Bunch(**{**(options or {}), **more})
 
     def __enter__(self) -> Self:
         return self
@@ -43,38 +64,103 @@ class _Plugin:
     def license_is_valid(self) -> bool:
         return True
 
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def version(self) -> tuple[int, ...]:
+        """That of the package that does the work: CasADi, or NumPy for `enumerate`."""
+        text = metadata.version("numpy" if self.solver == "enumerate" else "casadi")
+        return tuple(map(int, re.findall(r"\d+", text)[:3]))
+
     def solve(
         self,
         model: Any,
         tee: bool = False,
         options: dict[str, Any] | None = None,
+        *,
+        load_solutions: bool = True,
+        keepfiles: bool = False,
+        symbolic_solver_labels: bool = False,
+        warmstart: bool = True,
         **keywords: Any,
     ) -> Any:
-        """Solve `model` and load the answer into it. With `tee`, print the results."""
-        chosen = {**self.options, **(options or {}), **keywords}
-        clock = Clock(chosen.pop("timelimit", None))
-        if unknown := chosen.keys() - {"certify", "executable"}:
-            raise ValueError(
-                f"unknown option {', '.join(sorted(unknown))}; "
-                "the options are certify, executable and timelimit"
-            )
+        """Solve `model`. With `tee`, print the results.
+
+        `keepfiles` and `symbolic_solver_labels` concern the files of an `executable`.
+        """
+        given = {**self.options, **(options or {}), **keywords}
+        chosen = {name: setting for name, setting in given.items() if setting is not None}
+        if unknown := chosen.keys() - _OPTIONS:
+            names = ", ".join(sorted(unknown))
+            raise ValueError(f"unknown option {names}; the options are {', '.join(_OPTIONS)}")
+        began, clock = time.monotonic(), Clock(chosen.pop("timelimit", None))
+        if keepfiles and chosen.get("executable"):
+            chosen["keep_in"] = tempfile.mkdtemp(prefix="solver_files_")
+            print(f"Solver files: {chosen['keep_in']}")
+        settings = Settings(self.solver, labels=symbolic_solver_labels, work_beyond=1e8, **chosen)
         reading = Reading(model)
         statement = reading.statement()
         start = {name: var.value or 0.0 for name, var in reading.translate.variables.items()}
-        outcome = solve(statement, Settings(self.solver, **chosen), clock, start)
-        results = SolverResults()
-        results.solver.name = self.solver
-        results.solver.status, results.solver.termination_condition = _ENDINGS[outcome.status]
-        results.solver.message = " ".join([outcome.status, *outcome.notes])
-        if outcome.best:
-            reading.load(outcome.point, outcome.best.case.disjuncts)
-            objective = reading.verify(outcome.best.case.disjuncts)
-            bound = reading.sign * (float("-inf") if outcome.bound is None else outcome.bound)
-            ends = sorted([objective, bound])
-            results.problem.lower_bound, results.problem.upper_bound = ends
+        outcome = solve(statement, settings, clock, start if warmstart else None)
+        results = self._results(reading, outcome, load_solutions)
+        results.solver.wallclock_time = time.monotonic() - began
+        for suffix in model.component_objects(Suffix, active=True):
+            if suffix.import_enabled():
+                note = (
+                    f"{self.solver} does not fill the suffix {suffix.name}: it computes no duals."
+                )
+                _log.warning(note)
+                results.solver.message += f" {note}"
         if tee:
             results.write()
         return results
+
+    def _results(self, reading: Reading, outcome: Outcome, load: bool) -> Any:
+        results, notes = SolverResults(), list(outcome.notes)
+        status: str = outcome.status
+        if status in ("optimal", "infeasible") and not outcome.everywhere:
+            notes.append(f"The verdict {status} {_ONLY_IN_BOX}")
+            status = "best_found" if outcome.best else "none_found"
+        if outcome.best:
+            try:
+                objective = _hand_over(reading, outcome, results, load)
+            except SolverFailure as error:
+                status, notes = "failed", [f"The answer was rejected: {error}."]
+            else:
+                holds = outcome.bound is not None and (outcome.everywhere or not outcome.is_guessed)
+                bound = reading.sign * (outcome.bound if holds else -math.inf)  # type: ignore[operator]
+                results.problem.lower_bound, results.problem.upper_bound = sorted(
+                    [objective, bound]
+                )
+        results.solver.name = self.solver
+        results.solver.status, results.solver.termination_condition = _ENDINGS[status]
+        results.solver.message = " ".join([status, *notes])
+        return results
+
+
+def _hand_over(reading: Reading, outcome: Outcome, results: Any, load: bool) -> float:
+    """Check the answer in the model. Leave it there, or in `results` for `solutions.load_from`."""
+    assert outcome.best
+    binaries = (each.binary_indicator_var for each in reading.disjuncts.values())
+    variables = {var.name: var for var in (*reading.translate.variables.values(), *binaries)}
+    before = {name: var.value for name, var in variables.items()}
+    keep = False
+    try:
+        reading.load(outcome.point, outcome.best.case.disjuncts)
+        objective = reading.verify(outcome.best.case.disjuncts)
+        keep = load
+        if not load:
+            solution, results._smap = Solution(), SymbolMap()
+            solution.status = SolutionStatus.feasible
+            for name, var in variables.items():
+                if var.value is not None and not var.fixed:
+                    results._smap.addSymbol(var, name)
+                    solution.variable[name] = {"Value": var.value}
+            results.solution.insert(solution)
+    finally:
+        for name in [] if keep else before:
+            variables[name].set_value(before[name], skip_validation=True)
+    return objective
 
 
 @SolverFactory.register("casadi_ipopt", doc="IPOPT from the casadi wheel, case by case")

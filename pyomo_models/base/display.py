@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import threading
 from pkgutil import resolve_name
 
 PRESENTERS: dict[str, str] = {}
 """What is shown, and the `module:function` that shows it. The top of the package fills this in."""
+
+STDOUT_IS_FOR_RESULTS = threading.Event()
+"""Set while a command runs: what users' code prints then goes to standard error."""
 
 
 def shown(what: str, subject: object) -> str:

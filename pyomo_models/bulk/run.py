@@ -11,6 +11,7 @@ from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.chunks import Answer, Chunk, Method, solve_chunk
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
+from pyomo_models.models import BUILT_IN
 
 _CHUNK = {True: 4096, False: 8}  # by whether it is solved at once
 _WORTH_PROCESSES = {True: 1500, False: 12}
@@ -30,6 +31,8 @@ def solve_items(
     """
     answers: dict[int, Answer] = {}
     suits = {model: method.suits_arrays(model) for model in {model for model, _ in items.values()}}
+    # A model that was registered from Python is unknown to a process that starts afresh.
+    local = not suits.keys() <= {*BUILT_IN, *(file.register_model() for file in method.model_files)}
     with Progress(len(items) if show_progress else 0) as progress:
         for at_once in (True, False):
             places = [
@@ -37,7 +40,7 @@ def solve_items(
             ]
             chunks = sorted(_chunks(items, places, method, at_once), key=lambda c: -len(c.places))
             heavy = len(places) >= _WORTH_PROCESSES[at_once]
-            for found in workers.map(solve_chunk, chunks, heavy=heavy):
+            for found in workers.map(solve_chunk, chunks, heavy=heavy, local=local):
                 answers |= found
                 if keep:
                     keep(found)

@@ -12,14 +12,17 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
+from pyomo_models.base.display import STDOUT_IS_FOR_RESULTS
 from pyomo_models.base.errors import InputError
 from solvers import SolverFailure
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 _CONNECT_SECONDS = 10
+_starting = threading.Lock()
 
 
 def cores() -> int:
@@ -33,6 +36,7 @@ class Workers:
         if jobs is not None and jobs < 1:
             raise InputError(f"jobs is {jobs}", "Give 1 or more")
         self.jobs = jobs or cores()
+        self.forks = _start_method() == "fork"
         self._pool: ProcessPoolExecutor | None = None
         self._client = _connect(scheduler) if scheduler else None
 
@@ -49,12 +53,27 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
 
     def map(
-        self, function: Callable[[Task], Done], tasks: Sequence[Task], *, heavy: bool = True
+        self,
+        function: Callable[[Task], Done],
+        tasks: Sequence[Task],
+        *,
+        heavy: bool = True,
+        local: bool = False,
     ) -> Iterator[Done]:
-        """Each task's result, once, as it finishes. Light work stays in this process."""
-        if self._client:
+        """Each task's result, once, as it finishes. Light work stays in this process.
+
+        So does `local` work, which needs this process's memory, unless workers are forked from it.
+        """
+        if local and not self.forks and not self._client:
+            yield from map(function, tasks)
+        elif self._client:
             yield from self._on_cluster(function, tasks)
-        elif self.jobs > 1 and len(tasks) > 1 and (heavy or self._pool) and _can_send(tasks[0]):
+        elif (
+            self.jobs > 1
+            and len(tasks) > 1
+            and (heavy or self._pool)
+            and _can_send(tasks[0], self.forks)
+        ):
             yield from self._in_processes(function, tasks)
         else:
             yield from map(function, tasks)
@@ -63,11 +82,16 @@ class Workers:
         self, function: Callable[[Task], Done], tasks: Sequence[Task]
     ) -> Iterator[Done]:
         if self._pool is None:
-            # A fork inherits the imports, which cost more than most chunks do.
-            context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-            self._pool = ProcessPoolExecutor(self.jobs, context, _start_worker)
+            self._pool = ProcessPoolExecutor(
+                self.jobs,
+                multiprocessing.get_context("fork" if self.forks else "spawn"),
+                _start_worker,
+                (STDOUT_IS_FOR_RESULTS.is_set(),),
+            )
         try:
-            for future in as_completed(self._pool.submit(function, task) for task in tasks):
+            with _main_script_hidden():
+                futures = [self._pool.submit(function, task) for task in tasks]
+            for future in as_completed(futures):
                 yield future.result()
         except BrokenProcessPool as error:
             raise SolverFailure(
@@ -105,17 +129,39 @@ def _connect(address: str) -> Any:
         raise InputError(cause, "Check the address", f"--scheduler {address}") from None
 
 
-def _can_send(task: object) -> bool:
-    """A lambda or a nested function, given as an extension, cannot go to another process."""
+def _start_method() -> str:
+    """A fork inherits the imports, which cost more than most chunks do; but also other threads' locks."""
+    chosen = multiprocessing.get_start_method(allow_none=True)
+    alone = threading.active_count() == 1
+    return "fork" if sys.platform == "linux" and chosen in (None, "fork") and alone else "spawn"
+
+
+@contextmanager
+def _main_script_hidden() -> Iterator[None]:
+    """A spawned process runs the main script again, unless it cannot find it. Ours has no need."""
+    main = vars(sys.modules["__main__"])
+    with _starting:
+        hidden = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
+        main["__spec__"] = None
+        try:
+            yield
+        finally:
+            main.update(hidden)
+
+
+def _can_send(task: object, forks: bool) -> bool:
+    """A lambda cannot go to another process, nor can a spawned one find what the script defines."""
     try:
-        pickle.dumps(task)
+        sent = pickle.dumps(task)
     except (pickle.PicklingError, AttributeError, TypeError):
         return False
-    return True
+    return forks or b"__main__" not in sent
 
 
-def _start_worker() -> None:
+def _start_worker(for_a_command: bool) -> None:
     """Leave Ctrl-C to the parent, and end when it does, however that happens."""
+    if for_a_command:
+        STDOUT_IS_FOR_RESULTS.set()
     gc.freeze()  # or a collection would touch, and so copy, all that a fork inherited
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -21,7 +21,6 @@ from pyomo_models.catalogue.pricing import Limits, Market, Plan, tightened
 from pyomo_models.parts.limits import JUST_BELOW
 from solvers import Clock, SolverFailure
 from solvers.proof import relative_gap, tolerance
-from solvers.search import UNPROVED_INFEASIBLE
 
 _FEW_ITEMS = 30
 _GAP_SOUGHT = {True: 1e-8, False: 5e-7}  # by whether there are few items
@@ -104,10 +103,7 @@ def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
 
 def _proved_bound(market: Market, leaf: _Node) -> float | None:
     answers = market.respond(leaf.prices, leaf.limits, certify=True)
-    if any(
-        answer.status == "infeasible" and UNPROVED_INFEASIBLE not in answer.message
-        for answer in answers
-    ):
+    if any(answer.status == "infeasible" for answer in answers):
         return -np.inf
     bounds = [
         a.bound / a.per_yearly_profit

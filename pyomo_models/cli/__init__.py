@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from pyomo_models.base.display import STDOUT_IS_FOR_RESULTS
 from pyomo_models.base.errors import InputError
 from pyomo_models.cli.arguments import build_parser
 from pyomo_models.cli.exits import BAD_INPUT, INTERRUPTED, SOLVER_FAILED
@@ -21,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     # Pyomo logs to standard output unless the root logger has a handler.
     logging.basicConfig(stream=sys.stderr, format="%(levelname)s: %(message)s")
+    STDOUT_IS_FOR_RESULTS.set()
     try:
         module, function = args.run.split(":")
         code: int = getattr(import_module(f"{__name__}.{module}"), function)(args)
@@ -42,4 +44,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             file=sys.stderr,
         )
         return SOLVER_FAILED
+    finally:
+        STDOUT_IS_FOR_RESULTS.clear()
     return code

@@ -35,7 +35,7 @@ def doctor(_: Namespace) -> int:
         ("ipopt", "in process (casadi)", _try(Settings("ipopt", certify=False))),
         ("bonmin", "in process (casadi)", _try(Settings("bonmin", certify=False))),
         ("enumerate", "in process (numpy)", _try(Settings("enumerate", certify=False))),
-        ("proof", "in process (maingopy)", _try(Settings("enumerate", certify=True))),
+        ("proof", "in process (numpy)", _try(Settings("enumerate", certify=True))),
     ]
     broken = any(state != "ok" for _, _, state in rows)
     advice = ["Reinstall the package that is named beside a broken solver."] * broken

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import linecache
+import logging
 import os
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pyomo_models.base.display import STDOUT_IS_FOR_RESULTS
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import LARGEST_FILE
 from pyomo_models.inputs.text import decode, read_bytes, with_unix_newlines
@@ -23,6 +26,8 @@ from pyomo_models.parts.model import LotModel
 
 Extension = Callable[[LotModel], None]
 ExtensionSource = Extension | str | os.PathLike[str]
+
+_loading = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -47,14 +52,15 @@ class UserFile:
             raise InputError("it defines no extend(m)", "Add: def extend(m): ...", self.path)
         return self
 
-    def register_model(self) -> None:
-        """Make the file's `MODEL` known by its name."""
+    def register_model(self) -> str:
+        """Make the file's `MODEL` known by its name, and return that."""
         spec = getattr(_module(self), "MODEL", None)
         if not isinstance(spec, ModelSpec):
             raise InputError("it defines no MODEL", "Add: MODEL = ModelSpec(...)", self.path)
         published = spec.published and self._guarded(spec.published)
         with self.blamed():
             register(replace(spec, exact=self._guarded(spec.exact), published=published))
+        return spec.name
 
     def _guarded(self, function: Builder) -> Builder:
         def run(m: LotModel) -> None:
@@ -66,11 +72,14 @@ class UserFile:
     @contextmanager
     def blamed(self) -> Iterator[None]:
         """Turn any error into one that points at the line of this file where it arose."""
-        from pyomo.common.log import LoggingIntercept
+        thread, log = threading.get_ident(), logging.getLogger("pyomo.core")
 
+        def from_other_threads(record: logging.LogRecord) -> bool:
+            return record.thread != thread  # Pyomo logs an error before it raises it
+
+        log.addFilter(from_other_threads)
         try:
-            # Standard output is for results alone, and Pyomo logs an error before it raises it.
-            with redirect_stdout(sys.stderr), LoggingIntercept(module="pyomo.core"):
+            with redirect_stdout(sys.stderr) if STDOUT_IS_FOR_RESULTS.is_set() else nullcontext():
                 yield
         except (Exception, SystemExit) as error:
             frames = traceback.extract_tb(error.__traceback__)
@@ -84,10 +93,17 @@ class UserFile:
                 raise error.at(place) from error
             code = "".join(self.text.split("\n")[line - 1 : line]).strip() if line else ""
             raise InputError(cause, f"Mend `{code}`" if code else "Mend it", place) from error
+        finally:
+            log.removeFilter(from_other_threads)
+
+
+def _module(file: UserFile) -> Any:
+    with _loading:
+        return _loaded(file)
 
 
 @cache
-def _module(file: UserFile) -> Any:
+def _loaded(file: UserFile) -> Any:
     module = ModuleType(f"pyomo_models_user_file_{abs(hash(file))}")
     module.__file__ = file.path
     sys.modules[module.__name__] = module

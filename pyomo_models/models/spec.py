@@ -14,10 +14,12 @@ from pyomo.gdp import Disjunct
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts.limits import LIMITS, add_limits
-from pyomo_models.parts.model import LotModel, WatchedParam
+from pyomo_models.parts.model import LotModel, recording_reads
 from pyomo_models.parts.search_box import set_search_box
 
 FORMS = ("exact", "published")
+MOST_ROWS = 200
+"""Of a price list. Each row makes cases of its own, and real lists have a dozen at most."""
 Builder = Callable[[LotModel], None]
 
 
@@ -47,6 +49,10 @@ class ModelSpec:
         return [each.name for each in self.parameters if each.required]
 
     @cached_property
+    def _lists(self) -> list[str]:
+        return [each.name for each in self.parameters if each.unit.kind in ("breaks", "pairs")]
+
+    @cached_property
     def _defaults(self) -> dict[str, float]:
         return {each.name: each.default for each in self.parameters if each.default is not None}
 
@@ -64,6 +70,13 @@ class ModelSpec:
                 f"{', '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing",
                 f"Give {first.name} ({first.meaning}; {first.unit.label})",
             )
+        for each in self._lists:
+            if len(given.get(each, ())) > MOST_ROWS:
+                raise ParameterError(
+                    each,
+                    f"{each} has {len(given[each]):,} entries, and the limit is {MOST_ROWS}",
+                    "Keep those near the order sizes that you could place",
+                )
         values = {**self._defaults, **given}
         if self.check:
             self.check(values)
@@ -93,11 +106,7 @@ class ModelSpec:
 @contextmanager
 def watching(m: LotModel) -> Iterator[None]:
     """Note each parameter whose number is read: the model then fits that value alone."""
-    read: dict[str, Any] = {}
-    WatchedParam.readers.append(read)
-    try:
+    with recording_reads() as read:
         yield
-    finally:
-        WatchedParam.readers.pop()
     for parameter in read.values():
         m.holds(parameter == parameter.value)

@@ -54,7 +54,7 @@ def report_html(
     """`flags` are the options that, with the instance shown on the page, repeat the solve."""
     from pyomo_models.output.plots.studies import tornado_plot
 
-    packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "maingopy", "numpy")}
+    packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "numpy")}
     page = _environment().get_template("report.html")
     return str(
         page.render(

@@ -119,7 +119,8 @@ def proof(result: Result) -> str:
         if result.fixed and not ranges:
             return "Evaluated: the fixed values leave nothing to search."
         given = " given the fixed values" if result.fixed else ""
-        return f"Optimal{given}: proved to 1e-6 over {box}."
+        beyond = ", and beyond" if result.proved_everywhere and ranges else ""
+        return f"Optimal{given}: proved to 1e-6 over {box}{beyond}."
     gap = "" if result.gap is None else f" (gap {result.gap:.1e})"
     return f"Best found, not proved{gap}. The search was over {box}."
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.base.param import ScalarParam
@@ -52,14 +54,25 @@ class Facts:
     """The components that the model had before anyone extended it."""
 
 
+_READ: ContextVar[dict[str, Any] | None] = ContextVar("parameters that were read", default=None)
+
+
+@contextmanager
+def recording_reads() -> Iterator[dict[str, Any]]:
+    """The parameters whose numbers this thread reads meanwhile, by name."""
+    token = _READ.set(read := {})
+    try:
+        yield read
+    finally:
+        _READ.reset(token)
+
+
 class WatchedParam(ScalarParam):  # type: ignore[misc]
     """A mutable parameter that can record that its number was read, and so built into the model."""
 
-    readers: ClassVar[list[dict[str, Any]]] = []
-
     def __call__(self, exception: bool = True) -> Any:
-        for log in self.readers[-1:]:
-            log[self.name] = self
+        if (read := _READ.get()) is not None:
+            read[self.name] = self
         return super().__call__(exception=exception)
 
 
@@ -99,11 +112,8 @@ class LotModel(pyo.ConcreteModel):  # type: ignore[misc]
 
     def holds(self, condition: Expr) -> bool:
         """Decide the model's shape by a condition on parameters, and remember having done so."""
-        WatchedParam.readers.append({})
-        try:
+        with recording_reads():
             truth = bool(pyo.value(condition))
-        finally:
-            WatchedParam.readers.pop()
         if not isinstance(condition, bool):
             self.facts.guards.append((condition, truth))
         return truth

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,6 +13,8 @@ from pyomo_models.inputs.instance import Instance, Source, entries_from, instanc
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.inputs.values import doubtful_rates, read_value
 from pyomo_models.models.spec import watching
+from pyomo_models.parts.model import LotModel
+from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision, decide
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
 from pyomo_models.solving.result import Result
@@ -42,17 +45,27 @@ class Problem:
         self.extensions = as_extensions(extend)
         self.solution: tuple[Snapshot, Decided] | None = None
         """The last solve as the solvers saw it, for plots."""
+        self._bounded = False
         try:
-            self.model = instance.spec.build(instance.values, form)
+            self.built = instance.spec.build(instance.values, form)
         except ParameterError as error:
             raise error.at(instance.places.get(error.name, instance.source)) from None
-        with watching(self.model):
+        with watching(self.built):
             for extension in self.extensions:
-                extension(self.model)
+                extension(self.built)
+
+    @property
+    def model(self) -> LotModel:
+        """The Pyomo model. Its variables get bounds when it is first asked for."""
+        if not self._bounded:
+            self._bounded = True
+            with contextlib.suppress(InputError):  # `solve` will say what is wrong
+                give_bounds(self.view())
+        return self.built
 
     def view(self) -> Snapshot:
         try:
-            view = Snapshot(self.model)
+            view = Snapshot(self.built)
         except UnsupportedModel as error:
             raise InputError(str(error), place=self._extension_files) from None
         if not view.fits(view.statement.values):
@@ -66,7 +79,7 @@ class Problem:
         """Take parameter values that suit the model's shape, without building it again."""
         self.instance = instance_of(self.instance.spec, flat)
         for name, level in flat.items():
-            self.model.find_component(name).set_value(level)
+            self.built.find_component(name).set_value(level)
 
     def solve(
         self,
@@ -95,7 +108,7 @@ class Problem:
         check_decision(view, decision)
         fixed = fixed_values(view, fix or {}, decision)
         sense = "minimize" if view.sign > 0 else "maximize"
-        result = Result(self.model.name, self.form, decision, settings.solver, "failed", sense)
+        result = Result(self.built.name, self.form, decision, settings.solver, "failed", sense)
         statement = view.statement.fixing(fixed)
         try:
             decided = decide(view, statement, decision, settings, clock)
@@ -109,6 +122,8 @@ class Problem:
             return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
         result.notes += doubtful_rates(self.instance.values)
         self.solution = view, decided
+        if self._bounded and result.solved:
+            give_bounds(view, decided.outcome.box, decided.outcome.point)
         return result
 
     @property
@@ -154,6 +169,8 @@ def _explain(
 ) -> None:
     if result.status == "infeasible":
         result.message = "No policy meets all the limits."
+        if not decided.outcome.everywhere:
+            result.notes.append("That is proved for the search box, and not beyond it.")
         if result.horizon and view.model.n.is_integer():
             result.message += " T must be the horizon over a whole n, and Q follows from T."
         if fully:

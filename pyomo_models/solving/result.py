@@ -54,6 +54,8 @@ class Result:
     search_box: dict[str, list[float]] = field(default_factory=dict)
     message: str = ""
     notes: list[str] = field(default_factory=list)
+    proved_everywhere: bool = False
+    """Whether `optimal` or `infeasible` is proved beyond `search_box` too."""
 
     @property
     def solved(self) -> bool:

@@ -15,6 +15,8 @@ from solvers.algebra.graph import ONE, ZERO, constant, symbol
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.statement import Row
 
+GENERATED = "_pyomo_gdp"
+"""How the names begin that a GDP transformation makes."""
 _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
 
 
@@ -64,7 +66,8 @@ class Snapshot:
     @property
     def own_variables(self) -> list[str]:
         """The variables that the user added."""
-        return [v.name for v in self.statement.variables if not self.is_built_in(v.name)]
+        names = (v.name for v in self.statement.variables if not self.is_built_in(v.name))
+        return [name for name in names if GENERATED not in name and "indicator_var" not in name]
 
     @property
     def is_extended(self) -> bool:
@@ -75,6 +78,8 @@ class Snapshot:
         """How a row shows as a limit; None for a row that only states the model."""
         if row.name in self.model.facts.limits:
             return self.model.facts.limits[row.name]
+        if GENERATED in row.name:
+            return None
         if row.name.startswith("limits.") or not self.is_built_in(row.name):
             return Limit(row.name.removeprefix("limits."), "", 0, "")
         return None
@@ -83,6 +88,11 @@ class Snapshot:
         return "; ".join(
             getattr(self.reading.disjuncts[name], "label", None) or name for name in disjuncts
         )
+
+    def transformed_case(self, point: Mapping[str, float]) -> list[str]:
+        """The disjuncts that a point picks, after a transformation has made binaries of them."""
+        disjuncts = self.reading.disjuncts.items()
+        return [name for name, each in disjuncts if point.get(each.binary_indicator_var.name) == 1]
 
     def values_for(self, flat: Mapping[str, Any]) -> dict[str, Any]:
         return {**self.statement.values, **flat}

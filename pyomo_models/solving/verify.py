@@ -10,10 +10,10 @@ import pyomo.core as pyo
 
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.snapshot import GENERATED, Snapshot
 from solvers import Outcome, SolverFailure
 from solvers.problem.box import Side
-from solvers.problem.cases import cases_of
+from solvers.problem.ranges import searched_ranges
 from solvers.proof import relative_gap
 
 _CAPS = {
@@ -55,10 +55,13 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
     if not outcome.best:
         if outcome.status == "failed":
             result.message = result.notes.pop()
+        elif outcome.status == "infeasible":
+            result.proved_everywhere = outcome.everywhere
+            _report_box(result, outcome)
         return
     disjuncts = outcome.best.case.disjuncts
     result.objective = _verified(view, outcome, result.decision)
-    result.case = view.case_name(disjuncts)
+    result.case = view.case_name(disjuncts or view.transformed_case(outcome.point))
     result.policy = policy_at(view, outcome.point, result.decision)
     result.parties = parties_at(view, outcome)
     amounts = outcome.evaluate(list(view.terms.values()))
@@ -114,11 +117,17 @@ def _report_proof(result: Result, view: Snapshot, decided: Decided) -> None:
     if len(slack) == len(stages) and all(s.bound is not None for s in decided.earlier):
         result.bound = result.objective - view.sign * sum(slack)
         result.gap = relative_gap(sum(slack), result.objective)
+    result.proved_everywhere = result.status == "optimal" and all(
+        stage.everywhere for stage in (*decided.earlier, outcome)
+    )
     for stage in stages:
-        searched = {name for case in cases_of(stage.statement) for name in case.free_names}
-        for name, axis in stage.box.items():
-            if name in searched and axis.high > axis.low:
-                result.search_box[name] = [float(axis.low), float(axis.high)]
+        _report_box(result, stage)
+
+
+def _report_box(result: Result, stage: Outcome) -> None:
+    for name, (low, high) in searched_ranges(stage.statement, stage.box).items():
+        if high > low and GENERATED not in name:
+            result.search_box[name] = [low, high]
 
 
 def _unbounded_message(sides: Sequence[Side], sense: str) -> str:

@@ -7,11 +7,14 @@ subexpressions are one object, which makes substitution cheap and lets a node se
 from __future__ import annotations
 
 import operator
+import threading
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
+
+from solvers.algebra.special import divided_exp, log_moment
 
 Library = Mapping[str, Callable[..., Any]]
 """The meaning of each operation for one kind of number: arrays, intervals, CasADi symbols..."""
@@ -31,20 +34,42 @@ SMOOTH_FUNCTIONS = (
 NUMPY: Library = {
     **ARITHMETIC,
     **{name: getattr(np, name) for name in (*SMOOTH_FUNCTIONS, "abs", "floor", "ceil")},
-    "at_least": np.maximum,
+    "min": np.minimum,
+    "max": np.maximum,
     "if": lambda gap, then, otherwise: np.where(gap <= 0, then, otherwise),
+    "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
+    "divided_exp": divided_exp,
+    "log_moment": log_moment,
 }
 
 
+def _finite(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args: (value := function(*args)) + 0 * value  # 0 * inf is nan
+
+
+STRICT: Library = {
+    **NUMPY,
+    **{name: _finite(NUMPY[name]) for name in ("div", "pow", "divided_exp", *SMOOTH_FUNCTIONS)},
+    "if": lambda gap, then, otherwise: np.where(gap <= 0, then, otherwise) + 0 * gap,
+}
+"""nan wherever Python's own arithmetic would raise, as in atan(log(0)) or exp(-1 / 0)."""
+
+
 class Node:
-    """A constant, a symbol or an operation. `if(gap, a, b)` is `a` where `gap <= 0`, else `b`."""
+    """A constant, a symbol or an operation.
+
+    `if(gap, a, b)` is `a` where `gap <= 0`, else `b`. `dot(w1, x1, w2, x2...)` is a weighted sum.
+    """
 
     __slots__ = ("__weakref__", "args", "label", "op", "symbols")
 
     def __init__(self, op: str, label: Any, args: tuple[Node, ...]) -> None:
         self.op, self.label, self.args = op, label, args
-        own = frozenset([label] if op == "symbol" else [])
-        self.symbols: frozenset[str] = own.union(*(arg.symbols for arg in args))
+        symbols = args[0].symbols if args else frozenset([label] if op == "symbol" else [])
+        for arg in args[1:]:
+            if not arg.symbols <= symbols:
+                symbols = symbols | arg.symbols
+        self.symbols: frozenset[str] = symbols
 
     def __add__(self, other: Node) -> Node:
         return apply("add", self, other)
@@ -63,13 +88,20 @@ class Node:
 
 
 _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_interning = threading.Lock()
 
 
 def _intern(op: str, label: Any, args: tuple[Node, ...] = ()) -> Node:
     node = _nodes.get((op, label, args))
     if node is None:
-        node = _nodes[op, label, args] = Node(op, label, args)
+        with _interning:  # two threads must not make twins
+            node = _nodes.setdefault((op, label, args), Node(op, label, args))
     return node
+
+
+def operation(op: str, *args: Node) -> Node:
+    """The node for `op(*args)`, with nothing folded."""
+    return _intern(op, None, args)
 
 
 def constant(value: float) -> Node:
@@ -88,7 +120,7 @@ def apply(op: str, *args: Node) -> Node:
     first, last = args[0], args[-1]
     if op == "if" and first.op == "constant":
         return args[1] if first.label <= 0 else last
-    if all(arg.op == "constant" for arg in args):
+    if not first.symbols and not last.symbols and all(arg.op == "constant" for arg in args):
         with np.errstate(all="ignore"):
             return constant(NUMPY[op](*(np.float64(arg.label) for arg in args)))
     if (op in ("add", "sub") and last is ZERO) or (op in ("mul", "div", "pow") and last is ONE):
@@ -97,6 +129,15 @@ def apply(op: str, *args: Node) -> Node:
         return last
     if (op == "mul" and ZERO in args) or (op == "div" and first is ZERO):
         return ZERO
+    if op == "sub" and first is last:
+        return ZERO
+    if op in ("min", "max", "if") and args[-2] is last:
+        return last
+    if op == "dot":
+        pairs = [pair for pair in zip(args[::2], args[1::2], strict=True) if ZERO not in pair]
+        if len(pairs) < 3:
+            return total(weight * term for weight, term in pairs)
+        args = tuple(node for pair in pairs for node in pair)
     if op == "pow" and last is ZERO:
         return ONE
     if (op, first.op) in (("neg", "neg"), ("log", "exp")):
@@ -106,6 +147,15 @@ def apply(op: str, *args: Node) -> Node:
 
 def total(nodes: Iterable[Node]) -> Node:
     return sum(nodes, ZERO)
+
+
+def rewritten(roots: Sequence[Node], rule: Callable[[Node, list[Node]], Node | None]) -> list[Node]:
+    """`roots`, with each node replaced by what `rule` makes of it and its new arguments, if any."""
+    new: dict[Node, Node] = {}
+    for node in in_order(roots):
+        args = [new[arg] for arg in node.args]
+        new[node] = rule(node, args) or (apply(node.op, *args) if args else node)
+    return [new[root] for root in roots]
 
 
 def in_order(roots: Iterable[Node], touching: Collection[str] | None = None) -> list[Node]:
@@ -135,7 +185,9 @@ def substitute(roots: Sequence[Node], replacements: Mapping[str, Node]) -> list[
     return [new.get(root, root) for root in roots]
 
 
-def hoist(roots: Sequence[Node], variables: Collection[str]) -> tuple[list[Node], dict[str, Node]]:
+def hoist(
+    roots: Sequence[Node], variables: Collection[str], mark: str = "#"
+) -> tuple[list[Node], dict[str, Node]]:
     """Replace each largest subexpression of parameters alone by a numbered symbol.
 
     They are then computed once a solve, and cases that differ only in data share one compiled form.
@@ -143,15 +195,15 @@ def hoist(roots: Sequence[Node], variables: Collection[str]) -> tuple[list[Node]
     new: dict[Node, Node] = {}
     hoisted: dict[str, Node] = {}
 
-    def rewritten(node: Node) -> Node:
+    def named(node: Node) -> Node:
         if node not in new and node.symbols:
-            name = f"#{len(hoisted)}"
+            name = f"{mark}{len(hoisted)}"
             hoisted[name], new[node] = node, symbol(name)
         return new.get(node, node)
 
     for node in in_order(roots, variables):
-        new[node] = apply(node.op, *map(rewritten, node.args)) if node.args else node
-    return [rewritten(root) for root in roots], hoisted
+        new[node] = apply(node.op, *map(named, node.args)) if node.args else node
+    return [named(root) for root in roots], hoisted
 
 
 def split_linear(root: Node, name: str) -> tuple[Node, Node] | None:
@@ -186,3 +238,20 @@ def magnitude(root: Node) -> Node:
         else:
             terms.append(apply("abs", node))
     return total(terms)
+
+
+def signed_terms(root: Node) -> frozenset[tuple[Node, float]]:
+    """The terms of a sum, each with its constant factor. Sums that are equal on sight match."""
+    weights: dict[Node, float] = {}
+    stack = [(root, 1.0)]
+    while stack:
+        node, weight = stack.pop()
+        if node.op in ("add", "sub", "neg"):
+            stack += [(arg, weight) for arg in node.args[:-1]]
+            stack.append((node.args[-1], weight if node.op == "add" else -weight))
+        elif node.op == "mul" and node.args[0].op == "constant":
+            stack.append((node.args[1], weight * node.args[0].label))
+        else:
+            term, factor = (ONE, node.label) if node.op == "constant" else (node, 1.0)
+            weights[term] = weights.get(term, 0.0) + weight * factor
+    return frozenset(pair for pair in weights.items() if pair[1])

@@ -40,6 +40,9 @@ class Tape:
                 self._steps.append((slots[node], node.op, [slots[arg] for arg in node.args]))
         self._outputs = [slots[node] for node in outputs]
 
+    def __len__(self) -> int:
+        return len(self._steps)
+
     def __call__(self, values: Values, library: Library = NUMPY) -> list[Any]:
         """The outputs. With NumPy, overflow and domain errors give inf and nan."""
         slots = self._start.copy()

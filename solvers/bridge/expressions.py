@@ -12,7 +12,9 @@ from pyomo.core.expr.numvalue import native_numeric_types
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from solvers.algebra.graph import NUMPY, ONE, ZERO, Node, apply, constant, symbol
+from solvers.bridge.functions import Spelled
 from solvers.problem.errors import UnsupportedModel
+from solvers.problem.statement import HUGE
 
 _OPERATORS = (
     (numeric.ProductExpression, "mul"),
@@ -33,25 +35,30 @@ class Translator:
         self.parameters: dict[str, Any] = {}
         # The expression is kept beside its node so that its id cannot be reused.
         self._done: dict[int, tuple[Any, Node]] = {}
-        self._walker = StreamBasedExpressionVisitor(
+
+    def __call__(self, expression: Any, owner: str = "an expression") -> Node:
+        try:
+            return self._nested(expression)
+        except UnsupportedModel as error:
+            raise UnsupportedModel(f"{owner} {error}") from None
+
+    def _nested(self, expression: Any) -> Node:
+        walker = StreamBasedExpressionVisitor(
             initializeWalker=self._visit,
             beforeChild=lambda _parent, child, _index: self._visit(child),
             exitNode=self._combine,
         )
-
-    def __call__(self, expression: Any, owner: str = "an expression") -> Node:
-        try:
-            node: Node = self._walker.walk_expression(expression)
-        except UnsupportedModel as error:
-            raise UnsupportedModel(f"{owner} {error}") from None
+        node: Node = walker.walk_expression(expression)
         return node
 
     def current_values(self) -> dict[str, float]:
-        return {name: float(value(parameter)) for name, parameter in self.parameters.items()}
+        """An infinite value becomes a huge one, so that a cap at infinity is simply slack."""
+        levels = {name: float(value(parameter)) for name, parameter in self.parameters.items()}
+        return {name: min(max(level, -HUGE), HUGE) for name, level in levels.items()}
 
     def _visit(self, item: Any) -> tuple[bool, Node | None]:
         if type(item) in native_numeric_types or isinstance(item, bool):
-            return False, constant(item)
+            return False, constant(min(max(item, -HUGE), HUGE))
         if id(item) in self._done:
             return False, self._done[id(item)][1]
         if not hasattr(item, "is_expression_type"):
@@ -61,6 +68,10 @@ class Translator:
                 f"calls the external function {item.getname()}, which cannot be translated. "
                 "Write it with Pyomo's own operators and functions"
             )
+        if isinstance(item, Spelled):
+            node = apply(item.op, *map(self._nested, item.arguments))
+            self._done[id(item)] = item, node
+            return False, node
         if item.is_expression_type():
             return True, None
         if item.is_variable_type() and item.is_numeric_type():
@@ -93,9 +104,9 @@ def _node(expression: Any, args: list[Node]) -> Node:
     if isinstance(expression, numeric.UnaryFunctionExpression) and expression.getname() in NUMPY:
         return apply(expression.getname(), *args)
     if isinstance(expression, numeric.MaxExpression):
-        return functools.reduce(lambda a, b: apply("if", a - b, b, a), args)
+        return functools.reduce(lambda a, b: apply("max", a, b), args)
     if isinstance(expression, numeric.MinExpression):
-        return functools.reduce(lambda a, b: apply("if", a - b, a, b), args)
+        return functools.reduce(lambda a, b: apply("min", a, b), args)
     if isinstance(expression, numeric.Expr_ifExpression):
         return _choice(*args)
     if isinstance(expression, relational.InequalityExpression):
@@ -117,7 +128,16 @@ def _at_most(left: Node, right: Node, strict: bool) -> Node:
 
 def _choice(condition: Node, then: Node, otherwise: Node) -> Node:
     if condition.op == "if" and condition.args[1:] == (ONE, ZERO):
-        return apply("if", condition.args[0], then, otherwise)
+        return _branch(condition.args[0], then, otherwise)
     if condition.op == "if" and condition.args[1:] == (ZERO, ONE):
-        return apply("if", condition.args[0], otherwise, then)
+        return _branch(condition.args[0], otherwise, then)
     return apply("if", apply("abs", condition), otherwise, then)
+
+
+def _branch(gap: Node, then: Node, otherwise: Node) -> Node:
+    """A choice of the smaller or the larger is named so, since it is known not to jump."""
+    if gap is then - otherwise:
+        return apply("min", then, otherwise)
+    if gap is otherwise - then:
+        return apply("max", then, otherwise)
+    return apply("if", gap, then, otherwise)

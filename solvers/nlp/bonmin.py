@@ -14,8 +14,7 @@ from solvers.nlp.program import OPERATIONS, Program, Ranges, Route, Scaled
 from solvers.problem.clock import Clock
 from solvers.problem.errors import SolverFailure
 from solvers.problem.region import Candidate, Region, best_of
-from solvers.proof.intervals import tightened
-from solvers.proof.pieces import Piece
+from solvers.proof.narrowing import tightened
 
 _HUGE = 5e4
 Copies = list[tuple[Region, Point]]
@@ -95,8 +94,7 @@ def _worth_solving(copies: Copies, known: Candidate | None) -> Copies:
     if known is None:
         return copies
     cutoff = known.loss + 1e-9 * abs(known.loss)
-    pieces = (Piece.whole(region).narrowed(cutoff) for region, _ in copies)
-    return _with_starts(piece.region for piece in pieces if piece)
+    return _with_starts(filter(None, (tightened(region, cutoff) for region, _ in copies)))
 
 
 def _with_elbow_room(region: Region) -> Region:

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import shutil
+import signal
 import subprocess
+import tempfile
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS
 from solvers.algebra.tape import Values, tape
+from solvers.bridge.functions import PYOMO
 from solvers.local.screen import Point
 from solvers.nlp.program import BONMIN_OPTIONS, OPTIONS, Program, Ranges
 from solvers.problem.clock import Clock
 from solvers.problem.errors import SolverFailure
-from solvers.problem.native import native_call
 
+_writing = threading.Lock()  # Pyomo's writers are not thread-safe
 _NOT_ON_COMMAND_LINE = ("sb", "acceptable_iter", "tiny_step_tol")  # IPOPT 3.13 would stop at them
 HOW_TO_GET = (
     "Run `idaes get-extensions` (it downloads from GitHub), or put the executable on PATH. "
@@ -39,11 +41,25 @@ def find_executable(solver: str) -> str | None:
     return shutil.which(solver, path=str(idaes_folder())) or shutil.which(solver)
 
 
+def environment() -> dict[str, str]:
+    """This process's, with the library path that `import idaes` would give its executables."""
+    names = ["PATH"] if os.name == "nt" else ["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"]
+    paths = {
+        n: os.pathsep.join(filter(None, [os.environ.get(n), str(idaes_folder())])) for n in names
+    }
+    return {**os.environ, **paths}
+
+
 @dataclass(frozen=True)
 class Executable:
-    """Runs `path`, or else the executable that has the solver's name."""
+    """Runs `path`, or else the executable that has the solver's name.
+
+    Its files go in a temporary folder, or stay in a folder of their own under `keep_in`.
+    """
 
     path: str | None = None
+    keep_in: str | None = None
+    labels: bool = False
 
     def locate(self, solver: str) -> str:
         found = shutil.which(self.path) if self.path else find_executable(solver)
@@ -58,11 +74,7 @@ class Executable:
     def run(
         self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
     ) -> Point | None:
-        import pyomo.environ as pyo
-        from pyomo.common.log import LoggingIntercept
-
         path = self.locate(solver)
-        model = _pyomo_model(program, ranges, data)
         options = {
             f"bonmin.{name}" if name in BONMIN_OPTIONS else name: setting
             for name, setting in OPTIONS[solver].items()
@@ -71,30 +83,75 @@ class Executable:
         if clock.limited:
             limit = "bonmin.time_limit" if solver == "bonmin" else "max_cpu_time"
             options[limit] = max(clock.remaining, 0.01)
-        interface = pyo.SolverFactory("asl", executable=path, solver=solver)
+        folder = Path(tempfile.mkdtemp(prefix=f"{solver}_", dir=self.keep_in))
         try:
-            with native_call(), LoggingIntercept(module="pyomo", level=logging.CRITICAL):
-                results = interface.solve(
-                    model,
-                    options=options,
-                    load_solutions=False,
-                    timelimit=math.ceil(clock.remaining) if clock.limited else None,
-                )
-                if not len(results.solution):
-                    return None
-                results.solver.status = pyo.SolverStatus.ok  # the caller judges the point
-                model.solutions.load_from(results)
-        except subprocess.TimeoutExpired:
+            problem = folder / "problem.nl"
+            order = _write(_pyomo_model(program, ranges, data), problem, self.labels)
+            words = " ".join(f"{name}={setting}" for name, setting in options.items())
+            levels = _call(path, problem, {f"{solver}_options": words}, len(order), clock)
+        finally:
+            if not self.keep_in:
+                shutil.rmtree(folder, ignore_errors=True)
+        if levels is None:
             return None
-        except Exception as error:  # Pyomo fails in many ways on a program that is no solver
-            raise SolverFailure(
-                f"{path} did not return a solution ({error}). It must speak AMPL's .nl protocol."
-            ) from error
-        return {name: float(model.x[name].value) for name in program.variables}
+        return {name: ranges[name][1] for name in program.variables} | dict(
+            zip(order, levels, strict=True)
+        )
+
+
+def _write(model: Any, path: Path, labels: bool) -> list[str]:
+    """Returns the variables' names, in the order of the file."""
+    from pyomo.repn.plugins.nl_writer import NLWriter
+
+    with _writing, path.open("w", newline="") as stream:
+        info = NLWriter().write(
+            model, stream, symbolic_solver_labels=labels, linear_presolve=False, scale_model=False
+        )
+    return [var.index() for var in info.variables]
+
+
+def _call(
+    path: str, problem: Path, options: dict[str, str], count: int, clock: Clock
+) -> list[float] | None:
+    try:
+        ran = subprocess.run(
+            [path, str(problem), "-AMPL"],
+            env=environment() | options,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=math.ceil(clock.remaining) + 1 if clock.limited else None,
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    except OSError as error:
+        raise SolverFailure(f"{path} could not start: {error.strerror or error}.") from None
+    said = " ".join((ran.stderr.strip() or ran.stdout.strip()).splitlines()[-3:])[-400:]
+    said = f" It said: {said}" if said else ""
+    if ran.returncode < 0:
+        name = signal.Signals(-ran.returncode)
+        raise SolverFailure(f"{path} was killed by {name.name} ({signal.strsignal(name)}).{said}")
+    try:
+        return _solution(problem.with_suffix(".sol").read_text(errors="replace"), count)
+    except (OSError, ValueError, IndexError):
+        raise SolverFailure(
+            f"{path} ended with code {ran.returncode} and no solution. It must be able to load its "
+            f"libraries, and speak AMPL's .nl protocol.{said}"
+        ) from None
+
+
+def _solution(text: str, count: int) -> list[float] | None:
+    """The primal values of a .sol file. Pyomo's own readers need its global solver state."""
+    words = text.rpartition("\nOptions")[2].split()
+    options = int(words[0])
+    _, duals, _, primals = map(int, words[1 + options : 5 + options])
+    levels = words[5 + options + duals :][:primals]
+    return [*map(float, levels)] if len(levels) == count else None
 
 
 def _pyomo_model(program: Program, ranges: Ranges, data: Values) -> Any:
-    import pyomo.environ as pyo
+    import pyomo.core as pyo
 
     model = pyo.ConcreteModel()
     model.x = pyo.Var(
@@ -103,15 +160,9 @@ def _pyomo_model(program: Program, ranges: Ranges, data: Values) -> Any:
         bounds=lambda _, name: (ranges[name][0], ranges[name][2]),
         initialize=lambda _, name: ranges[name][1],
     )
-    library = {
-        **ARITHMETIC,
-        **{name: getattr(pyo, name) for name in SMOOTH_FUNCTIONS},
-        "abs": abs,
-        "if": lambda gap, then, otherwise: pyo.Expr_if(gap <= 0, then, otherwise),
-    }
     symbols = {name: model.x[name] for name in program.variables}
     objective, *constraints = tape(program.objective, *program.constraints)(
-        {**data, **symbols}, library
+        {**{name: float(x) for name, x in data.items()}, **symbols}, PYOMO
     )
     model.objective = pyo.Objective(expr=objective)
     model.rows = pyo.ConstraintList()

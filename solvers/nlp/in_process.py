@@ -7,12 +7,13 @@ from functools import cache, lru_cache
 from typing import Any
 
 from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Library
+from solvers.algebra.special import with_spelled_out
 from solvers.algebra.tape import Values, tape
 from solvers.local.screen import Point
+from solvers.nlp.native import native_call
 from solvers.nlp.program import OPTIONS, Program, Ranges
 from solvers.problem.clock import Clock
 from solvers.problem.errors import SolverFailure
-from solvers.problem.native import native_call
 
 _INTERRUPTED = ("USER_INTERRUPT", "NonIpopt_Exception_Thrown")
 _NO_POINT = 1e40  # Bonmin's objective when it has no solution
@@ -47,12 +48,12 @@ class InProcess:
                     ubg=0,
                     p=[float(data[name]) for name in parameters],
                 )
+                status = function.stats()["return_status"]
         except (RuntimeError, SystemError) as error:
             if "KeyboardInterrupt" in f"{error}{error.__cause__!r}":
                 raise KeyboardInterrupt from None
             cause = str(error).strip().splitlines()[-1]
             raise SolverFailure(f"{solver} broke down: {cause}") from error
-        status = function.stats()["return_status"]
         if status in _INTERRUPTED:
             InProcess.bonmin_is_spent |= solver == "bonmin"
             raise KeyboardInterrupt
@@ -65,12 +66,13 @@ class InProcess:
 def _library() -> Library:
     import casadi
 
-    return {
+    elementary = {
         **ARITHMETIC,
         **{name: getattr(casadi, name) for name in SMOOTH_FUNCTIONS},
         "abs": casadi.fabs,
         "if": lambda gap, then, otherwise: casadi.if_else(gap <= 0, then, otherwise),
     }
+    return with_spelled_out(elementary)
 
 
 @lru_cache(maxsize=128)

@@ -12,7 +12,7 @@ from solvers.nlp.in_process import InProcess
 from solvers.nlp.program import OPERATIONS, Route, Scaled
 from solvers.problem.clock import Clock
 from solvers.problem.region import Candidate, Region, best_of
-from solvers.proof.intervals import tightened
+from solvers.proof.narrowing import tightened
 
 _ROUGHLY_FEASIBLE = 1e-6
 _WHOLE = 1e-8

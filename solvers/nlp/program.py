@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Protocol
 
-from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Node, apply, substitute, symbol
+from solvers.algebra.graph import NUMPY, Node, apply, substitute, symbol
 from solvers.algebra.tape import Values
 from solvers.local.screen import Point, unit_of
 from solvers.problem.clock import Clock
 from solvers.problem.region import Region
 
-OPERATIONS = frozenset((*ARITHMETIC, *SMOOTH_FUNCTIONS, "abs", "if"))
+OPERATIONS = frozenset(NUMPY) - {"floor", "ceil"}
 
 IPOPT_OPTIONS: Mapping[str, float | str] = {
     "print_level": 0,

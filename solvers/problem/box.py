@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solvers.algebra.tape import Values, evaluate
-from solvers.problem.statement import Variable
+from solvers.problem.statement import FAR, HUGE, Variable
 
 _DEFAULT_REACH = {False: 1e6, True: 1e3}  # continuous, integer
 _NEAR = 2.0
@@ -35,6 +35,10 @@ class Axis:
     @classmethod
     def of(cls, variable: Variable, values: Values) -> Axis:
         floor, ceiling = evaluate([variable.lower, variable.upper], values)
+        floor, ceiling = (
+            np.where(floor > -HUGE, floor, -np.inf),
+            np.where(ceiling < HUGE, ceiling, np.inf),
+        )
         if variable.search:
             low, high = evaluate(variable.search, values)
             low, high = np.minimum(low, ceiling / 100), np.maximum(high, floor * 100)
@@ -75,8 +79,20 @@ class Axis:
 
     def widened(self, direction: int, factor: float) -> Axis:
         end = _moved(self.end(direction), direction, factor)
+        limit = self.ceiling if direction > 0 else self.floor
+        if direction * end <= 0 < direction * limit:  # no scaling would carry it past 0
+            end = direction * max(abs(self.end(direction)), 1.0)
         wider = replace(self, high=end) if direction > 0 else replace(self, low=end)
         return wider.within(self.floor, self.ceiling)
+
+    def holding(self, level: float, direction: int) -> Axis:
+        """Widened at that end until `level` is well inside, or the true bound is met."""
+        axis = self
+        for _ in range(120):
+            if not axis.rests(level, direction):
+                break
+            axis = axis.widened(direction, 10.0)
+        return axis
 
     def grid(self, count: int) -> np.ndarray:
         """Up to `count` points, ends included, closer together where they are small."""
@@ -114,3 +130,15 @@ def widened(box: Box, sides: Iterable[Side], factor: float) -> dict[str, Axis]:
     for name, direction in sides:
         wider[name] = wider[name].widened(direction, factor)
     return wider
+
+
+def everything(box: Box, far: float = FAR) -> dict[str, Axis]:
+    """Each provisional end, moved out to the size that counts as infinite, or as 0."""
+    whole = {}
+    for name, axis in box.items():
+        positive = axis.floor == 0 and axis.low > 0
+        wide = replace(
+            axis, low=min(1 / far if positive else -far, axis.low), high=max(far, axis.high)
+        )
+        whole[name] = wide.within(axis.floor, axis.ceiling)
+    return whole

@@ -14,6 +14,7 @@ from solvers.algebra.graph import (
     hoist,
     in_order,
     magnitude,
+    signed_terms,
     split_linear,
     substitute,
     symbol,
@@ -25,7 +26,7 @@ from solvers.problem.statement import Row, Selection, Statement, Variable
 FEASIBLE = 1e-11
 """A constraint holds if its excess is at most this share of the size of its terms."""
 
-_SMALLEST_SIZE = 1e-4
+SMALLEST_SIZE = 1e-4
 
 
 class Case:
@@ -42,7 +43,10 @@ class Case:
         self.declared = {variable.name: variable for variable in variables}
         self.definitions = dict(chosen.indicators)
         self.stated_rows = rows + chosen.rows
-        remaining = self._eliminate(self._reduced(self.stated_rows))
+        remaining = self._reduced(self.stated_rows)
+        if not self.definitions.keys().isdisjoint(self.declared):  # a big-M form, switched
+            remaining = self._with_pairs_as_equations(remaining)
+        remaining = self._eliminate(remaining)
         remaining += self._reduced(list(self._bounds_of_eliminated()))
         (self.loss,) = self.reduce([loss])
         self.rows: list[Row] = []
@@ -139,6 +143,26 @@ class Case:
                 if variable.upper.label != np.inf:
                     yield Row(f"upper bound of {name}", symbol(name) - variable.upper)
 
+    def _with_pairs_as_equations(self, rows: list[Row]) -> list[Row]:
+        """`a <= b` together with `b <= a`, or with such a bound, becomes `a == b`."""
+        bounds = {
+            signed_terms(excess)
+            for name, each in self.declared.items()
+            for excess in (each.lower - symbol(name), symbol(name) - each.upper)
+        }
+        places: dict[frozenset[tuple[Node, float]], int] = {}
+        kept: list[Row] = []
+        for row in rows:
+            opposite = signed_terms(-row.excess)
+            if row.equality or row.excess.symbols.isdisjoint(self.declared):
+                kept.append(row)
+            elif opposite in places:
+                kept[places[opposite]] = replace(kept[places[opposite]], equality=True)
+            else:
+                places[signed_terms(row.excess)] = len(kept)
+                kept.append(replace(row, equality=opposite in bounds))
+        return kept
+
     def _eliminate(self, rows: list[Row]) -> list[Row]:
         # Rows with the fewest variables go first, so that `Q == 500` defines Q and `Q == f(T)`
         # stays. Plain definitions go before equations that have to be rearranged.
@@ -195,7 +219,7 @@ def _size(node: Node) -> int:
 def relative(excess: Any, size: Any) -> Any:
     """An excess as a share of the size of its constraint's terms."""
     with np.errstate(all="ignore"):
-        return excess / (size + _SMALLEST_SIZE)
+        return excess / (size + SMALLEST_SIZE)
 
 
 _case = lru_cache(maxsize=2048)(Case)

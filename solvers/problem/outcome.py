@@ -10,7 +10,7 @@ from typing import Literal
 from solvers.algebra.graph import Node
 from solvers.algebra.tape import evaluate
 from solvers.problem.box import Box, Side
-from solvers.problem.region import Candidate
+from solvers.problem.region import Candidate, regions_beyond
 from solvers.problem.statement import Statement
 
 Status = Literal["optimal", "best_found", "infeasible", "unbounded", "failed"]
@@ -29,10 +29,17 @@ class Outcome:
     runaway: Sequence[Side] = ()
     """For `unbounded`, the directions in which the loss keeps falling."""
     notes: list[str] = field(default_factory=list)
+    everywhere: bool = False
+    """Whether `optimal` or `infeasible` was proved beyond the box too."""
 
     @cached_property
     def point(self) -> dict[str, float]:
         return full_point(self.statement, self.box, self.best) if self.best else {}
+
+    @property
+    def is_guessed(self) -> bool:
+        """Whether the box leaves out anything that the constraints' own bounds allow."""
+        return bool(regions_beyond(self.statement, self.box))
 
     def evaluate(self, nodes: Sequence[Node]) -> list[float]:
         return [float(x) for x in evaluate(nodes, {**self.statement.values, **self.point})]

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from solvers.algebra.graph import NUMPY, STRICT, Library
 from solvers.algebra.tape import Values, evaluate, tape
-from solvers.problem.box import Axis, Box
+from solvers.problem.box import Axis, Box, everything, initial_box, open_sides
 from solvers.problem.cases import FEASIBLE, Case, cases_of, relative
-from solvers.problem.statement import Statement
+from solvers.problem.statement import HUGE, Statement
 
 
 @dataclass(frozen=True)
@@ -71,14 +72,14 @@ class Region:
     def loss(self, point: Values) -> Any:
         return self._loss_tape({**self.data, **point})[0]
 
-    def outputs(self, point: Values) -> tuple[Any, list[Any], list[Any]]:
+    def outputs(self, point: Values, library: Library = NUMPY) -> tuple[Any, list[Any], list[Any]]:
         """The loss, each row's excess, and each row's size."""
-        loss, *rest = self._tape({**self.data, **point})
+        loss, *rest = self._tape({**self.data, **point}, library)
         return loss, rest[: len(rest) // 2], rest[len(rest) // 2 :]
 
     def assess(self, point: Values, equality_slack: float = 0.0) -> tuple[Any, Any]:
         """The loss and the worst relative violation. Both are inf where either is undefined."""
-        loss, excesses, sizes = self.outputs(point)
+        loss, excesses, sizes = self.outputs(point, STRICT)
         worst = np.zeros(())
         for row, excess, size in zip(self.case.rows, excesses, sizes, strict=True):
             share = relative(excess, size)
@@ -100,3 +101,34 @@ def regions_of(statement: Statement, box: Box) -> list[Region]:
     """A region for each case that its bounds and conditions leave possible."""
     regions = (Region(case, statement.values, box) for case in cases_of(statement))
     return [region for region in regions if region.possible]
+
+
+def first_box(statement: Statement) -> dict[str, Axis]:
+    """The guessed box, moved out to hold every bound that a constraint states."""
+    box = initial_box(statement.variables, statement.values)
+    whole, guided = everything(box, HUGE / 1e10), {v.name for v in statement.variables if v.search}
+    bounded = {name for case in cases_of(statement) for name, *_ in case.bounds}
+    sides = [(name, way) for name, way in open_sides(box) if name in bounded]
+    for region in regions_of(statement, whole) if sides else []:
+        for name, way in sides:
+            if axis := region.axes.get(name):
+                # A range from the modeller is a better guess than a loose cap.
+                stated = name not in guided and axis.end(way) != whole[name].end(way)
+                box[name] = box[name].holding(axis.end(way if stated else -way), way)
+    return box
+
+
+def regions_beyond(statement: Statement, box: Box) -> list[Region]:
+    """Regions that hold all that lies outside `box`, up to the size that counts as infinite."""
+    slabs = []
+    for region in regions_of(statement, everything(box)):
+        for name, way in open_sides(box):
+            if (axis := region.axes.get(name)) and way * axis.end(way) > way * box[name].end(way):
+                edge = box[name].end(way)
+                sides = axis.within(edge, np.inf), axis.within(-np.inf, edge)
+                outer, inner = sides[::way]
+                slabs.append(region.with_axes({name: outer}))
+                if inner.low > inner.high:
+                    break
+                region = region.with_axes({name: inner})
+    return slabs

@@ -8,6 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from solvers.algebra.graph import Node, constant, symbol
 
+FAR = 1e20
+"""Beyond this size a variable counts as infinite, as it does in IPOPT and SCIP."""
+HUGE = 1e100
+"""What stands for an infinite parameter."""
+
 
 @dataclass(frozen=True)
 class Variable:

@@ -122,12 +122,12 @@ def test_what_cannot_be_translated_is_refused_by_name(name):
         solve(name, m)
 
 
-def test_only_enumeration_takes_a_step_function_and_claims_no_proof():
+def test_only_enumeration_takes_a_step_function_and_proves_it():
     m = line((1, 10))
     m.cost = pyo.Objective(expr=pyo.ceil(m.x / 3) + 8 / m.x)
     with pytest.raises(UnsupportedModel, match="ceil"):
         solve("casadi_ipopt", m)
-    assert solve("enumerate", m) == Ending.feasible
+    assert solve("enumerate", m) == Ending.optimal
     assert m.x.value == pytest.approx(6)
 
 

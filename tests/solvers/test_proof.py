@@ -5,13 +5,17 @@ import pytest
 import pyomo_models
 from benchmarks.random_instances import MODELS, draw
 from solvers import Clock, Reading, Settings, solve
+from solvers.algebra.derivatives import derivatives
 from solvers.algebra.graph import apply, constant, symbol
+from solvers.algebra.intervals import enclose
+from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import evaluate
-from solvers.problem.box import Axis
 from solvers.problem.region import Candidate, regions_of
-from solvers.proof import bounding, maingo, prove
-from solvers.proof.intervals import enclose
-from solvers.proof.normal_form import normal_form
+from solvers.proof import prove, prover
+
+
+def normal_form(nodes, positive):
+    return NormalForm(nodes, "xy", positive).nodes
 
 
 def random_expression(rng, depth):
@@ -41,26 +45,21 @@ def test_intervals_enclose_and_the_normal_form_keeps_the_value(seed):
         rewritten = np.broadcast_to(evaluate(normal_form([node], {"x"}), points)[0], 50)
         assert rewritten[defined] == pytest.approx(value[defined], rel=1e-6, abs=1e-8)
         compared += defined.sum()
+        slopes = enclose([derivatives([node], name)[0] for name in box], box)
+        if defined.all() and np.isfinite(slopes).all():  # they must explain every change
+            with np.errstate(invalid="ignore"):
+                moves = [
+                    np.outer(ends, np.diff(points[n])) for n, ends in zip(box, slopes, strict=True)
+                ]
+                most, least = sum(m.max(axis=0) for m in moves), sum(m.min(axis=0) for m in moves)
+            change, slack = np.diff(value), 1e-9 * (1 + abs(value).max())
+            assert not np.any((change > most + slack) | (change < least - slack))
     assert compared > 1500
 
 
 def test_like_terms_cancel():
     x = symbol("x")
     assert normal_form([(constant(7) * x * x - x * x) / (x * x)], {"x"}) == [constant(6)]
-
-
-def test_constants_reach_maingo_in_double_precision():
-    objective = (symbol("x") * constant(1 / 3) - constant(1 / 3 * 2)) * constant(1e6)
-    verdict = maingo.bound_box(
-        objective + constant(0.1) * symbol("y"),
-        [],
-        {"x": Axis(2.0, 3.0, integer=True), "y": Axis(0.0, 1.0)},
-        linear=(),
-        target=np.inf,
-        gap=1e-8,
-        iterations=100,
-    )
-    assert verdict.bound == pytest.approx(0, abs=1e-7)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -77,7 +76,7 @@ def test_a_point_that_is_slightly_worse_is_never_proved(model, twist, monkeypatc
     outcome = problem.solution[1].outcome
     true = outcome.best
     worse = Candidate(true.case, true.point, true.loss + 3e-6 * abs(true.loss))
-    monkeypatch.setattr(bounding._Prover, "_consider", lambda *_: None)
+    monkeypatch.setattr(prover._Prover, "_consider", lambda *_: None)
     proof = prove(regions_of(outcome.statement, outcome.box), worse, Clock(0.4), lambda *_: None)
     assert proof.bound <= true.loss + 1e-9 * abs(true.loss)
 

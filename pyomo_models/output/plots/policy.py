@@ -176,11 +176,11 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
     """Stock over a few cycles, with the days on which their invoices are paid."""
     if result.form != "exact":
         raise InputError("the published form has no stock curve", "Use the exact form")
-    assert problem.solution and problem.model.facts.stock
+    assert problem.solution and problem.built.facts.stock
     view, decided = problem.solution
     clock = pyo.ConcreteModel()
     clock.time_in_cycle = pyo.Param(initialize=0, mutable=True)
-    level = view.reading.translate(problem.model.facts.stock.after(clock.time_in_cycle).Q)
+    level = view.reading.translate(problem.built.facts.stock.after(clock.time_in_cycle).Q)
     T, due = result.policy["T"], result.payment["due"]
     t = np.linspace(0, T, 100)
     known = {**view.reading.translate.current_values(), **decided.outcome.point, "time_in_cycle": t}

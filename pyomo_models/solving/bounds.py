@@ -1,0 +1,47 @@
+"""Bounds on every variable of a built model, for tools that need them, such as `gdp.bigm`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import pyomo.core as pyo
+
+from pyomo_models.solving.snapshot import Snapshot
+from solvers.problem.box import Box
+from solvers.problem.ranges import valid_ranges
+from solvers.problem.region import first_box
+
+
+def give_bounds(
+    view: Snapshot, box: Box | None = None, point: Mapping[str, float] | None = None
+) -> None:
+    """They hold throughout the search box. Our own solvers know them for guesses, and look past."""
+    m = view.model
+    if view.reading.transformed:
+        return
+    if m.component("guessed_bounds") is None:
+        m.guessed_bounds = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
+    # Limits can be switched off or changed later, so they play no part.
+    statement = view.statement.without(
+        [row.name for row in view.statement.rows if view.limit_of(row)]
+    )
+    box = box or first_box(view.statement)
+    for name, (low, high) in valid_ranges(statement, box).items():
+        level = (point or {}).get(name, low)  # a negotiated price is not the list price
+        low, high = min(low, level), max(high, level)
+        var = view.reading.translate.variables[name]
+        old = m.guessed_bounds.get(var, (None, None))
+        guess = []
+        for setter, own, wide, was, new in zip(
+            (var.setlb, var.setub),
+            (var.lower, var.upper),
+            var.domain.bounds(),
+            old,
+            (low, high),
+            strict=True,
+        ):
+            is_free = own is None or (type(own) in (int, float) and own in (wide, was))
+            guess.append(new if is_free else None)
+            if is_free:
+                setter(new)
+        m.guessed_bounds[var] = tuple(guess)

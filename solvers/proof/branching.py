@@ -1,0 +1,146 @@
+"""Branch and bound with all live boxes in arrays, for one problem or for thousands in one pass."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solvers.algebra.tape import Values
+from solvers.problem.clock import Clock
+from solvers.proof.bounds import Examined, examine
+from solvers.proof.boxes import Boxes, halved, relative_widths
+from solvers.proof.form import Form
+
+GAP = 1e-6
+"""A point is optimal when a bound is within this share of its objective."""
+
+_SMALLEST_OBJECTIVE = 1e-3
+_AIM = 0.9  # of the tolerance, which leaves room for rounding in the reported figures
+_AT_ONCE = 6000  # boxes whose arrays still fit the cache
+_WORTH_A_ROUND = 300  # fewer boxes than this cost the same, so they are cut finer
+_STUBBORN, _MOST_CURVED = 6000, 6
+_MOST_LIVE = 3_000_000
+
+
+def tolerance(loss: Any) -> Any:
+    return GAP * np.maximum(abs(loss), _SMALLEST_OBJECTIVE)
+
+
+def relative_gap(distance: float, objective: float) -> float:
+    """`distance` as the share of `objective` that `GAP` is compared with."""
+    return float(GAP * distance / tolerance(objective))
+
+
+def target(cutoff: Any) -> Any:
+    """A bound this high is close enough."""
+    return cutoff - _AIM * tolerance(np.minimum(cutoff, 1e300))
+
+
+@dataclass(eq=False)
+class Task:
+    """Root boxes that share a form. Each root has its `data` and the `owner` whose loss it bounds."""
+
+    form: Form
+    data: Values
+    owner: np.ndarray
+    live: Boxes
+    about: Any = None
+    rounds: int = field(default=0, init=False)
+    examined: int = field(default=0, init=False)
+
+    @property
+    def is_stubborn(self) -> bool:
+        """Whether second derivatives are likely to repay their cost."""
+        few = 1 < len(self.form.shape.names) <= _MOST_CURVED
+        return few and self.examined > _STUBBORN + 300 * len(self.owner)
+
+    @classmethod
+    def of(
+        cls, form: Form, data: Values, owner: Any, low: Any, high: Any, about: Any = None
+    ) -> Task:
+        roots = Boxes(np.arange(len(owner)), low, high, np.full(len(owner), -np.inf))
+        return cls(form, data, owner, roots, about)
+
+
+Watcher = Callable[[Task, Examined], None]
+"""Sees each round's centres, and may lower the cutoffs."""
+
+
+def bound_tasks(
+    tasks: Sequence[Task],
+    cutoff: np.ndarray,
+    watch: Watcher,
+    clock: Clock,
+    most_work: float = np.inf,
+) -> np.ndarray:
+    """For each owner, a loss that no feasible point goes below. It is at most the owner's cutoff.
+
+    Work on an owner stops when that is close to its cutoff, or after `most_work`: operations
+    times boxes, where a round costs as much as 1,000 boxes more.
+    """
+    lowest, spent = np.full(len(cutoff), np.inf), np.zeros(len(cutoff))
+    # The tasks take turns, so that each has a bound whenever time runs out.
+    with np.errstate(all="ignore"):
+        while live := [task for task in tasks if task.live.size]:
+            for task in live:
+                if task.rounds and (clock.expired or task.live.size > _MOST_LIVE):
+                    np.minimum.at(lowest, task.owner[task.live.root], task.live.bound)
+                    task.live = task.live.take(np.arange(0))
+                else:
+                    _round(task, cutoff, lowest, spent, watch, most_work)
+    return np.minimum(lowest, cutoff)
+
+
+def _round(
+    task: Task,
+    cutoff: np.ndarray,
+    lowest: np.ndarray,
+    spent: np.ndarray,
+    watch: Watcher,
+    most_work: float,
+) -> None:
+    boxes, waiting = task.live, []
+    if boxes.size > _AT_ONCE:
+        order = (
+            np.argpartition(boxes.bound, _AT_ONCE) if len(cutoff) == 1 else np.arange(boxes.size)
+        )
+        boxes, waiting = boxes.take(order[:_AT_ONCE]), [boxes.take(order[_AT_ONCE:])]
+    elif not task.rounds and len(boxes.low):
+        boxes = _finer(task.form, boxes, relative_widths(boxes), _WORTH_A_ROUND // 4)
+    owner = task.owner[boxes.root]
+    data = {name: x[boxes.root] if np.ndim(x) else x for name, x in task.data.items()}
+    seen = examine(task.form, data, boxes, cutoff[owner], task.is_stubborn)
+    task.rounds, task.examined = task.rounds + 1, task.examined + boxes.size
+    watch(task, seen)
+    spent += (
+        np.bincount(owner, minlength=len(spent))
+        * (len(task.form.over_box) + 100)
+        * (1 + 1000 / boxes.size)
+    )
+    had_width, boxes = (boxes.low < boxes.high).any(axis=0), seen.boxes
+    # Once an owner has a bound that cannot be raised, boxes above it change nothing.
+    enough = np.minimum(target(cutoff[owner]), lowest[owner])
+    # A box that has just shrunk to a point is still to be evaluated there.
+    new_point = (boxes.low == boxes.high).all(axis=0) & had_width
+    can_go_on = (seen.scores > 0).any(axis=0) | new_point
+    going = (boxes.bound < enough) & can_go_on & (spent[owner] < most_work)
+    np.minimum.at(lowest, owner[~going], boxes.bound[~going])
+    rest = _finer(task.form, boxes.take(going), seen.scores[:, going], _WORTH_A_ROUND, once=True)
+    task.live = Boxes.joined([*waiting, rest])
+
+
+def _finer(form: Form, boxes: Boxes, scores: np.ndarray, wanted: int, once: bool = False) -> Boxes:
+    """Cut until there are `wanted` boxes; with `once`, at least one time."""
+    finished: list[Boxes] = []
+    for level in range(8):
+        cuttable = (scores > 0).any(axis=0)
+        if not cuttable.any() or (boxes.size >= wanted and (level or not once)):
+            break
+        if not cuttable.all():
+            finished.append(boxes.take(~cuttable))
+            boxes, scores = boxes.take(cuttable), scores[:, cuttable]
+        boxes, scores = halved(form, boxes, scores)
+    return Boxes.joined([*finished, boxes])

@@ -1,0 +1,161 @@
+"""A case, compiled for bounding: its expressions in normal form, their slopes, and their domain."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.algebra.derivatives import derivatives
+from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, hoist, in_order, rewritten
+from solvers.algebra.normal_form import NormalForm
+from solvers.algebra.tape import Tape, Values
+from solvers.problem.cases import SMALLEST_SIZE, Case
+
+_MOST_SWITCHES = 3
+_SLACK = 4e-16  # of a row's constant, for the rounding in its data
+_DOMAINS = {
+    **dict.fromkeys(("log", "log10"), "above"),
+    "sqrt": "from",
+    **dict.fromkeys(("asin", "acos", "atanh"), "within"),
+}
+
+
+class Piece(NamedTuple):
+    """`nodes` is the loss, then each row's excess. Every node of `above` must be above 0."""
+
+    nodes: tuple[Node, ...]
+    equalities: tuple[bool, ...]
+    above: tuple[Node, ...] = ()
+
+    @classmethod
+    def of(cls, case: Case) -> Piece:
+        return cls(case.compiled[0][: 1 + len(case.rows)], tuple(r.equality for r in case.rows))
+
+    def smooth_pieces(self, continuous: Sequence[str]) -> list[Piece]:
+        """One piece for each side of each `if`, unless there are many.
+
+        A box across a jump has no slope, so its bound would rise only as fast as it narrows.
+        """
+        gaps = [node.args[0] for node in in_order(self.nodes, continuous) if node.op == "if"]
+        gaps = [gap for gap in dict.fromkeys(gaps) if not gap.symbols.isdisjoint(continuous)]
+        if not 0 < len(gaps) <= _MOST_SWITCHES:
+            return [self]
+        # A switch inside a branch may be undefined where that branch is not taken.
+        always = set(_always_evaluated(self.nodes))
+        gap = next((gap for gap in gaps if gap in always), None)
+        if gap is None:
+            return [self]
+        sides = self._side(gap, 1, gap, ()), self._side(gap, 2, -gap, (gap,))
+        return [piece for side in sides for piece in side.smooth_pieces(continuous)]
+
+    def _side(self, gap: Node, branch: int, row: Node, above: tuple[Node, ...]) -> Piece:
+        def rule(node: Node, args: list[Node]) -> Node | None:
+            return args[branch] if node.op == "if" and node.args[0] is gap else None
+
+        nodes = (*rewritten(self.nodes, rule), row)
+        return Piece(nodes, (*self.equalities, False), self.above + above)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The variables that move. Those in `logs` are bounded in their logarithms."""
+
+    names: tuple[str, ...]
+    integers: frozenset[str]
+    logs: frozenset[str]
+    positive: frozenset[str]
+
+
+class Form:
+    """`careful` also encloses the expressions as they were written, which is sometimes tighter.
+
+    `far` also encloses the loss in the form that suits very large exponents.
+    """
+
+    def __init__(self, piece: Piece, shape: Shape, careful: bool, far: bool) -> None:
+        self.shape, self.equality = shape, np.array(piece.equalities, bool)
+        self.integer = np.array([name in shape.integers for name in shape.names], bool)
+        self.in_logs = np.array([name in shape.logs for name in shape.names], bool)
+        normal = NormalForm(piece.nodes, shape.names, shape.positive)
+        own = normal.nodes
+        others = [(k, node) for k, node in enumerate(piece.nodes) if careful and node is not own[k]]
+        if far and (wide := NormalForm(piece.nodes[:1], shape.names, shape.positive, True)).large:
+            least = functools.reduce(lambda a, b: apply("min", a, b), wide.large)
+            others.append((0, apply("if", ONE - least, wide.nodes[0], own[0])))
+        domain = [("above", node) for node in piece.above] + list(_domain(piece.nodes, shape))
+        slack = [
+            constant(_SLACK) * (apply("abs", size) + constant(SMALLEST_SIZE))
+            for size in normal.constants[1:]
+        ]
+        everything = [*own, *(node for _, node in others), *(node for _, node in domain)]
+        compiled, data = hoist(everything, shape.names, mark="@")
+        self.count = len(own)
+        self.nodes = compiled[: self.count]
+        self.alternatives = [k for k, _ in others]
+        self.domain = [kind for kind, _ in domain]
+        slopes = {
+            (k, i): slope
+            for i, name in enumerate(shape.names)
+            for k, slope in enumerate(derivatives(self.nodes, name, name in shape.logs))
+            if slope is not ZERO
+        }
+        self.slopes = list(slopes)
+        """The expression and the variable of each slope that `over_box` gives last."""
+        self.over_box, self.at_point = Tape([*compiled, *slopes.values()]), Tape(self.nodes)
+        self._slope_nodes = slopes
+        self._data_names = [*data, *(f"slack {k}" for k in range(len(slack)))]
+        self._data = Tape([*data.values(), *slack])
+
+    @functools.cached_property
+    def second_order(self) -> tuple[Tape, Tape, list[tuple[int, int, int]]]:
+        """The slopes alone; their own slopes; and the expression and two variables of each."""
+        bends = {}
+        for j, name in enumerate(self.shape.names):
+            slopes = {place: node for place, node in self._slope_nodes.items() if place[1] <= j}
+            found = derivatives([*slopes.values()], name, name in self.shape.logs)
+            bends |= {
+                (*place, j): x for place, x in zip(slopes, found, strict=True) if x is not ZERO
+            }
+        return Tape([*self._slope_nodes.values()]), Tape([*bends.values()]), list(bends)
+
+    def data(self, values: Values) -> dict[str, Any]:
+        """From the case's data and the variables that do not move."""
+        numbers = (np.clip(x, -1e300, 1e300) for x in self._data(values))
+        return dict(zip(self._data_names, numbers, strict=True))
+
+
+form_of = lru_cache(maxsize=1024)(Form)
+
+
+def _always_evaluated(roots: Sequence[Node]) -> list[Node]:
+    found, stack = {}, list(roots)
+    while stack:
+        if (node := stack.pop()) not in found:
+            found[node] = None
+            stack += node.args[:1] if node.op == "if" else node.args
+    return list(found)
+
+
+def _domain(roots: Sequence[Node], shape: Shape) -> Iterator[tuple[str, Node]]:
+    """Arguments that must be `above` 0, `from` 0 up, `within` 1 of 0, or `apart` from 0."""
+    needs = {}
+    for node in _always_evaluated(roots):
+        if node.op in _DOMAINS:
+            needs[_DOMAINS[node.op], node.args[0]] = None
+        elif node.op == "acosh":
+            needs["from", node.args[0] - ONE] = None
+        elif node.op == "div":
+            needs["apart", node.args[1]] = None
+        elif node.op == "pow" and node.args[1].op == "constant":
+            if node.args[1].label % 1:
+                needs["from", node.args[0]] = None
+            if node.args[1].label < 0:
+                needs["apart", node.args[0]] = None
+    for kind, node in needs:
+        if kind == "within" or node.label not in shape.logs:
+            yield kind, node

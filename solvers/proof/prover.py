@@ -1,0 +1,125 @@
+"""Prove one problem: bound every region, and adopt any better point that turns up."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.local.screen import Point
+from solvers.local.settle import settle
+from solvers.problem.clock import Clock
+from solvers.problem.region import Candidate, Region, best_of
+from solvers.proof.bounds import Examined
+from solvers.proof.branching import Task, bound_tasks, target, tolerance
+from solvers.proof.form import Form, Piece, Shape, form_of
+from solvers.proof.tangent import tangent_bound
+
+_MANY_VARIABLES = 5
+_FIRST_DOUBT = 8  # rounds after which an open case is searched again, and at each doubling
+
+Improve = Callable[[Region, Point], Candidate | None]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """No feasible point has a loss below `bound`. `best` may be better than the point given."""
+
+    bound: float
+    best: Candidate | None
+
+    @property
+    def closed(self) -> bool:
+        """Whether `best` is optimal; or, if there is none, whether nothing is feasible."""
+        if self.best is None:
+            return self.bound == math.inf
+        return bool(self.best.loss - self.bound <= tolerance(self.best.loss))
+
+
+def prove(
+    regions: Sequence[Region],
+    incumbent: Candidate | None,
+    clock: Clock,
+    improve: Improve,
+    *,
+    optima: Sequence[Candidate] = (),
+    far: bool = False,
+    most_work: float = math.inf,
+) -> Proof:
+    """Bound `regions`. `improve` polishes any point met that looks better than `incumbent`.
+
+    `optima` are the cases' local optima. `far` says that the regions reach very far out.
+    """
+    prover = _Prover(incumbent, improve)
+    lowest, rest = math.inf, []
+    by_case = {found.case: found for found in optima}
+    for region in regions:
+        many = sum(bool(a.high > a.low) for a in region.axes.values()) >= _MANY_VARIABLES
+        found = by_case.get(region.case) if many and not clock.expired else None
+        if found and (bound := tangent_bound(region, found)) >= target(prover.cutoff[0]):
+            lowest = min(lowest, bound)
+        else:
+            rest.append(region)
+    (bound,) = bound_tasks(_tasks(rest, far), prover.cutoff, prover.watch, clock, most_work)
+    return Proof(min(float(bound), lowest), prover.best)
+
+
+def shape_of(region: Region) -> Shape:
+    axes = {name: axis for name, axis in region.axes.items() if np.any(axis.high > axis.low)}
+    return Shape(
+        tuple(axes),
+        frozenset(name for name, axis in axes.items() if axis.integer),
+        frozenset(name for name, axis in axes.items() if axis.logarithmic),
+        frozenset(name for name, axis in axes.items() if np.all(axis.low >= 0)),
+    )
+
+
+def _tasks(regions: Sequence[Region], far: bool) -> list[Task]:
+    """Regions that differ only in their data share a task."""
+    groups: dict[Form, list[Region]] = defaultdict(list)
+    for region in regions:
+        shape = shape_of(region)
+        continuous = [name for name in shape.names if name not in shape.integers]
+        for piece in Piece.of(region.case).smooth_pieces(continuous):
+            groups[form_of(piece, shape, True, far)].append(region)
+    tasks = []
+    for form, members in groups.items():
+        each = [form.data({**r.data, **{n: a.low for n, a in r.axes.items()}}) for r in members]
+        columns = {name: np.array([own[name] for own in each], float) for name in each[0]}
+        data = {name: x[0] if (x == x[0]).all() else x for name, x in columns.items()}
+        low, high = (
+            np.array(
+                [[r.axes[n].end(way) for r in members] for n in form.shape.names], float
+            ).reshape(-1, len(members))
+            for way in (-1, 1)
+        )
+        tasks.append(Task.of(form, data, np.zeros(len(members), int), low, high, members))
+    return tasks
+
+
+class _Prover:
+    def __init__(self, incumbent: Candidate | None, improve: Improve) -> None:
+        self.best, self.improve = incumbent, improve
+        self.cutoff = np.array([incumbent.loss if incumbent else math.inf])
+
+    def watch(self, task: Task, seen: Examined) -> None:
+        cutoff, place = self.cutoff[0], int(seen.value.argmin())
+        if seen.value[place] < cutoff - 0.05 * tolerance(min(cutoff, 1e300)):
+            self._consider(task, seen, place)
+        elif task.rounds >= _FIRST_DOUBT and task.rounds.bit_count() == 1:
+            # No centre ever lies on an equation, so the most hopeful one is moved onto it.
+            place = int(seen.boxes.bound.argmin())
+            if seen.boxes.bound[place] < target(cutoff) and task.form.count > 1:
+                self._consider(task, seen, place)
+
+    def _consider(self, task: Task, seen: Examined, place: int) -> None:
+        region: Region = task.about[seen.boxes.root[place]]
+        point = {name: float(axis.low) for name, axis in region.axes.items()}
+        point |= dict(zip(task.form.shape.names, seen.centre[:, place].tolist(), strict=True))
+        nearby = best_of(settle(region, point), region.candidate(point))
+        found = best_of(self.improve(region, point), nearby)
+        if found and (not self.best or found.loss < self.best.loss - 1e-3 * tolerance(found.loss)):
+            self.best, self.cutoff[0] = found, found.loss

@@ -1,0 +1,83 @@
+"""A bound from one local optimum, for regions with too many variables to cut up.
+
+If the Lagrangian is convex over a region, its tangent at the optimum lies below it everywhere. That
+proves a linear or convex program at once.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.algebra.derivatives import derivatives
+from solvers.algebra.graph import constant, in_order, total
+from solvers.algebra.intervals import enclose
+from solvers.algebra.tape import evaluate
+from solvers.problem.cases import relative
+from solvers.problem.region import Candidate, Region
+from solvers.proof.form import Piece
+
+_ACTIVE = 1e-7
+_NO_SLOPE = 1e-12
+_KINKS = ("abs", "min", "max", "if", "floor", "ceil")
+
+
+def tangent_bound(region: Region, found: Candidate) -> float:
+    """A bound on the loss over `region`, from a point of its case; -inf if there is none."""
+    names = [name for name, axis in region.axes.items() if axis.high > axis.low]
+    nodes = Piece.of(region.case).nodes
+    if any(node.op in _KINKS for node in in_order(nodes, names)):
+        return -np.inf
+    low, high = (np.array([region.axes[n].end(way) for n in names], float) for way in (-1, 1))
+    still = {name: axis.low for name, axis in region.axes.items()}
+    point = np.clip([found.point[name] for name in names], low, high)
+    at = {**region.data, **still, **dict(zip(names, point, strict=True))}
+    slopes = np.array([evaluate(derivatives(nodes, name), at) for name in names], float)
+    if not np.isfinite(slopes).all():
+        return -np.inf
+    prices = _multipliers(region, at, slopes, point <= low, point >= high)
+    priced = total(constant(price) * node for price, node in zip(prices, nodes, strict=True))
+    first = [derivatives([priced], name)[0] for name in names]
+    box = {**at, **{name: (a, b) for name, a, b in zip(names, low, high, strict=True)}}
+    bends = np.array([enclose(derivatives(first, name), box) for name in names], float)
+    least, most = bends[..., 0], bends[..., 1]
+    if not np.isfinite(bends).all() or not np.isfinite(enclose(first, box)).all():
+        return -np.inf
+    sizes = np.maximum(abs(least), abs(most))
+    curvature = np.diag(least) - (sizes.sum(axis=1) - np.diag(sizes))  # Gershgorin
+    if curvature.min() < 0:
+        spread = np.linalg.norm((most - least) / 2, 2)
+        lowest = np.linalg.eigvalsh((least + most) / 2)[0] - spread + 1e-14 * sizes.max()
+        curvature = np.full(len(names), lowest) if lowest >= 0 else curvature
+    slope = slopes @ prices
+    slope[abs(slope) <= _NO_SLOPE * (abs(slopes) @ abs(prices))] = 0  # the multipliers' rounding
+    vertex = np.clip(-slope / np.where(curvature > 0, curvature, np.inf), low - point, high - point)
+    steps = np.array([low - point, high - point, vertex])
+    fall = (slope * steps + curvature * steps**2 / 2).min(axis=0).sum()
+    return float(np.fmax(enclose([priced], at)[0][0] + fall, -np.inf))
+
+
+def _multipliers(
+    region: Region,
+    at: dict[str, float],
+    slopes: np.ndarray,
+    at_low: np.ndarray,
+    at_high: np.ndarray,
+) -> np.ndarray:
+    """1 for the loss, then for each row the price that best levels the Lagrangian."""
+    from scipy.optimize import nnls
+
+    _, excesses, sizes = region.outputs(at)
+    signed = [
+        (k, way)
+        for k, (row, excess, size) in enumerate(zip(region.case.rows, excesses, sizes, strict=True))
+        for way in ((1, -1) if row.equality else (1,) * bool(relative(excess, size) > -_ACTIVE))
+    ]
+    unit = np.eye(len(slopes))
+    columns = [way * slopes[:, k + 1] for k, way in signed] + [*-unit[at_low], *unit[at_high]]
+    prices = np.append(1.0, np.zeros(len(excesses)))
+    if signed:
+        for (k, way), price in zip(
+            signed, nnls(np.transpose(columns), -slopes[:, 0])[0], strict=False
+        ):
+            prices[k + 1] += way * price
+    return prices
