@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from solvers.local.engine import Engine
@@ -83,6 +84,8 @@ class _Search(Widening):
 
     def run(self) -> Outcome:
         self.engine = self.settings.engine()
+        if self.settings.solver == "bonmin" and self.settings.certify and not self.settings.executable:
+            self.engine = self._with_ipopt_behind(self.engine)
         self.search_first()
         proof, everywhere = None, False
         for _ in range(_MOST_PROOFS):
@@ -111,10 +114,24 @@ class _Search(Widening):
             proof = None
         return self._judged(proof, everywhere)
 
+    def _with_ipopt_behind(self, engine: Engine) -> Engine:
+        """Bonmin gives up on kinks and poles. Where a proof follows, any good point will do."""
+
+        def run(regions: Sequence[Region], clock: Clock, hint: Point | None = None) -> list[Candidate]:
+            try:
+                return engine(regions, clock, hint)
+            except SolverFailure:
+                self._note("Bonmin gave up, and IPOPT took over.")
+                return Ipopt()(regions, clock, hint)
+
+        return run
+
+    def _note(self, note: str) -> None:
+        self.notes += [note] * (note not in self.notes)
+
     def _adopt(self, proof: Proof) -> None:
         assert proof.best
-        note = "The global solver found a better point than the local search."
-        self.notes += [note] * (note not in self.notes)
+        self._note("The global solver found a better point than the local search.")
         self.move_to(proof.best)
 
     def _prove(self, regions: list[Region], clock: Clock, *, far: bool) -> Proof:

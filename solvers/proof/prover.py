@@ -109,16 +109,20 @@ class _Prover:
         cutoff, place = self.cutoff[0], int(seen.value.argmin())
         if seen.value[place] < cutoff - 0.05 * tolerance(min(cutoff, 1e300)):
             self._consider(task, seen, place)
-        elif task.rounds >= _FIRST_DOUBT and task.rounds.bit_count() == 1:
-            # No centre ever lies on an equation, so the most hopeful one is moved onto it.
-            place = int(seen.boxes.bound.argmin())
-            if seen.boxes.bound[place] < target(cutoff) and task.form.count > 1:
-                self._consider(task, seen, place)
+            return
+        # No centre ever lies on an equation or in a corner, so a hopeful box is looked at too.
+        hopeful = seen.boxes.bound < target(cutoff)
+        if task.rounds < _FIRST_DOUBT or task.rounds.bit_count() > 1:
+            hopeful &= ~seen.scores.any(axis=0)
+        if hopeful.any() and task.form.count > 1:
+            self._consider(task, seen, int(np.where(hopeful, seen.boxes.bound, np.inf).argmin()))
 
     def _consider(self, task: Task, seen: Examined, place: int) -> None:
         region: Region = task.about[seen.boxes.root[place]]
         point = {name: float(axis.low) for name, axis in region.axes.items()}
-        point |= dict(zip(task.form.shape.names, seen.centre[:, place].tolist(), strict=True))
+        centre = np.clip(seen.centre[:, place], *(x[:, place] for x in seen.boxes[1:3]))
+        levels = seen.centre[:, place] if seen.value[place] < np.inf else centre
+        point |= dict(zip(task.form.shape.names, levels.tolist(), strict=True))
         nearby = best_of(settle(region, point), region.candidate(point))
         found = best_of(self.improve(region, point), nearby)
         if found and (not self.best or found.loss < self.best.loss - 1e-3 * tolerance(found.loss)):

@@ -156,3 +156,38 @@ def test_replacing_one_of_the_models_own_components_is_caught(cli, write):
     path = write("mine.py", "import pyomo.environ as pyo\ndef extend(m):\n    m.s = pyo.Var()\n")
     ran = cli("solve", SHAH, "--extend", path, "--json")
     assert (ran.code, ran.out) == (2, "") and "another name" in ran.err
+
+
+def with_a_pole(m):
+    z = m.z = pyo.Var(bounds=(0, 100))
+    dip = 2 * pyo.exp(-(((z - 0.2) / 0.02) ** 2))
+    m.charge("extra", per_year=100 * ((0.01 / z) ** 0.6 + 1e-4 * (z - 50) ** 2 + 3 - dip))
+
+
+def with_a_flat_fee(m):
+    m.notice = pyo.Var(within=pyo.NonNegativeReals)
+    m.charge("rush", per_year=pyo.Expr_if(m.notice <= 3, 100 * (3 - m.notice), 0))
+
+
+def with_no_cap(m):
+    m.lot_cap = pyo.Param(initialize=float("inf"), mutable=True)
+    m.lot = pyo.Constraint(expr=m.n * m.Q <= m.lot_cap)
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "bonmin"])
+@pytest.mark.parametrize(
+    ("extend", "profit"),
+    [(with_a_pole, 198_982.97), (with_a_flat_fee, 199_124.34), (with_no_cap, 199_124.34)],
+)
+def test_poles_flats_and_infinite_caps_get_the_right_verdict(solver, extend, profit):
+    result = pyomo_models.solve(SHAH, solver, extend=extend)
+    assert (result.status, result.objective) == ("optimal", approx(profit, abs=0.01))
+
+
+def test_an_overflow_is_not_called_infeasible():
+    assert pyomo_models.solve(SHAH, fix={"T": 1e5, "n": 1}).status == "failed"
+
+
+def test_the_result_says_when_the_proof_reaches_beyond_the_box():
+    result = pyomo_models.solve(SHAH)
+    assert result.proved_everywhere and "and beyond" in str(result)

@@ -62,3 +62,18 @@ def test_a_missing_or_useless_executable_fails_clearly(cli, idaes_bin, write):
     useless = cli("solve", SHAH, "--json", "--executable", mute)
     assert useless.code == 4
     assert ".nl protocol" in useless.json["message"]
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("echo 'error while loading shared libraries: libx.so' >&2; exit 127", "libx.so"),
+        ("kill -SEGV $$", "SIGSEGV"),
+        ('echo "$LD_LIBRARY_PATH"; exit 1', None),
+    ],
+)
+def test_the_loaders_message_or_the_signal_is_shown(cli, idaes_bin, write, script, words):
+    broken = write("broken", f"#!/bin/sh\n{script}\n")
+    broken.chmod(0o755)
+    ran = cli("solve", SHAH, "--json", "--executable", broken)
+    assert ran.code == 4 and (words or str(idaes_bin)) in ran.json["message"]

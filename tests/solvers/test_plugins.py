@@ -134,3 +134,28 @@ def test_only_enumeration_takes_a_step_function_and_proves_it():
 def test_the_package_knows_nothing_of_inventory_and_loads_no_solver():
     code = "import solvers, sys; print({'pyomo_models', 'idaes', 'casadi'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@every_solver
+def test_pyomos_usual_keywords(name, capfd, caplog):
+    m = line()
+    m.cost = pyo.Objective(expr=(m.x - 3) ** 2 + 1)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver = pyo.SolverFactory(name)
+    solver.options.timelimit = 30
+    keywords = {"tee": True, "keepfiles": True, "symbolic_solver_labels": True}
+    results = solver.solve(m, load_solutions=False, **keywords)
+    assert m.x.value is None and "Termination condition: optimal" in capfd.readouterr().out
+    m.solutions.load_from(results)
+    assert m.x.value == pytest.approx(3)
+    assert "does not fill the suffix dual" in caplog.text
+    assert solver.version() >= (2, 0)
+
+
+def test_a_claim_that_holds_only_in_a_guessed_box_is_not_made():
+    m = line((1, None))
+    # Far out, rounding leaves the second term unknown, so nothing is proved there.
+    m.cost = pyo.Objective(expr=pyo.atan(m.x) + pyo.sin(m.x) ** 2 + pyo.cos(m.x) ** 2)
+    results = pyo.SolverFactory("casadi_ipopt").solve(m)
+    assert results.solver.termination_condition == Ending.feasible
+    assert results.problem.lower_bound == -math.inf
