@@ -72,6 +72,13 @@ class Parameter:
     neutral: float | None = None
     topic: str = ""
 
+    def __post_init__(self) -> None:
+        if self.unit.kind == "breaks" and not self.columns:
+            stem = "break" if self.name == "price_breaks" else self.name
+            size = Parameter(f"{stem}_size", "order size", UNITS)
+            price = Parameter(f"{stem}_price", "price", MONEY_A_UNIT, POSITIVE)
+            object.__setattr__(self, "columns", (size, price))
+
     @property
     def required(self) -> bool:
         return not self.optional and self.default is None
@@ -82,7 +89,7 @@ class Parameter:
 
     @property
     def is_numeric(self) -> bool:
-        return self.unit.kind not in ("terms", "breaks", "pairs") and not self.indexed
+        return not (self.unit.kind in ("terms", "pairs") or self.indexed or self.columns)
 
 
 def optional(name: str, meaning: str, unit: Unit, allowed: Range = NOT_NEGATIVE) -> Parameter:

@@ -78,7 +78,7 @@ class Study:
                     if spec.by_name[name].is_numeric:
                         check_range(spec.by_name[name], level)
                 values = spec.complete(overlay(self.instance.given, change))
-                items[place] = spec.name, flat_values(values)
+                items[place] = spec.name, flat_values(spec, values)
             except InputError as error:
                 answers[place] = Answer("invalid", str(error))
         if not follow_up:

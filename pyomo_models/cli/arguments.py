@@ -39,6 +39,18 @@ def _percentages(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 10,20") from None
 
 
+def _model_file(text: str) -> str:
+    if not text.lower().endswith((".nl", ".gms")):
+        raise argparse.ArgumentTypeError(f"{text!r} does not end in .nl or .gms")
+    return text
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
 def _repeated(parser: Any, flag: str, metavar: str, words: str, **more: Any) -> None:
     parser.add_argument(flag, action="append", default=[], metavar=metavar, help=words, **more)
 
@@ -106,6 +118,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _solving(report, "default: yes")
 
+    export = command("export", "exporting", "Write the model for another solver.", "file")
+    export.add_argument(
+        "--out", metavar="FILE", required=True, type=_model_file, help="a .nl or .gms file"
+    )
+    _solving(export, "not used")
+
     studied, few = ("file", "json", "plot", "table", "jobs"), "default: for up to 25 points"
     sweep = command("sweep", "studies", "Solve on a grid of parameter values.", *studied)
     words = "start:stop:count or a list, as in Q_d=1000:6000:6 or M=20days,30days"
@@ -135,6 +153,7 @@ def build_parser() -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help="prove each exact optimum (default: no)",
     )
+    reproduce.add_argument("--full", action="store_true", help="every row, not only the summary")
     command("models", "reference", "List the models, or one model's parameters.").add_argument(
         "name", nargs="?", metavar="NAME"
     )
@@ -142,6 +161,9 @@ def build_parser() -> argparse.ArgumentParser:
         "name", metavar="MODEL"
     )
     command("doctor", "doctor", "Check which solvers work on this machine.")
+    serve = command("serve", "serving", "Open the planner's page, on this machine only.")
+    serve.add_argument("--port", type=_port, metavar="N", help="the port to listen on")
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
     return parser
 
 
@@ -162,6 +184,8 @@ def _batch(parser: Any) -> None:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--shared-storage", metavar="A", help="the sum of space * Q over all items is at most A")
     add("--shared-budget", metavar="B", help="the sum of all order values is at most B")
+    add("--by-supplier", action="store_true", help="order each supplier's items together")
+    add("--suppliers", metavar="FILE_OR_SHEET", help="a table with each supplier's terms")
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
     add(
         "--restart",

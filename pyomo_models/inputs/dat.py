@@ -18,7 +18,7 @@ from pyomo_models.inputs.text import decode, plain, read_bytes, with_unix_newlin
 LARGEST_FILE = 2**20
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|\#[^\n]*|/\*.*?\*/)|(?P<quoted>"[^"\n]*"|'[^'\n]*')|(?P<mark>:=|=|;)"""
-    r"""|(?P<stray>["']|/\*)|(?P<word>(?:(?!:=|/\*)[^\s;\#"=])+)""",
+    r"""|(?P<stray>["']|/\*)|(?P<word>(?i:param)(?=:)|(?:(?!:=|/\*)[^\s;\#"=])+)""",
     re.DOTALL,
 )
 _FORM = "Each statement looks like: param alpha := 10000;"
@@ -31,6 +31,16 @@ class Entry:
     name: str
     raw: Any
     place: str
+
+
+class Words(str):
+    """A statement's value without its quotes. `typed` keeps them, to tell its parts apart."""
+
+    typed: str
+
+
+class TableColumn(str):
+    """Indices and values from the table form, which only an indexed parameter can take."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +60,7 @@ def parse_dat(text: str, source: str) -> list[Entry]:
     statement: list[_Token] = []
     for token in _tokens(plain(with_unix_newlines(text)), source):
         if token.text == ";":
-            if statement and [each.text.lower() for each in statement] not in (["data"], ["end"]):
-                entries.append(_entry(statement, source))
+            entries += _entries(statement, source)
             statement = []
         elif statement and token.text.lower() == "param":
             raise _lost_semicolon(statement, source)
@@ -83,7 +92,7 @@ def _check_keyword(token: _Token, source: str) -> None:
             "Copy the values into this file",
             place,
         )
-    if word not in ("param", "data", "end"):
+    if word not in ("param", "set", "data", "end"):
         raise InputError(f"expected `param` but found {token.text[:40]!r}", _FORM, place)
 
 
@@ -96,15 +105,45 @@ def _lost_semicolon(statement: list[_Token], source: str) -> InputError:
     )
 
 
-def _entry(statement: list[_Token], source: str) -> Entry:
+def _entries(statement: list[_Token], source: str) -> list[Entry]:
+    words = [token.text.lower() for token in statement]
+    if words in ([], ["data"], ["end"]):
+        return []
     place = f"{source}, line {statement[0].line}"
-    if len(statement) < 3 or statement[0].text.lower() != "param" or statement[2].kind != "mark":
-        raise InputError("expected a name and := after `param`", _FORM, place)
-    name, value = statement[1].text, statement[3:]
+    marks = [index for index, token in enumerate(statement) if token.kind == "mark"]
+    is_table = words[0] == "param" and len(words) > 1 and words[1].startswith(":")
+    if not marks or words[0] not in ("param", "set") or (marks[0] != 2 and not is_table):
+        raise InputError(f"expected a name and := after `{words[0][:40]}`", _FORM, place)
+    if len(marks) > 1:
+        raise _lost_semicolon(statement[: marks[1] - 1], source)
+    head, value = " ".join(x.text for x in statement[1 : marks[0]]), statement[marks[0] + 1 :]
+    if words[0] == "set":  # each indexed parameter lists its own indices
+        return []
     if not value:
-        raise InputError(f"{name} has no value", "Give one, or remove the line", place)
-    for index, token in enumerate(value):
-        if token.kind == "mark":
-            raise _lost_semicolon(statement[: index + 2], source)
-    words = [token.text[1:-1] if token.kind == "quoted" else token.text for token in value]
-    return Entry(name, " ".join(words), place)
+        raise InputError(f"{head} has no value", "Give one, or remove the line", place)
+    if is_table:
+        return _table(head.rpartition(":")[2].replace(",", " ").split(), value, place)
+    return [Entry(head, _words(value), place)]
+
+
+def _table(names: list[str], cells: list[_Token], place: str) -> list[Entry]:
+    """Each row is an index and a value for each name. A dot leaves a value out."""
+    width = len(names) + 1
+    if not names or len(cells) % width:
+        raise InputError(
+            f"the table's {len(cells)} cells do not make rows of an index and {len(names)} values",
+            'Write it like: param : K d := 1 1.87 1736  2 5.27 656; and quote "30 days"',
+            place,
+        )
+    entries = []
+    for column, name in enumerate(names, start=1):
+        pairs = zip(cells[::width], cells[column::width], strict=True)
+        if given := [token for pair in pairs if pair[1].text != "." for token in pair]:
+            entries.append(Entry(name, TableColumn(_words(given).typed), place))
+    return entries
+
+
+def _words(tokens: list[_Token]) -> Words:
+    words = Words(" ".join(x.text[1:-1] if x.kind == "quoted" else x.text for x in tokens))
+    words.typed = " ".join(token.text for token in tokens)
+    return words

@@ -11,6 +11,8 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.dat import Entry, read_dat
+from pyomo_models.inputs.flat import flat_values as flat_values
+from pyomo_models.inputs.flat import nested_values, parameter_for, split_name, with_changes
 from pyomo_models.inputs.values import read_value
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
@@ -40,28 +42,19 @@ class Instance:
     def changed(self, entries: Iterable[Entry]) -> Instance:
         """With `entries` added, or put in place of earlier values. None removes a value."""
         values, places = read_entries(self.spec, entries)
-        given = {name: v for name, v in {**self.given, **values}.items() if v is not None}
+        for name, place in places.items():
+            stem, index = split_name(name)
+            known = values.get(stem) or self.given.get(stem)
+            if index is not None and known and index not in known:
+                cause = f"{stem} has no entry {index}: it has {', '.join(map(str, known))}"
+                raise InputError(cause, f"Use one of those, or give the whole of {stem}", place)
+        given = {name: v for name, v in with_changes(self.given, values).items() if v is not None}
         return replace(self, given=given, places={**self.places, **places})
-
-
-def flat_values(values: Mapping[str, Any]) -> dict[str, float]:
-    """The value of each of the model's `Param`s, by its Pyomo name."""
-    flat = dict(values)
-    flat.pop("terms", None)
-    for index, (size, price) in enumerate(flat.pop("price_breaks", ()), start=1):
-        flat[f"break_size[{index}]"], flat[f"break_price[{index}]"] = size, price
-    return flat
 
 
 def instance_of(spec: ModelSpec, flat: Mapping[str, float]) -> Instance:
     """The inverse of `flat_values`."""
-    given: dict[str, Any] = {name: level for name, level in flat.items() if name in spec.by_name}
-    if count := sum(name.startswith("break_size[") for name in flat):
-        given["price_breaks"] = tuple(
-            (flat[f"break_size[{index}]"], flat[f"break_price[{index}]"])
-            for index in range(1, count + 1)
-        )
-    return Instance(spec, given, {}, "")
+    return Instance(spec, nested_values(spec, flat), {}, "")
 
 
 def read_entries(
@@ -71,10 +64,11 @@ def read_entries(
     places: dict[str, str] = {}
     for entry in entries:
         try:
-            name = spec.parameter_named(entry.name).name
+            parameter = parameter_for(spec, entry.name)
+            name = parameter.name
             if name in values:
                 raise InputError(f"{name} is given twice, first at {places[name]}", "Remove one")
-            values[name] = None if entry.raw is None else read_value(spec.by_name[name], entry.raw)
+            values[name] = None if entry.raw is None else read_value(parameter, entry.raw)
         except InputError as error:
             raise error.at(entry.place) from None
         places[name] = entry.place

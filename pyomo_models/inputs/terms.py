@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.flat import with_changes
 from pyomo_models.inputs.text import plain
 from pyomo_models.models.general_terms import SETS
 from pyomo_models.parameters import DAYS_PER_YEAR
@@ -44,7 +45,7 @@ def overlay(base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any
         base = {name: level for name, level in base.items() if name not in SETS}
     elif base.get("terms") and not change.keys().isdisjoint(SETS):
         base = base["terms"].parameters() | {n: x for n, x in base.items() if n != "terms"}
-    return {**base, **change}
+    return with_changes(base, change)
 
 
 def read_terms(raw: Any) -> Terms:

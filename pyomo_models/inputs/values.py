@@ -6,16 +6,19 @@ import itertools
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.dat import TableColumn
+from pyomo_models.inputs.flat import Index, one_entry, read_index
 from pyomo_models.inputs.numerals import NUMERAL, Decimal, read_numeral
 from pyomo_models.inputs.terms import read_terms
 from pyomo_models.inputs.text import plain
 from pyomo_models.parameters import DAYS_PER_YEAR, LARGEST, Parameter
 
 Breaks = tuple[tuple[float, float], ...]
+Rows = tuple[tuple[float, ...], ...]
 
 LONGEST_BARE_CREDIT = 2
 _PER_YEAR = {
@@ -30,6 +33,8 @@ _VALUE = re.compile(
     rf"(?P<sign>-(?={_CURRENCY}))?(?P<before>{_CURRENCY})?\s*(?P<top>{NUMERAL})"
     rf"(?:\s*/\s*(?P<bottom>{NUMERAL}))?\s*(?:(?P<after>{_CURRENCY})|(?P<unit>%|[A-Za-z]+))?"
 )
+_WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s\[\]]+""")
+_CELL = re.compile(r"[-+]?[.\d]+(?:,\d+)?(?:[eE][-+]?\d+)?(?:/\d+)?(?:\s*(?:%|[A-Za-z]+))?")
 _RARELY_ABOVE_ONE = (
     *("holding_rate", "vendor_holding_rate", "inflation"),
     *("interest_charged", "interest_earned", "vendor_interest"),
@@ -43,15 +48,59 @@ _EXAMPLES = {
 
 def read_value(parameter: Parameter, raw: Any, decimal: Decimal | None = None) -> Any:
     """The checked value: years for a time, a share for a percentage."""
+    if parameter.indexed:
+        return _read_indexed(parameter, raw, decimal)
+    if isinstance(raw, TableColumn):
+        raise InputError(f"{parameter.name} has no index", "Give it a statement of its own")
     if parameter.unit.kind == "terms":
         return read_terms(raw)
     if parameter.unit.kind == "breaks":
         return read_breaks(raw, decimal)
+    if parameter.columns:
+        return _read_rows(parameter, raw, decimal)
     value, bare = read_amount(parameter, raw, decimal)
     check_range(parameter, value)
     if bare:
         check_bare_credit(parameter, value)
     return value
+
+
+def _read_indexed(parameter: Parameter, raw: Any, decimal: Decimal | None) -> dict[Index, float]:
+    name = parameter.name
+    like = f'Write each index and its value, like {name} := 1 1.87  2 5.27, and quote "30 days"'
+    if isinstance(raw, str):
+        words = [x.strip(",") for x in _WORD.findall(plain(getattr(raw, "typed", raw)))]
+        if len(words := [word for word in words if word]) % 2:
+            raise InputError(f"{name} holds {len(words)} words, which do not pair up", like)
+        pairs = list(zip(words[::2], (word.strip("\"'") for word in words[1::2]), strict=True))
+    elif hasattr(raw, "items"):
+        pairs = list(raw.items())
+    else:
+        pairs = list(enumerate(raw, start=1)) if isinstance(raw, Iterable) else []
+    if not pairs:
+        raise InputError(f"{name} needs a value for each index", like)
+    entries: dict[Index, float] = {}
+    for key, cell in pairs:
+        if (index := read_index(key)) in entries:
+            raise InputError(f"{name} gives the index {index} twice", like)
+        entries[index] = read_value(one_entry(parameter, index), cell, decimal)
+    return entries
+
+
+def _read_rows(parameter: Parameter, raw: Any, decimal: Decimal | None) -> Rows:
+    name, columns = parameter.name, parameter.columns
+    like = f"Write {' and '.join(column.meaning for column in columns)}, row after row"
+    if isinstance(raw, str):
+        if re.search(r"[^\s,;:|@=()\[\]\"']", _CELL.sub("", plain(raw))):
+            raise InputError(f"{name} is {raw[:40]!r}, which is not a list of numbers", like)
+        cells: list[Any] = _CELL.findall(plain(raw))
+    else:
+        rows = raw.items() if isinstance(raw, Mapping) else raw if isinstance(raw, Iterable) else []
+        cells = [x for row in rows for x in (row if isinstance(row, list | tuple) else [row])]
+    if not cells or len(cells) % len(columns):
+        raise InputError(f"{name} holds {len(cells)} values, which do not fill its rows", like)
+    levels = [read_value(c, x, decimal) for c, x in zip(itertools.cycle(columns), cells)]
+    return tuple(zip(*[iter(levels)] * len(columns), strict=True))
 
 
 def check_bare_credit(parameter: Parameter, value: float) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError, ParameterError
 from pyomo_models.inputs.dat import Entry
+from pyomo_models.inputs.flat import parameter_for, split_name
 from pyomo_models.inputs.instance import Item, flat_values, read_entries
 from pyomo_models.inputs.numerals import Decimal
 from pyomo_models.inputs.tables.cells import Notation, read_column
@@ -59,7 +60,8 @@ class ItemReader:
             self._model_column = headers.match(sheet.header, ["model"]).get("model")
             self.rows_of = self._rows_by_model(model)
             self.columns = {
-                spec: headers.match(sheet.header, [*spec.by_name, *extras]) for spec in self.rows_of
+                spec: headers.match(sheet.header, [*spec.by_name, *extras, *self._entries(spec)])
+                for spec in self.rows_of
             }
         except InputError as error:
             raise error.at(sheet.source) from None
@@ -87,6 +89,13 @@ class ItemReader:
             self._read_model(spec, rows, cells if whole else [[c[r] for r in rows] for c in cells])
         self._describe_columns()
         return items
+
+    def _entries(self, spec: ModelSpec) -> list[str]:
+        stems = [
+            (text, text.partition("[")[0].strip()) for text in self.sheet.header if "[" in text
+        ]
+        indexed = [x.name for x in spec.parameters if x.indexed]
+        return [parameter_for(spec, text).name for text, stem in stems if stem in indexed]
 
     def _rows_by_model(self, default: ModelSpec) -> dict[ModelSpec, list[int]]:
         if self._model_column is None:
@@ -118,7 +127,9 @@ class ItemReader:
         items, columns = self.items, self.columns[spec]
         defaults, places = self._defaults_for(spec)
         lacking = [
-            x.name for x in spec.parameters if x.required and x.name not in (*columns, *defaults)
+            x.name
+            for x in spec.parameters
+            if x.required and x.name not in (*(split_name(c)[0] for c in columns), *defaults)
         ]
         if lacking and len(self.rows_of) == 1:
             name = lacking[0]
@@ -132,7 +143,7 @@ class ItemReader:
             )
         parsed = {}
         for name, column in columns.items():
-            parameter = EXTRAS[name] if name in self.extras else spec.by_name[name]
+            parameter = EXTRAS[name] if name in self.extras else parameter_for(spec, name)
             parsed[name] = read_column(
                 parameter, cells[column.position], column.unit, items.notation
             )
@@ -149,7 +160,7 @@ class ItemReader:
                 try:
                     items.valid[row] = (
                         spec.name,
-                        flat_values(self._complete(spec, row, own, defaults)),
+                        flat_values(spec, self._complete(spec, row, own, defaults)),
                     )
                 except ParameterError as error:
                     position = columns[error.name].position if error.name in own else None

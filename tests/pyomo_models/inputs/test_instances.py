@@ -55,7 +55,7 @@ def test_files_as_people_save_them_read_like_clean_ones(write, content):
         ('param alpha := "10000;', "never closed"),
         ("include other.dat;", "`include` is not allowed"),
         ("load other.csv;", "`load` is not allowed"),
-        ("set S := 1 2;", "expected `param`"),
+        ("var x := 1;", "expected `param`"),
         (f"{ALPHA} param max_shipments := 2.5;", "whole number"),
     ],
 )
