@@ -15,18 +15,22 @@ Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "b
 
 @dataclass(frozen=True)
 class Unit:
+    """`per_year` and `goods` are powers. With them, `100/month` and `450 per 100` can be read."""
+
     kind: Kind
     label: str
+    per_year: int = 0
+    goods: int = 0
 
 
-UNITS = Unit("number", "units")
-UNITS_A_YEAR = Unit("number", "units a year")
+UNITS = Unit("number", "units", goods=1)
+UNITS_A_YEAR = Unit("number", "units a year", per_year=1, goods=1)
 NUMBER = Unit("number", "number")
 COUNT = Unit("count", "whole number")
 MONEY = Unit("money", "money")
-MONEY_A_UNIT = Unit("money", "money a unit")
-MONEY_A_UNIT_A_YEAR = Unit("money", "money a unit a year")
-YEARLY_RATE = Unit("rate", "share a year")
+MONEY_A_UNIT = Unit("money", "money a unit", goods=-1)
+MONEY_A_UNIT_A_YEAR = Unit("money", "money a unit a year", per_year=1, goods=-1)
+YEARLY_RATE = Unit("rate", "share a year", per_year=1)
 SHARE = Unit("rate", "share")
 TIME = Unit("time", "years")
 CREDIT_PERIOD = Unit("credit", "years")

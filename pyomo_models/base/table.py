@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,7 +20,12 @@ class Formatted(NamedTuple):
     def __str__(self) -> str:
         if not self.number_format.strip("0") and float(self.value).is_integer():
             return f"{int(self.value):0{len(self.number_format)}d}"
-        return f"{100 * self.value:.15g}%" if "%" in self.number_format else str(self.value)
+        return f"{100 * self.value:.15g}%" if self.is_percentage else str(self.value)
+
+    @property
+    def is_percentage(self) -> bool:
+        """A % in quotes is only a label: it does not multiply by 100."""
+        return "%" in re.sub(r'"[^"]*"|[\\_*].', "", self.number_format)
 
 
 @dataclass(frozen=True)
@@ -33,12 +39,17 @@ class Dialect:
 
 @dataclass
 class Table:
-    """An empty cell is None. Columns named in `times` hold years."""
+    """An empty cell is None. Columns named in `times` hold years.
+
+    A workbook also gets the `formats` of some columns, and the `appendices` as further sheets.
+    """
 
     columns: list[str]
     rows: Sequence[Sequence[Any]]
     times: Sequence[str] = ()
     dialect: Dialect = field(default_factory=Dialect)
+    formats: Mapping[str, str] = field(default_factory=dict)
+    appendices: Mapping[str, Table] = field(default_factory=dict)
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]

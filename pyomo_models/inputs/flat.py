@@ -12,6 +12,7 @@ from typing import Any
 from pyomo.core.base.component_namer import index_repr
 
 from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.price_lists import follow_unit_cost
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
 
@@ -66,6 +67,7 @@ def with_changes(values: Mapping[str, Any], change: Mapping[str, Any]) -> dict[s
             stem, index = split_name(name)
             entries = {**(merged.get(stem) or {}), index: merged.pop(name)}
             merged[stem] = {key: x for key, x in entries.items() if x is not None} or None
+    follow_unit_cost(merged)
     return merged
 
 

@@ -13,7 +13,9 @@ from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.dat import Entry, read_dat
 from pyomo_models.inputs.flat import flat_values as flat_values
 from pyomo_models.inputs.flat import nested_values, parameter_for, split_name, with_changes
-from pyomo_models.inputs.values import read_value
+from pyomo_models.inputs.values import read_quantity, read_value
+from pyomo_models.inputs.units import clashing_goods
+from pyomo_models.inputs.price_lists import check_has_base
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 
@@ -62,6 +64,7 @@ def read_entries(
 ) -> tuple[dict[str, Any], dict[str, str]]:
     values: dict[str, Any] = {}
     places: dict[str, str] = {}
+    goods: dict[str, str | None] = {}
     for entry in entries:
         try:
             parameter = parameter_for(spec, entry.name)
@@ -69,9 +72,18 @@ def read_entries(
             if name in values:
                 raise InputError(f"{name} is given twice, first at {places[name]}", "Remove one")
             values[name] = None if entry.raw is None else read_value(parameter, entry.raw)
+            check_has_base(name, values[name], spec.by_name)
         except InputError as error:
             raise error.at(entry.place) from None
         places[name] = entry.place
+        if parameter.is_numeric and parameter.unit.goods and isinstance(entry.raw, str):
+            goods[name] = read_quantity(parameter, entry.raw).measure.goods
+    if odd := clashing_goods(goods):
+        raise InputError(
+            f"{odd} counts in {goods[odd]}s, and demand or another value may not",
+            "Give all sizes and prices in the unit of demand",
+            places[odd],
+        )
     return values, places
 
 

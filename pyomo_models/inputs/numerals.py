@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 from pyomo_models.base.errors import InputError
@@ -20,6 +21,16 @@ _PATTERNS = {
     )
     for name, (mark, group) in _MARKS.items()
 }
+
+
+class Ambiguous(InputError):
+    """A value that only its author can settle. `readings` are clear ways to write it."""
+
+    def __init__(self, cause: str, readings: Sequence[str], fix: str = "") -> None:
+        self.readings = tuple(dict.fromkeys(readings))
+        ways = " or ".join(f'"{reading}"' for reading in self.readings)
+        super().__init__(cause, fix or (f"Write {ways}" if ways else "Write it with its unit"))
+        self.args = cause, self.readings, self.fix
 
 
 def readings(numeral: str) -> dict[Decimal, float]:

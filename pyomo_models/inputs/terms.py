@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,65 +9,94 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import with_changes
-from pyomo_models.inputs.text import plain
-from pyomo_models.models.general_terms import SETS
-from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.inputs.numerals import Ambiguous
+from pyomo_models.inputs.terms_grammar import Schedule, read_schedule, said_back
+from pyomo_models.inputs.text import plain, says_nothing
+from pyomo_models.models.general_terms import ALWAYS_SAID, SETS
 
-_ON_DELIVERY = re.compile(r"c\.?o\.?d\.?|cash( on delivery)?|(due )?(up)?on (receipt|delivery)")
-_DAYS = r"(?:\s*(?:days?|d))?"
-_TERMS = re.compile(
-    rf"(?:(?P<percent>\d+(?:[.,]\d+)?|\.\d+)\s*(?:%\s*(?:/|within|in)?|/)\s*(?P<within>\d+){_DAYS}"
-    rf"[\s,;/-]*)?(?:net|n)[\s/-]*(?P<net>\d+){_DAYS}"
-)
+Pairs = tuple[tuple[float, float], ...]
+_LONGEST = 600
+_LIKE = 'Write them like "2/10 net 30", "net 45 EOM", "COD" or "30% deposit, balance net 60"'
 
 
 @dataclass(frozen=True)
 class Terms:
-    """Periods are in years."""
+    """Periods are in years. `credit_period` is when the balance is due."""
 
     text: str
+    schedule: Schedule
     credit_period: float = 0.0
     cash_discount: float = 0.0
     discount_period: float = 0.0
+    discount_steps: Pairs = ()
+    deposit: float = 0.0
+    instalments: Pairs = ()
 
     def __str__(self) -> str:
         return self.text
 
-    def parameters(self) -> dict[str, float]:
+    @property
+    def said_back(self) -> str:
+        """How the terms were understood, in plain words."""
+        return said_back(self.schedule)
+
+    def parameters(self) -> dict[str, Any]:
         """The parameters that these terms set."""
-        return {name: getattr(self, name) for name in (SETS if self.cash_discount else SETS[:1])}
+        found: dict[str, Any] = {"credit_period": self.credit_period}
+        if self.cash_discount:
+            found["cash_discount"] = self.cash_discount
+            found["discount_period"] = self.discount_period
+        if self.discount_steps:
+            found["discount_steps"] = self.discount_steps
+        if self.deposit:
+            found["deposit"] = self.deposit
+        if self.instalments:
+            found["instalments"] = self.instalments
+        return found
 
 
 def overlay(base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` under `change`. What `change` says of credit wins, whether as terms or as numbers."""
-    if "terms" in change:
-        base = {name: level for name, level in base.items() if name not in SETS}
+    """`base` under `change`. What `change` says of credit wins, whether as terms or as numbers.
+
+    A name such as `K[2]` changes one entry of an indexed parameter.
+    """
+    if terms := change.get("terms"):
+        if not base.keys().isdisjoint(SETS):
+            replaced = {*ALWAYS_SAID, *terms.parameters()}
+            base = {name: level for name, level in base.items() if name not in replaced}
     elif base.get("terms") and not change.keys().isdisjoint(SETS):
         base = base["terms"].parameters() | {n: x for n, x in base.items() if n != "terms"}
+        if base.get("deposit") == 1 and change.get("credit_period"):
+            del base["deposit"]
     return with_changes(base, change)
 
 
-def read_terms(raw: Any) -> Terms:
-    return raw if isinstance(raw, Terms) else _parse(str(raw))
+def read_terms(raw: Any) -> Terms | None:
+    """None if the text says that there are none, as `n/a` does."""
+    if isinstance(raw, Terms):
+        return raw
+    return _parse(f"{raw:.15g}" if isinstance(raw, float) else str(raw))
 
 
-@lru_cache(maxsize=256)
-def _parse(raw: str) -> Terms:
+@lru_cache(maxsize=1024)
+def _parse(raw: str) -> Terms | None:
     text = " ".join(plain(raw).split())
-    if _ON_DELIVERY.fullmatch(text.lower()):
-        return Terms(text)
-    match = _TERMS.fullmatch(text.lower()) if len(text) < 60 else None
-    if not match:
-        raise InputError(
-            f"the terms {text[:60]!r} are not understood",
-            'Write them like "2/10 net 30", "net 45" or "COD", or give credit_period, '
-            "cash_discount and discount_period in their place",
-        )
-    net, within = int(match["net"]), int(match["within"] or 0)
-    percent = float((match["percent"] or "0").replace(",", "."))
-    if percent >= 100 or within > net:
-        raise InputError(
-            f"the terms {text!r} give {percent:g}% off within {within} days, and {net} days to pay",
-            "The discount must be below 100%, and its period must not be the longer one",
-        )
-    return Terms(text, net / DAYS_PER_YEAR, percent / 100, within / DAYS_PER_YEAR if percent else 0)
+    if says_nothing(text):
+        return None
+    start = f"the terms {text[:60]!r}"
+    try:
+        if len(text) > _LONGEST:
+            raise InputError(f"they are longer than {_LONGEST} characters")
+        schedule = read_schedule(text)
+    except Ambiguous as error:
+        raise Ambiguous(f"{start} are ambiguous: {error.cause}", error.readings) from None
+    except InputError as error:
+        cause = f"{start} are not understood: {error.cause}"
+        raise Ambiguous(cause, (), error.fix or _LIKE) from None
+    discounts, instalments = (
+        tuple((percent / 100, due.years) for percent, due in parts)
+        for parts in (schedule.discounts, schedule.instalments)
+    )
+    largest, within = discounts[0] if discounts else (0.0, 0.0)
+    net, deposit = schedule.net.years, schedule.deposit / 100
+    return Terms(text, schedule, net, largest, within, discounts[1:], deposit, instalments)

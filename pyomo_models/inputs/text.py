@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from pyomo_models.base.errors import InputError
@@ -25,6 +26,10 @@ _PLAIN = str.maketrans(
         **{chr(0xFF01 + offset): chr(0x21 + offset) for offset in range(94)},  # full-width forms
     }
 )
+_NOTHING = {
+    *("", "n/a", "na", "n.a.", "n.a", "none", "(none)", "null", "nil", "(blank)", "not applicable"),
+    *("keine", "kein", "k.a.", "entfällt", "aucun", "aucune", "néant", "s/o"),
+}
 FALLBACK_ENCODING = "cp1252"
 
 
@@ -74,6 +79,18 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str
 def plain(text: str) -> str:
     """`text` with a word processor's spaces, quotes and dashes made ordinary."""
     return text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return plain(text)
+    letters = unicodedata.normalize("NFKD", plain(text).replace("ß", "ss").replace("\u2044", "/"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def says_nothing(text: str) -> bool:
+    """Whether this is one of the ways to write that there is no value."""
+    return plain(text).strip().lower() in _NOTHING or not text.strip(" -\u2013\u2014")
 
 
 def with_unix_newlines(text: str) -> str:

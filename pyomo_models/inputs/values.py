@@ -2,43 +2,50 @@
 
 from __future__ import annotations
 
+import datetime
 import itertools
 import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import TableColumn
 from pyomo_models.inputs.flat import Index, one_entry, read_index
-from pyomo_models.inputs.numerals import NUMERAL, Decimal, read_numeral
+from pyomo_models.inputs.numerals import NUMERAL, Ambiguous, Decimal, read_numeral
+from pyomo_models.inputs.plausibility import FIXED_COSTS
+from pyomo_models.inputs.plausibility import doubtful_rates as doubtful_rates
+from pyomo_models.inputs.price_lists import Off, read_breaks
 from pyomo_models.inputs.terms import read_terms
 from pyomo_models.inputs.text import plain
+from pyomo_models.inputs.units import (
+    CURRENCY,
+    DAY,
+    PIECE,
+    UNSAID,
+    Measure,
+    factor,
+    fits,
+    measure_in,
+    time_power,
+)
 from pyomo_models.parameters import DAYS_PER_YEAR, LARGEST, Parameter
 
-Breaks = tuple[tuple[float, float], ...]
 Rows = tuple[tuple[float, ...], ...]
 
 LONGEST_BARE_CREDIT = 2
-_PER_YEAR = {
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 24 * DAYS_PER_YEAR),
-    **dict.fromkeys(("d", "day", "days"), DAYS_PER_YEAR),
-    **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), DAYS_PER_YEAR / 7),
-    **dict.fromkeys(("mo", "month", "months"), 12),
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 1),
-}
-_CURRENCY = r"(?:(?:US|[ACR])?\$|[€£¥₹]|USD|EUR|GBP|INR|CHF|JPY|CAD|AUD|Rs\.?)"
 _VALUE = re.compile(
-    rf"(?P<sign>-(?={_CURRENCY}))?(?P<before>{_CURRENCY})?\s*(?P<top>{NUMERAL})"
-    rf"(?:\s*/\s*(?P<bottom>{NUMERAL}))?\s*(?:(?P<after>{_CURRENCY})|(?P<unit>%|[A-Za-z]+))?"
+    rf"(?P<sign>-(?=\D))??(?P<before>{CURRENCY})?\s*(?P<top>{NUMERAL})(?:(?<=[.,])-+)?"
+    rf"(?:\s*(?P<sign2>[/xX*\u00d7])\s*(?P<bottom>{NUMERAL}))?"
+    r"\s*(?P<after>[^-+\d\s.,?*:;=~!&^|\\][^-+?*:;=~!&^|\\]*)?"
+)
+_PACK_OF = re.compile(
+    r"^(?:case|pack|box|carton|cs|pk|ctn)s?\s*(?:of|/)?\s*|-(?=pack$)|(?<=\d)[ -]?(?:pack|pk|ct|er)$",
+    re.IGNORECASE,
 )
 _WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s\[\]]+""")
 _CELL = re.compile(r"[-+]?[.\d]+(?:,\d+)?(?:[eE][-+]?\d+)?(?:/\d+)?(?:\s*(?:%|[A-Za-z]+))?")
-_RARELY_ABOVE_ONE = (
-    *("holding_rate", "vendor_holding_rate", "inflation"),
-    *("interest_charged", "interest_earned", "vendor_interest"),
-)
 _EXAMPLES = {
     "time": "0.25, 30 days, 6 weeks or 30/365",
     "credit": "30 days, 6 weeks or 30/365",
@@ -47,7 +54,7 @@ _EXAMPLES = {
 
 
 def read_value(parameter: Parameter, raw: Any, decimal: Decimal | None = None) -> Any:
-    """The checked value: years for a time, a share for a percentage."""
+    """The checked value: years for a time, a share for a percentage. None if there is none."""
     if parameter.indexed:
         return _read_indexed(parameter, raw, decimal)
     if isinstance(raw, TableColumn):
@@ -55,7 +62,7 @@ def read_value(parameter: Parameter, raw: Any, decimal: Decimal | None = None) -
     if parameter.unit.kind == "terms":
         return read_terms(raw)
     if parameter.unit.kind == "breaks":
-        return read_breaks(raw, decimal)
+        return read_breaks(parameter.name, raw, decimal)
     if parameter.columns:
         return _read_rows(parameter, raw, decimal)
     value, bare = read_amount(parameter, raw, decimal)
@@ -111,33 +118,75 @@ def check_bare_credit(parameter: Parameter, value: float) -> None:
         )
 
 
+class Quantity(NamedTuple):
+    """A number as it was written, and what the words beside it say."""
+
+    number: float
+    measure: Measure = UNSAID
+
+
 def read_amount(
     parameter: Parameter, raw: Any, decimal: Decimal | None = None
 ) -> tuple[float, bool]:
     """The number that `raw` stands for, and whether it came without a unit."""
-    name, kind = parameter.name, parameter.unit.kind
+    number, measure = read_quantity(parameter, raw, decimal)
+    return convert(parameter, number, measure, raw), not (measure.time or measure.share)
+
+
+def convert(parameter: Parameter, number: float, measure: Measure, raw: Any) -> float:
+    if measure == UNSAID:
+        return number
+    if not fits(parameter, measure):
+        cause = f"{parameter.name} is {str(raw)!r}, but its unit is: {parameter.unit.label}"
+        raise InputError(cause, _like(parameter))
+    times, over = factor(parameter, measure)
+    return number * times / over
+
+
+def _like(parameter: Parameter) -> str:
+    return f"Write it like {_EXAMPLES.get(parameter.unit.kind, '1250.5')}"
+
+
+def read_quantity(parameter: Parameter, raw: Any, decimal: Decimal | None = None) -> Quantity:
     if type(raw) is float or (isinstance(raw, numbers.Real) and not isinstance(raw, bool)):
-        return float(raw), True
-    text = plain(str(raw)).strip()
+        return Quantity(float(raw))
+    if isinstance(raw, datetime.timedelta):
+        return Quantity(raw / datetime.timedelta(days=1), Measure(time=DAY))
+    name, text = parameter.name, plain(str(raw)).strip()
+    if name == "order_multiple":
+        text = _PACK_OF.sub("", text)
     match = _VALUE.fullmatch(text) if len(text) < 100 else None
-    like = f"Write it like {_EXAMPLES.get(kind, '1250.5')}"
-    if not match:
-        raise InputError(f"{name} is {text[:40]!r}, which is not a number", like)
+    measure = None
+    if match:
+        bottom, after = match["bottom"], match["after"] or ""
+        # In "450/100" and "100/3 months" the second number belongs to the unit.
+        if bottom and not parameter.is_time and match["sign2"] == "/" and bottom.isdecimal():
+            if int(bottom) and (parameter.unit.goods < 0 or after.strip(" %")):
+                bottom, after = None, f"/{bottom} {after}"
+        measure = measure_in(f"{match['before'] or ''} {after}")
+        if after.strip().lower() in ("per", "/", "in", "m") or (
+            bottom and match["sign2"] != "/" and name != "order_multiple"
+        ):
+            measure = None
+    if not match or measure is None:
+        raise InputError(f"{name} is {text[:40]!r}, which is not a number", _like(parameter))
     try:
-        value = read_numeral(match["top"], decimal) * (-1 if match["sign"] else 1)
-        bottom = read_numeral(match["bottom"], decimal) if match["bottom"] else 1
+        number = read_numeral(match["top"], decimal) * (-1 if match["sign"] else 1)
+        second = read_numeral(bottom, decimal) if bottom else 1
     except InputError as error:
         raise InputError(f"in {name}, {error.cause}", error.fix) from None
-    if bottom == 0:
-        raise InputError(f"{name} is {text}, which divides by zero", like)
-    unit = (match["unit"] or "").lower()
-    if unit == "%" and kind == "rate":
-        bottom *= 100
-    elif unit in _PER_YEAR and parameter.is_time:
-        bottom *= _PER_YEAR[unit]
-    elif unit or ((match["before"] or match["after"]) and kind != "money"):
-        raise InputError(f"{name} is {text!r}, but its unit is: {parameter.unit.label}", like)
-    return value / bottom, not unit
+    if name == "order_multiple" and match["bottom"]:
+        if match["sign2"] == "/" or measure.goods not in (None, PIECE):
+            inner = read_numeral(match["bottom"], decimal)
+            levels = [number * inner, number, *([number / inner] if inner else [])]
+            ways = [f"{level:.6g}" for level in levels]
+            raise Ambiguous(f"a pack of {text} could be {' or '.join(ways)} units", ways)
+        return Quantity(number * second, measure)
+    if name == "order_multiple" and measure.per == "goods":  # "24/case"
+        measure = measure._replace(goods=None, per=None)
+    if second == 0:
+        raise InputError(f"{name} is {text}, which divides by zero", _like(parameter))
+    return Quantity(number / second, measure)
 
 
 def check_range(parameter: Parameter, value: float) -> None:
@@ -153,37 +202,29 @@ def check_range(parameter: Parameter, value: float) -> None:
         raise InputError(f"{name} is {value:g}, which is not a whole number", "Round it")
 
 
-def doubtful_rates(values: Mapping[str, Any]) -> list[str]:
-    """A warning for each rate of 100% a year or more, which is likely to have lost its % sign."""
-    return [
-        f"{name} is {100 * level:g}% a year. If {level:g}% was meant, write it with the % sign."
-        for name in _RARELY_ABOVE_ONE
-        if (level := values.get(name, 0)) >= 1
-    ]
+def shown(parameter: Parameter, value: Any) -> str:
+    """A value as it was understood, for a person to check."""
+    unit = parameter.unit
+    if unit.kind == "terms":
+        return str(value.said_back)
+    if parameter.indexed:
+        return ", ".join(f"{i}: {shown(one_entry(parameter, i), x)}" for i, x in value.items())
+    if unit.kind == "breaks":
+        return ", ".join(
+            f"{f'{100 * x:g}% off' if type(x) is Off else _figure(x)} from {_figure(size)} units"
+            for size, x in getattr(value, "listed", value)
+        )
+    if parameter.columns:
+        return ", ".join(" ".join(map(shown, parameter.columns, row)) for row in value)
+    if parameter.is_time:
+        return f"{value * DAYS_PER_YEAR:.4g} days" if value < 1 else f"{value:.4g} years"
+    yearly = " a year" * bool(time_power(parameter))
+    if unit.kind == "rate":
+        return f"{100 * value:.6g}%{yearly}"
+    if unit.goods:
+        return f"{_figure(value)} {'units' if unit.goods > 0 else 'a unit'}{yearly}"
+    return f"{_figure(value)}{' an order' * (parameter.name in FIXED_COSTS[:3])}"
 
 
-def read_breaks(raw: Any, decimal: Decimal | None = None) -> Breaks:
-    """Pairs of order size and all-units price, by rising size."""
-    like = "Write pairs of order size and price, like 400 0.72  800 0.68"
-    if isinstance(raw, str):
-        text = re.sub(rf"{_CURRENCY}|[\[\](){{}}\"]", " ", plain(raw))
-        items: list[Any] = [part for part in re.split(r",\s|[\s;:|@=]", text + " ") if part]
-    else:
-        try:
-            items = [*itertools.chain(*(raw.items() if isinstance(raw, Mapping) else raw))]
-        except TypeError:
-            items = list(raw) if isinstance(raw, list | tuple) else [raw]
-    try:
-        flat = [read_numeral(x, decimal) if isinstance(x, str) else float(x) for x in items]
-    except InputError as error:
-        raise InputError(f"in price_breaks, {error.cause}", like) from None
-    if not flat or len(flat) % 2:
-        raise InputError(f"price_breaks holds {len(flat)} numbers, which do not pair up", like)
-    breaks = tuple(sorted(zip(flat[::2], flat[1::2], strict=True)))
-    for size, price in breaks:
-        if not (0 <= size < LARGEST and 0 < price < LARGEST):
-            raise InputError(f"price_breaks has size {size:g} at {price:g}, out of range", like)
-    for (size, _), (following, _) in itertools.pairwise(breaks):
-        if size == following:
-            raise InputError(f"price_breaks gives the size {size:g} twice", "Keep one price")
-    return breaks
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"

@@ -7,23 +7,45 @@ from typing import Any
 from pyomo_models.base.errors import ParameterError
 from pyomo_models.parameters import DAYS_PER_YEAR
 
-SETS = ("credit_period", "cash_discount", "discount_period")
+ALWAYS_SAID = ("credit_period", "cash_discount", "discount_period", "discount_steps")
+"""Terms that name no discount give none. But a deposit may be agreed beside "net 60"."""
+SETS = (*ALWAYS_SAID, "deposit", "instalments")
 """The parameters that `terms` set."""
-_SAME = {"cash_discount": 1e-9, "credit_period": 2e-4, "discount_period": 2e-4}  # 0.0822 is 30 days
+_SAME_SHARE, _SAME_TIME = 1e-9, 2e-4  # 0.0822 is 30 days
 
 
 def expand_terms(values: dict[str, Any]) -> None:
     terms = values["terms"]
+    if terms is None:
+        del values["terms"]
+        return
+    said = terms.parameters()
     for name in SETS:
-        implied = getattr(terms, name)
-        if name in values and abs(values[name] - implied) > _SAME[name]:
-            shown = [
-                f"{100 * x:g}%" if name == "cash_discount" else f"{DAYS_PER_YEAR * x:.4g} days"
-                for x in (values[name], implied)
-            ]
-            raise ParameterError(
-                name,
-                f'{name} is {shown[0]}, which contradicts the terms "{terms}" ({shown[1]})',
-                "Remove one of the two",
-            )
-    values |= terms.parameters()
+        if name in values and (name in said or name in ALWAYS_SAID):
+            own, implied = _cells(name, values[name]), _cells(name, getattr(terms, name))
+            if len(own) != len(implied) or not all(map(_agree, own, implied)):
+                raise ParameterError(
+                    name,
+                    f'{name} is {_shown(own)}, which contradicts the terms "{terms}" '
+                    f"({_shown(implied)})",
+                    "Remove one of the two",
+                )
+    values |= said
+
+
+def _cells(name: str, value: Any) -> list[tuple[float, bool]]:
+    """Each number, and whether it is a time."""
+    if isinstance(value, tuple):
+        return [cell for share, due in value for cell in ((share, False), (due, True))]
+    return [(value, name.endswith("_period"))]
+
+
+def _agree(one: tuple[float, bool], other: tuple[float, bool]) -> bool:
+    return abs(one[0] - other[0]) <= (_SAME_TIME if one[1] else _SAME_SHARE)
+
+
+def _shown(cells: list[tuple[float, bool]]) -> str:
+    words = [
+        f"{DAYS_PER_YEAR * x:.4g} days" if is_time else f"{100 * x:g}%" for x, is_time in cells
+    ]
+    return " ".join(words) or "none"

@@ -110,7 +110,7 @@ def test_supplier_terms(text, expected):
     assert found == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("text", ["2/10", "net 30 EOM", "2/40 net 30", "100/10 net 30", "soon"])
+@pytest.mark.parametrize("text", ["2/10", "2/40 net 30", "100/10 net 30", "soon"])
 def test_terms_that_are_not_understood_are_not_guessed(text):
     with pytest.raises(InputError):
         read_terms(text)

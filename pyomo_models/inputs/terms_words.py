@@ -1,0 +1,141 @@
+"""The words of payment terms, each turned into a symbol. To add a spelling, add it to `LEXICON`.
+
+#  a number          P  a percentage       t  a time with its unit    0  on delivery
+m  `30 EOM`          e  any other time from the month's end           w  now
+n  net               d  discount           p  in advance              b  the balance
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.text import unaccented
+from pyomo_models.parameters import DAYS_PER_YEAR
+
+MONTH_END = 1 / 24
+"""Deliveries fall evenly in the month, so its end is half a month away on average."""
+
+
+class Due(NamedTuple):
+    days: float = 0
+    months: float = 0
+    from_month_end: bool = False
+
+    @property
+    def years(self) -> float:
+        return self.days / DAYS_PER_YEAR + self.months / 12 + MONTH_END * self.from_month_end
+
+
+class Token(NamedTuple):
+    symbol: str
+    value: Any = None
+
+
+_THE = r"(?:the |des |du |de |dem )?"
+_NEXT = r"(?:(?:next|following) month|month following(?: invoice)?|folgemonats?|mois suivant)"
+_EVENT = (
+    r"(?:date of |receipt of |the )*(?:invoice|delivery|receipt|goods|shipment|b/?l|sight)(?: date)?"
+    r"|rechnungs(?:datum|erhalt|eingang|stellung)|lieferung|erhalt(?: der (?:rechnung|ware))?"
+)
+LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None is passed over
+    (None, r"\(which adds half a month: [\d.]+ days on average\)"),
+    (Token("e", Due(0, 1, True)), rf"(?:end of |ende |fin ){_THE}{_NEXT}|eo[nf]m|monthly account"),
+    (Token("E"), rf"e\.?o\.?m|end of {_THE}month|{_THE}month(?:'s)?[ -]?end|monatsende|fin d[eu] mois|fdm"),
+    (Token("x"), rf"(?:day )?(?:of )?{_THE}{_NEXT}|prox(?:imo)?|mfi?"),
+    (Token("d"), r"(?:cash |early payment |settlement )?(?:discount|disc)|off|skonto|(?:d')?escompte"),
+    (Token("p"), r"pre[ -]?pa(?:id|y|yment)|c\.?i\.?a|c\.?w\.?o|c\.?b\.?[ds]|pia|pro[ -]?forma|up[ -]?front"
+     r"|(?:cash )?(?:in )?advance(?:d)?|(?:cash )?(?:with|on|upon|at) (?:the )?(?:order|po)(?: confirmation)?"
+     r"|deposit|down|vor(?:aus)?kasse|vorauszahlung|(?:im )?voraus|anzahlung|bei (?:bestellung|auftrag)"
+     r"|(?:d')?acompte|(?:d'|a l')avance|a la commande|anticipe|prepaiement"),
+    (Token("s"), r"(?:cash )?(?:before|prior to) (?:shipment|shipping|dispatch|delivery)|vor (?:versand|lieferung)"
+     r"|avant (?:expedition|livraison)"),
+    (None, rf"(?:after|from|of|nach|ab) (?:{_EVENT})|(?:date de |de |apres )(?:la )?(?:facture|livraison|reception)"
+     r"|invoice date|rog|doi|t/t|l/c|d/a|o/a"),
+    (Token("r"), rf"(?:cash )?(?:on|upon|at|against|bei) (?:copy of )?(?:{_EVENT})|a (?:la )?(?:reception|livraison)(?: de (?:la )?facture)?"),
+    (Token("0", Due()), r"c\.?o\.?d|cash against documents|cash|nachnahme|bar(?:zahlung)?|kasse|comptant"),
+    (Token("w", Due()), r"now|immediate(?:ly)?|at once|sofort(?:ige)?|immediat(?:ement)?"),
+    (Token("n"), r"net(?:to?|s)?|nt|n|in full|ohne abzug|rein netto"),
+    (Token("b"), r"balance|bal|remainder|remaining|rest(?:zahlung|betrag|e)?|solde"),
+    (Token("u", Due(1)), r"(?:calendar )?days?|dys|d|tagen?|tg|t|jours?|jrs|j"),
+    (Token("u", Due(7)), r"weeks?|wks?|wochen?|semaines?"),
+    (Token("u", Due(0, 1)), r"months?|mths?|mos?|monate?n?|mois"),
+    (Token("u", Due(0, 12)), r"years?|jahre?|ans?"),
+    (Token("o"), r"st|nd|rd|th|er|eme"),
+    (Token("l"), r"le"),
+    (Token("%"), r"%|percent|per cent|pct|prozent"),
+    (Token("/"), r"/"),
+    (Token(","), r"[,;()]|or else|otherwise|or|and|then|oder|sonst|und|danach|ou|sinon|et|puis"),
+    (None, r"[-.:+&=]|pay(?:ment|able)?|paid|due|terms?|within|in|if|for|by|on|the|of|after|from|plus|with|credit"
+     r"|open account|tt|lc|wire|bank transfer|zahlbar|zahlung(?:sziel)?|ziel|fallig|innerhalb|binnen|von|bei|bis"
+     r"|zum|mit|nach|abzgl|abzuglich|paiement|reglement|virement|sous|dans les|au|a|si|pour|de"),
+]  # fmt: skip
+_NUMBER = re.compile(
+    r"(?:(?P<whole>\d) )?(?P<top>[1357])/(?P<bottom>[2348])(?= ?%)"
+    r"|(?<![/\d])\d,\d+(?= ?[%/])|\d+\.\d+|(?<![a-z\d])\.\d+|\d+"
+)
+_FRACTIONS = {"½": ".5", "¼": ".25", "¾": ".75"}
+
+
+def _times(count: Token, unit: Token) -> Token:
+    return Token("t", Due(count.value * unit.value.days, count.value * unit.value.months))
+
+
+def _after_month_end(symbol: str) -> Callable[..., Token]:
+    def reduce(*tokens: Token) -> Token:
+        spans = [x.value if x.symbol == "t" else Due(x.value) for x in tokens if x.symbol in "#t"]
+        return Token(symbol, Due(sum(x.days for x in spans), sum(x.months for x in spans), True))
+
+    return reduce
+
+
+_PHRASES: list[tuple[str, Callable[..., Token]]] = [
+    ("#%", lambda number, _: Token("P", number.value)),
+    ("#u", _times),
+    ("#o?x|tx|x#o?(?!/)|[#t]?E,?l#|tEt", _after_month_end("e")),
+    ("[#t],?E|(?<=n)#/E", _after_month_end("m")),
+    ("E[#t](?!/)|E", _after_month_end("e")),
+    ("[#t]r", lambda time, _: time),
+    ("r", lambda _: Token("0", Due())),
+]
+
+
+def tokens_of(text: str) -> list[Token]:
+    for sign, decimals in _FRACTIONS.items():
+        text = re.sub(rf"(\d*) ?{sign}", rf" \g<1>{decimals}", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unaccented(text))
+    tokens = _scan(" ".join(text.lower().replace("_", " ").split()))
+    for pattern, reduce in _PHRASES:
+        for match in reversed(list(re.finditer(pattern, symbols(tokens)))):
+            tokens[match.start() : match.end()] = [reduce(*tokens[match.start() : match.end()])]
+    return tokens
+
+
+def symbols(tokens: list[Token]) -> str:
+    return "".join(token.symbol for token in tokens)
+
+
+def _scan(text: str) -> list[Token]:
+    # Compiled here, and cached by `re`, so that an instance without terms does not wait for it.
+    words = re.compile(
+        "|".join(f"((?:{spellings})(?:(?<![a-z])|(?![a-z])))" for _, spellings in LEXICON)
+    )
+    tokens, at = [], 0
+    while at < len(text):
+        if text[at] == " ":
+            at += 1
+        elif match := _NUMBER.match(text, at):
+            if match["top"]:
+                value = int(match["whole"] or 0) + int(match["top"]) / int(match["bottom"])
+            else:
+                value = float(match[0].replace(",", "."))
+            tokens.append(Token("#", value))
+            at = match.end()
+        elif match := words.match(text, at):
+            tokens += filter(None, [LEXICON[(match.lastindex or 1) - 1][0]])
+            at = match.end()
+        else:
+            raise InputError(f"{text[at:].split()[0]!r} is no word of payment terms")
+    return tokens

@@ -1,0 +1,306 @@
+"""What the words around a number say about it: `per 100`, `monthly`, `days`, `%`, `EUR`.
+
+Headers, number formats, cells, .dat files and flags all use these words. Pint would know neither
+them nor the units of goods, and importing it takes longer than a solve.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from pyomo_models.inputs.text import unaccented
+from pyomo_models.parameters import DAYS_PER_YEAR, Parameter
+
+PIECE, PACK, SOME_MONEY = "piece", "pack", "money"
+
+
+class Measure(NamedTuple):
+    """None is for what was not said. `time` and `period` are in years."""
+
+    time: Fraction | None = None
+    period: Fraction | None = None
+    share: Fraction | None = None
+    scale: Fraction | None = None
+    currency: str | None = None
+    goods: str | None = None
+    lot: Fraction | None = None
+    """How many of the goods: 100 in `per 100`."""
+    per: str | None = None
+    """`goods` or `order`."""
+
+    def over(self, other: Measure) -> Measure:
+        """This, with the gaps filled from `other`: a cell's words win over its header's."""
+        if self.time or self.period:
+            other = other._replace(time=None, period=None)
+        if self.goods or self.lot:
+            other = other._replace(goods=None, lot=None, per=None)
+        return Measure._make(b if a is None else a for a, b in zip(self, other, strict=True))
+
+
+UNSAID = Measure()
+DAY, MONTH, YEAR = Fraction(1, DAYS_PER_YEAR), Fraction(1, 12), Fraction(1)
+PERCENT = Fraction(1, 100)
+
+
+def _each(words: Mapping[str, Any]) -> dict[str, Any]:
+    return {word: meaning for several, meaning in words.items() for word in several.split()}
+
+
+_SPANS = (  # its length, then the words for one, for several, and for "each"
+    (DAY / 24, "h hr hour stunde heure", "hrs hours stunden heures", "hourly"),
+    (DAY, "d day tag jour j", "days dys tage tagen jours", "daily tages taglich journalier "
+     "journaliere quotidien quotidienne"),
+    (7 * DAY, "w wk week woche semaine sem", "wks weeks wochen semaines", "weekly wkly pw "
+     "wochentlich hebdo hebdomadaire"),
+    (14 * DAY, "fortnight", "fortnights", "fortnightly"),
+    (MONTH, "mo mth mon month monat mois", "mos mths months monate monaten", "monthly mthly pm "
+     "pcm monats monatlich monatliche monatlicher mtl mensuel mensuelle mensuels mensuelles"),
+    (3 * MONTH, "qtr quarter quartal trimestre", "quarters", "quarterly quartals trimestriel "
+     "trimestrielle"),
+    (YEAR, "y yr year annum jahr an annee", "yrs years jahre jahren ans annees", "annual ann "
+     "annually annualised annualized yearly pa apr ltm ttm jahres jahrlich jahrliche jahrlicher "
+     "annuel annuelle annuels annuelles"),
+)  # fmt: skip
+_ONE = _each({one: span for span, one, _, _ in _SPANS})
+_SEVERAL = _each({several: span for span, _, several, _ in _SPANS})
+_SEVERAL["workdays"] = DAY * 7 / 5  # a wait; how many make a year's demand is anyone's guess
+_SPAN_NAMES = ("hours", "days", "workdays", "weeks", "months", "quarters", "years")
+_EVERY = _each({every: span for span, _, _, every in _SPANS})
+_SHARES = _each(
+    {
+        "% percent pct perc percentage prozent pourcent pourcentage": PERCENT,
+        "\u2030": PERCENT / 10,
+        "bp bps": PERCENT / 100,
+        "fraction decimal share": YEAR,
+    }
+)
+_SCALES = _each(
+    {
+        "k 000 thousand thousands tsd tausend mille milliers": Fraction(1000),
+        "million millions mio mn": Fraction(10**6),
+        "lakh lakhs": Fraction(10**5),
+        "hundred hundreds": Fraction(100),
+        "cent cents ct \u00a2 pence": PERCENT,
+    }
+)
+_CURRENCIES = _each(
+    {
+        "$ usd cad aud nzd sgd hkd mxn dollar dollars": "$",
+        "€ eur euro euros": "€",
+        "£ gbp": "£",
+        "¥ jpy cny rmb yen yuan": "¥",
+        "₹ inr rs rupees": "₹",
+        "kr sek nok dkk": "kr",
+        "chf fr sfr": "CHF",
+        "pln z\u0142": "PLN",
+        "czk kc": "CZK",
+        "value money currency wert valeur": SOME_MONEY,
+    }
+) | _each({code: code.upper() for code in ("zar", "brl", "huf", "ron", "aed", "sar", "krw", "ils")})
+_CURRENCIES |= {sign: sign for sign in "₩₽₺₪₫฿₱₦"}
+_GOODS = _each(
+    {
+        "unit units item items u einheit einheiten unite unites unitaire qty quantity menge "
+        "quantite qte": "",
+        "ea each pc pcs pce piece pieces st stk stck stuck stueck": PIECE,
+        "pack packs pk case cases cs box boxes bx carton cartons ctn karton kartons colis": PACK,
+        "pallet pallets palette paletten palettes": "pallet",
+        "kg kgs kilo kilos kilogram kilograms": "kg",
+        "g gram grams": "g",
+        "t ton tons tonne tonnes tonnen": "tonne",
+        "lb lbs": "lb",
+        "l ltr litre litres liter liters": "litre",
+        "gal gallon gallons": "gallon",
+        "metre metres meter meters": "metre",
+        **{f"{x} {x}s": x for x in ("bottle", "bag", "roll", "pair", "drum", "can", "sheet")},
+    }
+)
+_DOZEN = ("dozen", "dozens", "doz", "dz", "dutzend", "douzaine")
+_ORDER = ("order", "po", "delivery", "shipment", "bestellung", "lieferung", "commande", "livraison")
+_PER = ("per", "a", "every", "pro", "je", "par", "le")
+UNIT_WORDS = frozenset(
+    (*_ONE, *_SEVERAL, *_EVERY, *_SHARES, *_SCALES, *_CURRENCIES, *_GOODS, *_DOZEN, *_PER, "in")
+)
+CURRENCY = r"(?:(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₽₺₪₫฿₱₦]|(?i:{})\.?(?![A-Za-z]))".format(
+    "|".join(word for word, sign in _CURRENCIES.items() if word.isalpha() and sign != SOME_MONEY)
+)
+
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_RESPELLINGS = [
+    (re.compile(pattern), plainly)
+    for pattern, plainly in {
+        r"[_\s]+": " ",
+        r"\bp[./] ?([amw])\b\.?": r" p\1 ",
+        r"/ ?a\b": " pa ",
+        r"\b(?:us|[acrs]|nz|hk)\$": "$",
+        r"\b([kt])(eur|usd|chf|gbp)\b": r"k \2",
+        r"(?<=\d)[,.' ](?=000\b)": "",
+        r"\b(?:x ?|in |en )1000(?:s|\b)|\b1?000'?s\b": " k ",
+        r"\b(?:l|last )?(\d+) ?m\b": r"\1 months",
+        r"\b(?:working|business|work) ?days?\b|\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b": "workdays",
+        r"\b(?:calendar |kalender)(?=day|tag)": "",
+        r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?(?:(?:unit|item|purchase|stock|inventory) )*"
+        r"(?:cost|price|value|wert|preis|prix|valeur)": "%",
+        r"\bper cent\b": "%",
+        r"/": " per ",
+    }.items()
+]  # fmt: skip
+_WORD = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+|[%\u2030\u00a2$€£¥₹₩₽₺₪₫฿₱₦@+#<>≥≤]")
+
+
+@lru_cache(maxsize=8192)
+def words_of(text: str) -> tuple[str, ...]:
+    """In lower case, without accents or punctuation. `ShelfLife/Days` is four words."""
+    text = _CAMEL.sub(" ", unaccented(text)).lower()
+    for pattern, plainly in _RESPELLINGS:
+        text = pattern.sub(plainly, text)
+    return tuple(_WORD.findall(text))
+
+
+def read_measure(words: Sequence[str]) -> tuple[Measure, list[str]]:
+    """What the words say, and those that are no unit or contradict an earlier one."""
+    said: dict[str, Any] = {}
+    unknown: list[str] = []
+    at = 0
+    while at < len(words):
+        start, per, count = at, words[at] in _PER, None
+        at += per
+        if at < len(words) and re.fullmatch(r"[1-9]\d{0,6}", words[at]):
+            count, at = Fraction(words[at]), at + 1
+        word = words[at] if at < len(words) else ""
+        facets = _facets(word, per, count)
+        if facets is not None:
+            at += 1
+        elif per and count:
+            facets = {"lot": count, "per": "goods"}
+        elif at == start:
+            at += 1
+        elif not count and words[start] != "a":
+            continue  # the word after `per` went to the name, as in "cost per unit"
+        if facets is None or any(said.get(name, x) != x for name, x in facets.items()):
+            unknown += words[start:at]
+        else:
+            said |= facets
+    return Measure(**said), unknown
+
+
+def _facets(word: str, per: bool, count: Fraction | None) -> dict[str, Any] | None:
+    if span := _ONE.get(word) or _SEVERAL.get(word):
+        span *= count or 1
+        if word == "workdays":
+            return None if per or count else {"time": span}
+        if per:
+            return {"period": span}
+        # "Demand (month)" and "usage 6 months" give a period, but "demand (days)" does not.
+        return {"time": span, "period": span} if count or word in _ONE else {"time": span}
+    whole = {"per": "goods"} if per else {}
+    if word in _GOODS:
+        return whole | {x: y for x, y in (("goods", _GOODS[word]), ("lot", count)) if y}
+    if word in _DOZEN:
+        return whole | {"lot": 12 * (count or YEAR)}
+    if count:
+        return None
+    if word in _SCALES:
+        size = _SCALES[word]
+        return ({"lot": size, **whole} if size > 1 else None) if per else {"scale": size}
+    if per and word in _ORDER:
+        return {"per": "order"}
+    for facet, known in (("period", _EVERY), ("share", _SHARES), ("currency", _CURRENCIES)):
+        if word in known:
+            return {facet: known[word]}
+    return {} if word in ("in", "en") else None
+
+
+@lru_cache(maxsize=4096)
+def measure_in(text: str) -> Measure | None:
+    """The measure, if the text is nothing else."""
+    measure, unknown = read_measure(words_of(text))
+    return None if unknown else measure
+
+
+def time_power(parameter: Parameter) -> float:
+    """How a value grows with the period that it is given for."""
+    if parameter.name == "demand_sd":
+        return 0.5
+    is_slope = re.search(r"yearly rise|year of (a unit's )?age", parameter.meaning)
+    return parameter.unit.per_year * (2 if is_slope else 1)
+
+
+def fits(parameter: Parameter, measure: Measure) -> bool:
+    """Whether a number with this measure can be a value of the parameter."""
+    unit, power = parameter.unit, time_power(parameter)
+    if unit.kind == "terms":
+        return measure._replace(time=None, period=None) == UNSAID
+    if unit.kind == "breaks":
+        return not (measure.time or measure.period)
+    if measure.time or measure.period:
+        # A monthly trend could be of a month's demand or of a year's.
+        yearly = measure.period == 1 or (measure.period and power < 2)
+        if not (measure.time if parameter.is_time else power and yearly):
+            return False
+    if measure.share and unit.kind != "rate":
+        return False
+    if measure.currency and unit.kind != "money":
+        return False
+    if measure.scale and unit.kind != "money" and (unit.kind != "number" or measure.scale < 1):
+        return False
+    if measure.per == "order":
+        return not (power or parameter.is_time or unit.goods < 0 or unit.kind == "rate")
+    if measure.per == "goods" and unit.kind == "rate":
+        return not measure.lot
+    if measure.per == "goods" and unit.goods >= 0:
+        return parameter.name in ("order_multiple", "space") and not measure.lot
+    return bool(unit.goods) or not (measure.goods or measure.lot)
+
+
+def factor(parameter: Parameter, measure: Measure) -> tuple[float, float]:
+    """Multiply by the first and divide by the second: so 30 days is exactly 30 / 365."""
+    ratio = (measure.share or YEAR) * (measure.scale or 1)
+    ratio *= (measure.lot or YEAR) ** parameter.unit.goods
+    if parameter.is_time:
+        ratio *= measure.time or 1
+    elif measure.period and time_power(parameter) == 0.5:
+        return float(ratio), float(measure.period) ** 0.5
+    elif measure.period:
+        ratio /= measure.period
+    return ratio.numerator, ratio.denominator
+
+
+def in_words(parameter: Parameter, measure: Measure) -> str:
+    """The unit of a bare number, such as `money per 100` or `units a month`."""
+    unit = parameter.unit
+    names = {_SEVERAL[name]: name for name in _SPAN_NAMES}
+    if parameter.is_time or (unit.kind == "terms" and measure.time):
+        return names.get(measure.time or YEAR) or f"spans of {float(measure.time or 1):.3g} years"
+    if not parameter.is_numeric:
+        return ""
+    goods = f"{measure.lot or ''} {measure.goods or 'unit'}".strip()
+    words = [f"{float(measure.scale):g} x"] if measure.scale else []
+    if unit.kind == "money":
+        words.append(measure.currency or SOME_MONEY)
+        words += [f"per {goods}s" if measure.lot else f"a {goods}"] * (unit.goods < 0)
+    elif unit.kind == "rate":
+        words.append({PERCENT: "%", YEAR: "share"}.get(measure.share or YEAR, "parts of a %"))
+    elif unit.goods:
+        words.append(goods if goods.endswith("kg") else f"{goods}s")
+    else:
+        return " ".join([*words, unit.label])
+    if time_power(parameter):
+        period = measure.period or YEAR
+        name = names.get(period)
+        words.append(f"a {name[:-1]}" if name else f"in {float(period / DAY):.4g} days")
+    return " ".join(words)
+
+
+def clashing_goods(stated: Mapping[str, str | None]) -> str | None:
+    """The name of a value that counts the goods in another unit than the others may."""
+    own = stated.get("demand")
+    first = own or stated.get("unit_cost") or PIECE
+    for name, goods in stated.items():
+        if goods and (goods != first or (goods in (PACK, "pallet") and not own)):
+            return name
+    return None
