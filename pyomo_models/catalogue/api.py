@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,12 +16,14 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.chunks import OWN_ORDER, Answer, Method, forget_built_models
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.catalogue import account
 from pyomo_models.catalogue.journal import Journal, fingerprint
 from pyomo_models.catalogue.pricing import Market
 from pyomo_models.catalogue.request import Request, read_items
-from pyomo_models.catalogue.results import Batch, assemble, shared_summary
+from pyomo_models.catalogue.results import Batch, assemble, checked, shared_summary
 from pyomo_models.catalogue.sharing import share
 from pyomo_models.inputs.instance import Item, Source, entries_from, locate
+from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.files import check_destination
 from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
@@ -31,19 +34,19 @@ if TYPE_CHECKING:
 
 
 def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str], None]) -> Batch:
-    """`source` is a path or a DataFrame. `tell` is given what the user should know on the way."""
+    """`source` is a path, an `Upload` or a DataFrame. `tell` is given what the user should know."""
     capacities = request.capacities
     if capacities and method.decision != "joint":
         raise InputError("shared limits need the joint decision", "Remove --decision")
-    is_file = isinstance(source, str | os.PathLike)
     if request.out:
         files = [getattr(each, "path", None) for each in (*method.extensions, *method.model_files)]
-        inputs = [locate(source) if is_file else None, request.defaults, *files]
-        check_destination(request.out, TABLE_FORMATS, inputs)
-    with _without_collection():
-        sheet, items = read_items(source, is_file, request)
-    for note in (*sheet.notes, *items.notes):
-        tell(note)
+        tables = (source, request.defaults, request.price_list, request.suppliers)
+        inputs = [locate(each) for each in tables if isinstance(each, str | os.PathLike)]
+        check_destination(request.out, TABLE_FORMATS, [*inputs, *files])
+    items = _read_and_tell(source, request, tell)
+    if request.check:
+        return checked(items)
+    sheet, warned = items.sheet, len(items.reading.warnings)
     forget_built_models()
     count, plan, journal = len(sheet.rows), None, None
     today = items.extras.get("current_order", {})
@@ -72,7 +75,9 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         todo = {row: item for row, item in work.items() if row not in answers}
         answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
     with _without_collection():
-        done = assemble(sheet, items, answers, method, tell)
+        done = assemble(items, answers, method, tell)
+    for line in account.warning_lines(items, items.reading.warnings[warned:]):
+        tell(line)
     if plan:
         done.summary["shared"] = shared_summary(plan, capacities)
     if request.out:
@@ -80,6 +85,23 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         if journal:
             journal.discard()
     return done
+
+
+def _read_and_tell(source: Any, request: Request, tell: Callable[[str], None]) -> Items:
+    with _without_collection():
+        items = read_items(source, request)
+    reading = items.reading
+    lacking = [each for each in reading.missing if each.required] or reading.missing[1:]
+    is_refused = bool(lacking) and not items.valid
+    for each in () if is_refused else reading.missing:
+        effect = "" if each.required else ", so it counts as 0"
+        reading.warn("not given", f"No column gives {each.name}{effect}. Pass {each.mend}.")
+    lines = account.column_lines(items), account.warning_lines(items, reading.warnings)
+    for line in itertools.chain(*lines, account.question_lines(items)):
+        tell(line)
+    if is_refused:
+        raise account.missing_error(items, source, request)
+    return items
 
 
 @contextmanager
@@ -98,7 +120,8 @@ def batch(table: pandas.DataFrame | Source, **options: Any) -> pandas.DataFrame:
     """The table, with each item's policy beside it. `attrs` holds the summary and the notes.
 
     Keywords are the fields of `Request`, the options of `Problem.solve`, `form` and `extend`.
-    Any other keyword is a parameter's value for blank cells.
+    Any other keyword is a parameter's value for blank cells. With `check=True` nothing is solved,
+    and the table says how each column was read.
 
     >>> import pandas
     >>> items = pandas.DataFrame({"id": ["007"], "demand": [1300], "unit_cost": [0.75]})
@@ -113,7 +136,9 @@ def batch(table: pandas.DataFrame | Source, **options: Any) -> pandas.DataFrame:
     request = replace(Request(**own), values=entries_from(options, "{name}"))
     done = run_batch(table, request, method, notes.append)
     frame = done.table.to_frame()
-    if isinstance(table, pandas.DataFrame):  # keep its index and the types of its columns
+    if (
+        isinstance(table, pandas.DataFrame) and done.added
+    ):  # keep its index and the types of its columns
         kept = table.set_axis(frame.columns[: -done.added], axis="columns").reset_index(drop=True)
         frame = pandas.concat([kept, frame.iloc[:, -done.added :]], axis="columns")
         frame.index = table.index

@@ -9,39 +9,98 @@ from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
 from pyomo_models.bulk.chunks import Answer, Method
+from pyomo_models.catalogue import account
 from pyomo_models.catalogue.sharing import SharedPlan
+from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.sheets import Sheet
+from pyomo_models.inputs.tables.join import READING_SHEET
+
+_FORMATS = {
+    "objective": "#,##0.00",
+    "T": '0.0000 "years"',
+    "Q": '#,##0.0# "units"',
+    "P": "#,##0.00##",
+    "C_bd": "#,##0.00##",
+    "saving": '#,##0.00 "a year"',
+}
+_RESULTS = {
+    "objective": (
+        "money a year",
+        "profit if there is a selling price, else cost; over the horizon if there is one",
+    ),
+    "T": ("years", "time between orders"),
+    "Q": ("units", "order size"),
+    "n": ("whole number", "shipments for each production run, or orders in the horizon"),
+    "P": ("money a unit", "selling price, if it was decided"),
+    "C_bd": ("money a unit", "negotiated purchase price"),
+    "saving": ("money a year", "gain over the current order"),
+}
 
 
 @dataclass
 class Batch:
-    """`table` is the input and the results. `failures` has a line for each unsolved row."""
+    """`table` is the input and the results.
+
+    `failures` has a line for each unsolved row, but for those that wait on a question in `items`.
+    """
 
     table: Table
     added: int
     summary: dict[str, Any]
     failures: list[str]
+    items: Items
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.failures or self.items.reading.questions)
+
+
+def _faults(items: Items) -> dict[int, str]:
+    asked = {row for question in items.reading.questions for row in question.rows}
+    source = items.sheet.source
+    return {row: f"{source}, {text}" for row, text in items.faults.items() if row not in asked}
+
+
+def checked(items: Items) -> Batch:
+    """The reading alone, with nothing solved."""
+    counts = {"read": items.valid, "invalid": items.faults, "skipped": items.skipped}
+    summary = {
+        "rows": len(items.sheet.rows),
+        "statuses": {status: len(rows) for status, rows in counts.items() if rows},
+        "reading": account.as_json(items),
+    }
+    failures = [text for _, text in sorted(_faults(items).items())]
+    return Batch(account.as_table(items), 0, summary, failures, items)
+
+
+def _doubt_the_answer(items: Items, row: int, answer: Answer) -> str:
+    """Warn of an odd order. Returns the likely cause if there is no order at all."""
+    model, flat = items.valid[row]
+    if answer.Q and answer.T and (doubt := doubtful_policy(answer.Q, answer.T)):
+        if "years' demand" not in items.remarks.get(row, ""):
+            items.remark(row, f"result: {doubt.kind}", doubt.text)
+    return why_unbounded(flat) if (answer.status, model) == ("unbounded", "general") else ""
 
 
 def assemble(
-    sheet: Sheet,
-    items: Items,
-    answers: Mapping[int, Answer],
-    method: Method,
-    tell: Callable[[str], None],
+    items: Items, answers: Mapping[int, Answer], method: Method, tell: Callable[[str], None]
 ) -> Batch:
+    sheet, faults = items.sheet, _faults(items)
     count, compares = len(sheet.rows), "current_order" in items.extras
     negotiated = method.decision == "negotiated"
     added = [*RESULT_COLUMNS, *["C_bd"] * negotiated, *["saving"] * compares]
     rows, failures, saved = [], [], 0.0
     for row, cells in enumerate(sheet.rows):
-        a = answers.get(row) or Answer("invalid")
-        message = items.faults.get(row) or f"{a.message} {items.remarks.get(row, '')}".strip()
-        if not a.solved:
-            where = "" if row in items.faults else f"{sheet.place(row)}: {a.status}. "
-            failures.append(f"{sheet.source}, {where}{message}")
+        a = answers.get(row) or Answer("skipped" if row in items.skipped else "invalid")
+        if row in items.valid:
+            cause = _doubt_the_answer(items, row, a)
+            message = " ".join(filter(None, (a.message, cause, items.remarks.get(row))))
+            if not a.solved:
+                failures.append(f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}")
+        else:
+            message = items.skipped.get(row) or items.faults[row]
+            failures += [faults[row]] if row in faults else []
         more = [a.C_bd] * negotiated
         if compares:
             today = answers.get(count + row)
@@ -70,7 +129,16 @@ def assemble(
         "statuses": dict(Counter(r[len(header)] for r in rows)),
     }
     summary |= {"saving": saved} if compares else {}
-    return Batch(Table(header + added, rows, ["T"], dialect), len(added), summary, failures)
+    if warnings := items.reading.warnings:
+        summary["warnings"] = dict(
+            sum((Counter({x.kind: len(x.rows) or 1}) for x in warnings), Counter())
+        )
+    how = account.as_table(items)
+    units = [["result", x, "", _RESULTS[x][0], "", _RESULTS[x][1]] for x in added if x in _RESULTS]
+    how.rows = [*how.rows, *units]
+    formats = {name: _FORMATS[name] for name in added if name in _FORMATS}
+    table = Table(header + added, rows, ["T"], dialect, formats, {READING_SHEET: how})
+    return Batch(table, len(added), summary, failures, items)
 
 
 def _saving(best: Answer, today: Answer | None, decision: str) -> float | None:

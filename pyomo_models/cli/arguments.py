@@ -176,9 +176,13 @@ def _batch(parser: Any) -> None:
         parser,
         "--column",
         "HEADER=NAME[:UNIT]",
-        'map a header, as in "Annual Demand=demand"',
+        'say what a column is, as in "Sold=demand:monthly"; "MOQ=ignore" leaves it alone',
         type=_pair,
     )
+    words = 'read cells with this text as another, as in "Consignment=net 90"'
+    _repeated(parser, "--cell", "TEXT=VALUE", words, type=_pair)
+    add("--check", action="store_true", help="only say how the table is read")
+    add("--price-list", metavar="FILE_OR_SHEET", help="price breaks by the item's id, or: none")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where cells leave it open")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")

@@ -28,9 +28,13 @@ def batch(args: Namespace) -> int:
     own = {
         name: getattr(args, name) for name in Request.__dataclass_fields__ if hasattr(args, name)
     }
-    request = Request(values=common.set_entries(args), columns=dict(args.column), **own)
+    request = Request(
+        values=common.set_entries(args), columns=dict(args.column), cells=dict(args.cell), **own
+    )
     try:
-        done = run_batch(args.table, request, method, lambda note: common.tell(readable(note)))
+        # With --check, the account of the reading is the result.
+        tell = print if args.check and not args.json else common.tell
+        done = run_batch(args.table, request, method, tell)
     except KeyboardInterrupt:
         if args.out and Path(f"{args.out}.partial").exists():
             common.tell(
@@ -41,7 +45,12 @@ def batch(args: Namespace) -> int:
         common.tell(readable(failure))
     if (more := len(done.failures) - _MOST_FAILURES_SHOWN) > 0:
         common.tell(f"{more:,} more rows failed. The message column gives each cause.")
-    if args.json:
+    if args.check:
+        if args.json:
+            common.print_json(done.summary)
+        else:
+            print(*_summary(done.summary), "Nothing was solved or written.")
+    elif args.json:
         items = [
             {n: unformatted(x) for n, x in record.items()}
             for record in ([] if args.out else done.table.records())
@@ -51,9 +60,11 @@ def batch(args: Namespace) -> int:
         print(
             *([] if args.out else [for_terminal(done.table), ""]), *_summary(done.summary), sep="\n"
         )
+    if args.out and not (args.check or args.json):
+        common.tell(f"Wrote {args.out}. Its T is in years, and its Q in units.")
     if "shared" in done.summary and (code := exits.FOR_STATUS[done.summary["shared"]["status"]]):
         return code
-    return exits.DISAGREED_OR_ROWS_FAILED if done.failures else 0
+    return 0 if done.is_complete else exits.DISAGREED_OR_ROWS_FAILED
 
 
 def _summary(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -77,5 +88,5 @@ def _summary(summary: Mapping[str, Any]) -> Iterator[str]:
             )
         if shared["status"] != "optimal":
             yield "The bound holds if each item's own optimum was found; --certify proves those."
-        if summary["statuses"].keys() - {"optimal", "best_found"}:
+        if summary["statuses"].keys() - {"optimal", "best_found", "skipped"}:
             yield "Rows that failed are not in the plan, and it leaves no room for them."

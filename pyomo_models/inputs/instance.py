@@ -13,9 +13,9 @@ from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.dat import Entry, read_dat
 from pyomo_models.inputs.flat import flat_values as flat_values
 from pyomo_models.inputs.flat import nested_values, parameter_for, split_name, with_changes
-from pyomo_models.inputs.values import read_quantity, read_value
-from pyomo_models.inputs.units import clashing_goods
 from pyomo_models.inputs.price_lists import check_has_base
+from pyomo_models.inputs.units import clashing_goods
+from pyomo_models.inputs.values import read_quantity, read_value
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 

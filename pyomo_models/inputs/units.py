@@ -145,6 +145,8 @@ _RESPELLINGS = [
         r"\b(?:calendar |kalender)(?=day|tag)": "",
         r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?(?:(?:unit|item|purchase|stock|inventory) )*"
         r"(?:cost|price|value|wert|preis|prix|valeur)": "%",
+        r"\b[dl]'(?=[a-z])|\b(?:excl?|ex|without|ohne)\.? (?:vat|tax|mwst)\b": " ",
+        r"\bfy ?\d\d(?:\d\d)?\b": " annual ",
         r"\bper cent\b": "%",
         r"/": " per ",
     }.items()

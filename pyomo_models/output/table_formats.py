@@ -104,26 +104,37 @@ def _write_delimited(table: Table, path: Path) -> None:
 
 def _write_workbook(table: Table, path: Path) -> None:
     from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    _write_sheet(book.create_sheet("Results"), table, widest=50)
+    for title, appendix in table.appendices.items():
+        _write_sheet(book.create_sheet(title), appendix, widest=110)
+    book.save(path)
+
+
+def _write_sheet(sheet: Any, table: Table, widest: int) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("Results")
+    in_years = dict.fromkeys(table.times, '0.0000 "years"')
+    formats = [table.formats.get(name) or in_years.get(name) for name in table.columns]
     sheet.freeze_panes = "A2"
-    for index, name in enumerate(table.columns):
+    for index, number_format in enumerate(formats):
         longest = max(len(readable(row[index])) for row in [table.columns, *table.rows[:200]])
-        sheet.column_dimensions[get_column_letter(index + 1)].width = min(
-            max(longest, len(name)) + 3, 50
-        )
+        label = "".join(re.findall(r' "(.*?)"', number_format or ""))
+        width = min(longest + len(label) + (6 if number_format else 3), widest)
+        sheet.column_dimensions[get_column_letter(index + 1)].width = width
 
-    def stored(value: Any) -> Any:
+    def stored(value: Any, number_format: str | None = None) -> Any:
         if type(value) is Formatted:
-            cell = WriteOnlyCell(sheet, value.value)
-            cell.number_format = value.number_format
-        elif isinstance(value, str) and value:
+            value, number_format = value
+        if isinstance(value, str) and value:
             cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
             cell.data_type = "s"  # openpyxl would make a formula of text that starts with =
+        elif number_format and isinstance(value, int | float):
+            cell = WriteOnlyCell(sheet, value)
+            cell.number_format = number_format
         else:
             return None if value == "" else value
         return cell
@@ -133,8 +144,7 @@ def _write_workbook(table: Table, path: Path) -> None:
         cell.font = Font(bold=True)
     sheet.append(head)
     for row in table.rows:
-        sheet.append([stored(value) for value in row])
-    book.save(path)
+        sheet.append(list(map(stored, row, formats)))
 
 
 def _write_json(table: Table, path: Path) -> None:

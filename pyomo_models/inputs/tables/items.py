@@ -1,216 +1,196 @@
-"""From a sheet to checked items."""
+"""From a table to checked items, and an account of how it was read. Nothing is printed here."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any
 
-from pyomo_models import parameters as p
-from pyomo_models.base.errors import InputError, ParameterError
-from pyomo_models.inputs.dat import Entry
-from pyomo_models.inputs.flat import parameter_for, split_name
-from pyomo_models.inputs.instance import Item, flat_values, read_entries
-from pyomo_models.inputs.numerals import Decimal
-from pyomo_models.inputs.tables.cells import Notation, read_column
-from pyomo_models.inputs.tables.headers import RESULT_COLUMNS, Column, Headers, likely_meaning
-from pyomo_models.inputs.tables.sheets import Sheet, is_blank
-from pyomo_models.inputs.terms import overlay
+from pyomo_models.base.errors import InputError, nearest
+from pyomo_models.inputs.dat import Entry, read_dat
+from pyomo_models.inputs.instance import locate, split_model
+from pyomo_models.inputs.tables import tiers
+from pyomo_models.inputs.tables.columns import Columns
+from pyomo_models.inputs.tables.defaults import Defaults
+from pyomo_models.inputs.tables.describe import describe_columns, missing, warn_of_the_whole
+from pyomo_models.inputs.tables.goods import count_alike, mixed_currencies
+from pyomo_models.inputs.tables.headers import EXTRAS, PRICE_PARTS, TEXTS, Headers
+from pyomo_models.inputs.tables.join import SideTable, Tables, key_of, text_of
+from pyomo_models.inputs.tables.options import Context, Options
+from pyomo_models.inputs.tables.reading import Default, Reading
+from pyomo_models.inputs.tables.rows import Items as Items
+from pyomo_models.inputs.tables.rows import RowReader
+from pyomo_models.inputs.tables.totals import other_rows
 from pyomo_models.inputs.text import plain
-from pyomo_models.inputs.values import doubtful_rates
-from pyomo_models.models import find_model
-from pyomo_models.models.general_checks import NoEffect
+from pyomo_models.inputs.values import shown
+from pyomo_models.models import find_model, model_names
 from pyomo_models.models.spec import ModelSpec
 
-EXTRAS = {
-    "current_order": p.optional("current_order", "today's order size", p.UNITS, p.POSITIVE),
-    "space": p.optional("space", "shared storage that a unit takes", p.NUMBER),
-}
-_FIRM_WIDE = ("interest_earned", "vendor_interest")
-"""Rates that a table may repeat on every row, whether or not that item has credit."""
+_OF_A_PRICE_LIST = ("unit_cost", "min_order", "price_breaks")
 
 
-@dataclass
-class Items:
-    """Each dict is keyed by the row's position in the sheet."""
+def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_order",)) -> Items:
+    """`source` is a path, an `Upload` or a DataFrame. `extras` are the `EXTRAS` to read.
 
-    valid: dict[int, Item] = field(default_factory=dict)
-    faults: dict[int, str] = field(default_factory=dict)
-    remarks: dict[int, str] = field(default_factory=dict)
-    extras: dict[str, dict[int, float]] = field(default_factory=dict)
-    notation: Notation = field(default=Notation("point", True))
-    notes: list[str] = field(default_factory=list)
+    What is missing or unsettled is in the result's `reading`. Only a file that holds no table, or
+    a wrong option, raises `InputError`.
+    """
+    return _TableReader(source, options, extras).read()
 
 
-class ItemReader:
-    """`defaults` are layers of values for blank cells; a later layer wins."""
+class _TableReader:
+    def __init__(self, source: Any, options: Options, extras: Sequence[str]) -> None:
+        self.options, self.extras = options, extras
+        in_file, first = split_model(read_dat(locate(options.defaults)) if options.defaults else [])
+        in_flags, second = split_model(options.values)
+        chosen = find_model(options.model) if options.model else in_flags or in_file
+        self.model = chosen or find_model("general")
+        self.layers: list[list[Entry]] = [first, second]
+        names = {name for model in model_names() for name in find_model(model).by_name}
+        self.reading = Reading("")
+        headers = Headers(options.columns, names)
+        self.context = Context(headers, self.reading, options.decimal, options.cells)
+        self.tables = Tables(source, options, self.context, self.model.by_name)
+        self.sheet = self.tables.sheet
+        self.reading.source, self.reading.notes = self.sheet.source, list(self.sheet.notes)
+        self.items = Items(self.sheet, self.reading, self.tables)
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        headers: Headers,
-        model: ModelSpec,
-        defaults: Sequence[Sequence[Entry]],
-        extras: Sequence[str],
-    ) -> None:
-        self.sheet, self.defaults, self.extras = sheet, defaults, extras
-        self.items = Items()
-        try:
-            self._model_column = headers.match(sheet.header, ["model"]).get("model")
-            self.rows_of = self._rows_by_model(model)
-            self.columns = {
-                spec: headers.match(sheet.header, [*spec.by_name, *extras, *self._entries(spec)])
-                for spec in self.rows_of
-            }
-        except InputError as error:
-            raise error.at(sheet.source) from None
-        self._names = {name: 0 for spec in self.rows_of or [model] for name in spec.by_name}
-        headers.check_mapped(sheet.header, [*self._names, *EXTRAS, "model"])
-
-    def read(self, decimal: Decimal | None) -> Items:
-        sheet, items = self.sheet, self.items
-        cells = list(zip(*sheet.rows, strict=True)) or [()] * len(sheet.header)
-        numeric = {
-            column.position
-            for columns in self.columns.values()
-            for name, column in columns.items()
-            if name not in ("terms", "price_breaks")
-        }
-        found = Notation.of((cells[position] for position in numeric), sheet.delimiter)
-        items.notation = Notation(decimal, True) if decimal else found
+    def read(self) -> Items:
+        items, sheet, options = self.items, self.sheet, self.options
+        rows_of = self._rows_by_model()
+        self.names = {name: 0 for spec in rows_of or [self.model] for name in spec.by_name}
+        self.price_list = self._price_list()
+        seconds = [self.tables.second(x) for x in (self.price_list, options.suppliers) if x]
+        self.context.headers.check_mapped(
+            [text for table in (sheet, *seconds) for text in table.header]
+            + [named.label for named in sheet.named],
+            [*self.names, *EXTRAS, *TEXTS, *PRICE_PARTS],
+        )
         for row in sheet.overlong:
             items.faults[row] = (
                 f"{sheet.place(row)}: it has more cells than the header. Put quotes around any "
                 f"cell that holds {sheet.delimiter!r}."
             )
-        for spec, rows in self.rows_of.items():
-            whole = len(rows) == len(sheet.rows)
-            self._read_model(spec, rows, cells if whole else [[c[r] for r in rows] for c in cells])
-        self._describe_columns()
+        for spec, rows in rows_of.items():
+            self._read_model(spec, rows)
         return items
 
-    def _entries(self, spec: ModelSpec) -> list[str]:
-        stems = [
-            (text, text.partition("[")[0].strip()) for text in self.sheet.header if "[" in text
-        ]
-        indexed = [x.name for x in spec.parameters if x.indexed]
-        return [parameter_for(spec, text).name for text, stem in stems if stem in indexed]
-
-    def _rows_by_model(self, default: ModelSpec) -> dict[ModelSpec, list[int]]:
-        if self._model_column is None:
-            return {default: list(range(len(self.sheet.rows)))}
+    def _rows_by_model(self) -> dict[ModelSpec, list[int]]:
+        sheet = self.sheet
+        quiet = Context(self.context.headers, Reading(""), None, {})
+        columns = Columns(sheet, {}, quiet)
+        position = self.model_column = columns.text_column("model")
+        names = [] if position is None else [plain(text_of(row[position])) for row in sheet.rows]
+        # A product's "Model" is no model of ours.
+        is_ours = any(
+            nearest(name, model_names(), 0.8) for name in list(dict.fromkeys(names))[:200]
+        )
+        if position is None or not (is_ours or columns.meanings[position].mapped):
+            self.model_column = None
+            return {self.model: list(range(len(sheet.rows)))}
         rows: dict[ModelSpec, list[int]] = defaultdict(list)
-        position, known = self._model_column.position, {"": default}
-        for row, cells in enumerate(self.sheet.rows):
-            name = "" if is_blank(cells[position]) else plain(str(cells[position])).strip()
+        known = {"": self.model}
+        for row, name in enumerate(names):
             try:
                 known[name] = known.get(name) or find_model(name)
                 rows[known[name]].append(row)
             except InputError as error:
-                place = self.sheet.place(row, position)
-                self.items.faults[row] = f"{error.at(place)} Or rename the column."
+                self.items.faults[row] = (
+                    f"{error.at(sheet.place(row, position))} Or rename the column."
+                )
         return rows
 
-    def _defaults_for(self, spec: ModelSpec) -> tuple[dict[str, Any], dict[str, str]]:
-        """A default that only another of the table's models has is passed over."""
-        own = {name.lower() for name in spec.by_name}
-        foreign = {name.lower() for name in self._names} - own | set(EXTRAS)
-        values: dict[str, Any] = {}
-        places: dict[str, str] = {}
-        for layer in self.defaults:
-            new, where = read_entries(spec, [e for e in layer if e.name.lower() not in foreign])
-            values, places = overlay(values, new), places | where
-        return {name: level for name, level in values.items() if level is not None}, places
-
-    def _read_model(self, spec: ModelSpec, rows: list[int], cells: Sequence[Sequence[Any]]) -> None:
-        items, columns = self.items, self.columns[spec]
-        defaults, places = self._defaults_for(spec)
-        lacking = [
-            x.name
-            for x in spec.parameters
-            if x.required and x.name not in (*(split_name(c)[0] for c in columns), *defaults)
-        ]
-        if lacking and len(self.rows_of) == 1:
-            name = lacking[0]
-            close = next(
-                (h.strip() for h in self.sheet.header if likely_meaning(h, [name])), "HEADER"
+    def _price_list(self) -> Any:
+        if self.options.price_list is not None:
+            if "price_breaks" not in self.names:
+                raise InputError(f"{self.model.name} has no price breaks", "Remove --price-list")
+            return None if self.options.price_list in ("", "none") else self.options.price_list
+        found = self.tables.price_sheets() if "price_breaks" in self.names else []
+        found = [title for title in found if title != self.options.suppliers]
+        if len(found) > 1:
+            text = f"The sheets {', '.join(found)} look like price lists. None is used: choose with --price-list."
+            self.reading.warn("a sheet that was not used", text)
+        elif found:
+            self.reading.note(
+                f"Price breaks are from the sheet {found[0]!r}. If they are not wanted, pass --price-list none."
             )
-            raise InputError(
-                f"no column gives {', '.join(lacking)}, which {spec.name} needs",
-                f'Map one with --column "{close}={name}", or use --set {name}=VALUE',
-                self.sheet.source,
-            )
-        parsed = {}
-        for name, column in columns.items():
-            parameter = EXTRAS[name] if name in self.extras else parameter_for(spec, name)
-            parsed[name] = read_column(
-                parameter, cells[column.position], column.unit, items.notation
-            )
-            self._note_faults(rows, parsed[name], column)
-        for name in self.extras:
-            if name in parsed:
-                pairs = zip(rows, parsed.pop(name), strict=True)
-                items.extras.setdefault(name, {}).update(
-                    (r, x) for r, x in pairs if type(x) is float
-                )
-        for row, *levels in zip(rows, *parsed.values(), strict=True):
-            if row not in items.faults:
-                own = {name: x for name, x in zip(parsed, levels, strict=True) if x is not None}
-                try:
-                    items.valid[row] = (
-                        spec.name,
-                        flat_values(spec, self._complete(spec, row, own, defaults)),
-                    )
-                except ParameterError as error:
-                    position = columns[error.name].position if error.name in own else None
-                    place = self.sheet.place(row, position)
-                    origin = places.get(error.name) if error.name not in own else None
-                    items.faults[row] = str(
-                        error.at(f"{place}, with {origin}" if origin else place)
-                    )
+        return found[0] if len(found) == 1 else None
 
-    def _note_faults(self, rows: list[int], values: list[Any], column: Column) -> None:
-        if InputError in set(map(type, values)):
-            for row, value in zip(rows, values, strict=True):
-                if isinstance(value, InputError) and row not in self.items.faults:
-                    self.items.faults[row] = str(value.at(self.sheet.place(row, column.position)))
-
-    def _complete(
-        self, spec: ModelSpec, row: int, own: Mapping[str, Any], defaults: Mapping[str, Any]
-    ) -> dict[str, Any]:
-        """A default that can have no effect on this item is left out, and is no error."""
-        given, remarks = overlay(defaults, own), []
-        while True:
-            try:
-                values = spec.complete(given)
-            except NoEffect as error:
-                if error.name not in given or (error.name in own and error.name not in _FIRM_WIDE):
-                    raise
-                remarks += [f"{error.cause}."] * (error.name in own)
-                del given[error.name]
-            else:
-                if remarks := remarks + doubtful_rates(values):
-                    self.items.remarks[row] = " ".join(remarks)
-                return values
-
-    def _describe_columns(self) -> None:
-        header = [text.strip() for text in self.sheet.header]
-        used = {
-            c.position: name for columns in self.columns.values() for name, c in columns.items()
+    def _read_model(self, spec: ModelSpec, rows: list[int]) -> None:
+        items, sheet = self.items, self.sheet
+        extras = [name for name in self.extras if name not in spec.by_name]
+        parameters = spec.by_name | {name: EXTRAS[name] for name in extras}
+        given = {
+            entry.name.lower() for layer in self.layers for entry in layer if entry.raw is not None
         }
-        if self._model_column:
-            used[self._model_column.position] = "model"
-        named = [
-            h if used[i] == h else f"{h} (as {used[i]})" for i, h in enumerate(header) if i in used
+        columns = Columns(
+            sheet, parameters, self.context, given | ({"unit_cost"} if self.price_list else set())
+        )
+        for at in columns.giving("model") if self.model_column is None else ():
+            del columns.meanings[at]
+        defaults = Defaults()
+        defaults.add_named([*self.tables.assumptions(), *sheet.named], columns, self.context)
+        for layer in self.layers:
+            defaults.add_entries(spec, layer, self.names, extras)
+        items.skipped |= other_rows(columns, rows)
+        rows = [row for row in rows if row not in items.skipped] if items.skipped else rows
+        columns.read(rows)
+        items.notation = columns.notation
+        count_alike(columns)
+        for name, texts in (("id", items.ids), ("supplier", items.suppliers)):
+            if (position := columns.text_column(name)) is not None:
+                cells = ((row, text_of(sheet.rows[row][position])) for row in rows)
+                texts.update(pair for pair in cells if pair[1])
+        side = self._gather_tiers(columns, rows) if "price_breaks" in parameters else None
+        self._describe(columns, defaults, side)
+        for at, found in mixed_currencies(columns):
+            text = f"The row has money in {' and '.join(found)}, and nothing is converted."
+            items.remark(rows[at], "several currencies", text)
+        RowReader(items, spec, columns, rows, defaults).read(extras)
+        for row in items.skipped:
+            items.faults.pop(row, None)
+
+    def _gather_tiers(self, columns: Columns, rows: list[int]) -> SideTable | None:
+        items, side = self.items, None
+        if self.price_list:
+            if columns.text_column("id") is None:
+                cause = "no column gives the id, by which the price list is joined to the items"
+                raise InputError(cause, 'Map one with --column "HEADER=id"', self.sheet.source)
+            parameters = {name: columns.parameters[name] for name in _OF_A_PRICE_LIST}
+            side = self.tables.side(self.price_list, "id", parameters)
+            count_alike(side.columns)
+        sizes = columns.origin.get("from_quantity") or columns.origin.get("min_order")
+        is_listed = sizes and (sizes.name == "from_quantity" or not sizes.meaning.exact)
+        if not (side or columns.tiers or is_listed or "tier_discount" in columns.values):
+            return None
+        keys = [
+            (key_of(items.ids[row]), key_of(items.suppliers.get(row, "")))
+            if row in items.ids
+            else ()
+            for row in rows
         ]
-        carried = [h or "(no header)" for i, h in enumerate(header) if i not in used]
-        notes = self.items.notes
-        notes.append(f"Columns used: {', '.join(named) or 'none'}.")
-        notes.append(f"Columns only carried along: {', '.join(carried) or 'none'}.")
-        unused = [name for name in (*self._names, *self.extras) if name not in used.values()]
-        for text in carried:
-            if text not in RESULT_COLUMNS and (name := likely_meaning(text, unused)):
-                notes.append(
-                    f'Is {text!r} a misspelling of {name}? If so, pass --column "{text}={name}".'
-                )
+        for at, head in tiers.gather(columns, keys, side).items():
+            items.skipped[rows[at]] = (
+                f"This row is a price break of {self.sheet.place(rows[head])}."
+            )
+        return side
+
+    def _describe(self, columns: Columns, defaults: Defaults, side: SideTable | None) -> None:
+        reading, parameters = self.reading, columns.parameters
+        described = describe_columns(columns)
+        described += describe_columns(side.columns, side.sheet.source) if side else []
+        for at, each in enumerate(described):  # with several models, any of them may use a column
+            if at == len(reading.columns):
+                reading.columns.append(each)
+            elif each.meaning and not reading.columns[at].meaning:
+                reading.columns[at] = each
+        own = {name: x.default for name, x in parameters.items() if x.default is not None}
+        for name, value in (own | defaults.values).items():
+            if None in columns.values.get(name, [None]):
+                origin = defaults.places.get(name, "the model's default")
+                default = Default(name, shown(parameters[name], value), origin)
+                reading.defaults += [default] * (default not in reading.defaults)
+        reading.missing += [
+            x for x in missing(columns, defaults.values) if x not in reading.missing
+        ]
+        warn_of_the_whole(columns, {*columns.values, *defaults.values})

@@ -8,10 +8,11 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError, resolve_name
 from pyomo_models.base.table import Formatted
@@ -20,13 +21,20 @@ from pyomo_models.inputs.text import FALLBACK_ENCODING, decode, plain, read_byte
 LARGEST_FILE = 64 * 2**20
 LARGEST_UNPACKED = 512 * 2**20
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 250_000, 500, 10_000_000
-_HEADER_WITHIN = 50
+HEADER_WITHIN = 50
 _DELIMITERS = ",;\t|"
 
 Line = tuple[int, list[Any]]
 """A row's number in the file, and its cells."""
-Recognise = Callable[[Sequence[Any]], int]
-"""How many of these cells are known headers."""
+Weigh = Callable[[Any], float]
+"""How much a cell looks like a header."""
+
+
+class Upload(NamedTuple):
+    """A file's content, and the name to call it by."""
+
+    name: str
+    content: bytes
 
 
 class UnsavedFormula(str):
@@ -34,52 +42,109 @@ class UnsavedFormula(str):
 
 
 @dataclass
-class Sheet:
-    """The rows under the header. Blank rows and wholly blank columns are gone."""
+class Grid:
+    """The rows that are not blank. A cell that is merged downwards is in each of its rows."""
 
     source: str
-    header: list[str]
-    rows: list[list[Any]]
-    numbers: list[int]
-    letters: list[str] = field(default_factory=list)
+    lines: list[Line]
     delimiter: str | None = None
-    encoding: str = "utf-8"
-    overlong: set[int] = field(default_factory=set)
-    """Rows with more cells than the header: an unquoted delimiter has shifted them."""
+    encoding: str = "xlsx"
+    spans: dict[int, list[range]] = field(default_factory=dict)
+    """By row number, the columns that are merged sideways."""
     notes: list[str] = field(default_factory=list)
-
-    def place(self, row: int, column: int | None = None) -> str:
-        place = f"row {self.numbers[row]}"
-        if column is None:
-            return place
-        cell = f" (cell {self.letters[column]}{self.numbers[row]})" if self.letters else ""
-        return f"{place}, column {self.header[column].strip()}{cell}"
 
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not plain(cell).strip())
 
 
-def read_sheet(
-    path: Path, recognise: Recognise, *, encoding: str | None = None, sheet: str | None = None
-) -> Sheet:
-    content = read_bytes(path, LARGEST_FILE)
-    if content.startswith(b"PK\x03\x04"):
-        return _read_workbook(content, str(path), recognise, sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        cause = "this is an old-style or password-protected workbook"
-        raise InputError(cause, "Save it as .xlsx or CSV, with no password", str(path))
-    if sheet:
-        raise InputError("a text file has no sheets", "Remove --sheet", str(path))
-    text, used = decode(content, str(path), encoding)
-    table = _read_text(text.rstrip("\x1a").replace("\r\r\n", "\r\n"), str(path), recognise)
-    table.encoding = "ascii" if text.isascii() and used != "utf-8-sig" else used
-    if used == FALLBACK_ENCODING and not encoding:
-        table.notes.append("Read as Windows-1252. If the names look wrong, pass --encoding.")
-    return table
+class Book:
+    """A workbook, or a text file as a book whose one sheet has the title ""."""
+
+    def __init__(self, source: Path | Upload, weigh: Weigh, encoding: str | None = None) -> None:
+        if isinstance(source, Path):
+            source = Upload(str(source), read_bytes(source, LARGEST_FILE))
+        self.name, self._content = source
+        self._weigh, self._encoding = weigh, encoding
+        self._book: Any = None
+        self.titles, self.visible = [""], [""]
+        if len(self._content) > LARGEST_FILE:
+            cause = f"the file is larger than the limit of {LARGEST_FILE // 2**20} MiB"
+            raise InputError(cause, "Split it", self.name)
+        if self._content.startswith(b"\xd0\xcf\x11\xe0"):
+            cause = "this is an old-style or password-protected workbook"
+            raise InputError(cause, "Save it as .xlsx or CSV, with no password", self.name)
+        if self._content.startswith(b"PK\x03\x04"):
+            with self._as_workbook() as archive:
+                if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
+                    cause = f"it unpacks to more than the limit of {LARGEST_UNPACKED // 2**20} MiB"
+                    raise InputError(cause, "Split it", self.name)
+                self._book = self._load(values=True)
+            sheets = self._book.worksheets
+            self.titles = [sheet.title for sheet in sheets]
+            self.visible = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
+
+    def title(self, name: str) -> str:
+        if not self._book:
+            raise InputError("a text file has no sheets", "Remove --sheet", self.name)
+        try:
+            return resolve_name(name, self.titles, "a sheet of this workbook")
+        except InputError as error:
+            raise error.at(self.name) from None
+
+    def grid(self, title: str, *, head: bool = False) -> Grid:
+        """With `head`, a workbook's sheet is read only as far as its header may be."""
+        if not self._book:
+            return self._text_grid()
+        source = f"{self.name}, sheet {title}" if len(self.titles) > 1 else self.name
+        sheet = self._book[title]
+        with self._as_workbook() as archive:
+            if head:
+                lines = itertools.islice(_cells(sheet, None), HEADER_WITHIN)
+                return Grid(source, _filled(lines, source))
+            xml = archive.read(sheet._worksheet_path)
+            filled_rows = xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>")
+            if filled_rows > MOST_ROWS + HEADER_WITHIN:  # long before the cells are parsed
+                raise too_large(source)
+            formulas = None
+            if re.search(rb"(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>)?\s*</c>", xml):
+                formulas = self._load(values=False)[title]
+            grid = Grid(source, _filled(_cells(sheet, formulas), source))
+            _spread_merged(grid, re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml))
+        return grid
+
+    def _text_grid(self) -> Grid:
+        text, used = decode(self._content, self.name, self._encoding)
+        grid = _read_text(text.rstrip("\x1a").replace("\r\r\n", "\r\n"), self.name, self._weigh)
+        grid.encoding = "ascii" if text.isascii() and used != "utf-8-sig" else used
+        if used == FALLBACK_ENCODING and not self._encoding:
+            grid.notes.append("Read as Windows-1252. If the names look wrong, pass --encoding.")
+        return grid
+
+    def _load(self, *, values: bool) -> Any:
+        from openpyxl import load_workbook
+
+        book = load_workbook(io.BytesIO(self._content), read_only=True, data_only=values)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs record the wrong size
+        return book
+
+    @contextmanager
+    def _as_workbook(self) -> Iterator[zipfile.ZipFile]:
+        try:
+            with zipfile.ZipFile(io.BytesIO(self._content)) as archive, warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+                yield archive
+        except InputError:
+            raise
+        except Exception as error:  # a damaged workbook fails in many ways, in several libraries
+            cause = f"this is not a readable xlsx workbook ({type(error).__name__}: {error})"
+            raise InputError(
+                cause, "Open it and save it again as .xlsx or CSV", self.name
+            ) from None
 
 
-def _read_text(text: str, source: str, recognise: Recognise) -> Sheet:
+def _read_text(text: str, source: str, weigh: Weigh) -> Grid:
     def lines(text: str, delimiter: str, strict: bool) -> Iterator[Line]:
         # A space before a quote would otherwise split "1, "a, b"" in three.
         padded = re.search(rf'[^\s"]{re.escape(delimiter)} +"', text[:65536]) is not None
@@ -101,61 +166,13 @@ def _read_text(text: str, source: str, recognise: Recognise) -> Sheet:
             fix = 'Close it; inside quotes, write a quote as ""'
             raise InputError(cause, fix, f"{source}, row {number + 1}") from None
 
-    def score(delimiter: str) -> int:
-        head = itertools.islice(lines(text[:100_000], delimiter, False), _HEADER_WITHIN)
-        return max((recognise(cells) for _, cells in head), default=0)
+    def score(delimiter: str) -> float:
+        head = itertools.islice(lines(text[:100_000], delimiter, False), HEADER_WITHIN)
+        return max((sum(map(weigh, cells)) for _, cells in head), default=0)
 
-    delimiter = max(_DELIMITERS, key=lambda each: (score(each), text[:4096].count(each)))
-    table = _under_header(lines(text, delimiter, True), source, recognise, ragged=False)
-    table.delimiter = delimiter
-    return table
-
-
-def _read_workbook(content: bytes, source: str, recognise: Recognise, name: str | None) -> Sheet:
-    from openpyxl import load_workbook
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
-                cause = f"it unpacks to more than the limit of {LARGEST_UNPACKED // 2**20} MiB"
-                raise InputError(cause, "Split it", source)
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            chosen = _choose_sheet(book, source, recognise, name)
-            xml = archive.read(chosen._worksheet_path)
-            filled_rows = xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>")
-            if filled_rows > MOST_ROWS + _HEADER_WITHIN:  # long before the cells are parsed
-                raise _too_large(source)
-            formulas = None
-            if re.search(rb"(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>)?\s*</c>", xml):
-                formulas = load_workbook(io.BytesIO(content), read_only=True)[chosen.title]
-            table = _under_header(_cells(chosen, formulas), source, recognise, ragged=True)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in many ways, in several libraries
-        cause = f"this is not a readable xlsx workbook ({type(error).__name__}: {error})"
-        raise InputError(cause, "Open it and save it again as .xlsx or CSV", source) from None
-    table.encoding = "xlsx"
-    if len(book.worksheets) > 1 and not name:
-        table.notes.append(f"Read the sheet {chosen.title!r}. To read another, pass --sheet.")
-    return table
-
-
-def _choose_sheet(book: Any, source: str, recognise: Recognise, name: str | None) -> Any:
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs record the wrong size
-    if name:
-        try:
-            return book[resolve_name(name, book.sheetnames, "a sheet of this workbook")]
-        except InputError as error:
-            raise error.at(source) from None
-
-    def score(sheet: Any) -> tuple[bool, int]:
-        head = sheet.iter_rows(max_row=_HEADER_WITHIN, values_only=True)
-        known = max(map(recognise, head), default=0)
-        return known > 0 and sheet.sheet_state == "visible", min(known, 2)
-
-    return max(book.worksheets, key=score)
+    present = [each for each in _DELIMITERS if each in text[:100_000]] or [","]
+    delimiter = max(present, key=lambda each: (score(each), text[:4096].count(each)))
+    return Grid(source, _filled(lines(text, delimiter, True), source), delimiter)
 
 
 def _cells(sheet: Any, formulas: Any) -> Iterator[Line]:
@@ -168,14 +185,12 @@ def _cells(sheet: Any, formulas: Any) -> Iterator[Line]:
         styled = type(cell.value) in (int, float) and cell.number_format != "General"
         return Formatted(cell.value, cell.number_format) if styled else cell.value
 
-    if formulas:
-        formulas.reset_dimensions()
     sources = formulas.iter_rows(values_only=True) if formulas else itertools.repeat(())
     for number, (row, written) in enumerate(zip(sheet.iter_rows(), sources, strict=False), start=1):
         yield number, list(itertools.starmap(content, itertools.zip_longest(row, written)))
 
 
-def _too_large(source: str) -> InputError:
+def too_large(source: str) -> InputError:
     return InputError(
         f"the table is over the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS} columns or "
         f"{MOST_CELLS:,} cells",
@@ -184,7 +199,7 @@ def _too_large(source: str) -> InputError:
     )
 
 
-def _under_header(lines: Iterable[Line], source: str, recognise: Recognise, ragged: bool) -> Sheet:
+def _filled(lines: Iterable[Line], source: str) -> list[Line]:
     filled: list[Line] = []
     cells = 0
     for number, row in lines:
@@ -194,49 +209,27 @@ def _under_header(lines: Iterable[Line], source: str, recognise: Recognise, ragg
             filled.append((number, row))
             cells += len(row)
             if (
-                len(filled) > MOST_ROWS + _HEADER_WITHIN
+                len(filled) > MOST_ROWS + HEADER_WITHIN
                 or len(row) > MOST_COLUMNS
                 or cells > MOST_CELLS
             ):
-                raise _too_large(source)
-    scores = [recognise(row) for _, row in filled[:_HEADER_WITHIN]]
-    if not any(scores):
-        raise InputError(
-            "no header row names a parameter" if filled else "the table is empty",
-            'Head the columns demand, unit_cost and so on, or map one: --column "Sales=demand"',
-            source,
-        )
-    # The first good row, not the best: cells such as A, B and M are parameter names too.
-    top = next(index for index, score in enumerate(scores) if 2 * score > max(scores))
-    header, body = filled[top][1], filled[top + 1 :]
-    if not body:
-        raise InputError("there are no rows under the header", "Add a row for each item", source)
-    if len(body) > MOST_ROWS:
-        raise _too_large(source)
-    rows = [row for _, row in body]
-    overlong = {
-        i for i, row in enumerate(rows) if not ragged and not all(map(is_blank, row[len(header) :]))
-    }
-    width = max(len(header), *map(len, rows))
-    for row in (header, *rows):
-        row += [None] * (width - len(row))
-    used = [
-        c
-        for c in range(width)
-        if not all(is_blank(row[c]) for row in itertools.chain([header], rows))
-    ]
-    if len(used) < width:
-        rows = [[row[c] for c in used] for row in rows]
-    names = ["" if header[c] is None else str(header[c]) for c in used]
-    letters = [chr(64 + c // 26) * (c >= 26) + chr(65 + c % 26) for c in used]
-    return Sheet(source, names, rows, [number for number, _ in body], letters, overlong=overlong)
+                raise too_large(source)
+    return filled
 
 
-def sheet_from_frame(frame: Any) -> Sheet:
-    """A pandas DataFrame. Its rows are numbered from 1."""
-    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    if len(rows) > MOST_ROWS:
-        raise _too_large("the DataFrame")
-    return Sheet(
-        "the DataFrame", list(map(str, frame.columns)), rows, list(range(1, len(rows) + 1))
-    )
+def _spread_merged(grid: Grid, merged: list[bytes]) -> None:
+    from openpyxl.utils import range_boundaries
+
+    rows = dict(grid.lines)
+    for area in merged:
+        left, top, right, bottom = range_boundaries(area.decode())
+        if left > len(rows.get(top, ())):
+            continue
+        for number in range(top, min(bottom, grid.lines[-1][0]) + 1):
+            if (row := rows.get(number)) is not None:
+                row += [None] * (left - len(row))
+                row[left - 1] = rows[top][left - 1]
+                if right > left:
+                    grid.spans.setdefault(number, []).append(
+                        range(left - 1, min(right, MOST_COLUMNS))
+                    )

@@ -78,7 +78,7 @@ def test_one_entry_is_changed_alone():
 
 def test_a_column_gives_one_entry(write):
     path = write("t.csv", "K[1],K[north],A\n1,2,3\n")
-    _, items = read_items(path, True, Request(model="several"))
+    items = read_items(path, Request(model="several"))
     assert items.valid == {0: ("several", {"A": 3, "K[1]": 1, "K[north]": 2})}
 
 

@@ -1,0 +1,168 @@
+"""How a table was read: in words for the terminal, as a sheet, and as JSON."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Table
+from pyomo_models.catalogue.request import Request
+from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.reading import Caution, Choice, ColumnReading
+from pyomo_models.output.table_formats import readable
+from pyomo_models.output.text import aligned
+
+_MOST_SHOWN = 8
+
+
+def _short(text: str, most: int = 36) -> str:
+    text = readable(text)
+    return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def _rows(items: Items, rows: Sequence[int], most: int = 5) -> str:
+    noun = "column" if items.sheet.sideways else "row"
+    rows = sorted(set(rows))
+    labels = ", ".join(map(items.sheet.label, rows[:most]))
+    if len(rows) > most:
+        return f"{len(rows):,} {noun}s: {labels}, ..."
+    return f"{noun}{'s' * (len(rows) > 1)} {labels}"
+
+
+def _read_as(column: ColumnReading) -> str:
+    return ", ".join(filter(None, [column.meaning, column.unit]))
+
+
+def column_lines(items: Items) -> Iterator[str]:
+    """Each column that is used, then the others, then the defaults."""
+    reading = items.reading
+    yield from map(readable, reading.notes)
+    for table, group in itertools.groupby(reading.columns, key=lambda column: column.table):
+        columns = list(group)
+        lines = [["column", "read as", "first value", "understood as"]]
+        used = (
+            column for column in columns if column.meaning and (table or column.meaning != "id")
+        )
+        for read_as, alike in itertools.groupby(used, key=_read_as):
+            first, *more = alike
+            last = f" ... {_short(more[-1].header)}" if len(more) > 1 else ""
+            for c in [first] if last else [first, *more]:
+                header = _short(c.header) + last
+                lines.append([header, read_as, _short(c.typed), _short(c.understood, 70)])
+        yield f"How {readable(table or reading.source)} was read:"
+        yield from (f"  {line}" for line in aligned(lines, []))
+        carried = [c for c in columns if not c.meaning or (c.meaning == "id" and not table)]
+        names = [f"{c.header or '(no header)'}{f' ({c.why})' * bool(c.why)}" for c in carried]
+        yield readable(f"Columns only carried along: {', '.join(names) or 'none'}.")
+    if len(reading.terms) > 1 or any(len(words) > 70 for words in reading.terms.values()):
+        for text, words in itertools.islice(reading.terms.items(), _MOST_SHOWN):
+            yield readable(f'Terms "{text}": {words}.')
+        if (more_terms := len(reading.terms) - _MOST_SHOWN) > 0:
+            yield f"{more_terms} more terms are said back by --check --json, and in an xlsx result."
+    for name, understood, origin in reading.defaults:
+        yield readable(f"Default: {name} is {understood}, from {origin}.")
+    if items.skipped:
+        yield f"Not solved as items: {_rows(items, list(items.skipped))}."
+
+
+def warning_lines(items: Items, warnings: Iterable[Caution]) -> Iterator[str]:
+    """One line for each kind, with its rows and the words for the first of them."""
+    for each in warnings:
+        where = f" ({each.kind}; {_rows(items, each.rows)})" if each.rows else ""
+        yield readable(f"Warning{where}: {each.text}")
+
+
+def question_lines(items: Items) -> Iterator[str]:
+    questions = items.reading.questions
+    for each in questions[: 3 * _MOST_SHOWN]:
+        yield readable(
+            f"Question ({_rows(items, each.rows)}): {each.place}: {each.text}. Pass one of:"
+        )
+        lines = [[readable(str(choice)), readable(choice.label)] for choice in each.choices]
+        yield from (f"  {line}" for line in aligned(lines, []))
+    if (more := len(questions) - 3 * _MOST_SHOWN) > 0:
+        yield f"{more:,} more questions are in the message column."
+
+
+def missing_error(items: Items, source: Any, request: Request) -> InputError:
+    """All that is missing, and one command that would mend it."""
+    missing = items.reading.missing
+    cause = "no column gives " + ", ".join(f"{each.name} ({each.meaning})" for each in missing)
+    flags = [*_flags(request), *(each.mend for each in missing)]
+    file = (
+        str(Choice("", "batch", str(source)))
+        if isinstance(source, str | os.PathLike)
+        else "batch TABLE"
+    )
+    has_blanks = any(
+        word in each.mend.value for each in missing for word in ("HEADER=", "=VALUE", "=RATE")
+    )
+    fix = (
+        f"Run this{', with your own words for the capitals' * has_blanks}:\n  pyomo-models {file} "
+    )
+    return _Unfinished(cause, fix + " ".join(map(str, flags)), items.sheet.source)
+
+
+class _Unfinished(InputError):
+    def __str__(self) -> str:  # no full stop, which would be copied with the command
+        return f"{self.place}: {self.cause}. {self.fix}"
+
+
+def _flags(request: Request) -> Iterator[Choice]:
+    for each in fields(request):
+        value, flag = getattr(request, each.name), f"--{each.name.replace('_', '-')}"
+        if each.name == "values":
+            yield from (
+                Choice("", "--set", f"{x.name}={'' if x.raw is None else x.raw}") for x in value
+            )
+        elif each.name in ("columns", "cells"):
+            yield from (Choice("", flag[:-1], f"{key}={x or ''}") for key, x in value.items())
+        elif isinstance(value, str | float | os.PathLike):
+            yield Choice("", flag, str(value))
+
+
+def as_table(items: Items) -> Table:
+    reading = items.reading
+    rows: list[list[Any]] = [
+        [
+            f"column of {c.table}" if c.table else "column",
+            *(c.header, c.meaning or "carried along", c.unit, c.typed, c.understood or c.why),
+        ]
+        for c in reading.columns
+    ]
+    rows += [["default", x.origin, x.name, "", "", x.understood] for x in reading.defaults]
+    rows += [["terms", "", "", "", text, words] for text, words in reading.terms.items()]
+    rows += [["missing", "", x.name, "", "", f"Pass {x.mend}."] for x in reading.missing]
+    for question in reading.questions:
+        text = f"{question.text}. Pass {' or '.join(map(str, question.choices))}."
+        rows.append(["question", _rows(items, question.rows, 20), "", "", "", text])
+    for each in reading.warnings:
+        where = _rows(items, each.rows, 20) if each.rows else ""
+        rows.append(["warning", where, each.kind, "", "", each.text])
+    rows += [["note", "", "", "", "", text] for text in reading.notes]
+    return Table(["what", "where", "read as", "unit", "first value", "understood as"], rows)
+
+
+def as_json(items: Items) -> dict[str, Any]:
+    """Rows are numbered as in the file."""
+    reading, numbers = items.reading, items.sheet.numbers
+    return {
+        "source": reading.source,
+        "columns": [
+            {k: x for k, x in asdict(c).items() if k != "choices"} for c in reading.columns
+        ],
+        "defaults": [each._asdict() for each in reading.defaults],
+        "missing": [x._asdict() | {"mend": x.mend._asdict()} for x in reading.missing],
+        "questions": [
+            vars(x)
+            | {"choices": [c._asdict() for c in x.choices], "rows": [numbers[r] for r in x.rows]}
+            for x in reading.questions
+        ],
+        "warnings": [vars(x) | {"rows": [numbers[r] for r in x.rows]} for x in reading.warnings],
+        "terms": reading.terms,
+        "notes": reading.notes,
+    }

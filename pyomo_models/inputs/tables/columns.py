@@ -1,0 +1,323 @@
+"""Decide which column gives which parameter, and read them all."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.plausibility import MONEY_RATES
+from pyomo_models.inputs.tables.cells import Column, Notation
+from pyomo_models.inputs.tables.headers import (
+    IGNORE,
+    RESULT_COLUMNS,
+    TEXTS,
+    Meaning,
+    Parameters,
+    mapped_meaning,
+    meaning_of,
+    parameter_named,
+)
+from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.options import Context
+from pyomo_models.inputs.tables.reading import Unsettled
+from pyomo_models.inputs.tables.series import read_series
+from pyomo_models.inputs.tables.sheets import is_blank
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
+from pyomo_models.inputs.units import UNSAID, Measure, fits, measure_in
+
+_UNIT_HEADER = re.compile(
+    r"(.*?)[ _]*\b(?:units?|uom|period|basis|per|einheit|unit[eé]|periode|time unit|pe)\W*"
+    r"|(preis)einheit",
+    re.IGNORECASE,
+)
+
+
+class Columns:
+    """`values` has a list for each parameter, and `origin` the columns that it came from.
+
+    `elsewhere` are the parameters that defaults give.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        parameters: Parameters,
+        context: Context,
+        elsewhere: Collection[str] = (),
+    ) -> None:
+        self.sheet, self.parameters, self.context = sheet, parameters, context
+        self.reading, self.elsewhere = context.reading, elsewhere
+        self.meanings: dict[int, Meaning] = {}
+        self.left: dict[int, str] = {}
+        """Why a column with a known header is only carried along."""
+        self.units: dict[int, int] = {}
+        """For a column, the one that holds its units."""
+        self.used: list[Column] = []
+        self.tiers: list[Column] = []
+        self.values: dict[str, list[Any]] = {}
+        self.origin: dict[str, Column] = {}
+        self.notation = Notation("point", True)
+        targets = context.headers.targets(sheet.header)
+        # In a table that this program wrote, P and n are results, not the parameters p and N.
+        results = RESULT_COLUMNS if set(RESULT_COLUMNS) <= set(sheet.header) else ()
+        for position, text in enumerate(sheet.header):
+            try:
+                if (target := targets.get(text, "")).lower() == IGNORE:
+                    self.left[position] = "as asked"
+                elif target and (meaning := mapped_meaning(text, target, parameters)):
+                    self.meanings[position] = meaning
+                elif not target and text not in results:
+                    if meaning := meaning_of(text, parameters):
+                        self.meanings[position] = meaning
+            except InputError as error:
+                raise error.at(sheet.source) from None
+        self._find_unit_columns()
+        self._settle_by_company()
+
+    def giving(self, name: str) -> list[int]:
+        """The columns that give `name` whole, the likeliest first."""
+        found = [at for at, x in self.meanings.items() if x.names[0] == name and not x.part]
+        return sorted(found, key=lambda at: _rank(self.meanings[at]), reverse=True)
+
+    def text_column(self, name: str) -> int | None:
+        found = self.giving(name)
+        if not found and name == "id" and 0 not in self.meanings and 0 not in self.left:
+            return 0
+        return found[0] if found else None
+
+    def _find_unit_columns(self) -> None:
+        """`Demand | Period` or `Price | Price unit`, with cells such as `month` or `100`."""
+        header = self.sheet.header
+        for position, text in enumerate(header):
+            match = _UNIT_HEADER.fullmatch(" ".join(header_words(text[:200]))) or (
+                _UNIT_HEADER.fullmatch(text.strip())
+            )
+            own = self.meanings.get(position)
+            if not match or position in self.left or (own and own.mapped):
+                continue
+            stem = meaning_of(match[1] or match[2] or "", self.parameters)
+            names = _prices_alike(stem.names[0]) if stem else ()
+            others = [at for at, x in self.meanings.items() if at != position and not x.part]
+            if match[1] or match[2]:
+                others = [at for at in others if self.meanings[at].names[0] in names]
+            else:
+                others = [at for at in others if at == position - 1]
+            others = [at for at in others if self.meanings[at].names[0] not in TEXTS]
+            said = {_unit_in(row[position]) for row in self.sheet.rows} if others else {None}
+            measures = [x for x in said if x is not None]
+            if None not in said and any(x.time or x.period or x.lot for x in measures):
+                for at in others:
+                    parameter = parameter_named(self.meanings[at].names[0], self.parameters)
+                    is_lot = parameter.unit.goods >= 0 and any(x.per for x in measures)
+                    if not is_lot and all(
+                        fits(parameter, _as_unit(x, parameter.is_time)) for x in measures
+                    ):
+                        self.units[at] = position
+                        self.meanings.pop(position, None)
+
+    def _settle_by_company(self) -> None:
+        """Some headers mean one thing or another, by what else is given."""
+
+        def has(name: str) -> bool:
+            return any(not self.meanings[at].weak for at in self.giving(name))
+
+        def rename(at: int, name: str, why: str = "") -> None:
+            self.meanings[at] = self.meanings[at]._replace(names=(name,))
+            if why:
+                self.reading.note(f"{self.sheet.header[at].strip()!r} is read as {name}: {why}.")
+
+        bought = bool(self.giving("unit_cost"))
+        for at in self.giving("unit_price"):
+            if not bought:
+                rename(at, "unit_cost")
+            elif "price" in self.parameters and not self.giving("price"):
+                if not self._same_cells(at, self.giving("unit_cost")[0]):
+                    rename(at, "price", "another column gives what the buyer pays")
+        tiered = any(x.part and x.names[0] == "unit_price" for x in self.meanings.values())
+        if not (self.giving("unit_cost") or "unit_cost" in self.elsewhere or tiered):
+            for at in self.giving("price"):
+                is_bare = vocabulary().plainly(header_words(self.sheet.header[at])[0]) == "price"
+                if is_bare and self.meanings[at].exact and not self.meanings[at].mapped:
+                    rename(at, "unit_cost", "it is the only price")
+        has_vendor = has("production_cost") or "production_cost" in self.elsewhere
+        if "order_cost" in self.parameters and not has_vendor and not has("order_cost"):
+            for at in self.giving("setup_cost"):
+                if not self.meanings[at].mapped:
+                    rename(at, "order_cost", "there is no vendor")
+        if any(has(name) or name in self.elsewhere for name in MONEY_RATES[1:3]):
+            for at in self.giving("cost_of_capital"):
+                if not self.meanings[at].exact:
+                    self._leave(at, "interest_charged or interest_earned is given in its place")
+        for at in self.giving("unit_price"):
+            self._leave(at, "other columns give the prices")
+
+    def _same_cells(self, one: int, other: int) -> bool:
+        return all(row[one] == row[other] for row in self.sheet.rows)
+
+    def _leave(self, position: int, why: str) -> None:
+        del self.meanings[position]
+        self.left[position] = why
+
+    def read(self, rows: Sequence[int]) -> None:
+        sheet = self.sheet
+        chosen = sheet.rows if len(rows) == len(sheet.rows) else [sheet.rows[row] for row in rows]
+        cells = list(zip(*chosen, strict=True)) or [()] * len(sheet.header)
+        columns = [
+            self._column(at, meaning, cells)
+            for at, meaning in self.meanings.items()
+            if meaning.names[0] not in TEXTS
+        ]
+        numeric = (c.cells for c in columns if c.parameters[0].is_numeric)
+        decimal = self.context.decimal
+        self.notation = (
+            Notation(decimal, True) if decimal else Notation.of(numeric, sheet.delimiter)
+        )
+        whole = sorted(
+            (c for c in columns if not c.meaning.part), key=lambda c: _rank(c.meaning), reverse=True
+        )
+        demand = next((c for c in whole if c.name == "demand"), None)
+        rivals: dict[str, list[Column]] = defaultdict(list)
+        for column in whole:
+            if column.name == "demand_sd" and demand and not column.meaning.exact:
+                if demand.measure.period and not column.measure.period:
+                    column.meaning = column.meaning._replace(
+                        measure=column.measure._replace(period=demand.measure.period)
+                    )
+                    column.measure = column.meaning.measure
+                    column.assumptions.append(
+                        f"{column.header.strip()!r} was read for the same period as {demand.header.strip()!r}."
+                    )
+            column.read(self.notation, self.context.replacements)
+            if column.meaning.weak and not _has_values(column):
+                self.left[column.position] = ""
+                continue
+            for name in column.values:
+                rivals[name].append(column)
+        parts = [c for c in columns if c.meaning.part]
+        periods = [c for c in parts if c.name == "demand"]
+        if series := read_series(
+            periods, self.notation, self.context, wanted=not demand or demand.meaning.weak
+        ):
+            rivals["demand"] = series[:1]
+            self.used += series[1:]
+        self.tiers = [c for c in parts if c.name != "demand"]
+        for column in self.tiers:
+            column.read(self.notation, self.context.replacements)
+        for name, group in rivals.items():
+            self._merge(name, group)
+        self._drop_derived_holding()
+
+    def _column(self, position: int, meaning: Meaning, cells: Sequence[Sequence[Any]]) -> Column:
+        parameters = [parameter_named(name, self.parameters) for name in meaning.names]
+        column = Column(position, self.sheet.header[position], meaning, parameters, cells[position])
+        if position in self.units:
+            is_time = parameters[0].is_time
+            column.units = [
+                _as_unit(_unit_in(x) or UNSAID, is_time) for x in cells[self.units[position]]
+            ]
+        return column
+
+    def _merge(self, name: str, group: list[Column]) -> None:
+        """The likeliest column wins. Those as likely fill its blanks, and must agree with it."""
+        best, *others = group
+        values = self.values[name] = list(best.values[name])
+        self.origin[name] = best
+        self.used += [best] * (best not in self.used)
+        for other in others:
+            pairs = list(zip(values, other.values[name], strict=True))
+            close = 0.04 if best.measure.period != other.measure.period else 1e-6
+            differ = [at for at, (a, b) in enumerate(pairs) if _differ(a, b, close)]
+            both = (
+                f"the columns {best.header.strip()!r} and {other.header.strip()!r} both give {name}"
+            )
+            if _rank(other.meaning) < _rank(best.meaning) or (not differ and other.meaning.weak):
+                self.left[other.position] = f"{best.header.strip()!r} gives {name}"
+                if differ and not (other.meaning.weak or best.meaning.mapped):
+                    flag = other.choice("", name)
+                    text = f"T{both[1:]}, and they differ. The first is used; for the second, pass {flag}."
+                    self.reading.warn("columns that disagree", text)
+                continue
+            if differ and best.meaning.exact and best.measure == other.measure:
+                fix = f"Rename or remove one of them, or pass {other.choice('', IGNORE)}"
+                raise InputError(both, fix, self.sheet.source)
+            values[:] = [b if a is None else a for a, b in pairs]
+            question = Unsettled(
+                f"{both}, and they differ",
+                [c.choice(c.header.strip(), name) for c in (best, other)],
+            )
+            for at in differ:
+                values[at] = question
+            self.used += [other] * (other not in self.used)
+
+    def _drop_derived_holding(self) -> None:
+        """A holding cost that a sheet works out from its rate is not a further cost."""
+        names = ("holding_cost", "holding_rate", "unit_cost")
+        if not all(name in self.values for name in names):
+            return
+        cost, rate = (self.origin[name] for name in names[:2])
+        if cost is rate or (cost.meaning.exact and rate.meaning.exact):
+            return
+        rows = [
+            r for r in zip(*(self.values[name] for name in names), strict=True) if r[0] is not None
+        ]
+        follows = all(
+            type(x) is type(r) is type(u) is float
+            and math.isclose(x, r * u, rel_tol=0.02, abs_tol=0.005)
+            for x, r, u in rows
+        )
+        is_total = cost.measure.period and "unit" not in header_words(cost.header)
+        if rows and (follows or (is_total and not cost.meaning.exact)):
+            dropped, kept = (rate, cost) if cost.meaning.exact else (cost, rate)
+            name = "holding_rate" if dropped is rate else "holding_cost"
+            del self.values[name], self.origin[name]
+            self.used.remove(dropped)
+            self.left[dropped.position] = (
+                f"{kept.header.strip()!r} already gives the cost of holding"
+            )
+
+
+def _rank(meaning: Meaning) -> tuple[bool, ...]:
+    yearly = meaning.measure.period in (None, 1)
+    return (
+        meaning.mapped,
+        not meaning.weak,
+        yearly,
+        meaning.exact,
+        meaning.measure.period == 1 and not meaning.exact,
+    )
+
+
+def _prices_alike(name: str) -> tuple[str, ...]:
+    prices = ("unit_cost", "unit_price", "price")
+    return prices if name in prices else (name,)
+
+
+def _unit_in(cell: Any) -> Measure | None:
+    if is_blank(cell):
+        return UNSAID
+    text = str(cell).strip().removesuffix(".0")
+    return measure_in(f"per {text}" if re.fullmatch("10{0,4}", text) else text[:60])
+
+
+def _as_unit(measure: Measure, is_time: bool) -> Measure:
+    """In a column of periods, `months` is as good as `month`."""
+    return (
+        measure if is_time else measure._replace(period=measure.period or measure.time, time=None)
+    )
+
+
+def _has_values(column: Column) -> bool:
+    cells = (x for values in column.values.values() for x in values)
+    return any(x is not None and type(x) is not InputError for x in cells)
+
+
+def _differ(one: Any, other: Any, close: float) -> bool:
+    if one is None or other is None or isinstance(one, InputError) or isinstance(other, InputError):
+        return False
+    if type(one) is float and type(other) is float:
+        return not math.isclose(one, other, rel_tol=close)
+    return bool(getattr(one, "schedule", one) != getattr(other, "schedule", other))

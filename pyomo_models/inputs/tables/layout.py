@@ -1,0 +1,277 @@
+"""Find the table in a grid: its header, the named values around it, and which way it runs."""
+
+from __future__ import annotations
+
+import datetime
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.tables import sheets
+from pyomo_models.inputs.tables.sheets import HEADER_WITHIN, Grid, Line, Weigh, is_blank
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
+from pyomo_models.inputs.units import UNSAID, measure_in
+
+_NUMBER = re.compile(r"\W{0,4}\d[\d.,' ]*\s*\S{0,6}\s*")
+
+
+class Named(NamedTuple):
+    """A label and its value, outside the table."""
+
+    label: str
+    cell: Any
+    place: str
+
+
+@dataclass
+class Sheet:
+    """The rows under the header. Blank rows and wholly blank columns are gone."""
+
+    source: str
+    header: list[str]
+    rows: list[list[Any]]
+    numbers: list[int]
+    columns: list[int] = field(default_factory=list)
+    """Each column's number in the file."""
+    delimiter: str | None = None
+    encoding: str = "utf-8"
+    overlong: set[int] = field(default_factory=set)
+    """Rows with more cells than the header: an unquoted delimiter has shifted them."""
+    sideways: bool = False
+    named: list[Named] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    """The text above the header."""
+    notes: list[str] = field(default_factory=list)
+
+    def label(self, row: int) -> str:
+        return letters(self.numbers[row]) if self.sideways else str(self.numbers[row])
+
+    def place(self, row: int, column: int | None = None) -> str:
+        along, across = ("column", "row") if self.sideways else ("row", "column")
+        place = f"{along} {self.label(row)}"
+        if column is None:
+            return place
+        place += f", {across} {self.header[column].strip()}"
+        if not self.columns:
+            return place
+        x, y = self.columns[column], self.numbers[row]
+        return (
+            f"{place} (cell {letters(y)}{x})"
+            if self.sideways
+            else f"{place} (cell {letters(x)}{y})"
+        )
+
+
+def letters(number: int) -> str:
+    return letters((number - 1) // 26) + chr(65 + (number - 1) % 26) if number else ""
+
+
+def _is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return _NUMBER.fullmatch(cell) is not None
+    return cell is not None and not isinstance(cell, datetime.date)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, datetime.date):
+        return f"{cell:%Y-%m-%d}"
+    return "" if cell is None else str(cell)
+
+
+def _score(cells: Sequence[Any], weigh: Weigh) -> float:
+    """A label with a number beside it is a named value, and a row with numbers more likely data."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    numbers = list(map(_is_number, filled))
+    pairs = zip(filled, [*numbers[1:], False], strict=False)
+    weights = {_text(cell): weigh(cell) * (0.3 if named else 1) for cell, named in pairs}
+    return sum(weights.values()) * (0.7 if any(numbers) else 1)
+
+
+def sheet_of(grid: Grid, weigh: Weigh) -> Sheet:
+    lines = grid.lines
+    scores = [_score(row, weigh) for _, row in lines[:HEADER_WITHIN]]
+    if turned := _sideways(grid, weigh, scores):
+        sheet = _under_header(turned, weigh, [_score(row, weigh) for _, row in turned.lines[:3]])
+        sheet.sideways, sheet.named = True, []
+        sheet.notes.append("The items run across the page, so the table was read sideways.")
+        return sheet
+    if not any(scores):
+        raise InputError(
+            "no header row names a parameter" if lines else "the table is empty",
+            'Head the columns demand, unit_cost and so on, or map each: --column "HEADER=demand"',
+            grid.source,
+        )
+    return _under_header(grid, weigh, scores)
+
+
+def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
+    """The grid turned, if the known names run down its first column and along no row."""
+    head = [row for _, row in grid.lines[:HEADER_WITHIN]]
+    first = min((next(i for i, x in enumerate(row) if not is_blank(x)) for row in head), default=0)
+    down = sum(weigh(label) for label in {row[first] for row in head if len(row) > first})
+    along = max((sum(map(weigh, row[first + 1 :])) for row in head), default=0)
+    if down < 2 or along >= max(1, min(2, down - 2)) or len(grid.lines) > sheets.MOST_COLUMNS:
+        return None
+    # A title is no column of the turned table.
+    kept = list(
+        itertools.dropwhile(lambda line: all(map(is_blank, line[1][first + 1 :])), grid.lines)
+    )
+    if not kept or kept[-1][0] > sheets.MOST_COLUMNS:
+        return None
+    rows = dict(kept)
+    turned = itertools.zip_longest(*(rows.get(n, []) for n in range(1, kept[-1][0] + 1)))
+    lines = [(n, list(row)) for n, row in enumerate(turned, 1) if not all(map(is_blank, row))]
+    return replace(grid, lines=lines, spans={})
+
+
+def _header_row(lines: list[Line], scores: list[float]) -> int:
+    """The first good row, unless it only names the one row of values under it."""
+    good = [at for at, score in enumerate(scores) if 2 * score > max(scores)]
+    for at, later in itertools.pairwise(good):
+        is_named = (
+            sum(not is_blank(cell) for cell in lines[at][1]) <= 3 and scores[later] > scores[at]
+        )
+        apart = (
+            later - at <= 3
+            and lines[later][0] - lines[at][0] > 2
+            and lines[at][1] != lines[later][1]
+        )
+        if not ((is_named and later - at <= 6) or (apart and scores[later] >= scores[at])):
+            return at
+    return good[-1]
+
+
+def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
+    lines = grid.lines
+    first = last = _header_row(lines, scores)
+    header = list(map(_text, lines[first][1]))
+    for upper in (first, first - 1):
+        if 0 <= upper < len(lines) - 2 and (joined := _joined(grid, upper, weigh, upper == first)):
+            header, first, last = joined, upper, upper + 1
+            break
+    body = lines[last + 1 :]
+    named = list(named_values(lines[:first], weigh))
+    while len(body) > 1 and len(header) > 2 and (below := _named_below(body[-1], weigh)):
+        named += below
+        body = body[:-1]
+    if not body:
+        fix = "Add a row for each item"
+        raise InputError("there are no rows under the header", fix, grid.source)
+    if len(body) > sheets.MOST_ROWS:
+        raise sheets.too_large(grid.source)
+    rows, width = [row for _, row in body], len(header)
+    overlong = {
+        at
+        for at, row in enumerate(rows if grid.delimiter else ())
+        if len(row) > width and not all(map(is_blank, row[width:]))
+    }
+    width = max(width, *map(len, rows))
+    header += [""] * (width - len(header))
+    for row in rows:
+        row += [None] * (width - len(row))
+    used = [
+        c for c in range(width) if not is_blank(header[c]) or not all(is_blank(r[c]) for r in rows)
+    ]
+    if len(used) < width:
+        rows = [[row[c] for c in used] for row in rows]
+    above = [row for _, row in lines[:first]]
+    notes = list(grid.notes)
+    if (lost := sum(sum(map(_is_number, row)) > 1 for row in above)) > len(named):
+        notes.append(
+            f"The header is in row {lines[last][0]}: {lost} rows of numbers above it were not read."
+        )
+    return Sheet(
+        grid.source,
+        [header[c] for c in used],
+        rows,
+        [number for number, _ in body],
+        [c + 1 for c in used],
+        grid.delimiter,
+        grid.encoding,
+        overlong,
+        named=named,
+        titles=[x for row in above for x in row if type(x) is str and not weigh(x)],
+        notes=notes,
+    )
+
+
+def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str] | None:
+    """The header that this row and the next make, if the two say more than one of them does."""
+    (number, upper), (below, lower) = grid.lines[at : at + 2]
+    numbers = [x for x in (*upper, *lower) if _is_number(x) and measure_in(str(x)) is None]
+    if below != number + 1 or any(
+        not re.fullmatch(r"20\d\d|\d+\+|\d+-\d+", str(x)) for x in numbers
+    ):
+        return None
+    tops, bottoms = (
+        list(map(_text, side)) for side in zip(*itertools.zip_longest(upper, lower), strict=True)
+    )
+    if not upper_is_best and sum(map(bool, tops)) == 1 and tops[0].strip():
+        return None  # a title
+    spread = set()
+    for span in grid.spans.get(number, ()):
+        for column in span[1 : max(len(tops) - span[0], 0)]:
+            tops[column] = tops[span[0]]
+            spread |= {column, span[0]}
+    header, gained = [], False
+    for column, bottom in enumerate(bottoms):
+        # A CSV file has lost the merging, but "Annual" beside "Demand, Monthly" needs its noun.
+        if (
+            column
+            and not tops[column].strip()
+            and bottoms[column - 1].strip()
+            and weigh(bottom) < 1
+        ):
+            if bottom.strip() and weigh(f"{tops[column - 1]} {bottom}"):
+                tops[column] = tops[column - 1]
+        top = tops[column].strip()
+        both = top if top == bottom.strip() else f"{top} {bottom.strip()}".strip()
+        said = vocabulary().measure(header_words(top[:200]))[0]
+        qualifies = bool(said.period or said.share or said.scale or said.lot) and column in spread
+        if top and bottom.strip() and top != bottom.strip():
+            is_unit = weigh(top) and measure_in(bottom) not in (None, UNSAID) and len(bottom) > 1
+            gained |= bool((weigh(both) >= 1 and len(bottom) > 1) or is_unit or qualifies)
+            gained |= bool(weigh(both) and weigh(top))
+        else:
+            gained |= bool(weigh(bottom if upper_is_best else top) >= 1)
+        is_group = weigh(bottom) and not (
+            weigh(both) or qualifies or (weigh(top) and weigh(bottom) < 1)
+        )
+        header.append(bottom if is_group else both)
+    return header if gained else None
+
+
+def named_values(lines: Sequence[Line], weigh: Weigh) -> Iterator[Named]:
+    """`Order cost | 50`, `Order cost: 50`, and a row of labels over a row of values."""
+    for (number, row), (_, below) in itertools.pairwise([*lines, (0, [])]):
+        filled = [(column, cell) for column, cell in enumerate(row) if not is_blank(cell)]
+        for at, (column, cell) in enumerate(filled):
+            place = f"cell {letters(column + 1)}{number}"
+            beside = [x for _, x in filled[at + 1 : at + 3]]
+            under = below[column] if column < len(below) else None
+            if weigh(cell) >= 1 and beside and weigh(beside[0]) < 1:
+                is_unit = len(beside) > 1 and type(beside[1]) is str and measure_in(beside[1])
+                yield Named(f"{cell} {beside[1]}" if is_unit else cell, beside[0], place)
+            elif weigh(cell) >= 1 and not is_blank(under) and weigh(under) < 1:
+                yield Named(cell, under, place)
+            elif type(cell) is str and (pair := re.fullmatch(r"([^:=]+)[:=](.*\w.*)", cell)):
+                if weigh(pair[1]) >= 1:
+                    yield Named(pair[1].strip(), pair[2].strip(), place)
+
+
+def _named_below(line: Line, weigh: Weigh) -> list[Named]:
+    filled = [cell for cell in line[1] if not is_blank(cell)]
+    is_pair = len(filled) == 2 and weigh(filled[0]) >= 1 and _is_number(filled[1])
+    return list(named_values([line], weigh)) if is_pair and len(header_words(filled[0])) > 1 else []
+
+
+def sheet_from_frame(frame: Any) -> Sheet:
+    """A pandas DataFrame. Its rows are numbered from 1."""
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    if len(rows) > sheets.MOST_ROWS:
+        raise sheets.too_large("the DataFrame")
+    header = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
+    return Sheet("the DataFrame", header, rows, list(range(1, len(rows) + 1)))
