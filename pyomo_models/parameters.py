@@ -15,18 +15,22 @@ Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "b
 
 @dataclass(frozen=True)
 class Unit:
+    """`per_year` and `goods` are powers. With them, `100/month` and `450 per 100` can be read."""
+
     kind: Kind
     label: str
+    per_year: int = 0
+    goods: int = 0
 
 
-UNITS = Unit("number", "units")
-UNITS_A_YEAR = Unit("number", "units a year")
+UNITS = Unit("number", "units", goods=1)
+UNITS_A_YEAR = Unit("number", "units a year", per_year=1, goods=1)
 NUMBER = Unit("number", "number")
 COUNT = Unit("count", "whole number")
 MONEY = Unit("money", "money")
-MONEY_A_UNIT = Unit("money", "money a unit")
-MONEY_A_UNIT_A_YEAR = Unit("money", "money a unit a year")
-YEARLY_RATE = Unit("rate", "share a year")
+MONEY_A_UNIT = Unit("money", "money a unit", goods=-1)
+MONEY_A_UNIT_A_YEAR = Unit("money", "money a unit a year", per_year=1, goods=-1)
+YEARLY_RATE = Unit("rate", "share a year", per_year=1)
 SHARE = Unit("rate", "share")
 TIME = Unit("time", "years")
 CREDIT_PERIOD = Unit("credit", "years")
@@ -72,6 +76,13 @@ class Parameter:
     neutral: float | None = None
     topic: str = ""
 
+    def __post_init__(self) -> None:
+        if self.unit.kind == "breaks" and not self.columns:
+            stem = "break" if self.name == "price_breaks" else self.name
+            size = Parameter(f"{stem}_size", "order size", UNITS)
+            price = Parameter(f"{stem}_price", "price", MONEY_A_UNIT, POSITIVE)
+            object.__setattr__(self, "columns", (size, price))
+
     @property
     def required(self) -> bool:
         return not self.optional and self.default is None
@@ -82,7 +93,7 @@ class Parameter:
 
     @property
     def is_numeric(self) -> bool:
-        return self.unit.kind not in ("terms", "breaks", "pairs") and not self.indexed
+        return not (self.unit.kind in ("terms", "pairs") or self.indexed or self.columns)
 
 
 def optional(name: str, meaning: str, unit: Unit, allowed: Range = NOT_NEGATIVE) -> Parameter:

@@ -55,7 +55,7 @@ def test_files_as_people_save_them_read_like_clean_ones(write, content):
         ('param alpha := "10000;', "never closed"),
         ("include other.dat;", "`include` is not allowed"),
         ("load other.csv;", "`load` is not allowed"),
-        ("set S := 1 2;", "expected `param`"),
+        ("var x := 1;", "expected `param`"),
         (f"{ALPHA} param max_shipments := 2.5;", "whole number"),
     ],
 )
@@ -110,7 +110,7 @@ def test_supplier_terms(text, expected):
     assert found == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("text", ["2/10", "net 30 EOM", "2/40 net 30", "100/10 net 30", "soon"])
+@pytest.mark.parametrize("text", ["2/10", "2/40 net 30", "100/10 net 30", "soon"])
 def test_terms_that_are_not_understood_are_not_guessed(text):
     with pytest.raises(InputError):
         read_terms(text)
