@@ -84,7 +84,11 @@ class _Search(Widening):
 
     def run(self) -> Outcome:
         self.engine = self.settings.engine()
-        if self.settings.solver == "bonmin" and self.settings.certify and not self.settings.executable:
+        if (
+            self.settings.solver == "bonmin"
+            and self.settings.certify
+            and not self.settings.executable
+        ):
             self.engine = self._with_ipopt_behind(self.engine)
         self.search_first()
         proof, everywhere = None, False
@@ -117,7 +121,9 @@ class _Search(Widening):
     def _with_ipopt_behind(self, engine: Engine) -> Engine:
         """Bonmin gives up on kinks and poles. Where a proof follows, any good point will do."""
 
-        def run(regions: Sequence[Region], clock: Clock, hint: Point | None = None) -> list[Candidate]:
+        def run(
+            regions: Sequence[Region], clock: Clock, hint: Point | None = None
+        ) -> list[Candidate]:
             try:
                 return engine(regions, clock, hint)
             except SolverFailure:

@@ -30,9 +30,12 @@ class Landscape:
         self.better = 1 if result.sense == "maximize" else -1
         self.answer = -self.better * stage.best.loss
         self.varies_n = view.has_vendor and not independent
-        freed = ["limits.order_multiple", *map(fixing_name, [*view.policy, *result.fixed])]
+        freed = ["limits.order_multiple", "limits.cycle_multiple", *map(fixing_name, [*view.policy, *result.fixed])]
+        # A few of the model's own decisions are chosen anew at each point. More are held.
+        own = list(result.decisions)
+        held = {name: result.policy[name] for name in own if len(own) > 2}
         box = widened(stage.box, open_sides(stage.box), 10)
-        self._regions = regions_of(stage.statement.without(freed), box)
+        self._regions = regions_of(stage.statement.without(freed).fixing(held), box)
         self.case_names = [view.case_name(region.case.disjuncts) for region in self._regions]
 
     def cycles(self, count: int = 700) -> np.ndarray:

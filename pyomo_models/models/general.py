@@ -1,85 +1,132 @@
-"""Any mix of demand, decay, credit, price breaks and a vendor. What is left out is switched off."""
+"""Any mix of the parts, in plain names. What is left out is switched off."""
 
+from typing import Any
+
+from pyomo_models import parameters as p
 from pyomo_models import parts
+from pyomo_models.models.general_advice import advise
 from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec
-from pyomo_models.parts import LotModel, Offer, Stock
-from pyomo_models.parts.algebra import absent, times
+from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
+from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.frame import either
+from pyomo_models.parts.labels import joined
 
 
 def build(m: LotModel) -> None:
-    get = m.get
-    elasticity, production_cost = get("price_elasticity"), get("production_cost")
-    if not absent(get("price")):
-        price = m.sell_at(m.price)
-    else:
-        price = 0 if absent(elasticity) else m.decide_price()
-    appeal = 1 if absent(elasticity) else price**-elasticity
-    stock = Stock(
-        m.T,
-        demand=m.demand * appeal,
-        trend=times(get("demand_trend"), appeal),
-        growth=get("demand_growth"),
-        stock_effect=times(get("stock_effect"), appeal),
-        decay=get("decay"),
-        declining=m.holds(get("demand_growth") < 0),
+    v = m.given()
+    price = _selling_price(m, v)
+    cycle = _cycle(m, v, price)
+    parts.finite_horizon(m, v.horizon, v.inflation)
+    if not absent(v.production_cost):
+        m.negotiable(v.unit_cost)
+    parts.price_breaks(m, v.price_breaks)
+    parts.price_breaks(m, v.incremental_breaks, incremental=True)
+    freight = parts.order_terms(
+        m,
+        min_value=v.min_order_value,
+        freight=v.freight,
+        free_from=v.free_freight_from,
+        cycle_multiple=v.cycle_multiple,
     )
-    m.replenish(stock, unit_cost=m.unit_cost, order_cost=get("order_cost"))
-    if not absent(get("horizon")):
-        parts.finite_horizon(m, m.horizon, get("inflation"))
-    if not absent(production_cost):
-        m.negotiable(m.unit_cost)
-    if m.component("break_size") is not None:
-        parts.price_breaks(m)
     pay = parts.payment(
         m,
-        parts.CashFlowInterest(stock),
-        _offers(m),
-        min_order=get("credit_min_order"),
-        customer_credit=get("customer_credit"),
+        cycle,
+        _offers(m, v),
+        min_order=v.credit_min_order,
+        min_value=v.credit_min_value,
+        customer_credit=v.customer_credit,
     )
-    u, ageing = m.unit_price, get("holding_growth")
+    safety = parts.safety_stock(
+        m, lead_time=v.lead_time, demand_sd=v.demand_sd, factor=v.safety_factor
+    )
+    u = m.unit_price
+    holding = v.holding_cost + v.holding_rate * u
     m.add_terms(
         "buyer",
-        sales=times(price, stock.sold),
-        purchases=-u * stock.Q,
-        ordering=-get("order_cost"),
-        holding=-times(get("holding_cost") + times(get("holding_rate"), u), stock.held),
-        ageing=0 if absent(ageing) else -ageing * stock.aged,
-        interest_earned=times(u if absent(price) else price, get("interest_earned"), pay.earned),
-        interest_charged=-times(u, get("interest_charged"), pay.financed),
+        sales=price * cycle.sold,
+        purchases=-u * cycle.Q,
+        ordering=-v.order_cost - v.supplier_order_cost,
+        freight=-freight,
+        holding=-holding * cycle.held,
+        ageing=-cycle.held_at(parts.exponential(0, trend=v.holding_growth)),
+        waiting=-v.backorder_cost * cycle.waiting,
+        lost_sales=-v.lost_sale_cost * cycle.lost,
+        safety_stock=-(holding + u * (v.cost_of_capital + v.interest_charged + v.decay))
+        * safety
+        * m.T,
+        capital=-u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q),
+        interest_earned=(u if absent(price) else price) * v.interest_earned * pay.earned,
+        interest_charged=-u * v.interest_charged * pay.financed,
     )
-    if not absent(production_cost):
-        parts.vendor(
-            m,
-            stock,
-            production_cost=production_cost,
-            setup_cost=get("setup_cost"),
-            shipment_cost=get("shipment_cost"),
-            holding_rate=get("vendor_holding_rate"),
-            utilisation=get("utilisation"),
-            interest_rate=get("vendor_interest"),
-        )
+    parts.vendor(
+        m,
+        cycle,
+        production_cost=v.production_cost,
+        setup_cost=v.setup_cost,
+        shipment_cost=v.shipment_cost,
+        holding_rate=v.vendor_holding_rate,
+        utilisation=v.utilisation,
+        interest_rate=v.vendor_interest,
+    )
     if absent(price):
         m.report_cost()
 
 
-def _offers(m: LotModel) -> list[Offer]:
-    lag = "" if absent(m.get("customer_credit")) else " - customer_credit"
-    due, discount = m.get("credit_period"), m.get("cash_discount")
-    offers = [Offer("on delivery" if absent(due) else "credit", due, f"credit_period{lag}")]
-    if not absent(discount):
-        offers.append(
-            Offer("discount", m.get("discount_period"), f"discount_period{lag}", discount)
-        )
+def _selling_price(m: LotModel, v: Any) -> Expr:
+    if not absent(v.price):
+        return m.sell_at(v.price)
+    return 0 if absent(v.price_elasticity + v.price_slope) else m.decide_price()
+
+
+def _cycle(m: LotModel, v: Any, price: Expr) -> Cycle:
+    appeal = parts.power_response(m, price, v.price_elasticity)
+    base = parts.linear_response(v.demand, v.price_slope, price)
+    demand = parts.exponential(base * appeal, v.demand_growth, v.demand_trend * appeal)
+    shape = 1 if m.holds(v.decay_shape == 1) else v.decay_shape
+    stocked = {
+        "demand": demand,
+        "decay": parts.weibull(v.decay, shape, after=v.fresh_period),
+        "stock_effect": v.stock_effect * appeal,
+    }
+    may_run_out = not absent(v.backorder_cost) or m.holds(v.impatience > 0)
+    t1 = m.decide("t1", "time when stock runs out", p.TIME) if may_run_out else m.T
+    return m.cycle(
+        Producing(rate=v.production_rate, **stocked),
+        Selling(until=t1, **stocked),
+        Short(demand=demand, waits=parts.impatient(v.impatience)),
+        unit_cost=v.unit_cost,
+        order_cost=v.order_cost + v.supplier_order_cost + v.freight,
+    )
+
+
+def _offers(m: LotModel, v: Any) -> list[Offer]:
+    lag = either(m, v.customer_credit > 0, " - customer_credit", "")
+    early = [(v.deposit, -v.lead_time), *v.instalments]
+    name = either(
+        m, v.credit_period > 0, "credit", either(m, v.deposit > 0, "prepaid", "on delivery")
+    )
+    offers = [Offer(name, v.credit_period, joined("credit_period", lag), instalments=early)]
+    steps = [(v.cash_discount, v.discount_period), *v.discount_steps]
+    for index, (discount, due) in enumerate(steps):
+        if not absent(discount):
+            label = f"discount {index + 1}" if index else "discount"
+            period = joined(f"step_period[{index}]" if index else "discount_period", lag)
+            offers.append(Offer(label, due, period, discount, early, made=discount))
     return offers
 
 
 MODEL = ModelSpec(
     "general",
-    "any mix of demand, decay, credit, price breaks and a vendor, in plain names",
+    "any mix of demand, decay, shortages, credit, price breaks and a vendor, in plain names",
     PARAMETERS,
     exact=build,
     check=check,
+    advise=advise,
+    derived=(
+        p.Parameter(
+            "safety_factor", "z of the service level", p.NUMBER, optional=True, neutral=0.0
+        ),
+    ),
 )

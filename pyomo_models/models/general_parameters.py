@@ -104,9 +104,7 @@ _TOPICS = {
         effect("impatience", "of those facing a wait w, 1 / (1 + impatience w) stay", p.NUMBER),
         effect("lost_sale_cost", "cost of a lost sale, beyond its margin", p.MONEY_A_UNIT),
     ),
-    "Production": (
-        optional("production_rate", "rate at which the order arrives", p.UNITS_A_YEAR, p.POSITIVE),
-    ),
+    "Production": (optional("production_rate", "rate at which the order arrives", p.UNITS_A_YEAR),),
     "When to order": (
         effect("lead_time", "time from order to delivery", p.TIME),
         effect("demand_sd", "standard deviation of a year's demand", p.UNITS),

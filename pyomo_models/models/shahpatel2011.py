@@ -6,7 +6,16 @@ from pyomo_models import parameters as p
 from pyomo_models.models.published.shahpatel2011 import PrintedInterest, printed_share
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
-from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment, share, vendor
+from pyomo_models.parts import (
+    Interest,
+    LotModel,
+    Offer,
+    Stock,
+    payment,
+    power_response,
+    share,
+    vendor,
+)
 from pyomo_models.parts.vendor import DELTA, Share
 
 PARAMETERS = (
@@ -32,7 +41,7 @@ PARAMETERS = (
 
 def build(m: LotModel, interest: type[Interest] = Interest, share: Share = share) -> None:
     P = m.decide_price()
-    appeal = P**-m.eta
+    appeal = power_response(m, P, m.eta)
     stock = Stock(m.T, demand=m.alpha * appeal, stock_effect=m.beta * appeal)
     m.replenish(stock, unit_cost=m.C_b, order_cost=m.A_b)
     C_b = m.negotiable(m.C_b)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +13,10 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.parameters import Parameter
+from pyomo_models.parts.decisions import adopt_plain_variables
+from pyomo_models.parts.frame import recording_reads
 from pyomo_models.parts.limits import LIMITS, add_limits
-from pyomo_models.parts.model import LotModel, recording_reads
+from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.search_box import set_search_box
 
 FORMS = ("exact", "published")
@@ -28,7 +30,8 @@ class ModelSpec:
     """A model's declaration.
 
     `exact` and `published` add parts to a `LotModel`. `check` may add derived values to the dict
-    that it is given, and raises `ParameterError` if the values do not fit together.
+    that it is given, and raises `ParameterError` if the values do not fit together. `derived`
+    declares such values. `advise` makes notes from the values and a result's `payment`.
     """
 
     name: str
@@ -38,11 +41,17 @@ class ModelSpec:
     published: Builder | None = None
     check: Callable[[dict[str, Any]], None] | None = None
     citation: str = ""
+    derived: Sequence[Parameter] = ()
+    advise: Callable[[Mapping[str, Any], Mapping[str, Any]], Iterable[str]] | None = None
 
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
         """The model's own parameters, then the limits."""
         return {parameter.name: parameter for parameter in (*self.parameters, *LIMITS)}
+
+    @cached_property
+    def declared(self) -> dict[str, Parameter]:
+        return self.by_name | {parameter.name: parameter for parameter in self.derived}
 
     @cached_property
     def _required(self) -> list[str]:
@@ -82,15 +91,17 @@ class ModelSpec:
             self.check(values)
         return values
 
-    def build(self, values: Mapping[str, Any], form: str = "exact") -> LotModel:
+    def build(
+        self, values: Mapping[str, Any], form: str = "exact", generic: bool = False
+    ) -> LotModel:
+        """A `generic` model has every case that any values of the same parameters could need."""
         builder = self.exact if resolve_name(form, FORMS, "a form") == "exact" else self.published
         if builder is None:
             raise InputError(f"{self.name} has no published form", "Use the exact form")
-        m = LotModel(self.name, values)
+        m = LotModel(self.name, values, self.declared, generic)
         with watching(m):
             builder(m)
-            if m.facts.stock is None:
-                raise InputError(f"{self.name} has no stock", "Its builder must call m.replenish")
+            adopt_plain_variables(m)
             add_limits(m)
             set_search_box(m)
         profit = m.buyer_profit + m.vendor_profit

@@ -35,6 +35,8 @@ def span(years: float) -> str:
     for size, name in ((1, "years"), (DAYS_PER_YEAR, "days"), (24 * DAYS_PER_YEAR, "hours")):
         if years * size >= 2:
             return f"{years * size:,.0f} {name}"
+    if not years:
+        return "0"
     return f"{years * 24 * 60 * DAYS_PER_YEAR:.2g} minutes"
 
 
@@ -54,18 +56,43 @@ def _just_under(order: float) -> bool:
     return abs(threshold - float(f"{threshold:.7g}")) < 1e-13 * threshold
 
 
+def decision(result: Result, name: str, level: float) -> str:
+    """One of the model's own decisions, with its unit."""
+    unit = result.decisions.get(name, {}).get("unit", "")
+    if unit == "years":
+        return f"{name} = {days(level)}"
+    if unit.startswith("share"):
+        return f"{name} = {100 * level:.4g}%{unit.removeprefix('share')}"
+    return f"{name} = {level:,.6g}" + ("" if unit in ("", "number", "whole number") else f" {unit}")
+
+
+def own_decisions(result: Result) -> list[str]:
+    """A line for each meaning, with the decisions that have it."""
+    groups: dict[str, list[str]] = {}
+    for name, level in result.variables.items():
+        meaning = result.decisions.get(name, {}).get("meaning", "")
+        groups.setdefault(meaning, []).append(decision(result, name, level))
+    return [
+        f"{meaning[0].upper()}{meaning[1:]}: {', '.join(parts)}." if meaning else ", ".join(parts)
+        for meaning, parts in groups.items()
+    ]
+
+
 def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
-    size = f"Q {'<' if _just_under(policy['Q']) else '='} {units(policy['Q'])}"
-    parts = [size, f"T = {days(policy['T'])}"]
+    parts = [f"T = {days(policy['T'])}"]
+    if "Q" in policy:
+        parts.insert(0, f"Q {'<' if _just_under(policy['Q']) else '='} {units(policy['Q'])}")
     if "n" in policy and ("vendor" in result.parties or result.horizon):
         parts.insert(0, f"n = {policy['n']:g}")
-    return ", ".join(parts + [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy])
+    parts += [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy]
+    return ", ".join(parts + [decision(result, n, policy[n]) for n in [*result.decisions][:2]])
 
 
 def recommendation(result: Result) -> list[str]:
     policy = result.policy
-    lines = [f"Order Q = {units(policy['Q'])} units every T = {days(policy['T'])}."]
-    if _just_under(policy["Q"]):
+    size = f" Q = {units(policy['Q'])} units" if "Q" in policy else ""
+    lines = [f"Order{size} every T = {days(policy['T'])}."]
+    if size and _just_under(policy["Q"]):
         lines[0] += " Stay just under that size: at it, the terms change."
     n = policy["n"]
     if result.horizon is not None:
@@ -76,7 +103,7 @@ def recommendation(result: Result) -> list[str]:
         lines.append(f"Sell at P = {number(policy['P'])} a unit.")
     if "C_bd" in policy:
         lines.append(f"The negotiated purchase price is C_bd = {number(policy['C_bd'], 3)}.")
-    lines += _payment(result)
+    lines += [*own_decisions(result), *_stock(result), *_payment(result)]
     if result.spoiled:
         share = 100 * result.spoiled / policy["Q"]
         yearly = units(result.spoiled / policy["T"])
@@ -86,17 +113,45 @@ def recommendation(result: Result) -> list[str]:
     return lines
 
 
+def _stock(result: Result) -> list[str]:
+    stock, lines = result.stock, []
+    if "whole_packs" in stock:
+        lines.append(f"That is the mean order. The nearest in whole packs is {stock['whole_packs']:,.0f}.")
+    if "made_until" in stock:
+        lines.append(f"Production runs for {days(stock['made_until'])}, and stock peaks at {units(stock['peak'])}.")
+    if stock.get("backlog") and stock["peak"] <= 1e-9 * result.policy["Q"]:
+        lines.append("It is best never to stock this item: buy only for the customers who wait.")
+    if stock.get("backlog"):
+        lost = f", and {units(stock['lost'])} sales are lost" if stock.get("lost") else ""
+        lines.append(f"Each cycle {units(stock['backlog'])} units wait for the next order{lost}.")
+    if result.reorder_point is not None:
+        safety = f", of which {units(result.safety_stock)} are safety stock" if result.safety_stock else ""
+        lines.append(
+            f"Order when stock on hand and on order{', less the backlog,' * ('backlog' in stock)} "
+            f"falls to {units(result.reorder_point)} units{safety}."
+        )
+    return lines
+
+
+def when(due: float) -> str:
+    day = round(abs(due) * DAYS_PER_YEAR, 1)
+    return "on delivery" if not day else f"on day {day:g}" if due > 0 else f"{day:g} days before delivery"
+
+
 def _payment(result: Result) -> list[str]:
     pay = result.payment
-    when = "on delivery"
-    if pay["due"] > 0:
-        stock = (
-            "while stock remains" if pay["due"] < result.policy["T"] else "after it has sold out"
-        )
-        when = f"on day {round(pay['due'] * DAYS_PER_YEAR, 1):g}, {stock}"
-    elif "no credit" in (result.case or ""):
-        when += ": the order is too small for credit"
-    lines = [f"Pay {pay['unit_price']:,.6g} a unit {when}."]
+    if not pay["unit_price"]:
+        return []
+    date, parts = when(pay["due"]), pay.get("instalments", ())
+    if len(parts) > 1:
+        date = "in parts: " + ", ".join(f"{100 * p['share']:.4g}% {when(p['due'])}" for p in parts)
+    elif pay["due"] > 0:
+        remains = pay["due"] < result.policy.get("t1", result.policy["T"])
+        date += ", while stock remains" if remains else ", after it has sold out"
+    if not pay.get("credit_given", True):
+        date += ": the order is too small for credit"
+    lines = [f"Terms, as read: {pay['terms'].rstrip('.')}."] if "terms" in pay else []
+    lines.append(f"Pay {pay['unit_price']:,.6g} a unit {date}.")
     if "discount_offered" in pay:
         rate = pay["discount_yearly_rate"]
         worth = "" if rate is None else f": paying early earns {100 * rate:.1f}% a year"
@@ -109,8 +164,8 @@ def _payment(result: Result) -> list[str]:
 
 def proof(result: Result) -> str:
     ranges = [
-        f"T from {span(low)} to {span(high)}"
-        if name == "T"
+        f"{name} from {span(low)} to {span(high)}"
+        if name == "T" or result.decisions.get(name, {}).get("unit") == "years"
         else f"{name} from {low:.3g} to {high:,.4g}"
         for name, (low, high) in result.search_box.items()
     ]

@@ -1,10 +1,11 @@
-"""A finite horizon with inflation."""
+"""What turns a sum for one cycle into the objective: a finite horizon, or a present value."""
 
 from __future__ import annotations
 
 import pyomo.core as pyo
 
-from pyomo_models.parts.algebra import Expr, times
+from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.curves import Curve, exponential
 from pyomo_models.parts.exponentials import divided_exp
 from pyomo_models.parts.model import LotModel
 
@@ -14,9 +15,19 @@ def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr) -> None:
 
     The weights add up to (e^(inflation horizon) - 1) / (e^(inflation T) - 1).
     """
+    if absent(horizon):
+        return
     m.n.setub(None)
     m.facts.horizon = horizon
     m.equal_cycles = pyo.Constraint(expr=m.T == horizon / m.n)
-    signed = m.holds(inflation < 0)
-    whole, one = (divided_exp([times(inflation, t)], (1, 1), signed=signed) for t in (horizon, m.T))
+    whole, one = (divided_exp([times(inflation, t)], (1, 1), signed=True) for t in (horizon, m.T))
     m.cycles.expr = m.n * whole / one
+
+
+def present_value(m: LotModel, rate: Expr) -> Curve:
+    """Discount an endless run of cycles at `rate`. Returns the weight e^(-rate t) for their costs.
+
+    The objective is the steady yearly amount with the same present value: that value times `rate`.
+    """
+    m.cycles.expr = 1 / (m.T * divided_exp([times(-1, rate, m.T)], (1, 1), signed=True))
+    return exponential(1, growth=times(-1, rate))

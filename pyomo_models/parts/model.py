@@ -3,101 +3,51 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.base.param import ScalarParam
 from pyomo.core.expr.visitor import replace_expressions
 
+from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.offers import Offer
+from pyomo_models.parts.cycle import Cycle, keep_demand_positive
+from pyomo_models.parts.decisions import decide
+from pyomo_models.parts.frame import Facts, Frame, Given
+from pyomo_models.parts.phases import Phase
 from pyomo_models.parts.stock import Stock
 
 PARTIES = ("buyer", "vendor")
-_OWN_NAMES = (*PARTIES, "T", "Q", "n", "P", "unit_price", "cycles", "limits", "stock", "payment")
+_RESERVED = (
+    *(*PARTIES, "T", "Q", "n", "P", "unit_price", "cycles", "limits", "stock", "payment"),
+    *("holds", "get", "sell_at", "decide_price", "at_price", "replenish", "negotiable", "charge"),
+    *("add_terms", "sum_terms", "report_cost", "has_vendor", "decides_price"),
+)
 
 
-@dataclass(frozen=True)
-class Limit:
-    """A constraint that a parameter sets. Adding `step` to `parameter` relaxes it by one `unit`."""
-
-    label: str
-    parameter: str
-    step: float
-    unit: str
-
-
-@dataclass
-class Facts:
-    """What the parts know about the model, beyond its Pyomo components."""
-
-    stock: Stock | None = None
-    unit_cost: Expr = None
-    order_cost: Expr = None
-    lowest_cost: Expr = None
-    horizon: Expr = None
-    offers: list[Offer] = field(default_factory=list)
-    thresholds: list[Expr] = field(default_factory=list)
-    """Order sizes at which the terms change."""
-    limits: dict[str, Limit] = field(default_factory=dict)
-    """By constraint name."""
-    guards: list[tuple[Expr, bool]] = field(default_factory=list)
-    """Conditions on parameters that shaped the model. It fits any values that answer the same."""
-    reports_cost: bool = False
-    no_negotiation: str = ""
-    built_in: dict[str, Any] = field(default_factory=dict)
-    """The components that the model had before anyone extended it."""
-
-
-_READ: ContextVar[dict[str, Any] | None] = ContextVar("parameters that were read", default=None)
-
-
-@contextmanager
-def recording_reads() -> Iterator[dict[str, Any]]:
-    """The parameters whose numbers this thread reads meanwhile, by name."""
-    token = _READ.set(read := {})
-    try:
-        yield read
-    finally:
-        _READ.reset(token)
-
-
-class WatchedParam(ScalarParam):  # type: ignore[misc]
-    """A mutable parameter that can record that its number was read, and so built into the model."""
-
-    def __call__(self, exception: bool = True) -> Any:
-        if (read := _READ.get()) is not None:
-            read[self.name] = self
-        return super().__call__(exception=exception)
-
-
-class LotModel(pyo.ConcreteModel):  # type: ignore[misc]
+class LotModel(Frame):
     """A `ConcreteModel` with a mutable `Param` for each parameter, and
 
     - `T`, `Q`, `n`, `P`: cycle in years, order in units, shipments (or orders), selling price;
     - `unit_price`: what the buyer pays for a unit;
-    - `stock.sold`, `stock.held`, `stock.spoiled`: per cycle;
+    - `stock.sold`, `stock.held`, `stock.spoiled`, `stock.peak`: per cycle;
     - `buyer`, `vendor`: blocks with an `Expression` for each term of that party's profit.
     """
 
-    def __init__(self, name: str = "model", values: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        name: str = "model",
+        values: Mapping[str, Any] | None = None,
+        declared: Mapping[str, p.Parameter] | None = None,
+        generic: bool = False,
+    ) -> None:
         super().__init__(name=name)
-        self.facts = Facts()
-        for key, level in (values or {}).items():
-            if isinstance(level, int | float) and (key in _OWN_NAMES or hasattr(self, key)):
-                raise InputError(f"{key} cannot name a parameter: the model uses it", "Rename it")
-            if key == "price_breaks":
-                for label, column in zip(("size", "price"), zip(*level, strict=True), strict=True):
-                    table = dict(enumerate(column, start=1))
-                    param = pyo.Param(list(table), initialize=table, mutable=True, within=pyo.Reals)
-                    self.add_component(f"break_{label}", param)
-            elif isinstance(level, int | float):
-                self.add_component(key, WatchedParam(initialize=level, mutable=True))
+        self.facts = Facts(declared or {}, generic)
+        self._add_parameters(
+            {n: x for n, x in (values or {}).items() if n != "terms" or isinstance(x, int | float)},
+            (*_RESERVED, "terms"),
+        )
         self.T = pyo.Var(within=pyo.PositiveReals, doc="cycle, in years")
         self.Q = pyo.Var(doc="order, in units")
         self.n = pyo.Var(within=pyo.Integers, bounds=(1, 1), initialize=1, doc="shipments")
@@ -110,18 +60,31 @@ class LotModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.buyer_profit, self.vendor_profit = pyo.Expression(expr=0), pyo.Expression(expr=0)
         self.search_range = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
 
-    def holds(self, condition: Expr) -> bool:
-        """Decide the model's shape by a condition on parameters, and remember having done so."""
-        with recording_reads():
-            truth = bool(pyo.value(condition))
-        if not isinstance(condition, bool):
-            self.facts.guards.append((condition, truth))
-        return truth
+    def given(self) -> Any:
+        """The parameters by name. One that is left out is a plain 0, which the parts switch off."""
+        return Given(self)
 
-    def get(self, name: str) -> Expr:
-        """The parameter; or a plain 0, which switches its effect off, if it is left out or zero."""
-        parameter = self.component(name)
-        return 0 if parameter is None or self.holds(parameter == 0) else parameter
+    def decide(
+        self,
+        name: str,
+        meaning: str,
+        unit: p.Unit = p.NUMBER,
+        *,
+        low: Expr = 0,
+        high: Expr = None,
+        index: Iterable[Any] | None = None,
+    ) -> Any:
+        """A decision of the model's own, from `low` to `high`. With the unit `COUNT` it is whole."""
+        return decide(self, name, meaning, unit, low, high, index)
+
+    def cycle(self, *phases: Phase, unit_cost: Expr = None, order_cost: Expr = None) -> Cycle:
+        """A stock that goes through `phases`. The order `Q` is the sum of all such stocks.
+
+        `unit_cost` is the purchase price. With `order_cost` it sets the scale of the search.
+        """
+        cycle = Cycle(self, *phases)
+        self._stock_up(cycle, unit_cost, order_cost)
+        return cycle
 
     def sell_at(self, price: Expr) -> Expr:
         self.P.expr = price
@@ -142,17 +105,32 @@ class LotModel(pyo.ConcreteModel):  # type: ignore[misc]
         )
 
     def replenish(self, stock: Stock, *, unit_cost: Expr, order_cost: Expr) -> Stock:
-        """Tie `Q` to `T` through `stock`. The two costs set the scale of the search."""
-        self.facts.stock, self.facts.order_cost = stock, order_cost
-        self.facts.unit_cost = self.facts.lowest_cost = unit_cost
-        self.unit_price.expr = unit_cost
-        self.stock = pyo.Block()
-        self.stock.order = pyo.Constraint(expr=self.Q == stock.Q)
-        for name in ("sold", "held", "spoiled"):
-            self.stock.add_component(name, pyo.Expression(expr=getattr(stock, name)))
-        if not absent(stock.trend) and self.holds(self.at_price(stock.trend, 1) < 0):
-            self.limits.demand_trend = pyo.Constraint(expr=stock.trend * stock.T >= -stock.demand)
+        """`cycle` for a single selling phase whose curves are those of a `Stock`."""
+        keep_demand_positive(self, stock.demand, stock.trend, stock.T)
+        self._stock_up(stock, unit_cost, order_cost)
         return stock
+
+    def _stock_up(self, stock: Stock | Cycle, unit_cost: Expr, order_cost: Expr) -> None:
+        facts = self.facts
+        facts.stocks.append(stock)
+        if unit_cost is not None:
+            facts.unit_cost = facts.lowest_cost = self.unit_price.expr = unit_cost
+        facts.order_cost = facts.order_cost if order_cost is None else order_cost
+        amounts = {
+            n: sum(getattr(s, n) for s in facts.stocks)
+            for n in ("Q", "sold", "held", "spoiled", "peak")
+        }
+        order = amounts.pop("Q")
+        if not any(s.peak is not s.Q for s in facts.stocks):
+            amounts["peak"] = self.Q
+        if len(facts.stocks) == 1:
+            self.stock = pyo.Block()
+            self.stock.order = pyo.Constraint(expr=self.Q == order)
+            for name in amounts:
+                self.stock.add_component(name, pyo.Expression())
+        self.stock.order.set_value(self.Q == order)
+        for name, amount in amounts.items():
+            self.stock.component(name).expr = amount
 
     def negotiable(self, list_price: Expr) -> Expr:
         """The purchase price `C_bd`: the list price, unless the decision is `negotiated`."""

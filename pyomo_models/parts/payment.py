@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import pyomo.core as pyo
-from pyomo.gdp import Disjunct, Disjunction
+from pyomo.gdp import Disjunct
 
-from pyomo_models.parts.algebra import Expr, absent, times
-from pyomo_models.parts.limits import at_least, below
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
+from pyomo_models.parts.cases import add_case, choose_one, name_of, settle
+from pyomo_models.parts.cycle import Cycle
+from pyomo_models.parts.frame import either, span
+from pyomo_models.parts.labels import Label, joined
+from pyomo_models.parts.legs import Date
+from pyomo_models.parts.limits import at_least, below, order_value
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.offers import Offer
+from pyomo_models.parts.offers import Instalments, Offer
 from pyomo_models.parts.stock import Stock
+
+Amounts = tuple[Expr, Expr]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +32,11 @@ class Interest:
         financed = integral of I from max(m, 0) to T,  plus max(-m, 0) Q
         earned   = integral of t R(t) from 0 to min(m, T),  plus sold max(m - T, 0)
 
-    This is the papers' convention for `earned`.
+    This is the papers' convention for `earned`. T is when the stock runs out, and a backlog that
+    the delivery fills earns for all of m. `stock` is a `Stock`, a `Cycle` or a list of them.
     """
 
-    stock: Stock
+    stock: Any
 
     def without_credit(self, m: Expr) -> tuple[Expr, Expr]:
         """The order is too small for credit, so m <= 0."""
@@ -38,11 +48,16 @@ class Interest:
 
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         """T <= m."""
-        return 0, self.stock.sales_moment + self.stock.sold * (m - self.stock.T)
+        stock = self.stock
+        return 0, stock.sales_moment + stock.sold * (m - stock.T) + times(
+            stock.filled_at_once, stock.T
+        )
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         """0 < m <= T."""
-        return self.stock.after(m).held, self.stock.sales_until(m)[1]
+        return self.stock.after(m).held, self.stock.sales_until(m)[1] + times(
+            self.stock.filled_at_once, m
+        )
 
 
 class CashFlowInterest(Interest):
@@ -56,51 +71,201 @@ class CashFlowInterest(Interest):
         return self.stock.after(m).held, m * sold - moment
 
 
+class _Timing(NamedTuple):
+    """Where one payment falls in one stock's cycle: after all of `after`, before all of `before`."""
+
+    key: str
+    after: tuple[Date, ...]
+    before: tuple[Date, ...]
+    amounts: Any
+    words: tuple[str, str]
+    """What a label has to the left and to the right of the payment's name."""
+
+
+_DELIVERY = Date(0, "0")
+
+
+def _timings(m: LotModel, interest: Interest) -> Iterator[_Timing]:
+    stock = interest.stock
+    end = Date(stock.T, stock.end_name) if isinstance(stock, Cycle) else Date(m.T, "T")
+    yield _Timing("paid_first", (), (_DELIVERY,), interest.paid_first, ("", ""))
+    yield _Timing("short", (_DELIVERY, end), (), interest.paid_after_cycle, (f"{end.name} <= ", ""))
+    places = stock.places() if isinstance(stock, Cycle) else []
+    if len(places) <= 1:
+        inside = replace(interest, stock=places[0]) if places else interest
+        yield _Timing("long", (_DELIVERY,), (end,), inside.paid_in_cycle, (f"{end.name} >= ", ""))
+        return
+    for place in places:
+        stretch = place.stretches[place.index]
+        after = (_DELIVERY, *(date for date in stretch.after if not absent(date.at)))
+        words = f"{stretch.before[-1].name} >= ", f" >= {after[-1].name}" * (len(after) > 1)
+        amounts = replace(interest, stock=place).paid_in_cycle
+        yield _Timing(f"long_{place.index + 1}", after, stretch.before, amounts, words)
+
+
 def payment(
     m: LotModel,
-    interest: Interest,
+    interest: Interest | Stock | Cycle | Sequence[Stock | Cycle],
     offers: Sequence[Offer],
     *,
     min_order: Expr = 0,
-    customer_credit: Expr = 0,
+    min_value: Expr = 0,
+    customer_credit: Expr | Instalments = 0,
 ) -> Any:
     """Add the block `m.payment`, with the variables `due`, `discount`, `financed` and `earned`.
 
-    The buyer picks one of `offers`, but an order below `min_order` is paid on delivery.
-    `m.unit_price` takes the discount. Only cases that the data allows are built.
+    The buyer picks one of `offers`. An order below `min_order` or `min_value` gets no discount,
+    and owes nothing after delivery. Customers pay `customer_credit` after a sale, or in such
+    instalments. The variables are means over the instalments, and `m.unit_price` takes the discount.
+    Given stock in place of an `Interest`, the convention is `CashFlowInterest`.
     """
+    if m.component("payment") is not None:
+        raise InputError(
+            "payment is called twice, but an order has one invoice",
+            "Give one call several offers, instalments, or a list of stocks",
+        )
+    if not offers:
+        raise InputError("payment has no offers", 'For cash on delivery, give Offer("cash")')
+    convention = interest if isinstance(interest, Interest) else CashFlowInterest(interest)
+    lags = customer_credit if isinstance(customer_credit, list | tuple) else [(1, customer_credit)]
+    cases = _Cases(m, convention, Offer("", instalments=lags).schedule)
+    limits = [(m.Q, min_order), (order_value(m), min_value)]
+    limits = [
+        (x, least)
+        for x, least in limits
+        if not absent(least) and (m.facts.generic or m.holds(least > 0))
+    ]
     m.facts.offers = list(offers)
-    m.payment = block = pyo.Block()
-    for name in ("due", "discount", "financed", "earned"):
-        block.add_component(name, pyo.Var())
-    block.case = Disjunct(pyo.Any)
-    has_threshold = m.holds(min_order > 0)
+    m.facts.thresholds += [least if x is m.Q else least / m.facts.unit_cost for x, least in limits]
+    for index, (quantity, least) in enumerate(limits):
+        case = cases.without_credit("no_credit" + "_value" * index, offers[0], least)
+        below(m, case, least, quantity=quantity)
+        for met, threshold in limits[:index]:
+            at_least(m, case, threshold, quantity=met)
+    for offer in offers:
+        for case in cases.of(offer):
+            for quantity, least in limits:
+                at_least(m, case, least, quantity=quantity)
+    choose_one(m.payment, m.payment.case)
+    m.unit_price.expr = m.unit_price.expr * (1 - m.payment.discount)
+    return m.payment
 
-    def add_case(name: str, label: str, offer: Offer, amounts: tuple[Expr, Expr]) -> Any:
-        case = block.case[name]
-        case.label = label
-        case.sets_due = pyo.Constraint(expr=block.due == offer.due)
-        case.sets_discount = pyo.Constraint(expr=block.discount == offer.discount)
-        case.sets_financed = pyo.Constraint(expr=block.financed == amounts[0])
-        case.sets_earned = pyo.Constraint(expr=block.earned == amounts[1])
-        if has_threshold:
-            (at_least if offer in offers else below)(m, case, min_order)
+
+class _Cases:
+    """A disjunct for each offer and each order in which its dates and the phases' ends can fall."""
+
+    def __init__(self, m: LotModel, interest: Interest, lags: Instalments) -> None:
+        self.m, self.interest, self.lags = m, interest, lags
+        stocks = interest.stock if isinstance(interest.stock, list | tuple) else [interest.stock]
+        self.interests = (
+            [interest]
+            if stocks[0] is interest.stock
+            else [replace(interest, stock=s) for s in stocks]
+        )
+        m.payment = self.block = pyo.Block()
+        for name in ("due", "discount", "financed", "earned"):
+            self.block.add_component(name, pyo.Var())
+        self.block.case = Disjunct(pyo.Any)
+        self.block.lead = pyo.Expression(expr=self.block.due - _mean(lags))
+
+    def without_credit(self, key: str, usual: Offer, threshold: Expr) -> Any:
+        early = [(share, _not_after_delivery(self.m, due)) for share, due in usual.schedule]
+        offer = Offer("no credit", instalments=[pair for pair in early if not absent(pair[1])])
+        case = add_case(self.m, self.block.case, key, offer.name, positive=[threshold])
+        parts = [
+            (share, each.without_credit(lead))
+            for share, lead, _ in self._leads(offer)
+            for each in self.interests
+        ]
+        self._settle(case, offer, parts)
         return case
 
-    if has_threshold:
-        m.facts.thresholds.append(min_order)
-        on_delivery = Offer("no credit", 0, "0")
-        add_case("no_credit", "no credit", on_delivery, interest.without_credit(-customer_credit))
-    for offer in offers:
-        name, lead = offer.name.replace(" ", "_"), offer.due - customer_credit
-        if not m.holds(lead > 0):
-            label = offer.name if absent(customer_credit) else f"{offer.name}, {offer.period} <= 0"
-            add_case(f"{name}_paid_first", label, offer, interest.paid_first(lead))
-            continue
-        label, amounts = f"{offer.name}, T <= {offer.period}", interest.paid_after_cycle(lead)
-        add_case(f"{name}_short", label, offer, amounts).timing = pyo.Constraint(expr=m.T <= lead)
-        label, amounts = f"{offer.name}, T >= {offer.period}", interest.paid_in_cycle(lead)
-        add_case(f"{name}_long", label, offer, amounts).timing = pyo.Constraint(expr=m.T >= lead)
-    block.choice = Disjunction(expr=list(block.case.values()))
-    m.unit_price.expr = m.unit_price.expr * (1 - block.discount)
-    return block
+    def of(self, offer: Offer) -> Iterator[Any]:
+        payments = [(*lead, each) for lead in self._leads(offer) for each in self.interests]
+        stem = (
+            offer.name.replace(" ", "_")
+            if isinstance(offer.name, str)
+            else f"offer_{len(self.block.case)}"
+        )
+        amounts: dict[tuple[int, str], Amounts] = {}
+        for timings in itertools.product(*(_timings(self.m, each) for *_, each in payments)):
+            pairs = [
+                (lead, timing) for (_, lead, _, _), timing in zip(payments, timings, strict=True)
+            ]
+            if self._contradict(pairs):
+                continue
+            ordered = {
+                (id(d.at), id(x)): (d.at, x)
+                for x, t in pairs
+                for d in t.after
+                if d is not _DELIVERY
+            }
+            ordered |= {(id(x), id(d.at)): (x, d.at) for x, t in pairs for d in t.before}
+            positive = [offer.made, *{id(x): x for x, t in pairs if t.after}.values()]
+            key = "_".join([stem, *(timing.key for timing in timings)])
+            key += "_again" * (key in self.block.case)
+            label = self._label(offer, [name for _, _, name, _ in payments], timings)
+            if (
+                case := add_case(self.m, self.block.case, key, label, ordered.values(), positive)
+            ) is None:
+                continue
+            for index, (lead, timing) in enumerate(pairs):
+                if (index, timing.key) not in amounts:
+                    amounts[index, timing.key] = timing.amounts(lead)
+            self._settle(
+                case, offer, [(payments[i][0], amounts[i, t.key]) for i, t in enumerate(timings)]
+            )
+            yield case
+
+    def _leads(self, offer: Offer) -> list[tuple[Expr, Expr, Label]]:
+        """For each instalment of the buyer and of its customers: the share, the time between, a name."""
+        leads = []
+        for (index, (share, due)), (part, lag) in itertools.product(
+            enumerate(offer.schedule), self.lags
+        ):
+            named = offer.period if due is offer.due and len(self.lags) == 1 else ""
+            own = name_of(due, f"instalment {index + 1}") + (
+                "" if absent(lag) else f" - {name_of(lag, 'credit')}"
+            )
+            leads.append((times(share, part), due - lag, named or own))
+        return leads
+
+    def _contradict(self, pairs: Sequence[tuple[Expr, _Timing]]) -> bool:
+        """Whether a payment would be before a date that it, or an earlier payment, is after."""
+        for (early, first), (late, second) in itertools.product(pairs, repeat=2):
+            if {id(d.at) for d in first.after} & {id(d.at) for d in second.before}:
+                known = not self.m.facts.generic and not is_decided(late - early)
+                if early is late or (known and self.m.holds(early <= late)):
+                    return True
+        return False
+
+    def _label(self, offer: Offer, names: Sequence[Label], timings: Sequence[_Timing]) -> Label:
+        parts = {
+            (name, t.words): joined(", ", t.words[0], name, t.words[1])
+            for name, t in zip(names, timings, strict=True)
+            if any(t.words)
+        }
+        if parts or absent(lag := _mean(self.lags)):
+            return joined(offer.name, *parts.values())
+        early = joined(offer.name, ", ", names[-1], " <= 0")
+        return either(self.m, lag > 0, early, offer.name) if self.m.facts.generic else early
+
+    def _settle(self, case: Any, offer: Offer, parts: Sequence[tuple[Expr, Amounts]]) -> None:
+        financed, earned = (sum(times(share, pair[i]) for share, pair in parts) for i in (0, 1))
+        values = {
+            "due": _mean(offer.schedule),
+            "discount": offer.discount,
+            "financed": financed,
+            "earned": earned,
+        }
+        settle(case, {name: (self.block.component(name), x) for name, x in values.items()})
+        self.m.facts.chosen_offer[case.name] = offer
+
+
+def _mean(instalments: Instalments) -> Expr:
+    return sum(times(share, due) for share, due in instalments)
+
+
+def _not_after_delivery(m: LotModel, due: Expr) -> Expr:
+    low, high = span(m, due)
+    return 0 if low >= 0 else due if high <= 0 else smallest(due, 0)

@@ -1,32 +1,57 @@
-"""All-units quantity discounts."""
+"""Quantity discounts."""
 
 from __future__ import annotations
 
-import pyomo.core as pyo
-from pyomo.gdp import Disjunct, Disjunction
+from collections.abc import Sequence
 
+import pyomo.core as pyo
+from pyomo.gdp import Disjunct
+
+from pyomo_models.parts.algebra import Expr
+from pyomo_models.parts.cases import add_case, choose_one, settle
+from pyomo_models.parts.frame import either
 from pyomo_models.parts.limits import at_least, below
 from pyomo_models.parts.model import LotModel
+from solvers.problem.statement import FAR
+
+Breaks = Sequence[tuple[Expr, Expr]]
 
 
-def price_breaks(m: LotModel) -> None:
-    """Add `m.tiers`: from `break_size[i]` units up, every unit costs `break_price[i]`.
+def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool = False) -> None:
+    """Add `m.tiers`: from each size up, every unit has that size's price. Call it before `payment`.
 
-    Below the first break the price is `m.unit_price` as it stands. Call this before `payment`.
+    With `incremental`, only the units beyond the size have it, and `m.unit_price` is the mean.
+    `breaks` are pairs of size and price; by default, the parameter `price_breaks`. Below the first
+    size the price is `m.unit_price` as it stands.
     """
+    if breaks is None:
+        breaks = list(zip(m.break_size.values(), m.break_price.values(), strict=True))
+    if not breaks:
+        return
+    name = "incremental_breaks" if incremental else "price_breaks"
     m.tiers = block = pyo.Block()
-    block.price = pyo.Var()
-    last = len(m.break_size)
-    block.tier = Disjunct(range(last + 1))
-    for index, tier in block.tier.items():
-        tier.label = f"price break {index}" if index else "list price"
-        price = m.break_price[index] if index else m.unit_price.expr
-        tier.sets_price = pyo.Constraint(expr=block.price == price)
+    block.price, block.tier = pyo.Var(), Disjunct(pyo.Any)
+    if incremental:
+        block.extra = pyo.Var(doc="what the earlier units cost beyond the last price")
+    sizes, prices = (
+        [size for size, _ in breaks],
+        [m.unit_price.expr, *(price for _, price in breaks)],
+    )
+    for index, price in enumerate(prices):
+        label = f"price break {index}" if index else either(m, sizes[0] <= FAR, "list price", "")
+        # In a generic model, an item with fewer breaks has the others at an infinite size.
+        exists = [(sizes[index - 1], FAR)] if index and m.facts.generic else []
+        tier = add_case(m, block.tier, index, label, exists)
+        settle(tier, {"price": (block.price, price)})
+        if incremental:
+            extra = sum(sizes[i] * (prices[i] - prices[i + 1]) for i in range(index))
+            settle(tier, {"extra": (block.extra, extra)})
         if index:
-            at_least(m, tier, m.break_size[index], "price_breaks")
-        if index < last:
-            below(m, tier, m.break_size[index + 1], "price_breaks")
-    block.choice = Disjunction(expr=list(block.tier.values()))
-    m.unit_price.expr = block.price
-    m.facts.thresholds += m.break_size.values()
-    m.facts.no_negotiation = "one negotiated price cannot stand in for a list of price_breaks"
+            at_least(m, tier, sizes[index - 1], name)
+        if index < len(sizes):
+            below(m, tier, sizes[index], name)
+    choose_one(block, block.tier)
+    m.unit_price.expr = block.price + block.extra / m.Q if incremental else block.price
+    m.facts.order_value = block.price * m.Q + (block.extra if incremental else 0)
+    m.facts.thresholds += sizes
+    m.facts.no_negotiation = f"one negotiated price cannot stand in for a list of {name}"

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from pyomo.core import sqrt
+from pyomo.core import Expr_if, sqrt
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
-from pyomo_models.parts.algebra import absent, largest, smallest
+from pyomo_models.parts.algebra import Expr, absent, largest, smallest
+from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.shapes import Exponential, Weibull, constant_of
+from solvers.problem.statement import FAR
 
 _NOMINAL_HOLDING_RATE = 0.25
+_NOMINAL_CYCLE = 0.1
 _SPREAD = 100
 _YEARS = 10
 _GROWTH = 12  # stock that grows by more than e^12 over a cycle is no policy
@@ -16,29 +21,112 @@ _SHIPMENTS = 400
 
 def set_search_box(m: LotModel) -> None:
     """Span two orders of magnitude around a textbook cycle, and every threshold and cap."""
-    facts, stock = m.facts, m.facts.stock
-    assert stock is not None
-    demand, rate = stock.demand, stock.rate + abs(stock.growth)
-    if m.decides_price:
-        lowest = smallest(facts.lowest_cost, facts.unit_cost) / 2
-        m.search_range[m.P] = lowest, 30 * facts.unit_cost
-        demand, rate = m.at_price(demand, 2 * facts.unit_cost), m.at_price(rate, lowest)
+    facts = m.facts
+    demand, rate, longest = _scales(m)
+    cost = 1 if facts.unit_cost is None else _nominal(m, facts.unit_cost, 1)
+    lowest = (
+        cost if facts.lowest_cost is None else smallest(_nominal(m, facts.lowest_cost, 1), cost)
+    )
+    if m.decides_price and facts.unit_cost is not None:
+        m.search_range.setdefault(m.P, (lowest / 2, 30 * cost))
+    # A demand that falls in a line may be gone at twice the cost.
+    demand = largest(_nominal(m, demand, 2 * cost), _nominal(m, demand, cost) / 100, 1e-9)
     if m.component("C_bd") is not None:
-        m.search_range[m.C_bd] = facts.unit_cost / _SPREAD, 10 * facts.unit_cost
-    textbook = sqrt(2 * facts.order_cost / (_NOMINAL_HOLDING_RATE * facts.unit_cost * demand))
-    typical = smallest(largest(textbook, 1e-5), _YEARS)
+        m.search_range[m.C_bd] = cost / _SPREAD, 10 * cost
+    typical: Expr = _NOMINAL_CYCLE
+    if facts.order_cost is not None:
+        textbook = sqrt(
+            2 * abs(_nominal(m, facts.order_cost, cost)) / (_NOMINAL_HOLDING_RATE * cost * demand)
+        )
+        typical = smallest(largest(textbook, 1e-5), _YEARS)
     cycles_per_cap = {
         "storage_cap": 1 / demand,
-        "order_budget": 1 / (demand * facts.unit_cost),
+        "order_budget": 1 / (demand * cost),
         "max_cycle": 1,
     }
     caps = [m.component(n) * by for n, by in cycles_per_cap.items() if m.component(n) is not None]
-    longest = largest(_SPREAD * typical, _YEARS, *(4 * q / demand for q in facts.thresholds))
+    floors = [
+        m.component(n) * by
+        for n, by in {"min_order": 1, "order_multiple": 1, "min_order_value": 1 / cost}.items()
+        if m.component(n) is not None
+    ]
+    sizes = (_nominal(m, size, cost) for size in (*facts.thresholds, *floors))
+    reach = largest(
+        _SPREAD * typical, _YEARS, *(Expr_if(q <= FAR, 4 * q / demand, 0) for q in sizes)
+    )
     if not absent(rate):
-        longest = smallest(longest, _GROWTH / (rate + 1e-12))
-    shortest = smallest(typical, longest, *caps) / _SPREAD
-    m.search_range.setdefault(m.T, (shortest, longest))
+        longest.append(_GROWTH / (abs(_nominal(m, rate, lowest / 2)) + 1e-12))
+    longest_cycle = (
+        reach if any(not absent(s.backlog) for s in facts.stocks) else smallest(reach, *longest)
+    )
+    in_stock = smallest(reach, *longest)
+    shortest = smallest(typical, in_stock, *caps) / _SPREAD
+    m.search_range.setdefault(m.T, (shortest, longest_cycle))
+    for name, decision in facts.decisions.items():
+        var = m.find_component(name)
+        if decision.is_time and var.upper is None and absent(var.lower):
+            m.search_range.setdefault(var, (shortest / _SPREAD, in_stock))
     many = _SHIPMENTS if facts.horizon is None else largest(facts.horizon / shortest, _SHIPMENTS)
     m.search_range[m.n] = 1, many
     if m.limits.component("packs") is not None:
-        m.search_range[m.limits.packs] = 1, 10 * demand * longest / m.order_multiple
+        m.search_range[m.limits.packs] = (
+            1,
+            largest(10 * demand * longest_cycle / m.order_multiple, 10),
+        )
+    if m.limits.component("periods") is not None:
+        m.search_range[m.limits.periods] = 1, largest(longest_cycle / m.cycle_multiple, 10)
+
+
+def _scales(m: LotModel) -> tuple[Expr, Expr, list[Expr]]:
+    """The demand, the rate at which stock drains, and times beyond which decay leaves nothing."""
+    demand: Expr = 0
+    rates, times_ = [], []
+    for stock in m.facts.stocks:
+        if not isinstance(stock, Cycle):
+            demand, rates = demand + stock.demand, [*rates, stock.rate + abs(stock.growth)]
+            continue
+        selling = [each for each in stock.stretches if each.leg.kind == "selling"]
+        for each in selling:
+            decay, growth = each.level.decay, getattr(each.demand, "growth", 0)
+            level = constant_of(decay)
+            rates.append((0 if level is None else level) + each.leg.stock_effect + abs(growth))
+            if isinstance(decay, Weibull):
+                times_.append(
+                    _nominal(
+                        m,
+                        decay.origin
+                        + (_GROWTH / (decay.scale + 1e-12)) ** (1 / largest(decay.shape, 0.2)),
+                        1,
+                    )
+                )
+        if selling:
+            last = selling[-1].demand
+            steady = isinstance(last, Exponential) and not absent(last.level)
+            demand = demand + (last.level if steady else last.at(_NOMINAL_CYCLE))  # type: ignore[attr-defined]
+    rates = [rate for rate in rates if not absent(rate)]
+    return 1 if absent(demand) else demand, largest(*rates) if rates else 0, times_
+
+
+def _nominal(m: LotModel, expression: Expr, price: Expr) -> Expr:
+    """With a typical value in place of each decision."""
+    if isinstance(expression, int | float):
+        return expression
+    typical = {
+        id(m.T): _NOMINAL_CYCLE,
+        id(m.n): 1,
+        id(m.Q): 1,
+        id(m.P): price if m.decides_price else m.P.expr,
+    }
+    for name, decision in m.facts.decisions.items():
+        var = m.find_component(name)
+        ends = [end for end in (var.lower, var.upper) if end is not None]
+        beyond = _NOMINAL_CYCLE if decision.is_time else 1
+        typical[id(var)] = (
+            sum(ends) / 2
+            if len(ends) == 2
+            else sum(ends) + beyond * (-1 if var.lower is None and ends else 1)
+        )
+    for name, meaning in m.facts.definitions.items():
+        typical[id(m.component(name))] = replace_expressions(meaning, typical)
+    result = replace_expressions(expression, typical)
+    return replace_expressions(result, {id(var): 1 for var in identify_variables(result)})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 from pyomo.core import exp
 
@@ -13,7 +14,7 @@ from pyomo_models.parts.exponentials import divided_exp
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """The solution of I' = -decay I - R with I(T) = 0, for the demand rate
+    """The solution of I' = -decay I - R with I(T) = `left`, for the demand rate
 
         R(t) = (demand + trend t) e^(growth t) + stock_effect I(t).
 
@@ -31,26 +32,30 @@ class Stock:
     stock_effect: Expr = 0
     decay: Expr = 0
     declining: bool = False
+    left: Expr = 0
+
+    backlog: ClassVar[Expr] = 0
+    filled_at_once: ClassVar[Expr] = 0
 
     @cached_property
     def Q(self) -> Expr:
         """I(0): the order, in units."""
-        return self._integral(1, 0, 1)
+        return self._integral(1, 0, 1) + self._of_left(0)
 
     @cached_property
     def held(self) -> Expr:
         """The integral of I, in unit-years."""
-        return self._integral(1, 1, 1)
+        return self._integral(1, 1, 1) + self._of_left(1)
 
     @cached_property
     def aged(self) -> Expr:
         """The integral of t I(t)."""
-        return self._integral(1, 2, 1)
+        return self._integral(1, 2, 1) + self._of_left(2)
 
     @cached_property
     def sold(self) -> Expr:
         """The integral of R, in units."""
-        if absent(self.decay):
+        if absent(self.decay) and absent(self.left):
             return self.Q
         return self._integral(1, 1, 0) + times(self.stock_effect, self.held)
 
@@ -70,6 +75,14 @@ class Stock:
         """How fast stock drains by being there."""
         return self.decay + self.stock_effect
 
+    @property
+    def peak(self) -> Expr:
+        return self.Q
+
+    def level(self, time: Expr, on_order: bool = False) -> Expr:
+        """I(time)."""
+        return self.after(time).Q
+
     def after(self, time: Expr) -> Stock:
         """The rest of the cycle from `time` on. Its `Q` is I(time)."""
         grown = 1 if absent(self.growth) else exp(self.growth * time)
@@ -78,22 +91,26 @@ class Stock:
 
     def sales_until(self, time: Expr) -> tuple[Expr, Expr]:
         """The integrals of R and of t R(t), from 0 to a `time` inside the cycle."""
-        early = replace(self, T=time)
-        if absent(self.stock_effect):
-            return early.sold, early.sales_moment
         # Stock that is still there at `time` has drawn customers until then.
-        drawn = self.stock_effect * self.after(time).Q * time
-        span = [self.rate * time]
-        return (
-            early.sold + drawn * divided_exp(span, (1, 1)),
-            early.sales_moment + drawn * time * divided_exp(span, (2, 1)),
-        )
+        early = replace(self, T=time, left=0 if absent(self.stock_effect) else self.after(time).Q)
+        return early.sold, early.sales_moment
+
+    def _of_left(self, order: int) -> Expr:
+        """What the stock that is left at the end adds to Q, `held` and `aged`."""
+        if absent(self.left):
+            return 0
+        if order == 0:
+            return self.left if absent(self.rate) else self.left * exp(self.rate * self.T)
+        span = [times(self.rate, self.T)]
+        return self.left * self.T**order * divided_exp(span, (order, 1), signed=self.declining)
 
     def _integral(self, *counts: int) -> Expr:
         """demand T^p exp[0.., growth T.., (growth + rate) T..], and the same for the trend.
 
         Multiplying demand by t is differentiating by `growth`, which repeats a point.
         """
+        if absent(self.demand) and absent(self.trend):
+            return 0
         steps = [times(self.growth, self.T), times(self.rate, self.T)]
 
         def nested(*counts: int) -> Expr:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from pyomo_models.parameters import NUMBER, Parameter
-from pyomo_models.parts.algebra import Expr, times
+from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.stock import Stock
 
@@ -21,7 +22,7 @@ def share(n: Expr, utilisation: Expr) -> Expr:
 
 def vendor(
     m: LotModel,
-    stock: Stock,
+    stock: Stock | Cycle,
     *,
     production_cost: Expr,
     setup_cost: Expr,
@@ -35,7 +36,13 @@ def vendor(
 
     (u - production_cost - u interest_rate due) Q - setup_cost / n - shipment_cost
     - production_cost holding_rate share(n) held
+
+    With a shortage, Q T / 2 takes the place of `held`. With no production cost there is no vendor.
     """
+    if absent(production_cost):
+        return
+    held = stock.held if absent(stock.backlog) else stock.Q * m.T / 2
+    due = 0 if m.component("payment") is None else m.payment.due
     m.n.setub(None)
     m.facts.lowest_cost = production_cost
     m.add_terms(
@@ -44,6 +51,6 @@ def vendor(
         production=-production_cost * stock.Q,
         setup=-times(setup_cost, 1 / m.n),
         shipping=-shipment_cost,
-        vendor_holding=-times(production_cost, holding_rate, share(m.n, utilisation), stock.held),
-        vendor_interest=-times(m.unit_price, interest_rate, m.payment.due, stock.Q),
+        vendor_holding=-times(production_cost, holding_rate, share(m.n, utilisation), held),
+        vendor_interest=-times(m.unit_price, interest_rate, due, stock.Q),
     )

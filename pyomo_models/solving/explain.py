@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyomo_models.parts.model import Limit
+from pyomo_models.parts.frame import Limit
 from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
 from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at

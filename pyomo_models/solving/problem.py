@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pyomo_models import parameters as p
@@ -19,7 +20,9 @@ from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision, d
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
-from pyomo_models.solving.verify import report
+from pyomo_models.solving.verify import report, report_quadrature
+from pyomo_models.solving.refining import quadrature_error
+from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
 from solvers.algebra.tape import evaluate
 
@@ -104,15 +107,18 @@ class Problem:
         if executable and settings.solver == "enumerate":
             raise InputError("enumerate has no executable", "Choose ipopt or bonmin")
         decision = resolve_name(decision, DECISIONS, "a way to decide")
+        if self.built.facts.nodes != NODES[0]:
+            use_nodes(self.built, NODES[0])
         view = self.view()
         check_decision(view, decision)
         fixed = fixed_values(view, fix or {}, decision)
         sense = "minimize" if view.sign > 0 else "maximize"
         result = Result(self.built.name, self.form, decision, settings.solver, "failed", sense)
-        statement = view.statement.fixing(fixed)
         try:
-            decided = decide(view, statement, decision, settings, clock)
+            view, decided, error = self._decide(view, fixed, decision, settings, clock)
+            statement = view.statement.fixing(fixed)
             report(result, view, decided)
+            report_quadrature(result, view, error)
             result.fixed = fixed
             _explain(result, view, statement, decided, settings, clock, fully=explain)
         except UnsupportedModel as error:
@@ -120,11 +126,33 @@ class Problem:
         except SolverFailure as error:
             names = result.model, result.form, decision, result.solver
             return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
-        result.notes += doubtful_rates(self.instance.values)
+        values, spec = self.instance.values, self.instance.spec
+        if result.payment and values.get("terms"):
+            result.payment["terms"] = values["terms"].said_back
+        result.notes += [*doubtful_rates(values), *(spec.advise(values, result.payment) if spec.advise else ())]
         self.solution = view, decided
         if self._bounded and result.solved:
             give_bounds(view, decided.outcome.box, decided.outcome.point)
         return result
+
+    def _decide(
+        self, view: Snapshot, fixed: Mapping[str, float], decision: str, settings: Settings, clock: Clock
+    ) -> tuple[Snapshot, Decided, float]:
+        """With the quadrature refined until it holds at the answer. Only that answer is proved."""
+        m = self.built
+        trial = replace(settings, certify=False) if m.facts.integrals else settings
+        while True:
+            decided = decide(view, view.statement.fixing(fixed), decision, trial, clock)
+            if not m.facts.integrals or not decided.outcome.best:
+                return view, decided, 0.0
+            error = quadrature_error(view, decided.outcome)
+            if error > ACCURACY and (nodes := finer(m.facts.nodes)) and not clock.expired:
+                use_nodes(m, nodes)
+                view = self.view()
+            elif trial == settings or clock.expired:
+                return view, decided, error
+            else:
+                trial = settings
 
     @property
     def _extension_files(self) -> str:
@@ -141,7 +169,8 @@ def fixed_values(view: Snapshot, fix: Mapping[str, Any], decision: str) -> dict[
             name = resolve_name(key, known, "a decision of this model")
             if name in fixed:
                 raise InputError(f"{name} is fixed twice", "Remove one")
-            unit, allowed = _DECISION_UNITS.get(name, (p.NUMBER, p.ANY))
+            own = view.model.facts.decisions.get(name)
+            unit, allowed = _DECISION_UNITS.get(name, (own.unit if own else p.NUMBER, p.ANY))
             if name == "n" and not view.model.n.is_integer():
                 unit = p.NUMBER
             fixed[name] = read_value(p.Parameter(name, "", unit, allowed), raw)

@@ -48,7 +48,7 @@ class Result:
     optimum: dict[str, Any] = field(default_factory=dict)
     """With fixed decisions: the free optimum, and its yearly `saving`."""
     variables: dict[str, float] = field(default_factory=dict)
-    """The variables that an extension added."""
+    """The variables of an extension, and the model's own decisions."""
     charged_to: dict[str, str] = field(default_factory=dict)
     horizon: float | None = None
     search_box: dict[str, list[float]] = field(default_factory=dict)
@@ -56,6 +56,14 @@ class Result:
     notes: list[str] = field(default_factory=list)
     proved_everywhere: bool = False
     """Whether `optimal` or `infeasible` is proved beyond `search_box` too."""
+    decisions: dict[str, dict[str, str]] = field(default_factory=dict)
+    """The meaning and unit of each of the model's own decisions, whose values are in `policy`."""
+    stock: dict[str, float] = field(default_factory=dict)
+    """For a cycle, where they apply: `peak`, `backlog`, `lost`, `made_until`, `whole_packs`."""
+    safety_stock: float | None = None
+    reorder_point: float | None = None
+    quadrature: dict[str, float] = field(default_factory=dict)
+    """If integrals were approximated: the `nodes` of the rule, and its `error` at the answer."""
 
     @property
     def solved(self) -> bool:

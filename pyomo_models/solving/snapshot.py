@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import functools
+import operator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.model import Limit, LotModel
+from pyomo_models.parts.algebra import absent
+from pyomo_models.parts.labels import Either, Label
+from pyomo_models.parts.frame import Limit
+from pyomo_models.parts.model import LotModel
 from solvers import Reading, Statement
 from solvers.algebra.graph import ONE, ZERO, constant, symbol
 from solvers.algebra.tape import Values, evaluate
@@ -32,13 +38,23 @@ class Snapshot:
         self.has_vendor = m.has_vendor
         self.buyer, self.vendor = translate(m.buyer_profit), translate(m.vendor_profit)
         self.terms = {name: translate(term, f"cost {name}") for name, term in m.terms().items()}
-        self.policy = {name: translate(m.component(name)) for name in ("T", "Q", "n")}
-        if m.decides_price:
-            self.policy["P"] = translate(m.P)
-        details = {"price": m.P, "unit_price": m.unit_price, "spoiled": m.stock.spoiled}
+        facts = m.facts
+        core = ["T", *["Q"] * bool(facts.stocks), "n", *["P"] * m.decides_price]
+        self.policy = {name: translate(m.find_component(name)) for name in (*core, *facts.decisions)}
+        details = {"price": m.P, "unit_price": m.unit_price}
+        if facts.stocks:
+            details |= {"spoiled": m.stock.spoiled, "peak": m.stock.peak}
+        for name in ("backlog", "lost", "made_until"):
+            amounts = [x for stock in facts.stocks if (x := getattr(stock, name, None)) is not None]
+            details |= {} if absent(sum(amounts)) else {name: sum(amounts)}
         if m.component("payment") is not None:
             details |= {"due": m.payment.due, "discount": m.payment.discount}
-        self.details = {name: translate(expression) for name, expression in details.items()}
+        self.details = {name: translate(x) for name, x in (details | facts.figures).items()}
+        self._conditions = {
+            id(each): translate(each.condition)
+            for disjunct in self.reading.disjuncts.values()
+            for each in _eithers(getattr(disjunct, "label", ""))
+        }
         self.years = ONE if m.facts.horizon is None else translate(m.facts.horizon)
         self._guards = [(translate(condition), truth) for condition, truth in m.facts.guards]
         self.statement = self._with_bounds_as_rows(self.reading.statement())
@@ -84,10 +100,22 @@ class Snapshot:
             return Limit(row.name.removeprefix("limits."), "", 0, "")
         return None
 
-    def case_name(self, disjuncts: Sequence[str]) -> str:
-        return "; ".join(
-            getattr(self.reading.disjuncts[name], "label", None) or name for name in disjuncts
-        )
+    def case_name(self, disjuncts: Sequence[str], values: Values | None = None) -> Any:
+        """A string; or, for arrays of `values` in a generic model, perhaps an array of them."""
+        values = self.statement.values if values is None else values
+        name: Any = ""
+        for each in disjuncts:
+            words = self._words(getattr(self.reading.disjuncts[each], "label", each), values)
+            name = name + _where((name != "") & (words != ""), "; ", "") + words
+        return name
+
+    def _words(self, label: Label, values: Values) -> Any:
+        if isinstance(label, Either):
+            (holds,) = evaluate([self._conditions[id(label)]], values)
+            return _where(holds != 0, self._words(label.then, values), self._words(label.otherwise, values))
+        if isinstance(label, tuple):
+            return functools.reduce(operator.add, (self._words(part, values) for part in label))
+        return str(label)
 
     def transformed_case(self, point: Mapping[str, float]) -> list[str]:
         """The disjuncts that a point picks, after a transformation has made binaries of them."""
@@ -119,6 +147,20 @@ class Snapshot:
     @property
     def decides_n(self) -> bool:
         return self.vendor is not ZERO or self.model.facts.horizon is not None
+
+
+def _where(condition: Any, then: Any, otherwise: Any) -> Any:
+    if np.all(condition) or not np.any(condition):
+        return then if np.all(condition) else otherwise
+    return np.where(condition, np.asarray(then, object), np.asarray(otherwise, object))
+
+
+def _eithers(label: Label) -> Iterator[Either]:
+    if isinstance(label, Either):
+        yield label
+    parts = (label.then, label.otherwise) if isinstance(label, Either) else label
+    for part in parts if isinstance(parts, tuple) else ():
+        yield from _eithers(part)
 
 
 def _check_intact(m: LotModel) -> None:

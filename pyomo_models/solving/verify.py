@@ -8,6 +8,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from pyomo_models.parts.offers import Offer
+from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import GENERATED, Snapshot
@@ -23,13 +25,13 @@ _CAPS = {
     ("P", 1): ("the price rises", "price_max"),
     ("P", -1): ("the price falls", "price_min"),
 }
-_LIKE_THE_CYCLE = ("limits.packs", "days")
+_LIKE_THE_CYCLE = ("limits.packs", "limits.periods", "days", "t1")
+_OF_THE_STOCK = ("peak", "backlog", "lost", "made_until", "whole_packs")
 
 
 def policy_at(view: Snapshot, point: Mapping[str, float], decision: str) -> dict[str, float]:
-    policy = {name: point[name] for name in view.policy}
-    if view.model.n.is_integer():
-        policy["n"] = round(policy["n"])
+    whole = {variable.name for variable in view.statement.variables if variable.integer}
+    policy = {name: round(point[name]) if name in whole else point[name] for name in view.policy}
     if decision == "negotiated":
         policy["C_bd"] = point["C_bd"]
     return policy
@@ -51,7 +53,7 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
     result.status, result.notes = decided.status, decided.notes
     result.horizon = None if m.facts.horizon is None else float(pyo.value(m.facts.horizon))
     if outcome.status == "unbounded":
-        result.message = _unbounded_message(outcome.runaway, result.sense)
+        result.message = _unbounded_message(view, outcome.runaway, result.sense)
     if not outcome.best:
         if outcome.status == "failed":
             result.message = result.notes.pop()
@@ -70,7 +72,10 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
     result.charged_to = {name: "buyer" if name in buyers else "vendor" for name in view.terms}
     if not view.objective_is_own:
         result.terms["change to the objective"] = result.objective - sum(result.terms.values())
-    result.variables = {name: outcome.point[name] for name in view.own_variables}
+    result.variables = {name: outcome.point[name] for name in (*m.facts.decisions, *view.own_variables)}
+    result.decisions = {
+        name: {"meaning": each.meaning, "unit": each.unit.label} for name, each in m.facts.decisions.items()
+    }
     _report_details(result, view, outcome)
     _report_proof(result, view, decided)
 
@@ -82,7 +87,7 @@ def _verified(view: Snapshot, outcome: Outcome, decision: str) -> float:
     objective = view.reading.verify(outcome.best.case.disjuncts, skipping=lifted)
     expected = objective_at(view, outcome)
     size = sum(map(abs, outcome.evaluate(list(view.terms.values())))) + abs(expected)
-    if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(outcome.point["Q"]):
+    if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(outcome.point.get("Q", 0)):
         raise SolverFailure(
             f"the objective is {objective} on checking, not the solver's {expected}"
         )
@@ -91,21 +96,65 @@ def _verified(view: Snapshot, outcome: Outcome, decision: str) -> float:
 
 def _report_details(result: Result, view: Snapshot, outcome: Outcome) -> None:
     details = dict(zip(view.details, outcome.evaluate(list(view.details.values())), strict=True))
-    result.spoiled = details["spoiled"]
+    result.spoiled = details.get("spoiled")
+    result.stock = {name: details[name] + 0.0 for name in _OF_THE_STOCK if name in details}
+    result.safety_stock, result.reorder_point = map(details.get, ("safety_stock", "reorder_point"))
     if details["price"] > 0:
         result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
     result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
-    offers = [(pyo.value(o.due), pyo.value(o.discount)) for o in view.model.facts.offers]
-    early, discount = max(offers, key=lambda offer: offer[1], default=(0, 0))
-    if discount > 0:
-        late = max((due for due, off in offers if off == 0), default=0)
-        result.payment |= {
-            "discount_offered": discount,
-            "discount_taken": details["discount"] > 0,
-            "discount_yearly_rate": (
-                discount / (1 - discount) / (late - early) if late > early else None
-            ),
+    assert outcome.best
+    facts = view.model.facts
+    disjuncts = outcome.best.case.disjuncts or view.transformed_case(outcome.point)
+    if chosen := next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None):
+        result.payment |= _about_offers(chosen, facts.offers)
+
+
+def _about_offers(chosen: Offer, offers: Sequence[Offer]) -> dict[str, Any]:
+    """The loaded model gives the values."""
+
+    def schedule(offer: Offer) -> list[tuple[float, float]]:
+        parts = [(pyo.value(share), pyo.value(due) + 0.0) for share, due in offer.schedule]
+        return [(float(share), float(due)) for share, due in parts if share > 1e-12]
+
+    def mean_due(offer: Offer) -> float:
+        return sum(share * due for share, due in schedule(offer))
+
+    about: dict[str, Any] = {
+        "instalments": [{"share": share, "due": due} for share, due in schedule(chosen)],
+        "credit_given": any(chosen is offer for offer in offers),
+    }
+    taken = pyo.value(chosen.discount) > 0
+    late = max((mean_due(offer) for offer in offers if not pyo.value(offer.discount)), default=0)
+
+    def yearly_rate(offer: Offer) -> float:
+        off, sooner = pyo.value(offer.discount), late - mean_due(offer)
+        return float(off / (1 - off) / sooner) if sooner > 0 else math.inf
+
+    if discounts := [offer for offer in offers if pyo.value(offer.discount) > 0]:
+        shown = chosen if taken else max(discounts, key=yearly_rate)
+        about |= {
+            "discount_offered": float(pyo.value(shown.discount)),
+            "discount_taken": bool(taken),
+            "discount_yearly_rate": yearly_rate(shown) if yearly_rate(shown) < math.inf else None,
         }
+    return about
+
+
+def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
+    if not view.model.facts.integrals or result.status == "failed":
+        return
+    nodes = view.model.facts.nodes
+    note = f"Integrals with no closed form use a Gauss rule of {nodes} nodes."
+    if result.solved:
+        result.quadrature = {"nodes": nodes, "error": error}
+        note += f" It holds to {max(error, 1e-15):.0e} at this policy."
+    if error > ACCURACY:
+        note += f" That misses {ACCURACY:g}, so nothing is proved. Does a curve have a sharp turn?"
+        result.status, result.bound, result.gap = "best_found", None, None
+        result.proved_everywhere = False
+    elif result.status != "best_found":
+        note += " The proof is of that approximation."
+    result.notes.append(note)
 
 
 def _report_proof(result: Result, view: Snapshot, decided: Decided) -> None:
@@ -130,7 +179,12 @@ def _report_box(result: Result, stage: Outcome) -> None:
             result.search_box[name] = [low, high]
 
 
-def _unbounded_message(sides: Sequence[Side], sense: str) -> str:
+def _unbounded_message(view: Snapshot, sides: Sequence[Side], sense: str) -> str:
+    if "lost" in view.details and ("T", 1) in sides and ("t1", 1) not in sides and ("P", 1) not in sides:
+        return (
+            "It is best never to stock this item: the longer the shortage lasts, the better the "
+            "result. To stock it all the same, give max_cycle or raise lost_sale_cost."
+        )
     advice: dict[Any, None] = {}
     # A rising price kills demand and so stretches the cycle, but the price is the cause.
     for name, way in [("P", 1)] if ("P", 1) in sides else sides:
@@ -138,6 +192,8 @@ def _unbounded_message(sides: Sequence[Side], sense: str) -> str:
         advice[_CAPS.get(("T" if name in _LIKE_THE_CYCLE else name, way), generic)] = None
     trend = "Profit keeps rising" if sense == "maximize" else "Cost keeps falling"
     causes, caps = zip(*advice, strict=True)
+    if view.model.limits.component("demand_positive") is not None and ("T", 1) in sides:
+        caps = (*caps, "but if no price covers the costs, it is best never to stock this item")
     return (
         f"{trend} as {' and '.join(causes)}, so no policy is best. Add a cap: {'; or '.join(caps)}."
     )

@@ -100,6 +100,15 @@ class NormalForm:
         return self._factor(apply(op, *map(self._collected, node.args)))
 
     def _product(self, node: Node, first: Sum, last: Sum) -> Sum:
+        for terms, other, arg in ((first, last, node.args[1]), (last, first, node.args[0])):
+            if len(other) > 1 and any(
+                power < 0 for powers in terms for f, power in powers if f.args
+            ):
+                # In (price + extra / Q) Q, the sum Q cancels only if it is kept whole.
+                whole = self._collected(arg)
+                if over := {p: c for p, c in terms.items() if (whole, -1.0) in p}:
+                    rest = _multiply({p: c for p, c in terms.items() if p not in over}, other)
+                    return _add(_multiply(over, self._factor(whole)), rest, ONE)
         if len(first) * len(last) <= _MOST_PRODUCTS:
             product = _multiply(first, last)
             # Multiplying out (T - m) (T - m) f(T) would make many terms of alternating sign.

@@ -28,6 +28,9 @@ class Evaluator:
     def __call__(self, expression: Any) -> float:
         return float(self._walker.walk_expression(expression))
 
+    def has_met(self, expression: Any) -> bool:
+        return id(expression) in self._known
+
     def check(self, constraint: Any) -> None:
         level, low, high = self(constraint.body), constraint.lb, constraint.ub
         if low is None and high is None:

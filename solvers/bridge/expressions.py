@@ -16,6 +16,7 @@ from solvers.bridge.functions import Spelled
 from solvers.problem.errors import UnsupportedModel
 from solvers.problem.statement import HUGE
 
+_LONG_SUM = 8
 _OPERATORS = (
     (numeric.ProductExpression, "mul"),
     (numeric.DivisionExpression, "div"),
@@ -94,6 +95,8 @@ def _node(expression: Any, args: list[Node]) -> Node:
     if expression.is_named_expression_type():
         return args[0]
     if isinstance(expression, numeric.SumExpression):
+        if len(args) >= _LONG_SUM and all(map(_is_weighted, args)):
+            return apply("dot", *(factor for arg in args for factor in arg.args))
         result = ZERO
         for arg in args:
             result = result - arg.args[0] if arg.op == "neg" else result + arg
@@ -119,6 +122,15 @@ def _node(expression: Any, args: list[Node]) -> Node:
     raise UnsupportedModel(
         f"uses {expression.getname()} ({type(expression).__name__}), which cannot be translated. "
         "Write it with arithmetic, powers, abs, Expr_if and the elementary functions"
+    )
+
+
+def _is_weighted(term: Node) -> bool:
+    """Whether it looks like a term of a quadrature rule."""
+    return (
+        term.op == "mul"
+        and term.args[0].op == "constant"
+        and term.args[1].op not in ("symbol", "pow")
     )
 
 

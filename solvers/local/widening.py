@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from solvers.local.engine import Engine
 from solvers.local.ray import follow, is_at_infinity
@@ -56,6 +57,8 @@ class Widening:
             self.unsettled = bool(sides := self.resting())
             if not sides or not self.best or self.clock.expired:
                 return []
+            if self._reaches_floor(sides):
+                continue
             before, box = self.best, self.box
             region = self._everywhere(before)
             if is_at_infinity(region, before, sides) and self._pulled_in(before) is before:
@@ -81,6 +84,18 @@ class Widening:
                 self.best = self._pulled_in(before)
                 return []
         return []
+
+    def _reaches_floor(self, sides: list[Side]) -> bool:
+        """A variable that is searched in logarithms may be best at 0 itself, which they never reach."""
+        assert self.best
+        for name in (name for name, way in sides if way < 0 and self.box[name].floor == 0):
+            box = {**self.box, name: replace(self.box[name], low=0.0)}
+            there = self._region(self.best, box).candidate({**self.best.point, name: 0.0})
+            if there and there.loss <= self.best.loss + noise(self.best.loss):
+                self.box, self.best = box, there
+                self._search(box)
+                return True
+        return False
 
     def resting(self) -> list[Side]:
         """Provisional ends that the best point is close to, or could move to at no loss."""

@@ -219,7 +219,7 @@ def _size(node: Node) -> int:
 def relative(excess: Any, size: Any) -> Any:
     """An excess as a share of the size of its constraint's terms."""
     with np.errstate(all="ignore"):
-        return excess / (size + SMALLEST_SIZE)
+        return np.clip(excess, -1e300, 1e300) / (np.minimum(size, 1e300) + SMALLEST_SIZE)
 
 
 _case = lru_cache(maxsize=2048)(Case)

@@ -120,12 +120,10 @@ def _round(
         * (len(task.form.over_box) + 100)
         * (1 + 1000 / boxes.size)
     )
-    had_width, boxes = (boxes.low < boxes.high).any(axis=0), seen.boxes
+    was_wide, boxes = relative_widths(boxes).any(axis=0), seen.boxes
     # Once an owner has a bound that cannot be raised, boxes above it change nothing.
     enough = np.minimum(target(cutoff[owner]), lowest[owner])
-    # A box that has just shrunk to a point is still to be evaluated there.
-    new_point = (boxes.low == boxes.high).all(axis=0) & had_width
-    can_go_on = (seen.scores > 0).any(axis=0) | new_point
+    can_go_on = seen.scores.any(axis=0) | was_wide  # one that has just shrunk is bounded again
     going = (boxes.bound < enough) & can_go_on & (spent[owner] < most_work)
     np.minimum.at(lowest, owner[~going], boxes.bound[~going])
     rest = _finer(task.form, boxes.take(going), seen.scores[:, going], _WORTH_A_ROUND, once=True)

@@ -120,8 +120,7 @@ class _Prover:
     def _consider(self, task: Task, seen: Examined, place: int) -> None:
         region: Region = task.about[seen.boxes.root[place]]
         point = {name: float(axis.low) for name, axis in region.axes.items()}
-        centre = np.clip(seen.centre[:, place], *(x[:, place] for x in seen.boxes[1:3]))
-        levels = seen.centre[:, place] if seen.value[place] < np.inf else centre
+        levels = seen.centre[:, place]
         point |= dict(zip(task.form.shape.names, levels.tolist(), strict=True))
         nearby = best_of(settle(region, point), region.candidate(point))
         found = best_of(self.improve(region, point), nearby)

@@ -190,4 +190,4 @@ def test_an_overflow_is_not_called_infeasible():
 
 def test_the_result_says_when_the_proof_reaches_beyond_the_box():
     result = pyomo_models.solve(SHAH)
-    assert result.proved_everywhere and "and beyond" in str(result)
+    assert result.proved_everywhere and "and beyond" in " ".join(str(result).split())

@@ -62,6 +62,7 @@ def build(m: LotModel) -> None:
     if m.holds(m.theta == 0) and not m.holds(m.b == 0):
         raise ParameterError("theta", "the published form divides by theta", "Use the exact form")
     m.days = pyo.Var(within=pyo.PositiveIntegers, doc="cycle, in days")
+    m.facts.definitions["days"] = m.T * DAYS_PER_YEAR
     m.whole_days = pyo.Constraint(expr=m.T == m.days / DAYS_PER_YEAR)
     m.search_range[m.days] = 1, DAYS_PER_YEAR
     m.replenish(Stock(m.days, m.a, m.b, decay=m.theta), unit_cost=m.C_b, order_cost=m.S_b)

@@ -176,37 +176,40 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
     """Stock over a few cycles, with the days on which their invoices are paid."""
     if result.form != "exact":
         raise InputError("the published form has no stock curve", "Use the exact form")
-    assert problem.solution and problem.built.facts.stock
+    assert problem.solution
     view, decided = problem.solution
+    if not (stocks := view.model.facts.stocks):
+        raise InputError(f"{result.model} has no stock to draw", "Choose another --plot-kind")
     clock = pyo.ConcreteModel()
     clock.time_in_cycle = pyo.Param(initialize=0, mutable=True)
-    level = view.reading.translate(problem.built.facts.stock.after(clock.time_in_cycle).Q)
-    T, due = result.policy["T"], result.payment["due"]
-    t = np.linspace(0, T, 100)
+    nodes = [view.reading.translate(stock.level(clock.time_in_cycle)) for stock in stocks]
+    T = result.policy["T"]
+    dues = [part["due"] for part in result.payment.get("instalments", ())]
+    t = np.linspace(0, T, 400)
     known = {**view.reading.translate.current_values(), **decided.outcome.point, "time_in_cycle": t}
-    (stock,) = evaluate([level], known)
-    count = min(max(int(due / T) + 2, 2), 40)
+    levels = [np.broadcast_to(level, t.shape) for level in evaluate(nodes, known)]
+    safety, count = result.safety_stock or 0, min(max(int(max(dues, default=0) / T) + 2, 2), 40)
+    total = np.tile(sum(levels), count) + safety
     figure, (panel,) = new_figure("Stock over time, and when to pay", height=3.6)
     x = np.concatenate([t + k * T for k in range(count)]) * DAYS_PER_YEAR
-    panel.plot(x, np.tile(stock, count), color=COLOURS[0], linewidth=2, label="stock")
-    if due < T:
-        paid_for = np.tile(t >= due, count)
-        panel.fill_between(
-            x,
-            np.tile(stock, count),
-            where=paid_for,
-            color=COLOURS[4],
-            alpha=0.25,
-            linewidth=0,
-            label="stock that is paid for",
-        )
-    label = f"payment, day {round(due * DAYS_PER_YEAR, 1):g} after delivery"
-    for k in range(count):
+    panel.plot(x, total, color=COLOURS[0], linewidth=2, label="stock")
+    for index, level in enumerate(levels if len(levels) > 1 else []):
+        panel.plot(x, np.tile(level, count), linewidth=1, label=f"stock {index + 1}", **line_style(index + 2))
+    shades = {
+        "stock that is paid for": (np.tile(t >= max(dues, default=T + 1), count) & (total > safety), 4),
+        "backlog": (total < safety - 1e-9 * result.policy["Q"], 1),
+    }
+    for label, (where, colour) in shades.items():
+        if where.any():
+            panel.fill_between(x, total, safety, where=where, color=COLOURS[colour], alpha=0.25, linewidth=0, label=label)
+    if safety:
+        panel.axhline(safety, color=GREY, linestyle=":", label="safety stock")
+    label = f"payment {' and '.join(map(wording.when, dues))}"
+    for k, due in itertools.product(range(count), dues):
         if k == 0 or due + k * T < count * T:
-            panel.axvline(
-                (due + k * T) * DAYS_PER_YEAR, label=None if k else label, **line_style(1)
-            )
-    panel.set(xlabel="Time (days)", ylabel="Stock (units)", ylim=(0, None))
+            panel.axvline((due + k * T) * DAYS_PER_YEAR, label=label, **line_style(1))
+            label = "_"
+    panel.set(xlabel="Time (days)", ylabel="Stock (units)", ylim=(min(1.1 * total.min(), 0), None))
     add_legend(figure)
     return figure
 

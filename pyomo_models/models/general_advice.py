@@ -1,0 +1,33 @@
+"""What a planner should know about an answer of the general model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+
+def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
+    get = values.get
+    rates = [get("interest_charged", 0), get("interest_earned", 0)]
+    earns, taken = payment.get("discount_yearly_rate"), payment.get("discount_taken")
+    if earns is not None and any(rates) and payment.get("credit_given"):
+        if earns < min(rates) if taken else earns > max(rates):
+            yield (
+                f"This {'takes' if taken else 'skips'} a discount that earns {100 * earns:.1f}% a "
+                f"year, which is {'less' if taken else 'more'} than your interest rates. "
+                "interest_earned counts interest on the margin too, which you get whenever you pay. "
+                "For a treasurer's answer, give cost_of_capital in place of the two rates."
+            )
+    if 0 < get("cost_of_capital", 0) < get("holding_rate", 0):
+        yield (
+            "cost_of_capital is charged on top of holding_rate. If your holding rate already "
+            "includes the cost of money, that is counted twice: lower it."
+        )
+    if get("backorder_cost") == 0 and not get("impatience"):
+        yield "backorder_cost is 0, which is read as no shortages. Free waiting would mean no stock."
+    priced = get("price") or get("price_elasticity") or get("price_slope")
+    if get("impatience") and not priced and get("lost_sale_cost", 0) < values["unit_cost"]:
+        yield (
+            "With no price, a lost sale saves its purchase and costs only lost_sale_cost. Give "
+            "price, or add the selling price to lost_sale_cost."
+        )

@@ -1,0 +1,94 @@
+"""Disjunctions whose cases depend on the data, and the order of two dates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.gdp import Disjunct, Disjunction
+
+from pyomo_models.parts.algebra import Expr, absent, is_decided
+from pyomo_models.parts.frame import Frame, attach, span
+from pyomo_models.parts.labels import Label
+
+Order = tuple[Expr, Expr]
+"""The first is at most the second."""
+
+_ABOVE_ZERO = 1e-12
+
+
+def add_case(
+    m: Frame,
+    cases: Any,
+    key: Any,
+    label: Label,
+    ordered: Iterable[Order] = (),
+    positive: Iterable[Expr] = (),
+) -> Any:
+    """The disjunct `cases[key]`, in which these hold; or None if the parameters rule it out.
+
+    A generic model keeps the conditions on parameters as constraints, for each item to settle.
+    """
+    rules = []
+    needs = [(a, b, False) for a, b in ordered if a is not b] + [(0, x, True) for x in positive]
+    for early, late, strict in needs:
+        if is_decided(early) or is_decided(late):
+            rules.append(early <= late)
+        elif not m.facts.generic or isinstance(late - early, int | float):
+            if not m.holds(early < late if strict else early <= late):
+                return None
+        else:
+            low, high = span(m, late - early)
+            if high < 0 or (strict and high == 0):
+                return None
+            if low < 0 or strict:
+                rules.append(early + _ABOVE_ZERO * strict <= late)
+    case = cases[key]
+    case.label = label
+    for rule in rules:
+        attach(case, "timing", pyo.Constraint(expr=rule))
+    return case
+
+
+def settle(case: Any, values: Mapping[str, tuple[Any, Expr]]) -> None:
+    """In this case, give each variable its value."""
+    for name, (var, level) in values.items():
+        # `gdp.hull` cannot take a mutable parameter alone on the right.
+        case.add_component(f"sets_{name}", pyo.Constraint(expr=var - level == 0))
+
+
+def choose_one(block: Any, cases: Any) -> None:
+    block.choice = Disjunction(expr=list(cases.values()))
+
+
+def name_of(date: Expr, default: str) -> str:
+    is_component = hasattr(date, "parent_block")
+    return (
+        str(date.local_name)
+        if is_component
+        else f"{date:g}"
+        if isinstance(date, int | float)
+        else default
+    )
+
+
+def in_order(m: Frame, date: Expr, point: Expr, point_name: str) -> Order:
+    """The earlier and the later of the two. Where decisions settle that, each way is a case."""
+    if date is point:
+        return date, date
+    if not is_decided(date) and not is_decided(point):
+        return (point, date) if m.holds(point <= date) else (date, point)
+    if absent(point) and span(m, date)[0] >= 0:
+        return 0, date
+    if (id(date), id(point)) not in m.facts.orders:
+        block = attach(m, "dates", pyo.Block())
+        block.earlier, block.later, block.case = pyo.Var(), pyo.Var(), Disjunct(pyo.Any)
+        own = name_of(date, "a change in a curve")
+        for key, sign, pair in (("after", ">=", (date, point)), ("before", "<=", (point, date))):
+            case = add_case(m, block.case, key, f"{point_name} {sign} {own}", [pair])
+            settle(case, {"earlier": (block.earlier, pair[0]), "later": (block.later, pair[1])})
+        choose_one(block, block.case)
+        m.facts.orders[id(date), id(point)] = block.earlier, block.later, date, point
+    earlier, later, *_ = m.facts.orders[id(date), id(point)]
+    return earlier, later

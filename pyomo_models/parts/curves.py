@@ -1,0 +1,181 @@
+"""Functions of time: for demand, decay, the share that waits, and the weight on a cost.
+
+Wherever a part takes a curve, it also takes a number, an expression of parameters and decisions,
+or a Python function of the time, which may use `Expr_if` and `abs`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.common.errors import PyomoException
+from pyomo.core.expr import numeric_expr as kinds
+from pyomo.core.expr.relational_expr import InequalityExpression
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts import shapes
+from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.shapes import Exponential, Formula, Shape
+from solvers.algebra.graph import split_linear
+from solvers.bridge.expressions import Translator
+
+Passed = Collection[int]
+"""The ids of the kinks that time has passed."""
+
+_ROOTS = 4  # the crowding for a user's power of the time
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Smooth between its `kinks`. Curves can be multiplied by each other and by expressions."""
+
+    between: Callable[[Passed], Shape]
+    kinks: tuple[Expr, ...] = ()
+    ends_by: Expr = None
+    """It is defined only up to this time."""
+
+    def __mul__(self, factor: Any) -> Curve:
+        other = as_curve(factor)
+        kinks = {id(kink): kink for kink in (*self.kinks, *other.kinks)}
+        ends_by = other.ends_by if self.ends_by is None else self.ends_by
+        return Curve(
+            lambda passed: self.between(passed) * other.between(passed), (*kinks.values(),), ends_by
+        )
+
+    __rmul__ = __mul__
+
+    def before(self, end: Expr) -> Curve:
+        """With the time left until `end` in place of the time."""
+        mirrored = [(end - kink, kink) for kink in self.kinks]
+
+        def between(passed: Passed) -> Shape:
+            return self.between([id(k) for own, k in mirrored if id(own) not in passed]).before(end)
+
+        return Curve(between, tuple(own for own, _ in mirrored))
+
+
+def _smooth(shape: Shape) -> Curve:
+    return Curve(lambda _: shape)
+
+
+def as_curve(given: Any) -> Curve:
+    if isinstance(given, Curve):
+        return given
+    if not callable(given) or hasattr(given, "is_expression_type"):
+        return _smooth(Exponential(0 if absent(given) else given))
+    t = pyo.Var(name="the time")
+    t.construct()
+    try:
+        return _of_expression(given(t), t)
+    except PyomoException as error:
+        if "to bool" not in str(error):
+            raise
+        cause = "a curve compares the time with Python's if, min or max"
+        raise InputError(cause, "Use piecewise(...), or Pyomo's Expr_if") from None
+
+
+def _nodes_with(expression: Expr, t: Any) -> Iterator[Any]:
+    if getattr(expression, "is_expression_type", bool)() and any(
+        v is t for v in identify_variables(expression)
+    ):
+        for arg in expression.args:
+            yield from _nodes_with(arg, t)
+        yield expression
+
+
+def _of_expression(expression: Expr, t: Any) -> Curve:
+    """Each `Expr_if` or `abs` that turns on the time becomes a kink."""
+
+    def at(time: Expr, of: Expr = expression) -> Expr:
+        return replace_expressions(of, {id(t): time})
+
+    nodes = list(_nodes_with(expression, t))
+    for node in nodes:
+        if isinstance(node, kinds.AbsExpression):
+            sides, branches = (node.args[0], 0), (-node.args[0], node.args[0])
+        elif type(node) is kinds.Expr_ifExpression and [*_nodes_with(node.args[0], t)]:
+            sides = (
+                node.args[0].args if isinstance(node.args[0], InequalityExpression) else (t * t, 0)
+            )
+            branches = node.args[1:]
+        else:
+            continue
+        gap = sides[0] - sides[1]
+        linear = split_linear(Translator()(gap), t.name)
+        if not linear or linear[0].op != "constant" or not linear[0].label:
+            raise InputError(
+                f"a curve changes where {node.args[0]}, which is not a plain date",
+                "Compare the time itself, as in t <= m.mu, or use piecewise(...)",
+            )
+        slope = linear[0].label
+        kink = sides[1] if sides[0] is t else sides[0] if sides[1] is t else at(0, gap) / -slope
+        early, late = (
+            _of_expression(_with(expression, node, b), t)
+            for b in branches[:: 1 if slope > 0 else -1]
+        )
+        return piecewise(early, (kink, late))
+    if linear := split_linear(Translator()(expression), t.name):
+        slope = 0 if linear[0].label == 0 else at(1) - at(0)
+        return _smooth(Exponential(at(0), slope))
+    rooted = any(
+        isinstance(n, kinds.PowExpression) or n.getname() in ("sqrt", "log")
+        for n in nodes
+        if not _is_whole_power(n)
+    )
+    return _smooth(Formula(at, _ROOTS if rooted else 1))
+
+
+def _is_whole_power(node: Any) -> bool:
+    return isinstance(node, kinds.PowExpression) and isinstance(node.args[1], int)
+
+
+def _with(expression: Expr, old: Any, new: Expr) -> Expr:
+    return new if expression is old else replace_expressions(expression, {id(old): new})
+
+
+def piecewise(first: Any, *later: tuple[Expr, Any]) -> Curve:
+    """`first`, and then each (date, curve) from its date on. The dates must rise."""
+    dates, pieces = (
+        [date for date, _ in later],
+        [as_curve(c) for c in (first, *(c for _, c in later))],
+    )
+
+    def between(passed: Passed) -> Shape:
+        latest = max((i + 1 for i, date in enumerate(dates) if id(date) in passed), default=0)
+        return pieces[latest].between(passed)
+
+    kinks = {id(kink): kink for kink in (*dates, *(k for piece in pieces for k in piece.kinks))}
+    return Curve(between, (*kinks.values(),), pieces[-1].ends_by)
+
+
+def exponential(level: Expr, growth: Expr = 0, trend: Expr = 0) -> Curve:
+    """(level + trend t) e^(growth t)"""
+    return _smooth(Exponential(*(0 if absent(x) else x for x in (level, trend, growth))))
+
+
+def ramp(slope: Expr, until: Expr, start: Expr = 0) -> Curve:
+    """start + slope t, and level from `until` on."""
+    return piecewise(exponential(start, trend=slope), (until, start + slope * until))
+
+
+def weibull(scale: Expr, shape: Expr = 1, after: Expr = 0) -> Curve:
+    """A rate of decay: 0 until `after`, then scale shape (t - after)^(shape - 1). Any shape above 0."""
+    if absent(scale):
+        return as_curve(0)
+    constant = absent(shape) or (isinstance(shape, int | float) and shape == 1)
+    rate = _smooth(Exponential(scale) if constant else shapes.Weibull(scale, shape, after))
+    return rate if absent(after) else piecewise(0, (after, rate))
+
+
+def expiry(life: Expr) -> Curve:
+    """A rate of decay, 1 / (1 + life - t), for goods that must be sold within `life`."""
+    return replace(_smooth(shapes.Expiring(life)), ends_by=life)
+
+
+def impatient(impatience: Expr) -> Curve:
+    """The share of customers that accepts a wait w: 1 / (1 + impatience w)."""
+    return as_curve(1) if absent(impatience) else _smooth(shapes.Hyperbolic(impatience))

@@ -1,0 +1,322 @@
+"""A cycle as a sequence of phases, and every amount that follows from it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+import pyomo.core as pyo
+
+from pyomo_models import parameters as p
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.cases import name_of
+from pyomo_models.parts.curves import as_curve
+from pyomo_models.parts.decisions import decide
+from pyomo_models.parts.exponentials import divided_exp
+from pyomo_models.parts.frame import Frame, attach, span
+from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, stretches
+from pyomo_models.parts.phases import Phase, Producing, Selling, Short
+from pyomo_models.parts.shapes import TIME, Exponential, Shape, constant_of, vanishes
+from solvers.bridge.functions import log_moment
+
+
+class Cycle:
+    """One stock over one cycle. Time 0 is a delivery, or the start of production.
+
+    Amounts are for a cycle: `Q`, `sold`, `spoiled`, `backlog`, `lost` and `peak` in units; `held`
+    and `waiting` in unit-years. The methods that end in `_at` weight an amount by a curve.
+    """
+
+    def __init__(self, m: Frame, *phases: Phase) -> None:
+        self.m, self._made_by_formula = m, False
+        self.made_until: Expr = None
+        used = [each for each in phases if not (isinstance(each, Producing) and absent(each.rate))]
+        used = [each for each in used if not (isinstance(each, Short) and _is_empty(m, used, each))]
+        _check(used)
+        self._producing = used[0] if isinstance(used[0], Producing) else None
+        self.legs = self._legs(used)
+        self.stretches = stretches(m, self.legs)
+        self._stocked = [each for each in self.stretches if each.leg.kind != "short"]
+        self.T, self.end_name = self._stocked[-1].leg.end
+        """When the stock runs out."""
+        self._tie_production()
+        for each in self.stretches:
+            self._keep_in_range(each)
+
+    @cached_property
+    def Q(self) -> Expr:
+        if self._producing:
+            return self._producing.rate * self.made_until
+        return self.peak if absent(self.backlog) else self.peak + self.backlog
+
+    @cached_property
+    def peak(self) -> Expr:
+        """The stock just after delivery, or when production stops."""
+        selling = [each for each in self.stretches if each.leg.kind == "selling"]
+        return selling[0].level.opening if selling else self._stocked[-1].level.closing
+
+    @cached_property
+    def backlog(self) -> Expr:
+        """What waits at the end of the cycle."""
+        return _backlog(self.stretches)
+
+    @property
+    def filled_at_once(self) -> Expr:
+        return 0 if self._producing else self.backlog
+
+    @cached_property
+    def held(self) -> Expr:
+        return self.held_at(1)
+
+    @cached_property
+    def aged(self) -> Expr:
+        """The integral of t I(t)."""
+        return _sum(self.stretches, "held", TIME)
+
+    @cached_property
+    def sold(self) -> Expr:
+        """The backlog included."""
+        keeps = all(
+            vanishes(each.level.decay) and absent(each.leg.removes) for each in self.stretches
+        )
+        return self.Q if keeps and self._stocked[-1].leg.kind == "selling" else self.sold_at(1)
+
+    @cached_property
+    def sales_moment(self) -> Expr:
+        return _sum(self.stretches, "sold", TIME)
+
+    @cached_property
+    def spoiled(self) -> Expr:
+        amounts = []
+        for each in self.stretches:
+            level, rate = each.level, constant_of(each.level.decay)
+            if rate is None:
+                made = times(each.leg.rate, level.length)
+                amounts.append(level.opening + made - level.closing - each.total("sold"))
+            elif not absent(rate):
+                amounts.append(rate * each.total("held"))
+        return sum(amounts)
+
+    @cached_property
+    def waiting(self) -> Expr:
+        """The integral of the backlog, including while production clears it."""
+        return self.waiting_at(1)
+
+    @cached_property
+    def lost(self) -> Expr:
+        return self.lost_at(1)
+
+    def held_at(self, weight: Any) -> Expr:
+        """The integral of weight(t) I(t): a holding cost that changes with time, for example."""
+        return self._total("held", weight)
+
+    def sold_at(self, weight: Any) -> Expr:
+        """Each unit, weighted by when it is handed over. A delivery fills the backlog at time 0."""
+        at_once = times(self.filled_at_once, as_curve(weight).between(()).at(0))
+        return self._total("sold", weight) + at_once
+
+    def waiting_at(self, weight: Any) -> Expr:
+        return self._total("waiting", weight)
+
+    def lost_at(self, weight: Any) -> Expr:
+        return self._total("lost", weight)
+
+    def level(self, time: Expr, on_order: bool = False) -> Expr:
+        """Stock less backlog, for a report. `on_order` adds what is still to be produced."""
+        result: Expr = 0
+        for each in reversed(self.stretches):
+            early, _ = each.level.cut(time, each.end)
+            here = times(1 if each.has_stock else -1, early.closing)
+            if on_order and not absent(each.leg.rate):
+                here = here + each.leg.rate * (self.made_until - time)
+            result = pyo.Expr_if(time <= each.end, here, result)
+        return result
+
+    def places(self) -> list[Place]:
+        """Each stretch in which a payment can fall while there is stock."""
+        return [Place(self, self._stocked, index) for index in range(len(self._stocked))]
+
+    def _total(self, flow: Flow, weight: Any) -> Expr:
+        curve = as_curve(weight)
+        if not curve.kinks:
+            return _sum(self.stretches, flow, curve.between(()))
+        kinds = (
+            ("short", "clearing")
+            if flow in ("waiting", "lost")
+            else ("clearing", "producing", "selling")
+        )
+        finer = stretches(self.m, [leg for leg in self.legs if leg.kind in kinds], curve.kinks)
+        return sum(each.total(flow, curve.between(each.passed)) for each in finer)
+
+    def _legs(self, phases: list[Phase]) -> list[Leg]:
+        m, legs = self.m, []
+        start = Date(0, "0")
+        for phase in phases:
+            until = m.T if phase.until is None and phase is phases[-1] else phase.until
+            end = Date(until, name_of(until, "the end of a phase"))
+            demand = as_curve(phase.demand)
+            if isinstance(phase, Short):
+                legs.append(
+                    Leg("short", start, end, demand, waits=as_curve(phase.waits).before(m.T))
+                )
+            else:
+                effect = 0 if absent(phase.stock_effect) else phase.stock_effect
+                leg = Leg("selling", start, end, demand, as_curve(phase.decay), effect)
+                if isinstance(phase, Producing):
+                    legs.append(replace(leg, kind="producing", rate=phase.rate))
+                else:
+                    legs.append(replace(leg, removes=phase.removes))
+            start = end
+        legs = self._with_production(legs) if self._producing else legs
+        for leg in legs:
+            if not self._made_by_formula or leg.kind == "short":
+                self._require(
+                    "in_order",
+                    leg.start.at,
+                    leg.end.at,
+                    f"{leg.start.name} is after {leg.end.name}",
+                )
+        self._require("in_order", legs[-1].end.at, m.T, "the last phase ends after T")
+        return legs
+
+    def _with_production(self, legs: list[Leg]) -> list[Leg]:
+        m, (making, *later) = self.m, legs
+        rate, demand = making.rate, _steady(making.demand)
+        backlog = _backlog(stretches(m, [leg for leg in later if leg.kind == "short"]))
+        cleared = making.start
+        if not absent(backlog):
+            if demand is None:
+                cause = "production must clear a backlog, and demand changes with time meanwhile"
+                raise InputError(cause, "Give the Producing phase a demand that is steady")
+            cleared = Date(backlog / (rate - demand), "the end of the backlog")
+        if demand is not None:
+            self._require("outpaces_demand", demand, rate, "demand is above the production rate")
+        self.made_until = making.end.at
+        self._made_by_formula = making.end.at is None and _is_steady(making, later)
+        if self._made_by_formula:
+            # rate times the integral of e^(k t) over production equals demand times that to the end.
+            drain, span_ = _steady(making.decay) + making.stock_effect, later[0].end.at - cleared.at
+            plain = demand / rate * span_ * divided_exp([times(drain, span_)], (1, 1))
+            self.made_until = cleared.at + (
+                plain if absent(drain) else plain * log_moment(drain * plain, 0, 1)
+            )
+            self._require("in_order", cleared.at, later[0].end.at, "")
+        elif making.end.at is None:
+            self.made_until = decide(m, "production_time", "when production stops", p.TIME)
+        made = Date(self.made_until, _MADE)
+        clearing = (
+            []
+            if absent(backlog)
+            else [Leg("clearing", making.start, cleared, making.demand, rate=rate)]
+        )
+        rest = [replace(later[0], start=made), *later[1:]] if later else []
+        return [*clearing, replace(making, start=cleared, end=made), *rest]
+
+    def _tie_production(self) -> None:
+        made = [each for each in self.stretches if each.leg.kind == "producing"]
+        if made and not self._made_by_formula and made[-1] is not self._stocked[-1]:
+            attach(
+                self.m, "stock_is_made", pyo.Constraint(expr=made[-1].level.closing == self.peak)
+            )
+
+    def _keep_in_range(self, each: Stretch) -> None:
+        if (life := each.leg.decay.ends_by) is not None and each.before == (each.leg.end,):
+            attach(self.m.limits, "expiry", pyo.Constraint(expr=each.leg.end.at <= life))
+        if isinstance(each.demand, Exponential) and not each.leg.demand.kinks:
+            keep_demand_positive(self.m, each.demand.level, each.demand.slope, each.leg.end.at)
+
+    def _require(self, name: str, early: Expr, late: Expr, otherwise: str) -> None:
+        if early is late or span(self.m, late - early)[0] >= 0:
+            return
+        if is_decided(late - early):
+            attach(self.m, name, pyo.Constraint(expr=early <= late))
+        elif not self.m.holds(early <= late):
+            raise InputError(f"in the cycle, {otherwise}", "Correct the parameters")
+
+
+_MADE = "the end of production"
+
+
+def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> None:
+    """Add the limits that keep level + trend t at 0 or more, where it could be less."""
+    stated = {str(rule.expr) for rule in m.limits.component_data_objects(pyo.Constraint)}
+    rules = {}
+    if is_decided(level) and span(m, level)[0] < 0:
+        rules["demand_positive"] = level >= 0
+    if not absent(trend) and span(m, trend)[0] < 0 and (is_decided(trend) or m.holds(trend < 0)):
+        rules["demand_trend"] = trend * until >= -level
+    for name, rule in rules.items():
+        if str(rule) not in stated:
+            attach(m.limits, name, pyo.Constraint(expr=rule))
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A cycle, as interest sees it when the payment falls in the stretch `index`."""
+
+    cycle: Cycle
+    stretches: Sequence[Stretch]
+    index: int
+
+    @property
+    def filled_at_once(self) -> Expr:
+        return self.cycle.filled_at_once
+
+    def after(self, time: Expr) -> Any:
+        _, late = self.stretches[self.index].cut(time)
+        return SimpleNamespace(held=_sum([late, *self.stretches[self.index + 1 :]], "held"))
+
+    def sales_until(self, time: Expr) -> tuple[Expr, Expr]:
+        early = [*self.stretches[: self.index], self.stretches[self.index].cut(time)[0]]
+        return self.filled_at_once + _sum(early, "sold"), _sum(early, "sold", TIME)
+
+
+def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Shape) -> Expr:
+    return sum(x for each in parts if not absent(x := each.total(flow, *weight)))
+
+
+def _backlog(parts: Sequence[Stretch]) -> Expr:
+    return parts[-1].level.closing if parts and parts[-1].leg.kind == "short" else 0
+
+
+def _steady(curve: Any) -> Expr | None:
+    return None if curve.kinks else constant_of(curve.between(()))
+
+
+def _is_steady(making: Leg, later: list[Leg]) -> bool:
+    """Whether one selling phase follows, with the same constant demand and decay."""
+    selling = [leg for leg in later if leg.kind == "selling"]
+    if len(selling) != 1 or not absent(selling[0].removes):
+        return False
+    one, other = (
+        [_steady(leg.demand), _steady(leg.decay), leg.stock_effect] for leg in (making, *selling)
+    )
+    return all(
+        a is not None and (a is b or str(a) == str(b)) for a, b in zip(one, other, strict=True)
+    )
+
+
+def _is_empty(m: Frame, phases: list[Phase], short: Short) -> bool:
+    """Whether the phase before it already lasts until T."""
+    return phases.index(short) > 0 and phases[phases.index(short) - 1].until is m.T
+
+
+def _check(phases: list[Phase]) -> None:
+    order = "".join(
+        {Producing: "P", Selling: "S", Short: "W"}.get(type(each), "?") for each in phases
+    )
+    if not re.fullmatch("P|P?S+W*", order):
+        raise InputError(
+            f"a cycle cannot be {', '.join(type(each).__name__ for each in phases) or 'empty'}",
+            "It is Producing if at all, then Selling once or more, then Short if at all",
+        )
+    for each in phases[:-1]:
+        if each.until is None and not isinstance(each, Producing):
+            raise InputError(
+                f"a {type(each).__name__} phase that is not the last has no end", "Give until"
+            )

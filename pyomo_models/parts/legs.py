@@ -1,0 +1,174 @@
+"""From phases to legs, whose ends are all known, and to stretches, on which all curves are smooth."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.cases import in_order, name_of
+from pyomo_models.parts.curves import Curve, as_curve
+from pyomo_models.parts.frame import Frame
+from pyomo_models.parts.levels import Level, area
+from pyomo_models.parts.shapes import ONE, Exponential, Formula, Hyperbolic, Shape, constant_of
+
+Kind = Literal["clearing", "producing", "selling", "short"]
+Flow = Literal["held", "sold", "waiting", "lost"]
+
+
+class Date(NamedTuple):
+    at: Expr
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    kind: Kind
+    start: Date
+    end: Date
+    demand: Curve
+    decay: Curve = field(default_factory=lambda: as_curve(0))
+    stock_effect: Expr = 0
+    rate: Expr = 0
+    waits: Curve = field(default_factory=lambda: as_curve(1))
+    """By the time, and not by the wait."""
+    removes: Expr = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """`level` is the stock, or the backlog while `short` or `clearing`.
+
+    It begins at the latest of `after`, and ends at the earliest of `before`, which is `end`.
+    """
+
+    leg: Leg
+    level: Level
+    demand: Shape
+    waits: Shape
+    passed: frozenset[int]
+    after: tuple[Date, ...]
+    before: tuple[Date, ...]
+    end: Expr
+
+    @property
+    def has_stock(self) -> bool:
+        return self.leg.kind in ("producing", "selling")
+
+    def total(self, flow: Flow, weight: Shape = ONE) -> Expr:
+        level, kind = self.level, self.leg.kind
+
+        def over(shape: Shape) -> Expr:
+            return area(level.m, shape * weight, level.start, level.length)
+
+        if flow in ("held", "waiting"):
+            return level.integral(weight) if self.has_stock == (flow == "held") else 0
+        if flow == "lost":
+            return self._lost(weight) if kind == "short" else 0
+        if not self.has_stock:
+            return over(Exponential(self.leg.rate))
+        drawn = (
+            0 if absent(self.leg.stock_effect) else self.leg.stock_effect * level.integral(weight)
+        )
+        return over(self.demand) + drawn
+
+    def _lost(self, weight: Shape) -> Expr:
+        level, waits = self.level, self.waits
+        if isinstance(constant_of(waits), int | float) and waits.at(0) == 1:
+            return 0
+        if isinstance(waits, Hyperbolic) and waits.top is ONE:
+            # 1 - waits is impatience times the wait times waits, and nothing cancels in that.
+            leaves = waits * Exponential(waits.impatience * waits.end, -waits.impatience)
+            return area(level.m, leaves * (self.demand * weight), level.start, level.length)
+        asked, stayed = (
+            area(level.m, s * weight, level.start, level.length) for s in (self.demand, level.flow)
+        )
+        return asked - stayed
+
+    def cut(self, time: Expr) -> tuple[Stretch, Stretch]:
+        early, late = self.level.cut(time, self.end)
+        return replace(self, level=early), replace(self, level=late)
+
+
+def stretches(m: Frame, legs: Sequence[Leg], kinks: Sequence[Expr] = ()) -> list[Stretch]:
+    """Cut each leg at its curves' kinks and at `kinks`, and join the levels up."""
+    found = [each for leg in legs for each in _cut(m, leg, kinks)]
+    carried: Expr = 0
+    for index, each in reversed(list(enumerate(found))):
+        if not each.level.rising:
+            following = found[index + 1].leg if index + 1 < len(found) else None
+            same_level = following is not None and following.kind == each.leg.kind
+            known = (carried if same_level else 0) + (
+                0 if following is each.leg else each.leg.removes
+            )
+            found[index] = replace(each, level=replace(each.level, known=known))
+            carried = (
+                found[index].level.other_end
+                if index and found[index - 1].leg.kind == each.leg.kind
+                else None
+            )
+    for index, each in enumerate(found):
+        if each.level.rising and index and found[index - 1].leg.kind == each.leg.kind:
+            found[index] = replace(
+                each, level=replace(each.level, known=found[index - 1].level.closing)
+            )
+    return found
+
+
+def _cut(m: Frame, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
+    every = {id(k): k for k in (*leg.demand.kinks, *leg.decay.kinks, *leg.waits.kinks, *more)}
+    kinks = _sorted(m, list(every.values()))
+    start, end = leg.start, leg.end
+    at_start, at_end = ([in_order(m, kink, *date) for kink in kinks] for date in (start, end))
+    # How much of the leg lies before each kink. In a case where a stretch is empty, this cancels.
+    passed = [0, *(b[0] - a[0] for a, b in zip(at_start, at_end, strict=True)), end.at - start.at]
+    dates = [Date(kink, name_of(kink, "a change in a curve")) for kink in kinks]
+    for index, (earlier, later) in enumerate(itertools.pairwise(passed)):
+        if (index and at_end[index - 1][0] is end.at) or (
+            index < len(kinks) and at_start[index][1] is start.at
+        ):
+            continue  # the parameters leave it empty
+        state = frozenset(map(id, kinks[:index]))
+        demand, waits = leg.demand.between(state), leg.waits.between(state)
+        level = Level(
+            m,
+            at_start[index - 1][1] if index else start.at,
+            later - earlier,
+            _flow(leg, demand, waits),
+            leg.decay.between(state),
+            leg.stock_effect,
+            rising=leg.kind in ("producing", "short"),
+        )
+        after, before = (start, *dates[:index][-1:]), (end, *dates[index:][:1])
+        yield Stretch(
+            leg,
+            level,
+            demand,
+            waits,
+            state,
+            after,
+            before,
+            at_end[index][0] if index < len(kinks) else end.at,
+        )
+
+
+def _flow(leg: Leg, demand: Shape, waits: Shape) -> Shape:
+    if leg.kind in ("selling", "short"):
+        return demand * waits if leg.kind == "short" else demand
+    if isinstance(demand, Exponential) and absent(demand.growth):
+        return Exponential(leg.rate - demand.level, times(-1, demand.slope))
+    return Formula(lambda t: leg.rate - demand.at(t), demand.crowding)
+
+
+def _sorted(m: Frame, kinks: list[Expr]) -> list[Expr]:
+    if len(kinks) > 1 and any(map(is_decided, kinks)):
+        names = ", ".join(name_of(kink, str(kink)) for kink in kinks)
+        raise InputError(
+            f"curves change at {names} within one phase, in an order that depends on a decision",
+            "End a phase at that decision, so that each phase has fixed dates or that one alone",
+        )
+    return sorted(kinks, key=functools.cmp_to_key(lambda a, b: -1 if m.holds(a <= b) else 1))

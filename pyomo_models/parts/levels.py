@@ -1,0 +1,189 @@
+"""A level that rises or falls by a linear equation, over a stretch where its curves are smooth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from pyomo.core import exp
+
+from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.frame import Frame
+from pyomo_models.parts.quadrature import integral, rule, weighted
+from pyomo_models.parts.shapes import (
+    ONE,
+    ZERO,
+    Exponential,
+    Formula,
+    Hyperbolic,
+    Shape,
+    constant_of,
+    grown,
+    vanishes,
+)
+from pyomo_models.parts.stock import Stock
+from solvers.bridge.functions import log_moment
+
+
+def area(m: Frame, shape: Shape, start: Expr, length: Expr) -> Expr:
+    """The integral of a shape."""
+    return 0 if vanishes(shape) else Level(m, start, length, shape).other_end
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """I' = -flow - (decay + drain) I, and I is `known` at the end.
+
+    With `rising`, I' = flow - (decay + drain) I, and I is `known` at the start.
+    """
+
+    m: Frame
+    start: Expr
+    length: Expr
+    flow: Shape
+    decay: Shape = ZERO
+    drain: Expr = 0
+    known: Expr = 0
+    rising: bool = False
+    _paths: dict[int, tuple[list[Expr], list[Expr], Expr]] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def end(self) -> Expr:
+        return self.start + self.length
+
+    @property
+    def opening(self) -> Expr:
+        return self.known if self.rising else self.other_end
+
+    @property
+    def closing(self) -> Expr:
+        return self.other_end if self.rising else self.known
+
+    @cached_property
+    def other_end(self) -> Expr:
+        if stock := self._closed(0):
+            return stock.Q
+        if (backlog := self._hyperbolic(0)) is not None:
+            return self.known + backlog
+        return integral(self.m, lambda nodes: self._path(nodes)[2])
+
+    def integral(self, weight: Shape = ONE) -> Expr:
+        """Of the weight times the level."""
+        if vanishes(weight):
+            return 0
+        if isinstance(weight, Exponential) and (stock := self._closed(weight.growth)):
+            level = weight.level + times(weight.slope, self.end if self.rising else self.start)
+            aged = 0 if absent(weight.slope) else weight.slope * stock.aged
+            return (0 if absent(level) else level * stock.held) + times(
+                -1 if self.rising else 1, aged
+            )
+        if (factor := constant_of(weight)) is None:
+            return self._by_quadrature(weight)
+        waiting = self._hyperbolic(1) if self.rising else None
+        return factor * (
+            self._plain if waiting is None else times(self.known, self.length) + waiting
+        )
+
+    def cut(self, time: Expr, end: Expr) -> tuple[Level, Level]:
+        """The parts before and after a `time` inside. `end` is where the stretch ends."""
+        early = replace(self, length=time - self.start)
+        late = replace(self, start=time, length=end - time)
+        if self.rising:
+            return early, replace(late, known=early.other_end)
+        return replace(early, known=late.other_end), late
+
+    def _closed(self, growth: Expr) -> Stock | None:
+        """The level times e^(growth t) as a `Stock`, whose time runs backward if this is rising."""
+        decay = constant_of(self.decay)
+        if decay is None or not isinstance(self.flow, Exponential):
+            return None
+        flow = replace(self.flow, growth=self.flow.growth + growth)
+        local = flow.before(self.end) if self.rising else flow.after(self.start)
+        rate = times(-1 if self.rising else 1, decay + self.drain - growth)
+        left = times(self.known, grown(growth, self.start if self.rising else self.end))
+        signed = self.rising or not absent(flow.growth) or not absent(growth)
+        return Stock(self.length, local.level, local.slope, local.growth, 0, rate, signed, left)
+
+    def _hyperbolic(self, power: int) -> Expr | None:
+        """The integral of (end - t)^power flow(t), if that has a formula."""
+        flow = self.flow
+        if not (isinstance(flow, Hyperbolic) and flow.end is not None and absent(flow.top.growth)):
+            return None
+        if not vanishes(self.decay) or not absent(self.drain):
+            return None
+        top, length = flow.top.before(self.end), self.length
+        at_end = 1 + flow.impatience * (flow.end - self.start - length)
+        x = flow.impatience * length / at_end
+        terms = [(top.level, power), (top.slope, power + 1)]
+        return (
+            sum(c * length ** (a + 1) * log_moment(x, a, 1) for c, a in terms if not absent(c))
+            / at_end
+        )
+
+    @cached_property
+    def _plain(self) -> Expr:
+        return self._by_quadrature(ONE)
+
+    def _by_quadrature(self, weight: Shape) -> Expr:
+        level = (
+            self
+            if weight.crowding <= self._crowding
+            else replace(self, flow=Formula(self.flow.at, weight.crowding))
+        )
+
+        def recipe(nodes: int) -> Expr:
+            dates, levels, _ = level._path(nodes)
+            terms = [times(weight.at(t), x) for t, x in zip(dates, levels, strict=True)]
+            return self.length * weighted(rule(nodes, level._crowding).weights, terms)
+
+        return integral(self.m, recipe)
+
+    @property
+    def _crowding(self) -> int:
+        return max(self.flow.crowding, self.decay.crowding)
+
+    def _path(self, nodes: int) -> tuple[list[Expr], list[Expr], Expr]:
+        """The nodes' dates, the level at each, and the level at the end that is not known."""
+        if nodes not in self._paths:
+            self._paths[nodes] = self._solved(nodes)
+        return self._paths[nodes]
+
+    def _solved(self, nodes: int) -> tuple[list[Expr], list[Expr], Expr]:
+        gauss, length = rule(nodes, self._crowding), self.length
+        dates = [self.start + length * place for place in gauss.places]
+        *lost, in_all = self._drained([*gauss.places, 1.0], [*gauss.up_to, gauss.weights], dates)
+        factor = constant_of(self.flow)
+        flows = [
+            times(self.flow.at(t) if factor is None else 1, _exp(x))
+            for t, x in zip(dates, lost, strict=True)
+        ]
+        scale = times(1 if factor is None else factor, length)
+        known = self.known if self.rising else times(self.known, _exp(in_all))
+        rows = (
+            gauss.up_to
+            if self.rising
+            else [[w - a for w, a in zip(gauss.weights, row, strict=True)] for row in gauss.up_to]
+        )
+        levels = [
+            times(_exp(times(-1, x)), known + times(scale, weighted(row, flows)))
+            for x, row in zip(lost, rows, strict=True)
+        ]
+        whole = known + times(scale, weighted(gauss.weights, flows))
+        return dates, levels, times(_exp(times(-1, in_all)), whole) if self.rising else whole
+
+    def _drained(
+        self, places: list[float], rows: list[list[float]], dates: list[Expr]
+    ) -> list[Expr]:
+        """The integral of decay + drain, from the start to each place."""
+        exact = [self.decay.integral(self.start, self.length, place) for place in places]
+        if exact[0] is None:
+            rates = [self.decay.at(t) for t in dates]
+            exact = [self.length * weighted(row, rates) for row in rows]
+        return [
+            x + times(self.drain, self.length, place)
+            for x, place in zip(exact, places, strict=True)
+        ]
+
+
+def _exp(x: Expr) -> Expr:
+    return 1 if absent(x) else exp(x)

@@ -1,0 +1,59 @@
+"""Gauss rules for integrals that have no closed form, which can be refined in a built model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+
+from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.frame import Frame, attach, recording_reads
+
+NODES = (8, 12, 16, 24, 32, 48, 64)
+"""The rules, from the first that is tried to the finest."""
+ACCURACY = 1e-8
+
+
+class Rule(NamedTuple):
+    """On 0 to 1. `up_to[i]` holds the weights of the integral from 0 to `places[i]`."""
+
+    places: list[float]
+    weights: list[float]
+    up_to: list[list[float]]
+
+
+@cache
+def rule(count: int, crowding: int) -> Rule:
+    """Gauss-Legendre in u, where the place is u^crowding."""
+    legendre = np.polynomial.legendre
+    x, weights = legendre.leggauss(count)
+    basis = np.linalg.inv(legendre.legvander(x, count - 1))
+    partial = legendre.legval(x, legendre.legint(basis, lbnd=-1)).T
+    u = (x + 1) / 2
+    stretch = crowding * u ** (crowding - 1) / 2
+    return Rule((u**crowding).tolist(), (weights * stretch).tolist(), (partial * stretch).tolist())
+
+
+def weighted(weights: Iterable[float], terms: Sequence[Expr]) -> Expr:
+    return sum(w * term for w, term in zip(weights, terms, strict=True) if not absent(term))
+
+
+def integral(m: Frame, recipe: Callable[[int], Expr]) -> Expr:
+    """A named expression for `recipe(nodes)`, so that a finer rule can take its place."""
+    named = attach(m, "integral", pyo.Expression(expr=recipe(m.facts.nodes)))
+    m.facts.integrals.append((named, recipe))
+    return named
+
+
+def finer(nodes: int) -> int | None:
+    return next((count for count in NODES if count > nodes), None)
+
+
+def use_nodes(m: Frame, nodes: int) -> None:
+    m.facts.nodes = nodes
+    with recording_reads():
+        for named, recipe in m.facts.integrals:
+            named.expr = recipe(nodes)

@@ -1,0 +1,147 @@
+"""Smooth functions of time. Those with a known form let the stock equation be solved exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pyomo.core import exp, log
+
+from pyomo_models.parts.algebra import Expr, absent, times
+
+
+class Shape:
+    crowding = 1
+    """Quadrature nodes are raised to this power, which tames a singularity at the start."""
+
+    def at(self, t: Expr) -> Expr:
+        raise NotImplementedError
+
+    def integral(self, start: Expr, length: Expr, share: float) -> Expr | None:
+        """From `start` to `start + share * length`, if there is a formula for that."""
+        return None
+
+    def __mul__(self, other: Shape) -> Shape:
+        return Formula(lambda t: times(self.at(t), other.at(t)), max(self.crowding, other.crowding))
+
+    def before(self, end: Expr) -> Shape:
+        """With the time left until `end` in place of the time."""
+        return Formula(lambda t: self.at(end - t), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(Shape):
+    function: Callable[[Expr], Expr]
+    crowding: int = 1
+
+    def at(self, t: Expr) -> Expr:
+        return self.function(t)
+
+
+def grown(rate: Expr, time: Expr) -> Expr:
+    return 1 if absent(rate) or absent(time) else exp(rate * time)
+
+
+@dataclass(frozen=True, eq=False)
+class Exponential(Shape):
+    """(level + slope t) e^(growth t)"""
+
+    level: Expr
+    slope: Expr = 0
+    growth: Expr = 0
+
+    @property
+    def is_constant(self) -> bool:
+        return absent(self.slope) and absent(self.growth)
+
+    def at(self, t: Expr) -> Expr:
+        return times(self.level + times(self.slope, t), grown(self.growth, t))
+
+    def integral(self, start: Expr, length: Expr, share: float) -> Expr | None:
+        if not absent(self.growth):
+            return None
+        return times(self.at(start + length * (share / 2)), length, share)
+
+    def __mul__(self, other: Shape) -> Shape:
+        if not isinstance(other, Exponential):
+            return other * self
+        if not absent(self.slope) and not absent(other.slope):
+            return super().__mul__(other)
+        slope = times(self.slope, other.level) + times(self.level, other.slope)
+        return Exponential(times(self.level, other.level), slope, self.growth + other.growth)
+
+    def after(self, start: Expr) -> Exponential:
+        """With time counted from `start`."""
+        return Exponential(
+            self.at(start), times(self.slope, grown(self.growth, start)), self.growth
+        )
+
+    def before(self, end: Expr) -> Exponential:
+        there = self.after(end)
+        return Exponential(there.level, times(-1, there.slope), times(-1, there.growth))
+
+
+ZERO, ONE, TIME = Exponential(0), Exponential(1), Exponential(0, 1)
+
+
+def constant_of(shape: Shape) -> Expr | None:
+    return shape.level if isinstance(shape, Exponential) and shape.is_constant else None
+
+
+def vanishes(shape: Shape) -> bool:
+    return isinstance(shape, Exponential) and absent(shape.level) and absent(shape.slope)
+
+
+@dataclass(frozen=True, eq=False)
+class Weibull(Shape):
+    """scale shape (t - origin)^(shape - 1)"""
+
+    scale: Expr
+    shape: Expr
+    origin: Expr
+    crowding = 3
+
+    def at(self, t: Expr) -> Expr:
+        return self.scale * self.shape * (t - self.origin) ** (self.shape - 1)
+
+    def integral(self, start: Expr, length: Expr, share: float) -> Expr:
+        if start is self.origin or (absent(start) and absent(self.origin)):
+            return self.scale * share**self.shape * length**self.shape
+        age = start - self.origin
+        return self.scale * ((age + length * share) ** self.shape - age**self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Expiring(Shape):
+    """1 / (1 + life - t)"""
+
+    life: Expr
+
+    def at(self, t: Expr) -> Expr:
+        return 1 / (1 + self.life - t)
+
+    def integral(self, start: Expr, length: Expr, share: float) -> Expr:
+        return -log(1 - length * share / (1 + self.life - start))
+
+
+@dataclass(frozen=True, eq=False)
+class Hyperbolic(Shape):
+    """top(t) / (1 + impatience (end - t)). With no `end` it is a function of the wait itself."""
+
+    impatience: Expr
+    end: Expr = None
+    top: Exponential = ONE
+
+    def at(self, t: Expr) -> Expr:
+        return self.top.at(t) / (1 + self.impatience * (t if self.end is None else self.end - t))
+
+    def before(self, end: Expr) -> Shape:
+        return Hyperbolic(self.impatience, end) if self.top is ONE else super().before(end)
+
+    def __mul__(self, other: Shape) -> Shape:
+        top = self.top * other if isinstance(other, Exponential) and self.end is not None else None
+        return (
+            Hyperbolic(self.impatience, self.end, top)
+            if isinstance(top, Exponential)
+            else super().__mul__(other)
+        )

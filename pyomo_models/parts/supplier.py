@@ -1,0 +1,68 @@
+"""What a supplier asks of a whole order, and when to place it."""
+
+from __future__ import annotations
+
+import math
+
+import pyomo.core as pyo
+from pyomo.gdp import Disjunct
+
+from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.cases import add_case, choose_one, settle
+from pyomo_models.parts.frame import attach, either
+from pyomo_models.parts.limits import add_limit, at_least, below, order_value
+from pyomo_models.parts.model import LotModel
+from solvers.problem.statement import FAR
+
+
+def order_terms(
+    m: LotModel,
+    *,
+    min_value: Expr = 0,
+    freight: Expr = 0,
+    free_from: Expr = math.inf,
+    cycle_multiple: Expr = 0,
+) -> Expr:
+    """Add the supplier's limits, and return the freight on an order. Call it before `payment`.
+
+    Freight is free if the order's value reaches `free_from`.
+    """
+    value = order_value(m)
+    if not absent(min_value):
+        add_limit(m, value, min_value, -1, "unit of money")
+    if not absent(cycle_multiple):
+        m.limits.periods = pyo.Var(within=pyo.PositiveIntegers)
+        m.limits.cycle_multiple = pyo.Constraint(expr=m.T == cycle_multiple * m.limits.periods)
+    if absent(freight) or (isinstance(free_from, float) and free_from == math.inf):
+        return freight
+    block = attach(m, "carriage", pyo.Block())
+    block.cost, block.case = pyo.Var(), Disjunct(pyo.Any)
+    matters = pyo.Expr_if(freight > 0, free_from, math.inf) if m.facts.generic else free_from
+    paid = add_case(m, block.case, "paid", either(m, matters <= FAR, "freight paid", ""))
+    free = add_case(m, block.case, "free", "free freight", [(matters, FAR)])
+    settle(paid, {"cost": (block.cost, freight)})
+    settle(free, {"cost": (block.cost, 0)})
+    below(m, paid, matters, quantity=value)
+    at_least(m, free, free_from, quantity=value)
+    choose_one(block, block.case)
+    m.facts.thresholds.append(free_from / m.facts.unit_cost)
+    return block.cost
+
+
+def safety_stock(m: LotModel, *, lead_time: Expr, demand_sd: Expr = 0, factor: Expr = 0) -> Expr:
+    """factor demand_sd sqrt(lead_time), in units. The result then gives it and the reorder point.
+
+    The reorder point is the stock on hand and on order, less the backlog, one lead time before a
+    delivery, plus the safety stock.
+    """
+    spread = times(factor, demand_sd)
+    if absent(lead_time) and absent(spread):
+        return 0
+    m.facts.cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
+    safety = times(spread, pyo.sqrt(m.facts.cover))
+    under_way = pyo.floor(lead_time / m.T)
+    time = m.T - (lead_time - under_way * m.T)
+    position = sum(stock.level(time, on_order=True) for stock in m.facts.stocks)
+    m.facts.figures["safety_stock"] = safety
+    m.facts.figures["reorder_point"] = position + under_way * m.Q + safety
+    return safety
