@@ -79,9 +79,8 @@ def warning_lines(items: Items, warnings: Iterable[Caution]) -> Iterator[str]:
 def question_lines(items: Items) -> Iterator[str]:
     questions = items.reading.questions
     for each in questions[: 3 * _MOST_SHOWN]:
-        yield readable(
-            f"Question ({_rows(items, each.rows)}): {each.place}: {each.text}. Pass one of:"
-        )
+        others = f", and on {_rows(items, each.rows[1:])}" if each.rows[1:] else ""
+        yield readable(f"Question on {each.place}{others}: {each.text}. Pass one of:")
         lines = [[readable(str(choice)), readable(choice.label)] for choice in each.choices]
         yield from (f"  {line}" for line in aligned(lines, []))
     if (more := len(questions) - 3 * _MOST_SHOWN) > 0:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,7 +64,11 @@ def _faults(items: Items) -> dict[int, str]:
 
 def checked(items: Items) -> Batch:
     """The reading alone, with nothing solved."""
-    counts = {"read": items.valid, "invalid": items.faults, "skipped": items.skipped}
+    counts: dict[str, Sized] = {
+        "read": items.valid,
+        "invalid": items.faults,
+        "skipped": items.skipped,
+    }
     summary = {
         "rows": len(items.sheet.rows),
         "statuses": {status: len(rows) for status, rows in counts.items() if rows},

@@ -51,7 +51,7 @@ class _Clause(NamedTuple):
 
     @property
     def when(self) -> Token:
-        return next(x for x in reversed(self.tokens) if x.symbol in _WHEN)
+        return [token for token in self.tokens if token.symbol in _WHEN][-1]
 
     @property
     def due(self) -> Due:
@@ -183,7 +183,8 @@ def _check(schedule: Schedule) -> None:
     for percent, due in schedule.discounts:
         if percent >= 100 or due.years > net:
             raise InputError(
-                f"they give {percent:g}% off {_when(due)}, and the whole is due {_when(schedule.net)}",
+                f"they give {percent:g}% off {_when(due)}, "
+                f"and the whole is due {_when(schedule.net)}",
                 "The discount must be below 100%, and its period must not be the longer one",
             )
     for (first, early), (second, late) in itertools.pairwise(schedule.discounts):

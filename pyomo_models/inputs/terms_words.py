@@ -37,27 +37,34 @@ class Token(NamedTuple):
 _THE = r"(?:the |des |du |de |dem )?"
 _NEXT = r"(?:(?:next|following) month|month following(?: invoice)?|folgemonats?|mois suivant)"
 _EVENT = (
-    r"(?:date of |receipt of |the )*(?:invoice|delivery|receipt|goods|shipment|b/?l|sight)(?: date)?"
-    r"|rechnungs(?:datum|erhalt|eingang|stellung)|lieferung|erhalt(?: der (?:rechnung|ware))?"
+    r"(?:(?:date of |receipt of |the )*(?:invoice|delivery|receipt|goods|shipment|b/?l|sight)"
+    r"(?: date)?|rechnungs(?:datum|erhalt|eingang|stellung)|lieferung"
+    r"|erhalt(?: der (?:rechnung|ware))?)"
 )
 LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None is passed over
     (None, r"\(which adds half a month: [\d.]+ days on average\)"),
     (Token("e", Due(0, 1, True)), rf"(?:end of |ende |fin ){_THE}{_NEXT}|eo[nf]m|monthly account"),
-    (Token("E"), rf"e\.?o\.?m|end of {_THE}month|{_THE}month(?:'s)?[ -]?end|monatsende|fin d[eu] mois|fdm"),
+    (Token("E"), rf"e\.?o\.?m|end of {_THE}month|{_THE}month(?:'s)?[ -]?end"),
+    (Token("E"), r"monatsende|fin d[eu] mois|fdm"),
     (Token("x"), rf"(?:day )?(?:of )?{_THE}{_NEXT}|prox(?:imo)?|mfi?"),
-    (Token("d"), r"(?:cash |early payment |settlement )?(?:discount|disc)|off|skonto|(?:d')?escompte"),
-    (Token("p"), r"pre[ -]?pa(?:id|y|yment)|c\.?i\.?a|c\.?w\.?o|c\.?b\.?[ds]|pia|pro[ -]?forma|up[ -]?front"
-     r"|(?:cash )?(?:in )?advance(?:d)?|(?:cash )?(?:with|on|upon|at) (?:the )?(?:order|po)(?: confirmation)?"
-     r"|deposit|down|vor(?:aus)?kasse|vorauszahlung|(?:im )?voraus|anzahlung|bei (?:bestellung|auftrag)"
-     r"|(?:d')?acompte|(?:d'|a l')avance|a la commande|anticipe|prepaiement"),
-    (Token("s"), r"(?:cash )?(?:before|prior to) (?:shipment|shipping|dispatch|delivery)|vor (?:versand|lieferung)"
-     r"|avant (?:expedition|livraison)"),
-    (None, rf"(?:after|from|of|nach|ab) (?:{_EVENT})|(?:date de |de |apres )(?:la )?(?:facture|livraison|reception)"
-     r"|invoice date|rog|doi|t/t|l/c|d/a|o/a"),
-    (Token("r"), rf"(?:cash )?(?:on|upon|at|against|bei) (?:copy of )?(?:{_EVENT})|a (?:la )?(?:reception|livraison)(?: de (?:la )?facture)?"),
-    (Token("0", Due()), r"c\.?o\.?d|cash against documents|cash|nachnahme|bar(?:zahlung)?|kasse|comptant"),
+    (Token("d"), r"(?:cash |early payment |settlement )?(?:discount|disc)|off"),
+    (Token("d"), r"skonto|(?:d')?escompte"),
+    (Token("p"), r"pre[ -]?pa(?:id|y|yment)|c\.?i\.?a|c\.?w\.?o|c\.?b\.?[ds]|pia|pro[ -]?forma"),
+    (Token("p"), r"up[ -]?front|(?:cash )?(?:in )?advanced?|deposit|down|downpayment"),
+    (Token("p"), r"(?:cash )?(?:with|on|upon|at) (?:the )?(?:order|po)(?: confirmation)?"),
+    (Token("p"), r"vor(?:aus)?kasse|vorauszahlung|(?:im )?voraus|anzahlung"),
+    (Token("p"), r"bei (?:bestellung|auftrag(?:serteilung)?)"),
+    (Token("p"), r"(?:d')?acompte|(?:d'|a l')avance|a la commande|anticipe|prepaiement"),
+    (Token("s"), r"(?:cash )?(?:before|prior to) (?:shipment|shipping|dispatch|delivery)"),
+    (Token("s"), r"vor (?:versand|lieferung)|avant (?:expedition|livraison)"),
+    (None, rf"(?:after|from|of|nach|ab) {_EVENT}|invoice date|rog|doi|t/t|l/c|d/a|o/a"),
+    (None, r"(?:date de |de |apres )(?:la )?(?:facture|livraison|reception)"),
+    (Token("r"), rf"(?:cash )?(?:on|upon|at|against|bei) (?:copy of )?{_EVENT}"),
+    (Token("r"), r"a (?:la )?(?:reception|livraison)(?: de (?:la )?facture)?"),
+    (Token("0", Due()), r"c\.?o\.?d|cash against documents|cash|nachnahme|bar(?:zahlung)?"),
+    (Token("0", Due()), r"kasse|comptant"),
     (Token("w", Due()), r"now|immediate(?:ly)?|at once|sofort(?:ige)?|immediat(?:ement)?"),
-    (Token("n"), r"net(?:to?|s)?|nt|n|in full|ohne abzug|rein netto"),
+    (Token("n"), r"net(?:to?|s)?|nt|n|in full|ohne abzug|rein netto|sans escompte"),
     (Token("b"), r"balance|bal|remainder|remaining|rest(?:zahlung|betrag|e)?|solde"),
     (Token("u", Due(1)), r"(?:calendar )?days?|dys|d|tagen?|tg|t|jours?|jrs|j"),
     (Token("u", Due(7)), r"weeks?|wks?|wochen?|semaines?"),
@@ -68,10 +75,11 @@ LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None
     (Token("%"), r"%|percent|per cent|pct|prozent"),
     (Token("/"), r"/"),
     (Token(","), r"[,;()]|or else|otherwise|or|and|then|oder|sonst|und|danach|ou|sinon|et|puis"),
-    (None, r"[-.:+&=]|pay(?:ment|able)?|paid|due|terms?|within|in|if|for|by|on|the|of|after|from|plus|with|credit"
-     r"|open account|tt|lc|wire|bank transfer|zahlbar|zahlung(?:sziel)?|ziel|fallig|innerhalb|binnen|von|bei|bis"
-     r"|zum|mit|nach|abzgl|abzuglich|paiement|reglement|virement|sous|dans les|au|a|si|pour|de"),
-]  # fmt: skip
+    (None, r"[-.:+&=]|pay(?:ment|able)?|paid|due|terms?|within|in|if|for|by|on|the|of|after|from"),
+    (None, r"plus|with|credit|open account|tt|lc|wire|bank transfer|zahlbar|zahlung(?:sziel)?"),
+    (None, r"ziel|fallig|innerhalb|binnen|von|bei|bis|zum|mit|nach|abzgl|abzuglich"),
+    (None, r"paiement|reglement|virement|sous|dans les|au|a|si|pour|de"),
+]
 _NUMBER = re.compile(
     r"(?:(?P<whole>\d) )?(?P<top>[1357])/(?P<bottom>[2348])(?= ?%)"
     r"|(?<![/\d])\d,\d+(?= ?[%/])|\d+\.\d+|(?<![a-z\d])\.\d+|\d+"

@@ -62,7 +62,7 @@ _SPANS = (  # its length, then the words for one, for several, and for "each"
     (3 * MONTH, "qtr quarter quartal trimestre", "quarters", "quarterly quartals trimestriel "
      "trimestrielle"),
     (YEAR, "y yr year annum jahr an annee", "yrs years jahre jahren ans annees", "annual ann "
-     "annually annualised annualized yearly pa apr ltm ttm jahres jahrlich jahrliche jahrlicher "
+     "annually annualised annualized yearly pa ltm ttm jahres jahrlich jahrliche jahrlicher "
      "annuel annuelle annuels annuelles"),
 )  # fmt: skip
 _ONE = _each({one: span for span, one, _, _ in _SPANS})
@@ -137,14 +137,17 @@ _RESPELLINGS = [
         r"\bp[./] ?([amw])\b\.?": r" p\1 ",
         r"/ ?a\b": " pa ",
         r"\b(?:us|[acrs]|nz|hk)\$": "$",
-        r"\b([kt])(eur|usd|chf|gbp)\b": r"k \2",
+        r"\b([kt])(eur|usd|chf|gbp)\b": r"thousand \2",
+        r"\bk(?=[$€£])|(?<=[$€£])k\b": " thousand ",
+        r"\b(?:and|und|et) (?=(?:year|month|jahr|monat|par)\b)": "per ",
         r"(?<=\d)[,.' ](?=000\b)": "",
         r"\b(?:x ?|in |en )1000(?:s|\b)|\b1?000'?s\b": " k ",
         r"\b(?:l|last )?(\d+) ?m\b": r"\1 months",
-        r"\b(?:working|business|work) ?days?\b|\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b": "workdays",
+        r"\b(?:working|business|work) ?days?\b": "workdays",
+        r"\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b": "workdays",
         r"\b(?:calendar |kalender)(?=day|tag)": "",
-        r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?(?:(?:unit|item|purchase|stock|inventory) )*"
-        r"(?:cost|price|value|wert|preis|prix|valeur)": "%",
+        r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?"
+        r"(?:(?:unit|item|purchase|stock|inventory) )*(?:cost|price|value|wert|preis|prix|valeur)": "%",
         r"\b[dl]'(?=[a-z])|\b(?:excl?|ex|without|ohne)\.? (?:vat|tax|mwst)\b": " ",
         r"\bfy ?\d\d(?:\d\d)?\b": " annual ",
         r"\bper cent\b": "%",

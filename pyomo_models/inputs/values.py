@@ -41,7 +41,8 @@ _VALUE = re.compile(
     r"\s*(?P<after>[^-+\d\s.,?*:;=~!&^|\\][^-+?*:;=~!&^|\\]*)?"
 )
 _PACK_OF = re.compile(
-    r"^(?:case|pack|box|carton|cs|pk|ctn)s?\s*(?:of|/)?\s*|-(?=pack$)|(?<=\d)[ -]?(?:pack|pk|ct|er)$",
+    r"^(?:case|pack|box|carton|cs|pk|ctn)s?\s*(?:of|/)?\s*"
+    r"|(?<=\d)[ -]?(?:pack|pk|ct|er)$",
     re.IGNORECASE,
 )
 _WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s\[\]]+""")

@@ -16,6 +16,7 @@ from pyomo_models.inputs.price_lists import Off, price_list
 from pyomo_models.inputs.tables.headers import IGNORE, Meaning, column_flag
 from pyomo_models.inputs.tables.reading import Choice, Unsettled
 from pyomo_models.inputs.tables.sheets import UnsavedFormula, is_blank
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.text import says_nothing
 from pyomo_models.inputs.units import (
     DAY,
@@ -109,6 +110,11 @@ class Column:
     def name(self) -> str:
         return self.parameters[0].name
 
+    @property
+    def is_per_unit(self) -> bool:
+        words = map(vocabulary().plainly, header_words(self.header))
+        return bool(self.measure.per or self.measure.goods or "unit" in words)
+
     def choice(self, label: str, target: str) -> Choice:
         return Choice(label, *column_flag(self.header, target))
 
@@ -190,10 +196,7 @@ class Column:
         elif (
             name == "holding_cost" and len(self.parameters) > 1 and not (meaning.exact or is_money)
         ):
-            says_money = (
-                self.measure.currency or self.measure.per or "unit" in words_of(self.header)
-            )
-            if max(numbers) < 1 and not says_money:
+            if max(numbers) < 1 and not (self.measure.currency or self.is_per_unit):
                 self._doubt = Unsettled(
                     f"{self.header.strip()!r} could be money a unit, or a share of the price",
                     [self.choice("money", "holding_cost"), self.choice("a share", "holding_rate")],

@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.plausibility import MONEY_RATES
+from pyomo_models.inputs.price_lists import Off
 from pyomo_models.inputs.tables.cells import Column, Notation
 from pyomo_models.inputs.tables.headers import (
     IGNORE,
@@ -77,6 +78,7 @@ class Columns:
                 raise error.at(sheet.source) from None
         self._find_unit_columns()
         self._settle_by_company()
+        self._settle_tiers()
 
     def giving(self, name: str) -> list[int]:
         """The columns that give `name` whole, the likeliest first."""
@@ -135,10 +137,11 @@ class Columns:
             if not bought:
                 rename(at, "unit_cost")
             elif "price" in self.parameters and not self.giving("price"):
-                if not self._same_cells(at, self.giving("unit_cost")[0]):
+                if not self.meanings[at].weak and not self._same_cells(
+                    at, self.giving("unit_cost")[0]
+                ):
                     rename(at, "price", "another column gives what the buyer pays")
-        tiered = any(x.part and x.names[0] == "unit_price" for x in self.meanings.values())
-        if not (self.giving("unit_cost") or "unit_cost" in self.elsewhere or tiered):
+        if not (self.giving("unit_cost") or "unit_cost" in self.elsewhere):
             for at in self.giving("price"):
                 is_bare = vocabulary().plainly(header_words(self.sheet.header[at])[0]) == "price"
                 if is_bare and self.meanings[at].exact and not self.meanings[at].mapped:
@@ -154,6 +157,21 @@ class Columns:
                     self._leave(at, "interest_charged or interest_earned is given in its place")
         for at in self.giving("unit_price"):
             self._leave(at, "other columns give the prices")
+
+    def _settle_tiers(self) -> None:
+        meanings, header = self.meanings, self.sheet.header
+        for at, meaning in meanings.items():  # "Price break 1" beside "Price 1" is its size
+            alike = [x.names for x in meanings.values() if x.part and x.part == meaning.part]
+            if alike == [("tier_price",)] * 2 and "break" in header_words(header[at]):
+                meanings[at] = meaning._replace(names=("from_quantity",))
+        if "price_breaks" in self.parameters and "demand" not in self.parameters:  # a price list
+            for at, text in enumerate(header):
+                if list(map(vocabulary().plainly, header_words(text))) == ["quantity"]:
+                    meanings.setdefault(at, Meaning(("from_quantity",), weak=True))
+        # One "Break price" runs down the rows. Several pair up with their sizes, left to right.
+        prices = [at for at, x in meanings.items() if x.part == ("tier", 0)]
+        for at in prices + self.giving("from_quantity") if prices else ():
+            meanings[at] = meanings[at]._replace(part=("tier", 0) if len(prices) > 1 else None)
 
     def _same_cells(self, one: int, other: int) -> bool:
         return all(row[one] == row[other] for row in self.sheet.rows)
@@ -182,14 +200,15 @@ class Columns:
         demand = next((c for c in whole if c.name == "demand"), None)
         rivals: dict[str, list[Column]] = defaultdict(list)
         for column in whole:
-            if column.name == "demand_sd" and demand and not column.meaning.exact:
+            if column.name == "demand_sd" and demand and column.header != "demand_sd":
                 if demand.measure.period and not column.measure.period:
                     column.meaning = column.meaning._replace(
                         measure=column.measure._replace(period=demand.measure.period)
                     )
                     column.measure = column.meaning.measure
                     column.assumptions.append(
-                        f"{column.header.strip()!r} was read for the same period as {demand.header.strip()!r}."
+                        f"{column.header.strip()!r} was read for the same "
+                        f"period as {demand.header.strip()!r}."
                     )
             column.read(self.notation, self.context.replacements)
             if column.meaning.weak and not _has_values(column):
@@ -210,6 +229,12 @@ class Columns:
         for name, group in rivals.items():
             self._merge(name, group)
         self._drop_derived_holding()
+        if "tier_discount" in self.values:  # as a price, it is one that follows the unit cost
+            discounts, column = self.values.pop("tier_discount"), self.origin.pop("tier_discount")
+            self.values.setdefault(
+                "tier_price", [Off(x) if type(x) is float else x for x in discounts]
+            )
+            self.origin.setdefault("tier_price", column)
 
     def _column(self, position: int, meaning: Meaning, cells: Sequence[Sequence[Any]]) -> Column:
         parameters = [parameter_named(name, self.parameters) for name in meaning.names]
@@ -238,7 +263,8 @@ class Columns:
                 self.left[other.position] = f"{best.header.strip()!r} gives {name}"
                 if differ and not (other.meaning.weak or best.meaning.mapped):
                     flag = other.choice("", name)
-                    text = f"T{both[1:]}, and they differ. The first is used; for the second, pass {flag}."
+                    text = f"T{both[1:]}, and they differ. The first is used; "
+                    text += f"for the second, pass {flag}."
                     self.reading.warn("columns that disagree", text)
                 continue
             if differ and best.meaning.exact and best.measure == other.measure:
@@ -269,7 +295,7 @@ class Columns:
             and math.isclose(x, r * u, rel_tol=0.02, abs_tol=0.005)
             for x, r, u in rows
         )
-        is_total = cost.measure.period and "unit" not in header_words(cost.header)
+        is_total = cost.measure.period and not cost.is_per_unit
         if rows and (follows or (is_total and not cost.meaning.exact)):
             dropped, kept = (rate, cost) if cost.meaning.exact else (cost, rate)
             name = "holding_rate" if dropped is rate else "holding_cost"

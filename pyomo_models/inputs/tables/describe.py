@@ -44,11 +44,12 @@ def describe_columns(columns: Columns, table: str = "") -> list[ColumnReading]:
         is_known = at in columns.left or at in columns.meanings or each.header in RESULT_COLUMNS
         if each.meaning or is_known or not each.typed:
             continue
-        if (name := misspelt(each.header, parameters)) and name not in columns.values:
-            flag = Choice("", *column_flag(each.header, name))
+        each.why = next(filter(None, map(vocabulary().unclear.get, header_words(each.header))), "")
+        if (meant := misspelt(each.header, parameters)) and meant not in columns.values:
+            flag = Choice("", *column_flag(each.header, meant))
             reading.warn(
                 "a column that was not used",
-                f"Is {each.header!r} a misspelling of {name}? If so, pass {flag}.",
+                f"Is {each.header!r} a misspelling of {meant}? If so, pass {flag}.",
             )
         elif (near := resembles(each.header, parameters)) and near[0] not in columns.values:
             each.why = f"it is not read as {near[0]}, since {near[1]}"
@@ -74,7 +75,7 @@ def _describe(column: Column, each: ColumnReading, columns: Columns) -> None:
             break
     each.unit = in_words(by_name[next(iter(column.values))], measure)
     if column.meaning.part and column.name != "demand":
-        each.meaning = {"from_quantity": "break size", "unit_price": "break price"}.get(
+        each.meaning = {"from_quantity": "break size", "tier_price": "break price"}.get(
             column.name, "break discount"
         )
     says_period = (
@@ -136,12 +137,12 @@ def warn_of_the_whole(columns: Columns, given: Collection[str]) -> None:
     if ("terms" in given or "credit_period" in given) and set(MONEY_RATES).isdisjoint(given):
         reading.warn(
             "terms with no cost of money",
-            "With no cost_of_capital, time to pay is worth nothing, so every cash discount is taken. "
-            "Give it, as in --set cost_of_capital=8%.",
+            "With no cost_of_capital, time to pay is worth nothing, so every cash discount is "
+            "taken. Give it, as in --set cost_of_capital=8%.",
         )
     for at in columns.giving("currency"):
         if len(found := sorted({text_of(row[at]).upper() for row in sheet.rows} - {""})) > 1:
-            text = f"The rows are in {', '.join(found[:5])}. Defaults, budgets and totals are not converted."
+            text = f"The rows are in {', '.join(found[:5])}. Nothing is converted, not even sums."
             reading.warn("several currencies", text)
     for text in sheet.titles:
         words = header_words(text[:200])

@@ -30,10 +30,11 @@ PRICE_PARTS = {
     for each in (
         p.optional("unit_price", "a price to pay or to ask", p.MONEY_A_UNIT, p.POSITIVE),
         p.optional("from_quantity", "order size from which the row's price holds", p.UNITS),
+        p.optional("tier_price", "price from that size", p.MONEY_A_UNIT, p.POSITIVE),
         p.optional("tier_discount", "share off unit_cost from that size", p.SHARE, p.BELOW_ONE),
     )
 }
-_TIER_PARTS = {"sizes": "from_quantity", "prices": "unit_price", "discounts": "tier_discount"}
+_TIER_PARTS = {"sizes": "from_quantity", "prices": "tier_price", "discounts": "tier_discount"}
 _SIZE_IN_HEADER = re.compile(
     r"(?:(?:@|>=?|≥|\b(?:from|ab|at|over|des|for)\b)\s*(?:qty\s*)?(\d+(?:[,.]\d{3})*)"
     r"|(\d+(?:[,.]\d{3})*)\s*(?:\+|(?:-|to|bis)\s*\d+(?:[,.]\d{3})*))"
@@ -101,9 +102,10 @@ class Headers:
             if name in self._names:
                 return 1 if len(name) > 1 else 0.4
         for phrase, measure, unknown in vocabulary().matches(words):
-            if not unknown and (phrase.names[0] not in TEXTS or measure == UNSAID):
+            symbols = vocabulary().symbols.get(phrase.names[0], ())
+            if set(unknown) <= set(symbols) and (phrase.names[0] not in TEXTS or measure == UNSAID):
                 return 1
-        return 0.2 if _one_period(words) else 0
+        return 0.2 if _one_period(words) or _tier(text) else 0
 
     def targets(self, header: Collection[str]) -> dict[str, str]:
         """The mapping, by this table's headers. Loosely only where none is spelled the same."""
@@ -176,9 +178,15 @@ def parameter_named(name: str, parameters: Parameters) -> Parameter:
 def meaning_of(header: str, parameters: Parameters) -> Meaning | None:
     """None unless every word of the header is understood."""
     text = plain(header).strip()
-    if len(text) > 200:
+    if len(text) > 200 or len(header_words(text)) > 14:
         return None
     words = header_words(text)
+    for at, word in enumerate(words if len(words) > 1 else ()):
+        names = [name for name, symbols in vocabulary().symbols.items() if word in symbols]
+        if names and words[at - 1 : at] != ("per",):
+            meaning = meaning_of(" ".join(words[:at] + words[at + 1 :]), parameters)
+            if meaning and not meaning.part and set(names) & set(meaning.names):
+                return meaning
     listed = _listed(words, parameters)
     named = _named(text, parameters)
     if not named and (entry := re.fullmatch(r"(\w+\[[^]]+\])(.+)", text)):
@@ -188,8 +196,12 @@ def meaning_of(header: str, parameters: Parameters) -> Meaning | None:
         first = re.match(r"[^\W_]+", text)
         spelled = first[0] if first and len(head) == 1 and folded(first[0]) == head[0] else None
         found = _named(spelled or "".join(head), parameters)
-        if found and found.names[0] not in TEXTS and fits(parameters[found.names[0]], measure):
-            if not (listed and listed.names[0] != found.names[0]):
+        if (
+            found
+            and found.names[0] not in TEXTS
+            and fits(parameter_named(found.names[0], parameters), measure)
+        ):
+            if not listed or listed.weak or listed.names[0] == found.names[0]:
                 named = found._replace(measure=measure)
                 break
     if named and listed and named.names[0] in listed.names:
@@ -251,8 +263,9 @@ def _one_period(words: Words) -> Meaning | None:
     text = " ".join(words)
     patterns = (
         rf"\b(?:20\d\d )?({'|'.join(known.months)})\b(?: (?:20)?\d\d\b)?",
-        r"\b20\d\d (0?[1-9]|1[0-2])\b(?: \d\d\b)?(?: 00 00 00)?|\b(0?[1-9]|1[0-2])(?: per |\.| )20\d\d\b",
         rf"\b(?:20\d\d )?({'|'.join(_SPANS)}) \d\d?\b(?: 20\d\d\b)?",
+        r"\b20\d\d (0?[1-9]|1[0-2])\b(?: \d\d\b)?(?: 00 00 00)?",
+        r"\b(?:\d\d?(?: per |\.))?(\d\d?)(?: per |\.| )20\d\d\b",
     )
     match = next(filter(None, (re.search(pattern, text) for pattern in patterns)), None)
     if not match:
@@ -286,17 +299,9 @@ def _tier(header: str) -> Meaning | None:
     if "discounts" in parts and "sizes" in parts and "%" not in words:
         parts.remove("discounts")
     part = parts[-1] if parts else "prices" if sized else "sizes"
-    if not (
-        sized
-        or (index and (parts or is_tier))
-        or (
-            is_tier
-            and part == "prices"
-            and plain_words[-1] != "break"
-            and words[-1][-1] != "s"
-            and plain_words[0] != "price"
-        )
-    ):
+    # "Break price" needs no number. "Price breaks" is the whole list.
+    is_single = is_tier and parts == ["prices"] and words[-1] in ("price", "preis", "cost")
+    if not (sized or (index and (parts or is_tier)) or is_single):
         return None
     own = frozenset().union(*tiers.values(), ["purchase", "#"]) - {"unit"}
     rest = [word for word, plainly in zip(words, plain_words, strict=True) if plainly not in own]

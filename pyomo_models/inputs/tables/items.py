@@ -108,11 +108,11 @@ class _TableReader:
         found = self.tables.price_sheets() if "price_breaks" in self.names else []
         found = [title for title in found if title != self.options.suppliers]
         if len(found) > 1:
-            text = f"The sheets {', '.join(found)} look like price lists. None is used: choose with --price-list."
+            text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
             self.reading.warn("a sheet that was not used", text)
         elif found:
             self.reading.note(
-                f"Price breaks are from the sheet {found[0]!r}. If they are not wanted, pass --price-list none."
+                f"Prices are from the sheet {found[0]!r}. If not wanted, pass --price-list none."
             )
         return found[0] if len(found) == 1 else None
 
@@ -123,9 +123,7 @@ class _TableReader:
         given = {
             entry.name.lower() for layer in self.layers for entry in layer if entry.raw is not None
         }
-        columns = Columns(
-            sheet, parameters, self.context, given | ({"unit_cost"} if self.price_list else set())
-        )
+        columns = Columns(sheet, parameters, self.context, given)
         for at in columns.giving("model") if self.model_column is None else ():
             del columns.meanings[at]
         defaults = Defaults()
@@ -161,7 +159,7 @@ class _TableReader:
             count_alike(side.columns)
         sizes = columns.origin.get("from_quantity") or columns.origin.get("min_order")
         is_listed = sizes and (sizes.name == "from_quantity" or not sizes.meaning.exact)
-        if not (side or columns.tiers or is_listed or "tier_discount" in columns.values):
+        if not (side or columns.tiers or is_listed or "tier_price" in columns.values):
             return None
         keys = [
             (key_of(items.ids[row]), key_of(items.suppliers.get(row, "")))

@@ -16,9 +16,11 @@ from pyomo_models.inputs.tables.layout import Named, Sheet, named_values, sheet_
 from pyomo_models.inputs.tables.options import Context, Options
 from pyomo_models.inputs.tables.reading import Reading
 from pyomo_models.inputs.tables.sheets import Book, Upload, is_blank
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.text import plain
 
 READING_SHEET = "How it was read"
+_PRICES = re.compile(r"tier|break|discount|pric|staffel|preis|tarif|prix", re.IGNORECASE)
 _ASSUMPTIONS = re.compile(
     r"assum|param|setting|default|input|annahme|vorgabe|hypoth", re.IGNORECASE
 )
@@ -36,7 +38,7 @@ def key_of(text: str) -> str:
 
 
 class SideTable:
-    """`values` has a dict for each row: by parameter, its value or an `InputError` with its place."""
+    """`values` has a dict for each row: by parameter, its value or an `InputError`."""
 
     def __init__(self, columns: Columns, key: str) -> None:
         self.columns, self.sheet = columns, columns.sheet
@@ -158,20 +160,22 @@ class Tables:
     def price_sheets(self) -> list[str]:
         """The other sheets that have an id, order sizes and no demand."""
 
-        def is_list(head: Columns) -> bool:
+        def is_list(title: str, head: Columns) -> bool:
             names = {x.names[0] for x in head.meanings.values()}
             tiers = any(x.part and x.names[0] != "demand" for x in head.meanings.values())
-            sized = names & {"from_quantity", "min_order"} and names & {
-                "unit_cost",
-                "tier_discount",
+            # Quantities and prices alone may as well be past orders, so the title must say it.
+            sizes = {"min_order", "quantity"} if _PRICES.search(title) else set()
+            words = {
+                vocabulary().plainly(x) for text in head.sheet.header for x in header_words(text)
             }
-            return bool(
-                "id" in names
-                and "demand" not in names
-                and (sized or tiers or "price_breaks" in names)
+            is_sized = "from_quantity" in names or not sizes.isdisjoint(names | words)
+            is_long = is_sized and not names.isdisjoint(
+                {"unit_cost", "tier_price", "tier_discount"}
             )
+            is_listed = is_long or tiers or "price_breaks" in names
+            return is_listed and "id" in names and "demand" not in names
 
-        return [x for x in self._others() if x in self._heads and is_list(self._heads[x])]
+        return [x for x in self._others() if x in self._heads and is_list(x, self._heads[x])]
 
     def second(self, source: Source | Upload) -> Sheet:
         """A sheet of the same workbook if it has one of this name, and else a file."""

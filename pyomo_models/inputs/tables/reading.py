@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -20,7 +21,7 @@ class Choice(NamedTuple):
         value = self.value
         if any(char in value for char in '$`"\\!'):
             return "{} '{}'".format(self.flag, value.replace("'", "'\\''"))
-        is_plain = value.replace("=", "_").isidentifier()
+        is_plain = self.flag not in ("--column", "--cell") and re.fullmatch(r"[\w=%./-]+", value)
         return f"{self.flag} {value}" if is_plain else f'{self.flag} "{value}"'
 
 

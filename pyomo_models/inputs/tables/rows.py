@@ -18,11 +18,11 @@ from pyomo_models.inputs.tables.join import Tables, text_of
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.reading import Reading, Unsettled
 from pyomo_models.inputs.tables.sheets import is_blank
-from pyomo_models.inputs.terms import overlay
+from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.general_checks import NoEffect
 from pyomo_models.models.spec import ModelSpec
 
-_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level")
+_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
 _FIRM_WIDE = (
     *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
     *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
@@ -110,7 +110,7 @@ class RowReader:
         given = {*self.values, *self.defaults}
         if "terms" in given:
             terms = {id(x): x for x in (*self.values.get("terms", ()), self.defaults.get("terms"))}
-            said = [x.parameters() for x in terms.values() if hasattr(x, "parameters")]
+            said = [x.parameters() for x in terms.values() if isinstance(x, Terms)]
         else:
             said = []
         for rule in RULES:
@@ -160,7 +160,7 @@ class RowReader:
         if name in ("terms", "credit_period"):
             may_discount = re.search(r"%|\d\s*/|skonto|disc", text_of(column.cells[at]).lower())
             return not (may_discount or has(MONEY_RATES))
-        return name == "current_order" or (name == "price" and not has(_PRICE_ACTS_WITH))
+        return name == "price" and not has(_PRICE_ACTS_WITH)
 
     def _complete(self, row: int, own: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         """A default that can have no effect on this item is left out, and is no error."""

@@ -14,11 +14,7 @@ from pyomo_models.inputs.tables.join import SideTable, key_of, text_of
 
 Tier = tuple[Any, Any]
 """A size and a price. Either may be missing, or an `InputError`."""
-_OF_A_TIER = ("from_quantity", "tier_discount", "unit_cost")
-
-
-def _off(share: Any) -> Any:
-    return Off(share) if type(share) is float else share
+_OF_A_TIER = ("from_quantity", "tier_price", "unit_cost")
 
 
 def tiers_in_columns(columns: Columns) -> list[list[Tier]] | None:
@@ -28,30 +24,34 @@ def tiers_in_columns(columns: Columns) -> list[list[Tier]] | None:
     for column in columns.tiers:
         if column.name == "from_quantity":
             sizes[column.meaning.part].append(column)
-    if "from_quantity" in columns.origin and any(c.meaning.part == ("tier", 0) for c in prices):
-        sizes["tier", 0].append(columns.origin["from_quantity"])
     pairs = []
     for column in sorted(prices, key=lambda each: each.name == "tier_discount"):
         kind, number = column.meaning.part or ("", 0)
         levels = column.values[column.name]
-        levels = list(map(_off, levels)) if column.name == "tier_discount" else levels
+        if column.name == "tier_discount":
+            levels = [Off(x) if type(x) is float else x for x in levels]
         if kind == "size":
             pairs.append([(number, x) if x not in (None, OFF) else (None, None) for x in levels])
         elif sizes[kind, number]:
             size = sizes[kind, number].pop(0)
             pairs.append(list(zip(size.values["from_quantity"], levels, strict=True)))
             columns.used += [size] * (size not in columns.used)
-            if not size.meaning.part:
-                del columns.values["from_quantity"]
         elif number == 1 and "unit_cost" not in columns.values and len(prices) > 1:
             pairs.append([(0.0, x) for x in levels])
         else:
-            columns.left[column.position] = "no column gives the order size for it"
+            _unpaired(columns, column, "order size")
             continue
         columns.used.append(column)
     for column in (column for group in sizes.values() for column in group):
-        columns.left[column.position] = "no column gives the price for it"
+        _unpaired(columns, column, "price")
     return [list(row) for row in zip(*pairs, strict=True)] if pairs else None
+
+
+def _unpaired(columns: Columns, column: Column, lacking: str) -> None:
+    columns.left[column.position] = f"no column gives its {lacking}"
+    if len(columns.tiers) > 1 or "break" in column.header.lower():
+        text = f"{column.header.strip()!r} is not read as a price break: it has no {lacking}."
+        columns.reading.warn("a column that was not used", text)
 
 
 def tiers_in_rows(columns: Columns, keys: Sequence[Any]) -> dict[int, list[int]]:
@@ -79,7 +79,7 @@ def tiers_in_rows(columns: Columns, keys: Sequence[Any]) -> dict[int, list[int]]
 
 
 def gather(columns: Columns, keys: Sequence[Any], side: SideTable | None) -> dict[int, int]:
-    """Put all tiers into `price_breaks`. Returns, for each row that is only a tier, its item's row."""
+    """Put all tiers into `price_breaks`. Returns the item's row for each row that is a tier."""
     values, count = columns.values, len(keys)
     tiers: dict[int, list[Tier]] = defaultdict(list)
     for row, found in enumerate(tiers_in_columns(columns) or ()):
@@ -97,11 +97,11 @@ def gather(columns: Columns, keys: Sequence[Any], side: SideTable | None) -> dic
         ]
         tiers[head] += _tiers_of(cells)
         merged |= dict.fromkeys(rows[1:], head)
-        if type(tiers[head][-1][1]) is not Off and "unit_cost" in values:
+        if "unit_cost" in values and not _has_list_price(cells):
             values["unit_cost"][head] = None
         values[size][head] = None
-        if "tier_discount" in values:
-            values["tier_discount"][head] = None
+        if "tier_price" in values:
+            values["tier_price"][head] = None
     if side:
         _join(side, columns, keys, tiers)
     _lone_sizes(columns, tiers, merged)
@@ -113,17 +113,17 @@ def gather(columns: Columns, keys: Sequence[Any], side: SideTable | None) -> dic
     return merged
 
 
+def _has_list_price(rows: Sequence[Mapping[str, Any]]) -> bool:
+    """A unit_cost that stays the same down the rows is no tier's price."""
+    prices = {row["unit_cost"] for row in rows if "unit_cost" in row}
+    return len(prices) <= 1 and any("tier_price" in row for row in rows)
+
+
 def _tiers_of(rows: Sequence[Mapping[str, Any]]) -> list[Tier]:
-    """Where the price stays the same down the rows, it is the list price, and the discount counts."""
-    prices = {x["unit_cost"] for x in rows if "unit_cost" in x}
-    by_discount = len(prices) <= 1 and any("tier_discount" in x for x in rows)
-    return [
-        (
-            x.get("from_quantity", x.get("min_order", 0.0 if at == 0 else None)),
-            _off(x.get("tier_discount", 0.0)) if by_discount else x.get("unit_cost"),
-        )
-        for at, x in enumerate(rows)
-    ]
+    name, blank = ("tier_price", Off(0)) if _has_list_price(rows) else ("unit_cost", None)
+    sizes = [row.get("from_quantity", row.get("min_order")) for row in rows]
+    sizes[0] = sizes[0] or 0.0
+    return [(size, row.get(name, blank)) for size, row in zip(sizes, rows, strict=True)]
 
 
 def _join(
@@ -131,9 +131,7 @@ def _join(
 ) -> None:
     wide = tiers_in_columns(side.columns)
     names = side.columns.values.keys()
-    is_long = bool(
-        names & {"from_quantity", "min_order"} and names & {"unit_cost", "tier_discount"}
-    )
+    is_long = bool(names & {"from_quantity", "min_order"} and names & {"unit_cost", "tier_price"})
     if not (wide or is_long or "price_breaks" in names):
         fix = 'Map them with --column "HEADER=from_quantity" --column "HEADER=unit_cost"'
         raise InputError("no columns give order sizes and their prices", fix, side.sheet.source)
@@ -151,14 +149,16 @@ def _join(
                 is_fault = isinstance(listed, InputError)
                 tiers[row] += [(0.0, listed)] if is_fault else getattr(listed, "listed", listed)
         elif cells:
+            listed = [(0.0, x["unit_cost"]) for x in cells if "unit_cost" in x]
+            tiers[row] += listed[:1] if _has_list_price(cells) else []
             tiers[row] += _tiers_of(cells)
 
 
 def _lone_sizes(columns: Columns, tiers: dict[int, list[Tier]], merged: Mapping[int, int]) -> None:
     """On an item's only row, a size is that of its one discount, or else its smallest order."""
     values = columns.values
-    sizes, discounts = values.pop("from_quantity", None), values.pop("tier_discount", None)
-    unused = ["tier_discount"] if discounts and not (merged and sizes) else []
+    sizes, discounts = values.pop("from_quantity", None), values.pop("tier_price", None)
+    unused = ["tier_price"] if discounts and not (merged and sizes) else []
     if sizes:
         column = columns.origin["from_quantity"]
         lone = [row for row, x in enumerate(sizes) if x and x != 1 and row not in merged]
@@ -166,7 +166,7 @@ def _lone_sizes(columns: Columns, tiers: dict[int, list[Tier]], merged: Mapping[
         if discounts and any(discounts[row] for row in lone):
             unused = []
             for row in lone:
-                tiers[row].append((sizes[row], _off(discounts[row] or 0.0)))
+                tiers[row].append((sizes[row], discounts[row] or Off(0)))
         elif not merged and (
             "min_order" in values or beside_most
         ):  # the levels of a min-max system
@@ -178,13 +178,14 @@ def _lone_sizes(columns: Columns, tiers: dict[int, list[Tier]], merged: Mapping[
                 least[row] = least[row] or sizes[row]
             flag = column.choice("", "ignore")
             column.assumptions.append(
-                f"Where an item has one row, {column.header.strip()!r} was read as its smallest order. If not, pass {flag}."
+                f"Where an item has one row, {column.header.strip()!r} was read as its "
+                f"smallest order. If not, pass {flag}."
             )
     for name in unused:
         column = columns.origin[name]
         columns.used.remove(column)
         columns.left[column.position] = "it is not part of a price list"
-        if name == "tier_discount" and any(discounts or ()):
+        if column.name == "tier_discount" and any(discounts or ()):
             columns.reading.warn(
                 "a column that was not used",
                 f"{column.header.strip()!r} is not taken off the price. If it is for paying early, "
@@ -193,23 +194,23 @@ def _lone_sizes(columns: Columns, tiers: dict[int, list[Tier]], merged: Mapping[
 
 
 def _set_tiers(values: dict[str, list[Any]], row: int, tiers: list[Tier], count: int) -> None:
-    for cell in (cell for tier in tiers for cell in tier):
-        if isinstance(cell, InputError):
-            raise cell
+    for level in (level for tier in tiers for level in tier):
+        if isinstance(level, InputError):
+            raise level
     tiers = [(size, price) for size, price in tiers if size or price not in (None, OFF, 0)]
     if any(size is None or price is None or price is OFF for size, price in tiers):
         raise InputError(
             "a price break has a size and no price, or a price and no size", "Give both"
         )
-    if not tiers:
-        return
 
     def cell(name: str) -> Any:
         return values.setdefault(name, [None] * count)[row]
 
-    if cell("price_breaks") is not None:
+    if tiers and cell("price_breaks") is not None:
         raise InputError("price breaks are given both as text and as a list", "Keep one of them")
-    tiers = sorted(set(tiers))
+    tiers = sorted({(size, price) for size, price in tiers if price})  # 0% off is no break
+    if not tiers:
+        return
     (size, price), cost = tiers[0], cell("unit_cost")
     if type(price) is not Off and (cost is None or size <= 1):
         if type(cost) is float and abs(cost - price) > 1e-9 * cost:
@@ -220,5 +221,5 @@ def _set_tiers(values: dict[str, list[Any]], row: int, tiers: list[Tier], count:
         values["unit_cost"][row], tiers = cost or price, tiers[1:]
         if size > 1 and not isinstance(least := cell("min_order"), InputError):
             values["min_order"][row] = max(size, least or 0)  # there is no price below it
-    if tiers := [tier for tier in tiers if tier[1]]:
+    if tiers:
         values["price_breaks"][row] = price_list("price_breaks", tiers)

@@ -64,7 +64,7 @@ def _first(cells: Sequence[Any]) -> str:
 
 
 def _numbers(cell: Any) -> list[float]:
-    """Its value with a decimal point and with a decimal comma: the table's mark is not known yet."""
+    """Its value with either decimal mark, since the table's own is not known yet."""
     if isinstance(cell, str):
         match = re.search(NUMERAL, cell)
         values = list(readings(match[0]).values()) if match else []

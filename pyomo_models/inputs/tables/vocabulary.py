@@ -13,6 +13,8 @@ from typing import NamedTuple
 from pyomo_models.inputs.units import UNIT_WORDS, UNSAID, Measure, read_measure, words_of
 
 Words = tuple[str, ...]
+_PLURALS = ("sales", "days", "cases", "packs", "cartons")
+"""These differ from their singulars: "Qty (cases)" is no "case qty"."""
 _YEAR = re.compile(r"20[0-4]\d")
 
 
@@ -35,12 +37,16 @@ class Vocabulary:
     def __init__(self) -> None:
         data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
         self._filler = frozenset(data["filler"].split())
-        self._same = {x: word for word, others in data["same"].items() for x in others.split()}
+        self._same: dict[str, str] = {
+            x: word for word, others in data["same"].items() for x in others.split()
+        }
         self.months = {
             x: n for n, words in enumerate(data["series"]["months"], 1) for x in words.split()
         }
         self.series_words = frozenset(data["series"]["words"].split())
         self.tiers = {part: frozenset(words.split()) for part, words in data["tiers"].items()}
+        self.symbols: dict[str, list[str]] = {x: y.split() for x, y in data["symbols"].items()}
+        self.unclear: dict[str, str] = data["unclear"]
         self.totals: list[str] = data["totals"]["words"].split()
         self._phrases: dict[str, list[Phrase]] = defaultdict(list)
         self._known = {*self._same, *self.tiers["words"], *self.months}
@@ -50,8 +56,8 @@ class Vocabulary:
                 words = tuple(self._same.get(word, word) for word in text.lstrip("?").split())
                 measure = read_measure([unit])[0] if unit else UNSAID
                 phrase = Phrase(words, tuple(names.split()), text[0] == "?", measure)
-                self._phrases[words[0]].append(phrase)
-                self._known.update(words)
+                self._phrases[self._same.get(first := words[0].lstrip("="), first)].append(phrase)
+                self._known.update(word.lstrip("=") for word in words)
         self._known |= UNIT_WORDS | self._filler
 
     def words(self, header: str) -> Words:
@@ -68,8 +74,8 @@ class Vocabulary:
 
     def plainly(self, word: str) -> str:
         """The vocabulary's own word for it, in the singular."""
-        if word not in self._same and word != "sales" and word[-1] == "s":
-            word = word[:-1] if word[:-1] in self._known and word != "days" else word
+        if word not in self._same and word not in _PLURALS and word[-1] == "s":
+            word = word[:-1] if word[:-1] in self._known else word
         return self._same.get(word, word)
 
     def measure(self, words: Sequence[str]) -> tuple[Measure, list[str]]:
@@ -84,7 +90,9 @@ class Vocabulary:
         for phrase in (p for word in dict.fromkeys(plain) for p in self._phrases.get(word, ())):
             rest = list(zip(plain, words, strict=True))
             for word in phrase.words:
-                at = next((i for i, pair in enumerate(rest) if word in pair), None)
+                at = next(
+                    (i for i, pair in enumerate(rest) if word in (pair[0], f"={pair[1]}")), None
+                )
                 if at is None:
                     break
                 del rest[at]
