@@ -17,18 +17,17 @@ Breaks = tuple[tuple[float, float], ...]
 LISTS = ("price_breaks", "incremental_breaks")
 _LIKE = "Write pairs of order size and price, like 400 0.72  800 0.68, or 400+ 3%; 800+ 5%"
 _NUMBER = r"(?:\d(?:[\d.,']*\d)?|\.\d+)(?:e[-+]?\d+)?"
-_PART = re.compile(
-    rf"(?P<start>>=?|≥|\b(?:from|over|above|ab|des|a partir de|min\.?|qty|buy)(?![a-z]))?\s*"
+# These are compiled on first use: most runs never need them.
+_PART = (
+    rf"(?i)(?P<start>>=?|≥|\b(?:from|over|above|ab|des|a partir de|min\.?|qty|buy)(?![a-z]))?\s*"
     rf"(?P<money>{CURRENCY})?\s*(?P<number>{_NUMBER})"
     rf"(?:\s*(?:-|\.\.|to|bis|a)\s*(?P<upper>{_NUMBER})(?![\d.,]*\s*%))?\s*"
     r"(?P<count>(?:\+|(?:units?|pcs?|pieces|stk|stuck|or more|and up|and over)(?![a-z])\.?|\s)*)"
-    rf"(?P<after>%|{CURRENCY}(?!\s*\d))?",
-    re.IGNORECASE,
+    rf"(?P<after>%|{CURRENCY}(?!\s*\d))?"
 )
-_BETWEEN = re.compile(
-    rf"{CURRENCY}|(?:/|\bper\b)\s*(?:ea|each|unit|pc|stk)\b|->|=>|[\s,;:|@=\[\](){{}}\"'.→-]"
-    r"|\b(?:at|for|each|ea|off|discount|rabatt|remise|and|a|zu|je)\b",
-    re.IGNORECASE,
+_BETWEEN = (
+    rf"(?i){CURRENCY}|(?:/|\bper\b)\s*(?:ea|each|unit|pc|stk)\b|->|=>|[\s,;:|@=\[\](){{}}\"'.→-]"
+    r"|\b(?:at|for|each|ea|off|discount|rabatt|remise|and|a|zu|je)\b"
 )
 
 
@@ -129,7 +128,7 @@ def _parts(raw: str, decimal: Decimal | None) -> list[_Part]:
         return [_Part(float(word)) for word in raw.split()]
     text = " ".join(unaccented(raw).split())
     parts = []
-    for match in _PART.finditer(text):
+    for match in re.finditer(_PART, text):
         level = read_numeral(match["number"], decimal)
         upper = read_numeral(match["upper"], decimal) if match["upper"] else None
         is_size = bool(match["start"] or match["count"].strip() or upper is not None)
@@ -139,7 +138,7 @@ def _parts(raw: str, decimal: Decimal | None) -> list[_Part]:
             parts.append(_Part(Off(level / 100), is_price=True))
         else:
             parts.append(_Part(level, is_size, bool(match["money"] or match["after"])))
-    rest = _BETWEEN.sub("", _PART.sub(" ", text))
+    rest = re.sub(_BETWEEN, "", re.sub(_PART, " ", text))
     if rest.strip("/") or len(rest) not in (0, len(parts) // 2, len(parts) // 2 - 1):
         raise InputError(f"{raw[:60]!r} is not a list of sizes and the prices from them")
     if re.search(r"(?:^|\s)-[\d.]+(?![\d.]*\s*%)", text):

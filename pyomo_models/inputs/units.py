@@ -130,40 +130,37 @@ CURRENCY = r"(?:(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₽₺₪₫฿₱₦]|(?i:
 )
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
-_RESPELLINGS = [
-    (re.compile(pattern), plainly)
-    for pattern, plainly in {
-        r"[_\s]+": " ",
-        r"\bp[./] ?([amw])\b\.?": r" p\1 ",
-        r"/ ?a\b": " pa ",
-        r"\b(?:us|[acrs]|nz|hk)\$": "$",
-        r"\b([kt])(eur|usd|chf|gbp)\b": r"thousand \2",
-        r"\bk(?=[$€£])|(?<=[$€£])k\b": " thousand ",
-        r"\b(?:and|und|et) (?=(?:year|month|jahr|monat|par)\b)": "per ",
-        r"(?<=\d)[,.' ](?=000\b)": "",
-        r"\b(?:x ?|in |en )1000(?:s|\b)|\b1?000'?s\b": " k ",
-        r"\b(?:l|last )?(\d+) ?m\b": r"\1 months",
-        r"\b(?:working|business|work) ?days?\b": "workdays",
-        r"\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b": "workdays",
-        r"\b(?:calendar |kalender)(?=day|tag)": "",
-        r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?"
-        r"(?:(?:unit|item|purchase|stock|inventory) )*(?:cost|price|value|wert|preis|prix|valeur)": "%",
-        r"\b[dl]'(?=[a-z])|\b(?:excl?|ex|without|ohne)\.? (?:vat|tax|mwst)\b": " ",
-        r"\bfy ?\d\d(?:\d\d)?\b": " annual ",
-        r"\bper cent\b": "%",
-        r"/": " per ",
-    }.items()
-]  # fmt: skip
-_WORD = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+|[%\u2030\u00a2$€£¥₹₩₽₺₪₫฿₱₦@+#<>≥≤]")
+_RESPELLINGS = {
+    r"[_\s]+": " ",
+    r"\bp[./] ?([amw])\b\.?": r" p\1 ",
+    r"/ ?a\b": " pa ",
+    r"\b(?:us|[acrs]|nz|hk)\$": "$",
+    r"\b([kt])(eur|usd|chf|gbp)\b": r"thousand \2",
+    r"\bk(?=[$€£])|(?<=[$€£])k\b": " thousand ",
+    r"\b(?:and|und|et) (?=(?:year|month|jahr|monat|par)\b)": "per ",
+    r"(?<=\d)[,.' ](?=000\b)": "",
+    r"\b(?:x ?|in |en )1000(?:s|\b)|\b1?000'?s\b": " k ",
+    r"\b(?:l|last )?(\d+) ?m\b": r"\1 months",
+    r"\b(?:working|business|work) ?days?\b": "workdays",
+    r"\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b": "workdays",
+    r"\b(?:calendar |kalender)(?=day|tag)": "",
+    r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?"
+    r"(?:(?:unit|item|purchase|stock|inventory) )*(?:cost|price|value|wert|preis|prix|valeur)": "%",
+    r"\b[dl]'(?=[a-z])|\b(?:excl?|ex|without|ohne)\.? (?:vat|tax|mwst)\b": " ",
+    r"\bfy ?\d\d(?:\d\d)?\b": " annual ",
+    r"\bper cent\b": "%",
+    r"/": " per ",
+}
+_WORD = r"\d+(?:\.\d+)?|[^\W\d_]+|[%\u2030\u00a2$€£¥₹₩₽₺₪₫฿₱₦@+#<>≥≤]"
 
 
 @lru_cache(maxsize=8192)
 def words_of(text: str) -> tuple[str, ...]:
     """In lower case, without accents or punctuation. `ShelfLife/Days` is four words."""
     text = _CAMEL.sub(" ", unaccented(text)).lower()
-    for pattern, plainly in _RESPELLINGS:
-        text = pattern.sub(plainly, text)
-    return tuple(_WORD.findall(text))
+    for pattern, plainly in _RESPELLINGS.items():
+        text = re.sub(pattern, plainly, text)
+    return tuple(re.findall(_WORD, text))
 
 
 def read_measure(words: Sequence[str]) -> tuple[Measure, list[str]]:
@@ -223,7 +220,9 @@ def _facets(word: str, per: bool, count: Fraction | None) -> dict[str, Any] | No
 @lru_cache(maxsize=4096)
 def measure_in(text: str) -> Measure | None:
     """The measure, if the text is nothing else."""
-    measure, unknown = read_measure(words_of(text))
+    words = text.split()
+    is_tidy = len(words) < 2 and UNIT_WORDS.issuperset(words)  # and so nothing need be compiled
+    measure, unknown = read_measure(words if is_tidy else words_of(text))
     return None if unknown else measure
 
 

@@ -45,7 +45,9 @@ def test_the_bounds_for_other_tools_do_not_hold_our_own_search_back():
     assert problem.solve().policy["Q"] == 1e7 <= problem.model.Q.ub
 
 
-@pytest.mark.parametrize("name", ["shah2013", "shahpatel2011", "sanas2018", "tripathi2014", "price_breaks"])
+@pytest.mark.parametrize(
+    "name", ["shah2013", "shahpatel2011", "sanas2018", "tripathi2014", "price_breaks"]
+)
 def test_scip_evaluates_our_optimum_to_the_same_objective(cli, tmp_path, name):
     ours = pyomo_models.solve(f"instances/{name}.dat", certify=False, explain=False)
     assert cli("export", f"instances/{name}.dat", "--out", tmp_path / "m.nl").code == 0
@@ -70,11 +72,15 @@ def test_export_to_gams_and_what_it_refuses(cli, tmp_path):
 
 
 def test_threads_give_the_serial_results_and_lose_no_output(write, capfd):
-    noisy = write("noisy.py", "def extend(m):\n    print('built')\n    m.charge('fee', per_cycle=m.A_b())\n")
+    noisy = write(
+        "noisy.py", "def extend(m):\n    print('built')\n    m.charge('fee', per_cycle=m.A_b())\n"
+    )
     stdout = sys.stdout
 
     def run(task):
-        result = pyomo_models.solve(SHAH, SOLVERS[task % 3], extend=noisy, A_b=40 + task, explain=False)
+        result = pyomo_models.solve(
+            SHAH, SOLVERS[task % 3], extend=noisy, A_b=40 + task, explain=False
+        )
         print(f"done {task}")
         assert sys.stdout is stdout
         return result.to_dict()
@@ -96,7 +102,9 @@ print(pyomo_models.batch(items, jobs=2, solver="ipopt")["Q"].round(3)[0])
 
 
 def test_batch_from_an_unguarded_script_where_processes_are_spawned(write):
-    ran = subprocess.run([sys.executable, write("plan.py", UNGUARDED)], capture_output=True, text=True)
+    ran = subprocess.run(
+        [sys.executable, write("plan.py", UNGUARDED)], capture_output=True, text=True
+    )
     assert (ran.stdout.split(), ran.stderr) == (["started", "100.0"], "")
 
 

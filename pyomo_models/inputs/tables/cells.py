@@ -64,6 +64,13 @@ _EITHER = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _NOT_PLAIN = re.compile(r"[^0-9.\n]")
 
 
+def _text_in(cells: Sequence[Any]) -> str:
+    try:
+        return "\n".join(cells)
+    except TypeError:
+        return "\n".join([cell for cell in cells if type(cell) is str])
+
+
 @dataclass(frozen=True)
 class Notation:
     """The table's decimal mark. If it is not `sure`, a number such as 1,200 is refused."""
@@ -73,7 +80,7 @@ class Notation:
 
     @classmethod
     def of(cls, columns: Iterable[Sequence[Any]], delimiter: str | None) -> Notation:
-        text = "\n".join(cell for column in columns for cell in column if type(cell) is str)
+        text = "\n".join(map(_text_in, columns))
         if "," not in text and delimiter != ";":
             return cls("point", True)
         point, comma = _EVIDENCE["point"], _EVIDENCE["comma"]
@@ -126,7 +133,7 @@ class Column:
             # These cells are text, so a spreadsheet leaves their marks as they were typed.
             own = Notation.of([cells], ";")
             notation = own if own.sure else notation
-        if parameter.is_numeric and not self.units and self._read_plain(cells, notation):
+        if cells and parameter.is_numeric and not self.units and self._read_plain(cells, notation):
             return
         # True and 1 are equal, and a DataFrame's cell may be a list.
         keys: Sequence[Any] = cells
@@ -153,11 +160,14 @@ class Column:
         """The usual column, read many times faster. False if any cell needs a closer look."""
         parameter = self.parameters[0]
         try:
-            if not set(map(type, cells)) <= {float, int, type(None)} and (
-                notation != Notation("point", True) or _NOT_PLAIN.search("\n".join(cells))
-            ):
+            if type(cells[0]) is str:
+                if notation != Notation("point", True) or _NOT_PLAIN.search("\n".join(cells)):
+                    return False
+                values = [float(cell) if cell else None for cell in cells]
+            elif set(map(type, cells)) <= {float, int, type(None)}:
+                values = [None if cell is None else float(cell) for cell in cells]
+            else:
                 return False
-            values = [None if cell in ("", None) else float(cell) for cell in cells]
             numbers = list(filter(None, values))
             self._settle(numbers, False)
             ends = [min(numbers), max(numbers), *([0.0] if 0 in values else [])]

@@ -162,7 +162,8 @@ class Columns:
         meanings, header = self.meanings, self.sheet.header
         for at, meaning in meanings.items():  # "Price break 1" beside "Price 1" is its size
             alike = [x.names for x in meanings.values() if x.part and x.part == meaning.part]
-            if alike == [("tier_price",)] * 2 and "break" in header_words(header[at]):
+            is_twice = alike == [("tier_price",)] * 2 and meaning.part != ("tier", 0)
+            if is_twice and "break" in header_words(header[at]):
                 meanings[at] = meaning._replace(names=("from_quantity",))
         if "price_breaks" in self.parameters and "demand" not in self.parameters:  # a price list
             for at, text in enumerate(header):

@@ -28,6 +28,8 @@ _ASSUMPTIONS = re.compile(
 
 def text_of(cell: Any) -> str:
     """An id or a name. A spreadsheet may have made 7 into 7.0."""
+    if type(cell) is str and cell.isalnum():
+        return cell
     if is_blank(cell):
         return ""
     return str(int(cell)) if type(cell) is float and cell.is_integer() else str(cell).strip()

@@ -11,6 +11,7 @@ from pyomo_models.base.errors import InputError, ParameterError
 from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import HOLDING_COSTS, MONEY_RATES, RULES, Rule, doubts
+from pyomo_models.inputs.price_lists import LISTS, Discounts
 from pyomo_models.inputs.tables.cells import OFF, NoDemand, Notation
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
@@ -20,6 +21,7 @@ from pyomo_models.inputs.tables.reading import Reading, Unsettled
 from pyomo_models.inputs.tables.sheets import is_blank
 from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.general_checks import NoEffect
+from pyomo_models.models.general_terms import SETS
 from pyomo_models.models.spec import ModelSpec
 
 _NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
@@ -74,9 +76,12 @@ class RowReader:
     def read(self, extras: Sequence[str]) -> None:
         items, spec, values = self.items, self.spec, self.values
         switched_off = False
+        # Unless some value acts on another, a row's own are simply laid over the defaults.
+        entangled = not self.defaults.keys().isdisjoint(("terms", *SETS, *LISTS))
         for name in sorted(values, key=lambda each: each != "demand"):
             kinds = set(map(type, values[name]))
             switched_off |= type(OFF) in kinds
+            entangled |= Discounts in kinds or name[-1] == "]"
             if any(issubclass(kind, InputError) for kind in kinds):
                 self._note_faults(name)
         for name in extras:
@@ -90,7 +95,7 @@ class RowReader:
         for row, *levels in zip(self.rows, *values.values(), strict=True):
             if row not in settled:
                 own = {name: x for name, x in zip(names, levels, strict=True) if x is not None}
-                given = overlay(self.defaults, own)
+                given = overlay(self.defaults, own) if entangled else self.defaults | own
                 if switched_off:
                     given = {name: x for name, x in given.items() if x is not OFF}
                 try:

@@ -203,7 +203,7 @@ def _filled(lines: Iterable[Line], source: str) -> list[Line]:
     filled: list[Line] = []
     cells = 0
     for number, row in lines:
-        if not all(map(is_blank, row)):
+        if (row and type(row[0]) is str and row[0].isalnum()) or not all(map(is_blank, row)):
             while len(row) > MOST_COLUMNS and row[-1] in (None, ""):
                 row.pop()
             filled.append((number, row))
