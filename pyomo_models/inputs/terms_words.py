@@ -41,8 +41,11 @@ _EVENT = (
     r"(?: date)?|rechnungs(?:datum|erhalt|eingang|stellung)|lieferung"
     r"|erhalt(?: der (?:rechnung|ware))?)"
 )
+_SPELLED = {"one": 1, "two": 2, "three": 3, "seven": 7, "ten": 10, "fourteen": 14, "fifteen": 15}
+_SPELLED |= {"twenty": 20, "thirty": 30, "forty[ -]?five": 45, "sixty": 60, "ninety": 90}
 LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None is passed over
     (None, r"\(which adds half a month: [\d.]+ days on average\)"),
+    (Token("F"), rf"(?:after|from) {_THE}end of {_THE}{_NEXT}"),
     (Token("e", Due(0, 1, True)), rf"(?:end of |ende |fin ){_THE}{_NEXT}|eo[nf]m|monthly account"),
     (Token("E"), rf"e\.?o\.?m|end of {_THE}month|{_THE}month(?:'s)?[ -]?end"),
     (Token("E"), r"monatsende|fin d[eu] mois|fdm"),
@@ -57,11 +60,11 @@ LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None
     (Token("p"), r"(?:d')?acompte|(?:d'|a l')avance|a la commande|anticipe|prepaiement"),
     (Token("s"), r"(?:cash )?(?:before|prior to) (?:shipment|shipping|dispatch|delivery)"),
     (Token("s"), r"vor (?:versand|lieferung)|avant (?:expedition|livraison)"),
-    (None, rf"(?:after|from|of|nach|ab) {_EVENT}|invoice date|rog|doi|t/t|l/c|d/a|o/a"),
+    (None, rf"(?:after|from|of|nach|ab) {_EVENT}|invoice date|rog|doi|adi|t/t|l/c|d/a|o/a"),
     (None, r"(?:date de |de |apres )(?:la )?(?:facture|livraison|reception)"),
     (Token("r"), rf"(?:cash )?(?:on|upon|at|against|bei) (?:copy of )?{_EVENT}"),
     (Token("r"), r"a (?:la )?(?:reception|livraison)(?: de (?:la )?facture)?"),
-    (Token("0", Due()), r"c\.?o\.?d|cash against documents|cash|nachnahme|bar(?:zahlung)?"),
+    (Token("0", Due()), r"c\.?o\.?d|cash against documents|cad|d/p|cash|nachnahme|bar(?:zahlung)?"),
     (Token("0", Due()), r"kasse|comptant"),
     (Token("w", Due()), r"now|immediate(?:ly)?|at once|sofort(?:ige)?|immediat(?:ement)?"),
     (Token("n"), r"net(?:to?|s)?|nt|n|in full|ohne abzug|rein netto|sans escompte"),
@@ -70,6 +73,8 @@ LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None
     (Token("u", Due(7)), r"weeks?|wks?|wochen?|semaines?"),
     (Token("u", Due(0, 1)), r"months?|mths?|mos?|monate?n?|mois"),
     (Token("u", Due(0, 12)), r"years?|jahre?|ans?"),
+    *((Token("#", number), word) for word, number in _SPELLED.items()),
+    (Token("P", 50), r"half"),
     (Token("o"), r"st|nd|rd|th|er|eme"),
     (Token("l"), r"le"),
     (Token("%"), r"%|percent|per cent|pct|prozent"),
@@ -77,7 +82,7 @@ LEXICON: list[tuple[Token | None, str]] = [  # the first that matches wins; None
     (Token(","), r"[,;()]|or else|otherwise|or|and|then|oder|sonst|und|danach|ou|sinon|et|puis"),
     (None, r"[-.:+&=]|pay(?:ment|able)?|paid|due|terms?|within|in|if|for|by|on|the|of|after|from"),
     (None, r"plus|with|credit|open account|tt|lc|wire|bank transfer|zahlbar|zahlung(?:sziel)?"),
-    (None, r"ziel|fallig|innerhalb|binnen|von|bei|bis|zum|mit|nach|abzgl|abzuglich"),
+    (None, r"ziel|fallig|innerhalb|binnen|von|bei|bis|zum|mit|nach|abzgl|abzuglich|rechnung"),
     (None, r"paiement|reglement|virement|sous|dans les|au|a|si|pour|de"),
 ]
 _NUMBER = re.compile(
@@ -103,6 +108,7 @@ _PHRASES: list[tuple[str, Callable[..., Token]]] = [
     ("#%", lambda number, _: Token("P", number.value)),
     ("#u", _times),
     ("#o?x|tx|x#o?(?!/)|[#t]?E,?l#|tEt", _after_month_end("e")),
+    ("[#t]F", lambda time, _: _after_month_end("e")(time, Token("t", Due(0, 1)))),
     ("[#t],?E|(?<=n)#/E", _after_month_end("m")),
     ("E[#t](?!/)|E", _after_month_end("e")),
     ("[#t]r", lambda time, _: time),

@@ -26,15 +26,9 @@ from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.options import Context
 from pyomo_models.inputs.tables.reading import Unsettled
 from pyomo_models.inputs.tables.series import read_series
-from pyomo_models.inputs.tables.sheets import is_blank
+from pyomo_models.inputs.tables.unit_columns import unit_columns, units_in
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
-from pyomo_models.inputs.units import UNSAID, Measure, fits, measure_in
-
-_UNIT_HEADER = re.compile(
-    r"(.*?)[ _]*\b(?:units?|uom|period|basis|per|einheit|unit[eé]|periode|time unit|pe)\W*"
-    r"|(preis)einheit",
-    re.IGNORECASE,
-)
+from pyomo_models.inputs.units import DAY, Measure
 
 
 class Columns:
@@ -55,8 +49,6 @@ class Columns:
         self.meanings: dict[int, Meaning] = {}
         self.left: dict[int, str] = {}
         """Why a column with a known header is only carried along."""
-        self.units: dict[int, int] = {}
-        """For a column, the one that holds its units."""
         self.used: list[Column] = []
         self.tiers: list[Column] = []
         self.values: dict[str, list[Any]] = {}
@@ -76,7 +68,11 @@ class Columns:
                         self.meanings[position] = meaning
             except InputError as error:
                 raise error.at(sheet.source) from None
-        self._find_unit_columns()
+        taken = [*self.left, *(at for at, meaning in self.meanings.items() if meaning.mapped)]
+        self.units = unit_columns(sheet, self.meanings, parameters, taken)
+        """For a column, the one that holds its units."""
+        for position in self.units.values():
+            self.meanings.pop(position, None)
         self._settle_by_company()
         self._settle_tiers()
 
@@ -90,36 +86,6 @@ class Columns:
         if not found and name == "id" and 0 not in self.meanings and 0 not in self.left:
             return 0
         return found[0] if found else None
-
-    def _find_unit_columns(self) -> None:
-        """`Demand | Period` or `Price | Price unit`, with cells such as `month` or `100`."""
-        header = self.sheet.header
-        for position, text in enumerate(header):
-            match = _UNIT_HEADER.fullmatch(" ".join(header_words(text[:200]))) or (
-                _UNIT_HEADER.fullmatch(text.strip())
-            )
-            own = self.meanings.get(position)
-            if not match or position in self.left or (own and own.mapped):
-                continue
-            stem = meaning_of(match[1] or match[2] or "", self.parameters)
-            names = _prices_alike(stem.names[0]) if stem else ()
-            others = [at for at, x in self.meanings.items() if at != position and not x.part]
-            if match[1] or match[2]:
-                others = [at for at in others if self.meanings[at].names[0] in names]
-            else:
-                others = [at for at in others if at == position - 1]
-            others = [at for at in others if self.meanings[at].names[0] not in TEXTS]
-            said = {_unit_in(row[position]) for row in self.sheet.rows} if others else {None}
-            measures = [x for x in said if x is not None]
-            if None not in said and any(x.time or x.period or x.lot for x in measures):
-                for at in others:
-                    parameter = parameter_named(self.meanings[at].names[0], self.parameters)
-                    is_lot = parameter.unit.goods >= 0 and any(x.per for x in measures)
-                    if not is_lot and all(
-                        fits(parameter, _as_unit(x, parameter.is_time)) for x in measures
-                    ):
-                        self.units[at] = position
-                        self.meanings.pop(position, None)
 
     def _settle_by_company(self) -> None:
         """Some headers mean one thing or another, by what else is given."""
@@ -155,6 +121,15 @@ class Columns:
             for at in self.giving("cost_of_capital"):
                 if not self.meanings[at].exact:
                     self._leave(at, "interest_charged or interest_earned is given in its place")
+        if self.giving("discount_period") and not self.giving("cash_discount"):
+            for at in self.giving("tier_discount")[:1]:
+                rename(at, "cash_discount", "another column gives its period")
+        for at in self.giving("terms") if self.giving("cash_discount") else ():
+            # Days to pay, beside a discount of their own. As terms they would deny the discount.
+            cells = (str(row[at] or "").strip() for row in self.sheet.rows)
+            if not self.meanings[at].mapped and all(re.fullmatch(r"\d*(\.0)?", x) for x in cells):
+                days = self.meanings[at].measure.over(Measure(time=DAY))
+                self.meanings[at] = Meaning(("credit_period",), days)
         for at in self.giving("unit_price"):
             self._leave(at, "other columns give the prices")
 
@@ -215,6 +190,13 @@ class Columns:
             if column.meaning.weak and not _has_values(column):
                 self.left[column.position] = ""
                 continue
+            if _is_prose(column):
+                self.left[column.position] = "it holds no number"
+                text = (
+                    f"{column.header.strip()!r} is not read as {column.name}: it holds no number."
+                )
+                self.reading.warn("a column that was not used", text)
+                continue
             for name in column.values:
                 rivals[name].append(column)
         parts = [c for c in columns if c.meaning.part]
@@ -241,10 +223,7 @@ class Columns:
         parameters = [parameter_named(name, self.parameters) for name in meaning.names]
         column = Column(position, self.sheet.header[position], meaning, parameters, cells[position])
         if position in self.units:
-            is_time = parameters[0].is_time
-            column.units = [
-                _as_unit(_unit_in(x) or UNSAID, is_time) for x in cells[self.units[position]]
-            ]
+            column.units = units_in(cells[self.units[position]], parameters[0])
         return column
 
     def _merge(self, name: str, group: list[Column]) -> None:
@@ -318,28 +297,20 @@ def _rank(meaning: Meaning) -> tuple[bool, ...]:
     )
 
 
-def _prices_alike(name: str) -> tuple[str, ...]:
-    prices = ("unit_cost", "unit_price", "price")
-    return prices if name in prices else (name,)
-
-
-def _unit_in(cell: Any) -> Measure | None:
-    if is_blank(cell):
-        return UNSAID
-    text = str(cell).strip().removesuffix(".0")
-    return measure_in(f"per {text}" if re.fullmatch("10{0,4}", text) else text[:60])
-
-
-def _as_unit(measure: Measure, is_time: bool) -> Measure:
-    """In a column of periods, `months` is as good as `month`."""
-    return (
-        measure if is_time else measure._replace(period=measure.period or measure.time, time=None)
-    )
-
-
 def _has_values(column: Column) -> bool:
     cells = (x for values in column.values.values() for x in values)
     return any(x is not None and type(x) is not InputError for x in cells)
+
+
+def _is_prose(column: Column) -> bool:
+    """Such as "Prepaid" and "Collect" under "Freight"."""
+    if column.meaning.mapped or (
+        column.meaning.exact and column.name not in ("freight", "deposit")
+    ):
+        return False
+    has_faults = any(type(x) is InputError for x in column.values.get(column.name, ()))
+    is_optional = has_faults and column.parameters[0].optional and column.parameters[0].is_numeric
+    return is_optional and not any(re.search(r"[\d#=]", str(cell)) for cell in column.cells)
 
 
 def _differ(one: Any, other: Any, close: float) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -147,6 +147,20 @@ class _TableReader:
         RowReader(items, spec, columns, rows, defaults).read(extras)
         for row in items.skipped:
             items.faults.pop(row, None)
+        if any(not columns.meanings[at].weak for at in columns.giving("id")):
+            self._warn_of_repeats([row for row in rows if row in items.valid and row in items.ids])
+
+    def _warn_of_repeats(self, rows: list[int]) -> None:
+        ids, suppliers = self.items.ids, self.items.suppliers
+        counts = Counter((ids[row], suppliers.get(row)) for row in rows)
+        if len(counts) < len(rows):
+            repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
+            text = (
+                f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
+                "year's demand. If they are months, give each month a column. If they are price "
+                'breaks, pass --column "HEADER=from_quantity".'
+            )
+            self.reading.warn("a repeated id", text, repeated)
 
     def _gather_tiers(self, columns: Columns, rows: list[int]) -> SideTable | None:
         items, side = self.items, None

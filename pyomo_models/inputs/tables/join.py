@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.instance import Source, locate
+from pyomo_models.inputs.tables.cells import OFF
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.headers import Parameters
 from pyomo_models.inputs.tables.layout import Named, Sheet, named_values, sheet_from_frame, sheet_of
@@ -55,7 +56,7 @@ class SideTable:
             for row, level in enumerate(levels):
                 if type(level) is InputError:
                     level = level.at(self.place(row, columns.origin[name].position))
-                if level is not None:
+                if level is not None and level is not OFF:
                     self.values[row][name] = level
 
     def place(self, row: int, column: int | None = None) -> str:

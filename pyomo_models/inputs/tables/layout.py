@@ -209,39 +209,45 @@ def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str]
     tops, bottoms = (
         list(map(_text, side)) for side in zip(*itertools.zip_longest(upper, lower), strict=True)
     )
-    if not upper_is_best and sum(map(bool, tops)) == 1 and tops[0].strip():
-        return None  # a title
+    labelled = [column for column, top in enumerate(tops) if top.strip()]
+    at_margin = not any(bottom.strip() for bottom in bottoms[: labelled[0]])
+    if not upper_is_best and len(labelled) == 1 and at_margin:
+        if not weigh(f"{tops[labelled[0]]} {bottoms[labelled[0]]}"):
+            return None  # a title
     spread = set()
     for span in grid.spans.get(number, ()):
         for column in span[1 : max(len(tops) - span[0], 0)]:
             tops[column] = tops[span[0]]
             spread |= {column, span[0]}
     header, gained = [], False
-    for column, bottom in enumerate(bottoms):
+    for column, bottom in enumerate(map(str.strip, bottoms)):
         # A CSV file has lost the merging, but "Annual" beside "Demand, Monthly" needs its noun.
-        if (
-            column
-            and not tops[column].strip()
-            and bottoms[column - 1].strip()
-            and weigh(bottom) < 1
-        ):
-            if bottom.strip() and weigh(f"{tops[column - 1]} {bottom}"):
+        if column and bottom and not tops[column].strip() and bottoms[column - 1].strip():
+            if weigh(bottom) < 1 and (weigh(bottom) or weigh(f"{tops[column - 1]} {bottom}")):
                 tops[column] = tops[column - 1]
         top = tops[column].strip()
-        both = top if top == bottom.strip() else f"{top} {bottom.strip()}".strip()
-        said = vocabulary().measure(header_words(top[:200]))[0]
-        qualifies = bool(said.period or said.share or said.scale or said.lot) and column in spread
-        if top and bottom.strip() and top != bottom.strip():
-            is_unit = weigh(top) and measure_in(bottom) not in (None, UNSAID) and len(bottom) > 1
-            gained |= bool((weigh(both) >= 1 and len(bottom) > 1) or is_unit or qualifies)
-            gained |= bool(weigh(both) and weigh(top))
+        if top and bottom and top != bottom:
+            text, gain = _one_over_another(top, bottom, weigh, column in spread)
         else:
-            gained |= bool(weigh(bottom if upper_is_best else top) >= 1)
-        is_group = weigh(bottom) and not (
-            weigh(both) or qualifies or (weigh(top) and weigh(bottom) < 1)
-        )
-        header.append(bottom if is_group else both)
+            text, gain = top or bottom, weigh(bottom if upper_is_best else top) >= 1
+        header.append(text)
+        gained |= gain
     return header if gained else None
+
+
+def _one_over_another(top: str, bottom: str, weigh: Weigh, is_merged: bool) -> tuple[str, bool]:
+    """The header, and whether it needs both. "Purchasing" over "Unit cost" only groups columns."""
+    both = f"{top} {bottom}"
+    said, unknown = vocabulary().measure(header_words(top[:200]))
+    is_unit = any((said.period, said.share, said.scale, said.lot)) and (is_merged or not unknown)
+    is_part = 0 < weigh(bottom) < 0.4 and not weigh(top)  # "Revenue" over the months
+    qualifies = bool(weigh(bottom)) and (is_unit or is_part or top.lower() in vocabulary().totals)
+    if weigh(bottom) and not (weigh(both) or qualifies):
+        return bottom, False
+    has_unit = weigh(top) and measure_in(bottom) not in (None, UNSAID)
+    # Under a header, a lone letter is an item's class.
+    is_letter = len(bottom) == 1 and bottom.isalpha()
+    return both, qualifies or bool((weigh(both) or has_unit) and not is_letter)
 
 
 def named_values(lines: Sequence[Line], weigh: Weigh) -> Iterator[Named]:

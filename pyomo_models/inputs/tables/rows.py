@@ -15,6 +15,7 @@ from pyomo_models.inputs.price_lists import LISTS, Discounts
 from pyomo_models.inputs.tables.cells import OFF, NoDemand, Notation
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
+from pyomo_models.inputs.tables.headers import IGNORE
 from pyomo_models.inputs.tables.join import Tables, text_of
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.reading import Reading, Unsettled
@@ -146,6 +147,10 @@ class RowReader:
                 text = f"{column.header.strip()!r} was left out: {error.cause}."
                 items.remark(row, f"{name} not read", text)
             else:
+                if column and not column.meaning.exact and type(error) is InputError:
+                    if name in self.spec.by_name and self.spec.by_name[name].optional:
+                        fix = f"{error.fix}, or pass {column.choice('', IGNORE)}"
+                        error = InputError(error.cause, fix, error.place)
                 joined = f"{place}: " if error.place else ""
                 items.faults.setdefault(row, f"{joined}{error.at(place)}")
                 if isinstance(error, Unsettled):

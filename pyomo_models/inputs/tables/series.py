@@ -11,6 +11,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.cells import Column, NoDemand, Notation
 from pyomo_models.inputs.tables.options import Context
 from pyomo_models.inputs.tables.reading import Unsettled
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 
 _FEWEST = 3
 """A lone `May` or `Q1` could be anything."""
@@ -53,6 +54,9 @@ def read_series(
         )
     else:
         context.reading.note(f"The year's demand is the sum of {names}.")
+    words = header_words(first.header)
+    if "sales" in words and not {"unit", "quantity"} & set(map(vocabulary().plainly, words)):
+        first.assumptions.append(f"{names} were read as units, not as money.")
     if gaps := sum(None in row and any(row) for row in rows):
         first.assumptions.append(f"Blank cells in {names} count as no demand, in {gaps:,} rows.")
     first.values["demand"] = totals

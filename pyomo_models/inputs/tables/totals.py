@@ -25,6 +25,12 @@ def other_rows(columns: Columns, rows: Sequence[int]) -> dict[int, str]:
     cost = next(iter(columns.giving("unit_cost")), None)
     key, supplier = columns.text_column("id"), columns.text_column("supplier")
     firsts = [_first(sheet.rows[row]) for row in rows]
+    if key:  # a pivot table puts "Total" beside the group's name
+        ids = {
+            text for text in {str(sheet.rows[row][key]) for row in rows} if label.fullmatch(text)
+        }
+        own = (str(sheet.rows[row][key]) for row in rows)
+        firsts = [text if text in ids else first for text, first in zip(own, firsts, strict=True)]
     marked = {text for text in set(firsts) if mentions.search(text)}
     nameless = set() if key is None else {row for row in rows if sheet.rows[row][key] in (None, "")}
     if 2 * len(nameless) > len(rows):

@@ -126,6 +126,7 @@ def test_the_spread_of_demand_grows_with_the_root_of_time():
         "Monthly report\nItem,Annual demand,Unit cost\nA,1200,10",
         "Item,Demand,Period,Price,Price unit\nA,100,month,1000,100",
         "Artikel;Jahresbedarf;Preis;Preiseinheit\nA;1.200;1.000,00;100",
+        "Group,Item,Demand,Cost\nDairy,A,1200,10\nDairy,Total,1200,10",
         "Item,A\nMonthly demand,100\nUnit price,10",
         "Plan\nItem,Unit,A\nDemand,per month,100\nUnit price,$,10",
         "Item,Demand,Unit cost\nA,1200,10\nItem,Demand,Unit cost\nSource: made up",
@@ -267,10 +268,35 @@ def test_two_columns_that_disagree():
         ("Payment terms", "Consignment"),
         ("Current order qty", "varies"),
         ("Supplier", "#N/A"),
+        ("Freight", "Prepaid"),
     ],
 )
 def test_a_column_that_cannot_change_the_order_fails_no_row(header, cell):
     assert found(read(with_column(header, cell), {})) == [ITEM]
+
+
+def test_terms_in_three_columns():
+    for head in ("Net days,Discount %,Discount days", "Zahlungsziel,Skonto,Skontotage"):
+        (flat,) = found(read(f"demand,cost,{head}\n1200,10,30,2,10"))
+        terms = {"credit_period": 30 / 365, "cash_discount": 0.02, "discount_period": 10 / 365}
+        assert flat == approx(ITEM | terms)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f",,Revenue\nItem,Cost,{MONTHS}\nA,10{',100' * 12}",
+        ",,Annual\nItem,Demand,Cost\nA,1200,12000",
+    ],
+)
+def test_a_word_in_the_upper_row_is_not_dropped(text):
+    items = read(text)
+    assert not items.valid and items.reading.missing[0].required
+
+
+def test_a_row_for_each_month_gets_a_warning():
+    (warning,) = read("sku,Month,demand,cost\nA,Jan,100,10\nA,Feb,90,10").reading.warnings
+    assert (warning.kind, warning.rows) == ("a repeated id", [0, 1])
 
 
 def test_mixed_currencies_get_a_warning():

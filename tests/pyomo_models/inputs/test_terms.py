@@ -31,7 +31,7 @@ SPELLINGS = {
     "30|30 Days|30D|30 days net|Net due in 30 days|NET_30|Net 30.|T/T 30 days|30 Tage netto|30 jours"
     "|n/30|Net-30|NET30|N30|NT30|Net 30 days from invoice date|30 days after receipt of invoice"
     "|Zahlbar innerhalb von 30 Tagen ohne Abzug|30 jours nets|Paiement à 30 jours|100% net 30"
-    "|Net 30 (30 days)|30 days credit|0/10 net 30": meaning(30),
+    "|Net 30 (30 days)|30 days credit|Net thirty|0/10 net 30": meaning(30),
     "net 2 months|2 mois": meaning(2 * MONTH),
     "net 6 weeks": meaning(42),
     "Immediate Payment|DUE_ON_RECEIPT|Cash On Delivery (COD)|sofort|comptant|C.O.D.|cash|0|Net 0"
@@ -55,6 +55,7 @@ SPELLINGS = {
     "Net 30 EOM|EOM + 30|30 days end of month|30 days after the end of the month": meaning(
         30 + END
     ),
+    "10 days after end of next month": meaning(END + MONTH + 10),
     "Net EOM|EOM|Monatsende": meaning(END),
     "End of Following Month|Ende des Folgemonats": meaning(END + MONTH),
     "10th of Next Month|net 10 prox|10 MFI|10. des Folgemonats": meaning(END + 10),
@@ -66,7 +67,7 @@ SPELLINGS = {
     "|paiement à la commande": meaning(0, deposit=100),
     "30% deposit, balance net 60|30% Now, Balance 60 Days|30% down, 70% net 60|deposit 30%, net 60"
     "|30% Anzahlung, Rest 60 Tage netto|Acompte de 30%, solde à 60 jours": meaning(60, deposit=30),
-    "50% with order, 50% on delivery": meaning(0, deposit=50),
+    "50% with order, 50% on delivery|half upfront, half on delivery": meaning(0, deposit=50),
     "30% deposit, balance 2/10 net 30": meaning(30, (2, 10), deposit=30),
     "50% 30 days, 50% 60 days|50% net 30, balance net 60": meaning(60, parts=[(50, 30)]),
     "20% advance, 30% on delivery, 50% net 45": meaning(45, deposit=20, parts=[(30, 0)]),
