@@ -16,6 +16,7 @@ from pyomo_models.inputs.price_lists import Off, price_list
 from pyomo_models.inputs.tables.headers import IGNORE, Meaning, column_flag
 from pyomo_models.inputs.tables.reading import Choice, Unsettled
 from pyomo_models.inputs.tables.sheets import UnsavedFormula, is_blank
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.text import says_nothing
 from pyomo_models.inputs.units import (
     DAY,
@@ -63,6 +64,13 @@ _EITHER = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _NOT_PLAIN = re.compile(r"[^0-9.\n]")
 
 
+def _text_in(cells: Sequence[Any]) -> str:
+    try:
+        return "\n".join(cells)
+    except TypeError:
+        return "\n".join([cell for cell in cells if type(cell) is str])
+
+
 @dataclass(frozen=True)
 class Notation:
     """The table's decimal mark. If it is not `sure`, a number such as 1,200 is refused."""
@@ -72,7 +80,7 @@ class Notation:
 
     @classmethod
     def of(cls, columns: Iterable[Sequence[Any]], delimiter: str | None) -> Notation:
-        text = "\n".join(cell for column in columns for cell in column if type(cell) is str)
+        text = "\n".join(map(_text_in, columns))
         if "," not in text and delimiter != ";":
             return cls("point", True)
         point, comma = _EVIDENCE["point"], _EVIDENCE["comma"]
@@ -109,6 +117,11 @@ class Column:
     def name(self) -> str:
         return self.parameters[0].name
 
+    @property
+    def is_per_unit(self) -> bool:
+        words = map(vocabulary().plainly, header_words(self.header))
+        return bool(self.measure.per or self.measure.goods or "unit" in words)
+
     def choice(self, label: str, target: str) -> Choice:
         return Choice(label, *column_flag(self.header, target))
 
@@ -120,7 +133,7 @@ class Column:
             # These cells are text, so a spreadsheet leaves their marks as they were typed.
             own = Notation.of([cells], ";")
             notation = own if own.sure else notation
-        if parameter.is_numeric and not self.units and self._read_plain(cells, notation):
+        if cells and parameter.is_numeric and not self.units and self._read_plain(cells, notation):
             return
         # True and 1 are equal, and a DataFrame's cell may be a list.
         keys: Sequence[Any] = cells
@@ -147,11 +160,14 @@ class Column:
         """The usual column, read many times faster. False if any cell needs a closer look."""
         parameter = self.parameters[0]
         try:
-            if not set(map(type, cells)) <= {float, int, type(None)} and (
-                notation != Notation("point", True) or _NOT_PLAIN.search("\n".join(cells))
-            ):
+            if type(cells[0]) is str:
+                if notation != Notation("point", True) or _NOT_PLAIN.search("\n".join(cells)):
+                    return False
+                values = [float(cell) if cell else None for cell in cells]
+            elif set(map(type, cells)) <= {float, int, type(None)}:
+                values = [None if cell is None else float(cell) for cell in cells]
+            else:
                 return False
-            values = [None if cell in ("", None) else float(cell) for cell in cells]
             numbers = list(filter(None, values))
             self._settle(numbers, False)
             ends = [min(numbers), max(numbers), *([0.0] if 0 in values else [])]
@@ -190,10 +206,7 @@ class Column:
         elif (
             name == "holding_cost" and len(self.parameters) > 1 and not (meaning.exact or is_money)
         ):
-            says_money = (
-                self.measure.currency or self.measure.per or "unit" in words_of(self.header)
-            )
-            if max(numbers) < 1 and not says_money:
+            if max(numbers) < 1 and not (self.measure.currency or self.is_per_unit):
                 self._doubt = Unsettled(
                     f"{self.header.strip()!r} could be money a unit, or a share of the price",
                     [self.choice("money", "holding_cost"), self.choice("a share", "holding_rate")],

@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.plausibility import MONEY_RATES
+from pyomo_models.inputs.price_lists import Off
 from pyomo_models.inputs.tables.cells import Column, Notation
 from pyomo_models.inputs.tables.headers import (
     IGNORE,
@@ -25,15 +26,9 @@ from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.options import Context
 from pyomo_models.inputs.tables.reading import Unsettled
 from pyomo_models.inputs.tables.series import read_series
-from pyomo_models.inputs.tables.sheets import is_blank
+from pyomo_models.inputs.tables.unit_columns import unit_columns, units_in
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
-from pyomo_models.inputs.units import UNSAID, Measure, fits, measure_in
-
-_UNIT_HEADER = re.compile(
-    r"(.*?)[ _]*\b(?:units?|uom|period|basis|per|einheit|unit[eé]|periode|time unit|pe)\W*"
-    r"|(preis)einheit",
-    re.IGNORECASE,
-)
+from pyomo_models.inputs.units import DAY, Measure
 
 
 class Columns:
@@ -54,8 +49,6 @@ class Columns:
         self.meanings: dict[int, Meaning] = {}
         self.left: dict[int, str] = {}
         """Why a column with a known header is only carried along."""
-        self.units: dict[int, int] = {}
-        """For a column, the one that holds its units."""
         self.used: list[Column] = []
         self.tiers: list[Column] = []
         self.values: dict[str, list[Any]] = {}
@@ -75,8 +68,13 @@ class Columns:
                         self.meanings[position] = meaning
             except InputError as error:
                 raise error.at(sheet.source) from None
-        self._find_unit_columns()
+        taken = [*self.left, *(at for at, meaning in self.meanings.items() if meaning.mapped)]
+        self.units = unit_columns(sheet, self.meanings, parameters, taken)
+        """For a column, the one that holds its units."""
+        for position in self.units.values():
+            self.meanings.pop(position, None)
         self._settle_by_company()
+        self._settle_tiers()
 
     def giving(self, name: str) -> list[int]:
         """The columns that give `name` whole, the likeliest first."""
@@ -88,36 +86,6 @@ class Columns:
         if not found and name == "id" and 0 not in self.meanings and 0 not in self.left:
             return 0
         return found[0] if found else None
-
-    def _find_unit_columns(self) -> None:
-        """`Demand | Period` or `Price | Price unit`, with cells such as `month` or `100`."""
-        header = self.sheet.header
-        for position, text in enumerate(header):
-            match = _UNIT_HEADER.fullmatch(" ".join(header_words(text[:200]))) or (
-                _UNIT_HEADER.fullmatch(text.strip())
-            )
-            own = self.meanings.get(position)
-            if not match or position in self.left or (own and own.mapped):
-                continue
-            stem = meaning_of(match[1] or match[2] or "", self.parameters)
-            names = _prices_alike(stem.names[0]) if stem else ()
-            others = [at for at, x in self.meanings.items() if at != position and not x.part]
-            if match[1] or match[2]:
-                others = [at for at in others if self.meanings[at].names[0] in names]
-            else:
-                others = [at for at in others if at == position - 1]
-            others = [at for at in others if self.meanings[at].names[0] not in TEXTS]
-            said = {_unit_in(row[position]) for row in self.sheet.rows} if others else {None}
-            measures = [x for x in said if x is not None]
-            if None not in said and any(x.time or x.period or x.lot for x in measures):
-                for at in others:
-                    parameter = parameter_named(self.meanings[at].names[0], self.parameters)
-                    is_lot = parameter.unit.goods >= 0 and any(x.per for x in measures)
-                    if not is_lot and all(
-                        fits(parameter, _as_unit(x, parameter.is_time)) for x in measures
-                    ):
-                        self.units[at] = position
-                        self.meanings.pop(position, None)
 
     def _settle_by_company(self) -> None:
         """Some headers mean one thing or another, by what else is given."""
@@ -135,10 +103,11 @@ class Columns:
             if not bought:
                 rename(at, "unit_cost")
             elif "price" in self.parameters and not self.giving("price"):
-                if not self._same_cells(at, self.giving("unit_cost")[0]):
+                if not self.meanings[at].weak and not self._same_cells(
+                    at, self.giving("unit_cost")[0]
+                ):
                     rename(at, "price", "another column gives what the buyer pays")
-        tiered = any(x.part and x.names[0] == "unit_price" for x in self.meanings.values())
-        if not (self.giving("unit_cost") or "unit_cost" in self.elsewhere or tiered):
+        if not (self.giving("unit_cost") or "unit_cost" in self.elsewhere):
             for at in self.giving("price"):
                 is_bare = vocabulary().plainly(header_words(self.sheet.header[at])[0]) == "price"
                 if is_bare and self.meanings[at].exact and not self.meanings[at].mapped:
@@ -152,8 +121,33 @@ class Columns:
             for at in self.giving("cost_of_capital"):
                 if not self.meanings[at].exact:
                     self._leave(at, "interest_charged or interest_earned is given in its place")
+        if self.giving("discount_period") and not self.giving("cash_discount"):
+            for at in self.giving("tier_discount")[:1]:
+                rename(at, "cash_discount", "another column gives its period")
+        for at in self.giving("terms") if self.giving("cash_discount") else ():
+            # Days to pay, beside a discount of their own. As terms they would deny the discount.
+            cells = (str(row[at] or "").strip() for row in self.sheet.rows)
+            if not self.meanings[at].mapped and all(re.fullmatch(r"\d*(\.0)?", x) for x in cells):
+                days = self.meanings[at].measure.over(Measure(time=DAY))
+                self.meanings[at] = Meaning(("credit_period",), days)
         for at in self.giving("unit_price"):
             self._leave(at, "other columns give the prices")
+
+    def _settle_tiers(self) -> None:
+        meanings, header = self.meanings, self.sheet.header
+        for at, meaning in meanings.items():  # "Price break 1" beside "Price 1" is its size
+            alike = [x.names for x in meanings.values() if x.part and x.part == meaning.part]
+            is_twice = alike == [("tier_price",)] * 2 and meaning.part != ("tier", 0)
+            if is_twice and "break" in header_words(header[at]):
+                meanings[at] = meaning._replace(names=("from_quantity",))
+        if "price_breaks" in self.parameters and "demand" not in self.parameters:  # a price list
+            for at, text in enumerate(header):
+                if list(map(vocabulary().plainly, header_words(text))) == ["quantity"]:
+                    meanings.setdefault(at, Meaning(("from_quantity",), weak=True))
+        # One "Break price" runs down the rows. Several pair up with their sizes, left to right.
+        prices = [at for at, x in meanings.items() if x.part == ("tier", 0)]
+        for at in prices + self.giving("from_quantity") if prices else ():
+            meanings[at] = meanings[at]._replace(part=("tier", 0) if len(prices) > 1 else None)
 
     def _same_cells(self, one: int, other: int) -> bool:
         return all(row[one] == row[other] for row in self.sheet.rows)
@@ -182,18 +176,26 @@ class Columns:
         demand = next((c for c in whole if c.name == "demand"), None)
         rivals: dict[str, list[Column]] = defaultdict(list)
         for column in whole:
-            if column.name == "demand_sd" and demand and not column.meaning.exact:
+            if column.name == "demand_sd" and demand and column.header != "demand_sd":
                 if demand.measure.period and not column.measure.period:
                     column.meaning = column.meaning._replace(
                         measure=column.measure._replace(period=demand.measure.period)
                     )
                     column.measure = column.meaning.measure
                     column.assumptions.append(
-                        f"{column.header.strip()!r} was read for the same period as {demand.header.strip()!r}."
+                        f"{column.header.strip()!r} was read for the same "
+                        f"period as {demand.header.strip()!r}."
                     )
             column.read(self.notation, self.context.replacements)
             if column.meaning.weak and not _has_values(column):
                 self.left[column.position] = ""
+                continue
+            if _is_prose(column):
+                self.left[column.position] = "it holds no number"
+                text = (
+                    f"{column.header.strip()!r} is not read as {column.name}: it holds no number."
+                )
+                self.reading.warn("a column that was not used", text)
                 continue
             for name in column.values:
                 rivals[name].append(column)
@@ -210,15 +212,18 @@ class Columns:
         for name, group in rivals.items():
             self._merge(name, group)
         self._drop_derived_holding()
+        if "tier_discount" in self.values:  # as a price, it is one that follows the unit cost
+            discounts, column = self.values.pop("tier_discount"), self.origin.pop("tier_discount")
+            self.values.setdefault(
+                "tier_price", [Off(x) if type(x) is float else x for x in discounts]
+            )
+            self.origin.setdefault("tier_price", column)
 
     def _column(self, position: int, meaning: Meaning, cells: Sequence[Sequence[Any]]) -> Column:
         parameters = [parameter_named(name, self.parameters) for name in meaning.names]
         column = Column(position, self.sheet.header[position], meaning, parameters, cells[position])
         if position in self.units:
-            is_time = parameters[0].is_time
-            column.units = [
-                _as_unit(_unit_in(x) or UNSAID, is_time) for x in cells[self.units[position]]
-            ]
+            column.units = units_in(cells[self.units[position]], parameters[0])
         return column
 
     def _merge(self, name: str, group: list[Column]) -> None:
@@ -238,7 +243,8 @@ class Columns:
                 self.left[other.position] = f"{best.header.strip()!r} gives {name}"
                 if differ and not (other.meaning.weak or best.meaning.mapped):
                     flag = other.choice("", name)
-                    text = f"T{both[1:]}, and they differ. The first is used; for the second, pass {flag}."
+                    text = f"T{both[1:]}, and they differ. The first is used; "
+                    text += f"for the second, pass {flag}."
                     self.reading.warn("columns that disagree", text)
                 continue
             if differ and best.meaning.exact and best.measure == other.measure:
@@ -269,7 +275,7 @@ class Columns:
             and math.isclose(x, r * u, rel_tol=0.02, abs_tol=0.005)
             for x, r, u in rows
         )
-        is_total = cost.measure.period and "unit" not in header_words(cost.header)
+        is_total = cost.measure.period and not cost.is_per_unit
         if rows and (follows or (is_total and not cost.meaning.exact)):
             dropped, kept = (rate, cost) if cost.meaning.exact else (cost, rate)
             name = "holding_rate" if dropped is rate else "holding_cost"
@@ -291,28 +297,20 @@ def _rank(meaning: Meaning) -> tuple[bool, ...]:
     )
 
 
-def _prices_alike(name: str) -> tuple[str, ...]:
-    prices = ("unit_cost", "unit_price", "price")
-    return prices if name in prices else (name,)
-
-
-def _unit_in(cell: Any) -> Measure | None:
-    if is_blank(cell):
-        return UNSAID
-    text = str(cell).strip().removesuffix(".0")
-    return measure_in(f"per {text}" if re.fullmatch("10{0,4}", text) else text[:60])
-
-
-def _as_unit(measure: Measure, is_time: bool) -> Measure:
-    """In a column of periods, `months` is as good as `month`."""
-    return (
-        measure if is_time else measure._replace(period=measure.period or measure.time, time=None)
-    )
-
-
 def _has_values(column: Column) -> bool:
     cells = (x for values in column.values.values() for x in values)
     return any(x is not None and type(x) is not InputError for x in cells)
+
+
+def _is_prose(column: Column) -> bool:
+    """Such as "Prepaid" and "Collect" under "Freight"."""
+    if column.meaning.mapped or (
+        column.meaning.exact and column.name not in ("freight", "deposit")
+    ):
+        return False
+    has_faults = any(type(x) is InputError for x in column.values.get(column.name, ()))
+    is_optional = has_faults and column.parameters[0].optional and column.parameters[0].is_numeric
+    return is_optional and not any(re.search(r"[\d#=]", str(cell)) for cell in column.cells)
 
 
 def _differ(one: Any, other: Any, close: float) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -108,11 +108,11 @@ class _TableReader:
         found = self.tables.price_sheets() if "price_breaks" in self.names else []
         found = [title for title in found if title != self.options.suppliers]
         if len(found) > 1:
-            text = f"The sheets {', '.join(found)} look like price lists. None is used: choose with --price-list."
+            text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
             self.reading.warn("a sheet that was not used", text)
         elif found:
             self.reading.note(
-                f"Price breaks are from the sheet {found[0]!r}. If they are not wanted, pass --price-list none."
+                f"Prices are from the sheet {found[0]!r}. If not wanted, pass --price-list none."
             )
         return found[0] if len(found) == 1 else None
 
@@ -123,9 +123,7 @@ class _TableReader:
         given = {
             entry.name.lower() for layer in self.layers for entry in layer if entry.raw is not None
         }
-        columns = Columns(
-            sheet, parameters, self.context, given | ({"unit_cost"} if self.price_list else set())
-        )
+        columns = Columns(sheet, parameters, self.context, given)
         for at in columns.giving("model") if self.model_column is None else ():
             del columns.meanings[at]
         defaults = Defaults()
@@ -149,6 +147,20 @@ class _TableReader:
         RowReader(items, spec, columns, rows, defaults).read(extras)
         for row in items.skipped:
             items.faults.pop(row, None)
+        if any(not columns.meanings[at].weak for at in columns.giving("id")):
+            self._warn_of_repeats([row for row in rows if row in items.valid and row in items.ids])
+
+    def _warn_of_repeats(self, rows: list[int]) -> None:
+        ids, suppliers = self.items.ids, self.items.suppliers
+        counts = Counter((ids[row], suppliers.get(row)) for row in rows)
+        if len(counts) < len(rows):
+            repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
+            text = (
+                f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
+                "year's demand. If they are months, give each month a column. If they are price "
+                'breaks, pass --column "HEADER=from_quantity".'
+            )
+            self.reading.warn("a repeated id", text, repeated)
 
     def _gather_tiers(self, columns: Columns, rows: list[int]) -> SideTable | None:
         items, side = self.items, None
@@ -161,7 +173,7 @@ class _TableReader:
             count_alike(side.columns)
         sizes = columns.origin.get("from_quantity") or columns.origin.get("min_order")
         is_listed = sizes and (sizes.name == "from_quantity" or not sizes.meaning.exact)
-        if not (side or columns.tiers or is_listed or "tier_discount" in columns.values):
+        if not (side or columns.tiers or is_listed or "tier_price" in columns.values):
             return None
         keys = [
             (key_of(items.ids[row]), key_of(items.suppliers.get(row, "")))

@@ -11,18 +11,21 @@ from pyomo_models.base.errors import InputError, ParameterError
 from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import HOLDING_COSTS, MONEY_RATES, RULES, Rule, doubts
+from pyomo_models.inputs.price_lists import LISTS, Discounts
 from pyomo_models.inputs.tables.cells import OFF, NoDemand, Notation
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
+from pyomo_models.inputs.tables.headers import IGNORE
 from pyomo_models.inputs.tables.join import Tables, text_of
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.reading import Reading, Unsettled
 from pyomo_models.inputs.tables.sheets import is_blank
-from pyomo_models.inputs.terms import overlay
+from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.general_checks import NoEffect
+from pyomo_models.models.general_terms import SETS
 from pyomo_models.models.spec import ModelSpec
 
-_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level")
+_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
 _FIRM_WIDE = (
     *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
     *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
@@ -74,9 +77,12 @@ class RowReader:
     def read(self, extras: Sequence[str]) -> None:
         items, spec, values = self.items, self.spec, self.values
         switched_off = False
+        # Unless some value acts on another, a row's own are simply laid over the defaults.
+        entangled = not self.defaults.keys().isdisjoint(("terms", *SETS, *LISTS))
         for name in sorted(values, key=lambda each: each != "demand"):
             kinds = set(map(type, values[name]))
             switched_off |= type(OFF) in kinds
+            entangled |= Discounts in kinds or name[-1] == "]"
             if any(issubclass(kind, InputError) for kind in kinds):
                 self._note_faults(name)
         for name in extras:
@@ -90,7 +96,7 @@ class RowReader:
         for row, *levels in zip(self.rows, *values.values(), strict=True):
             if row not in settled:
                 own = {name: x for name, x in zip(names, levels, strict=True) if x is not None}
-                given = overlay(self.defaults, own)
+                given = overlay(self.defaults, own) if entangled else self.defaults | own
                 if switched_off:
                     given = {name: x for name, x in given.items() if x is not OFF}
                 try:
@@ -110,7 +116,7 @@ class RowReader:
         given = {*self.values, *self.defaults}
         if "terms" in given:
             terms = {id(x): x for x in (*self.values.get("terms", ()), self.defaults.get("terms"))}
-            said = [x.parameters() for x in terms.values() if hasattr(x, "parameters")]
+            said = [x.parameters() for x in terms.values() if isinstance(x, Terms)]
         else:
             said = []
         for rule in RULES:
@@ -141,6 +147,10 @@ class RowReader:
                 text = f"{column.header.strip()!r} was left out: {error.cause}."
                 items.remark(row, f"{name} not read", text)
             else:
+                if column and not column.meaning.exact and type(error) is InputError:
+                    if name in self.spec.by_name and self.spec.by_name[name].optional:
+                        fix = f"{error.fix}, or pass {column.choice('', IGNORE)}"
+                        error = InputError(error.cause, fix, error.place)
                 joined = f"{place}: " if error.place else ""
                 items.faults.setdefault(row, f"{joined}{error.at(place)}")
                 if isinstance(error, Unsettled):
@@ -160,7 +170,7 @@ class RowReader:
         if name in ("terms", "credit_period"):
             may_discount = re.search(r"%|\d\s*/|skonto|disc", text_of(column.cells[at]).lower())
             return not (may_discount or has(MONEY_RATES))
-        return name == "current_order" or (name == "price" and not has(_PRICE_ACTS_WITH))
+        return name == "price" and not has(_PRICE_ACTS_WITH)
 
     def _complete(self, row: int, own: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         """A default that can have no effect on this item is left out, and is no error."""
