@@ -114,3 +114,59 @@ def _limit(values, rng):
         limits["order_multiple"] = math.ceil(demand * cycle / 8)
     name = rng.choice(sorted(limits))
     return {name: limits[name]}
+
+
+_TERMS = [
+    *("net 30", "2/10 net 60", "2/10, 1/30, net 90", "net 45 EOM", "COD"),
+    *("30% deposit, balance net 60", "40% 15 days, 60% 75 days", "prepaid"),
+]
+
+
+def with_effects(seed):
+    """A general instance with a mix of shortages, ageing, production, terms and safety stock."""
+    rng = random.Random(f"effects {seed}")
+    demand, cost = _spread(rng, 300, 20_000), _spread(rng, 2, 60)
+    v = {"model": "general", "demand": demand, "unit_cost": cost, "terms": rng.choice(_TERMS)}
+    v |= {"order_cost": _spread(rng, 30, 400), "holding_rate": rng.uniform(0.1, 0.3)}
+    lot = math.sqrt(2 * v["order_cost"] * demand / (0.3 * cost))
+
+    def sometimes(chance, **more):
+        if happens := rng.random() < chance:
+            v.update(more)
+        return happens
+
+    if not sometimes(0.15, demand=3 * demand, price_slope=demand / cost):
+        sometimes(0.8, price=cost * rng.uniform(1.4, 2))
+    if not sometimes(0.4, cost_of_capital=rng.uniform(0.05, 0.15)):
+        v |= {"interest_charged": rng.uniform(0.08, 0.16), "interest_earned": rng.uniform(0, 0.05)}
+    produced = sometimes(0.2, production_rate=v["demand"] * rng.uniform(1.3, 4))
+    if sometimes(0.6, backorder_cost=cost * rng.uniform(0.3, 1.5)) and not produced:
+        sometimes(0.5, impatience=_spread(rng, 0.1, 4), lost_sale_cost=cost * rng.uniform(1.1, 2))
+    if sometimes(0.6, decay=_spread(rng, 0.05, 1)) and not produced:
+        sometimes(0.4, fresh_period=rng.uniform(0.01, 0.2))
+        sometimes(0.4, decay_shape=rng.uniform(0.5, 2.5))
+    if not produced:
+        sometimes(0.15, demand_trend=demand * rng.uniform(0, 0.1))
+        sometimes(0.1, demand_growth=rng.uniform(0, 0.1), max_cycle=3)
+        if not sometimes(
+            0.15, production_cost=0.6 * cost, setup_cost=900, vendor_holding_rate=0.15
+        ):
+            sometimes(0.1, horizon=2, inflation=0.04)
+    sometimes(0.15, stock_effect=rng.uniform(0.01, 0.05))
+    sometimes(0.15, holding_growth=cost * rng.uniform(0.1, 1))
+    sometimes(0.15, customer_credit=rng.uniform(0.02, 0.15))
+    breaks = [(round(lot * 1.4**i), cost * (1 - 0.01 * i)) for i in (1, 2)]
+    sometimes(0.35, **{rng.choice(["price_breaks", "incremental_breaks"]): breaks})
+    if sometimes(0.5, lead_time=rng.uniform(0.01, 0.4)):
+        sometimes(0.5, demand_sd=0.03 * demand, service_level=0.95)
+    sometimes(0.15, credit_min_order=round(lot * rng.uniform(0.7, 2)))
+    sometimes(0.1, credit_min_value=round(cost * lot * rng.uniform(0.7, 2)))
+    sometimes(0.15, freight=40, free_freight_from=round(cost * lot * rng.uniform(0.8, 2.5)))
+    if "horizon" not in v and not sometimes(0.1, min_order_value=round(1.5 * cost * lot)):
+        limits = {
+            "storage_cap": 0.03 * demand + 0.7 * lot,
+            "order_multiple": math.ceil(lot / 5),
+            "cycle_multiple": 7 / 365,
+        }
+        sometimes(0.3, **dict([rng.choice(sorted(limits.items()))]))
+    return v

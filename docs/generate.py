@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from pyomo_models.models import find_model
-from pyomo_models.output.reference import parameter_table
+from pyomo_models.output.reference import by_topic, parameter_table
 from pyomo_models.output.table_formats import markdown
 from pyomo_models.parts.limits import LIMITS
 
@@ -16,7 +16,9 @@ def _content(kind, name):
     if kind == "file":
         return f"```py\n{(ROOT / name).read_text(encoding='utf-8')}```\n"
     parameters = LIMITS if name == "limits" else find_model(name).parameters
-    return markdown(parameter_table(list(parameters)))
+    topics = by_topic(list(parameters))
+    heading = "### {}\n\n" if len(topics) > 1 else ""
+    return "\n".join(heading.format(t) + markdown(parameter_table(g)) for t, g in topics.items())
 
 
 def regenerated(text):

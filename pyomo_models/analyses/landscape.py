@@ -29,8 +29,12 @@ class Landscape:
         self.result = result
         self.better = 1 if result.sense == "maximize" else -1
         self.answer = -self.better * stage.best.loss
-        self.varies_n = view.has_vendor and not independent
-        freed = ["limits.order_multiple", "limits.cycle_multiple", *map(fixing_name, [*view.policy, *result.fixed])]
+        self.varies_n = view.has_vendor and view.decides_n and not independent
+        freed = [
+            "limits.order_multiple",
+            "limits.cycle_multiple",
+            *map(fixing_name, [*view.policy, *result.fixed]),
+        ]
         # A few of the model's own decisions are chosen anew at each point. More are held.
         own = list(result.decisions)
         held = {name: result.policy[name] for name in own if len(own) > 2}

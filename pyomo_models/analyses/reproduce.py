@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pyomo_models.analyses.misses import MISSES, sort_miss
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.solving.problem import load
+from pyomo_models.solving.problem import Problem, load
 from pyomo_models.solving.result import Result
 
 REPRODUCED, LAST_DIGITS, NEAR = 1e-4, 2, 1e-2
@@ -105,10 +106,13 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
     if not printed:
         return place, record | {"verdict": "blank", "remarks": ["the paper prints no result here"]}
 
-    def solved(form: str, **options: Any) -> Result:
+    def problem(form: str) -> Problem:
         values = {**row.values, **(row.only_published if form == "published" else {})}
-        problem = load(shipped_folder() / f"{row.instance}.dat", form=form, **values)
-        return problem.solve(decision=row.decision, explain=False, **{"certify": False, **options})
+        return load(shipped_folder() / f"{row.instance}.dat", form=form, **values)
+
+    def solved(form: str, **options: Any) -> Result:
+        options = {"certify": False, **options}
+        return problem(form).solve(decision=row.decision, explain=False, **options)
 
     try:
         published, exact = solved("published"), solved("exact", certify=certify)
@@ -120,7 +124,16 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
         "published": {"status": published.status, "case": published.case, **_figures(published)},
         "exact": {"status": exact.status, "case": exact.case, **_figures(exact)},
     }
-    remarks = [row.cause or "the gap is unexplained"] if record["verdict"] != "reproduced" else []
+    remarks = []
+    if record["verdict"] != "reproduced":
+        figures = _printed_figures(row.printed)
+        allowed = {
+            name: max(REPRODUCED * x, LAST_DIGITS * digit) for name, (x, digit) in figures.items()
+        }
+        record["miss"], there = sort_miss(problem("published"), figures, allowed, row.assumes)
+        record["published_at_printed_policy"] = there
+        gives = f" ({there:,.2f})" if record["miss"] == "wrong figure" and there is not None else ""
+        remarks = [MISSES[record["miss"]] + gives, *filter(None, [row.cause])]
     if "n" in errors and published.solved:
         held = solved("published", fix={"n": printed["n"]})
         if held.solved:

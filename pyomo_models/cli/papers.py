@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import re
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from pyomo_models.analyses.misses import MISSES
 from pyomo_models.analyses.reproduce import TOLERANCES
 from pyomo_models.analyses.reproduce import reproduce as check_papers
 from pyomo_models.base.errors import resolve_name
@@ -34,19 +36,48 @@ def reproduce(args: Namespace) -> int:
     if args.json:
         common.print_json({"tolerances": TOLERANCES, "rows": records})
         return 0
+    print(
+        *_summary(records),
+        "",
+        *wrapped(f"{kind}: {words}." for kind, words in MISSES.items()),
+        sep="\n",
+    )
+    if args.out or not (args.paper or args.full):
+        print("Name a paper, or add --full, to see every row.")
+        return 0
     for paper, rows in itertools.groupby(records, lambda record: record["paper"]):
-        print(*_paper(paper, list(rows), in_full=not args.out), "", sep="\n")
+        print("", *_paper(paper, list(rows)), sep="\n")
     legend = [
         "published: our solve of the paper's own arithmetic. exact: the best policy of the exact "
         "form, proved where it is marked optimal (see --certify). The cost of a printed policy is "
         "what it loses against that. T is in years.",
         TOLERANCES,
     ]
-    print(*wrapped(legend), sep="\n")
+    print("", *wrapped(legend), sep="\n")
     return 0
 
 
-def _paper(paper: str, records: Sequence[Record], in_full: bool) -> Iterator[str]:
+def _whole_table(record: Record) -> tuple[str, str]:
+    """Table 1.a is a part of Table 1, and a paper's examples count as one table."""
+    return record["paper"], re.sub(r"\.\w$", "", re.sub(r"Example \d", "Examples", record["table"]))
+
+
+def _summary(records: Sequence[Record]) -> list[str]:
+    """A line a table. A row that is near, or not reproduced, counts under the kind of its miss."""
+    kinds = ["reproduced", *MISSES, "unreadable"]
+    grid = [["paper", "table", "rows", *kinds]]
+    for (paper, table), rows in itertools.groupby(records, _whole_table):
+        counts = Counter(
+            "reproduced" if r["verdict"] == "reproduced" else r.get("miss", "unreadable")
+            for r in rows
+        )
+        grid.append(
+            [paper, table, str(counts.total()), *(str(counts[kind] or "") for kind in kinds)]
+        )
+    return aligned(grid, right=range(2, len(grid[0])))
+
+
+def _paper(paper: str, records: Sequence[Record]) -> Iterator[str]:
     yield from wrapped([f"{paper}: {find_model(paper).citation}"])
     figures = [name for name in _FIGURES if any(name in record["printed"] for record in records)]
     grid = [["", *figures, ""]]
@@ -57,7 +88,7 @@ def _paper(paper: str, records: Sequence[Record], in_full: bool) -> Iterator[str
             grid.append([f"    {source}", *cells, status])
     head, *body = aligned(grid, right=range(1, len(figures) + 1))
     lines = iter(body)
-    for _, rows in itertools.groupby(records if in_full else [], lambda record: record["table"]):
+    for _, rows in itertools.groupby(records, lambda record: record["table"]):
         yield from ("", head)
         for record in rows:
             name = f"{record['table']}, {record['row']}"
@@ -96,7 +127,8 @@ def _table(records: Sequence[Record]) -> Table:
             *map(r.get, plain),
             *(r.get(s, {}).get(name) for s, name in pairs),
             "; ".join(r["remarks"]),
+            r.get("miss"),
         ]
         for r in records
     ]
-    return Table([*plain, *(f"{source}_{name}" for source, name in pairs), "remarks"], rows)
+    return Table([*plain, *(f"{source}_{name}" for source, name in pairs), "remarks", "miss"], rows)

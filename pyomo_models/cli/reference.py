@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from pyomo_models.cli import common
 from pyomo_models.models import find_model, model_names
-from pyomo_models.output.reference import parameter_table, template
+from pyomo_models.output.reference import by_topic, parameter_table, template
 from pyomo_models.output.table_formats import for_terminal
 from pyomo_models.output.text import aligned, wrapped
 
@@ -18,7 +18,11 @@ def models(args: Namespace) -> int:
         return 0
     spec = find_model(args.name)
     print(*wrapped([f"{spec.name}: {spec.summary}", spec.citation]), "", sep="\n")
-    print(for_terminal(parameter_table(list(spec.by_name.values()))))
+    head, *rows = for_terminal(parameter_table(list(spec.by_name.values()))).splitlines()
+    print(head)
+    lines = iter(rows)
+    for topic, group in by_topic(list(spec.by_name.values())).items():
+        print(*[f"\n{topic}"] * bool(topic), *(next(lines) for _ in group), sep="\n")
     return 0
 
 

@@ -102,6 +102,7 @@ class ModelSpec:
         with watching(m):
             builder(m)
             adopt_plain_variables(m)
+            m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
             add_limits(m)
             set_search_box(m)
         profit = m.buyer_profit + m.vendor_profit

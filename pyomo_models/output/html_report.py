@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
-from pyomo_models.inputs.instance import Instance
+from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.output import wording
 from pyomo_models.output.studies import sensitivity_summary
-from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.solving.result import Result
 
 if TYPE_CHECKING:
@@ -86,24 +85,3 @@ def _embedded(figure: Any) -> str:
     picture = io.BytesIO()
     figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
-
-
-def instance_text(instance: Instance) -> str:
-    """The instance as a .dat file that reads back to the same values."""
-    lines = [("model", instance.spec.name, "")]
-    for name, level in instance.given.items():
-        parameter = instance.spec.by_name[name]
-        if parameter.unit.kind == "breaks":
-            text = "  ".join(f"{size:.15g} {price:.15g}" for size, price in level)
-        elif parameter.unit.kind == "terms":
-            text = f'"{level}"'
-        elif parameter.is_time and round(level * DAYS_PER_YEAR) / DAYS_PER_YEAR == level:
-            text = f'"{round(level * DAYS_PER_YEAR)} days"'
-        else:
-            text = repr(level).removesuffix(".0")
-        lines.append((name, text, f"# {parameter.meaning}"))
-    statements = [f"param {name} := {text};" for name, text, _ in lines]
-    width = min(max(map(len, statements)), 44)
-    return "\n".join(
-        f"{s:{width}}  {line[2]}".rstrip() for s, line in zip(statements, lines, strict=True)
-    )

@@ -13,6 +13,11 @@ _SAMPLES = {
     "credit": '"30 days"',
     "rate": '"10%"',
     "terms": '"2/10 net 30"',
+    "service_level": '"95%"',
+    "cash_discount": '"2%"',
+    "discount_period": '"10 days"',
+    "discount_steps": '"1%" "20 days"',
+    "pairs": '"50%" "15 days"',
     "breaks": "400 11.5  800 11",
 }
 
@@ -39,19 +44,31 @@ def template(spec: ModelSpec) -> str:
         "# Put in your own values. Remove the # in front of a line to switch it on.",
         '# A bare time is in years; "30 days", "6 weeks" and "10%" are read too.',
         f"param model := {spec.name};",
-        "",
     ]
-    statements = []
+    topics = by_topic(list(spec.by_name.values()))
+    statements = {}
     for parameter in spec.by_name.values():
-        value = values.get(parameter.name, _SAMPLES.get(parameter.unit.kind, "1"))
-        value = f'"{value}"' if parameter.name in values and " " in value else value
+        value = values.get(parameter.name, _sample(parameter))
+        quoted = parameter.name in values and " " in value and parameter.is_numeric
         active = parameter.required or parameter.name in values
-        statements.append(f"{'' if active else '# '}param {parameter.name} := {value};")
-    width = max(map(len, statements))
-    for index, (statement, parameter) in enumerate(
-        zip(statements, spec.by_name.values(), strict=True)
-    ):
-        if index == len(spec.parameters):
-            lines += ["", "# Limits"]
-        lines.append(f"{statement:{width}}  # {parameter.meaning} ({parameter.unit.label})")
+        value = f'"{value}"' if quoted else value
+        statements[parameter.name] = f"{'' if active else '# '}param {parameter.name} := {value};"
+    width = min(max(map(len, statements.values())), 40)
+    for index, (topic, group) in enumerate(topics.items()):
+        if index == 1 and len(topics) > 2:
+            lines += ["", "# That is enough to solve. All that follows is optional."]
+        lines += ["", f"# {topic}"] if topic else [""]
+        lines += [f"{statements[p.name]:{width}}  # {p.meaning} ({p.unit.label})" for p in group]
     return "\n".join(lines) + "\n"
+
+
+def _sample(parameter: Parameter) -> str:
+    sample = _SAMPLES.get(parameter.name) or _SAMPLES.get(parameter.unit.kind, "1")
+    return f"1 {sample}  2 {sample}" if parameter.indexed else sample
+
+
+def by_topic(parameters: list[Parameter]) -> dict[str, list[Parameter]]:
+    topics: dict[str, list[Parameter]] = {}
+    for parameter in parameters:
+        topics.setdefault(parameter.topic, []).append(parameter)
+    return topics

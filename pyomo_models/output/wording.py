@@ -82,7 +82,7 @@ def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
     parts = [f"T = {days(policy['T'])}"]
     if "Q" in policy:
         parts.insert(0, f"Q {'<' if _just_under(policy['Q']) else '='} {units(policy['Q'])}")
-    if "n" in policy and ("vendor" in result.parties or result.horizon):
+    if "n" in policy and result.decides_n:
         parts.insert(0, f"n = {policy['n']:g}")
     parts += [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy]
     return ", ".join(parts + [decision(result, n, policy[n]) for n in [*result.decisions][:2]])
@@ -97,8 +97,10 @@ def recommendation(result: Result) -> list[str]:
     n = policy["n"]
     if result.horizon is not None:
         lines.append(f"That is n = {n:g} orders over the horizon.")
-    elif "vendor" in result.parties:
+    elif result.decides_n and "vendor" in result.parties:
         lines.append(f"The vendor sends each production run in n = {n} shipment{'s' * (n != 1)}.")
+    elif result.decides_n:
+        lines.append(f"n = {n}.")
     if "P" in policy:
         lines.append(f"Sell at P = {number(policy['P'])} a unit.")
     if "C_bd" in policy:
@@ -116,16 +118,24 @@ def recommendation(result: Result) -> list[str]:
 def _stock(result: Result) -> list[str]:
     stock, lines = result.stock, []
     if "whole_packs" in stock:
-        lines.append(f"That is the mean order. The nearest in whole packs is {stock['whole_packs']:,.0f}.")
+        lines.append(
+            f"That is the mean order. The nearest in whole packs is {stock['whole_packs']:,.0f}."
+        )
     if "made_until" in stock:
-        lines.append(f"Production runs for {days(stock['made_until'])}, and stock peaks at {units(stock['peak'])}.")
+        lines.append(
+            f"Production runs for {days(stock['made_until'])}, and stock peaks at {units(stock['peak'])}."
+        )
     if stock.get("backlog") and stock["peak"] <= 1e-9 * result.policy["Q"]:
         lines.append("It is best never to stock this item: buy only for the customers who wait.")
     if stock.get("backlog"):
         lost = f", and {units(stock['lost'])} sales are lost" if stock.get("lost") else ""
         lines.append(f"Each cycle {units(stock['backlog'])} units wait for the next order{lost}.")
     if result.reorder_point is not None:
-        safety = f", of which {units(result.safety_stock)} are safety stock" if result.safety_stock else ""
+        safety = (
+            f", of which {units(result.safety_stock)} are safety stock"
+            if result.safety_stock
+            else ""
+        )
         lines.append(
             f"Order when stock on hand and on order{', less the backlog,' * ('backlog' in stock)} "
             f"falls to {units(result.reorder_point)} units{safety}."
@@ -135,7 +145,13 @@ def _stock(result: Result) -> list[str]:
 
 def when(due: float) -> str:
     day = round(abs(due) * DAYS_PER_YEAR, 1)
-    return "on delivery" if not day else f"on day {day:g}" if due > 0 else f"{day:g} days before delivery"
+    return (
+        "on delivery"
+        if not day
+        else f"on day {day:g}"
+        if due > 0
+        else f"{day:g} days before delivery"
+    )
 
 
 def _payment(result: Result) -> list[str]:

@@ -69,6 +69,7 @@ class Facts:
     integrals: list[tuple[Any, Callable[[int], Expr]]] = field(default_factory=list)
     """Each quadrature's named expression, and how to state it with a number of nodes."""
     nodes: int = 8
+    decides_n: bool = False
     reports_cost: bool = False
     no_negotiation: str = ""
     built_in: dict[str, Any] = field(default_factory=dict)

@@ -106,7 +106,7 @@ class Explainer:
             and not any(choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
         ]
         n_is_fixed = any(row.name == fixing_name("n") for row in self.statement.rows)
-        if "n" in final.best.point and not n_is_fixed:
+        if self.view.decides_n and "n" in final.best.point and not n_is_fixed:
             for n in (final.point["n"] - 1, final.point["n"] + 1):
                 if n >= 1 and (found := self._best_with(n, final, [] if independent else by_case)):
                     entries.append(

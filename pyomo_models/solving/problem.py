@@ -15,14 +15,14 @@ from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.inputs.values import doubtful_rates, read_value
 from pyomo_models.models.spec import watching
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision, decide
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
+from pyomo_models.solving.refining import quadrature_error
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import report, report_quadrature
-from pyomo_models.solving.refining import quadrature_error
-from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
 from solvers.algebra.tape import evaluate
 
@@ -129,14 +129,22 @@ class Problem:
         values, spec = self.instance.values, self.instance.spec
         if result.payment and values.get("terms"):
             result.payment["terms"] = values["terms"].said_back
-        result.notes += [*doubtful_rates(values), *(spec.advise(values, result.payment) if spec.advise else ())]
+        result.notes += [
+            *doubtful_rates(values),
+            *(spec.advise(values, result.payment) if spec.advise else ()),
+        ]
         self.solution = view, decided
         if self._bounded and result.solved:
             give_bounds(view, decided.outcome.box, decided.outcome.point)
         return result
 
     def _decide(
-        self, view: Snapshot, fixed: Mapping[str, float], decision: str, settings: Settings, clock: Clock
+        self,
+        view: Snapshot,
+        fixed: Mapping[str, float],
+        decision: str,
+        settings: Settings,
+        clock: Clock,
     ) -> tuple[Snapshot, Decided, float]:
         """With the quadrature refined until it holds at the answer. Only that answer is proved."""
         m = self.built

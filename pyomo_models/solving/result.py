@@ -58,6 +58,7 @@ class Result:
     """Whether `optimal` or `infeasible` is proved beyond `search_box` too."""
     decisions: dict[str, dict[str, str]] = field(default_factory=dict)
     """The meaning and unit of each of the model's own decisions, whose values are in `policy`."""
+    decides_n: bool = False
     stock: dict[str, float] = field(default_factory=dict)
     """For a cycle, where they apply: `peak`, `backlog`, `lost`, `made_until`, `whole_packs`."""
     safety_stock: float | None = None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import operator
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,11 +14,11 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import absent
-from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.frame import Limit
+from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
 from solvers import Reading, Statement
-from solvers.algebra.graph import ONE, ZERO, constant, symbol
+from solvers.algebra.graph import ONE, constant, symbol
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.statement import Row
 
@@ -40,7 +41,9 @@ class Snapshot:
         self.terms = {name: translate(term, f"cost {name}") for name, term in m.terms().items()}
         facts = m.facts
         core = ["T", *["Q"] * bool(facts.stocks), "n", *["P"] * m.decides_price]
-        self.policy = {name: translate(m.find_component(name)) for name in (*core, *facts.decisions)}
+        self.policy = {
+            name: translate(m.find_component(name)) for name in (*core, *facts.decisions)
+        }
         details = {"price": m.P, "unit_price": m.unit_price}
         if facts.stocks:
             details |= {"spoiled": m.stock.spoiled, "peak": m.stock.peak}
@@ -106,13 +109,21 @@ class Snapshot:
         name: Any = ""
         for each in disjuncts:
             words = self._words(getattr(self.reading.disjuncts[each], "label", each), values)
+            if (
+                isinstance(name, str)
+                and isinstance(words, str)
+                and words in re.split("[;,] ", name)
+            ):
+                continue  # two parts have put the same dates in order
             name = name + _where((name != "") & (words != ""), "; ", "") + words
         return name
 
     def _words(self, label: Label, values: Values) -> Any:
         if isinstance(label, Either):
             (holds,) = evaluate([self._conditions[id(label)]], values)
-            return _where(holds != 0, self._words(label.then, values), self._words(label.otherwise, values))
+            return _where(
+                holds != 0, self._words(label.then, values), self._words(label.otherwise, values)
+            )
         if isinstance(label, tuple):
             return functools.reduce(operator.add, (self._words(part, values) for part in label))
         return str(label)
@@ -146,7 +157,7 @@ class Snapshot:
 
     @property
     def decides_n(self) -> bool:
-        return self.vendor is not ZERO or self.model.facts.horizon is not None
+        return bool(self.model.facts.decides_n)
 
 
 def _where(condition: Any, then: Any, otherwise: Any) -> Any:

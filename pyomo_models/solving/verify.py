@@ -65,6 +65,7 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
     result.objective = _verified(view, outcome, result.decision)
     result.case = view.case_name(disjuncts or view.transformed_case(outcome.point))
     result.policy = policy_at(view, outcome.point, result.decision)
+    result.decides_n = view.decides_n
     result.parties = parties_at(view, outcome)
     amounts = outcome.evaluate(list(view.terms.values()))
     result.terms = {n: view.profit_sign * x + 0.0 for n, x in zip(view.terms, amounts, strict=True)}
@@ -72,9 +73,12 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
     result.charged_to = {name: "buyer" if name in buyers else "vendor" for name in view.terms}
     if not view.objective_is_own:
         result.terms["change to the objective"] = result.objective - sum(result.terms.values())
-    result.variables = {name: outcome.point[name] for name in (*m.facts.decisions, *view.own_variables)}
+    result.variables = {
+        name: outcome.point[name] for name in (*m.facts.decisions, *view.own_variables)
+    }
     result.decisions = {
-        name: {"meaning": each.meaning, "unit": each.unit.label} for name, each in m.facts.decisions.items()
+        name: {"meaning": each.meaning, "unit": each.unit.label}
+        for name, each in m.facts.decisions.items()
     }
     _report_details(result, view, outcome)
     _report_proof(result, view, decided)
@@ -87,7 +91,9 @@ def _verified(view: Snapshot, outcome: Outcome, decision: str) -> float:
     objective = view.reading.verify(outcome.best.case.disjuncts, skipping=lifted)
     expected = objective_at(view, outcome)
     size = sum(map(abs, outcome.evaluate(list(view.terms.values())))) + abs(expected)
-    if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(outcome.point.get("Q", 0)):
+    if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(
+        outcome.point.get("Q", 0)
+    ):
         raise SolverFailure(
             f"the objective is {objective} on checking, not the solver's {expected}"
         )
@@ -180,7 +186,12 @@ def _report_box(result: Result, stage: Outcome) -> None:
 
 
 def _unbounded_message(view: Snapshot, sides: Sequence[Side], sense: str) -> str:
-    if "lost" in view.details and ("T", 1) in sides and ("t1", 1) not in sides and ("P", 1) not in sides:
+    if (
+        "lost" in view.details
+        and ("T", 1) in sides
+        and ("t1", 1) not in sides
+        and ("P", 1) not in sides
+    ):
         return (
             "It is best never to stock this item: the longer the shortage lasts, the better the "
             "result. To stock it all the same, give max_cycle or raise lost_sale_cost."

@@ -194,14 +194,32 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
     x = np.concatenate([t + k * T for k in range(count)]) * DAYS_PER_YEAR
     panel.plot(x, total, color=COLOURS[0], linewidth=2, label="stock")
     for index, level in enumerate(levels if len(levels) > 1 else []):
-        panel.plot(x, np.tile(level, count), linewidth=1, label=f"stock {index + 1}", **line_style(index + 2))
+        panel.plot(
+            x,
+            np.tile(level, count),
+            linewidth=1,
+            label=f"stock {index + 1}",
+            **line_style(index + 2),
+        )
     shades = {
-        "stock that is paid for": (np.tile(t >= max(dues, default=T + 1), count) & (total > safety), 4),
+        "stock that is paid for": (
+            np.tile(t >= max(dues, default=T + 1), count) & (total > safety),
+            4,
+        ),
         "backlog": (total < safety - 1e-9 * result.policy["Q"], 1),
     }
     for label, (where, colour) in shades.items():
         if where.any():
-            panel.fill_between(x, total, safety, where=where, color=COLOURS[colour], alpha=0.25, linewidth=0, label=label)
+            panel.fill_between(
+                x,
+                total,
+                safety,
+                where=where,
+                color=COLOURS[colour],
+                alpha=0.25,
+                linewidth=0,
+                label=label,
+            )
     if safety:
         panel.axhline(safety, color=GREY, linestyle=":", label="safety stock")
     label = f"payment {' and '.join(map(wording.when, dues))}"

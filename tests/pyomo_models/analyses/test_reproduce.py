@@ -2,6 +2,7 @@ from collections import Counter
 
 import pytest
 
+from pyomo_models.analyses.misses import MISSES
 from pyomo_models.analyses.reproduce import differences, reproduce, verdict
 
 
@@ -61,3 +62,13 @@ def test_every_row_gets_a_verdict_and_every_gap_a_remark(paper, expected):
     records = reproduce([paper], jobs=1)
     assert Counter(record["verdict"] for record in records) == expected
     assert all(record["remarks"] for record in records if record["verdict"] != "reproduced")
+    misses = [record for record in records if record["verdict"] in ("near", "not reproduced")]
+    assert all(record["miss"] in MISSES for record in misses)
+
+
+def test_the_summary_sorts_the_misses_a_line_a_table(cli):
+    head, first = cli("reproduce", "shah2013").out.splitlines()[:2]
+    assert head.split()[3:7] == ["reproduced", "wrong", "figure", "infeasible"]
+    assert first.split() == ["shah2013", "Table", "1", "6", "1", "1", "4"]
+    kinds = {row.get("miss") for row in cli("reproduce", "sanas2018", "--json").json["rows"]}
+    assert kinds == {None, "not optimal"}

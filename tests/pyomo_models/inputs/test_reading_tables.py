@@ -92,10 +92,34 @@ def test_a_usual_header(name, cell, value, headers):
 
 @pytest.mark.parametrize(
     "header",
-    "Annual usage value|Annual demand ($)|Demand YTD|Demand per store|Demand (days)|Annual sales"
-    "|Demand variance|Total cost|Annual ordering cost|Order cost per unit|Freight per unit|Min stock"
-    "|Reorder point|Qty (cases)|Cases per pallet|Purchase qty|Storage|Remaining shelf life|Delay"
-    "|Lead time std dev|Price incl. VAT|Delivery terms|Discount %|Level 1|Q1|Sale".split("|"),
+    [
+        "Annual usage value",
+        "Annual demand ($)",
+        "Demand YTD",
+        "Demand per store",
+        "Demand (days)",
+        "Annual sales",
+        "Demand variance",
+        "Total cost",
+        "Annual ordering cost",
+        "Order cost per unit",
+        "Freight per unit",
+        "Min stock",
+        "Reorder point",
+        "Qty (cases)",
+        "Cases per pallet",
+        "Purchase qty",
+        "Storage",
+        "Remaining shelf life",
+        "Delay",
+        "Lead time std dev",
+        "Price incl. VAT",
+        "Delivery terms",
+        "Discount %",
+        "Level 1",
+        "Q1",
+        "Sale",
+    ],
 )
 def test_a_header_that_means_something_else_is_neither_read_nor_suggested(header):
     assert found(read(with_column(header, 7), {})) == [ITEM]

@@ -1,0 +1,77 @@
+"""Why a printed row is not what a paper's own equations give as their optimum."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+
+import numpy as np
+
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.solving.problem import Problem
+from solvers.algebra.graph import constant, magnitude
+from solvers.algebra.tape import evaluate
+from solvers.problem.cases import cases_of, relative
+
+MISSES = {
+    "wrong figure": "the printed figure is not what the paper's equations give at the printed policy",
+    "infeasible": "the figure follows from the paper's equations, but the policy breaks them",
+    "not optimal": "the figure follows from the paper's equations, but the policy is not their optimum",
+}
+
+
+def sort_miss(
+    problem: Problem,
+    printed: Mapping[str, tuple[float, float]],
+    allowed: Mapping[str, float],
+    assumes: str,
+) -> tuple[str, float | None]:
+    """A key of `MISSES`, and the objective that the equations give at the printed policy.
+
+    `printed` has each figure and the size of its last digit. A profit or cost may miss by `allowed`,
+    and the policy may be anything that rounds to the print. `assumes` starts the names of the cases
+    whose terms the printed policy takes.
+    """
+    view = problem.view()
+    statement = view.statement.without(["list_price"] * ("C_bd" in printed))
+    loose = [name for name in ("T", "P", "C_bd") if name in printed]
+    corners = np.array([[0.0] * len(loose), *itertools.product((-0.5, 0.5), repeat=len(loose))])
+    point = {
+        name: printed[name][0] + printed[name][1] * corners[:, i] for i, name in enumerate(loose)
+    }
+    (years,) = evaluate([view.years], statement.values)
+    n = printed["n"][0] if "n" in printed else view.model.n.value
+    point |= {"n": n if view.model.facts.horizon is None else years / point["T"]}
+    point["days"] = point["T"] * DAYS_PER_YEAR
+    sign = constant(view.profit_sign)
+    figures = {
+        "objective": sign * (view.buyer + view.vendor),
+        "buyer": sign * view.buyer,
+        "vendor": sign * view.vendor,
+    }
+    kind, given, can_be_followed = "wrong figure", None, False
+    for case in cases_of(statement):
+        known = {
+            **statement.values,
+            **case.complete(
+                {n: x for n, x in point.items() if n not in case.definitions}, statement.values
+            ),
+        }
+        levels = dict(
+            zip(figures, np.broadcast_arrays(*evaluate([*figures.values()], known)), strict=True)
+        )
+        rules = [row.excess for row in case.stated_rows if not row.equality]
+        excesses = (relative(*evaluate([rule, magnitude(rule)], known)) for rule in rules)
+        feasible = all(np.min(excess) <= 1e-9 for excess in excesses)
+        follows = all(
+            x.min() - allowed[name] <= printed[name][0] <= x.max() + allowed[name]
+            for name, x in levels.items()
+            if name in printed
+        )
+        if feasible and (follows or given is None):
+            given = float(levels["objective"].flat[0])
+        if follows and kind != "not optimal":
+            kind = "not optimal" if feasible else "infeasible"
+        can_be_followed |= feasible and view.case_name(case.disjuncts).startswith(assumes)
+    # A feasible policy that was priced by the formula of another case has a wrong figure.
+    return "wrong figure" if kind == "infeasible" and can_be_followed else kind, given
