@@ -104,7 +104,7 @@ _CURRENCIES = _each(
 _CURRENCIES |= {sign: sign for sign in "₩₽₺₪₫฿₱₦"}
 _GOODS = _each(
     {
-        "unit units item items u einheit einheiten unite unites unitaire qty quantity menge "
+        "unit units item items sku u einheit einheiten unite unites unitaire qty quantity menge "
         "quantite qte": "",
         "ea each pc pcs pce piece pieces st stk stck stuck stueck": PIECE,
         "pack packs pk case cases cs box boxes bx carton cartons ctn karton kartons colis": PACK,
@@ -117,6 +117,7 @@ _GOODS = _each(
         "gal gallon gallons": "gallon",
         "metre metres meter meters": "metre",
         **{f"{x} {x}s": x for x in ("bottle", "bag", "roll", "pair", "drum", "can", "sheet")},
+        **{x: x for x in ("ml", "cl", "oz")},
     }
 )
 _DOZEN = ("dozen", "dozens", "doz", "dz", "dutzend", "douzaine")

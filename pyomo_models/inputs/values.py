@@ -155,7 +155,7 @@ def read_quantity(parameter: Parameter, raw: Any, decimal: Decimal | None = None
         return Quantity(raw / datetime.timedelta(days=1), Measure(time=DAY))
     name, text = parameter.name, plain(str(raw)).strip()
     if name == "order_multiple":
-        text = _PACK_OF.sub("", text)
+        text = "1" if text.lower() in ("ea", "each", "single") else _PACK_OF.sub("", text)
     match = _VALUE.fullmatch(text) if len(text) < 100 else None
     measure = None
     if match:

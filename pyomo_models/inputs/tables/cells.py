@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -14,6 +14,7 @@ from pyomo_models.inputs.numerals import Ambiguous, Decimal, readings
 from pyomo_models.inputs.plausibility import USUAL_SHARES
 from pyomo_models.inputs.price_lists import Off, price_list
 from pyomo_models.inputs.tables.headers import IGNORE, Meaning, column_flag
+from pyomo_models.inputs.tables.notation import EITHER, Notation
 from pyomo_models.inputs.tables.reading import Choice, Unsettled
 from pyomo_models.inputs.tables.sheets import UnsavedFormula, is_blank
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
@@ -50,47 +51,6 @@ OFF = _Off()
 _TIME_UNITS = ("days", "weeks", "months", "years")
 
 
-def _only_with(mark: str, other: str) -> re.Pattern[str]:
-    """Digits that make sense only if `mark` is the decimal mark."""
-    tail = rf"{mark}(?:\d{{1,2}}(?![\d.,])|\d{{4}}|(?<=\d{{4}}.)\d|(?<=(?<![\d.,])0.)\d)"
-    return re.compile(rf"{tail}|{other}\d{{3}}(?:{mark}|{other}\d{{3}})")
-
-
-_EVIDENCE: dict[Decimal, re.Pattern[str]] = {
-    "point": _only_with(r"\.", ","),
-    "comma": _only_with(",", r"\."),
-}
-_EITHER = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
-_NOT_PLAIN = re.compile(r"[^0-9.\n]")
-
-
-def _text_in(cells: Sequence[Any]) -> str:
-    try:
-        return "\n".join(cells)
-    except TypeError:
-        return "\n".join([cell for cell in cells if type(cell) is str])
-
-
-@dataclass(frozen=True)
-class Notation:
-    """The table's decimal mark. If it is not `sure`, a number such as 1,200 is refused."""
-
-    decimal: Decimal
-    sure: bool
-
-    @classmethod
-    def of(cls, columns: Iterable[Sequence[Any]], delimiter: str | None) -> Notation:
-        text = "\n".join(map(_text_in, columns))
-        if "," not in text and delimiter != ";":
-            return cls("point", True)
-        point, comma = _EVIDENCE["point"], _EVIDENCE["comma"]
-        if not comma.search(text):
-            # With no sign either way, commas between cells mean points inside them.
-            return cls("point", bool(point.search(text)) or delimiter in (",", None))
-        points, commas = len(point.findall(text)), len(comma.findall(text))
-        return cls("point" if points >= commas else "comma", not points and delimiter != ",")
-
-
 @dataclass
 class Column:
     """One column's cells, read. Each value is a number, None, `OFF` or an `InputError`.
@@ -103,7 +63,7 @@ class Column:
     meaning: Meaning
     parameters: Sequence[Parameter]
     cells: Sequence[Any]
-    units: Sequence[Measure] | None = None
+    units: Sequence[Measure | None] | None = None
     values: dict[str, list[Any]] = field(default_factory=dict)
     stated: list[Measure] | None = None
     """Each cell's whole measure, if any cell has its own."""
@@ -144,7 +104,10 @@ class Column:
         distinct = dict(zip(keys, cells, strict=True))
         parsed = {key: self._parse(cell, notation) for key, cell in distinct.items()}
         for key, found in parsed.items() if self.units else ():
-            if type(found) is Quantity:
+            if type(found) is Quantity and key[1] is None:
+                cause = "the column beside it gives a unit that is not understood"
+                parsed[key] = InputError(cause, "Write it like 100, month or days")
+            elif type(found) is Quantity:
                 parsed[key] = Quantity(found.number, found.measure.over(key[1]))
         bare = [x for x in parsed.values() if type(x) is Quantity and _is_bare(x.measure)]
         self._settle([x.number for x in bare if x.number], any(x.measure.currency for x in bare))
@@ -161,7 +124,7 @@ class Column:
         parameter = self.parameters[0]
         try:
             if type(cells[0]) is str:
-                if notation != Notation("point", True) or _NOT_PLAIN.search("\n".join(cells)):
+                if notation != Notation("point", True) or re.search(r"[^0-9.\n]", "\n".join(cells)):
                     return False
                 values = [float(cell) if cell else None for cell in cells]
             elif set(map(type, cells)) <= {float, int, type(None)}:
@@ -253,7 +216,7 @@ class Column:
             return Quantity(float(cell.value), shown if suits or not self.meaning.exact else UNSAID)
         decimal = notation.decimal if isinstance(cell, str) else "point"
         if isinstance(cell, str) and parameter.unit.kind != "terms" and not notation.sure:
-            if either := _EITHER.search(cell):
+            if either := EITHER.search(cell):
                 found = readings(either[0])
                 cause = f"{either[0]} is ambiguous: it could be "
                 cause += " or ".join(f"{value:g}" for value in found.values())

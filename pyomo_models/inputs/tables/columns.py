@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections import defaultdict
@@ -11,7 +12,7 @@ from typing import Any
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.plausibility import MONEY_RATES
 from pyomo_models.inputs.price_lists import Off
-from pyomo_models.inputs.tables.cells import Column, Notation
+from pyomo_models.inputs.tables.cells import Column
 from pyomo_models.inputs.tables.headers import (
     IGNORE,
     RESULT_COLUMNS,
@@ -23,12 +24,13 @@ from pyomo_models.inputs.tables.headers import (
     parameter_named,
 )
 from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.notation import Notation, rough_values
 from pyomo_models.inputs.tables.options import Context
 from pyomo_models.inputs.tables.reading import Unsettled
 from pyomo_models.inputs.tables.series import read_series
 from pyomo_models.inputs.tables.unit_columns import unit_columns, units_in
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
-from pyomo_models.inputs.units import DAY, Measure
+from pyomo_models.inputs.units import DAY, MONTH, UNSAID, Measure
 
 
 class Columns:
@@ -68,6 +70,15 @@ class Columns:
                         self.meanings[position] = meaning
             except InputError as error:
                 raise error.at(sheet.source) from None
+        texts = [text.strip() for text in sheet.header]
+        for start in range(len(texts)) if "demand" in parameters else ():
+            if (
+                texts[start : start + 12] == [str(month) for month in range(1, 13)]
+                and "13" not in texts
+            ):
+                month = Meaning(("demand",), Measure(period=MONTH), part=("", float(MONTH)))
+                numbered = (at for at in range(start, start + 12) if at not in self.left)
+                self.meanings = dict.fromkeys(numbered, month) | self.meanings
         taken = [*self.left, *(at for at, meaning in self.meanings.items() if meaning.mapped)]
         self.units = unit_columns(sheet, self.meanings, parameters, taken)
         """For a column, the one that holds its units."""
@@ -98,6 +109,9 @@ class Columns:
             if why:
                 self.reading.note(f"{self.sheet.header[at].strip()!r} is read as {name}: {why}.")
 
+        for at, other in itertools.product(self.giving("unit_cost"), self.giving("unit_price")):
+            if at in self.meanings and self.meanings[at].weak and self._is_greater(at, other):
+                self._leave(at, "it is above the unit price, so it is taken for a total")
         bought = bool(self.giving("unit_cost"))
         for at in self.giving("unit_price"):
             if not bought:
@@ -148,6 +162,11 @@ class Columns:
         prices = [at for at, x in meanings.items() if x.part == ("tier", 0)]
         for at in prices + self.giving("from_quantity") if prices else ():
             meanings[at] = meanings[at]._replace(part=("tier", 0) if len(prices) > 1 else None)
+
+    def _is_greater(self, one: int, other: int) -> bool:
+        pairs = [(rough_values(r[one]), rough_values(r[other])) for r in self.sheet.rows[:50]]
+        above = [max(a) > 2 * max(b) for a, b in pairs if a and b]
+        return bool(above) and all(above) and self.meanings[one].measure == UNSAID
 
     def _same_cells(self, one: int, other: int) -> bool:
         return all(row[one] == row[other] for row in self.sheet.rows)

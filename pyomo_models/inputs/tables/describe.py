@@ -21,7 +21,7 @@ from pyomo_models.inputs.tables.headers import (
 from pyomo_models.inputs.tables.join import text_of
 from pyomo_models.inputs.tables.reading import Choice, ColumnReading, Missing
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
-from pyomo_models.inputs.units import in_words
+from pyomo_models.inputs.units import in_words, measure_in
 from pyomo_models.inputs.values import shown
 
 
@@ -78,18 +78,7 @@ def _describe(column: Column, each: ColumnReading, columns: Columns) -> None:
         each.meaning = {"from_quantity": "break size", "tier_price": "break price"}.get(
             column.name, "break discount"
         )
-    says_period = (
-        column.stated or column.measure.period or column.meaning.exact or column.meaning.settled
-    )
-    if (
-        column.name in ("demand", "decay")
-        and not says_period
-        and not re.search(r"20\d\d", column.header)
-    ):
-        flag = column.choice("", f"{column.name}:monthly")
-        column.assumptions.append(
-            f"{each.header!r} was read as a year's. If not, say so, as in {flag}."
-        )
+    column.assumptions += _unsaid(column, columns)
     for text in column.assumptions:
         reading.warn("an assumed unit", text)
     for terms in dict.fromkeys(column.cells) if column.name == "terms" else ():
@@ -98,6 +87,25 @@ def _describe(column: Column, each: ColumnReading, columns: Columns) -> None:
         )
         if value and not isinstance(value, InputError):
             reading.terms[str(value)] = value.said_back
+
+
+def _unsaid(column: Column, columns: Columns) -> Iterator[str]:
+    """What a header leaves open, and was taken for granted."""
+    name, header, meaning = column.name, column.header.strip(), column.meaning
+    if header == name or meaning.settled or column.stated or column.units:
+        return
+    is_yearly = meaning.exact and name != "demand_sd"
+    if name in ("demand", "demand_sd", "decay") and not (is_yearly or column.measure.period):
+        if not re.search(r"20\d\d", header):
+            flag = column.choice("", f"{name}:monthly")
+            yield f"{header!r} was read as a year's. If not, say so, as in {flag}."
+    if name == "holding_cost" and not (column.is_per_unit or meaning.mapped):
+        costs = {x for x in column.values[name] if type(x) is float}
+        prices = {x for x in columns.values.get("unit_cost", ()) if type(x) is float}
+        like_a_rate = len(costs) == 1 < len(prices) and not column.measure.currency
+        if like_a_rate or column.measure.period == 1:
+            flag = column.choice("", "holding_rate")
+            yield f"{header!r} was read as money for one unit. If it is a rate, pass {flag}."
 
 
 def _understood(parameter: Any, value: Any) -> str:
@@ -134,6 +142,8 @@ def warn_of_the_whole(columns: Columns, given: Collection[str]) -> None:
             "holding_rate and cost_of_capital are added. If the holding rate already includes the "
             "cost of money, that counts twice."
         )
+    if "holding_rate" in given and "holding_cost" in given:
+        reading.note("holding_rate and holding_cost are added, where a row has both.")
     if ("terms" in given or "credit_period" in given) and set(MONEY_RATES).isdisjoint(given):
         reading.warn(
             "terms with no cost of money",
@@ -144,6 +154,17 @@ def warn_of_the_whole(columns: Columns, given: Collection[str]) -> None:
         if len(found := sorted({text_of(row[at]).upper() for row in sheet.rows} - {""})) > 1:
             text = f"The rows are in {', '.join(found[:5])}. Nothing is converted, not even sums."
             reading.warn("several currencies", text)
+    demand = columns.origin.get("demand")
+    for at, header in enumerate(sheet.header) if demand and not demand.measure.period else ():
+        cells = {text_of(row[at]) for row in sheet.rows[:50]} - {""}
+        is_free = at not in columns.meanings and at not in (*columns.left, *columns.units.values())
+        if (
+            is_free
+            and cells
+            and all(len(x) > 3 and (m := measure_in(x[:40])) and m.period for x in cells)
+        ):
+            text = f"{header.strip()!r} holds periods. If they are the demand's, head it Period."
+            reading.warn("a column that was not used", text)
     for text in sheet.titles:
         words = header_words(text[:200])
         said = vocabulary().measure([word for word in words if len(word) > 1])[0]

@@ -36,7 +36,7 @@ PRICE_PARTS = {
 }
 _TIER_PARTS = {"sizes": "from_quantity", "prices": "tier_price", "discounts": "tier_discount"}
 _SIZE_IN_HEADER = re.compile(
-    r"(?:(?:@|>=?|≥|\b(?:from|ab|at|over|des|for)\b)\s*(?:qty\s*)?(\d+(?:[,.]\d{3})*)"
+    r"(?:(?:@|>=?|≥|\b(?:from|ab|at|over|des)\b)\s*(?:qty\s*)?(\d+(?:[,.]\d{3})*)"
     r"|(\d+(?:[,.]\d{3})*)\s*(?:\+|(?:-|to|bis)\s*\d+(?:[,.]\d{3})*))"
     r"(?:\s*(?:units?|pcs|stk|stück)\b)?",
     re.IGNORECASE,
@@ -285,7 +285,7 @@ def _tier(header: str) -> Meaning | None:
     known, tiers = vocabulary(), vocabulary().tiers
     sized = _SIZE_IN_HEADER.search(header)
     words = list(header_words(_SIZE_IN_HEADER.sub(" ", header, count=1)))
-    numbers = [i for i, x in enumerate(words) if re.fullmatch(r"0?\d", x) and not sized]
+    numbers = [i for i, x in enumerate(words) if re.fullmatch(r"0?\d", x)]
     index = float(words.pop(numbers[0])) if numbers else 0
     plain_words = [known.plainly(word) for word in words]
     parts = [part for part in _TIER_PARTS if tiers[part].intersection(plain_words)]

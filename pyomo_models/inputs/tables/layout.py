@@ -124,6 +124,14 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     rows = dict(kept)
     turned = itertools.zip_longest(*(rows.get(n, []) for n in range(1, kept[-1][0] + 1)))
     lines = [(n, list(row)) for n, row in enumerate(turned, 1) if not all(map(is_blank, row))]
+    for line in lines[1:]:  # a column of units belongs with the names
+        label = next(cell for cell in line[1] if not is_blank(cell))
+        if re.fullmatch(r"units?|uom|einheit|unité", _text(label).strip(), re.IGNORECASE):
+            for at, unit in enumerate(line[1]):
+                if unit is not label and not is_blank(unit):
+                    lines[0][1][at] = f"{_text(lines[0][1][at])} {unit}"
+            lines.remove(line)
+            break
     return replace(grid, lines=lines, spans={})
 
 
@@ -154,6 +162,10 @@ def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
             break
     body = lines[last + 1 :]
     named = list(named_values(lines[:first], weigh))
+    if beside := _named_beside(lines[last : last + HEADER_WITHIN], header, weigh):
+        gap, values = beside
+        named, header[gap:] = named + values, [""] * len(header[gap:])
+        body = [line for line in body if not all(map(is_blank, line[1][:gap]))]
     while len(body) > 1 and len(header) > 2 and (below := _named_below(body[-1], weigh)):
         named += below
         body = body[:-1]
@@ -266,6 +278,23 @@ def named_values(lines: Sequence[Line], weigh: Weigh) -> Iterator[Named]:
             elif type(cell) is str and (pair := re.fullmatch(r"([^:=]+)[:=](.*\w.*)", cell)):
                 if weigh(pair[1]) >= 1:
                     yield Named(pair[1].strip(), pair[2].strip(), place)
+
+
+def _named_beside(
+    lines: list[Line], header: list[str], weigh: Weigh
+) -> tuple[int, list[Named]] | None:
+    """The blank column that ends the table, and the named values to the right of it."""
+    start = next(column for column, text in enumerate(header) if text.strip())
+    for gap in range(start + 1, len(header) + 1):
+        if not "".join(header[gap : gap + 1]).strip() and all(
+            all(map(is_blank, row[gap : gap + 1])) for _, row in lines
+        ):
+            right = [(number, [None] * gap + row[gap:]) for number, row in lines]
+            # Columns of the table have their labels in the header only.
+            below = [x for line in right[1:] for x in named_values([line], weigh)]
+            if any(_is_number(x.cell) for x in below) and sum(map(weigh, header[gap:])) <= 1:
+                return gap, [*named_values(right[:1], weigh), *below]
+    return None
 
 
 def _named_below(line: Line, weigh: Weigh) -> list[Named]:

@@ -12,12 +12,13 @@ from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import HOLDING_COSTS, MONEY_RATES, RULES, Rule, doubts
 from pyomo_models.inputs.price_lists import LISTS, Discounts
-from pyomo_models.inputs.tables.cells import OFF, NoDemand, Notation
+from pyomo_models.inputs.tables.cells import OFF, NoDemand
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
 from pyomo_models.inputs.tables.headers import IGNORE
 from pyomo_models.inputs.tables.join import Tables, text_of
 from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.notation import Notation
 from pyomo_models.inputs.tables.reading import Reading, Unsettled
 from pyomo_models.inputs.tables.sheets import is_blank
 from pyomo_models.inputs.terms import Terms, overlay

@@ -7,9 +7,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from pyomo_models.base.table import Formatted
-from pyomo_models.inputs.numerals import NUMERAL, readings
 from pyomo_models.inputs.tables.columns import Columns
+from pyomo_models.inputs.tables.notation import rough_values
 from pyomo_models.inputs.tables.sheets import is_blank
 from pyomo_models.inputs.tables.vocabulary import vocabulary
 
@@ -43,14 +42,14 @@ def other_rows(columns: Columns, rows: Sequence[int]) -> dict[int, str]:
     whole: list[list[float]] = []
     for row, first in zip(rows, firsts, strict=True):
         cells = sheet.rows[row]
-        amount = [] if demand is None else _numbers(cells[demand])
+        amount = [] if demand is None else rough_values(cells[demand])
         if first == heading and [str(x or "") for x in cells] == sheet.header:
             found[row] = "This row repeats the header."
             continue
         is_named = key is not None and not is_blank(cells[key]) and cells[key] != first
         if first in marked and not (is_named and supplier is not None and cells[supplier] == first):
-            unpriced = cost is not None and is_blank(cells[cost])
-            is_total = bool(label.fullmatch(first)) or unpriced or _adds_up(amount, group, whole)
+            is_empty = not amount and (cost is None or is_blank(cells[cost]))
+            is_total = bool(label.fullmatch(first)) or is_empty or _adds_up(amount, group, whole)
         else:
             is_total = row in nameless and len(group) > 1 and _adds_up(amount, group, whole)
         if is_total:
@@ -67,16 +66,6 @@ def _first(cells: Sequence[Any]) -> str:
         if cell is not None and cell != "":
             return cell if type(cell) is str else ""
     return ""
-
-
-def _numbers(cell: Any) -> list[float]:
-    """Its value with either decimal mark, since the table's own is not known yet."""
-    if isinstance(cell, str):
-        match = re.search(NUMERAL, cell)
-        values = list(readings(match[0]).values()) if match else []
-        return values[:1] + values[-1:]
-    value = cell.value if type(cell) is Formatted else cell
-    return [value, value] if isinstance(value, int | float) else []
 
 
 def _adds_up(amount: list[float], *groups: list[list[float]]) -> bool:

@@ -19,7 +19,7 @@ from pyomo_models.inputs.tables.vocabulary import header_words
 from pyomo_models.inputs.units import UNSAID, Measure, fits, measure_in
 from pyomo_models.parameters import Parameter
 
-_HEADER = re.compile(r"(.*?) ?\b(?:(?:time )?units?|uom|periode?|basis|per|einheit|unite|pe)")
+_HEADER = re.compile(r"(.*?) ?\b(units?|uom|einheit|unite|periode?|basis|per|pe)")
 _PRICES = ("unit_cost", "unit_price", "price")
 
 
@@ -37,28 +37,33 @@ def unit_columns(
             continue
         stem = meaning_of(match[1], parameters)
         names = () if not stem else _PRICES if stem.names[0] in _PRICES else stem.names[:1]
+        is_named = match[1] not in ("", "time")
+        if not is_named and match[2].startswith("period"):
+            names, is_named = ("demand",), True
+        # A lone "UOM" of dozens is that of all the row's numbers, and so changes none.
+        takes_lots = is_named or match[2] in ("per", "pe", "basis")
         for at, name in numeric.items():
-            if at != position and (name in names if match[1] else at == position - 1):
+            if at != position and (name in names if is_named else at == position - 1):
                 cells = {str(row[position] or "") for row in sheet.rows}
-                if _are_units(cells, parameter_named(name, parameters)):
+                parameter = parameter_named(name, parameters)
+                units = [unit for unit in units_in(cells, parameter) if unit is not None]
+                says_much = any(x.time or x.period or (x.lot and takes_lots) for x in units)
+                if (
+                    says_much
+                    and 2 * len(units) >= len(cells)
+                    and all(fits(parameter, x) for x in units)
+                ):
                     found[at] = position
     return found
 
 
-def _are_units(cells: Collection[str], parameter: Parameter) -> bool:
-    if any(_unit_in(cell) is None for cell in cells):
-        return False
-    units = units_in(cells, parameter)
-    says_much = any(unit.time or unit.period or unit.lot for unit in units)
-    return says_much and all(fits(parameter, unit) for unit in units)
-
-
-def units_in(cells: Iterable[Any], parameter: Parameter) -> list[Measure]:
-    units = [_unit_in(cell) or UNSAID for cell in cells]
+def units_in(cells: Iterable[Any], parameter: Parameter) -> list[Measure | None]:
+    """None for a cell that is no unit."""
+    units = list(map(_unit_in, cells))
     if parameter.is_time:
         return units
     # In a column of periods, "months" is as good as "month".
-    return [unit._replace(period=unit.period or unit.time, time=None) for unit in units]
+    return [x and x._replace(period=x.period or x.time, time=None) for x in units]
 
 
 def _unit_in(cell: Any) -> Measure | None:

@@ -56,22 +56,57 @@ def with_column(header, cell, without=""):
 
 
 HEADERS = [
-    ("demand", 1200, 1200, "AnnualUsage|ANNUALDEMAND|Units sold per year|Demand p.a.|12M usage"
-     "|Annual Demand (D)|Jahresbedarf|Jahresverbrauch (Stk)|Demande annuelle|Annual qty"),
-    ("demand", 100, 1200, "Avg. Monthly Usage|Demand/mo|Monatsbedarf|Consommation mensuelle|demand_month"),
+    (
+        "demand",
+        1200,
+        1200,
+        "AnnualUsage|ANNUALDEMAND|Units sold per year|Demand p.a.|12M usage"
+        "|Annual Demand (D)|Jahresbedarf|Jahresverbrauch (Stk)|Demande annuelle|Annual qty",
+    ),
+    (
+        "demand",
+        100,
+        1200,
+        "Avg. Monthly Usage|Demand/mo|Monatsbedarf|Consommation mensuelle|demand_month",
+    ),
     ("demand", 600, 1200, "Usage last 6 months"),
     ("demand", 70, 3650, "Weekly sales (units)|Bedarf pro Woche"),
     ("demand", 1.2, 1200, "Demand (000s)|Demand ('000)|Demand in thousands"),
-    ("unit_cost", 10, 10, "Cost/Unit|Unit price excl. VAT|EK-Preis|Stückpreis|Prix d'achat|Price"
-     "|Prix unitaire HT|Unit cost (C)|cost_per_unit_usd|Price ($)|price_unit"),
+    (
+        "unit_cost",
+        10,
+        10,
+        "Cost/Unit|Unit price excl. VAT|EK-Preis|Stückpreis|Prix d'achat|Price"
+        "|Prix unitaire HT|Unit cost (C)|cost_per_unit_usd|Price ($)|price_unit",
+    ),
     ("unit_cost", 1000, 10, "Price/100|Preis je 100 Stück|Unit cost (cents)|Cost per hundred"),
     ("price", 25, 25, "Unit price|Sale price|Verkaufspreis|Prix de vente|Price"),
-    ("order_cost", 50, 50, "Cost per order|Order cost (K)|Ordering Cost (S)|Coût de passation|Rüstkosten"),
+    (
+        "order_cost",
+        50,
+        50,
+        "Cost per order|Order cost (K)|Ordering Cost (S)|Coût de passation|Rüstkosten",
+    ),
     ("order_cost", 0.05, 50, "Order cost (k$)"),
-    ("holding_rate", 20, 0.2, "Carrying cost (% of unit cost)|Carrying rate|Lagerkostensatz|Taux de possession"),
+    (
+        "holding_rate",
+        20,
+        0.2,
+        "Carrying cost (% of unit cost)|Carrying rate|Lagerkostensatz|Taux de possession",
+    ),
     ("holding_rate", 1.5, 0.18, "Holding % per month"),
-    ("holding_cost", 3, 3, "Holding Cost (H)|Lagerkosten pro Stück und Jahr|Carrying cost ($/unit/yr)"),
-    ("min_order", 500, 500, "MOQ|Min. Order Qty|Minimum Order Quantity (MOQ)|Mindestbestellmenge|Min qty"),
+    (
+        "holding_cost",
+        3,
+        3,
+        "Holding Cost (H)|Lagerkosten pro Stück und Jahr|Carrying cost ($/unit/yr)",
+    ),
+    (
+        "min_order",
+        500,
+        500,
+        "MOQ|Min. Order Qty|Minimum Order Quantity (MOQ)|Mindestbestellmenge|Min qty",
+    ),
     ("min_order_value", 500, 500, "MOQ ($)|Mindestbestellwert|Minimum order (EUR)"),
     ("min_order_value", "$500", 500, "Minimum order"),
     ("order_multiple", 24, 24, "Case Pack|Units/Case|Qty per box|VPE|Pack|Colisage"),
@@ -80,7 +115,7 @@ HEADERS = [
     ("credit_period", 45, 45 / 365, "Credit days|Zahlungsziel (Tage)|Payment terms"),
     ("credit_period", 2, 2 / 12, "Payment terms (months)"),
     ("cost_of_capital", 8, 0.08, "WACC|Cost of capital (%)|Interest rate %"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("name", "cell", "value", "headers"), HEADERS, ids=lambda x: str(x)[:16])
@@ -92,10 +127,34 @@ def test_a_usual_header(name, cell, value, headers):
 
 @pytest.mark.parametrize(
     "header",
-    "Annual usage value|Annual demand ($)|Demand YTD|Demand per store|Demand (days)|Annual sales"
-    "|Demand variance|Total cost|Annual ordering cost|Order cost per unit|Freight per unit|Min stock"
-    "|Reorder point|Qty (cases)|Cases per pallet|Purchase qty|Storage|Remaining shelf life|Delay"
-    "|Lead time std dev|Price incl. VAT|Delivery terms|Discount %|Level 1|Q1|Sale".split("|"),
+    [
+        "Annual usage value",
+        "Annual demand ($)",
+        "Demand YTD",
+        "Demand per store",
+        "Demand (days)",
+        "Annual sales",
+        "Demand variance",
+        "Total cost",
+        "Annual ordering cost",
+        "Order cost per unit",
+        "Freight per unit",
+        "Min stock",
+        "Reorder point",
+        "Qty (cases)",
+        "Cases per pallet",
+        "Purchase qty",
+        "Storage",
+        "Remaining shelf life",
+        "Delay",
+        "Lead time std dev",
+        "Price incl. VAT",
+        "Delivery terms",
+        "Discount %",
+        "Level 1",
+        "Q1",
+        "Sale",
+    ],
 )
 def test_a_header_that_means_something_else_is_neither_read_nor_suggested(header):
     assert found(read(with_column(header, 7), {})) == [ITEM]
@@ -127,6 +186,11 @@ def test_the_spread_of_demand_grows_with_the_root_of_time():
         "Item,Demand,Period,Price,Price unit\nA,100,month,1000,100",
         "Artikel;Jahresbedarf;Preis;Preiseinheit\nA;1.200;1.000,00;100",
         "Group,Item,Demand,Cost\nDairy,A,1200,10\nDairy,Total,1200,10",
+        "Item,Period,Demand,Unit cost,Per\nA,Monthly,100,1000,100",
+        "Item,Demand,Unit cost,UOM\nA,1200,10,dozen",
+        "Item,Demand,Unit price,Cost\nA,1200,10,12000",
+        f"Item,{','.join(map(str, range(1, 13)))},Cost\nA{',100' * 12},10",
+        "Name,Value,Unit\nDemand,100,per month\nUnit cost,10,$\nHolding rate,20,%",
         "Item,A\nMonthly demand,100\nUnit price,10",
         "Plan\nItem,Unit,A\nDemand,per month,100\nUnit price,$,10",
         "Item,Demand,Unit cost\nA,1200,10\nItem,Demand,Unit cost\nSource: made up",
@@ -155,6 +219,29 @@ def test_named_values_are_defaults_under_the_flags(above):
     assert found(read(text, {"order_cost": 9})) == [approx(ITEM | {"order_cost": 9})]
 
 
+def test_named_values_beside_the_table():
+    text = "sku,demand,cost,,Order cost,50\nA,1200,10,,Holding rate,20%\n,,,,Checked by,AB"
+    assert found(read(text, {})) == [approx(ITEM)]
+
+
+def test_a_unit_that_is_not_understood_fails_its_row():
+    items = read("sku,demand,cost,Price per\nA,1200,1000,100\nB,1200,10,M")
+    assert items.valid[0][1] == approx(ITEM) and "not understood" in items.faults[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("demand,cost,Holding cost\n1,100,20\n1,250,20", "If it is a rate"),
+        ("demand,cost,Frequency\n1,100,Monthly", "holds periods"),
+        ("Usage,cost\n1,100", "read as a year's"),
+        ("All figures in thousands\ndemand,cost\n1,100", "was not applied"),
+    ],
+)
+def test_what_was_taken_for_granted_is_said(text, words):
+    assert any(words in warning.text for warning in read(text).reading.warnings)
+
+
 def test_a_workbook_of_dates_formats_assumptions_and_a_price_list():
     months = [datetime.datetime(2024, month, 1) for month in range(1, 13)]
     content = workbook(
@@ -179,14 +266,18 @@ def test_a_merged_label_gives_its_period_to_the_columns_under_it():
     "text",
     [
         "sku,demand,Price 1+,Price 400+,Price 800+\nA,1200,10,9.7,9.5",
+        "sku,demand,Tier 1 (1-399),Tier 2 (400-799),Tier 3 (800+)\nA,1200,10,9.7,9.5",
         "sku,demand,1-399,400-799,800+\nA,1200,10,9.7,9.5",
         "sku,demand,Price,,\n,,1-399,400-799,800+\nA,1200,10,9.7,9.5",
-        "sku,demand,cost,Qty 1,Discount 1 %,Qty 2,Discount 2 %,Qty 3,Discount 3 %\nA,1200,10,400,3,800,5,0,0",
+        "sku,demand,cost,Qty 1,Discount 1 %,Qty 2,Discount 2 %,Qty 3,Discount 3 %"
+        "\nA,1200,10,400,3,800,5,0,0",
         "sku,demand,cost,Price break 1,Price 1,Price break 2,Price 2\nA,1200,10,400,9.7,800,9.5",
         "sku,demand,cost,Break qty,Break price,Break qty,Break price\nA,1200,10,400,9.7,800,9.5",
         "sku,demand,cost,Break qty,Break price\nA,1200,10,400,9.7\nA,1200,10,800,9.5",
-        "Artikel;Bedarf;Preis;Staffelmenge 1;Staffelpreis 1;Staffelmenge 2;Staffelpreis 2\nA;1200;10;400;9,7;800;9,5",
-        "sku,demand,From qty,To qty,Unit price\nA,1200,800,,9.5\nA,1200,0,399,10\nA,1200,400,799,9.7",
+        "Artikel;Bedarf;Preis;Staffelmenge 1;Staffelpreis 1;Staffelmenge 2;Staffelpreis 2"
+        "\nA;1200;10;400;9,7;800;9,5",
+        "sku,demand,From qty,To qty,Unit price\nA,1200,800,,9.5\nA,1200,0,399,10"
+        "\nA,1200,400,799,9.7",
         "sku,demand,MOQ,Price\nA,1200,1,10\n,,400,9.7\n,,800,9.5",
         "sku,demand,cost,From qty,Discount %\nA,1200,10,400,3\nA,1200,10,800,5",
         "sku,demand,cost,Quantity discount (%)\nA,1200,10,400 3; 800 5",
@@ -222,7 +313,7 @@ def test_one_item_in_two_places_stays_two_items():
 def test_totals_are_told_from_items_named_total():
     rows = "A,10,1\nTotal Care,20,1\nDairy total,30,2\nB,5,1\nC,6,1\n,11,2\nGRAND TOTAL:,41,\n"
     items = read(f"Item,Demand,Cost\n{rows}")
-    assert list(items.ids[row] for row in items.valid) == ["A", "Total Care", "B", "C"]
+    assert [items.ids[row] for row in items.valid] == ["A", "Total Care", "B", "C"]
     assert not items.faults
 
 

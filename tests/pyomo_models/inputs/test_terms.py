@@ -28,7 +28,8 @@ def understood(text):
 
 
 SPELLINGS = {
-    "30|30 Days|30D|30 days net|Net due in 30 days|NET_30|Net 30.|T/T 30 days|30 Tage netto|30 jours"
+    "30|30 Days|30D|30 days net|Net due in 30 days|NET_30|Net 30.|T/T 30 days"
+    "|30 Tage netto|30 jours"
     "|n/30|Net-30|NET30|N30|NT30|Net 30 days from invoice date|30 days after receipt of invoice"
     "|Zahlbar innerhalb von 30 Tagen ohne Abzug|30 jours nets|Paiement à 30 jours|100% net 30"
     "|Net 30 (30 days)|30 days credit|Net thirty|0/10 net 30": meaning(30),
@@ -37,7 +38,8 @@ SPELLINGS = {
     "Immediate Payment|DUE_ON_RECEIPT|Cash On Delivery (COD)|sofort|comptant|C.O.D.|cash|0|Net 0"
     "|DueOnReceipt|sofort ohne Abzug|net cash|à réception|due upon delivery": meaning(0),
     "Net 30, 2% 10|2/10/30|2/10 net 30|2%10N30|2/10, n/30|2-10 net 30|2_10_NET_30|Net 30 2/10"
-    "|2%, 10 days, net 30|2% 10 Net 30|Net 30 (2% 10 days)|2% if paid within 10 days, otherwise net 30"
+    "|2%, 10 days, net 30|2% 10 Net 30|Net 30 (2% 10 days)"
+    "|2% if paid within 10 days, otherwise net 30"
     "|2% d'escompte sous 10 jours, net 30 jours|2% within 10, n/30|2/10-net 30": meaning(
         30, (2, 10)
     ),
