@@ -53,9 +53,10 @@ class Defaults:
     def add_named(self, named: Iterable[Named], table: Columns, context: Context) -> None:
         """Each is read as a column of one cell, so its label may hold a unit."""
         parameters: Parameters = table.parameters
+        elsewhere = {"unit_cost", *table.elsewhere, *(x.names[0] for x in table.meanings.values())}
         for label, cell, place in named:
             sheet = Sheet(place, [label], [[cell]], [1], delimiter=table.sheet.delimiter)
-            one = Columns(sheet, parameters, context, ["unit_cost"])
+            one = Columns(sheet, parameters, context, elsewhere)
             one.read([0])
             for name, (value,) in one.values.items():
                 # Above a column of demands, a demand is their sum or mean.

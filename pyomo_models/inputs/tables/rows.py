@@ -178,8 +178,10 @@ class RowReader:
         while True:
             try:
                 return self.spec.complete(given)
-            except NoEffect as error:
+            except ParameterError as error:
                 name, column = error.name, self.columns.origin.get(error.name)
+                if not (isinstance(error, NoEffect) or name in _NEVER_THE_ORDER):
+                    raise
                 is_meant = name not in _FIRM_WIDE and (not column or column.meaning.exact)
                 if name not in given or (name in own and is_meant):
                     raise

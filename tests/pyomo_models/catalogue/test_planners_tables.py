@@ -41,6 +41,7 @@ def batch(cli):
         ("common_headers.csv", [PLAIN], "unit_cost"),
         ("erp_names.csv", [504], "2% off if paid within 10 days"),
         ("setup_cost.csv", [PLAIN], "there is no vendor"),
+        ("supplier_min.csv", [500, 200], "min_order_value"),
         ("model_column.csv", [PLAIN], "carried along: sku, Model"),
         ("two_holdings.csv", [173.21], "the two are added"),
         ("blank_holding.csv", [219.09, 489.9, 10], "(blank order_cost; row 4)"),
@@ -79,11 +80,6 @@ def test_a_total_takes_no_budget(batch):
         approx(236.04, abs=0.02),
         "skipped",
     )
-
-
-def test_a_minimum_value_is_not_read_as_units(cli):
-    reading = cli("batch", f"{FOLDER}/supplier_min.csv", "--check", "--json").json["reading"]
-    assert reading["columns"][-1]["meaning"] == "min_order_value"
 
 
 def test_all_the_terms_are_read(batch):
@@ -127,6 +123,12 @@ def test_check_solves_and_writes_nothing(cli, tmp_path):
     assert ran.code == 0 and "1,200 units a year" in ran.out and not list(tmp_path.iterdir())
     frame = pyomo_models.batch(f"{FOLDER}/monthly.csv", check=True).set_index("where")
     assert frame["unit"]["Monthly demand"] == "units a month"
+
+
+def test_check_gives_the_reading_as_json(cli):
+    reading = cli("batch", f"{FOLDER}/pack_slash.csv", "--check", "--json").json["reading"]
+    assert reading["columns"][-1]["meaning"] == "order_multiple"
+    assert [question["rows"] for question in reading["questions"]] == [[2], [3]]
 
 
 def test_a_workbook_says_how_it_was_read_and_can_be_read_again(cli, tmp_path):

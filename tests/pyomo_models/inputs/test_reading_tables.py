@@ -219,6 +219,11 @@ def test_named_values_are_defaults_under_the_flags(above):
     assert found(read(text, {"order_cost": 9})) == [approx(ITEM | {"order_cost": 9})]
 
 
+def test_a_named_interest_rate_gives_way_to_the_tables_own():
+    text = "Interest rate,8%\nsku,demand,unit_cost,interest_charged\nA,1200,10,0.1"
+    assert found(read(text)) == [ITEM | {"interest_charged": 0.1}]
+
+
 def test_named_values_beside_the_table():
     text = "sku,demand,cost,,Order cost,50\nA,1200,10,,Holding rate,20%\n,,,,Checked by,AB"
     assert found(read(text, {})) == [approx(ITEM)]
