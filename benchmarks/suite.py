@@ -10,7 +10,7 @@ from collections import Counter
 import pyomo_models
 from benchmarks import catalogue, random_instances, scipy_script
 from benchmarks.measure import COMMAND, run, timed, typical
-from pyomo_models.bulk.chunks import Method
+from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.request import Request
 from pyomo_models.models import PAPERS

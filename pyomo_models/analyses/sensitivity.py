@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 from pyomo_models.analyses.study import Study, StudySource
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
-from pyomo_models.bulk.chunks import Answer
+from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.inputs.flat import flattened, parameter_for
+from pyomo_models.inputs.instance import Instance
 
 if TYPE_CHECKING:
     import pandas
@@ -33,16 +35,34 @@ class Sensitivity:
         return answer.objective - self.base.objective
 
     def table(self) -> Table:
-        columns, size = self.study.answer_columns, abs(self.base.objective or 0)
+        everything = [answer for points in self.answers.values() for _, answer in points.values()]
+        columns, times, cells = self.study.columns_of(everything)
+        results, size = iter(cells), abs(self.base.objective or 0)
         rows = []
         for rank, (name, points) in enumerate(self.answers.items(), start=1):
             for percent, (level, answer) in points.items():
                 effect = self.effect(answer)
                 share = 100 * effect / size if size and effect is not None else None
-                results = [getattr(answer, column) for column in columns]
-                rows.append([rank, name, percent, level, effect, share, *results, answer.message])
+                rows.append(
+                    [rank, name, percent, level, effect, share, *next(results), answer.message]
+                )
         head = ["rank", "parameter", "change_percent", "value", "effect", "effect_percent"]
-        return Table([*head, *columns, "message"], rows, ["T"])
+        return Table([*head, *columns, "message"], rows, times)
+
+
+def numbers_of(instance: Instance) -> dict[str, float]:
+    """Each value that is a number of its own, the entries of indexed parameters included."""
+    found: dict[str, float] = {}
+    for name, level in instance.values.items():
+        if parameter := instance.spec.by_name.get(name):
+            found |= (
+                flattened(parameter, level)
+                if parameter.indexed
+                else {name: level}
+                if parameter.is_numeric
+                else {}
+            )
+    return found
 
 
 def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensitivity:
@@ -50,12 +70,10 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
     if not changes or not all(0 < abs(change) < math.inf for change in changes):
         raise InputError("each change must be a percentage above 0", "Write them like 10,20")
     steps = sorted({sign * float(change) for change in changes for sign in (-1, 1)})
-    parameters = study.instance.spec.by_name
     points = []
-    for name, level in study.instance.values.items():
-        idle = name == "delta" and study.method.decision != "negotiated"
-        if parameters[name].is_numeric and level and not idle:
-            whole = parameters[name].unit.kind == "count"
+    for name, level in numbers_of(study.instance).items():
+        if level and (name != "delta" or study.method.decision == "negotiated"):
+            whole = parameter_for(study.instance.spec, name).unit.kind == "count"
             levels = [level * (100 + percent) / 100 for percent in steps]
             points += [
                 (name, p, float(round(x)) if whole else x)
@@ -63,7 +81,7 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
             ]
     with Workers(study.jobs) as workers:
         base, *found = study.solve(
-            [{}, *(_change(study, name, level) for name, _, level in points)], workers
+            [{}, *(change_of(study, name, level) for name, _, level in points)], workers
         )
     answers: dict[str, dict[float, tuple[float, Answer]]] = {}
     for (name, percent, level), answer in zip(points, found, strict=True):
@@ -77,13 +95,18 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
     return Sensitivity(study, base, {name: answers[name] for name in ranked})
 
 
-def _change(study: Study, name: str, level: float) -> dict[str, Any]:
+def change_of(study: Study, name: str, level: float) -> dict[str, Any]:
     """The prices at the breaks move with `unit_cost`, or a cut in it would put it below them."""
     values = study.instance.values
-    if name != "unit_cost" or "price_breaks" not in values:
-        return {name: level}
-    breaks = tuple((size, price * level / values[name]) for size, price in values["price_breaks"])
-    return {name: level, "price_breaks": breaks}
+    lists = [
+        key
+        for key in ("price_breaks", "incremental_breaks")
+        if name == "unit_cost" and key in values
+    ]
+    moved = {
+        key: tuple((size, x * level / values[name]) for size, x in values[key]) for key in lists
+    }
+    return {name: level, **moved}
 
 
 def sensitivity(

@@ -7,9 +7,11 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from pyomo_models.base.errors import InputError, resolve_name
-from pyomo_models.bulk.chunks import Answer, Method, forget_built_models
+from pyomo_models.bulk.chunks import forget_built_models
+from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.inputs.flat import parameter_for
 from pyomo_models.inputs.instance import (
     Instance,
     Item,
@@ -75,8 +77,8 @@ class Study:
         for place, change in enumerate(changes):
             try:
                 for name, level in change.items():
-                    if spec.by_name[name].is_numeric:
-                        check_range(spec.by_name[name], level)
+                    if (parameter := parameter_for(spec, name)).is_numeric:
+                        check_range(parameter, level)
                 values = spec.complete(overlay(self.instance.given, change))
                 items[place] = spec.name, flat_values(spec, values)
             except InputError as error:
@@ -92,11 +94,17 @@ class Study:
                 answers[place] = answers[place]._replace(message=message)
         return [answers[place] for place in range(len(changes))]
 
-    @property
-    def answer_columns(self) -> list[str]:
+    def columns_of(self, answers: Sequence[Answer]) -> tuple[list[str], list[str], list[list[Any]]]:
+        """The names of the results, those that are times, and a row for each answer."""
         columns = ["status", "objective", "case", "T", "Q", "n", "P", "buyer", "vendor"]
-        negotiated = self.method.decision == "negotiated"
-        return columns + ["C_bd", "gross_margin_ratio", "gain_percent"] * negotiated
+        columns += ["C_bd", "gross_margin_ratio", "gain_percent"] * (
+            self.method.decision == "negotiated"
+        )
+        more = further_columns(answers)
+        rows = [
+            [*(getattr(a, c) for c in columns), *map((a.more or {}).get, more)] for a in answers
+        ]
+        return [*columns, *more], ["T", *filter(more.get, more)], rows
 
 
 def method_from(options: dict[str, Any], extensions: Any) -> Method:

@@ -13,8 +13,9 @@ import numpy as np
 from pyomo_models.analyses.study import Study, StudySource
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
-from pyomo_models.bulk.chunks import Answer
+from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.inputs.flat import parameter_for
 from pyomo_models.inputs.values import check_bare_credit, read_amount, read_value
 from pyomo_models.parameters import Parameter
 
@@ -45,7 +46,7 @@ class Sweep:
     switches: list[Switch]
 
     def table(self) -> Table:
-        columns = self.study.answer_columns
+        columns, in_years, results = self.study.columns_of(self.answers)
         counts = [len(levels) for levels in self.axes.values()]
         located = {switch.row: switch.at for switch in reversed(self.switches)}
         rows = []
@@ -60,10 +61,13 @@ class Sweep:
                 ):
                     changes.append(what if len(counts) == 1 else f"along {name}: {what}")
             shown = [level if isinstance(level, float) else str(level) for level in levels]
-            results = [getattr(answer, column) for column in columns]
-            rows.append([*shown, *results, "; ".join(changes), located.get(row), answer.message])
-        times = [name for name in self.axes if self.study.instance.spec.by_name[name].is_time]
-        times += ["T", "switch_at"] if times == [*self.axes] else ["T"]
+            rows.append(
+                [*shown, *results[row], "; ".join(changes), located.get(row), answer.message]
+            )
+        times = [
+            name for name in self.axes if parameter_for(self.study.instance.spec, name).is_time
+        ]
+        times += [*in_years, *["switch_at"] * (times == [*self.axes])]
         return Table([*self.axes, *columns, "switch", "switch_at", "message"], rows, times)
 
 
@@ -118,7 +122,7 @@ def run_sweep(study: Study, vary: Iterable[tuple[str, Any]]) -> Sweep:
     axes: dict[str, list[Any]] = {}
     for key, raw in vary:
         try:
-            parameter = study.instance.spec.parameter_named(key)
+            parameter = parameter_for(study.instance.spec, key)
             if parameter.name in axes:
                 raise InputError(f"{parameter.name} is varied twice", "Remove one")
             axes[parameter.name] = read_levels(parameter, raw)
@@ -138,11 +142,11 @@ def _locate(
 ) -> list[Switch]:
     """Narrow every bracket whose ends differ. A bracket may turn out to hold several switches."""
     ((name, levels),) = axes.items()
-    parameter = study.instance.spec.by_name[name]
+    parameter = parameter_for(study.instance.spec, name)
     if not parameter.is_numeric or parameter.unit.kind == "count":
         return []
     quick = replace(study, certify=False)
-    parts, most = _LOCATING[study.method.suits_arrays(study.instance.spec.name)]
+    parts, most = _LOCATING[study.method.suits_arrays]
     smallest = 1e-2 * (max(levels) - min(levels))
 
     def differing(row: int, line: Iterable[tuple[float, Answer]]) -> list[Any]:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-
-import numpy as np
+from dataclasses import replace
 
 from pyomo_models.base.progress import Progress
-from pyomo_models.bulk.chunks import Answer, Chunk, Method, solve_chunk
+from pyomo_models.bulk.arrays import BEATEN
+from pyomo_models.bulk.chunks import Chunk, solve_chunk
+from pyomo_models.bulk.families import families
+from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import BUILT_IN
 
-_CHUNK = {True: 4096, False: 8}  # by whether it is solved at once
-_WORTH_PROCESSES = {True: 1500, False: 12}
+_CHUNK = {True: 8192, False: 8}  # by whether it is solved at once
+_WORTH_PROCESSES = {True: 5000, False: 12}
 
 
 def solve_items(
@@ -30,33 +31,38 @@ def solve_items(
     All that can be are solved at once, with arrays. The rest then get a solve of their own.
     """
     answers: dict[int, Answer] = {}
-    suits = {model: method.suits_arrays(model) for model in {model for model, _ in items.values()}}
+    beaten: list[int] = []
     # A model that was registered from Python is unknown to a process that starts afresh.
-    local = not suits.keys() <= {*BUILT_IN, *(file.register_model() for file in method.model_files)}
+    portable = {*BUILT_IN, *(file.register_model() for file in method.model_files)}
+    local = not {model for model, _ in items.values()} <= portable
+
+    def run(places: Sequence[int], method: Method, at_once: bool) -> None:
+        chunks = sorted(_chunks(items, places, method, at_once), key=lambda c: -len(c.places))
+        heavy = len(places) * (8 if at_once and method.certify else 1) >= _WORTH_PROCESSES[at_once]
+        for found in workers.map(solve_chunk, chunks, heavy=heavy, local=local):
+            beaten.extend(
+                again := [p for p, answer in found.items() if answer.status == BEATEN.status]
+            )
+            for place in again:
+                del found[place]
+            answers.update(found)
+            if keep:
+                keep(found)
+            progress.advance(len(found))
+
     with Progress(len(items) if show_progress else 0) as progress:
-        for at_once in (True, False):
-            places = [
-                p for p, (m, _) in items.items() if p not in answers and (suits[m] or not at_once)
-            ]
-            chunks = sorted(_chunks(items, places, method, at_once), key=lambda c: -len(c.places))
-            heavy = len(places) >= _WORTH_PROCESSES[at_once]
-            for found in workers.map(solve_chunk, chunks, heavy=heavy, local=local):
-                answers |= found
-                if keep:
-                    keep(found)
-                progress.advance(len(found))
+        if method.suits_arrays:
+            run(list(items), method, True)
+            run(list(beaten), replace(method, certify=True), False)
+        run([place for place in items if place not in answers], method, False)
     return answers
 
 
 def _chunks(
     items: Mapping[int, Item], places: Sequence[int], method: Method, at_once: bool
 ) -> Iterator[Chunk]:
-    groups: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
-    for place in places:
-        model, flat = items[place]
-        groups[model, tuple(flat)].append(place)
-    for (model, names), members in groups.items():
-        for begin in range(0, len(members), _CHUNK[at_once]):
-            part = members[begin : begin + _CHUNK[at_once]]
-            table = np.array([list(items[place][1].values()) for place in part], dtype=float).T
-            yield Chunk(method, model, names, table, part, at_once)
+    size = _CHUNK[at_once]
+    for model, names, table, members in families(items, places, exact=not at_once):
+        for begin in range(0, len(members), size):
+            part = slice(begin, begin + size)
+            yield Chunk(method, model, names, table[:, part], members[part], at_once)

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.errors import InputError
-from pyomo_models.bulk.chunks import OWN_ORDER, Answer, Method, forget_built_models
+from pyomo_models.bulk.chunks import forget_built_models
+from pyomo_models.bulk.method import OWN_ORDER, Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue import account
@@ -57,7 +58,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         if row in today
     }
     answers: dict[int, Answer] = {}
-    with Workers(request.jobs, request.scheduler) as workers:
+    with Workers(request.jobs, request.scheduler) as workers, _keeping_the_table():
         if capacities and items.valid:
             space = dict.fromkeys(items.valid, 1.0) | items.extras.get("space", {})
             market = Market(
@@ -70,6 +71,10 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         if request.out and not capacities:
             journal = Journal(Path(request.out), fingerprint(work, method))
             answers = {} if request.restart else journal.finished()
+            if journal.is_of_another_run and not request.restart:
+                tell(
+                    f"{journal.path} is from other data, options or another version. Starting again."
+                )
             if answers:
                 tell(f"Resuming: {sum(row < count for row in answers):,} rows are already solved.")
         todo = {row: item for row, item in work.items() if row not in answers}
@@ -114,6 +119,16 @@ def _without_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def _keeping_the_table() -> Iterator[None]:
+    """Solving makes cycles, so the collector runs; but it need not walk what is there already."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def batch(table: pandas.DataFrame | Source, **options: Any) -> pandas.DataFrame:

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import hashlib
 import json
+import pickle
 from collections.abc import Mapping
 from pathlib import Path
-
-import numpy as np
+from types import SimpleNamespace
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
-from pyomo_models.bulk.chunks import Answer, Method
+from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.inputs.instance import Item
 
 
 def fingerprint(items: Mapping[int, Item], method: Method) -> str:
     """Changes if any item's values or any option that could change an answer does."""
     digest = hashlib.sha256(repr((__version__, Answer._fields, method)).encode())
-    for place, (model, flat) in items.items():
-        digest.update(f"{place} {model} {' '.join(flat)}".encode())
-    digest.update(np.array([x for _, flat in items.values() for x in flat.values()]).tobytes())
+    # Pickling is the quickest way through many rows. Without its memo, equal data gives equal bytes.
+    pickler = pickle.Pickler(SimpleNamespace(write=digest.update))
+    pickler.fast = True
+    pickler.dump(dict(items))
     return digest.hexdigest()
 
 
@@ -30,7 +31,7 @@ class Journal:
     def __init__(self, output: Path, run: str) -> None:
         self.path = output.with_name(f"{output.name}.partial")
         self._first_line = json.dumps({"run": run})
-        self._started = False
+        self._started = self.is_of_another_run = False
 
     def finished(self) -> dict[int, Answer]:
         """The rows that an earlier attempt at the same run solved."""
@@ -39,6 +40,7 @@ class Journal:
         except OSError:
             return {}
         self._started = first == self._first_line
+        self.is_of_another_run = not self._started
         answers: dict[int, Answer] = {}
         for line in lines if self._started else []:
             try:

@@ -8,27 +8,31 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyomo.core as pyo
 
-from pyomo_models.bulk.chunks import Answer, Method
+from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
 from pyomo_models.parts.model import LotModel
+from solvers.problem.statement import HUGE
 
 Limits = Mapping[int, Mapping[str, float]]
-"""Tighter limits for some items, by row: `min_order`, `storage_cap` or `order_budget`."""
+"""Tighter limits for some items, by row: `min_order`, `max_order`, `storage_cap`, `order_budget`."""
 
 
 @dataclass(frozen=True)
 class ChargeForUse:
-    """An extension that takes a yearly rent for each unit of Q and of order value."""
+    """An extension that takes a yearly rent for each unit of peak stock and of order value."""
 
     keeps_shape = True  # the rent is increasing in Q, like the costs already there
 
     def __call__(self, m: LotModel) -> None:
         m.storage_rent = pyo.Param(initialize=0, mutable=True)
         m.budget_rent = pyo.Param(initialize=0, mutable=True)
+        m.max_order = pyo.Param(initialize=HUGE, mutable=True)
+        m.within_max_order = pyo.Constraint(expr=m.Q <= m.max_order)
         years = 1 if m.facts.horizon is None else m.facts.horizon
-        rent = (m.storage_rent + m.budget_rent * m.unit_price) * m.Q * years
+        room = m.stock.peak + m.facts.figures.get("safety_stock", 0)
+        rent = (m.storage_rent * room + m.budget_rent * m.unit_price * m.Q) * years
         m.objective.expr = m.objective.expr + (rent if m.facts.reports_cost else -rent)
 
 
@@ -84,7 +88,7 @@ class Market:
             }
             # No item can take more than there is. That also bounds one that is unbounded alone.
             flat = tightened(flat, self.caps(row, np.ones(len(prices))))
-            priced[row] = model, {**tightened(flat, limits.get(row, {})), **rent}
+            priced[row] = model, {"max_order": HUGE, **tightened(flat, limits.get(row, {})), **rent}
         method = replace(self.method, certify=certify)
         answers = solve_items(priced, method, self.workers, show_progress=False)
         return [answers[row] for row in priced]
@@ -104,12 +108,15 @@ class Market:
         """None if some item has no policy."""
         if not all(answer.solved for answer in answers):
             return None
-        order, price, buyer, vendor, per_profit = (
+        order, room, price, buyer, vendor, per_profit = (
             np.array([getattr(answer, name) or 0.0 for answer in answers])
-            for name in ("Q", "unit_price", "buyer", "vendor", "per_yearly_profit")
+            for name in ("Q", "room", "unit_price", "buyer", "vendor", "per_yearly_profit")
         )
-        each = {"storage": np.array([self.space[row] for row in self.items]), "budget": price}
-        use = np.array([each[name] * order / size for name, size in self.capacities.items()])
+        each = {
+            "storage": np.array([self.space[row] for row in self.items]) * room,
+            "budget": price * order,
+        }
+        use = np.array([each[name] / size for name, size in self.capacities.items()])
         return Plan(answers, (buyer + vendor) / per_profit, use)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
-from pyomo_models.bulk.chunks import Answer, Method
+from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.catalogue import account
 from pyomo_models.catalogue.sharing import SharedPlan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
@@ -22,6 +22,9 @@ _FORMATS = {
     "Q": '#,##0.0# "units"',
     "P": "#,##0.00##",
     "C_bd": "#,##0.00##",
+    "t1": '0.0000 "years"',
+    "safety_stock": '#,##0.0 "units"',
+    "reorder_point": '#,##0.0 "units"',
     "saving": '#,##0.00 "a year"',
 }
 _RESULTS = {
@@ -34,6 +37,13 @@ _RESULTS = {
     "n": ("whole number", "shipments for each production run, or orders in the horizon"),
     "P": ("money a unit", "selling price, if it was decided"),
     "C_bd": ("money a unit", "negotiated purchase price"),
+    "t1": ("years", "time from a delivery until stock runs out"),
+    "safety_stock": ("units", "kept against the spread of demand"),
+    "reorder_point": (
+        "units",
+        "order when stock on hand and on order, less backlog, falls to this",
+    ),
+    "whole_packs": ("packs", "the nearest to the mean order Q"),
     "saving": ("money a year", "gain over the current order"),
 }
 
@@ -93,7 +103,8 @@ def assemble(
     sheet, faults = items.sheet, _faults(items)
     count, compares = len(sheet.rows), "current_order" in items.extras
     negotiated = method.decision == "negotiated"
-    added = [*RESULT_COLUMNS, *["C_bd"] * negotiated, *["saving"] * compares]
+    further = further_columns(answers.values())
+    added = [*RESULT_COLUMNS, *["C_bd"] * negotiated, *["saving"] * compares, *further]
     rows, failures, saved = [], [], 0.0
     for row, cells in enumerate(sheet.rows):
         a = answers.get(row) or Answer("skipped" if row in items.skipped else "invalid")
@@ -114,6 +125,8 @@ def assemble(
                 message = (
                     f"{message} No saving is shown: current_order is {today.status} here.".strip()
                 )
+        if further:
+            more += map((a.more or {}).get, further)
         rows.append([*cells, a.status, a.objective, a.case, a.T, a.Q, a.n, a.P, message, *more])
     header = list(sheet.header)
     for position, name in enumerate(header):
@@ -141,7 +154,14 @@ def assemble(
     units = [["result", x, "", _RESULTS[x][0], "", _RESULTS[x][1]] for x in added if x in _RESULTS]
     how.rows = [*how.rows, *units]
     formats = {name: _FORMATS[name] for name in added if name in _FORMATS}
-    table = Table(header + added, rows, ["T"], dialect, formats, {READING_SHEET: how})
+    table = Table(
+        header + added,
+        rows,
+        ["T", *filter(further.get, further)],
+        dialect,
+        formats,
+        {READING_SHEET: how},
+    )
     return Batch(table, len(added), summary, failures, items)
 
 

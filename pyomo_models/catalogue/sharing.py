@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_models.bulk.chunks import Answer
+from pyomo_models.bulk.method import Answer
 from pyomo_models.catalogue.pricing import Limits, Market, Plan, tightened
 from pyomo_models.parts.limits import JUST_BELOW
 from solvers import Clock, SolverFailure
@@ -222,13 +222,13 @@ class _Search:
             return []
         values = self.market.items[row][1]
         thresholds = [
-            x for n, x in values.items() if n.startswith(("credit_min", "Q_d", "break_size"))
+            x for n, x in values.items() if n.startswith(("credit_min_order", "Q_d", "break_size"))
         ]
         middle = float(np.clip(middle, 0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high))
         cut = next((x for x in thresholds if low < x <= high), None)
         children = []
         for name, level in (
-            ("storage_cap", cut * JUST_BELOW if cut else middle),
+            ("max_order", cut * JUST_BELOW if cut else middle),
             ("min_order", cut or middle),
         ):
             limits = {**node.limits, row: tightened(node.limits.get(row, {}), {name: level})}

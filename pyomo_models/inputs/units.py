@@ -231,8 +231,7 @@ def time_power(parameter: Parameter) -> float:
     """How a value grows with the period that it is given for."""
     if parameter.name == "demand_sd":
         return 0.5
-    is_slope = re.search(r"yearly rise|year of (a unit's )?age", parameter.meaning)
-    return parameter.unit.per_year * (2 if is_slope else 1)
+    return parameter.unit.per_year
 
 
 def fits(parameter: Parameter, measure: Measure) -> bool:

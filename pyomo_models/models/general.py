@@ -10,7 +10,7 @@ from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.frame import either
+from pyomo_models.parts.frame import either, if_positive
 from pyomo_models.parts.labels import joined
 
 
@@ -42,6 +42,7 @@ def build(m: LotModel) -> None:
         m, lead_time=v.lead_time, demand_sd=v.demand_sd, factor=v.safety_factor
     )
     u = m.unit_price
+    takings = if_positive(m, price, otherwise=u)
     holding = v.holding_cost + v.holding_rate * u
     m.add_terms(
         "buyer",
@@ -57,7 +58,7 @@ def build(m: LotModel) -> None:
         * safety
         * m.T,
         capital=-u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q),
-        interest_earned=(u if absent(price) else price) * v.interest_earned * pay.earned,
+        interest_earned=takings * v.interest_earned * pay.earned,
         interest_charged=-u * v.interest_charged * pay.financed,
     )
     parts.vendor(
@@ -70,14 +71,13 @@ def build(m: LotModel) -> None:
         utilisation=v.utilisation,
         interest_rate=v.vendor_interest,
     )
-    if absent(price):
-        m.report_cost()
+    m.report_cost(unless_sold_at=price)
 
 
 def _selling_price(m: LotModel, v: Any) -> Expr:
-    if not absent(v.price):
-        return m.sell_at(v.price)
-    return 0 if absent(v.price_elasticity + v.price_slope) else m.decide_price()
+    if absent(v.price_elasticity + v.price_slope) or m.holds(v.price > 0):
+        return 0 if absent(v.price) else m.sell_at(v.price)
+    return m.decide_price()
 
 
 def _cycle(m: LotModel, v: Any, price: Expr) -> Cycle:

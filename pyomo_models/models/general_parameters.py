@@ -17,7 +17,7 @@ def effect(
 
 
 def _rows(name: str, meaning: str, unit: Unit, *columns: Parameter) -> Parameter:
-    return Parameter(name, meaning, unit, optional=True, columns=columns)
+    return Parameter(name, meaning, unit, optional=True, columns=columns, neutral=0.0)
 
 
 def _price_list(name: str, meaning: str, prefix: str) -> Parameter:
@@ -72,10 +72,13 @@ _TOPICS = {
     ),
     "Quantity discounts": (
         _price_list("price_breaks", "all-units prices by order size", "break"),
-        _price_list("incremental_breaks", "prices of the units beyond each size", "increment"),
+        replace(
+            _price_list("incremental_breaks", "prices of the units beyond each size", "increment"),
+            neutral=None,
+        ),
     ),
     "Selling price": (
-        optional(
+        effect(
             "price", "selling price; without one, cost is minimised", p.MONEY_A_UNIT, p.POSITIVE
         ),
         optional("price_elasticity", "elasticity of demand; with no price, decides it", p.NUMBER),
@@ -85,7 +88,7 @@ _TOPICS = {
     ),
     "Holding and decay": (
         effect("holding_cost", "cost of keeping a unit", p.MONEY_A_UNIT_A_YEAR),
-        effect("holding_growth", "rise of the holding cost a year of age", p.MONEY_A_UNIT_A_YEAR),
+        effect("holding_growth", "rise of the holding cost a year of age", p.RISE_OF_HOLDING),
         effect("decay", "stock that spoils", p.YEARLY_RATE),
         optional("fresh_period", "time before decay starts", p.TIME),
         optional(
@@ -93,7 +96,7 @@ _TOPICS = {
         ),
     ),
     "Demand that changes": (
-        optional("demand_trend", "yearly rise of demand within a cycle", p.UNITS_A_YEAR, p.ANY),
+        optional("demand_trend", "yearly rise of demand within a cycle", p.RISE_OF_DEMAND, p.ANY),
         optional("demand_growth", "growth of demand within a cycle", p.YEARLY_RATE, p.ANY),
         optional("stock_effect", "extra demand for each unit in stock", p.YEARLY_RATE),
     ),

@@ -9,7 +9,7 @@ from pyomo_models.parts.vendor import DELTA
 
 PARAMETERS = (
     Parameter("a", "demand at the start of a cycle", p.UNITS_A_YEAR, p.POSITIVE),
-    Parameter("b", "yearly rise of demand within a cycle", p.UNITS_A_YEAR, p.ANY),
+    Parameter("b", "yearly rise of demand within a cycle", p.RISE_OF_DEMAND, p.ANY),
     Parameter("theta", "decay of the buyer's stock", p.YEARLY_RATE),
     Parameter("rho", "demand over the vendor's production rate", p.SHARE, p.BELOW_ONE),
     Parameter("C_v", "vendor's production cost", p.MONEY_A_UNIT),

@@ -15,7 +15,7 @@ PARAMETERS = (
     Parameter("theta", "decay of the stock", p.YEARLY_RATE),
     Parameter("c", "purchase price", p.MONEY_A_UNIT, p.POSITIVE),
     Parameter("p", "selling price", p.MONEY_A_UNIT),
-    Parameter("h", "holding cost for each year of a unit's age", p.MONEY_A_UNIT_A_YEAR),
+    Parameter("h", "holding cost for each year of a unit's age", p.RISE_OF_HOLDING),
     Parameter("s", "cost of an order", p.MONEY),
     Parameter("r", "cash discount for paying at M_1", p.SHARE, p.BELOW_ONE, default=0.0),
     Parameter("I_c", "interest that the buyer pays", p.YEARLY_RATE),

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from pyomo_models.analyses.compare import Comparison
-from pyomo_models.analyses.sensitivity import Sensitivity
+from pyomo_models.analyses.sensitivity import Sensitivity, numbers_of
 from pyomo_models.base.table import Table
+from pyomo_models.inputs.flat import parameter_for
 from pyomo_models.output.table_formats import for_terminal
 from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import number
@@ -29,7 +30,7 @@ def sensitivity_summary(done: Sensitivity) -> Table:
     instance = done.study.instance
     rows = []
     for name, points in done.answers.items():
-        level, is_time = instance.values[name], instance.spec.by_name[name].is_time
+        level, is_time = numbers_of(instance)[name], parameter_for(instance.spec, name).is_time
         value = f"{level * DAYS_PER_YEAR:.5g} days" if is_time else f"{level:,.10g}"
         effects = [(done.effect(answer), answer.status) for _, answer in points.values()]
         shown = [status if x is None else number(round(x, 6), 2, 2) for x, status in effects]

@@ -15,7 +15,7 @@ from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr
+from pyomo_models.parts.algebra import Expr, absent, is_decided
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.offers import Offer
 from solvers.algebra.intervals import enclose
@@ -71,6 +71,8 @@ class Facts:
     nodes: int = 8
     decides_n: bool = False
     reports_cost: bool = False
+    shown_sign: Expr = 1
+    """In a generic model, -1 for the items whose profit is to be shown as a cost."""
     no_negotiation: str = ""
     built_in: dict[str, Any] = field(default_factory=dict)
     """The components that the model had before anyone extended it."""
@@ -181,6 +183,14 @@ def either(m: Frame, condition: Expr, then: Label, otherwise: Label) -> Label:
     if m.facts.generic and not isinstance(condition, bool):
         return Either(condition, then, otherwise)
     return then if m.holds(condition) else otherwise
+
+
+def if_positive(m: Frame, expression: Expr, otherwise: Expr) -> Expr:
+    """`otherwise` if it is absent; or, in a generic model, for the items that have it at 0."""
+    if absent(expression):
+        return otherwise
+    varies = m.facts.generic and not is_decided(expression)
+    return pyo.Expr_if(expression <= 0, otherwise, expression) if varies else expression
 
 
 def span(m: Frame, expression: Expr) -> tuple[float, float]:

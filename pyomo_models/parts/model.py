@@ -11,7 +11,7 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.algebra import Expr, absent, is_decided
 from pyomo_models.parts.cycle import Cycle, keep_demand_positive
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.frame import Facts, Frame, Given
@@ -177,9 +177,11 @@ class LotModel(Frame):
         self.buyer_profit.expr = sum(self.terms("buyer").values())
         self.vendor_profit.expr = sum(self.terms("vendor").values())
 
-    def report_cost(self) -> None:
-        """Minimise the cost, which is the profit with its sign changed."""
-        self.facts.reports_cost = True
+    def report_cost(self, unless_sold_at: Expr = 0) -> None:
+        """Minimise the cost, which is the profit with its sign changed; unless there is a price."""
+        self.facts.reports_cost = absent(unless_sold_at)
+        if self.facts.generic and not absent(unless_sold_at) and not is_decided(unless_sold_at):
+            self.facts.shown_sign = pyo.Expr_if(unless_sold_at <= 0, -1, 1)
 
     @property
     def has_vendor(self) -> bool:

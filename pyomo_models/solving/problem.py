@@ -11,6 +11,7 @@ from typing import Any
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
+from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.inputs.values import doubtful_rates, read_value
 from pyomo_models.models.spec import watching
@@ -126,17 +127,24 @@ class Problem:
         except SolverFailure as error:
             names = result.model, result.form, decision, result.solver
             return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
-        values, spec = self.instance.values, self.instance.spec
-        if result.payment and values.get("terms"):
-            result.payment["terms"] = values["terms"].said_back
-        result.notes += [
-            *doubtful_rates(values),
-            *(spec.advise(values, result.payment) if spec.advise else ()),
-        ]
+        if result.payment and (terms := self.instance.values.get("terms")):
+            result.payment["terms"] = terms.said_back
+        result.notes += [*doubtful_rates(self.instance.values), *self.advice(result)]
         self.solution = view, decided
         if self._bounded and result.solved:
             give_bounds(view, decided.outcome.box, decided.outcome.point)
         return result
+
+    def advice(self, result: Result) -> list[str]:
+        """Notes on the answer that the model, or common sense, has to offer."""
+        values, spec = self.instance.values, self.instance.spec
+        notes = list(spec.advise(values, result.payment)) if spec.advise else []
+        if spec.name == "general" and result.status == "unbounded":
+            notes.append(why_unbounded(values))
+        elif spec.name == "general" and result.solved and not result.fixed:
+            doubt = doubtful_policy(result.policy["Q"], result.policy["T"])
+            notes.append(doubt.text if doubt else "")
+        return [note for note in notes if note]
 
     def _decide(
         self,

@@ -44,7 +44,7 @@ class Snapshot:
         self.policy = {
             name: translate(m.find_component(name)) for name in (*core, *facts.decisions)
         }
-        details = {"price": m.P, "unit_price": m.unit_price}
+        details = {"shown_sign": facts.shown_sign, "price": m.P, "unit_price": m.unit_price}
         if facts.stocks:
             details |= {"spoiled": m.stock.spoiled, "peak": m.stock.peak}
         for name in ("backlog", "lost", "made_until"):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 import threading
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -162,15 +162,21 @@ def in_order(roots: Iterable[Node], touching: Collection[str] | None = None) -> 
     """Every node under `roots`, arguments first; with `touching`, those that use a symbol in it."""
     order: list[Node] = []
     seen: set[Node] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
+    wanted = None if touching is None else frozenset(touching)
+    stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(roots))]
     while stack:
-        node, expanded = stack.pop()
-        if expanded:
-            order.append(node)
-        elif node not in seen and (touching is None or not node.symbols.isdisjoint(touching)):
-            seen.add(node)
-            stack.append((node, True))
-            stack.extend((arg, False) for arg in reversed(node.args))
+        parent, children = stack[-1]
+        for node in children:
+            if node not in seen and (wanted is None or not node.symbols.isdisjoint(wanted)):
+                seen.add(node)
+                if node.args:
+                    stack.append((node, iter(node.args)))
+                    break
+                order.append(node)
+        else:
+            stack.pop()
+            if parent is not None:
+                order.append(parent)
     return order
 
 

@@ -36,6 +36,7 @@ class Translator:
         self.parameters: dict[str, Any] = {}
         # The expression is kept beside its node so that its id cannot be reused.
         self._done: dict[int, tuple[Any, Node]] = {}
+        self._idle: list[Any] = []
 
     def __call__(self, expression: Any, owner: str = "an expression") -> Node:
         try:
@@ -44,12 +45,20 @@ class Translator:
             raise UnsupportedModel(f"{owner} {error}") from None
 
     def _nested(self, expression: Any) -> Node:
-        walker = StreamBasedExpressionVisitor(
-            initializeWalker=self._visit,
-            beforeChild=lambda _parent, child, _index: self._visit(child),
-            exitNode=self._combine,
-        )
-        node: Node = walker.walk_expression(expression)
+        must_walk, node = self._visit(expression)
+        if must_walk:
+            # A walker cannot be entered twice, and making one costs more than most walks do.
+            walker = (
+                self._idle.pop()
+                if self._idle
+                else StreamBasedExpressionVisitor(
+                    beforeChild=lambda _parent, child, _index: self._visit(child),
+                    exitNode=self._combine,
+                )
+            )
+            node = walker.walk_expression(expression)
+            self._idle.append(walker)
+        assert node is not None
         return node
 
     def current_values(self) -> dict[str, float]:

@@ -7,55 +7,116 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.algebra.graph import Node
+from solvers.algebra.graph import Node, magnitude
 from solvers.algebra.tape import Values, evaluate
 from solvers.many.case_search import CaseSearch, Unsuitable
-from solvers.many.rows import taken
-from solvers.problem.box import initial_box
-from solvers.problem.cases import Case, cases_of
-from solvers.problem.region import Region, noise
+from solvers.many.proving import bound_many
+from solvers.many.rows import Arrays, taken
+from solvers.many.stacks import stacks_of
+from solvers.problem.box import initial_box, open_sides, widened
+from solvers.problem.cases import FEASIBLE, case_of, relative
 from solvers.problem.statement import Statement
+from solvers.proof import tolerance
+
+# A second try costs as much for one data set as for a thousand, so the first box is generous.
+_WIDER = (4.0, 40.0)
+_WIDER_FOR_INTEGERS = 1000.0
 
 
 @dataclass(frozen=True)
 class Answers:
-    """`case[i]` indexes `cases`, or is -1 where data set i needs a solve of its own."""
+    """`selection[i]` indexes the statement's, or is -1 where data set i needs a solve of its own.
 
-    cases: Sequence[Case]
-    case: np.ndarray
-    reports: np.ndarray
-    """A row for each node that was asked for."""
+    `slack` is how far the loss is above its bound: nan with no proof. `beaten` marks the data sets
+    for which the proof met a better point.
+    """
+
+    selection: np.ndarray
+    point: Arrays
+    slack: np.ndarray
+    beaten: np.ndarray
+
+    def report(
+        self, statement: Statement, values: Values, nodes: Sequence[Node], check: bool = True
+    ) -> np.ndarray:
+        """A row for each node, at each answer. It is nan where there is none, or a row is broken."""
+        table = np.full((len(nodes), len(self.selection)), np.nan)
+        for index in np.unique(self.selection[self.selection >= 0]):
+            places = np.flatnonzero(self.selection == index)
+            case, own = case_of(statement, statement.selections[index]), taken(values, places)
+            free = {
+                name: x[places] for name, x in self.point.items() if name not in case.definitions
+            }
+            known = {**own, **case.complete(free, own)}
+            rows = case.rows if check else []
+            checks = [node for row in rows for node in (row.excess, magnitude(row.excess))]
+            levels = evaluate([*checks, *nodes], known)
+            holds = np.ones(len(places), bool)
+            for row, excess, size in zip(rows, levels[::2], levels[1::2], strict=False):
+                holds &= relative(abs(excess) if row.equality else excess, size) <= FEASIBLE
+            for line, level in zip(table, levels[len(checks) :], strict=True):
+                line[places] = np.where(holds, level, np.nan)
+        return table
 
 
-def solve_many(
-    statement: Statement, values: Values, count: int, reports: Sequence[Node]
-) -> Answers:
+def solve_many(statement: Statement, values: Values, count: int, prove: bool = False) -> Answers:
     """Solve `statement` for `count` data sets; each of `values` is a number or an array.
 
-    The method is local. It suits a statement with up to three positive variables, whose
-    constraints are monotone, and whose loss has at most two basins in a case. It claims no proof.
+    The search is local. It suits up to four variables, with constraints on one variable that are
+    monotone, and at most two basins in a case. With `prove`, every answer is bounded as well.
     """
-    cases = cases_of(statement)
-    winner, table = np.full(count, -1), np.full((len(reports), count), np.nan)
-    with np.errstate(all="ignore"):
-        box = initial_box(statement.variables, values)
-        try:
-            searches = [CaseSearch(Region(case, values, box), box, count) for case in cases]
-        except Unsuitable:
-            return Answers(cases, winner, table)
-        best, doubt = np.full(count, np.inf), np.full(count, np.inf)
-        for index, search in enumerate(searches):
-            search.run()
-            better = (search.loss < best - noise(search.loss)) & (search.loss < np.inf)
-            winner[better], best[better] = index, search.loss[better]
-            doubt = np.minimum(doubt, search.doubt)
-    winner[doubt < best] = -1
-    lowest = {name: np.clip(0.0, axis.low, axis.high) for name, axis in box.items()}
-    for index, (case, search) in enumerate(zip(cases, searches, strict=True)):
-        if len(places := np.flatnonzero(winner == index)):
-            unused = {name: x for name, x in lowest.items() if name not in case.definitions}
-            own = taken(values, places)
-            point = case.complete(taken({**unused, **search.point}, places), own)
-            for line, levels in zip(table, evaluate(reports, {**own, **point}), strict=True):
-                line[places] = levels
-    return Answers(cases, winner, table)
+    selection, point = np.full(count, -1), {v.name: np.zeros(count) for v in statement.variables}
+    answers = Answers(selection, point, np.full(count, np.nan), np.zeros(count, bool))
+    todo = np.arange(count)
+    try:
+        with np.errstate(all="ignore"):
+            for factor in _WIDER:
+                _solve(statement, taken(values, todo), todo, factor, prove, answers)
+                if not len(todo := np.flatnonzero((selection < 0) & ~answers.beaten)):
+                    break
+    except Unsuitable:
+        pass
+    return answers
+
+
+def _solve(
+    statement: Statement,
+    values: Values,
+    places: np.ndarray,
+    factor: float,
+    prove: bool,
+    answers: Answers,
+) -> None:
+    count = len(places)
+    box = initial_box(statement.variables, values)
+    sides = open_sides(box)
+    box = widened(box, sides, factor)
+    box = widened(box, [side for side in sides if box[side[0]].integer], _WIDER_FOR_INTEGERS)
+    stacks = stacks_of(statement, values, box, count)
+    best, doubt = np.full(count, np.inf), np.full(count, np.inf)
+    searches = [CaseSearch(stack, best) for stack in stacks]
+    for search in searches:
+        search.run()
+        np.minimum.at(doubt, search.stack.owner, search.doubt)
+    # A tie, to rounding error, goes to the earliest case.
+    winner = np.full(count, len(statement.selections))
+    level = [search.loss <= (best + 1e-14 * abs(best))[search.stack.owner] for search in searches]
+    for stack, near in zip(stacks, level, strict=True):
+        np.minimum.at(winner, stack.owner[near], stack.selection[near])
+    for name, axis in box.items():
+        answers.point[name][places] = np.clip(0.0, axis.low, axis.high)
+    for search in searches:
+        won = winner[search.stack.owner] == search.stack.selection
+        for name, levels in search.point.items():
+            answers.point[name][places[search.stack.owner[won]]] = levels[won]
+    sure = np.isfinite(best) & (doubt >= best)
+    # Where an iteration failed, only a bound can say that nothing better was missed.
+    unsettled = [search.failed | prove for search in searches]
+    if any(marked.any() for marked in unsettled):
+        bounds, met = bound_many(stacks, np.where(sure, best, np.inf), unsettled)
+        answers.slack[places] = np.where(sure & prove, best - bounds, np.nan)
+        answers.beaten[places] = sure & (met < best - 0.05 * tolerance(best))
+        for search in searches:
+            owners = search.stack.owner[search.failed]
+            sure[owners] &= best[owners] - bounds[owners] <= tolerance(best[owners])
+    answers.selection[places] = np.where(sure & ~answers.beaten[places], winner, -1)

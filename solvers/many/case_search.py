@@ -1,23 +1,26 @@
-"""The best point of one case, for many data sets at once."""
+"""The best point of each pair in a stack."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.algebra.graph import Node, magnitude, split_linear, symbol
-from solvers.many.numerics import find_root, minimise
+from solvers.algebra.graph import Node, split_linear, symbol
+from solvers.many.descent import Constraint, minimise, residuals, violation
+from solvers.many.roots import find_root
 from solvers.many.rows import Arrays, Rows, taken
-from solvers.problem.box import Box
+from solvers.many.stacks import Stack
 from solvers.problem.cases import FEASIBLE
-from solvers.problem.region import Region
+from solvers.proof.form import form_of
 
-_GRID = {"first": 12, "other": 5}
+_GRID = {"first": 9, "other": 5}
+_MOST_VARIABLES = 4
 _BASINS = 2
 _LONGEST_WALK = 25
 _FAR = np.array([[3.0], [10.0], [100.0]])
+_AT_ONCE = 8192  # pairs whose arrays still fit the cache
 
 
 class Unsuitable(Exception):
@@ -26,134 +29,125 @@ class Unsuitable(Exception):
 
 @dataclass(frozen=True)
 class _Counter:
-    """An integer that only an equation ties to one continuous variable: `name = level(follows)`."""
+    """An integer that only one equation ties to the other variables: `name = level`."""
 
     name: str
-    follows: str
     level: Node
 
 
 class CaseSearch:
-    """After `run`, each data set has a `loss` and `point`; the loss is inf if none is feasible.
+    """After `run`, each pair has a `loss` and `point`; the loss is inf if none was found.
 
-    `doubt` is a loss that the case might reach in a way that was not followed up: outside the box,
-    under a constraint on several variables, or where an iteration failed.
+    `doubt` is a loss that the pair might reach outside the box. `failed` marks where an iteration
+    did. `best` is each owner's least loss so far, over all stacks.
     """
 
-    def __init__(self, region: Region, box: Box, count: int) -> None:
-        self.region, self.box = region, box
+    def __init__(self, stack: Stack, best: np.ndarray) -> None:
+        self.stack, self.best, count = stack, best, len(stack)
         self.loss, self.doubt = np.full(count, np.inf), np.full(count, np.inf)
-        self.point = {name: np.ones(count) for name in region.axes}
-        outputs = region.case.compiled[0]
-        self._objective = outputs[0]
-        self._simple: list[tuple[str, Node, bool]] = []
-        self._counter: _Counter | None = None
-        for row, excess in zip(region.case.rows, outputs[1:], strict=False):
-            names = [name for name in region.axes if name in excess.symbols]
-            if len(names) == 1:
-                self._simple.append((names[0], excess, row.equality))
-            elif row.equality:
-                self._counter = self._counter_for(names, excess)
-        axes = region.axes
-        if len(axes) > 3 + bool(self._counter) or not all(box[n].logarithmic for n in axes):
+        self.failed = np.zeros(count, bool)
+        self.point = {name: np.ones(count) for name in stack.axes}
+        form = form_of(stack.piece, stack.shape, False, False)
+        self._objective, *excesses = form.nodes
+        constraints = list(zip(excesses, stack.piece.equalities, strict=True))
+        self._counter = self._counter_among(constraints)
+        low, high = ({name: axis.end(way) for name, axis in stack.axes.items()} for way in (-1, 1))
+        data = form.data(stack.data)
+        if counter := self._counter:
+            data |= {"#least": low.pop(counter.name), "#most": high.pop(counter.name)}
+            constraints = [each for each in constraints if counter.name not in each[0].symbols]
+            ends = symbol("#least") - counter.level, counter.level - symbol("#most")
+            constraints += [(excess, False) for excess in ends]
+        if len(low) > _MOST_VARIABLES:
             raise Unsuitable
-        ends = [{n: np.broadcast_to(a.end(way), count) for n, a in axes.items()} for way in (-1, 1)]
-        everything = Rows(np.arange(count), region.data, *ends)
-        self._rows = everything.take(np.broadcast_to(region.possible, count))
+        self._constraints, self._rows = constraints, Rows(np.arange(count), data, low, high)
 
     def run(self) -> None:
-        rows = self._bounded(self._rows)
-        if not len(rows):
-            return
-        self._look_ahead(rows)
-        integers = [name for name in rows.low if self.region.axes[name].integer]
-        integers += [self._counter.name] if self._counter else []
-        for part, start in self._starts(rows):
-            self._walk(part, *self._minimised(part, start), integers)
-        self._check()
+        for begin in range(0, len(self._rows), _AT_ONCE):
+            part = self._rows.take(
+                (self._rows.places >= begin) & (self._rows.places < begin + _AT_ONCE)
+            )
+            rows, general = self._bounded(part, self._constraints)
+            if not len(rows):
+                continue
+            integers = [name for name in rows.low if self.stack.axes[name].integer]
+            integers += [self._counter.name] if self._counter else []
+            for index, (own, start) in enumerate(self._starts(rows, general)):
+                point, loss = self._minimised(own, general, start)
+                if not index:
+                    self._look_ahead(own, general, point)
+                self._walk(own, general, point, loss, integers)
+        self._doubt_what_rests()
 
-    def _counter_for(self, names: list[str], excess: Node) -> _Counter:
-        integers = [name for name in names if self.region.axes[name].integer]
-        if self._counter or len(names) != 2 or len(integers) != 1:
-            raise Unsuitable
-        (name,), (follows,) = integers, set(names) - set(integers)
-        linear = split_linear(excess, name)
-        if not linear or name in self._objective.symbols:
-            raise Unsuitable
-        return _Counter(name, follows, -linear[1] / linear[0])
+    def _counter_among(self, constraints: Sequence[Constraint]) -> _Counter | None:
+        for name in self.stack.shape.integers - self._objective.symbols:
+            ties = [each for each in constraints if name in each[0].symbols]
+            if len(ties) == 1 and ties[0][1] and (linear := split_linear(ties[0][0], name)):
+                return _Counter(name, -linear[1] / linear[0])
+        return None
 
-    def _bounded(self, rows: Rows) -> Rows:
-        """Turn each constraint on one variable, taken to be monotone, into a bound."""
-        for name, excess, equality in self._simple:
-            rows = self._cut(rows, name, excess, equality)
-        if counter := self._counter:
-            low, high = dict(rows.low), dict(rows.high)
-            least, most = low.pop(counter.name), high.pop(counter.name)
-            rows = Rows(rows.places, {**rows.data, "#least": least, "#most": most}, low, high)
-            rows = self._cut(rows, counter.follows, symbol("#least") - counter.level, False)
-            rows = self._cut(rows, counter.follows, counter.level - symbol("#most"), False)
-        return rows
+    def _bounded(
+        self, rows: Rows, constraints: Sequence[Constraint]
+    ) -> tuple[Rows, list[Constraint]]:
+        """Turn each constraint on one positive variable, taken to be monotone, into a bound."""
+        general = []
+        for constraint in constraints:
+            names = [name for name in rows.low if name in constraint[0].symbols]
+            if len(names) == 1 and names[0] in self.stack.shape.logs:
+                rows = self._cut(rows, names[0], constraint)
+            else:
+                general.append(constraint)
+        return rows, general
 
-    def _cut(self, rows: Rows, name: str, excess: Node, equality: bool) -> Rows:
+    def _cut(self, rows: Rows, name: str, constraint: Constraint) -> Rows:
         """The rows that can meet the constraint, with `name` held to where they do."""
-        nodes = excess, magnitude(excess)
-
-        def residual(part: Rows, level: np.ndarray) -> np.ndarray:
-            # For a - b this is log(a / b) / 2, which is close to a straight line in log(level).
-            return np.asarray(np.atanh(np.divide(*part.evaluate(nodes, {name: level}))))
-
-        ends = residual(rows, np.array([rows.low[name], rows.high[name]]))
-        ends = np.where(abs(ends) <= FEASIBLE, 0, ends)
-        self.doubt[rows.places[np.isnan(ends).any(axis=0)]] = -np.inf
+        (ends,) = residuals(rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])})
+        if not constraint[1] and np.all(ends <= 0):
+            return rows
+        ends = np.where(abs(ends) <= FEASIBLE / 10, 0, ends)
+        self.failed[rows.places[np.isnan(ends).any(axis=0)]] = True
         crosses = ends[0] * ends[1] < 0
         root = np.where(ends[0] == 0, rows.low[name], rows.high[name])
         if crosses.any():
-            part = rows.take(crosses)
+            part = rows.take(crosses, constraint[0].symbols)
             root[crosses] = find_root(
-                lambda level: residual(part, level),
+                lambda level: residuals(part, [constraint], {name: level})[0],
                 part.low[name],
                 part.high[name],
                 ends[:, crosses],
             )
-            self.doubt[rows.places[np.isnan(root)]] = -np.inf
-        valid = ends == 0 if equality else ends <= 0
+            self.failed[rows.places[np.isnan(root)]] = True
+        valid = ends == 0 if constraint[1] else ends <= 0
         low, high = np.where(valid[0], 0, root), np.where(valid[1], np.inf, root)
-        rows = rows.within(name, low, high, self.region.axes[name].integer)
+        rows = rows.within(name, low, high, self.stack.axes[name].integer)
         return rows.take((crosses | valid.any(axis=0)) & (rows.low[name] <= rows.high[name]))
 
-    def _look_ahead(self, rows: Rows) -> None:
-        """Doubt any row where the loss is lower far beyond a provisional upper bound."""
-        for name, high in rows.high.items():
-            axis = self.box[name]
-            end, is_open = (
-                np.broadcast_to(x, len(self.loss)) for x in (axis.high, axis.is_open(1))
-            )
-            part = rows.take(is_open[rows.places] & (high >= end[rows.places]))
-            if len(part) and not axis.integer:
-                grid = self._grid(part, [n for n in part.low if n != name], extra_axes=1)
-                (far,) = part.evaluate((self._objective,), {**grid, name: _FAR * part.high[name]})
-                lowest = np.fmin.reduce(np.reshape(far, (-1, len(part))))
-                self.doubt[part.places] = np.fmin(self.doubt[part.places], lowest)
-
-    def _grid(self, rows: Rows, names: list[str], extra_axes: int = 0) -> Arrays:
+    def _grid(self, rows: Rows) -> Arrays:
         grid = {}
-        for i, name in enumerate(names):
-            count = _GRID["other" if i or extra_axes else "first"]
-            count = count if np.any(rows.high[name] > rows.low[name]) else 1
+        for i, name in enumerate(rows.low):
+            low, high = rows.low[name], rows.high[name]
+            count = _GRID["other" if i else "first"] if np.any(high > low) else 1
             steps = np.linspace(0, 1, count)[:, None]
-            levels = rows.low[name] * np.exp(steps * np.log(rows.high[name] / rows.low[name]))
-            trailing = len(names) - i - 1 + extra_axes
-            grid[name] = levels.reshape((1,) * i + (count,) + (1,) * trailing + (-1,))
+            in_logs = name in self.stack.shape.logs
+            levels = (
+                low * np.exp(steps * np.log(high / low)) if in_logs else low + steps * (high - low)
+            )
+            grid[name] = levels.reshape(
+                (1,) * i + (count,) + (1,) * (len(rows.low) - i - 1) + (-1,)
+            )
         return grid
 
-    def _starts(self, rows: Rows) -> Iterator[tuple[Rows, Arrays]]:
+    def _starts(self, rows: Rows, general: Sequence[Constraint]) -> Iterator[tuple[Rows, Arrays]]:
         """The floor of the deepest basin along the first variable, then of the next, if any."""
         if not rows.low:
             yield rows, {}
             return
-        grid = self._grid(rows, list(rows.low))
+        grid = self._grid(rows)
         shape = np.broadcast_shapes(*(levels.shape for levels in grid.values()))
         losses = np.broadcast_to(rows.evaluate((self._objective,), grid)[0], shape)
+        if general:  # any feasible point is better than any other, and of those the nearest
+            broken = violation(rows, general, grid)
+            losses = np.where(broken > 0, 1e200 * (1 + broken) + 0 * losses, losses)
         losses = np.where(np.isnan(losses), np.inf, losses).reshape(shape[0], -1, len(rows))
         along = losses.min(axis=1)
         floors = along.copy()
@@ -162,7 +156,7 @@ class CaseSearch:
         every = np.arange(len(rows))
         for basin in range(_BASINS):
             first = floors.argmin(axis=0)
-            exists = (floors[first, every] < np.inf) | (basin == 0)
+            exists = (floors[first, every] < 1e200) | (basin == 0)
             if not exists.any():
                 return
             floors[first, every] = np.inf
@@ -174,58 +168,120 @@ class CaseSearch:
             }
             yield rows.take(exists), start
 
-    def _minimised(self, rows: Rows, start: Arrays) -> tuple[Arrays, np.ndarray]:
-        point, loss = minimise(rows, self._objective, start)
-        self.doubt[rows.places[~np.isfinite(loss)]] = -np.inf
-        return point, loss
+    def _minimised(
+        self, rows: Rows, general: Sequence[Constraint], start: Arrays
+    ) -> tuple[Arrays, np.ndarray]:
+        point, loss = minimise(rows, self._objective, general, start, self.stack.shape.logs)
+        self.failed[rows.places[~(loss > -np.inf)]] = True
+        return point, np.where(loss > -np.inf, loss, np.inf)
 
-    def _walk(self, rows: Rows, point: Arrays, loss: np.ndarray, integers: list[str]) -> None:
+    def _look_ahead(self, rows: Rows, general: Sequence[Constraint], point: Arrays) -> None:
+        """Doubt any pair whose loss is lower far beyond a provisional upper bound."""
+        open_ends = {}
+        for name, high in rows.high.items():
+            axis = self.stack.box[name]
+            end, is_open = (
+                np.broadcast_to(x, len(self.loss))[rows.places]
+                for x in (axis.high, axis.is_open(1))
+            )
+            if not axis.integer and name in self.stack.shape.logs:
+                open_ends[name] = is_open & (high >= end)
+        lowest = {name: rows.low[name] for name in rows.low if self.stack.axes[name].integer}
+        for names in {*((name,) for name in open_ends), tuple(open_ends)} - {()}:
+            if (which := np.any([open_ends[name] for name in names], axis=0)).any():
+                part, near = rows.take(which), taken(point | lowest, which)
+                far = near | {
+                    n: np.where(open_ends[n][which], _FAR * part.high[n], near[n]) for n in names
+                }
+                (loss,) = part.evaluate((self._objective,), far)
+                loss = np.where(violation(part, general, far) <= 0, loss, np.inf)
+                least = np.fmin.reduce(np.broadcast_to(loss, (len(_FAR), len(part))))
+                self.doubt[part.places] = np.fmin(self.doubt[part.places], least)
+
+    def _promises(self, rows: Rows, loss: np.ndarray) -> np.ndarray:
+        """Better than the pair's own best, and at least level with its owner's."""
+        rival = self.best[self.stack.owner[rows.places]]
+        return np.asarray((loss < self.loss[rows.places]) & (loss <= rival + 1e-12 * abs(rival)))
+
+    def _walk(
+        self,
+        rows: Rows,
+        general: list[Constraint],
+        point: Arrays,
+        loss: np.ndarray,
+        integers: list[str],
+    ) -> None:
         """Step each integer away from its relaxed value, while the relaxation beats the best."""
-        promising = loss < self.loss[rows.places]
-        rows, point, loss = rows.take(promising), taken(point, promising), loss[promising]
+        promising = self._promises(rows, loss)
         if not integers:
-            self.loss[rows.places] = loss
+            places = rows.places[promising]
+            self.loss[places] = loss[promising]
+            np.minimum.at(self.best, self.stack.owner[places], loss[promising])
             for name, level in point.items():
-                self.point[name][rows.places] = level
-        if not integers or not len(rows):
+                self.point[name][places] = level[promising]
+        if not integers or not promising.any():
             return
-        name, counter = integers[0], self._counter
-        relaxed = point[name] if name in point else rows.evaluate((counter.level,), point)[0]  # type: ignore[union-attr]
-        below = np.floor(relaxed * (1 + 1e-12))
+        rows, point = rows.take(promising), taken(point, promising)
+        # The smallest integer loses most by rounding. Once it is settled, the others' walks are short.
+        counter = self._counter
+        levels = [
+            point[n] if n in point else rows.evaluate((counter.level,), point)[0] for n in integers
+        ]  # type: ignore[union-attr]
+        first = np.argmin(np.abs(levels), axis=0)
+        for index, name in enumerate(integers):
+            if (own := first == index).any():
+                others = [other for other in integers if other != name]
+                self._step_away(
+                    rows.take(own), general, taken(point, own), name, levels[index][own], others
+                )
+
+    def _step_away(
+        self,
+        rows: Rows,
+        general: list[Constraint],
+        point: Arrays,
+        name: str,
+        relaxed: np.ndarray,
+        others: list[str],
+    ) -> None:
+        below = np.floor(relaxed + 1e-12 * abs(relaxed))
         for way, level in ((-1, below), (1, below + 1)):
             part, start = rows, point
             for _ in range(_LONGEST_WALK):
-                fixed = self._fixed(part, name, level)
+                fixed, rest = self._fixed(part, general, name, level)
                 kept = np.isin(part.places, fixed.places, kind="table")
                 part, level, start = part.take(kept), level[kept], taken(start, kept)
                 if not len(part):
                     break
-                start, reached = self._minimised(fixed, start)
-                whole = start if name in start else {**start, name: level}
-                self._walk(fixed, whole, reached, integers[1:])
-                onward = reached < self.loss[part.places]
-                part, level, start = part.take(onward), level[onward] + way, taken(start, onward)
+                found, reached = self._minimised(fixed, rest, start)
+                self._walk(fixed, rest, {**start, name: level, **found}, reached, others)
+                onward = self._promises(part, reached + 1e-11 * abs(reached))
+                part, level, start = (
+                    part.take(onward),
+                    level[onward] + way,
+                    taken(start | found, onward),
+                )
                 if not len(part):
                     break
-            self.doubt[part.places] = -np.inf
+            self.failed[part.places] = True
 
-    def _fixed(self, rows: Rows, name: str, level: np.ndarray) -> Rows:
+    def _fixed(
+        self, rows: Rows, general: list[Constraint], name: str, level: np.ndarray
+    ) -> tuple[Rows, list[Constraint]]:
         if name in rows.low:
-            return rows.at(name, level).take((rows.low[name] <= level) & (level <= rows.high[name]))
+            return rows.at(name, level).take(
+                (rows.low[name] <= level) & (level <= rows.high[name])
+            ), general
         assert self._counter
-        rows = Rows(rows.places, {**rows.data, "#count": level}, rows.low, rows.high).take(
-            level > 0
-        )
-        return self._cut(rows, self._counter.follows, self._counter.level - symbol("#count"), True)
+        inside = (rows.data["#least"] <= level) & (level <= rows.data["#most"])
+        rows = replace(rows, data={**rows.data, "#count": level}).take(inside)
+        rows, tie = self._bounded(rows, [(self._counter.level - symbol("#count"), True)])
+        return rows, general + tie
 
-    def _check(self) -> None:
-        """A point that breaks a constraint, or rests on the box, is a doubt and no answer."""
-        broken = self.region.assess(self.point)[1] > FEASIBLE
-        self.doubt = np.minimum(self.doubt, np.where(broken, self.loss, np.inf))
+    def _doubt_what_rests(self) -> None:
+        """A point on a provisional end of the box may get better beyond it."""
         for name, level in self.point.items():
-            resting = self.box[name].rests(level, -1) | self.box[name].rests(level, 1)
-            beyond = np.where(
-                resting & (self.loss < np.inf), self.loss - 1e-3 * abs(self.loss), np.inf
-            )
+            axis = self.stack.box[name]
+            resting = (axis.rests(level, -1) | axis.rests(level, 1)) & (self.loss < np.inf)
+            beyond = np.where(resting, self.loss - 1e-3 * abs(self.loss), np.inf)
             self.doubt = np.minimum(self.doubt, beyond)
-        self.loss = np.where(broken, np.inf, self.loss)

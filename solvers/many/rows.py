@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ Arrays = dict[str, np.ndarray]
 
 
 def taken(arrays: Values, places: np.ndarray) -> dict[str, Any]:
-    return {name: x[places] if np.ndim(x) else x for name, x in arrays.items()}
+    return {name: x[places] if getattr(x, "ndim", 0) else x for name, x in arrays.items()}
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,13 @@ class Rows:
     def __len__(self) -> int:
         return len(self.places)
 
-    def take(self, which: np.ndarray) -> Rows:
-        """The rows where the mask `which` is true."""
+    def take(self, which: np.ndarray, needed: Collection[str] | None = None) -> Rows:
+        """The rows where the mask `which` is true, with all their data or only what is `needed`."""
         if which.all():
             return self
         index = np.flatnonzero(which)
-        return Rows(
-            self.places[index], *(taken(x, index) for x in (self.data, self.low, self.high))
-        )
+        data = self.data if needed is None else {n: x for n, x in self.data.items() if n in needed}
+        return Rows(self.places[index], *(taken(x, index) for x in (data, self.low, self.high)))
 
     def within(self, name: str, low: Any, high: Any, integer: bool = False) -> Rows:
         axis = Axis(self.low[name], self.high[name], integer).within(low, high, slack=1e-12)

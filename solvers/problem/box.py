@@ -80,8 +80,10 @@ class Axis:
     def widened(self, direction: int, factor: float) -> Axis:
         end = _moved(self.end(direction), direction, factor)
         limit = self.ceiling if direction > 0 else self.floor
-        if direction * end <= 0 < direction * limit:  # no scaling would carry it past 0
-            end = direction * max(abs(self.end(direction)), 1.0)
+        crosses = (direction * end <= 0) & (
+            direction * limit > 0
+        )  # no scaling would carry it past 0
+        end = np.where(crosses, direction * np.maximum(abs(self.end(direction)), 1.0), end)
         wider = replace(self, high=end) if direction > 0 else replace(self, low=end)
         return wider.within(self.floor, self.ceiling)
 
@@ -122,7 +124,9 @@ def initial_box(variables: Iterable[Variable], values: Values) -> dict[str, Axis
 
 
 def open_sides(box: Box) -> list[Side]:
-    return [(name, way) for name, axis in box.items() for way in (-1, 1) if axis.is_open(way)]
+    return [
+        (name, way) for name, axis in box.items() for way in (-1, 1) if np.any(axis.is_open(way))
+    ]
 
 
 def widened(box: Box, sides: Iterable[Side], factor: float) -> dict[str, Axis]:

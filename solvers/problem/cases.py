@@ -82,6 +82,13 @@ class Case:
         outputs, data = hoist([self.loss, *excesses, *map(magnitude, excesses)], self.declared)
         return tuple(outputs), data
 
+    @cached_property
+    def parameters(self) -> frozenset[str]:
+        """Those that its data, bounds and conditions use."""
+        nodes = [self.loss, *(row.excess for row in (*self.rows, *self.conditions))]
+        nodes += [node for _, slope, offset, _ in self.bounds for node in (slope, offset)]
+        return frozenset().union(*(node.symbols for node in nodes)).difference(self.declared)
+
     def possible(self, values: Values) -> Any:
         """Whether the conditions on the parameters hold."""
         holds = np.True_
@@ -225,9 +232,10 @@ def relative(excess: Any, size: Any) -> Any:
 _case = lru_cache(maxsize=2048)(Case)
 
 
+def case_of(statement: Statement, selection: Selection) -> Case:
+    """It does not depend on the parameters' values, and is cached."""
+    return _case(statement.variables, statement.loss, statement.rows, selection)
+
+
 def cases_of(statement: Statement) -> list[Case]:
-    """The statement's cases. They do not depend on the parameters' values, and are cached."""
-    return [
-        _case(statement.variables, statement.loss, statement.rows, selection)
-        for selection in statement.selections
-    ]
+    return [case_of(statement, selection) for selection in statement.selections]

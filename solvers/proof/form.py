@@ -14,6 +14,7 @@ from solvers.algebra.derivatives import derivatives
 from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, hoist, in_order, rewritten
 from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import Tape, Values
+from solvers.problem.box import Box
 from solvers.problem.cases import SMALLEST_SIZE, Case
 
 _MOST_SWITCHES = 3
@@ -70,6 +71,15 @@ class Shape:
     logs: frozenset[str]
     positive: frozenset[str]
 
+    @classmethod
+    def of(cls, axes: Box) -> Shape:
+        return cls(
+            tuple(axes),
+            frozenset(name for name, axis in axes.items() if axis.integer),
+            frozenset(name for name, axis in axes.items() if axis.logarithmic),
+            frozenset(name for name, axis in axes.items() if np.all(axis.low >= 0)),
+        )
+
 
 class Form:
     """`careful` also encloses the expressions as they were written, which is sometimes tighter.
@@ -93,35 +103,41 @@ class Form:
             for size in normal.constants[1:]
         ]
         everything = [*own, *(node for _, node in others), *(node for _, node in domain)]
-        compiled, data = hoist(everything, shape.names, mark="@")
+        self._compiled, data = hoist(everything, shape.names, mark="@")
         self.count = len(own)
-        self.nodes = compiled[: self.count]
+        self.nodes = self._compiled[: self.count]
         self.alternatives = [k for k, _ in others]
         self.domain = [kind for kind, _ in domain]
-        slopes = {
-            (k, i): slope
-            for i, name in enumerate(shape.names)
-            for k, slope in enumerate(derivatives(self.nodes, name, name in shape.logs))
-            if slope is not ZERO
-        }
-        self.slopes = list(slopes)
-        """The expression and the variable of each slope that `over_box` gives last."""
-        self.over_box, self.at_point = Tape([*compiled, *slopes.values()]), Tape(self.nodes)
-        self._slope_nodes = slopes
+        self.at_point = Tape(self.nodes)
         self._data_names = [*data, *(f"slack {k}" for k in range(len(slack)))]
         self._data = Tape([*data.values(), *slack])
+
+    @functools.cached_property
+    def slopes(self) -> dict[tuple[int, int], Node]:
+        """By the number of the expression and of the variable."""
+        return {
+            (k, i): slope
+            for i, name in enumerate(self.shape.names)
+            for k, slope in enumerate(derivatives(self.nodes, name, name in self.shape.logs))
+            if slope is not ZERO
+        }
+
+    @functools.cached_property
+    def over_box(self) -> Tape:
+        """`nodes`, then the alternatives, the arguments that have a domain, and the slopes."""
+        return Tape([*self._compiled, *self.slopes.values()])
 
     @functools.cached_property
     def second_order(self) -> tuple[Tape, Tape, list[tuple[int, int, int]]]:
         """The slopes alone; their own slopes; and the expression and two variables of each."""
         bends = {}
         for j, name in enumerate(self.shape.names):
-            slopes = {place: node for place, node in self._slope_nodes.items() if place[1] <= j}
+            slopes = {place: node for place, node in self.slopes.items() if place[1] <= j}
             found = derivatives([*slopes.values()], name, name in self.shape.logs)
             bends |= {
                 (*place, j): x for place, x in zip(slopes, found, strict=True) if x is not ZERO
             }
-        return Tape([*self._slope_nodes.values()]), Tape([*bends.values()]), list(bends)
+        return Tape([*self.slopes.values()]), Tape([*bends.values()]), list(bends)
 
     def data(self, values: Values) -> dict[str, Any]:
         """From the case's data and the variables that do not move."""

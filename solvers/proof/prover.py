@@ -67,21 +67,11 @@ def prove(
     return Proof(min(float(bound), lowest), prover.best)
 
 
-def shape_of(region: Region) -> Shape:
-    axes = {name: axis for name, axis in region.axes.items() if np.any(axis.high > axis.low)}
-    return Shape(
-        tuple(axes),
-        frozenset(name for name, axis in axes.items() if axis.integer),
-        frozenset(name for name, axis in axes.items() if axis.logarithmic),
-        frozenset(name for name, axis in axes.items() if np.all(axis.low >= 0)),
-    )
-
-
 def _tasks(regions: Sequence[Region], far: bool) -> list[Task]:
     """Regions that differ only in their data share a task."""
     groups: dict[Form, list[Region]] = defaultdict(list)
     for region in regions:
-        shape = shape_of(region)
+        shape = Shape.of({name: a for name, a in region.axes.items() if a.high > a.low})
         continuous = [name for name in shape.names if name not in shape.integers]
         for piece in Piece.of(region.case).smooth_pieces(continuous):
             groups[form_of(piece, shape, True, far)].append(region)

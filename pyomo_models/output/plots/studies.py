@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from pyomo_models.analyses.sensitivity import Sensitivity
 from pyomo_models.analyses.sweep import Sweep
-from pyomo_models.bulk.chunks import Answer
+from pyomo_models.bulk.method import Answer
+from pyomo_models.inputs.flat import parameter_for
 from pyomo_models.output.plots.canvas import (
     COLOURS,
     GREY,
@@ -35,7 +36,7 @@ def _objective_label(answers: list[Answer]) -> str:
 
 def _axis(sweep: Sweep, name: str) -> tuple[list[Any], str, float]:
     """The positions, the label and the scale of one varied parameter."""
-    parameter = sweep.study.instance.spec.by_name[name]
+    parameter = parameter_for(sweep.study.instance.spec, name)
     if not parameter.is_numeric:
         return [literal(level) for level in sweep.axes[name]], name, 1
     scale, unit = (DAYS_PER_YEAR, "days") if parameter.is_time else (1, parameter.unit.label)

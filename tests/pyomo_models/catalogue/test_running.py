@@ -9,7 +9,7 @@ import pyomo_models
 from benchmarks import catalogue, scipy_script
 from benchmarks.random_instances import MODELS, draw
 from pyomo_models.bulk import run, workers
-from pyomo_models.bulk.chunks import Method
+from pyomo_models.bulk.method import Method
 
 approx = pytest.approx
 EOQ = {"unit_cost": 5.0, "order_cost": 10.0, "holding_cost": 1.0}

@@ -1,0 +1,147 @@
+"""Solve the instances that share a template all at once."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.bulk.method import FIGURES, OWN_ORDER, Answer, Method
+from pyomo_models.bulk.templates import Template
+from pyomo_models.parts.quadrature import ACCURACY
+from pyomo_models.solving.problem import fixed_values
+from pyomo_models.solving.snapshot import Snapshot
+from solvers import Statement
+from solvers.algebra.graph import ONE, ZERO, Node, constant
+from solvers.many import Answers, solve_many
+from solvers.many.rows import taken
+from solvers.proof import tolerance
+
+_NOTHING = constant(np.nan)
+BEATEN = Answer("beaten")
+"""The proof met a better point than the search did, so the instance needs a proved solve."""
+
+
+def solve_at_once(
+    template: Template, method: Method, columns: np.ndarray, values: dict[str, Any]
+) -> Iterator[tuple[int, Answer]]:
+    """An answer for each column that the arrays are sure of."""
+    prove = method.certify or not method.knows_the_shape(template.model.name)
+    for refinements in itertools.count():
+        if not len(columns) or (view := template.view(refinements)) is None:
+            return
+        try:
+            statement = _statement(view, method, values)
+        except InputError:
+            return
+        known = {**statement.values, **values}
+        found = solve_many(statement, known, len(columns), prove)
+        reports = _reports(view, statement)
+        table = found.report(statement, known, [*reports.values()])
+        sure, rough = np.isfinite(table[0]), np.zeros(len(columns), bool)
+        if method.certify:
+            sure &= found.slack <= tolerance(table[0])
+        if template.model.facts.integrals and (finer := template.view(refinements + 1)):
+            again = _statement(finer, method, values)
+            nodes = [again.loss, finer.policy.get("Q", ONE)]
+            pairs = (
+                found.report(statement, known, [statement.loss, view.policy.get("Q", ONE)]),
+                found.report(again, known, nodes, check=False),
+            )
+            rough = sure & ~(abs(pairs[0] - pairs[1]) <= ACCURACY / 10 * abs(pairs[1])).all(axis=0)
+        yield from ((column, BEATEN) for column in columns[found.beaten].tolist())
+        places = np.flatnonzero(sure & ~rough)
+        answers = _answers(
+            view, method, found, dict(zip(reports, table[:, places], strict=True)), known, places
+        )
+        yield from zip(columns[places].tolist(), answers, strict=True)
+        columns, values = columns[rough], taken(values, np.flatnonzero(rough))
+
+
+def _statement(view: Snapshot, method: Method, values: dict[str, Any]) -> Statement:
+    fixed = fixed_values(view, method.fix, "joint")
+    return view.statement.fixing(fixed | ({"Q": 1.0} if OWN_ORDER in values else {}))
+
+
+def _reports(view: Snapshot, statement: Statement) -> dict[Any, Node]:
+    """The numbers of an `Answer` by name, and those of its `more` by a name in a tuple."""
+    details = view.details
+    sign = constant(view.profit_sign) * details["shown_sign"]
+    own = {name: view.policy[name] for name in view.model.facts.decisions}
+    own |= {name: details[name] for name in FIGURES if name in details}
+    return {
+        "objective": constant(view.sign) * details["shown_sign"] * statement.loss,
+        **{name: view.policy.get(name, _NOTHING) for name in ("T", "Q", "n", "P")},
+        "buyer": sign * view.buyer,
+        "vendor": sign * view.vendor if view.has_vendor else _NOTHING,
+        "unit_price": details["unit_price"],
+        "gross_margin_ratio": ONE - details["unit_price"] / details["price"],
+        "per_yearly_profit": sign * view.years,
+        "room": details.get("peak", _NOTHING) + details.get("safety_stock", ZERO),
+        **{(name,): node for name, node in own.items()},
+    }
+
+
+def _answers(
+    view: Snapshot,
+    method: Method,
+    found: Answers,
+    numbers: dict[Any, np.ndarray],
+    known: dict[str, Any],
+    places: np.ndarray,
+) -> Iterator[Answer]:
+    count, whole = len(places), {v.name for v in view.statement.variables if v.integer}
+    if method.certify:
+        numbers["bound"] = (
+            numbers["objective"]
+            - view.sign
+            * view.profit_sign
+            * np.sign(numbers["per_yearly_profit"])
+            * found.slack[places]
+        )
+    fields = {
+        name: _cells(x, (name[0] if type(name) is tuple else name) in whole)
+        for name, x in numbers.items()
+    }
+    names = np.empty(count, object)
+    for index in np.unique(found.selection[places]):
+        own = np.flatnonzero(found.selection[places] == index)
+        names[own] = view.case_name(
+            view.statement.selections[index].disjuncts, taken(known, places[own])
+        )
+    fields |= {
+        "status": ["optimal" if method.certify else "best_found"] * count,
+        "case": names.tolist(),
+    }
+    if more := {key[0]: cells for key, cells in fields.items() if type(key) is tuple}:
+        if "reorder_point" in more:  # only an item with a lead time has these two
+            none = np.broadcast_to(known.get("lead_time", 1) == 0, len(found.selection))[
+                places
+            ] & ~(numbers["safety_stock",] > 0)
+            for name, place in itertools.product(
+                ("safety_stock", "reorder_point"), np.flatnonzero(none)
+            ):
+                more[name][place] = None
+        fields["more"] = [
+            dict(zip(more, row, strict=True)) for row in zip(*more.values(), strict=True)
+        ]
+        fields["times"] = [
+            tuple(n for n, x in view.model.facts.decisions.items() if x.is_time)
+        ] * count
+    blanks = Answer._field_defaults
+    return map(
+        Answer._make,
+        zip(
+            *(fields[n] if n in fields else [blanks[n]] * count for n in Answer._fields),
+            strict=True,
+        ),
+    )
+
+
+def _cells(levels: np.ndarray, whole: bool) -> list[Any]:
+    missing = ~np.isfinite(levels)
+    cells = np.where(missing, 0, levels).round().astype(int) if whole else levels
+    return list(np.where(missing, None, cells).tolist() if missing.any() else cells.tolist())

@@ -1,0 +1,158 @@
+"""Built models, each kept for all the instances that it suits."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.bulk.families import neutral_of
+from pyomo_models.bulk.method import Method
+from pyomo_models.inputs.flat import nested_values, split_name
+from pyomo_models.inputs.user_code import Extension
+from pyomo_models.models.spec import ModelSpec, watching
+from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.quadrature import finer, use_nodes
+from pyomo_models.solving.snapshot import Snapshot
+from solvers import UnsupportedModel
+
+one_at_a_time = threading.Lock()
+"""A Dask worker may have several threads, and they would share the built models."""
+
+
+@dataclass
+class Template:
+    """`looked_at` names the parameters that users' code asked for, and so may treat specially."""
+
+    model: LotModel
+    looked_at: set[str]
+    views: list[Snapshot] = field(default_factory=list)
+
+    def view(self, refinements: int = 0) -> Snapshot | None:
+        """With the quadrature refined so many times; None if there is no finer rule."""
+        while len(self.views) <= refinements:
+            if self.views:
+                if (nodes := finer(self.model.facts.nodes)) is None:
+                    return None
+                use_nodes(self.model, nodes)
+            self.views.append(Snapshot(self.model))
+        return self.views[refinements]
+
+
+@lru_cache(maxsize=1024)
+def _kept(
+    spec: ModelSpec, extensions: tuple[Extension, ...], names: tuple[str, ...]
+) -> list[Template]:
+    return []
+
+
+def forget_templates() -> None:
+    """For a new run: an extension that is a function may have changed its mind since the last."""
+    _kept.cache_clear()
+
+
+def by_template(
+    spec: ModelSpec, method: Method, names: tuple[str, ...], table: np.ndarray, columns: np.ndarray
+) -> Iterator[tuple[Template, np.ndarray, dict[str, Any]]]:
+    """Each template, the columns that it suits, and their values. One is built only if none suits.
+
+    A column whose model cannot be built is left out, for a solve of its own to explain.
+    """
+    absent = np.isnan(table[:, columns])
+    used = np.flatnonzero(~absent.all(axis=1))
+    values = {
+        names[row]: np.where(absent[row], neutral_of(spec, names[row]) or 0.0, table[row, columns])
+        for row in used
+    }
+    known = _kept(spec, method.extensions, tuple(values))
+    del known[:-16]
+    unused = list(known)
+    while len(columns):
+        if fresh := not unused:
+            try:
+                known.append(
+                    _built(spec, method, {name: float(x[0]) for name, x in values.items()})
+                )
+            except (InputError, UnsupportedModel):
+                if absent[used].any():
+                    yield from _apart(
+                        spec, method, names, table, columns, np.isnan(table[:, columns])
+                    )
+                return
+        template = known[-1] if fresh else unused.pop()
+        special = [
+            row
+            for row in used
+            if absent[row].any() and split_name(names[row])[0] in template.looked_at
+        ]
+        if special:
+            yield from _apart(
+                spec, method, names, table, columns, np.isnan(table[np.ix_(special, columns)])
+            )
+            return
+        view = template.views[0]
+        fits = np.array(np.broadcast_to(view.fits(view.values_for(values)), len(columns)))
+        fits[0] |= fresh
+        if fits.any():
+            yield template, columns[fits], {name: x[fits] for name, x in values.items()}
+        columns, absent = columns[~fits], absent[:, ~fits]
+        values = {name: x[~fits] for name, x in values.items()}
+
+
+def _apart(
+    spec: ModelSpec,
+    method: Method,
+    names: tuple[str, ...],
+    table: np.ndarray,
+    columns: np.ndarray,
+    absent: np.ndarray,
+) -> Iterator[tuple[Template, np.ndarray, dict[str, Any]]]:
+    """With the columns grouped by which of some values they lack."""
+    kinds = np.unique(absent, axis=1, return_inverse=True)[1].ravel()
+    for kind in range(kinds.max() + 1):
+        yield from by_template(spec, method, names, table, columns[kinds == kind])
+
+
+def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Template:
+    values = nested_values(spec, flat) | {
+        p.name: flat[p.name] for p in spec.derived if p.name in flat
+    }
+    generic = any(parameter.neutral is not None for parameter in spec.parameters)
+    m, looked_at = spec.build(values, generic=generic), set[str]()
+    if not generic and not method.knows_the_shape(spec.name):
+        looked_at |= spec.by_name.keys()  # its builder may ask which limits there are
+    with watching(m):
+        for extension in method.extensions:
+            with _watching_names(
+                m, set() if getattr(extension, "keeps_shape", False) else looked_at
+            ):
+                extension(m)
+    if "objective" in looked_at:
+        looked_at.add("price")  # which decides whether that is a profit or a cost
+    template = Template(m, looked_at)
+    template.view()
+    return template
+
+
+@contextmanager
+def _watching_names(m: LotModel, seen: set[str]) -> Iterator[None]:
+    class Watched(type(m)):  # type: ignore[misc]
+        def __getattribute__(self, name: str) -> Any:
+            seen.add(name)
+            return super().__getattribute__(name)
+
+        def component(self, name: Any) -> Any:
+            seen.add(str(name))
+            return super().component(name)
+
+    kind, m.__class__ = m.__class__, Watched
+    try:
+        yield
+    finally:
+        m.__class__ = kind

@@ -1,0 +1,57 @@
+"""Bound many data sets in one pass: their boxes are rows of the same arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.many.rows import taken
+from solvers.many.stacks import Stack
+from solvers.problem.clock import Clock
+from solvers.proof.bounds import Examined
+from solvers.proof.branching import Task, bound_tasks
+from solvers.proof.form import form_of
+
+_MOST_WORK = 3e7  # for one data set; beyond this a solve of its own does better
+_AT_ONCE = 5000
+
+
+def bound_many(
+    stacks: Sequence[Stack], losses: np.ndarray, pairs: Sequence[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each data set with a finite loss: a bound, and the least loss that was met on the way.
+
+    The bound is over the `pairs` that are marked, for each stack.
+    """
+    bounds, cutoff = np.full(len(losses), -np.inf), losses.copy()
+
+    def watch(task: Task, seen: Examined) -> None:
+        owner = task.owner[seen.boxes.root]
+        better = seen.value < cutoff[owner]
+        np.minimum.at(cutoff, owner[better], seen.value[better])
+
+    wanted = np.flatnonzero(np.isfinite(losses))
+    for begin in range(0, len(wanted), _AT_ONCE):
+        owners = np.zeros(len(losses), bool)
+        owners[wanted[begin : begin + _AT_ONCE]] = True
+        tasks = [
+            task
+            for stack, marked in zip(stacks, pairs, strict=True)
+            for task in _tasks(stack, np.flatnonzero(marked & owners[stack.owner]))
+        ]
+        bounds[owners] = bound_tasks(tasks, cutoff, watch, Clock(), _MOST_WORK)[owners]
+    return bounds, cutoff
+
+
+def _tasks(stack: Stack, pairs: np.ndarray) -> list[Task]:
+    if not len(pairs):
+        return []
+    shape, data = stack.shape, taken(stack.data, pairs)
+    low, high = (
+        np.array([axis.end(way)[pairs] for axis in stack.axes.values()]).reshape(-1, len(pairs))
+        for way in (-1, 1)
+    )
+    pieces = stack.piece.smooth_pieces([name for name in shape.names if name not in shape.integers])
+    forms = (form_of(piece, shape, False, False) for piece in pieces)
+    return [Task.of(form, form.data(data), stack.owner[pairs], low, high) for form in forms]

@@ -1,0 +1,35 @@
+"""Root finding for many rows at once, in the logarithm of the variable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+_ROOT = 1e-14
+
+
+def find_root(
+    residual: Callable[[np.ndarray], np.ndarray],
+    low: np.ndarray,
+    high: np.ndarray,
+    ends: np.ndarray,
+) -> np.ndarray:
+    """Where `residual` changes sign, given its values at the ends; nan if that is not found.
+
+    Secant steps, and bisection for any that leaves the bracket.
+    """
+    a, b = np.log(low), np.log(high)
+    negative_at_a = ends[0] < 0
+    (before, at_before), (z, at_z) = (b, ends[1]), (a, ends[0])
+    for _ in range(60):
+        done = (abs(at_z) <= _ROOT) | (b - a <= 4e-16 * (1 + abs(z)))
+        if done.all():
+            break
+        secant = z - at_z * (z - before) / (at_z - at_before)
+        trial = np.where((secant > a) & (secant < b), secant, (a + b) / 2)
+        before, at_before, z = z, at_z, np.where(done, z, trial)
+        at_z = residual(np.exp(z))
+        same_as_a = (at_z < 0) == negative_at_a
+        a, b = np.where(same_as_a, z, a), np.where(same_as_a, b, z)
+    return np.where(abs(at_z) <= 100 * _ROOT, np.clip(np.exp(z), low, high), np.nan)

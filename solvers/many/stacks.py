@@ -1,0 +1,99 @@
+"""Every case of every data set as a row of data for one compiled form."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers.algebra.graph import magnitude
+from solvers.algebra.tape import Values, evaluate
+from solvers.many.rows import Arrays, taken
+from solvers.problem.box import Axis, Box
+from solvers.problem.cases import FEASIBLE, Case, case_of, relative
+from solvers.problem.region import Region
+from solvers.problem.statement import Row, Statement
+from solvers.proof.form import Piece, Shape
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Pairs of a data set, `owner`, and a `selection`. Each array has an entry for each pair.
+
+    `axes` are the pairs' own ranges, and `box` the search box that those were cut from.
+    """
+
+    piece: Piece
+    shape: Shape
+    owner: np.ndarray
+    selection: np.ndarray
+    data: Arrays
+    axes: dict[str, Axis]
+    box: dict[str, Axis]
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+
+def stacks_of(statement: Statement, values: Values, box: Box, count: int) -> list[Stack]:
+    """A price tier, an offer or a threshold changes the data of a form, and so adds no stack."""
+    groups: dict[tuple[Piece, tuple[str, ...]], list[tuple[int, np.ndarray, Region]]] = defaultdict(
+        list
+    )
+    for index, owners, case in _possible_cases(statement, values, count):
+        used = {name: values[name] for name in case.parameters}
+        own = {v.name: _taken_axis(box[v.name], owners) for v in case.variables}
+        region = Region(case, taken(used, owners), own)
+        if np.any(region.possible):
+            groups[Piece.of(case), tuple(region.axes)].append((index, owners, region))
+    return [_stacked(piece, members, box) for (piece, _), members in groups.items()]
+
+
+def _possible_cases(
+    statement: Statement, values: Values, count: int
+) -> Iterator[tuple[int, np.ndarray, Case]]:
+    """Only a case whose conditions some data set meets is worked out at all."""
+    known: dict[Row, Any] = {}
+    for index, selection in enumerate(statement.selections):
+        possible = np.ones(count, bool)
+        for row in selection.rows:
+            if not row.equality and row.excess.symbols <= values.keys():
+                if row not in known:
+                    known[row] = (
+                        relative(*evaluate([row.excess, magnitude(row.excess)], values)) <= FEASIBLE
+                    )
+                possible &= known[row]
+        if possible.any():
+            yield index, np.flatnonzero(possible), case_of(statement, selection)
+
+
+def _taken_axis(axis: Axis, places: np.ndarray) -> Axis:
+    ends = taken(
+        {name: getattr(axis, name) for name in ("low", "high", "floor", "ceiling")}, places
+    )
+    return Axis(integer=axis.integer, **ends)
+
+
+def _stacked(piece: Piece, members: list[tuple[int, np.ndarray, Region]], box: Box) -> Stack:
+    kept = [np.flatnonzero(np.broadcast_to(r.possible, len(owners))) for _, owners, r in members]
+
+    def column(parts: Iterator[Any]) -> np.ndarray:
+        pairs = zip(parts, kept, strict=True)
+        return np.concatenate([x[at] if np.ndim(x) else np.full(len(at), x) for x, at in pairs])
+
+    first, regions = members[0][2], [region for *_, region in members]
+    owner = column(owners for _, owners, _ in members)
+    axes = {
+        name: Axis(
+            *(column(r.axes[name].end(way) for r in regions) for way in (-1, 1)), axis.integer
+        )
+        for name, axis in first.axes.items()
+    }
+    data = {name: column(region.data[name] for region in regions) for name in first.data}
+    whole = {name: _taken_axis(box[name], owner) for name in axes}
+    return Stack(
+        piece, Shape.of(axes), owner, column(index for index, *_ in members), data, axes, whole
+    )
