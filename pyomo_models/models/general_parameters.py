@@ -111,8 +111,12 @@ _TOPICS = {
     "When to order": (
         effect("lead_time", "time from order to delivery", p.TIME),
         effect("demand_sd", "standard deviation of a year's demand", p.UNITS),
-        optional(
-            "service_level", "chance that a cycle has no unplanned shortage", p.SHARE, _LIKELY
+        effect(
+            "service_level",
+            "chance that a cycle has no unplanned shortage",
+            p.SHARE,
+            _LIKELY,
+            neutral=0.5,
         ),
     ),
     "The supplier's order terms": (

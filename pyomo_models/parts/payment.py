@@ -224,9 +224,9 @@ class _Cases:
             enumerate(offer.schedule), self.lags
         ):
             named = offer.period if due is offer.due and len(self.lags) == 1 else ""
-            own = name_of(due, f"instalment {index + 1}") + (
-                "" if absent(lag) else f" - {name_of(lag, 'credit')}"
-            )
+            less = "" if absent(lag) else f" - {name_of(lag, 'credit')}"
+            words = either(self.m, lag > 0, less, "") if less and self.m.facts.generic else less
+            own = joined(name_of(due, f"instalment {index + 1}"), words)
             leads.append((times(share, part), due - lag, named or own))
         return leads
 

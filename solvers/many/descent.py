@@ -15,8 +15,8 @@ from solvers.algebra.graph import Node, magnitude
 from solvers.many import quadratic
 from solvers.many.rows import Arrays, Rows, taken
 
-_STEP = 5e-4
-_CONVERGED = 2e-5, 5e-7  # without and with constraints; the next step is about the square
+_STEP = 3e-4
+_CONVERGED = 5e-7, 2e-5  # on a constraint, and off all; the next step is about the square
 _LONGEST = 1.5
 _STRIKES = 3
 
@@ -56,6 +56,9 @@ def minimise(
             np.array([x[n] / units[n] if n in units else np.log(x[n]) for n in names])
             for x in (rows.low, rows.high, point)
         )
+        # exp(log(x)) can be just under x, and a bound is often the edge of a function's domain.
+        low, high = (end + 1e-15 * (1 + abs(end)) for end in (low, high))
+        z = np.clip(z, low, high)
         still = {name: level for name, level in point.items() if name not in names}
         data = {**rows.data, **still, **{f"#unit {name}": x for name, x in units.items()}}
         z, hopeless = _Descent(names, loss, constraints, data, low, high).run(z)
@@ -97,18 +100,21 @@ class _Descent:
             broken = np.maximum(values[1:], 0).sum(axis=0)
             merit = values[0] + weight * broken
             worse = ~(merit <= last_merit + 1e-14 * abs(merit) + 1e-9 * weight)
+            # So near, a difference in the loss says less than the error of the differences does.
+            worse &= ~(abs(z - last_z).max(axis=0) < _STEP) | np.isnan(merit)
             step, new_prices, feasible = self._step(z, values, slopes, bends, prices)
             length = abs(step).max(axis=0)
             ahead = np.clip(z + step * np.minimum(1, _LONGEST / length), self.low, self.high)
             strikes += ~feasible & ~worse
-            done = (length < _CONVERGED[bool(self.signs)]) & ~worse & feasible
+            binds = new_prices[: len(self.signs)].any(axis=0)
+            done = (length < np.where(binds, *_CONVERGED)) & ~worse & feasible
             found[:, todo[done]] = ahead[:, done]
             hopeless[todo[(strikes >= _STRIKES) & ~done]] = True
             done |= strikes >= _STRIKES
             if done.all():
                 break
             prices = np.where(worse | ~feasible, prices, new_prices)
-            weight = np.where(worse, weight, 2 * prices[: len(self.signs)].sum(axis=0) + weight / 4)
+            weight = np.where(worse, weight, 3 * prices[: len(self.signs)].sum(axis=0) + weight / 2)
             # A step that could not meet the constraints is not judged by what it costs.
             own = np.where(feasible, values[0] + weight * broken, np.inf)
             z, last_z = np.where(worse, (z + last_z) / 2, ahead), np.where(worse, last_z, z)
