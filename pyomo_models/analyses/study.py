@@ -109,7 +109,7 @@ class Study:
 
 def method_from(options: dict[str, Any], extensions: Any) -> Method:
     """Take the solving options out of `options`."""
-    names = [each.name for each in fields(Method) if each.name != "extensions"]
+    names = [each.name for each in fields(Method) if each.name not in ("extensions", "may_give_up")]
     chosen = {name: level for name in names if (level := options.pop(name, None)) is not None}
     for name, known, what in (
         ("solver", SOLVERS, "a solver"),

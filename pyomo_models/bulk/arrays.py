@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.bulk.method import FIGURES, OWN_ORDER, Answer, Method
+from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.templates import Template
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.problem import fixed_values
@@ -63,7 +63,9 @@ def solve_at_once(
 
 def _statement(view: Snapshot, method: Method, values: dict[str, Any]) -> Statement:
     fixed = fixed_values(view, method.fix, "joint")
-    return view.statement.fixing(fixed | ({"Q": 1.0} if OWN_ORDER in values else {}))
+    return view.statement.fixing(
+        fixed | {name: 1.0 for key, name in OWN_FIXES.items() if key in values}
+    )
 
 
 def _reports(view: Snapshot, statement: Statement) -> dict[Any, Node]:
@@ -103,7 +105,7 @@ def _answers(
             * found.slack[places]
         )
     fields = {
-        name: _cells(x, (name[0] if type(name) is tuple else name) in whole)
+        name: _cells(x, (name[0] if type(name) is tuple else name) in {*whole, "whole_packs"})
         for name, x in numbers.items()
     }
     names = np.empty(count, object)
@@ -117,13 +119,8 @@ def _answers(
         "case": names.tolist(),
     }
     if more := {key[0]: cells for key, cells in fields.items() if type(key) is tuple}:
-        if "reorder_point" in more:  # only an item with a lead time has these two
-            none = np.broadcast_to(known.get("lead_time", 1) == 0, len(found.selection))[
-                places
-            ] & ~(numbers["safety_stock",] > 0)
-            for name, place in itertools.product(
-                ("safety_stock", "reorder_point"), np.flatnonzero(none)
-            ):
+        for name, has in _reported(known, numbers, places).items():
+            for place in np.flatnonzero(~has) if name in more else ():
                 more[name][place] = None
         fields["more"] = [
             dict(zip(more, row, strict=True)) for row in zip(*more.values(), strict=True)
@@ -139,6 +136,15 @@ def _answers(
             strict=True,
         ),
     )
+
+
+def _reported(
+    known: dict[str, Any], numbers: dict[Any, np.ndarray], places: np.ndarray
+) -> dict[str, np.ndarray]:
+    """A template has these figures for all its items, but one with no lead time has none."""
+    lead_time = taken({"": known.get("lead_time", 0)}, places)[""]
+    timed = (lead_time > 0) | (numbers.get(("safety_stock",), np.zeros(len(places))) > 0)
+    return dict.fromkeys(("safety_stock", "reorder_point", "order_up_to"), timed)
 
 
 def _cells(levels: np.ndarray, whole: bool) -> list[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.arrays import solve_at_once
-from pyomo_models.bulk.method import OWN_ORDER, Answer, Method
+from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
 from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.user_code import Extension
@@ -70,7 +70,10 @@ def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
     known = _built_problems(spec, method.form, method.extensions, chunk.names)
     for column, cells in enumerate(chunk.table.T.tolist()):
         flat = dict(zip(chunk.names, cells, strict=True))
-        fix = {**method.fix, "Q": flat.pop(OWN_ORDER)} if OWN_ORDER in flat else method.fix
+        fix = {
+            **method.fix,
+            **{name: flat.pop(key) for key, name in OWN_FIXES.items() if key in flat},
+        }
         try:
             problem = next((p for p, view in known if view.fits(view.values_for(flat))), None)
             if problem is None:
@@ -91,19 +94,18 @@ def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
         else:
             yield (
                 column,
-                _answer_from(result, known=[*doubtful_rates(flat), *problem.advice(result)]),
+                _answer_from(
+                    result,
+                    problem.figures(FIGURES),
+                    known=[*doubtful_rates(flat), *problem.advice(result)],
+                ),
             )
 
 
-def _answer_from(result: Result, known: list[str]) -> Answer:
+def _answer_from(result: Result, figures: dict[str, float], known: list[str]) -> Answer:
     """Notes on the input, in `known`, are left to whoever read it."""
     numbers: dict[str, Any] = {**result.policy, **result.parties}
     more = {name: numbers.pop(name) for name in result.decisions}
-    figures = {
-        "safety_stock": result.safety_stock,
-        "reorder_point": result.reorder_point,
-        "whole_packs": result.stock.get("whole_packs"),
-    }
     notes = [note for note in result.notes if note not in known]
     return Answer(
         result.status,
@@ -116,7 +118,7 @@ def _answer_from(result: Result, known: list[str]) -> Answer:
         gain_percent=result.coordination.get("gain_percent"),
         bound=result.bound,
         room=result.stock["peak"] + (result.safety_stock or 0) if result.stock else None,
-        more=more | {name: x for name, x in figures.items() if x is not None} or None,
+        more=more | figures or None,
         times=[name for name, about in result.decisions.items() if about["unit"] == "years"],
         **numbers,
     )

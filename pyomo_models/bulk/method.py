@@ -11,9 +11,10 @@ from pyomo_models.models import BUILT_IN
 from pyomo_models.solving.result import SOLVED
 from solvers.problem.statement import fixing_name
 
-OWN_ORDER = fixing_name("Q")
-"""A value under this name fixes that instance's order."""
-FIGURES = ("safety_stock", "reorder_point", "whole_packs")
+OWN_ORDER, OWN_CYCLE = fixing_name("Q"), fixing_name("T")
+"""A value under such a name fixes that instance's order, or its cycle."""
+OWN_FIXES = {OWN_ORDER: "Q", OWN_CYCLE: "T"}
+FIGURES = ("safety_stock", "reorder_point", "order_up_to", "whole_packs", "order_value", "sales")
 """What an answer's `more` may hold beside the model's own decisions."""
 
 
@@ -62,6 +63,8 @@ class Method:
     certify: bool = False
     time_limit: float | None = None
     executable: str | bool = False
+    may_give_up: bool = False
+    """Whether to leave out what the arrays do not solve, and not solve it alone."""
 
     @property
     def suits_arrays(self) -> bool:

@@ -54,7 +54,8 @@ def solve_items(
         if method.suits_arrays:
             run(list(items), method, True)
             run(list(beaten), replace(method, certify=True), False)
-        run([place for place in items if place not in answers], method, False)
+        if not method.may_give_up:
+            run([place for place in items if place not in answers], method, False)
     return answers
 
 

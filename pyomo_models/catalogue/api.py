@@ -18,6 +18,8 @@ from pyomo_models.bulk.method import OWN_ORDER, Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue import account
+from pyomo_models.catalogue.joint.orders import check_method, plan_orders
+from pyomo_models.catalogue.joint.summary import supplier_table
 from pyomo_models.catalogue.journal import Journal, fingerprint
 from pyomo_models.catalogue.pricing import Market
 from pyomo_models.catalogue.request import Request, read_items
@@ -39,57 +41,90 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
     capacities = request.capacities
     if capacities and method.decision != "joint":
         raise InputError("shared limits need the joint decision", "Remove --decision")
-    if request.out:
-        files = [getattr(each, "path", None) for each in (*method.extensions, *method.model_files)]
-        tables = (source, request.defaults, request.price_list, request.suppliers)
-        inputs = [locate(each) for each in tables if isinstance(each, str | os.PathLike)]
-        check_destination(request.out, TABLE_FORMATS, [*inputs, *files])
+    if request.by_supplier:
+        check_method(method)
+        if capacities:
+            cause = (
+                "a shared limit prices each item's own order, and joint orders tie those together"
+            )
+            raise InputError(
+                f"--by-supplier cannot go with shared storage or a budget: {cause}",
+                "Remove one of them, or give each item a storage_cap",
+            )
+    destinations = _destinations(source, request, method)
     items = _read_and_tell(source, request, tell)
     if request.check:
         return checked(items)
-    sheet, warned = items.sheet, len(items.reading.warnings)
+    warned, journal, more = len(items.reading.warnings), None, dict[str, Any]()
     forget_built_models()
-    count, plan, journal = len(sheet.rows), None, None
-    today = items.extras.get("current_order", {})
-    # Today's orders are evaluated as further items, numbered after the rows.
-    work: dict[int, Item] = {
-        count + row: (model, {**flat, OWN_ORDER: today[row]})
-        for row, (model, flat) in items.valid.items()
-        if row in today
-    }
-    answers: dict[int, Answer] = {}
     with Workers(request.jobs, request.scheduler) as workers, _keeping_the_table():
-        if capacities and items.valid:
+        if request.by_supplier:
+            if items.extras.pop("current_order", None):
+                tell("current_order is not used: the saving is over ordering each item alone.")
+            answers, more["suppliers"] = plan_orders(items, method, workers)
+        elif capacities and items.valid:
             space = dict.fromkeys(items.valid, 1.0) | items.extras.get("space", {})
             market = Market(
                 items.valid, space, capacities, replace(method, time_limit=None), workers
             )
             plan = share(market, Clock(method.time_limit), certify=method.certify)
-            answers = plan.answers
+            answers = plan.answers | solve_items(_todays_orders(items), method, workers)
+            more["shared"] = shared_summary(plan, capacities)
         else:
-            work = items.valid | work
-        if request.out and not capacities:
-            journal = Journal(Path(request.out), fingerprint(work, method))
-            answers = {} if request.restart else journal.finished()
-            if journal.is_of_another_run and not request.restart:
-                tell(
-                    f"{journal.path} is from other data, options or another version. Starting again."
-                )
-            if answers:
-                tell(f"Resuming: {sum(row < count for row in answers):,} rows are already solved.")
-        todo = {row: item for row, item in work.items() if row not in answers}
-        answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
+            work = items.valid | _todays_orders(items)
+            journal = Journal(Path(request.out), fingerprint(work, method)) if request.out else None
+            answers = (
+                _resumed(journal, len(items.sheet.rows), tell)
+                if journal and not request.restart
+                else {}
+            )
+            todo = {row: item for row, item in work.items() if row not in answers}
+            answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
     with _without_collection():
         done = assemble(items, answers, method, tell)
     for line in account.warning_lines(items, items.reading.warnings[warned:]):
         tell(line)
-    if plan:
-        done.summary["shared"] = shared_summary(plan, capacities)
-    if request.out:
-        write_table(done.table, request.out)
-        if journal:
-            journal.discard()
+    done.summary |= more
+    tables = [done.table]
+    if request.by_supplier:
+        tables.append(replace(supplier_table(more["suppliers"]), dialect=done.table.dialect))
+        done.table.appendices = {"Suppliers": tables[1], **done.table.appendices}
+    for table, path in reversed(list(zip(tables, destinations, strict=False))):
+        write_table(table, path)
+    if len(destinations) > 1:
+        tell(f"The suppliers' summaries are in {destinations[1]}.")
+    if journal:
+        journal.discard()
     return done
+
+
+def _destinations(source: Any, request: Request, method: Method) -> list[Path]:
+    """For the items; and for the suppliers, if the format has no second sheet."""
+    if not request.out:
+        return []
+    files = [getattr(each, "path", None) for each in (*method.extensions, *method.model_files)]
+    tables = (source, request.defaults, request.price_list, request.suppliers)
+    inputs = [locate(each) for each in tables if isinstance(each, str | os.PathLike)]
+    paths = [Path(request.out)]
+    if request.by_supplier and paths[0].suffix.lower() != ".xlsx":
+        paths.append(paths[0].with_stem(f"{paths[0].stem}_by_supplier"))
+    return [check_destination(path, TABLE_FORMATS, [*inputs, *files]) for path in paths]
+
+
+def _todays_orders(items: Items) -> dict[int, Item]:
+    """They are evaluated as further items, numbered after the rows."""
+    today, count = items.extras.get("current_order", {}), len(items.sheet.rows)
+    rows = ((row, items.valid[row]) for row in today if row in items.valid)
+    return {count + row: (model, {**flat, OWN_ORDER: today[row]}) for row, (model, flat) in rows}
+
+
+def _resumed(journal: Journal, count: int, tell: Callable[[str], None]) -> dict[int, Answer]:
+    answers = journal.finished()
+    if journal.is_of_another_run:
+        tell(f"{journal.path} is from other data, options or another version. Starting again.")
+    if answers:
+        tell(f"Resuming: {sum(row < count for row in answers):,} rows are already solved.")
+    return answers
 
 
 def _read_and_tell(source: Any, request: Request, tell: Callable[[str], None]) -> Items:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
@@ -24,6 +24,7 @@ _FORMATS = {
     "C_bd": "#,##0.00##",
     "t1": '0.0000 "years"',
     "safety_stock": '#,##0.0 "units"',
+    "order_up_to": '#,##0.0 "units"',
     "reorder_point": '#,##0.0 "units"',
     "saving": '#,##0.00 "a year"',
 }
@@ -43,6 +44,8 @@ _RESULTS = {
         "units",
         "order when stock on hand and on order, less backlog, falls to this",
     ),
+    "every": ("whole number", "the item is in every k-th order of its supplier"),
+    "order_up_to": ("units", "order what brings stock on hand and on order, less backlog, to this"),
     "whole_packs": ("packs", "the nearest to the mean order Q"),
     "saving": ("money a year", "gain over the current order"),
 }
@@ -60,6 +63,7 @@ class Batch:
     summary: dict[str, Any]
     failures: list[str]
     items: Items
+    answers: Mapping[int, Answer] = field(default_factory=dict)
 
     @property
     def is_complete(self) -> bool:
@@ -162,7 +166,7 @@ def assemble(
         formats,
         {READING_SHEET: how},
     )
-    return Batch(table, len(added), summary, failures, items)
+    return Batch(table, len(added), summary, failures, items, answers)
 
 
 def _saving(best: Answer, today: Answer | None, decision: str) -> float | None:

@@ -10,10 +10,12 @@ from typing import Any
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.table import unformatted
 from pyomo_models.catalogue.api import run_batch
+from pyomo_models.catalogue.joint.summary import supplier_lines
 from pyomo_models.catalogue.request import Request
 from pyomo_models.cli import common, exits
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.table_formats import for_terminal, readable
+from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import number
 
 _MOST_FAILURES_SHOWN = 50
@@ -72,6 +74,7 @@ def _summary(summary: Mapping[str, Any]) -> Iterator[str]:
     yield f"{summary['rows']:,} rows: {counts}."
     if "saving" in summary:
         yield f"Saving over the current orders: {number(summary['saving'])} a year."
+    yield from wrapped(map(readable, supplier_lines(summary.get("suppliers", ()))))
     shared = summary.get("shared")
     if shared and shared["objective"] is None:
         yield f"Shared limits: {shared['status']}. No plan was found that fits them."

@@ -103,7 +103,7 @@ class Problem:
         """
         if time_limit is not None and not 0 < time_limit < math.inf:
             raise InputError(f"the time limit is {time_limit}", "Give seconds above 0")
-        clock = Clock(time_limit)
+        clock, self.solution = Clock(time_limit), None
         settings = Settings(resolve_name(solver, SOLVERS, "a solver"), certify, executable)
         if executable and settings.solver == "enumerate":
             raise InputError("enumerate has no executable", "Choose ipopt or bonmin")
@@ -134,6 +134,14 @@ class Problem:
         if self._bounded and result.solved:
             give_bounds(view, decided.outcome.box, decided.outcome.point)
         return result
+
+    def figures(self, names: Iterable[str]) -> dict[str, float]:
+        """Those of the model's further figures that it has, at the last answer."""
+        if not self.solution or not self.solution[1].outcome.best:
+            return {}
+        view, decided = self.solution
+        nodes = {name: view.details[name] for name in names if name in view.details}
+        return dict(zip(nodes, decided.outcome.evaluate([*nodes.values()]), strict=True))
 
     def advice(self, result: Result) -> list[str]:
         """Notes on the answer that the model, or common sense, has to offer."""

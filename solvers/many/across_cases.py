@@ -13,7 +13,7 @@ from solvers.many.case_search import CaseSearch, Unsuitable
 from solvers.many.proving import bound_many
 from solvers.many.rows import Arrays, taken
 from solvers.many.stacks import stacks_of
-from solvers.problem.box import initial_box, open_sides, widened
+from solvers.problem.box import Axis, initial_box, open_sides, widened
 from solvers.problem.cases import FEASIBLE, case_of, relative
 from solvers.problem.statement import Statement
 from solvers.proof import tolerance
@@ -79,6 +79,15 @@ def solve_many(statement: Statement, values: Values, count: int, prove: bool = F
     return answers
 
 
+def generous_box(
+    statement: Statement, values: Values, factor: float = _WIDER[0]
+) -> dict[str, Axis]:
+    box = initial_box(statement.variables, values)
+    sides = open_sides(box)
+    box = widened(box, sides, factor)
+    return widened(box, [side for side in sides if box[side[0]].integer], _WIDER_FOR_INTEGERS)
+
+
 def _solve(
     statement: Statement,
     values: Values,
@@ -88,10 +97,7 @@ def _solve(
     answers: Answers,
 ) -> None:
     count = len(places)
-    box = initial_box(statement.variables, values)
-    sides = open_sides(box)
-    box = widened(box, sides, factor)
-    box = widened(box, [side for side in sides if box[side[0]].integer], _WIDER_FOR_INTEGERS)
+    box = generous_box(statement, values, factor)
     stacks = stacks_of(statement, values, box, count)
     best, doubt = np.full(count, np.inf), np.full(count, np.inf)
     searches = [CaseSearch(stack, best) for stack in stacks]

@@ -42,6 +42,8 @@ class CaseSearch:
     did. `best` is each owner's least loss so far, over all stacks.
     """
 
+    looks_ahead = True
+
     def __init__(self, stack: Stack, best: np.ndarray) -> None:
         self.stack, self.best, count = stack, best, len(stack)
         self.loss, self.doubt = np.full(count, np.inf), np.full(count, np.inf)
@@ -74,10 +76,17 @@ class CaseSearch:
             integers += [self._counter.name] if self._counter else []
             for index, (own, start) in enumerate(self._starts(rows, general)):
                 point, loss = self._minimised(own, general, start)
-                if not index:
+                if not index and self.looks_ahead:
                     self._look_ahead(own, general, point)
                 self._walk(own, general, point, loss, integers)
         self._doubt_what_rests()
+
+    def ranges(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """What the constraints on that variable alone leave of it; nan where they leave nothing."""
+        rows, _ = self._bounded(self._rows, self._constraints)
+        low, high = np.full((2, len(self.loss)), np.nan)
+        low[rows.places], high[rows.places] = rows.low[name], rows.high[name]
+        return low, high
 
     def _counter_among(self, constraints: Sequence[Constraint]) -> _Counter | None:
         for name in self.stack.shape.integers - self._objective.symbols:

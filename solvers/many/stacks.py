@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algebra.graph import magnitude
+from solvers.algebra.graph import ZERO, Node, hoist, magnitude
 from solvers.algebra.tape import Values, evaluate
 from solvers.many.rows import Arrays, taken
 from solvers.problem.box import Axis, Box
@@ -33,23 +33,48 @@ class Stack:
     data: Arrays
     axes: dict[str, Axis]
     box: dict[str, Axis]
+    figure: Node = ZERO
+    """A further expression of the variables and the data, if one was asked for."""
 
     def __len__(self) -> int:
         return len(self.owner)
 
+    def take(self, pairs: np.ndarray) -> Stack:
+        """Each of `pairs`, as its own owner."""
+        axes, box = (
+            {n: _taken_axis(a, pairs) for n, a in x.items()} for x in (self.axes, self.box)
+        )
+        own = np.arange(len(pairs))
+        return Stack(
+            self.piece,
+            self.shape,
+            own,
+            self.selection[pairs],
+            taken(self.data, pairs),
+            axes,
+            box,
+            self.figure,
+        )
 
-def stacks_of(statement: Statement, values: Values, box: Box, count: int) -> list[Stack]:
+
+def stacks_of(
+    statement: Statement, values: Values, box: Box, count: int, figure: Node = ZERO
+) -> list[Stack]:
     """A price tier, an offer or a threshold changes the data of a form, and so adds no stack."""
-    groups: dict[tuple[Piece, tuple[str, ...]], list[tuple[int, np.ndarray, Region]]] = defaultdict(
-        list
+    groups: dict[tuple[Piece, tuple[str, ...], Node], list[tuple[int, np.ndarray, Region]]] = (
+        defaultdict(list)
     )
     for index, owners, case in _possible_cases(statement, values, count):
-        used = {name: values[name] for name in case.parameters}
-        own = {v.name: _taken_axis(box[v.name], owners) for v in case.variables}
-        region = Region(case, taken(used, owners), own)
+        (shown,), more = hoist(case.reduce([figure]), case.declared, mark="$")
+        names = case.parameters.union(*(node.symbols for node in more.values()))
+        used = taken({name: values[name] for name in names}, owners)
+        region = Region(
+            case, used, {v.name: _taken_axis(box[v.name], owners) for v in case.variables}
+        )
+        region.data |= dict(zip(more, evaluate([*more.values()], used), strict=True))
         if np.any(region.possible):
-            groups[Piece.of(case), tuple(region.axes)].append((index, owners, region))
-    return [_stacked(piece, members, box) for (piece, _), members in groups.items()]
+            groups[Piece.of(case), tuple(region.axes), shown].append((index, owners, region))
+    return [_stacked(piece, shown, members, box) for (piece, _, shown), members in groups.items()]
 
 
 def _possible_cases(
@@ -77,7 +102,9 @@ def _taken_axis(axis: Axis, places: np.ndarray) -> Axis:
     return Axis(integer=axis.integer, **ends)
 
 
-def _stacked(piece: Piece, members: list[tuple[int, np.ndarray, Region]], box: Box) -> Stack:
+def _stacked(
+    piece: Piece, figure: Node, members: list[tuple[int, np.ndarray, Region]], box: Box
+) -> Stack:
     kept = [np.flatnonzero(np.broadcast_to(r.possible, len(owners))) for _, owners, r in members]
 
     def column(parts: Iterator[Any]) -> np.ndarray:
@@ -95,5 +122,12 @@ def _stacked(piece: Piece, members: list[tuple[int, np.ndarray, Region]], box: B
     data = {name: column(region.data[name] for region in regions) for name in first.data}
     whole = {name: _taken_axis(box[name], owner) for name in axes}
     return Stack(
-        piece, Shape.of(axes), owner, column(index for index, *_ in members), data, axes, whole
+        piece,
+        Shape.of(axes),
+        owner,
+        column(index for index, *_ in members),
+        data,
+        axes,
+        whole,
+        figure,
     )

@@ -20,6 +20,7 @@ from pyomo_models.inputs.tables.options import Context, Options
 from pyomo_models.inputs.tables.reading import Default, Reading
 from pyomo_models.inputs.tables.rows import Items as Items
 from pyomo_models.inputs.tables.rows import RowReader
+from pyomo_models.inputs.tables.suppliers import OF_A_SUPPLIER, join_suppliers
 from pyomo_models.inputs.tables.totals import other_rows
 from pyomo_models.inputs.text import plain
 from pyomo_models.inputs.values import shown
@@ -140,7 +141,7 @@ class _TableReader:
                 cells = ((row, text_of(sheet.rows[row][position])) for row in rows)
                 texts.update(pair for pair in cells if pair[1])
         side = self._gather_tiers(columns, rows) if "price_breaks" in parameters else None
-        self._describe(columns, defaults, side)
+        self._describe(columns, defaults, [side, self._join_suppliers(columns, rows)])
         for at, found in mixed_currencies(columns):
             text = f"The row has money in {' and '.join(found)}, and nothing is converted."
             items.remark(rows[at], "several currencies", text)
@@ -187,10 +188,24 @@ class _TableReader:
             )
         return side
 
-    def _describe(self, columns: Columns, defaults: Defaults, side: SideTable | None) -> None:
+    def _join_suppliers(self, columns: Columns, rows: list[int]) -> SideTable | None:
+        if not self.options.suppliers or "freight" not in columns.parameters:
+            return None
+        if columns.text_column("supplier") is None:
+            cause = "no column gives the supplier, by which --suppliers is joined to the items"
+            raise InputError(cause, 'Map one with --column "HEADER=supplier"', self.sheet.source)
+        parameters = {name: columns.parameters[name] for name in OF_A_SUPPLIER}
+        side = self.tables.side(self.options.suppliers, "supplier", parameters)
+        join_suppliers(columns, rows, self.items.suppliers, side)
+        return side
+
+    def _describe(
+        self, columns: Columns, defaults: Defaults, sides: list[SideTable | None]
+    ) -> None:
         reading, parameters = self.reading, columns.parameters
         described = describe_columns(columns)
-        described += describe_columns(side.columns, side.sheet.source) if side else []
+        for side in filter(None, sides):
+            described += describe_columns(side.columns, side.sheet.source)
         for at, each in enumerate(described):  # with several models, any of them may use a column
             if at == len(reading.columns):
                 reading.columns.append(each)

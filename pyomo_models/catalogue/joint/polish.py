@@ -1,0 +1,66 @@
+"""Move each plan's base cycle to the exact best for its choice of `every`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.search import Plan, Scenario
+
+_WINDOW = 0.03
+_POINTS, _ROUNDS = 7, 9
+
+
+def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
+    """The search leaves a base cycle within its tolerance, and so not quite on a threshold."""
+    pairs = [(scenario, plan) for scenario, plan in pairs if not scenario.step]
+    if not pairs:
+        return
+    sizes = [len(plan.curve) for _, plan in pairs]
+    starts = np.cumsum([0, *sizes[:-1]])
+    curve, every = (
+        np.concatenate([getattr(plan, n) for _, plan in pairs]) for n in ("curve", "every")
+    )
+    cost, needed = np.array([(s.order_cost, s.least_value) for s, _ in pairs]).T
+    base, loss = np.array([(plan.base, plan.loss) for _, plan in pairs]).T
+    low = np.maximum(np.maximum.reduceat(curves.low[curve] / every, starts), base * (1 - _WINDOW))
+    high = np.minimum(np.minimum.reduceat(curves.high[curve] / every, starts), base * (1 + _WINDOW))
+
+    def at(bases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        cycles = np.clip(
+            np.repeat(bases, sizes, axis=1) * every, curves.low[curve], curves.high[curve]
+        )
+        losses, worth = (
+            x.reshape(cycles.shape)
+            for x in curves.at(np.tile(curve, len(bases)), cycles.ravel(), True)
+        )
+        return np.add.reduceat(losses, starts, 1) + cost / bases, np.add.reduceat(
+            worth * (every == 1), starts, 1
+        )
+
+    with np.errstate(all="ignore"):
+        # The order's value rises with the cycle, almost in proportion, so secants find the threshold.
+        edge, (under, over) = base, at(np.array([low, base]))[1]
+        slope, value = np.log(over / under) / np.log(base / low), over
+        for _ in range(6 * bool(np.any(under < needed))):
+            edge = np.where(
+                under < needed, edge * (needed * (1 + 2e-14) / value) ** (1 / slope), edge
+            )
+            value = at(edge[None])[1][0]
+        low = np.where(under < needed, np.clip(np.nan_to_num(edge), low, base), low)
+        columns = np.arange(len(pairs))
+        for _ in range(_ROUNDS):
+            bases = np.linspace(low, high, _POINTS)
+            losses, worth = at(bases)
+            losses = np.where(worth >= needed * (1 - 1e-13), losses, np.inf)
+            winner = losses.argmin(axis=0)
+            better = losses[winner, columns] <= loss
+            base, loss = (
+                np.where(better, bases[winner, columns], base),
+                np.minimum(losses[winner, columns], loss),
+            )
+            low, high = (bases[np.clip(winner + way, 0, _POINTS - 1), columns] for way in (-1, 1))
+    for (_, plan), best, least in zip(pairs, base, loss, strict=True):
+        plan.base, plan.loss = float(best), float(least)

@@ -1,0 +1,72 @@
+"""The suppliers' summaries as a table, and in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pyomo_models.base.table import Table
+from pyomo_models.catalogue.joint.orders import PLANS
+from pyomo_models.output.wording import number
+
+_COLUMNS = (
+    *("supplier", "status", "items", "base_cycle", "smallest_order_value", "mean_order_value"),
+    *("cost", "saving", "objective", "bound", "gap"),
+)
+_WORDS = {
+    "min_order_value": "the minimum order value",
+    "free_freight_from": "free freight",
+    "credit_min_value": "credit",
+}
+Summary = Mapping[str, Any]
+
+
+def thresholds_in_words(summary: Summary) -> Iterator[str]:
+    for name, about in summary.get("thresholds", {}).items():
+        text = f"{'Reaches' if about['met'] else 'Does not reach'} {_WORDS[name]} ({number(about['value'], 0)})"
+        if (worth := about["worth_of_meeting"]) is not None:
+            text += f", which {'saves' if worth >= 0 else 'would cost'} {number(abs(worth))} a year"
+        if (dropped := about["worth_of_dropping"]) >= 0.005:
+            text += f"; with no such threshold you would save {number(dropped)}"
+        yield f"{text}."
+
+
+def supplier_table(summaries: Sequence[Summary]) -> Table:
+    rows = [
+        [*map(each.get, _COLUMNS), " ".join(thresholds_in_words(each)), each.get("message", "")]
+        for each in summaries
+    ]
+    formats = dict.fromkeys(_COLUMNS[4:10], "#,##0.00") | {
+        "base_cycle": '0.0000 "years"',
+        "gap": "0.0000%",
+    }
+    return Table([*_COLUMNS, "thresholds", "message"], rows, ["base_cycle"], formats=formats)
+
+
+def supplier_lines(summaries: Sequence[Summary], most: int = 20) -> Iterator[str]:
+    planned = [each for each in summaries if "cost" in each]
+    for each in sorted(summaries, key=lambda each: -each.get("cost", float("inf")))[:most]:
+        if "cost" not in each:
+            yield f"{each['supplier']}: {each['status']}. {each['message']}"
+            continue
+        saving = (
+            ""
+            if each["saving"] is None
+            else f", {number(each['saving'])} less than ordering each item alone"
+        )
+        proof = (
+            "optimal"
+            if each["status"] == "optimal"
+            else f"best found, gap {100 * each['gap']:.4f}%"
+        )
+        yield (
+            f"{each['supplier']} ({each['items']:,} item{'s' * (each['items'] != 1)}, {proof}): order every "
+            f"{number(365 * each['base_cycle'], 1)} days, for {number(each['smallest_order_value'])} or more. "
+            f"It costs {number(each['cost'])} a year{saving}. {' '.join([*thresholds_in_words(each), each['message']])}"
+        ).strip()
+    if len(summaries) > most:
+        yield f"{len(summaries) - most:,} more suppliers are in the output."
+    if any(each["status"] == "optimal" for each in planned):
+        yield f"Optimal means proved to 1e-6 over {PLANS}."
+    if not all(each["bound_is_proved"] for each in planned):
+        yield "Where an item has decisions beside its cycle, or needs quadrature, the bound is an estimate."

@@ -1,0 +1,142 @@
+"""The loss of each case of many data sets, as a curve in one positive variable.
+
+Whoever ties the data sets together through that variable needs three things of a curve: its range,
+its lowest point, and how far it can sag below a chord. Interval arithmetic vouches for them where
+the case has no other variable. Otherwise the others are chosen anew at each point, with no proof.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from solvers.algebra.derivatives import derivatives
+from solvers.algebra.graph import Node
+from solvers.algebra.intervals import NotNegative, enclose
+from solvers.algebra.tape import Values, evaluate
+from solvers.many.across_cases import generous_box
+from solvers.many.case_search import CaseSearch, Unsuitable
+from solvers.many.rows import taken
+from solvers.many.stacks import Stack, stacks_of
+from solvers.problem.statement import Statement
+from solvers.proof.form import form_of
+
+_CELLS = 16
+_FINER = 16
+_AT_ONCE = 1000
+
+
+class Profile:
+    """The curves of one stack. Each is defined from `low` to `high`, and is `least` at `best`.
+
+    A curve that is `proved` falls to that point and then rises. `is_open` marks those whose lowest
+    point is only where the search box ends.
+    """
+
+    def __init__(self, stack: Stack, name: str) -> None:
+        if name not in stack.shape.logs:
+            raise Unsuitable
+        search = CaseSearch(stack.take(np.arange(len(stack))), np.full(len(stack), np.inf))
+        search.run()
+        kept = np.flatnonzero(np.isfinite(search.loss))
+        self.name, self.owner, self._stack = name, stack.owner[kept], stack.take(kept)
+        self.low, self.high = (end[kept] for end in search.ranges(name))
+        self.best, self.least = search.point[name][kept], search.loss[kept]
+        self.is_open = np.broadcast_to(self._stack.box[name].rests(self.best, 1), len(kept))
+        self.failed = stack.owner[search.failed]
+        self._alone = len(stack.axes) == 1
+        form = form_of(stack.piece, stack.shape, False, False)
+        self._loss, self._data = form.nodes[0], form.data(self._stack.data)
+        self.proved = np.zeros(len(kept), bool)
+        self._bends = np.full((len(kept), _CELLS), np.inf)
+        for begin in range(0, len(kept) * self._alone, _AT_ONCE):
+            self._vouch(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+    def at(
+        self, curves: np.ndarray, levels: np.ndarray, figure: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The loss, which is inf where there is none, and the stack's figure if that is wanted."""
+        point, stack = {self.name: levels}, self._stack
+        if self._alone:
+            data = taken(
+                {name: self._data[name] for name in self._loss.symbols - {self.name}}, curves
+            )
+            (loss,) = evaluate([self._loss], data | point)
+        else:
+            own = stack.take(curves)
+            own.axes[self.name] = replace(own.axes[self.name], low=levels, high=levels)
+            search = CaseSearch(own, np.full(len(curves), np.inf))
+            search.looks_ahead = False
+            search.run()
+            loss, point = search.loss, search.point | point
+        shown = np.zeros(len(curves))
+        if figure:
+            data = taken(
+                {name: stack.data[name] for name in stack.figure.symbols - stack.axes.keys()},
+                curves,
+            )
+            shown += evaluate([stack.figure], data | point)[0]
+        return np.fmin(np.broadcast_to(loss, len(curves)), np.inf), shown
+
+    def bend(
+        self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray
+    ) -> np.ndarray:
+        """At least the second derivative in the logarithm, between two levels.
+
+        For a curve with other variables it is an estimate, from `higher`, the greater end value.
+        """
+        if not self._alone:
+            return np.asarray(self._bend_at_best[curves] + 4 * (higher - self.least[curves]))
+        low, width = self.low[curves], np.log(self.high[curves] / self.low[curves]) + 1e-300
+        first, last = (
+            np.clip(np.log(x / low) / width * _CELLS, 0, _CELLS - 1).astype(int)
+            for x in (start, end)
+        )
+        bends = np.maximum(self._bends[curves, first], self._bends[curves, last])
+        return np.where(last - first <= 1, bends, np.inf)
+
+    @cached_property
+    def _bend_at_best(self) -> np.ndarray:
+        everyone, rises = np.arange(len(self)), []
+        for step in (-0.2, 0.2):
+            level = np.clip(self.best * np.exp(step), self.low, self.high)
+            rise = (self.at(everyone, level)[0] - self.least) / np.log(level / self.best) ** 2
+            rises.append(np.where(np.isfinite(rise), rise, 0.0))
+        return np.asarray(6 * np.maximum(*rises))
+
+    def _vouch(self, curves: np.ndarray) -> None:
+        for cells in (_CELLS, _CELLS * _FINER):
+            slope, bend = self._enclosures(curves, cells)
+            self._bends[curves] = bend[1].reshape(_CELLS, -1, len(curves)).max(axis=1).T
+            # It must fall, then be convex, then rise. Any of the three may be missing.
+            begun = np.logical_or.accumulate(~(slope[1] <= 0), axis=0)
+            to_come = np.logical_or.accumulate(~(slope[0] >= 0)[::-1], axis=0)[::-1]
+            self.proved[curves] = (~(begun & to_come) | (bend[0] >= 0)).all(axis=0)
+            if not len(curves := curves[~self.proved[curves]]):
+                return
+
+    def _enclosures(self, curves: np.ndarray, cells: int) -> list[np.ndarray]:
+        low, high = self.low[curves], self.high[curves]
+        edges = low * (high / low) ** np.linspace(0, 1, cells + 1)[:, None]
+        (slope,) = derivatives([self._loss], self.name, in_logs=True)
+        nodes = [slope, *derivatives([slope], self.name, in_logs=True)]
+        values = taken(self._data, curves) | {self.name: NotNegative((edges[:-1], edges[1:]))}
+        shape = (cells, len(curves))
+        return [
+            np.array([np.broadcast_to(end, shape) for end in ends])
+            for ends in enclose(nodes, values)
+        ]
+
+
+def profiles_of(
+    statement: Statement, values: Values, count: int, name: str, figure: Node
+) -> list[Profile]:
+    """Raises `Unsuitable` for a statement that the array search does not handle."""
+    with np.errstate(all="ignore"):
+        stacks = stacks_of(statement, values, generous_box(statement, values), count, figure)
+        return [Profile(stack, name) for stack in stacks]
