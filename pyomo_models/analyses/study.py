@@ -89,10 +89,10 @@ class Study:
         method = replace(self.method, certify=certify)
         answers |= solve_items(items, method, workers, show_progress=not follow_up)
         for place, (_, flat) in items.items():
-            if warnings := doubtful_rates(flat):
+            if place in answers and (warnings := doubtful_rates(flat)):
                 message = " ".join([answers[place].message, *warnings]).strip()
                 answers[place] = answers[place]._replace(message=message)
-        return [answers[place] for place in range(len(changes))]
+        return [answers.get(place, Answer("failed")) for place in range(len(changes))]
 
     def columns_of(self, answers: Sequence[Answer]) -> tuple[list[str], list[str], list[list[Any]]]:
         """The names of the results, those that are times, and a row for each answer."""
@@ -109,7 +109,8 @@ class Study:
 
 def method_from(options: dict[str, Any], extensions: Any) -> Method:
     """Take the solving options out of `options`."""
-    names = [each.name for each in fields(Method) if each.name not in ("extensions", "may_give_up")]
+    internal = ("extensions", "may_give_up", "names_conflicts")
+    names = [each.name for each in fields(Method) if each.name not in internal]
     chosen = {name: level for name in names if (level := options.pop(name, None)) is not None}
     for name, known, what in (
         ("solver", SOLVERS, "a solver"),

@@ -30,6 +30,7 @@ def solve_at_once(
 ) -> Iterator[tuple[int, Answer]]:
     """An answer for each column that the arrays are sure of."""
     prove = method.certify or not method.knows_the_shape(template.model.name)
+    prove = prove or _may_hide_a_basin(template, values)
     for refinements in itertools.count():
         if not len(columns) or (view := template.view(refinements)) is None:
             return
@@ -59,6 +60,12 @@ def solve_at_once(
         )
         yield from zip(columns[places].tolist(), answers, strict=True)
         columns, values = columns[rough], taken(values, np.flatnonzero(rough))
+
+
+def _may_hide_a_basin(template: Template, values: dict[str, Any]) -> bool:
+    """With a vendor and demand that changes, few long cycles can beat many short ones unseen."""
+    changes = (np.any(values.get(x, 0)) for x in ("demand_trend", "demand_growth", "stock_effect"))
+    return template.views[0].has_vendor and (template.model.name != "general" or any(changes))
 
 
 def _statement(view: Snapshot, method: Method, values: dict[str, Any]) -> Statement:

@@ -87,7 +87,7 @@ def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
                 certify=method.certify,
                 time_limit=method.time_limit,
                 executable=method.executable,
-                explain=False,
+                explain=method.names_conflicts,
             )
         except InputError as error:
             yield column, Answer("invalid", str(error))
@@ -107,6 +107,8 @@ def _answer_from(result: Result, figures: dict[str, float], known: list[str]) ->
     numbers: dict[str, Any] = {**result.policy, **result.parties}
     more = {name: numbers.pop(name) for name in result.decisions}
     notes = [note for note in result.notes if note not in known]
+    if result.conflict:
+        notes.insert(0, f"These cannot all hold: {', '.join(result.conflict)}.")
     return Answer(
         result.status,
         " ".join(filter(None, (result.message, *notes))),

@@ -65,6 +65,8 @@ class Method:
     executable: str | bool = False
     may_give_up: bool = False
     """Whether to leave out what the arrays do not solve, and not solve it alone."""
+    names_conflicts: bool = False
+    """Whether an infeasible instance gets the further solves that find which limits conflict."""
 
     @property
     def suits_arrays(self) -> bool:

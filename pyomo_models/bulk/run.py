@@ -15,6 +15,7 @@ from pyomo_models.inputs.instance import Item
 from pyomo_models.models import BUILT_IN
 
 _CHUNK = {True: 8192, False: 8}  # by whether it is solved at once
+_MOST_CONFLICTS = 50
 _WORTH_PROCESSES = {True: 5000, False: 12}
 
 
@@ -57,6 +58,16 @@ def solve_items(
         if not method.may_give_up:
             run([place for place in items if place not in answers], method, False)
     return answers
+
+
+def name_conflicts(
+    answers: dict[int, Answer], items: Mapping[int, Item], method: Method, workers: Workers
+) -> None:
+    """Tell the first few infeasible items which of their limits conflict."""
+    stuck = [place for place in items if answers[place].status == "infeasible"][:_MOST_CONFLICTS]
+    careful = replace(method, solver=method.solver or "ipopt", names_conflicts=True)
+    again = solve_items({p: items[p] for p in stuck}, careful, workers, show_progress=False)
+    answers |= {place: found for place, found in again.items() if found.status == "infeasible"}
 
 
 def _chunks(

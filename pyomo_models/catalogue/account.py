@@ -33,7 +33,7 @@ def _rows(items: Items, rows: Sequence[int], most: int = 5) -> str:
     return f"{noun}{'s' * (len(rows) > 1)} {labels}"
 
 
-def _read_as(column: ColumnReading) -> str:
+def read_as(column: ColumnReading) -> str:
     return ", ".join(filter(None, [column.meaning, column.unit]))
 
 
@@ -47,12 +47,12 @@ def column_lines(items: Items) -> Iterator[str]:
         used = (
             column for column in columns if column.meaning and (table or column.meaning != "id")
         )
-        for read_as, alike in itertools.groupby(used, key=_read_as):
+        for meaning, alike in itertools.groupby(used, key=read_as):
             first, *more = alike
             last = f" ... {_short(more[-1].header)}" if len(more) > 1 else ""
             for c in [first] if last else [first, *more]:
                 header = _short(c.header) + last
-                lines.append([header, read_as, _short(c.typed), _short(c.understood, 70)])
+                lines.append([header, meaning, _short(c.typed), _short(c.understood, 70)])
         yield f"How {readable(table or reading.source)} was read:"
         yield from (f"  {line}" for line in aligned(lines, []))
         carried = [c for c in columns if not c.meaning or (c.meaning == "id" and not table)]
@@ -111,7 +111,13 @@ class _Unfinished(InputError):
         return f"{self.place}: {self.cause}. {self.fix}"
 
 
-def _flags(request: Request) -> Iterator[Choice]:
+def command(source: str, request: Request, *more: str) -> str:
+    """The `batch` command that asks the same."""
+    words = [Choice("", "batch", source), *_flags(request), *more]
+    return f"pyomo-models {' '.join(map(str, words))}"
+
+
+def _flags(request: Request) -> Iterator[Choice | str]:
     for each in fields(request):
         value, flag = getattr(request, each.name), f"--{each.name.replace('_', '-')}"
         if each.name == "values":
@@ -122,6 +128,8 @@ def _flags(request: Request) -> Iterator[Choice]:
             yield from (Choice("", flag[:-1], f"{key}={x or ''}") for key, x in value.items())
         elif isinstance(value, str | float | os.PathLike):
             yield Choice("", flag, str(value))
+    if request.by_supplier:
+        yield "--by-supplier"
 
 
 def as_table(items: Items) -> Table:

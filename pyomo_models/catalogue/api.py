@@ -15,7 +15,7 @@ from pyomo_models.analyses.study import method_from
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.chunks import forget_built_models
 from pyomo_models.bulk.method import OWN_ORDER, Answer, Method
-from pyomo_models.bulk.run import solve_items
+from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue import account
 from pyomo_models.catalogue.joint.orders import check_method, plan_orders
@@ -80,6 +80,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
             )
             todo = {row: item for row, item in work.items() if row not in answers}
             answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
+            name_conflicts(answers, items.valid, method, workers)
     with _without_collection():
         done = assemble(items, answers, method, tell)
     for line in account.warning_lines(items, items.reading.warnings[warned:]):

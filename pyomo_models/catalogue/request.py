@@ -20,7 +20,6 @@ class Request(Options):
     check: bool = False
     shared_storage: float | str | None = None
     shared_budget: float | str | None = None
-    by_supplier: bool = False
     jobs: int | None = None
     scheduler: str | None = None
     restart: bool = False

@@ -23,7 +23,7 @@ from solvers import Clock, SolverFailure
 from solvers.proof import relative_gap, tolerance
 
 _FEW_ITEMS = 30
-_GAP_SOUGHT = {True: 1e-8, False: 5e-7}  # by whether there are few items
+_GAP_SOUGHT = {True: 1e-10, False: 5e-7}  # by whether there are few items
 _PATIENCE = {True: 100, False: 25}  # rounds of pricing, after which 50 times that gap will do
 _MOST_NODES = {True: 150, False: 15}
 _MOST_ROUNDS = 60

@@ -9,6 +9,10 @@ from typing import Any
 from pyomo_models.base.version import __version__
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
+TABLE_OPTIONS = (
+    *("model", "defaults", "column", "cell", "price_list", "decimal", "encoding", "sheet"),
+    *("shared_storage", "shared_budget", "by_supplier", "suppliers", "scheduler"),
+)
 _TABLE_HELP = "write the table: .csv, .tsv, .xlsx, .json, .md or .tex"
 _EXITS = (
     "Exit codes: 0 solved; 1 compare found a disagreement, or batch had failed rows; 2 bad input; "
@@ -112,11 +116,13 @@ def build_parser() -> argparse.ArgumentParser:
     _solving(
         command("compare", "solving", "Run all three solvers.", "file", "json"), "default: yes"
     )
-    report = command("report", "solving", "Write a one-page report.", "file", "jobs")
+    report = command("report", "solving", "Write a one-page report.", "jobs")
+    report.add_argument("file", metavar="FILE", help="an instance (.dat), or a table")
     report.add_argument(
         "--out", metavar="FILE.html", default="report.html", help="default: report.html"
     )
-    _solving(report, "default: yes")
+    _table(report.add_argument_group("for a table"))
+    _solving(report, "default: yes for an instance, no for a table")
 
     export = command("export", "exporting", "Write the model for another solver.", "file")
     export.add_argument(
@@ -170,6 +176,18 @@ def build_parser() -> argparse.ArgumentParser:
 def _batch(parser: Any) -> None:
     add = parser.add_argument
     add("table", metavar="TABLE", help="a CSV, TSV or xlsx file")
+    add("--check", action="store_true", help="only say how the table is read")
+    _table(parser)
+    add(
+        "--restart",
+        action="store_true",
+        help="do not resume an interrupted run; by default the same command resumes it",
+    )
+    _solving(parser, "default: no")
+
+
+def _table(parser: Any) -> None:
+    add = parser.add_argument
     add("--model", metavar="NAME", help="for rows that name none; default: general")
     add("--defaults", metavar="FILE.dat", help="values for blank cells and missing columns")
     _repeated(
@@ -181,7 +199,6 @@ def _batch(parser: Any) -> None:
     )
     words = 'read cells with this text as another, as in "Consignment=net 90"'
     _repeated(parser, "--cell", "TEXT=VALUE", words, type=_pair)
-    add("--check", action="store_true", help="only say how the table is read")
     add("--price-list", metavar="FILE_OR_SHEET", help="price breaks by the item's id, or: none")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where cells leave it open")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
@@ -189,11 +206,5 @@ def _batch(parser: Any) -> None:
     add("--shared-storage", metavar="A", help="the sum of space * Q over all items is at most A")
     add("--shared-budget", metavar="B", help="the sum of all order values is at most B")
     add("--by-supplier", action="store_true", help="order each supplier's items together")
-    add("--suppliers", metavar="FILE_OR_SHEET", help="a table with each supplier's terms")
+    add("--suppliers", metavar="FILE_OR_SHEET", help="a table with each supplier's terms, or: none")
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
-    add(
-        "--restart",
-        action="store_true",
-        help="do not resume an interrupted run; by default the same command resumes it",
-    )
-    _solving(parser, "default: no")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Collection
@@ -53,3 +54,15 @@ def check_output(args: Namespace, destination: str | None, suffixes: Collection[
         check_destination(
             destination, suffixes, [locate(args.file), *args.extend, *args.model_file]
         )
+
+
+def solving_flags(args: Namespace) -> list[str]:
+    """The flags that repeat the choice of model and solver, quoted for a shell."""
+    words = ["--form", args.form] * (args.form != "exact")
+    words += ["--decision", args.decision] * (args.decision != "joint")
+    words += ["--solver", args.solver] if args.solver else []
+    words += [word for name, value in args.fix for word in ("--fix", f"{name}={value}")]
+    words += [word for path in args.extend for word in ("--extend", path)]
+    words += [word for path in args.model_file for word in ("--model-file", path)]
+    words += ["--time-limit", f"{args.time_limit:g}"] if args.time_limit else []
+    return list(map(shlex.quote, words))

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import shlex
 from argparse import Namespace
+from pathlib import Path
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.cli import common, exits
-from pyomo_models.cli.arguments import PLOT_FORMATS
+from pyomo_models.cli.arguments import PLOT_FORMATS, TABLE_OPTIONS
 from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output.files import write_text
 from pyomo_models.solving.problem import Problem
+from pyomo_models.solving.result import Result
+
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 
 
 def _problem(args: Namespace) -> Problem:
@@ -32,7 +35,20 @@ def solve(args: Namespace) -> int:
     elif args.plot:
         common.tell(f"{args.plot} was not written: there is no policy to draw.")
     print(result.to_json() if args.json else result)
+    is_quick = not (args.json or args.extend or args.time_limit or result.quadrature)
+    if is_quick and result.model == "general":
+        _print_leeway(problem, result)
     return exits.FOR_STATUS[result.status]
+
+
+def _print_leeway(problem: Problem, result: Result) -> None:
+    from pyomo_models.analyses.leeway import leeway
+    from pyomo_models.analyses.study import Study
+    from pyomo_models.output.leeway import leeway_lines
+    from pyomo_models.output.text import wrapped
+
+    if room := leeway(Study.of(problem.instance, decision=result.decision), result):
+        print(*wrapped(leeway_lines(result, room)), sep="\n")
 
 
 def compare(args: Namespace) -> int:
@@ -49,6 +65,14 @@ def compare(args: Namespace) -> int:
 
 
 def report(args: Namespace) -> int:
+    if Path(args.file).suffix.lower() in _TABLES:
+        from pyomo_models.cli.catalogue import report_table
+
+        return report_table(args)
+    if given := [name for name in TABLE_OPTIONS if getattr(args, name)]:
+        flag = f"--{given[0].replace('_', '-')}"
+        raise InputError(f"{flag} is for a table, and this is one instance", "Remove it", args.file)
+    from pyomo_models.analyses.leeway import leeway
     from pyomo_models.analyses.sensitivity import run_sensitivity
     from pyomo_models.analyses.study import Study
     from pyomo_models.output.html_report import report_html
@@ -56,7 +80,7 @@ def report(args: Namespace) -> int:
     common.check_output(args, args.out, (".html", ".htm"))
     own_models = common.model_files(args)
     problem = Problem(common.instance_from(args), args.form, args.extend)
-    options, sensitivity = common.solving_options(args), None
+    options, sensitivity, room = common.solving_options(args), None, None
     result = problem.solve(**options)
     if result.solved:
         options |= {
@@ -65,22 +89,12 @@ def report(args: Namespace) -> int:
             "jobs": args.jobs,
             "model_files": own_models,
         }
-        sensitivity = run_sensitivity(
-            Study.of(problem.instance, extend=problem.extensions, **options)
-        )
+        study = Study.of(problem.instance, extend=problem.extensions, **options)
+        sensitivity, room = run_sensitivity(study), leeway(study, result)
     files = [each for each in (*own_models, *problem.extensions) if isinstance(each, UserFile)]
-    write_text(args.out, report_html(problem, result, sensitivity, _flags(args), files))
+    flags = " ".join([*common.solving_flags(args), *["--no-certify"] * (args.certify is False)])
+    write_text(args.out, report_html(problem, result, sensitivity, room, flags, files))
     common.tell(f"Wrote {args.out}.")
     if not result.solved:
         print(result)
     return exits.FOR_STATUS[result.status]
-
-
-def _flags(args: Namespace) -> str:
-    words = ["--form", args.form, "--decision", args.decision, "--solver", args.solver or "ipopt"]
-    words += [word for name, value in args.fix for word in ("--fix", f"{name}={value}")]
-    words += [word for path in args.extend for word in ("--extend", path)]
-    words += [word for path in args.model_file for word in ("--model-file", path)]
-    words += ["--no-certify"] * (args.certify is False)
-    words += ["--time-limit", f"{args.time_limit:g}"] if args.time_limit else []
-    return shlex.join(words)

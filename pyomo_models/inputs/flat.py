@@ -13,6 +13,7 @@ from pyomo.core.base.component_namer import index_repr
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import follow_unit_cost
+from pyomo_models.models import find_model, model_names
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
 
@@ -47,7 +48,15 @@ def split_name(name: str) -> tuple[str, Index | None]:
 def parameter_for(spec: ModelSpec, name: str) -> Parameter:
     """The parameter that a user's name means. `K[2]` is a scalar parameter named `K[2]`."""
     stem, index = split_name(name)
-    parameter = spec.parameter_named(stem)
+    try:
+        parameter = spec.parameter_named(stem)
+    except InputError as error:
+        owners = [other for other in model_names() if stem in find_model(other).by_name]
+        if not owners or " is not " not in error.cause:
+            raise
+        near = f". {error.fix}" if error.fix.startswith("Did") else ""
+        fix = f"The model {' or '.join(owners[::-1])} has it{near}"
+        raise InputError(error.cause, fix) from None
     if index is None:
         return parameter
     if not parameter.indexed:

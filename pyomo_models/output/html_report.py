@@ -19,6 +19,7 @@ from pyomo_models.output.studies import sensitivity_summary
 from pyomo_models.solving.result import Result
 
 if TYPE_CHECKING:
+    from pyomo_models.analyses.leeway import Leeway
     from pyomo_models.analyses.sensitivity import Sensitivity
     from pyomo_models.inputs.user_code import UserFile
     from pyomo_models.solving.problem import Problem
@@ -38,36 +39,41 @@ def _environment() -> Any:
     return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
 
 
+def rendered(template: str, **content: Any) -> str:
+    return str(_environment().get_template(template).render(words=wording, **content))
+
+
 def summary_html(result: Result) -> str:
     """The recommendation and the breakdown, for a notebook."""
-    return str(_environment().get_template("summary.html").render(result=result, words=wording))
+    return rendered("summary.html", result=result)
 
 
 def report_html(
     problem: Problem,
     result: Result,
     sensitivity: Sensitivity | None,
+    room: Leeway | None,
     flags: str,
     files: list[UserFile],
 ) -> str:
     """`flags` are the options that, with the instance shown on the page, repeat the solve."""
+    from pyomo_models.output import leeway
     from pyomo_models.output.plots.studies import tornado_plot
 
     packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "numpy")}
-    page = _environment().get_template("report.html")
-    return str(
-        page.render(
-            result=result,
-            words=wording,
-            title=Path(problem.instance.source).name,
-            instance_text=instance_text(problem.instance),
-            pictures=list(_pictures(problem, result)) if result.solved else [],
-            sensitivity=sensitivity and sensitivity_summary(sensitivity),
-            tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
-            flags=flags,
-            files=files,
-            versions={"pyomo-models": __version__, "Python": platform.python_version(), **packages},
-        )
+    return rendered(
+        "report.html",
+        result=result,
+        title=Path(problem.instance.source).name,
+        instance_text=instance_text(problem.instance),
+        pictures=list(_pictures(problem, result)) if result.solved else [],
+        sensitivity=sensitivity and sensitivity_summary(sensitivity),
+        tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
+        room=room,
+        leeway=leeway,
+        flags=flags,
+        files=files,
+        versions={"pyomo-models": __version__, "Python": platform.python_version(), **packages},
     )
 
 

@@ -20,9 +20,7 @@ def describe(result: Result) -> str:
         return "\n".join([head, *wrapped(wording.failure(result)), *notes])
     total = f"{wording.measure(result).capitalize()}: {wording.number(result.objective)}"
     lines = [head, *wrapped([wording.proof(result)]), ""]
-    lines += wrapped(
-        [*wording.recommendation(result), *[f"Case: {result.case}."] * bool(result.case)]
-    )
+    lines += wrapped(wording.recommendation(result) + wording.case_line(result))
     lines += ["", f"{total} {wording.period(result)}", *_breakdown(result), ""]
     lines += wrapped(wording.comparisons(result))
     lines += wrapped(f"Binding: {limit}." for limit in wording.limits(result) or ["no limit"])

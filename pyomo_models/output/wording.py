@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from pyomo_models.output.choices import deeds
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.parts.limits import JUST_BELOW
 from pyomo_models.solving.result import Result
@@ -127,6 +128,8 @@ def _stock(result: Result) -> list[str]:
         )
     if stock.get("backlog") and stock["peak"] <= 1e-9 * result.policy["Q"]:
         lines.append("It is best never to stock this item: buy only for the customers who wait.")
+    if stock.get("lost", 0) > 20 * result.policy.get("Q", math.inf):
+        lines.append("It is best never to stock this item: even at best, most sales are lost.")
     if stock.get("backlog"):
         lost = f", and {units(stock['lost'])} sales are lost" if stock.get("lost") else ""
         lines.append(f"Each cycle {units(stock['backlog'])} units wait for the next order{lost}.")
@@ -210,16 +213,31 @@ def limits(result: Result) -> list[str]:
     return [f"{name}{worth}" for name, worth in lines.items()]
 
 
+def case_words(result: Result, case: str | None) -> str:
+    return (deeds(case) if result.model == "general" else "") or case or ""
+
+
+def case_line(result: Result) -> list[str]:
+    if result.model != "general":
+        return [f"Case: {result.case}."] * bool(result.case)
+    words = deeds(result.case)
+    return [f"In short: {words}."] * (words not in ("", "pay on delivery"))
+
+
 def alternatives(result: Result, most_cases: int | None = None) -> list[tuple[str, str, str]]:
     """What differs, the policy, and the loss."""
-    cases = [each for each in result.alternatives if each["kind"] == "case"][:most_cases]
+    seen, cases = {case_words(result, result.case)}, []
+    for each in result.alternatives:
+        words = case_words(result, each["case"])
+        # An order just short of a threshold is the edge of a choice that nobody would make.
+        is_edge = words in seen or _just_under(each["policy"].get("Q", 1.0))
+        if each["kind"] == "case" and not (is_edge and result.model == "general"):
+            seen.add(words)
+            cases.append((words, each))
+    counts = [(_other_n(result, x), x) for x in result.alternatives if x["kind"] == "n"]
     return [
-        (
-            each["case"] if each["kind"] == "case" else _other_n(result, each),
-            brief_policy(result, each["policy"]),
-            number(each["loses"]) + _WHOSE[each["whose"]],
-        )
-        for each in cases + [each for each in result.alternatives if each["kind"] == "n"]
+        (words, brief_policy(result, each["policy"]), number(each["loses"]) + _WHOSE[each["whose"]])
+        for words, each in cases[:most_cases] + counts
     ]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import pyomo.core as pyo
 
 from pyomo_models.solving.snapshot import Snapshot
+from solvers.bridge.reading import number_in
 from solvers.problem.box import Box
 from solvers.problem.ranges import valid_ranges
 from solvers.problem.region import first_box
@@ -28,7 +29,7 @@ def give_bounds(
     box = box or first_box(view.statement)
     for name, (low, high) in valid_ranges(statement, box).items():
         level = (point or {}).get(name, low)  # a negotiated price is not the list price
-        low, high = min(low, level), max(high, level)
+        low, high = float(min(low, level)), float(max(high, level))
         var = view.reading.translate.variables[name]
         old = m.guessed_bounds.get(var, (None, None))
         guess = []
@@ -40,7 +41,7 @@ def give_bounds(
             (low, high),
             strict=True,
         ):
-            is_free = own is None or (type(own) in (int, float) and own in (wide, was))
+            is_free = own is None or number_in(own) in {wide, was} - {None}
             guess.append(new if is_free else None)
             if is_free:
                 setter(new)

@@ -19,6 +19,7 @@ from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.visitor import identify_mutable_parameters
 from pyomo.gdp import Disjunct, Disjunction
 
 from solvers.algebra.graph import ONE, ZERO, constant
@@ -150,10 +151,17 @@ class Reading:
                 yield Row(name, low - high)
 
 
+def number_in(bound: Any) -> float | None:
+    """Its value, unless it rests on a parameter. Pyomo may wrap a number in max() with the domain's."""
+    if bound is None or next(identify_mutable_parameters(bound), None) is not None:
+        return None
+    return float(pyo.value(bound))
+
+
 def _stated_bounds(var: Any, guess: tuple[Any, Any]) -> list[Any]:
     """Its bounds; but the domain's in place of one that is still the guess."""
     own, domain = (var.lower, var.upper), var.domain.bounds()
     return [
-        wide if type(bound) in (int, float) and bound == guessed else bound
+        wide if guessed is not None and number_in(bound) == guessed else bound
         for bound, guessed, wide in zip(own, guess, domain, strict=True)
     ]

@@ -122,8 +122,9 @@ def test_each_entry_is_short_proved_and_agrees_with_time_stepping(account):
 
 def test_yang_2020():
     result = load("preservation").solve()
-    found = result.policy["theta"], result.policy["T"], result.policy["Q"], result.objective
-    assert found == approx((0.75312, 0.25740, 23.06, 376.354), rel=1e-4)
+    found = result.policy["theta"], result.policy["T"], result.objective
+    assert found == approx((0.75312, 0.25740, 376.354), rel=1e-4)
+    assert round(result.policy["Q"], 2) == 23.06
 
 
 def test_abdul_jalbar_2008_and_a_change_to_one_buyer():
@@ -161,7 +162,8 @@ def test_silvers_joint_order_with_indexed_parameters_and_no_stock():
     assert [result.policy[f"k[{i}]"] for i in range(1, 6)] == [1, 1, 2, 3, 3]
     assert (result.status, result.objective) == ("optimal", approx(218.2516))
     assert "Case" not in str(result) and "Q" not in result.policy
-    assert solve_built(build, indexed, {"k[3]": 1}, **data).objective == approx(218.6863)
+    heuristic = {f"k[{i}]": k for i, k in enumerate([1, 1, 1, 3, 3], 1)}
+    assert solve_built(build, indexed, heuristic, **data).objective == approx(218.6863)
 
 
 def test_a_plain_variable_inside_a_stock():

@@ -247,3 +247,15 @@ def test_ctrl_c_stops_every_solver(write, solver):
         run.send_signal(signal.SIGINT)
         out, err = run.communicate(timeout=60)
     assert (run.returncode, out, err) == (130, "", "Interrupted.\n")
+
+
+def test_the_bounds_that_the_model_shows_do_not_limit_a_solve():
+    item = {"model": "general", "demand": 11665, "unit_cost": 4, "order_cost": 204}
+    problem = pyomo_models.load(item | {"holding_rate": 0.2, "price_elasticity": 1.8})
+    short = problem.model.T.lb / 2
+    assert problem.solve(fix={"T": short, "P": 8}).policy["T"] == pytest.approx(short)
+
+
+def test_a_parameter_of_another_model_is_answered_with_that_model():
+    with pytest.raises(pyomo_models.InputError, match="The model general has it"):
+        pyomo_models.load("instances/shah2013.dat", backorder_cost=3)

@@ -11,7 +11,7 @@ from typing import Any
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.method import OWN_CYCLE, Answer, Method
-from pyomo_models.bulk.run import solve_items
+from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue.joint.curves import InGroup
 from pyomo_models.catalogue.joint.planning import (
@@ -78,6 +78,7 @@ def plan_orders(
         if not why
     }
     own = solve_items(outside, plain, workers, show_progress=False)
+    name_conflicts(own, outside, plain, workers)
     for group in groups:
         plan = plans[group.supplier]
         for row, (status, why) in plan.left_out.items():

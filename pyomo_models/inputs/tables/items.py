@@ -57,11 +57,12 @@ class _TableReader:
         self.items = Items(self.sheet, self.reading, self.tables)
 
     def read(self) -> Items:
-        items, sheet, options = self.items, self.sheet, self.options
+        items, sheet = self.items, self.sheet
         rows_of = self._rows_by_model()
         self.names = {name: 0 for spec in rows_of or [self.model] for name in spec.by_name}
+        self.suppliers = self._suppliers()
         self.price_list = self._price_list()
-        seconds = [self.tables.second(x) for x in (self.price_list, options.suppliers) if x]
+        seconds = [self.tables.second(x) for x in (self.price_list, self.suppliers) if x]
         self.context.headers.check_mapped(
             [text for table in (sheet, *seconds) for text in table.header]
             + [named.label for named in sheet.named],
@@ -101,13 +102,28 @@ class _TableReader:
                 )
         return rows
 
+    def _suppliers(self) -> Any:
+        if self.options.suppliers is not None:
+            return None if self.options.suppliers in ("", "none") else self.options.suppliers
+        found = self.tables.supplier_sheets(OF_A_SUPPLIER)
+        if len(found) == 1 and self.options.by_supplier:
+            self.reading.note(
+                f"The suppliers' terms are from the sheet {found[0]!r}. If not wanted, pass "
+                "--suppliers none."
+            )
+            return found[0]
+        for title in found:
+            text = f"The sheet {title!r} has suppliers' terms. To use them, pass --suppliers SHEET."
+            self.reading.warn("a sheet that was not used", text)
+        return None
+
     def _price_list(self) -> Any:
         if self.options.price_list is not None:
             if "price_breaks" not in self.names:
                 raise InputError(f"{self.model.name} has no price breaks", "Remove --price-list")
             return None if self.options.price_list in ("", "none") else self.options.price_list
         found = self.tables.price_sheets() if "price_breaks" in self.names else []
-        found = [title for title in found if title != self.options.suppliers]
+        found = [title for title in found if title != self.suppliers]
         if len(found) > 1:
             text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
             self.reading.warn("a sheet that was not used", text)
@@ -189,13 +205,13 @@ class _TableReader:
         return side
 
     def _join_suppliers(self, columns: Columns, rows: list[int]) -> SideTable | None:
-        if not self.options.suppliers or "freight" not in columns.parameters:
+        if not self.suppliers or "freight" not in columns.parameters:
             return None
         if columns.text_column("supplier") is None:
             cause = "no column gives the supplier, by which --suppliers is joined to the items"
             raise InputError(cause, 'Map one with --column "HEADER=supplier"', self.sheet.source)
         parameters = {name: columns.parameters[name] for name in OF_A_SUPPLIER}
-        side = self.tables.side(self.options.suppliers, "supplier", parameters)
+        side = self.tables.side(self.suppliers, "supplier", parameters)
         join_suppliers(columns, rows, self.items.suppliers, side)
         return side
 

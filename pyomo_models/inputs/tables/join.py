@@ -180,6 +180,16 @@ class Tables:
 
         return [x for x in self._others() if x in self._heads and is_list(x, self._heads[x])]
 
+    def supplier_sheets(self, terms: Sequence[str]) -> list[str]:
+        """The other sheets that have a supplier and some of `terms`, and no items."""
+
+        def is_list(head: Columns) -> bool:
+            names = {x.names[0] for x in head.meanings.values()}
+            has_terms = "supplier" in names and not names.isdisjoint(terms)
+            return has_terms and names.isdisjoint(("demand", "unit_cost", "tier_price"))
+
+        return [x for x in self._others() if x in self._heads and is_list(self._heads[x])]
+
     def second(self, source: Source | Upload) -> Sheet:
         """A sheet of the same workbook if it has one of this name, and else a file."""
         if source not in self._opened:

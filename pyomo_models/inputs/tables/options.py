@@ -30,6 +30,7 @@ class Options:
     sheet: str | None = None
     price_list: Source | Upload | None = None
     suppliers: Source | Upload | None = None
+    by_supplier: bool = False
 
 
 @dataclass(frozen=True)

@@ -26,10 +26,11 @@ def test_a_solver_that_returns_a_worse_point_is_caught(cli, monkeypatch, flags):
     assert ran.code == 1 and "bonmin misses" in ran.out and "ipopt misses" not in ran.out
 
 
-def test_a_solver_that_finds_nothing_is_caught(cli, monkeypatch):
+def test_a_solver_that_finds_nothing_does_not_end_as_infeasible(cli, monkeypatch):
     monkeypatch.setattr(Bonmin, "__call__", lambda *_: [])
-    ran = cli("compare", SHAH)
-    assert ran.code == 1 and "bonmin ends as infeasible" in ran.out
+    ran = cli("compare", SHAH, "--json")
+    (bonmin,) = (each for each in ran.json["results"] if each["solver"] == "bonmin")
+    assert bonmin["objective"] == pytest.approx(199124.34) and "global solver" in bonmin["notes"][0]
 
 
 def test_solvers_that_share_a_mistake_are_caught_by_the_proof(cli):

@@ -1,5 +1,6 @@
 """Each table in tests/data/tables is one kind that once gave a wrong order, or none."""
 
+import math
 import shlex
 
 import openpyxl
@@ -77,7 +78,7 @@ def test_a_total_takes_no_budget(batch):
     ran = batch("total_row.csv", *COSTS, "--shared-budget", "5000")
     assert (ran.code, ran.orders[0], ran.rows[2]["status"]) == (
         0,
-        approx(236.04, abs=0.02),
+        approx(500 / (1 + math.sqrt(1.25)), abs=0.01),
         "skipped",
     )
 

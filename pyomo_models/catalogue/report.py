@@ -1,0 +1,138 @@
+"""One page for a whole table."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from pyomo_models.base.version import __version__
+from pyomo_models.catalogue import account, overview
+from pyomo_models.catalogue.overview import Line, SupplierLine
+from pyomo_models.catalogue.results import Batch
+from pyomo_models.output.html_report import rendered
+from pyomo_models.output.wording import number, units
+
+_MOST, _MOST_TO_LOOK_AT = 15, 50
+
+
+class _Section(NamedTuple):
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    numbers_from: int
+    note: str
+
+
+def catalogue_html(done: Batch, command: str) -> str:
+    items, lines = done.items, overview.item_lines(done)
+    suppliers = overview.supplier_lines(done, lines)
+    return rendered(
+        "catalogue.html",
+        title=PurePath(items.sheet.source).name,
+        counts=overview.counts(done.summary),
+        headlines=list(overview.headlines(done, lines)),
+        sections=[_to_look_at(lines), _items(lines), _suppliers(suppliers), _discounts(lines)],
+        columns=[
+            (each.header, account.read_as(each), each.typed, each.understood)
+            for each in items.reading.columns
+            if each.meaning
+        ],
+        cautions=[
+            *(f"Default: {x.name} is {x.understood}." for x in items.reading.defaults),
+            *account.warning_lines(items, items.reading.warnings),
+        ],
+        command=command,
+        version=__version__,
+    )
+
+
+def _ranked(lines: Sequence[Any]) -> tuple[list[Any], str]:
+    by_saving = any(line.saving for line in lines)
+    top = heapq.nlargest(_MOST, lines, key=lambda x: (x.saving or 0, x.purchases))
+    return top, f"{_part(len(top), len(lines))}By yearly {'saving' if by_saving else 'purchases'}."
+
+
+def _part(shown: int, count: int) -> str:
+    return f"The first {shown} of {count:,}. " * (shown < count)
+
+
+def _section(
+    title: str, columns: list[str], rows: list[list[Any]], words: int, note: str
+) -> _Section:
+    """Without its empty columns. The first `words` columns are text."""
+    kept = [index for index in range(len(columns)) if any(row[index] for row in rows)]
+    rows = [[row[index] for index in kept] for row in rows]
+    return _Section(title, [columns[i] for i in kept], rows, sum(i < words for i in kept), note)
+
+
+def _shown(level: float | None, decimals: int = 0) -> str:
+    return "" if level is None else number(round(level, 2), decimals, 2)
+
+
+def _items(lines: Sequence[Line]) -> _Section:
+    top, note = _ranked([line for line in lines if line.days])
+    rows = [
+        [
+            x.item,
+            x.supplier,
+            x.advice,
+            units(x.order or 0),
+            _shown(x.days, 1),
+            _shown(x.purchases),
+            _shown(x.saving),
+        ]
+        for x in top
+    ]
+    columns = ["Item", "Supplier", "What to do", "Order", "Days apart", "Purchases", "Saving"]
+    return _section("The items that matter most", columns, rows, 3, note)
+
+
+def _suppliers(lines: Sequence[SupplierLine]) -> _Section:
+    top, note = _ranked(lines)
+    rows = [
+        [
+            x.supplier,
+            x.advice,
+            f"{x.items:,}",
+            _shown(x.days, 1),
+            _shown(x.purchases),
+            _shown(x.saving),
+        ]
+        for x in top
+    ]
+    columns = ["Supplier", "Its order", "Items", "Days apart", "Purchases", "Saving"]
+    return _section("The suppliers that matter most", columns, rows, 2, note)
+
+
+def _discounts(lines: Sequence[Line]) -> _Section:
+    """One row for each offer of each supplier."""
+    offers: dict[tuple[str, float, float], list[Line]] = defaultdict(list)
+    for line in (line for line in lines if line.discount):
+        offers[line.supplier, line.discount, line.pay_day].append(line)
+    worth = {offer: sum(map(overview.discounted, own)) for offer, own in offers.items()}
+    rows = []
+    for offer in heapq.nlargest(_MOST, worth, key=worth.__getitem__):
+        (supplier, share, day), own = offer, offers[offer]
+        names = ", ".join(line.item for line in own[:3]) + f" and {len(own) - 3:,} more" * (
+            len(own) > 3
+        )
+        rows.append(
+            [supplier, names, f"{100 * share:g}%", f"{round(day, 1):g}", _shown(worth[offer])]
+        )
+    columns = ["Supplier", "Items", "Discount", "Pay by day", "Off the invoices"]
+    note = (
+        f"{_part(len(rows), len(offers))}Amounts are for a year, before the cost of paying early."
+    )
+    return _section("The discounts to take", columns, rows, 2, note)
+
+
+def _to_look_at(lines: Sequence[Line]) -> _Section:
+    doubtful = sorted((x for x in lines if x.needs_a_look), key=lambda x: bool(x.days))
+    rows = [
+        [x.item, "planned" if x.days else x.status, x.message] for x in doubtful[:_MOST_TO_LOOK_AT]
+    ]
+    note = _part(len(rows), len(doubtful))
+    return _section("Rows that need a look", ["Item", "Status", "Why"], rows, 3, note)

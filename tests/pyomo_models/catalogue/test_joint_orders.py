@@ -1,0 +1,213 @@
+"""One order a supplier."""
+
+import csv
+import math
+from statistics import NormalDist
+
+import openpyxl
+import pandas
+import pytest
+
+import pyomo_models
+from benchmarks import mixed_catalogue
+from tests import every_plan
+
+HEAD = "id,supplier,demand,unit_cost,order_cost,holding_rate"
+
+
+def rows_of(groups):
+    return [
+        {"supplier": name, **item, **terms}
+        for name, (items, terms) in groups.items()
+        for item in items
+    ]
+
+
+def planned(tmp_path, rows, **options):
+    plan = pyomo_models.batch(
+        mixed_catalogue.write(tmp_path / "rows.csv", rows), by_supplier=True, **options
+    )
+    return plan, {each["supplier"]: each for each in plan.attrs["suppliers"]}
+
+
+def test_silvers_example_beats_his_heuristic(cli):
+    found = cli("batch", "instances/joint_order.csv", "--by-supplier", "--json").json
+    (supplier,) = found["suppliers"]
+    assert supplier["cost"] - 3262 == pytest.approx(218.2516, abs=5e-5)
+    assert [item["every"] for item in found["items"]] == [1, 1, 2, 3, 3]
+    assert supplier["status"] == "optimal"
+    assert supplier["bound"] <= supplier["cost"] <= supplier["bound"] * (1 + 1e-6)
+    lines = zip((1736, 656, 558, 170, 142), (1.87, 5.27, 7.94, 8.19, 8.87), strict=True)
+    alone = sum(math.sqrt(2 * (10 + line) * demand * 0.2) for demand, line in lines)
+    assert supplier["saving"] == pytest.approx(alone - 218.2516, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "threshold", ["", "min_order_value", "free_freight_from", "credit_min_value", "cycle_multiple"]
+)
+def test_small_groups_match_a_search_of_every_plan(tmp_path, threshold):
+    groups = {f"S{seed}": every_plan.group(seed, threshold) for seed in range(10)}
+    plan, suppliers = planned(tmp_path, rows_of(groups))
+    binding = 0
+    for name, (items, terms) in groups.items():
+        found, best = suppliers[name], every_plan.least_cost(items, terms)
+        assert found["status"] == "optimal"
+        assert found["cost"] == pytest.approx(best, rel=1e-6)
+        assert found["bound"] <= best * (1 + 1e-10)
+        every = plan[plan.supplier == name].every
+        assert every_plan.cost(items, terms, every, found["base_cycle"]) == pytest.approx(
+            found["cost"], rel=1e-9
+        )
+        if about := found["thresholds"].get(threshold):
+            binding += found["smallest_order_value"] == pytest.approx(about["value"], rel=1e-8)
+            waived = every_plan.least_cost(items, terms | {threshold: 0})
+            assert about["worth_of_dropping"] == pytest.approx(best - waived, abs=2e-6 * best)
+    assert binding or threshold in ("", "cycle_multiple")
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"min_order_value": 4000},
+        {"freight": 30, "free_freight_from": 3000, "cycle_multiple": 7 / 365},
+        {"credit_period": 60 / 365, "cost_of_capital": 0.1, "credit_min_value": 3500},
+        {"backorder_cost": 3, "min_order_value": 4000},
+        {
+            "price": 15,
+            "production_cost": 6,
+            "setup_cost": 900,
+            "vendor_holding_rate": 0.1,
+            "utilisation": 0.5,
+        },
+        {"decay": 0.4, "decay_shape": 1.5, "fresh_period": 0.05},
+    ],
+    ids=lambda more: next(iter(more)),
+)
+def test_a_group_of_one_is_the_single_item(tmp_path, more):
+    item = {
+        "demand": 1200,
+        "unit_cost": 10,
+        "order_cost": 25,
+        "holding_rate": 0.2,
+        "supplier_order_cost": 15,
+        **more,
+    }
+    _, suppliers = planned(tmp_path, [{"supplier": "A", **item}])
+    single = pyomo_models.solve({"model": "general", **item})
+    assert suppliers["A"]["objective"] == pytest.approx(single.objective, rel=1e-6)
+    assert suppliers["A"]["saving"] == pytest.approx(0, abs=1e-6 * single.objective)
+
+
+def test_safety_stock_covers_the_cycle_and_packs_are_a_mean(tmp_path):
+    item = {
+        "supplier": "A",
+        "demand": 1200,
+        "unit_cost": 10,
+        "order_cost": 5,
+        "holding_rate": 0.2,
+        "supplier_order_cost": 40,
+    }
+    spread = {"lead_time": 14 / 365, "demand_sd": 90, "service_level": 0.95}
+    plan, _ = planned(
+        tmp_path, [item | spread, item | {"order_multiple": 48}, item | {"order_multiple": 500}]
+    )
+    first, second, third = plan.to_dict("records")
+    cover = first["T"] + 14 / 365
+    safety = NormalDist().inv_cdf(0.95) * 90 * math.sqrt(cover)
+    assert (first["safety_stock"], first["order_up_to"]) == pytest.approx(
+        (safety, 1200 * cover + safety)
+    )
+    assert second["whole_packs"] == round(second["Q"] / 48) != second["Q"] / 48
+    assert third["Q"] >= 500 * (1 - 1e-9)
+
+
+def test_rows_that_cannot_join_get_their_cause_and_the_rest_is_planned(cli, write):
+    rows = ["a,A,900,10,5,0.2,30,,,", "b,A,400,4,5,0.2,,,,", "c,,400,4,5,0.2,,,,"]
+    rows += ["d,A,400,4,5,0.2,,500,100,", "e,A,400,4,5,0.2,,,,2", "f,A,lots,4,5,0.2,,,,"]
+    table = write(
+        "t.csv", "\n".join([f"{HEAD},supplier_order_cost,min_order,storage_cap,horizon", *rows])
+    )
+    ran = cli("batch", table, "--by-supplier", "--json")
+    items = {item["id"]: item for item in ran.json["items"]}
+    assert [item["status"] for item in items.values()] == [
+        *["optimal"] * 2,
+        "invalid",
+        "infeasible",
+        *["invalid"] * 2,
+    ]
+    assert "no supplier" in items["c"]["message"]
+    assert "min_order" in items["d"]["message"] and "storage_cap" in items["d"]["message"]
+    assert "horizon" in items["e"]["message"]
+    assert (ran.json["suppliers"][0]["items"], ran.code) == (2, 1)
+
+
+def test_a_group_with_no_plan_names_the_limits_that_conflict(cli, write):
+    rows = ["a,A,900,10,5,0.2,5000,0.1,10", "b,A,400,4,5,0.2,5000,,10", "c,B,400,4,5,0.2,100,0.1,"]
+    table = write("t.csv", "\n".join([f"{HEAD},min_order_value,max_cycle,min_order", *rows]))
+    stuck, fine = cli("batch", table, "--by-supplier", "--json").json["suppliers"]
+    assert (stuck["status"], stuck["conflict"]) == ("infeasible", ["max_cycle", "min_order_value"])
+    assert "max_cycle (of a)" in stuck["message"]
+    assert fine["status"] == "optimal"
+
+
+def test_a_suppliers_rows_must_agree(cli, write):
+    table = write(
+        "t.csv", f"{HEAD},freight\na,A,900,10,5,0.2,30\nb,a ,400,4,5,0.2,35\nc,B,400,4,5,0.2,9"
+    )
+    wrong, fine = cli("batch", table, "--by-supplier", "--json").json["suppliers"]
+    assert (wrong["status"], fine["status"]) == ("invalid", "optimal")
+    assert "30 in row 2 and 35 in row 3" in wrong["message"]
+
+
+def test_terms_from_a_second_file_or_sheet_equal_repeated_columns(cli, write, tmp_path):
+    items = [HEAD, "a,Acme,900,10,5,0.2", "b,Acme,400,4,5,0.2", "c,Bolt,700,4,5,0.2"]
+    terms = ["supplier,supplier_order_cost,min_order_value", "Acme,30,4000", "Bolt,12,0"]
+    ends = [",supplier_order_cost,min_order_value", ",30,4000", ",30,4000", ",12,0"]
+    repeated = write("r.csv", "\n".join(a + b for a, b in zip(items, ends, strict=True)))
+    book = openpyxl.Workbook()
+    for sheet, lines in ((book.active, items), (book.create_sheet("Suppliers"), terms)):
+        for line in lines:
+            sheet.append(line.split(","))
+    book.save(tmp_path / "b.xlsx")
+    two_files = [write("i.csv", "\n".join(items)), "--suppliers", write("s.csv", "\n".join(terms))]
+    expected, *others = (
+        [
+            each["cost"]
+            for each in cli("batch", *source, "--by-supplier", "--json").json["suppliers"]
+        ]
+        for source in ([repeated], two_files, [tmp_path / "b.xlsx"])
+    )
+    assert others == [pytest.approx(expected)] * 2
+
+
+def test_the_summary_is_written_beside_the_items(cli, tmp_path):
+    for name in ("plan.csv", "plan.xlsx"):
+        assert (
+            cli(
+                "batch", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / name
+            ).code
+            == 0
+        )
+    with (tmp_path / "plan_by_supplier.csv").open() as stream:
+        (summary,) = csv.DictReader(stream)
+    assert float(summary["cost"]) == pytest.approx(3480.2516)
+    assert pandas.read_excel(tmp_path / "plan.xlsx", "Suppliers").cost[0] == pytest.approx(
+        3480.2516
+    )
+
+
+def test_shared_limits_are_refused_with_a_reason(cli):
+    ran = cli("batch", "instances/joint_order.csv", "--by-supplier", "--shared-storage", 500)
+    assert (
+        ran.code,
+        "tie those together" in ran.err,
+    ) == (2, True)
+
+
+def test_dask_gives_the_same_plan(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    rows = rows_of({f"S{seed}": every_plan.group(seed, "min_order_value") for seed in range(3)})
+    here, _ = planned(tmp_path, rows)
+    with distributed.LocalCluster(n_workers=1, dashboard_address=None) as cluster:
+        there, _ = planned(tmp_path, rows, scheduler=cluster.scheduler_address)
+    assert there.objective.tolist() == pytest.approx(here.objective.tolist())
