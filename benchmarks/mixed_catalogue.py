@@ -80,6 +80,40 @@ def items_with_effects(count, seed=0):
     return [{name: level for name, level in row.items() if name not in rare} for row in kept]
 
 
+def supplier_items(rng, count):
+    """One supplier's items, with its terms on each row. Its thresholds are near its natural order."""
+    items = []
+    for _ in range(count):
+        cost = round(10 ** rng.uniform(-0.3, 2.3), 2)
+        demand = math.ceil(10 ** rng.uniform(2.5, 5.3) / cost)
+        item = {"demand": demand, "unit_cost": cost, "order_cost": rng.randint(1, 15)}
+        item |= {"holding_rate": round(rng.uniform(0.08, 0.25), 3), "cost_of_capital": 0.08}
+        lot = math.sqrt(2 * 20 * demand / (0.25 * cost))
+        extras = {
+            "decay": round(rng.uniform(0.02, 1), 2),
+            "price_breaks": [(math.ceil(lot * k), round(cost * (1 - k / 100), 4)) for k in (1, 3)],
+            "min_order": math.ceil(lot * rng.uniform(0.2, 1)),
+            "max_cycle": max(round(rng.uniform(0.3, 2), 2), round(3 * (lot + 1) / demand, 2)),
+        }
+        items.append(item | {name: x for name, x in extras.items() if rng.random() < 0.3})
+    fee, yearly = rng.randint(20, 200), sum(x["demand"] * x["unit_cost"] for x in items)
+    order = math.sqrt(2 * (fee + 2 * count) * yearly / 0.25)
+    terms = {"supplier_order_cost": fee, "terms": rng.choice(["net 30", "net 60", "2/10 net 30"])}
+    for more in (
+        {"min_order_value": round(order * rng.uniform(0.5, 2))},
+        {
+            "freight": rng.randint(20, 150),
+            "free_freight_from": round(order * rng.uniform(0.8, 2.5)),
+        },
+        {"credit_min_value": round(order * rng.uniform(0.8, 2.5))},
+        {"cycle_multiple": 7 / 365},
+    ):
+        terms |= (
+            more if rng.random() < 0.45 or (count > 1000 and "cycle_multiple" not in more) else {}
+        )
+    return [item | terms for item in items]
+
+
 def write(path, rows):
     def cell(level):
         return (

@@ -1,19 +1,21 @@
 """The benchmarks. Each is a function of a `Targets` and a scratch folder."""
 
-import csv
 import itertools
-import json
 import statistics
 import sys
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
 
 import pyomo_models
-from benchmarks import catalogue, random_instances, scipy_script
-from benchmarks.measure import COMMAND, run, timed, typical
-from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue.api import run_batch
-from pyomo_models.catalogue.request import Request
+from benchmarks import random_instances, random_models, tables
+from benchmarks.measure import COMMAND, timed, typical
+from benchmarks.reading import reading
 from pyomo_models.models import PAPERS
+from pyomo_models.web.forms import shipped_forms
+from pyomo_models.web.server import create_app
+from pyomo_models.web.uploads import Uploads
 from solvers import SOLVERS
 from solvers.algebra import tape
 from solvers.problem import cases
@@ -27,11 +29,10 @@ def startup(targets, folder):
     solves = [[*COMMAND, "solve", f"instances/{paper}.dat"] for paper in PAPERS]
     base, unproved, *proved = typical([imports, [*solves[0], "--no-certify"], *solves])
     targets.note("`import pyomo.environ, casadi`, seconds", base.seconds)
-    targets.at_most("shah2013 without proof, times that", unproved.seconds / base.seconds, 3)
+    targets.at_most("shah2013 without proof, times that", unproved.seconds / base.seconds, 1.7)
     for paper, each in zip(PAPERS, proved, strict=True):
         assert "Optimal" in each.output
-        limit = 6 if paper == "shahpatel2011" else 3
-        targets.at_most(f"{paper} with proof, times that", each.seconds / base.seconds, limit)
+        targets.at_most(f"{paper} with proof, times that", each.seconds / base.seconds, 1.7)
     targets.at_most("peak memory of any of them, MB", max(each.megabytes for each in proved), 300)
 
 
@@ -107,53 +108,60 @@ def sweep(targets, folder):
     targets.at_least("whole `sweep` command, times faster a point", 1000 * each / whole.seconds, 10)
 
 
-def batch(targets, folder):
-    """Catalogues: speed a row on one core, accuracy, start-up and scale."""
-    count, out = 20_000, folder / "out.csv"
-    table, sample = catalogue.write(folder / "rows.csv", count), list(catalogue.items(200))
-    script, by_hand = timed(lambda: [*map(scipy_script.best_profit, scipy_script.read(table))])
-    ours, _ = timed(lambda: run_batch(table, Request(out=out, jobs=1), Method(), lambda _: None))
-    with out.open(newline="") as stream:
-        found = [float(row["objective"]) for row in csv.DictReader(stream)]
-    singles = [pyomo_models.solve(catalogue.values_of(i), explain=False) for i in sample]
-    assert all(single.status == "optimal" for single in singles)
-    bonmin = _rebuilding_with_bonmin([catalogue.values_of(item) for item in sample[:40]])
-    targets.note("20,000 rows on one core, file to file, microseconds a row", 1e6 * ours / count)
-    targets.at_least("times faster than rebuilding and calling Bonmin", bonmin * count / ours, 30)
-    targets.at_least("times faster than the SciPy script", script / ours, 1)
-    errors = [abs(x / single.objective - 1) for x, single in zip(found, singles, strict=False)]
-    targets.at_most("largest difference from 200 proved single solves", max(errors), 1e-7)
-    errors = [abs(x / y - 1) for x, y in zip(found, by_hand, strict=True)]
-    targets.note("largest difference from the script, all rows", max(errors))
+def proofs(targets, folder):
+    """Proofs that a general solver found hard, each against the same solve without its proof."""
+    backlog = {"model": "general", "demand": 200, "price_slope": 4, "unit_cost": 20}
+    backlog |= {"order_cost": 250, "holding_cost": 1, "backorder_cost": 5, "lost_sale_cost": 25}
+    backlog |= {"impatience": 0.1, "decay": 0.08, "fresh_period": 1 / 12}
+    packs = {"decision": "negotiated", "order_multiple": 50}
+    groups = {
+        "the slowest shipped instance": [(path, {}) for path in Path("instances").glob("*.dat")],
+        "a decided price with partial backlog": [(backlog, {})],
+        "a negotiated price with packs": [("instances/shahpatel2011.dat", packs)],
+    }
 
-    def command(rows):
-        path = catalogue.write(folder / f"{rows}.csv", rows)
-        return [*COMMAND, "batch", str(path), "--out", str(out)]
-
-    solve = [*COMMAND, "solve", SHAH, "--no-certify"]
-    one, small, medium, large = typical([solve, *map(command, (2000, 10_000, 100_000))], 3)
-    targets.at_most("2,000 rows, in runs of `solve --no-certify`", small.seconds / one.seconds, 20)
-    targets.note("100,000 rows, seconds", large.seconds)
-    targets.at_most("100,000 rows against 10,000", large.seconds / medium.seconds, 11)
-    targets.at_most("100,000 rows, MB over all processes", large.megabytes, 1024)
-
-
-def shared(targets, folder):
-    """1,000 items with 60% of the storage, and then of the budget too, that they would like."""
-    table, out = catalogue.write(folder / "shared.csv", 1000), folder / "out.csv"
-
-    def plan(storage, budget=None):
-        limits = ["--shared-storage", str(storage)] + ["--shared-budget", str(budget)] * bool(
-            budget
+    def seconds(source, options, certify):
+        _forget_compiled()
+        spent, result = timed(
+            lambda: pyomo_models.solve(source, certify=certify, explain=False, **options)
         )
-        done = run([*COMMAND, "batch", str(table), "--out", str(out), "--json", *limits])
-        return done.seconds, json.loads(done.output)["shared"]
+        assert result.status == ("optimal" if certify else "best_found")
+        return spent
 
-    wanted = {name: each["used"] for name, each in plan(1e12, 1e12)[1]["resources"].items()}
-    for name, limits in (("storage", ["storage"]), ("storage and budget", ["storage", "budget"])):
-        seconds, found = plan(*(0.6 * wanted[limit] for limit in limits))
-        targets.at_most(f"1,000 items sharing {name}, gap in %", 100 * found["gap"], 0.01)
-        targets.note("its seconds", seconds)
+    for name, group in groups.items():
+        extra = (
+            statistics.median(seconds(*x, True) - seconds(*x, False) for _ in range(3))
+            for x in group
+        )
+        targets.at_most(f"proof of {name}, seconds", max(extra), 1)
 
 
-BENCHMARKS = {each.__name__: each for each in (startup, misses, price_breaks, sweep, batch, shared)}
+def verdicts(targets, folder):
+    """Seeded random models, each verdict held against a dense search."""
+    with ProcessPoolExecutor() as pool:
+        judged = list(pool.map(random_models.judge, range(5000), chunksize=25))
+    refuted = {seed: why for seed, (_, why) in enumerate(judged) if why}
+    targets.at_most("of 5,000 random models, verdicts refuted", len(refuted), 0)
+    for ending, count in Counter(ending for ending, _ in judged).most_common():
+        targets.note(f"ended {ending}", count)
+    for seed, why in refuted.items():
+        print(f"seed {seed}: {why}", file=sys.stderr)
+
+
+def page(targets, folder):
+    """The local page's answer to a changed value: solve, proof, runners-up and both curves."""
+    client, form = create_app(80, Uploads()).test_client(), shipped_forms()["perishable"]
+
+    def answer(demand):
+        sent = form | {"values": form["values"] | {"demand": str(demand)}, "today": "400"}
+        assert client.post("/api/item/answer", json=sent).json["offers"][0]["curve"]
+
+    times = [timed(partial(answer, demand))[0] for demand in range(5000, 6000, 100)]
+    targets.at_most(
+        "a change to perishable.dat on the page, seconds", statistics.median(times), 0.5
+    )
+
+
+_PARTS = (startup, proofs, verdicts, misses, price_breaks, sweep, page)
+_PARTS += (tables.batch, tables.effects, tables.scale, tables.shared, tables.suppliers, reading)
+BENCHMARKS = {each.__name__: each for each in _PARTS}

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import sys
 import time
-from typing import Self
+from collections.abc import Callable
+from typing import ClassVar, Self
 
 _QUIET_SECONDS = 0.3
 
 
 class Progress:
+    listener: ClassVar[Callable[[int, int], None] | None] = None
+    """If set, it is told how many are done, and of how many."""
+
     def __init__(self, total: int) -> None:
         self._total, self._done, self._width = total, 0, 0
         self._began = time.monotonic()
@@ -24,6 +28,8 @@ class Progress:
 
     def advance(self, count: int = 1) -> None:
         self._done += count
+        if Progress.listener and self._total:
+            Progress.listener(self._done, self._total)
         spent = time.monotonic() - self._began
         if self._wanted and self._done and spent > _QUIET_SECONDS:
             left = spent * (self._total - self._done) / self._done

@@ -85,11 +85,11 @@ class Workers:
             self._pool = ProcessPoolExecutor(
                 self.jobs,
                 multiprocessing.get_context("fork" if self.forks else "spawn"),
-                _start_worker,
+                start_worker,
                 (STDOUT_IS_FOR_RESULTS.is_set(),),
             )
         try:
-            with _main_script_hidden():
+            with main_script_hidden():
                 futures = [self._pool.submit(function, task) for task in tasks]
             for future in as_completed(futures):
                 yield future.result()
@@ -137,7 +137,7 @@ def _start_method() -> str:
 
 
 @contextmanager
-def _main_script_hidden() -> Iterator[None]:
+def main_script_hidden() -> Iterator[None]:
     """A spawned process runs the main script again, unless it cannot find it. Ours has no need."""
     main = vars(sys.modules["__main__"])
     with _starting:
@@ -158,7 +158,7 @@ def _can_send(task: object, forks: bool) -> bool:
     return forks or b"__main__" not in sent
 
 
-def _start_worker(for_a_command: bool) -> None:
+def start_worker(for_a_command: bool) -> None:
     """Leave Ctrl-C to the parent, and end when it does, however that happens."""
     if for_a_command:
         STDOUT_IS_FOR_RESULTS.set()

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pyomo_models.catalogue.joint.summary import thresholds_in_words
+from pyomo_models.catalogue.joint.summary import saves, thresholds_in_words
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.join import key_of
 from pyomo_models.output.choices import deeds, discount_taken
@@ -27,7 +27,9 @@ class Line(NamedTuple):
     order: float | None = None
     days: float | None = None
     every: float | None = None
+    packs: float | None = None
     reorder_at: float | None = None
+    order_up_to: float | None = None
     purchases: float | None = None
     saving: float | None = None
     discount: float = 0.0
@@ -64,7 +66,9 @@ def item_lines(done: Batch) -> list[Line]:
             order=answer.Q,
             days=answer.T * DAYS_PER_YEAR,
             every=more.get("every"),
+            packs=more.get("whole_packs"),
             reorder_at=more.get("reorder_point"),
+            order_up_to=more.get("order_up_to"),
             purchases=(answer.unit_price or 0) * (answer.Q or 0) / answer.T,
             saving=cells[at["saving"]] if "saving" in at else None,
         )
@@ -119,7 +123,9 @@ def headlines(done: Batch, lines: Sequence[Line]) -> Iterator[str]:
     if "suppliers" in summary:
         savings = [x["saving"] for x in summary["suppliers"] if x.get("saving") is not None]
         whose = _of(len(savings), len(summary["suppliers"]), "suppliers")
-        yield f"Ordering together saves {number(sum(savings))} a year over ordering each item alone{whose}."
+        yield f"Ordering together {saves(sum(savings))} a year over ordering each item alone{whose}."
+        if not any(each.get("cost_of_orders") for each in summary["suppliers"]):
+            yield "Give supplier_order_cost or freight: with neither, joining orders saves no fee."
     total = number(sum(line.purchases or 0 for line in planned), 0)
     yield f"{_some(len(planned), 'item')} planned, with purchases of {total} a year."
     if taking := [line for line in lines if line.discount]:

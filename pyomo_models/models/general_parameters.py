@@ -30,7 +30,10 @@ _LIKELY = Range(0.5, 1, "from 0.5 to below 1")
 _TOPICS = {
     "The item": (
         Parameter(
-            "demand", "demand; with an elasticity, at a price of 1", p.UNITS_A_YEAR, p.POSITIVE
+            "demand",
+            "yearly demand (with an elasticity: at a price of 1)",
+            p.UNITS_A_YEAR,
+            p.POSITIVE,
         ),
         Parameter("unit_cost", "purchase price", p.MONEY_A_UNIT, p.POSITIVE),
         effect("order_cost", "cost of placing an order", p.MONEY),

@@ -6,12 +6,12 @@ import re
 from functools import lru_cache
 
 _DEEDS = {
-    "list price": "buy at the list price",
-    r"price break (\d+)": r"order enough for price break \1",
-    "free freight": "order enough for free freight",
+    "list price": "stay at list price",
+    r"price break (\d+)": r"reach price break \1",
+    "free freight": "reach free freight",
     "freight paid": "pay the freight",
-    "no credit": "order too little for credit, and pay on delivery",
-    "credit": "pay in full on the last day",
+    "no credit": "go without credit",
+    "credit": "pay on the last day",
     "discount": "pay early for the discount",
     r"discount (\d+)": r"pay early for discount \1",
     "prepaid": "pay in advance",

@@ -33,8 +33,8 @@ def input_rows(room: Leeway) -> list[tuple[str, str, str]]:
 
 def leeway_lines(result: Result, room: Leeway, most: int = 3) -> list[str]:
     def words(span: Span) -> str:
-        return f"{span.name} is {span.down}% to +{span.up}%"
+        return f"{span.name} by {span.down}% to +{span.up}%"
 
     tight = [words(each) for each in room.inputs if (each.down, each.up) != FURTHEST][:most]
-    more = [f"So does this order, if {', or '.join(tight)} off what you gave."] * bool(tight)
+    more = [f"This order loses no more if one input is off: {', '.join(tight)}."] * bool(tight)
     return [orders_line(result, room), *more]

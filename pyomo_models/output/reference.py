@@ -48,7 +48,7 @@ def template(spec: ModelSpec) -> str:
     topics = by_topic(list(spec.by_name.values()))
     statements = {}
     for parameter in spec.by_name.values():
-        value = values.get(parameter.name, _sample(parameter))
+        value = values.get(parameter.name, sample(parameter))
         quoted = parameter.name in values and " " in value and parameter.is_numeric
         active = parameter.required or parameter.name in values
         value = f'"{value}"' if quoted else value
@@ -62,9 +62,9 @@ def template(spec: ModelSpec) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _sample(parameter: Parameter) -> str:
-    sample = _SAMPLES.get(parameter.name) or _SAMPLES.get(parameter.unit.kind, "1")
-    return f"1 {sample}  2 {sample}" if parameter.indexed else sample
+def sample(parameter: Parameter) -> str:
+    text = _SAMPLES.get(parameter.name) or _SAMPLES.get(parameter.unit.kind, "1")
+    return f"1 {text}  2 {text}" if parameter.indexed else text
 
 
 def by_topic(parameters: list[Parameter]) -> dict[str, list[Parameter]]:

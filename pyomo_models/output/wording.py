@@ -185,7 +185,7 @@ def proof(result: Result) -> str:
     ranges = [
         f"{name} from {span(low)} to {span(high)}"
         if name == "T" or result.decisions.get(name, {}).get("unit") == "years"
-        else f"{name} from {low:.3g} to {high:,.4g}"
+        else f"{name.removeprefix('limits.')} from {low:.3g} to {float(f'{high:.4g}'):,.10g}"
         for name, (low, high) in result.search_box.items()
     ]
     box = f"every case, with {', '.join(ranges)}" if ranges else "every case"

@@ -21,6 +21,10 @@ _WORDS = {
 Summary = Mapping[str, Any]
 
 
+def saves(amount: float) -> str:
+    return f"{'saves' if amount > -0.005 else 'loses'} {abs(amount):,.2f}"
+
+
 def thresholds_in_words(summary: Summary) -> Iterator[str]:
     for name, about in summary.get("thresholds", {}).items():
         text = f"{'Reaches' if about['met'] else 'Does not reach'} {_WORDS[name]} ({number(about['value'], 0)})"
@@ -52,7 +56,7 @@ def supplier_lines(summaries: Sequence[Summary], most: int = 20) -> Iterator[str
         saving = (
             ""
             if each["saving"] is None
-            else f", {number(each['saving'])} less than ordering each item alone"
+            else f", which {saves(each['saving'])} over ordering each item alone"
         )
         proof = (
             "optimal"

@@ -52,6 +52,7 @@ class Items:
     extras: dict[str, dict[int, float]] = field(default_factory=dict)
     ids: dict[int, str] = field(default_factory=dict)
     suppliers: dict[int, str] = field(default_factory=dict)
+    terms: dict[int, Terms] = field(default_factory=dict)
     notation: Notation = field(default=Notation("point", True))
 
     def remark(self, row: int, kind: str, text: str) -> None:
@@ -106,6 +107,8 @@ class RowReader:
                     self._fail(row, own, error)
                     continue
                 items.valid[row] = spec.name, flat_values(spec, complete)
+                if "terms" in complete:
+                    items.terms[row] = complete["terms"]
                 for kind, text in doubts(complete, rules):
                     items.remark(row, kind, text)
         self._note_blanks("order_cost", ["order_cost"])

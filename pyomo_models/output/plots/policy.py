@@ -7,10 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 from matplotlib.figure import Figure
 
 from pyomo_models.analyses.landscape import Landscape
+from pyomo_models.analyses.stock_curve import stock_curve
 from pyomo_models.base.errors import InputError
 from pyomo_models.output import wording
 from pyomo_models.output.plots.canvas import (
@@ -76,7 +76,7 @@ def objective_plot(problem: Problem, result: Result) -> Figure:
                 linewidth=1.4 if index else 2.4,
             )
             peaks.append(land.better * np.nanmax(land.better * curve))
-    _shade_cases(panel, x, cases, land.case_names)
+    _shade_cases(panel, x, *_choices(land, cases))
     panel.plot(
         result.policy["T"] * DAYS_PER_YEAR, land.answer, label=_marked(result), zorder=5, **_MARK
     )
@@ -97,6 +97,12 @@ def objective_plot(problem: Problem, result: Result) -> Figure:
     panel.set(xlim=window, xlabel=_CYCLE, ylabel=_money_label(result))
     add_legend(figure)
     return figure
+
+
+def _choices(land: Landscape, cases: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Cases with the same words become one."""
+    names = [wording.case_words(land.result, name) for name in land.case_names]
+    return np.array([*map(names.index, names), -1])[cases], names
 
 
 def _money_label(result: Result) -> str:
@@ -149,6 +155,7 @@ def _contours(land: Landscape, result: Result) -> Figure:
         figure.colorbar(
             filled, label=_money_label(result), format=lambda v, _: wording.number(v, 0, 4)
         )
+    cases, names = _choices(land, cases)
     for case in np.unique(cases[cases >= 0]):
         inside = cases == case
         if not inside.all():
@@ -158,7 +165,7 @@ def _contours(land: Landscape, result: Result) -> Figure:
         panel.text(
             x[inside & (P == top)].min(),
             top,
-            literal(land.case_names[case]),
+            literal(names[case]),
             fontsize=8,
             va="top",
             bbox=box,
@@ -174,36 +181,21 @@ def _contours(land: Landscape, result: Result) -> Figure:
 
 def stock_plot(problem: Problem, result: Result) -> Figure:
     """Stock over a few cycles, with the days on which their invoices are paid."""
-    if result.form != "exact":
-        raise InputError("the published form has no stock curve", "Use the exact form")
-    assert problem.solution
-    view, decided = problem.solution
-    if not (stocks := view.model.facts.stocks):
-        raise InputError(f"{result.model} has no stock to draw", "Choose another --plot-kind")
-    clock = pyo.ConcreteModel()
-    clock.time_in_cycle = pyo.Param(initialize=0, mutable=True)
-    nodes = [view.reading.translate(stock.level(clock.time_in_cycle)) for stock in stocks]
-    T = result.policy["T"]
-    dues = [part["due"] for part in result.payment.get("instalments", ())]
-    t = np.linspace(0, T, 400)
-    known = {**view.reading.translate.current_values(), **decided.outcome.point, "time_in_cycle": t}
-    levels = [np.broadcast_to(level, t.shape) for level in evaluate(nodes, known)]
-    safety, count = result.safety_stock or 0, min(max(int(max(dues, default=0) / T) + 2, 2), 40)
-    total = np.tile(sum(levels), count) + safety
+    x, levels, total, paid_for, payments = stock_curve(problem, result)
+    safety = result.safety_stock or 0
     figure, (panel,) = new_figure("Stock over time, and when to pay", height=3.6)
-    x = np.concatenate([t + k * T for k in range(count)]) * DAYS_PER_YEAR
     panel.plot(x, total, color=COLOURS[0], linewidth=2, label="stock")
     for index, level in enumerate(levels if len(levels) > 1 else []):
         panel.plot(
             x,
-            np.tile(level, count),
+            level,
             linewidth=1,
             label=f"stock {index + 1}",
             **line_style(index + 2),
         )
     shades = {
         "stock that is paid for": (
-            np.tile(t >= max(dues, default=T + 1), count) & (total > safety),
+            paid_for,
             4,
         ),
         "backlog": (total < safety - 1e-9 * result.policy["Q"], 1),
@@ -222,11 +214,10 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
             )
     if safety:
         panel.axhline(safety, color=GREY, linestyle=":", label="safety stock")
-    label = f"payment {' and '.join(map(wording.when, dues))}"
-    for k, due in itertools.product(range(count), dues):
-        if k == 0 or due + k * T < count * T:
-            panel.axvline((due + k * T) * DAYS_PER_YEAR, label=label, **line_style(1))
-            label = "_"
+    dues = [part["due"] for part in result.payment.get("instalments", ())]
+    for index, day in enumerate(payments):
+        label = "_" if index else f"payment {' and '.join(map(wording.when, dues))}"
+        panel.axvline(day, label=label, **line_style(1))
     panel.set(xlabel="Time (days)", ylabel="Stock (units)", ylim=(min(1.1 * total.min(), 0), None))
     add_legend(figure)
     return figure

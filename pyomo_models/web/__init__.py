@@ -1,0 +1,1 @@
+"""The planner's local page: a thin layer over `catalogue` and `solving`."""

@@ -1,0 +1,127 @@
+"""One item: its form, its answer with the curves to draw, and its instance file."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Blueprint, Response
+
+from pyomo_models.analyses.leeway import Leeway, leeway
+from pyomo_models.analyses.stock_curve import stock_curve
+from pyomo_models.analyses.study import Study
+from pyomo_models.base.errors import InputError
+from pyomo_models.bulk.method import Method
+from pyomo_models.inputs.instance import Instance
+from pyomo_models.inputs.instance_text import instance_text
+from pyomo_models.models import find_model, model_names
+from pyomo_models.output import leeway as room_words
+from pyomo_models.output import wording
+from pyomo_models.solving.problem import Problem
+from pyomo_models.solving.result import Result
+from pyomo_models.web.forms import body, field, instances_of, shipped_forms
+
+routes = Blueprint("item", __name__)
+_SECONDS = 15
+_solving = threading.Lock()
+
+
+@routes.get("/forms")
+def forms() -> dict[str, Any]:
+    models = {name: [*map(field, find_model(name).by_name.values())] for name in model_names()}
+    return {"models": models, "examples": shipped_forms()}
+
+
+@routes.post("/answer")
+def answer() -> dict[str, Any]:
+    sent = body()
+    with _solving:
+        problems = [Problem(instance) for instance in instances_of(sent)]
+        today = _today(problems[0], str(sent.get("today", "")).strip())
+        results = [problem.solve(time_limit=_SECONDS) for problem in problems]
+        offers = [*map(_offer, problems, results)]
+    return {"offers": offers, "verdict": _verdict(results), "today": _about(today, results[0])}
+
+
+@routes.post("/room")
+def room() -> dict[str, Any]:
+    """It takes hundreds of solves, so it follows the answer and does not hold that up."""
+    instance = instances_of(body())[0]
+    with _solving:
+        result = Problem(instance).solve(time_limit=_SECONDS, explain=False)
+        found = _leeway(instance, result, inputs=True)
+    return {"rows": room_words.input_rows(found) if found else [], "method": room_words.METHOD}
+
+
+@routes.post("/file")
+def file() -> Response:
+    instance = instances_of(body())[-1]
+    Problem(instance)  # a file that would not load is not handed out
+    return Response(instance_text(instance) + "\n", mimetype="text/plain")
+
+
+def _leeway(instance: Instance, result: Result, *, inputs: bool) -> Leeway | None:
+    # Not `Study.of`, which would forget the models that the last keystroke built.
+    return leeway(Study(instance, Method()), result, inputs=inputs)
+
+
+def _today(problem: Problem, order: str) -> Result | None:
+    try:
+        return (
+            problem.solve(fix={"Q": order}, time_limit=_SECONDS, explain=False) if order else None
+        )
+    except InputError as error:
+        raise InputError(error.cause, error.fix, "today") from None
+
+
+def _about(today: Result | None, best: Result) -> dict[str, Any] | None:
+    if today is None or best.objective is None:
+        return None
+    order = today.fixed.get("Q")
+    if today.objective is None:
+        return {"order": order, "words": "Today's order does not meet this item's limits."}
+    saving = wording.number(round(abs(best.objective - today.objective), 2))
+    words = f"That is {saving} {wording.period(best)} better than today's order of {wording.units(order or 0)}."
+    return {"order": order, "objective": today.objective, "words": words}
+
+
+def _offer(problem: Problem, result: Result) -> dict[str, Any]:
+    if result.objective is None:
+        return {"lines": wording.failure(result), "notes": result.notes}
+    measure = f"{wording.measure(result).capitalize()} {wording.period(result)}"
+    found = {
+        "lines": wording.recommendation(result) + wording.comparisons(result),
+        "notes": result.notes,
+        "measure": measure,
+        "total": wording.number(result.objective),
+        "objective": result.objective,
+        "order": result.policy.get("Q"),
+        "proof": wording.proof(result),
+        "limits": wording.limits(result),
+        "breakdown": wording.breakdown(result),
+        "alternatives": wording.alternatives(result, 3),
+    }
+    if spare := _leeway(problem.instance, result, inputs=False):
+        found["curve"] = [[each.Q, each.objective] if each.solved else None for each in spare.curve]
+        found["near"], found["near_words"] = spare.orders, room_words.orders_line(result, spare)
+    with contextlib.suppress(InputError):  # a model of the user's own may have no stock
+        stock = stock_curve(problem, result, 60)
+        found["stock"] = [*zip(stock.days.tolist(), stock.total.tolist(), strict=True)]
+        found["payments"] = stock.payments
+    return found
+
+
+def _verdict(results: Sequence[Result]) -> str:
+    if len(results) < 2 or not any(each.solved for each in results):
+        return ""
+    a, b = results
+    if a.objective is None or b.objective is None:
+        return f"Only offer {'A' if a.solved else 'B'} has a best policy."
+    if (a.sense, a.horizon) != (b.sense, b.horizon):
+        return "The offers differ in what is counted, so their totals cannot be compared."
+    gain = (b.objective - a.objective) * (1 if a.sense == "maximize" else -1)
+    if abs(gain) < 0.005:
+        return "The two offers come to the same."
+    return f"Offer {'B' if gain > 0 else 'A'} is better, by {wording.number(abs(gain))} {wording.period(a)}."

@@ -1,0 +1,17 @@
+import { $ } from "./common.js";
+import "./reading.js";
+import { prepareItem } from "./item.js";
+
+function showView() {
+  const view = location.hash === "#item" ? "item" : "catalogue";
+  for (const link of document.querySelectorAll("nav a")) {
+    const name = link.hash.slice(1);
+    $(`${name}-view`).hidden = name !== view;
+    if (name === view) link.setAttribute("aria-current", "page");
+    else link.removeAttribute("aria-current");
+  }
+  if (view === "item") prepareItem();
+}
+
+addEventListener("hashchange", showView);
+showView();

@@ -1,0 +1,119 @@
+"""A catalogue: send it, see how it is read, solve it, and fetch the results."""
+
+from __future__ import annotations
+
+import io
+from pathlib import PureWindowsPath
+from typing import Any
+
+from flask import Blueprint, Response, abort, request, send_file
+
+from pyomo_models.bulk.method import Method
+from pyomo_models.catalogue import account
+from pyomo_models.catalogue.request import read_items
+from pyomo_models.inputs.instance import shipped_folder
+from pyomo_models.inputs.tables.headers import EXTRAS
+from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.sheets import Upload
+from pyomo_models.models import find_model
+from pyomo_models.output.table_formats import readable
+from pyomo_models.parameters import Parameter
+from pyomo_models.web.forms import body, field, form_of_row
+from pyomo_models.web.job import PLAN, Job
+from pyomo_models.web.uploads import Uploads
+
+SAMPLE = "buying.xlsx"
+_MOST_FAULTS = 10
+
+
+def blueprint(uploads: Uploads) -> Blueprint:
+    routes = Blueprint("tables", __name__)
+
+    def added(upload: Upload) -> dict[str, Any]:
+        key = uploads.add(upload)
+        return {"key": key, "name": upload.name, "sheets": uploads[key].sheets}
+
+    @routes.post("")
+    def upload() -> dict[str, Any]:
+        name = readable(PureWindowsPath(request.args.get("name", "")).name)[-120:]
+        return added(Upload(name or "table", request.get_data()))
+
+    @routes.post("/sample")
+    def sample() -> dict[str, Any]:
+        return added(Upload(f"instances/{SAMPLE}", (shipped_folder() / SAMPLE).read_bytes()))
+
+    @routes.delete("/<key>")
+    def drop(key: str) -> dict[str, Any]:
+        uploads.drop(key)
+        return {}
+
+    @routes.post("/<key>/reading")
+    def reading(key: str) -> dict[str, Any]:
+        kept = uploads[key]
+        asked = kept.request(body().get("choices", []))
+        kept.items = items = read_items(kept.upload, asked)
+        return _reading(items, asked.model or "general")
+
+    @routes.get("/<key>/rows/<int:row>")
+    def row(key: str, row: int) -> dict[str, Any]:
+        if not (items := uploads[key].items) or row not in items.valid:
+            abort(404, "That row could not be read as an item.")
+        return form_of_row(items, row)
+
+    @routes.post("/<key>/job")
+    def solve(key: str) -> dict[str, Any]:
+        kept, sent = uploads[key], body()
+        method = Method(model_files=uploads.model_files, certify=bool(sent.get("certify")))
+        asked = kept.request(sent.get("choices", []))
+        kept.cancel()
+        kept.job = Job(kept.upload, asked, method)
+        return kept.job.as_json()
+
+    @routes.route("/<key>/job", methods=["GET", "DELETE"])
+    def job(key: str) -> dict[str, Any]:
+        running = uploads[key].job or abort(404, "This table has not been solved.")
+        if request.method == "DELETE":
+            running.cancel()
+        return running.as_json()
+
+    @routes.get("/<key>/files/<name>")
+    def file(key: str, name: str) -> Response:
+        if not (solved := uploads[key].job) or name not in solved.files:
+            abort(404, "That file has not been made.")
+        return send_file(io.BytesIO(solved.files[name]), None, name != PLAN, name)
+
+    return routes
+
+
+def _reading(items: Items, model: str) -> dict[str, Any]:
+    found, spec = account.as_json(items), find_model(model)
+    for column, read in zip(found["columns"], items.reading.columns, strict=True):
+        column["choices"] = read.choices
+    for each in (*found["questions"], *found["warnings"]):
+        each["count"], each["rows"] = len(each["rows"]), each["rows"][:5]
+    asked = {row for question in items.reading.questions for row in question.rows}
+    faults = [text for row, text in sorted(items.faults.items()) if row not in asked]
+    return found | {
+        "counts": {
+            "items": len(items.valid),
+            "faulty": len(items.faults),
+            "skipped": len(items.skipped),
+        },
+        "faults": [] if any(x.required for x in items.reading.missing) else faults[:_MOST_FAULTS],
+        "has_suppliers": bool(items.suppliers),
+        "parameters": {
+            name: field(each) | {"units": _units(each)}
+            for name, each in (spec.by_name | EXTRAS).items()
+        },
+    }
+
+
+def _units(parameter: Parameter) -> list[str]:
+    """The usual ones, in the words of `--column`."""
+    unit = parameter.unit
+    if parameter.is_time:
+        return ["days", "weeks", "months", "years"]
+    if unit.kind == "rate":
+        return ["%", "fraction"]
+    periods = ["yearly", "quarterly", "monthly", "weekly", "daily"] * (unit.per_year == 1)
+    return periods + ["per 1", "per 100", "per 1000"] * (unit.goods == -1 and parameter.is_numeric)

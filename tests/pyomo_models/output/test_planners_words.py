@@ -1,0 +1,62 @@
+"""Cases as things to do, the room that an order leaves, and a table's report."""
+
+import math
+import re
+
+import pytest
+
+import pyomo_models
+from pyomo_models.analyses.leeway import leeway
+from pyomo_models.analyses.study import Study
+
+EOQ = {"model": "general", "demand": 2400, "unit_cost": 12, "order_cost": 90, "holding_rate": 0.15}
+
+
+def room_of(values):
+    return leeway(Study.of(values), pyomo_models.solve(values))
+
+
+def test_the_text_says_what_to_do_and_the_json_keeps_its_labels(cli):
+    text, found = (cli("solve", "instances/perishable.dat", *x) for x in ([], ["--json"]))
+    assert "In short: pay early for the discount." in text.out and "discount_period" not in text.out
+    assert text.out.count("pay on the last day") == 1
+    assert found.json["case"] == "discount, T >= discount_period"
+    assert len(found.json["alternatives"]) == 3
+    assert "Case: credit, T >= M." in cli("solve", "instances/shah2013.dat").out
+
+
+def test_the_room_of_the_classic_order_is_the_textbooks():
+    room, best = room_of(EOQ), math.sqrt(2 * 90 * 2400 / 1.8)
+    ratio = 1.02 + math.sqrt(1.02**2 - 1)  # (r + 1 / r) / 2 = 1.02
+    assert room.amount == pytest.approx(0.02 * 1.8 * best)
+    assert best / ratio <= room.orders[0] <= 1.011 * best / ratio
+    assert best * ratio / 1.011 <= room.orders[1] <= best * ratio
+    # With demand times f, keeping the order loses (sqrt(f) - 1)^2 / 2 of the first cost.
+    low, high = (100 * ((1 + way * 0.2) ** 2 - 1) for way in (-1, 1))
+    demand = next(span for span in room.inputs if span.name == "demand")
+    assert low <= demand.down < low + 5 and high - 5 < demand.up <= high
+
+
+def test_the_room_respects_packs_and_limits():
+    assert room_of(EOQ | {"order_multiple": 50, "min_order": 430}).orders == (450, 550)
+    spans = {x.name: x for x in room_of(EOQ | {"max_cycle": 0.1}).inputs}
+    assert spans["demand"].down == 0 and "max_cycle" not in spans
+
+
+def test_a_tables_report(cli, write, tmp_path):
+    rows = ["A,<b>Acme</b>,1200,10,2/10 net 30,100", "B,Bolt,600,25,net 30,50", "C,Bolt,-6,25,,"]
+    table = write("t.csv", "\n".join(["sku,supplier,demand,unit_cost,terms,current_order", *rows]))
+    costs = ["--set", "order_cost=50", "--set", "holding_rate=12%", "--set", "cost_of_capital=8%"]
+    assert cli("report", table, *costs, "--out", tmp_path / "r.html").code == 1
+    page = (tmp_path / "r.html").read_text()
+    text = " ".join(re.sub("<[^>]*>", " ", page).split())
+    saving = cli("batch", table, *costs, "--json").json["saving"]
+    assert f"saves {saving:,.2f} a year" in text and "<b>" not in page
+    assert "&lt;b&gt;Acme&lt;/b&gt; A 2% 10 240" in text
+    assert re.search("Rows that need a look .* C invalid .*demand", text)
+
+
+def test_a_report_of_joint_orders(cli, tmp_path):
+    ran = cli("report", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / "r.html")
+    assert ran.code == 0 and "Ordering together saves 67.02" in (tmp_path / "r.html").read_text()
+    assert cli("report", "instances/general.dat", "--by-supplier").code == 2

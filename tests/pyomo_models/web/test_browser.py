@@ -1,0 +1,195 @@
+"""Both journeys in headless Chromium. Set NEEDS_BROWSER to fail, and not skip, if there is none."""
+
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import pyomo_models
+from benchmarks import catalogue
+
+expect.set_options(timeout=60_000)
+each_width = pytest.mark.parametrize("width", [1280, 380], ids=["desktop", "phone"])
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = (
+            "chromium",
+            "chromium-browser",
+            "google-chrome",
+            playwright.chromium.executable_path,
+        )
+        if not (path := next(filter(None, map(shutil.which, names)), None)):
+            stop = pytest.fail if os.environ.get("NEEDS_BROWSER") else pytest.skip
+            stop(
+                "no browser for the page's tests: install Chromium, or run `playwright install chromium`"
+            )
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def address(browser):
+    command = [sys.executable, "-m", "pyomo_models", "serve", "--port", "0", "--no-browser"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[3]
+    ) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+        finally:
+            server.send_signal(signal.SIGTERM)
+            assert server.wait(20) == 0
+
+
+@pytest.fixture
+def tab(browser, address):
+    context, faults = browser.new_context(), []
+    context.set_default_timeout(60_000)
+    context.on("weberror", lambda fault: faults.append(fault.error))
+    context.on("request", lambda sent: address[:-1] in sent.url or faults.append(sent.url))
+
+    def opened(width=1280, view=""):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(address + view)
+        return page
+
+    yield opened
+    context.close()
+    assert faults == []
+
+
+def press(page, selector, key="Enter"):
+    """Reaches it with the Tab key alone."""
+    target = page.locator(selector).first
+    expect(target).to_be_enabled()
+    for _ in range(250):
+        if target.evaluate("node => node === document.activeElement"):
+            return page.keyboard.press(key)
+        page.keyboard.press("Tab")
+    pytest.fail(f"{selector} cannot be reached by keyboard")
+
+
+def type_in(page, selector, text):
+    press(page, selector, "ControlOrMeta+a")
+    page.keyboard.insert_text(text)
+    page.keyboard.press("Enter")
+
+
+def fetched(page, selector, folder):
+    with page.expect_download() as coming:
+        press(page, selector)
+    coming.value.save_as(path := folder / coming.value.suggested_filename)
+    return path
+
+
+def first_cells(page):
+    return page.locator("#plan-table tbody td:first-child")
+
+
+def fits(page):
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@each_width
+def test_a_catalogue_from_file_to_workbook(tab, width, write, tmp_path, cli, monkeypatch):
+    rows = ["A,Acme,100,10,90", f"{MARKUP},Acme,400,4,60", "C,Bolt,50,-3,30", "D,Bolt,20,8,300"]
+    table = write("stock list.csv", "\n".join(["SKU,Supplier,Moves,Unit cost,Shelf life", *rows]))
+    page = tab(width)
+    page.set_input_files("#file", table)
+    page.get_by_label("Moves: read as").select_option("demand")
+    page.get_by_label("Moves: unit").select_option("monthly")
+    expect(page.locator("#columns")).to_contain_text("1,200 units a year")
+    press(page, ".question button:has-text('days')")
+    expect(page.locator(".question")).to_have_count(0)
+    type_in(page, "#choice-order_cost", "lots")
+    expect(page.locator("#choice-order_cost-error")).to_contain_text("lots")
+    type_in(page, "#choice-order_cost", "50")
+    type_in(page, "#choice-holding_rate", "20%")
+    expect(page.locator("label[for=choice-holding_rate]")).to_contain_text("20% a year")
+    assert fits(page)
+    press(page, "#solve")
+    expect(first_cells(page)).to_have_text(["A", MARKUP, "C", "D"])
+    expect(page.locator("#plan-table tbody tr").first).to_contain_text("244.9")
+    press(page, "#sort-order")
+    expect(first_cells(page)).to_have_text([MARKUP, "A", "D", "C"])
+    page.select_option("#plan-filter", "look")
+    expect(page.locator("tr.look td:first-child")).to_have_text(["C"])
+    page.select_option("#plan-filter", "all")
+    type_in(page, "#plan-search", "bolt")
+    expect(first_cells(page)).to_have_text(["D", "C"])
+    page.select_option("#plan-by", "suppliers")
+    expect(first_cells(page)).to_have_text(["Bolt"])
+    assert fits(page) and not page.locator("img").count()
+
+    workbook = pandas.read_excel(fetched(page, "text=Download the workbook", tmp_path))
+    report = fetched(page, "text=Download the report", tmp_path).read_text()
+    assert "&lt;img" in report and MARKUP not in report
+    command = fetched(page, "text=Download the command", tmp_path).read_text()
+    monkeypatch.chdir(tmp_path)
+    Path("plan.xlsx").unlink()
+    cli(*shlex.split(command)[1:])
+    pandas.testing.assert_frame_equal(pandas.read_excel("plan.xlsx"), workbook)
+
+
+@each_width
+def test_one_item_from_a_row_to_a_file(tab, width, tmp_path):
+    page = tab(width)
+    press(page, "#sample")
+    press(page, "#solve")
+    press(page, "#plan-table td button")
+    answer = page.locator("#item-result")
+    expect(answer).to_contain_text("Order Q = 528 units")
+    expect(answer).to_contain_text("Take the 2% discount")
+    type_in(page, "#today", "240")
+    expect(page.locator("#cost-curve")).to_contain_text("today")
+    stock = page.locator("#stock-plot path").get_attribute("d")
+    type_in(page, "#values-cost_of_capital", "60%")
+    expect(answer).to_contain_text("Skip the 2% discount")
+    assert page.locator("#stock-plot path").get_attribute("d") != stock
+    type_in(page, "#values-cost_of_capital", MARKUP)
+    expect(page.locator("#values-cost_of_capital-error")).to_contain_text("<img")
+    type_in(page, "#values-cost_of_capital", "8%")
+    expect(page.locator("#item-room")).to_contain_text("demand")
+    press(page, "#compare", "Space")
+    type_in(page, "#other-terms", "net 60")
+    type_in(page, "#other-min_order", "600")
+    expect(answer).to_contain_text("Order Q = 624 units")
+    a, b = (
+        pyomo_models.solve(fetched(page, x, tmp_path)).objective for x in ("#save", "#save-other")
+    )
+    expect(page.locator("#verdict")).to_have_text(f"Offer A is better, by {b - a:,.2f} a year.")
+    assert fits(page) and not page.locator("img").count()
+
+
+def test_a_paper_and_a_blank_form(tab):
+    page = tab(view="#item")
+    page.select_option("#start", "shah2013")
+    expect(page.locator("#item-result")).to_contain_text("199,124.34")
+    page.select_option("#start", "a blank form")
+    expect(page.locator("#item-error")).to_contain_text("demand, unit_cost are missing")
+
+
+def test_20000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
+    large, small = tab(), tab()
+    large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 20_000))
+    small.click("#sample")
+    large.click("#solve")
+    large.click("#cancel")
+    expect(large.locator("#job-message")).to_have_text("Cancelled.")
+    for page in (large, small):
+        page.click("#solve")
+    expect(small.locator("#plan-count")).to_have_text("1 to 5 of 5")
+    expect(large.locator("#plan-count")).to_have_text("1 to 100 of 20,000")
+    large.fill("#plan-search", "019999")
+    expect(first_cells(large)).to_have_text(["019999"])

@@ -1,0 +1,149 @@
+"""The page's server, through Flask's test client."""
+
+import json
+import socket
+import time
+from pathlib import Path
+
+import pytest
+
+import pyomo_models
+from pyomo_models.web.forms import shipped_forms
+from pyomo_models.web.server import create_app
+from pyomo_models.web.uploads import Uploads
+
+ITEM = {"demand": "1200", "unit_cost": "10", "order_cost": "50", "holding_rate": "20%"}
+TABLE = b"sku,demand,unit_cost,order_cost,holding_rate\nA,1200,10,50,0.2\n"
+
+
+@pytest.fixture
+def client():
+    uploads = Uploads()
+    yield create_app(80, uploads).test_client()
+    uploads.close()
+
+
+def sent(client, content=TABLE, name="t.csv"):
+    return f"/api/tables/{client.post('/api/tables', query_string={'name': name}, data=content).json['key']}"
+
+
+def finished(client, table):
+    while (job := client.get(f"{table}/job").json)["state"] == "running":
+        time.sleep(0.05)
+    return job
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "shop.example"},
+        {"Host": "localhost:81"},
+        {"Origin": "http://shop.example"},
+        {"Origin": "http://localhost:81"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "cross-site"},
+    ],
+)
+def test_other_sites_are_refused(client, headers):
+    assert client.post("/api/tables/sample", headers=headers).status_code == 403
+    assert (
+        client.post("/api/tables/sample", headers={"Origin": "http://localhost"}).status_code == 200
+    )
+
+
+@pytest.mark.parametrize(
+    "flag",
+    [
+        "--price-list",
+        "--suppliers",
+        "--defaults",
+        "--extend",
+        "--model-file",
+        "--out",
+        "--scheduler",
+    ],
+)
+def test_no_option_names_a_file(client, write, flag):
+    own = write("prices.csv", "sku,price_breaks\nA,400 9")
+    answer = client.post(f"{sent(client)}/reading", json={"choices": [[flag, str(own)]]})
+    assert answer.status_code == 400 and "400" not in answer.json["error"].replace(str(own), "")
+
+
+def test_an_uploads_name_is_only_a_label(client, write):
+    other = write("other.csv", TABLE.replace(b"1200", b"777"))
+    reading = client.post(f"{sent(client, name=str(other))}/reading", json={}).json
+    assert (reading["source"], reading["columns"][1]["typed"]) == ("other.csv", "1200")
+
+
+def test_an_upload_has_the_limit_of_the_command_line(client):
+    answer = client.post("/api/tables?name=big.csv", data=bytes(64 * 2**20 + 1))
+    assert answer.status_code == 413 and "64 MiB" in answer.json["error"]
+
+
+@pytest.mark.parametrize("content", [[], {"values": 3}, {"values": {"demand": 5}}, {"model": "x"}])
+def test_a_malformed_request_gets_a_reason(client, content):
+    answer = client.post("/api/item/answer", json=content)
+    assert answer.status_code == 400 and answer.json["error"]
+
+
+def test_tables_stay_apart_and_a_failed_or_cancelled_solve_harms_nothing(client):
+    first, second = sent(client), sent(client, TABLE.replace(b"1200", b"4800"))
+    client.post(f"{first}/job", json={"choices": [["--by-supplier", "yes"]]})
+    assert "no column gives the supplier" in finished(client, first)["message"]
+    client.post(f"{first}/job", json={})
+    assert client.delete(f"{first}/job").json["state"] == "cancelled"
+    orders = []
+    for table in (first, second):
+        client.post(f"{table}/job", json={})
+    for table in (first, second):
+        assert finished(client, table)["state"] == "done"
+        names, row = json.loads(client.get(f"{table}/files/plan.json").data)["items"]
+        orders.append(row[names.index("order")])
+    assert orders == pytest.approx([60_000**0.5, 2 * 60_000**0.5])
+
+
+@pytest.mark.parametrize("name", shipped_forms())
+def test_every_shipped_instance_is_answered_drawn_and_saved(client, write, name):
+    form = shipped_forms()[name]
+    (offer,) = client.post("/api/item/answer", json=form).json["offers"]
+    assert offer["objective"] == pytest.approx(
+        pyomo_models.solve(f"instances/{name}.dat", explain=False).objective
+    )
+    assert offer["stock"] and offer["near"][0] <= offer["order"] * (1 + 1e-9) <= offer["near"][
+        1
+    ] * (1 + 1e-8)
+    saved = write("item.dat", client.post("/api/item/file", json=form).text)
+    assert (
+        pyomo_models.load(saved).instance.values
+        == pyomo_models.load(f"instances/{name}.dat").instance.values
+    )
+
+
+@pytest.mark.parametrize("name", ["buying.xlsx", "items.csv"])
+def test_a_row_opens_as_the_same_item(client, name):
+    table = sent(client, Path("instances", name).read_bytes(), name)
+    client.post(f"{table}/reading", json={})
+    plan = pyomo_models.batch(f"instances/{name}")
+    for row, objective in plan.objective.dropna().items():
+        answer = client.post("/api/item/answer", json=client.get(f"{table}/rows/{row}").json).json
+        assert answer["offers"][0]["objective"] == pytest.approx(objective)
+
+
+def test_two_offers_and_errors_by_field(client):
+    item = ITEM | {"terms": "2/10 net 30", "cost_of_capital": "8%"}
+    other = {"terms": "net 60", "min_order": "600"}
+    a, b = (pyomo_models.solve({"model": "general", **x}).objective for x in (item, item | other))
+    verdict = client.post("/api/item/answer", json={"values": item, "other": other}).json["verdict"]
+    assert verdict == f"Offer A is better, by {b - a:,.2f} a year."
+    for wrong, place in (
+        ({"values": item | {"demand": "-4"}}, "values-demand"),
+        ({"values": item, "other": {"terms": "soon"}}, "other-terms"),
+        ({"values": item, "today": "many"}, "today"),
+    ):
+        assert client.post("/api/item/answer", json=wrong).json["place"] == place
+
+
+def test_a_port_that_is_taken_is_named(cli):
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        ran = cli("serve", "--no-browser", "--port", ours.getsockname()[1])
+    assert ran.code == 2 and "Choose another" in ran.err
