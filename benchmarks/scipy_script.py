@@ -93,7 +93,9 @@ def _least_loss(item, cost, due, smallest, largest):
         if pack:
             packs = (demand * T + decay * held(T)) / pack
             cycles = [cycle(whole * pack) for whole in (math.floor(packs), math.ceil(packs))]
-            return min((loss(t, n), t) for t in (min(max(t, low), high) for t in cycles))
+            return min(
+                (loss(t, n), t) for t in (min(max(t, low), high) for t in (*cycles, low, high))
+            )
         return min((loss(t, n), t) for t in (*cycles, low, high))
 
     if not made:

@@ -86,7 +86,7 @@ def shared(targets, folder):
     """1,000 mixed items, given 60% of the room between their least and their free use."""
     table = _mixed(folder, 1000)
     plain, _, rows = _file_to_file(table)
-    wanted = _file_to_file(table, 1, shared_storage=1e18, shared_budget=1e18)[1]["shared"]
+    wanted = _file_to_file(table, 1, shared_storage=9e14, shared_budget=9e14)[1]["shared"]
     least = {"storage": 0.0, "budget": 0.0}
     for row in rows:
         order = float(row["min_order"] or 0) + float(row["order_multiple"] or 0)

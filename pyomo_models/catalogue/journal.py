@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import json
 import pickle
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
@@ -25,8 +29,21 @@ def fingerprint(items: Mapping[int, Item], method: Method) -> str:
     return digest.hexdigest()
 
 
+def _packed(cells: Sequence[Any]) -> Any:
+    """Printing floats in full takes as long as a tenth of the solve, and their bytes do not."""
+    if set(map(type, cells)) != {float}:
+        return cells
+    return base64.b64encode(np.array(cells, "<f8").tobytes()).decode()
+
+
+def _unpacked(column: Any) -> Any:
+    return (
+        np.frombuffer(base64.b64decode(column), "<f8").tolist() if type(column) is str else column
+    )
+
+
 class Journal:
-    """A line of JSON for each chunk, after a first line that says which run they belong to."""
+    """A line of JSON with each chunk's columns, after a first line that says which run they belong to."""
 
     def __init__(self, output: Path, run: str) -> None:
         self.path = output.with_name(f"{output.name}.partial")
@@ -44,7 +61,8 @@ class Journal:
         answers: dict[int, Answer] = {}
         for line in lines if self._started else []:
             try:
-                answers |= {place: Answer(*cells) for place, cells in json.loads(line)}
+                places, *columns = map(_unpacked, json.loads(line))
+                answers |= zip(places, map(Answer._make, zip(*columns, strict=True)), strict=True)
             except (ValueError, TypeError):
                 continue  # cut off while it was being written; those rows are solved again
         return {place: answer for place, answer in answers.items() if answer.status != "failed"}
@@ -53,7 +71,8 @@ class Journal:
         try:
             with self.path.open("a" if self._started else "w", encoding="utf-8") as stream:
                 first = "" if self._started else self._first_line
-                stream.write(f"{first}\n{json.dumps(list(answers.items()))}")
+                columns = [list(answers), *map(_packed, zip(*answers.values(), strict=True))]
+                stream.write(f"{first}\n{json.dumps(columns)}")
         except OSError as error:
             cause = f"cannot be written ({error.strerror or error})"
             raise InputError(cause, "Check the folder and its free space", str(self.path)) from None

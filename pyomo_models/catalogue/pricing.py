@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,6 +65,21 @@ class Market:
         self.method = replace(
             method, extensions=(*method.extensions, ChargeForUse()), certify=False
         )
+        self._capped: set[int] = set()
+        self._answered: dict[tuple[bytes, int, object], Answer] = {}
+
+    def unpriced(self) -> dict[int, Answer]:
+        """Each item alone. One that would take more than there is gets capped from here on."""
+        free = np.zeros(len(self.capacities))
+        answers = dict(zip(self.items, self.respond(free, {}), strict=True))
+        is_over = (self._use([*answers.values()]) > 1).any(axis=0)
+        rows = [
+            row
+            for row, over in zip(answers, is_over, strict=True)
+            if over or not answers[row].solved
+        ]
+        self._capped.update(rows)
+        return answers | dict(zip(rows, self.respond(free, {}, rows), strict=True))
 
     def respond(
         self,
@@ -75,23 +90,40 @@ class Market:
         certify: bool = False,
     ) -> list[Answer]:
         """Each item's best policy at `prices`. The objectives include the rent."""
-        rents = {
-            name: price / size
-            for (name, size), price in zip(self.capacities.items(), prices.tolist(), strict=True)
+        own = self.items if rows is None else rows
+        return self._solved([self._priced(row, prices, limits) for row in own], certify)
+
+    def respond_to_each(self, offers: Sequence[np.ndarray], limits: Limits) -> list[list[Answer]]:
+        """`respond` for several prices in one pass. An item answers each question only once."""
+        extras = {row: tuple(own.items()) for row, own in limits.items()}
+        marks = [prices.tobytes() for prices in offers]
+        keys = [[(mark, row, extras.get(row)) for row in self.items] for mark in marks]
+        new = {
+            key: self._priced(key[1], prices, limits)
+            for prices, own in zip(offers, keys, strict=True)
+            for key in own
+            if key not in self._answered
         }
-        priced = {}
-        for row in self.items if rows is None else rows:
-            model, flat = self.items[row]
-            rent = {
-                "storage_rent": rents.get("storage", 0) * self.space[row],
-                "budget_rent": rents.get("budget", 0),
-            }
-            # No item can take more than there is. That also bounds one that is unbounded alone.
+        self._answered |= zip(new, self._solved([*new.values()]), strict=True)
+        return [[self._answered[key] for key in own] for own in keys]
+
+    def _priced(self, row: int, prices: np.ndarray, limits: Limits) -> Item:
+        pairs = zip(self.capacities.items(), prices.tolist(), strict=True)
+        rents = {name: price / size for (name, size), price in pairs}
+        model, flat = self.items[row]
+        if row in self._capped:
             flat = tightened(flat, self.caps(row, np.ones(len(prices))))
-            priced[row] = model, {"max_order": HUGE, **tightened(flat, limits.get(row, {})), **rent}
+        return model, {
+            "max_order": HUGE,
+            **tightened(flat, limits.get(row, {})),
+            "storage_rent": rents.get("storage", 0) * self.space[row],
+            "budget_rent": rents.get("budget", 0),
+        }
+
+    def _solved(self, items: list[Item], certify: bool = False) -> list[Answer]:
         method = replace(self.method, certify=certify)
-        answers = solve_items(priced, method, self.workers, show_progress=False)
-        return [answers[row] for row in priced]
+        answers = solve_items(dict(enumerate(items)), method, self.workers, show_progress=False)
+        return [answers[place] for place in range(len(items))]
 
     def caps(self, row: int, shares: np.ndarray) -> dict[str, float]:
         """The item's own limits that hold it to these shares of the capacities."""
@@ -108,16 +140,18 @@ class Market:
         """None if some item has no policy."""
         if not all(answer.solved for answer in answers):
             return None
-        order, room, price, buyer, vendor, per_profit = (
-            np.array([getattr(answer, name) or 0.0 for answer in answers])
-            for name in ("Q", "room", "unit_price", "buyer", "vendor", "per_yearly_profit")
-        )
-        each = {
-            "storage": np.array([self.space[row] for row in self.items]) * room,
-            "budget": price * order,
-        }
-        use = np.array([each[name] / size for name, size in self.capacities.items()])
-        return Plan(answers, (buyer + vendor) / per_profit, use)
+        buyer, vendor, per_profit = _columns(answers, "buyer", "vendor", "per_yearly_profit")
+        return Plan(answers, (buyer + vendor) / per_profit, self._use(answers))
+
+    def _use(self, answers: list[Answer]) -> np.ndarray:
+        order, room, price = _columns(answers, "Q", "room", "unit_price")
+        space = np.array([self.space[row] for row in self.items])
+        each = {"storage": space * room, "budget": price * order}
+        return np.array([each[name] / size for name, size in self.capacities.items()])
+
+
+def _columns(answers: list[Answer], *names: str) -> list[np.ndarray]:
+    return [np.array([getattr(answer, name) or 0.0 for answer in answers]) for name in names]
 
 
 def tightened(flat: Mapping[str, float], limits: Mapping[str, float]) -> dict[str, float]:

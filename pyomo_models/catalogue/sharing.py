@@ -24,7 +24,9 @@ from solvers.proof import relative_gap, tolerance
 
 _FEW_ITEMS = 30
 _GAP_SOUGHT = {True: 1e-10, False: 5e-7}  # by whether there are few items
-_PATIENCE = {True: 100, False: 25}  # rounds of pricing, after which 50 times that gap will do
+_PATIENCE = {True: 100, False: 3}  # rounds of pricing, after which 100 times that gap will do
+_ROWS_A_PASS = 8000  # a pass has a fixed cost, so a small table answers several prices in each
+_MOST_RECALLED = 24
 _MOST_NODES = {True: 150, False: 15}
 _MOST_ROUNDS = 60
 _RAISE = 8.0
@@ -61,12 +63,12 @@ class _Node:
 def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
     """Items with no policy of their own keep their answers, and are left out of the plan."""
     free = np.zeros(len(market.capacities))
-    alone = dict(zip(market.items, market.respond(free, {}), strict=True))
+    alone = market.unpriced()
     market.items = {row: item for row, item in market.items.items() if alone[row].solved}
     plan = market.plan([alone[row] for row in market.items])
     if not plan or not market.items:
         return SharedPlan("infeasible", alone)
-    search = _Search(market, plan, clock)
+    search = _Search(market, plan, clock, certify)
     leaves = search.run(_Node({}, free, float(plan.profit.sum()), [plan]))
     if search.best is None:
         status = "failed" if clock.expired else "infeasible"
@@ -114,14 +116,16 @@ def _proved_bound(market: Market, leaf: _Node) -> float | None:
 
 
 class _Search:
-    def __init__(self, market: Market, unpriced: Plan, clock: Clock) -> None:
+    def __init__(self, market: Market, unpriced: Plan, clock: Clock, certify: bool) -> None:
         self.market, self.clock = market, clock
         self.rows = list(market.items)
         self.few = len(self.rows) <= _FEW_ITEMS
         self.size = abs(float(unpriced.profit.sum())) + 1e-3
         # A resource is rarely worth much more than the cost of holding what fills it.
         self.first_price = 0.1 * sum((a.unit_price or 0) * (a.Q or 0) for a in unpriced.answers)
-        self.rounds = 0
+        self.rounds, self.tried = 0, list[np.ndarray]()
+        self.patience = _PATIENCE[self.few or certify]
+        self._around = (0.93, 1.07, 1.0) if 3 * len(self.rows) <= _ROWS_A_PASS else (1.0,)
         self.best: Plan | None = None
         self.profit, self.prices = -np.inf, np.zeros(len(market.capacities))
         self._consider(unpriced, self.prices)
@@ -143,7 +147,7 @@ class _Search:
 
     @property
     def slack(self) -> float:
-        return _GAP_SOUGHT[self.few] * self.size * (1 if self.rounds < _PATIENCE[self.few] else 50)
+        return _GAP_SOUGHT[self.few] * self.size * (1 if self.rounds < self.patience else 100)
 
     def _beaten(self, node: _Node) -> bool:
         return node.bound <= self.profit + self.slack
@@ -154,32 +158,52 @@ class _Search:
 
     def _price(self, node: _Node) -> list[Plan]:
         """Lower the node's bound. Returns the plans whose mixture attains it."""
-        ceiling, prices = 2 * node.prices.max() or self.first_price, node.prices
+        # At the prices tried before, only the items with new limits have to answer again.
+        ceiling = 2 * node.prices.max() or self.first_price
+        if self._beaten(node) or not self._offer(
+            node, self.tried[-_MOST_RECALLED:] or self._ladder()
+        ):
+            return []
         for _ in range(_MOST_ROUNDS):
-            if node.plans:
-                totals = np.array([plan.profit.sum() for plan in node.plans])
-                uses = np.array([plan.use.sum(axis=1) for plan in node.plans]).T
-                weights, prices, overflows = _mix(totals, uses, np.zeros(len(totals), int), ceiling)
-                if overflows:
-                    ceiling *= _RAISE
-                    if ceiling > 1e7 * self.first_price:
-                        return []
-                elif node.bound - weights @ totals <= self.slack / 4 or self.clock.expired:
-                    return [plan for plan, w in zip(node.plans, weights, strict=True) if w > 0]
-            plan = self.market.plan(answers := self.market.respond(prices, node.limits))
-            if plan is None:
+            totals = np.array([plan.profit.sum() for plan in node.plans])
+            uses = np.array([plan.use.sum(axis=1) for plan in node.plans]).T
+            ceiling = max(ceiling, 2 * node.prices.max())
+            weights, prices, overflows = _mix(totals, uses, np.zeros(len(totals), int), ceiling)
+            if overflows:
+                ceiling *= _RAISE
+                if ceiling > 1e7 * self.first_price:
+                    return []
+            elif node.bound - weights @ totals <= self.slack / 4 or self.clock.expired:
+                return [plan for plan, w in zip(node.plans, weights, strict=True) if w > 0]
+            self.rounds += 1
+            if not self._offer(node, [prices * factor for factor in self._around]):
+                return []
+        return node.plans[-3:]
+
+    def _ladder(self) -> list[np.ndarray]:
+        count = len(self.prices)
+        ways = np.unique([*np.eye(count), np.ones(count)], axis=0)
+        steps = min(_ROWS_A_PASS // len(self.rows) // len(ways), 8)
+        levels = np.geomspace(0.3, 100, steps) if steps > 2 else [1.0]
+        return [self.first_price * level * way for level in levels for way in ways]
+
+    def _offer(self, node: _Node, offers: list[np.ndarray]) -> bool:
+        """Add the items' answers to these prices. Returns whether the node still needs work."""
+        known = {prices.tobytes() for prices in self.tried}
+        self.tried += [prices for prices in offers if prices.tobytes() not in known]
+        for prices, answers in zip(
+            offers, self.market.respond_to_each(offers, node.limits), strict=True
+        ):
+            if not (plan := self.market.plan(answers)):
                 if any(answer.status == "infeasible" for answer in answers):
                     node.bound = -np.inf
-                return []
+                return False
             node.plans.append(plan)
-            self.rounds += 1
             self._consider(plan, prices)
             bound = float(plan.profit.sum() + prices @ (1 - plan.use.sum(axis=1)))
             if bound < node.bound:
                 node.bound, node.prices = bound, prices
-            if self._beaten(node):
-                return []
-        return node.plans[-3:]
+        return not self._beaten(node)
 
     def _repair_and_split(self, node: _Node, plans: Sequence[Plan]) -> list[_Node]:
         count = len(self.rows)

@@ -20,6 +20,7 @@ _MOST_VARIABLES = 4
 _BASINS = 2
 _LONGEST_WALK = 25
 _FAR = np.array([[3.0], [10.0], [100.0]])
+_RETREATS = 4.0 ** np.arange(12)[:, None]
 _AT_ONCE = 8192  # pairs whose arrays still fit the cache
 
 
@@ -111,6 +112,11 @@ class CaseSearch:
     def _cut(self, rows: Rows, name: str, constraint: Constraint) -> Rows:
         """The rows that can meet the constraint, with `name` held to where they do."""
         (ends,) = residuals(rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])})
+        if np.isnan(ends[1]).any():
+            rows = self._short_of_overflow(rows, name, constraint)
+            (ends,) = residuals(
+                rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])}
+            )
         if not constraint[1] and np.all(ends <= 0):
             return rows
         ends = np.where(abs(ends) <= FEASIBLE / 10, 0, ends)
@@ -130,6 +136,15 @@ class CaseSearch:
         low, high = np.where(valid[0], 0, root), np.where(valid[1], np.inf, root)
         rows = rows.within(name, low, high, self.stack.axes[name].integer)
         return rows.take((crosses | valid.any(axis=0)) & (rows.low[name] <= rows.high[name]))
+
+    def _short_of_overflow(self, rows: Rows, name: str, constraint: Constraint) -> Rows:
+        """A generous box can reach sizes at which an exponential has no value."""
+        levels = np.maximum(rows.high[name] / _RETREATS, rows.low[name])
+        (found,) = residuals(rows, [constraint], {name: levels})
+        first = np.isfinite(np.broadcast_to(found, levels.shape)).argmax(axis=0)
+        return rows.within(
+            name, 0, levels[first, np.arange(len(rows))], self.stack.axes[name].integer
+        )
 
     def _grid(self, rows: Rows) -> Arrays:
         grid = {}

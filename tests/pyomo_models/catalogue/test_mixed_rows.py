@@ -64,3 +64,10 @@ def test_an_infeasible_row_names_its_limits():
     )
     assert plan.status[0] == "infeasible"
     assert "min_order" in plan.message[0] and "max_cycle" in plan.message[0]
+
+
+def test_a_weekly_calendar_with_decay_stays_on_the_arrays(only_arrays):
+    item = {"demand": 9, "unit_cost": 65, "order_cost": 24, "holding_rate": 0.3, "decay": 0.22}
+    item |= {"cycle_multiple": 7 / 365, "freight": 134, "free_freight_from": 51_241}
+    plan = pyomo_models.batch(pandas.DataFrame([item]))
+    assert plan.objective[0] == approx(pyomo_models.solve({"model": "general", **item}).objective)
