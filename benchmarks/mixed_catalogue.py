@@ -81,7 +81,7 @@ def items_with_effects(count, seed=0):
 
 
 def supplier_items(rng, count):
-    """One supplier's items, with its terms on each row. Its thresholds are near its natural order."""
+    """One supplier's items, with its terms on each row. Its thresholds are near its usual order."""
     items = []
     for _ in range(count):
         cost = round(10 ** rng.uniform(-0.3, 2.3), 2)

@@ -119,7 +119,9 @@ def _spans(study: Study, result: Result, amount: float, workers: Workers) -> lis
     points = [(name, step) for name in levels for step in steps]
     changes = [change_of(study, name, levels[name] * (1 + step / 100)) for name, step in points]
     by_calendar = result.horizon or "cycle_multiple" in study.instance.values
-    kept = {n: result.policy[n] for n in ("T" if by_calendar else "Q", "P") if n in result.policy}
+    kept: dict[str, float] = {
+        n: result.policy[n] for n in ("T" if by_calendar else "Q", "P") if n in result.policy
+    }
     holding = replace(study, method=replace(study.method, fix=kept))
     free, held = (each.solve(changes, workers, follow_up=True) for each in (study, holding))
     pairs = dict(zip(points, zip(free, held, strict=True), strict=True))

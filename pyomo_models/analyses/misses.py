@@ -14,9 +14,13 @@ from solvers.algebra.tape import evaluate
 from solvers.problem.cases import cases_of, relative
 
 MISSES = {
-    "wrong figure": "the printed figure is not what the paper's equations give at the printed policy",
+    "wrong figure": (
+        "the printed figure is not what the paper's equations give at the printed policy"
+    ),
     "infeasible": "the figure follows from the paper's equations, but the policy breaks them",
-    "not optimal": "the figure follows from the paper's equations, but the policy is not their optimum",
+    "not optimal": (
+        "the figure follows from the paper's equations, but the policy is not their optimum"
+    ),
 }
 
 
@@ -28,7 +32,7 @@ def sort_miss(
 ) -> tuple[str, float | None]:
     """A key of `MISSES`, and the objective that the equations give at the printed policy.
 
-    `printed` has each figure and the size of its last digit. A profit or cost may miss by `allowed`,
+    `printed` has each figure and its last digit's size. A profit or cost may miss by `allowed`,
     and the policy may be anything that rounds to the print. `assumes` starts the names of the cases
     whose terms the printed policy takes.
     """

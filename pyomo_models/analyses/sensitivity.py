@@ -103,7 +103,7 @@ def change_of(study: Study, name: str, level: float) -> dict[str, Any]:
         for key in ("price_breaks", "incremental_breaks")
         if name == "unit_cost" and key in values
     ]
-    moved = {
+    moved: dict[str, Any] = {
         key: tuple((size, x * level / values[name]) for size, x in values[key]) for key in lists
     }
     return {name: level, **moved}

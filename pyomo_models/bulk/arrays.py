@@ -157,4 +157,6 @@ def _reported(
 def _cells(levels: np.ndarray, whole: bool) -> list[Any]:
     missing = ~np.isfinite(levels)
     cells = np.where(missing, 0, levels).round().astype(int) if whole else levels
-    return list(np.where(missing, None, cells).tolist() if missing.any() else cells.tolist())
+    return list(
+        np.where(missing, np.array(None), cells).tolist() if missing.any() else cells.tolist()
+    )

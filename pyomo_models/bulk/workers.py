@@ -130,7 +130,7 @@ def _connect(address: str) -> Any:
 
 
 def _start_method() -> str:
-    """A fork inherits the imports, which cost more than most chunks do; but also other threads' locks."""
+    """A fork inherits the imports, which saves time; but also other threads' locks."""
     chosen = multiprocessing.get_start_method(allow_none=True)
     alone = threading.active_count() == 1
     return "fork" if sys.platform == "linux" and chosen in (None, "fork") and alone else "spawn"
@@ -141,7 +141,9 @@ def main_script_hidden() -> Iterator[None]:
     """A spawned process runs the main script again, unless it cannot find it. Ours has no need."""
     main = vars(sys.modules["__main__"])
     with _starting:
-        hidden = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
+        hidden: dict[str, Any] = {
+            name: main.pop(name) for name in ("__file__", "__spec__") if name in main
+        }
         main["__spec__"] = None
         try:
             yield

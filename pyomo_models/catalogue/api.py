@@ -170,7 +170,7 @@ def _keeping_the_table() -> Iterator[None]:
 def batch(table: pandas.DataFrame | Source, **options: Any) -> pandas.DataFrame:
     """The table, with each item's policy beside it. `attrs` holds the summary and the notes.
 
-    Keywords are the fields of `Request`, the options of `Problem.solve`, `form` and `extend`.
+    Keywords are the flags of the command `batch`, such as `by_supplier`, `columns` and `certify`.
     Any other keyword is a parameter's value for blank cells. With `check=True` nothing is solved,
     and the table says how each column was read.
 

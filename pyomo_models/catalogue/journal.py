@@ -22,7 +22,7 @@ from pyomo_models.inputs.instance import Item
 def fingerprint(items: Mapping[int, Item], method: Method) -> str:
     """Changes if any item's values or any option that could change an answer does."""
     digest = hashlib.sha256(repr((__version__, Answer._fields, method)).encode())
-    # Pickling is the quickest way through many rows. Without its memo, equal data gives equal bytes.
+    # Pickling is quickest for many rows. Without its memo, equal data gives equal bytes.
     pickler = pickle.Pickler(SimpleNamespace(write=digest.update))
     pickler.fast = True
     pickler.dump(dict(items))
@@ -43,7 +43,7 @@ def _unpacked(column: Any) -> Any:
 
 
 class Journal:
-    """A line of JSON with each chunk's columns, after a first line that says which run they belong to."""
+    """A line of JSON with each chunk's columns, after a first line that names the run."""
 
     def __init__(self, output: Path, run: str) -> None:
         self.path = output.with_name(f"{output.name}.partial")

@@ -119,11 +119,12 @@ def headlines(done: Batch, lines: Sequence[Line]) -> Iterator[str]:
     summary, planned = done.summary, [line for line in lines if line.days]
     if "saving" in summary:
         known = sum(line.saving is not None for line in lines)
-        yield f"The plan saves {number(summary['saving'])} a year over today's orders{_of(known, len(lines), 'items')}."
+        whose = _of(known, len(lines), "items")
+        yield f"The plan {saves(summary['saving'])} a year over today's orders{whose}."
     if "suppliers" in summary:
         savings = [x["saving"] for x in summary["suppliers"] if x.get("saving") is not None]
         whose = _of(len(savings), len(summary["suppliers"]), "suppliers")
-        yield f"Ordering together {saves(sum(savings))} a year over ordering each item alone{whose}."
+        yield f"Ordering together {saves(sum(savings))} a year over separate orders{whose}."
         if not any(each.get("cost_of_orders") for each in summary["suppliers"]):
             yield "Give supplier_order_cost or freight: with neither, joining orders saves no fee."
     total = number(sum(line.purchases or 0 for line in planned), 0)
@@ -132,7 +133,8 @@ def headlines(done: Batch, lines: Sequence[Line]) -> Iterator[str]:
         amount = number(sum(map(discounted, taking)), 0)
         yield f"Pay early for {_some(len(taking), 'item')}: the discounts come to {amount} a year."
     if doubtful := sum(line.needs_a_look for line in lines):
-        yield f"{_some(doubtful, 'row')} to look at, of which {len(lines) - len(planned):,} without a plan."
+        unplanned = len(lines) - len(planned)
+        yield f"{_some(doubtful, 'row')} to look at, of which {unplanned:,} without a plan."
     yield from shared_lines(summary)
     if summary.keys().isdisjoint(("saving", "suppliers", "shared")):
         yield "To see the saving, add a column current_order with today's order size."

@@ -16,7 +16,7 @@ from pyomo_models.parts.model import LotModel
 from solvers.problem.statement import HUGE
 
 Limits = Mapping[int, Mapping[str, float]]
-"""Tighter limits for some items, by row: `min_order`, `max_order`, `storage_cap`, `order_budget`."""
+"""Tighter limits, by row: `min_order`, `max_order`, `storage_cap`, `order_budget`."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Market:
         """Each item alone. One that would take more than there is gets capped from here on."""
         free = np.zeros(len(self.capacities))
         answers = dict(zip(self.items, self.respond(free, {}), strict=True))
-        is_over = (self._use([*answers.values()]) > 1).any(axis=0)
+        is_over = self._use([*answers.values()]).max(axis=0) > 1
         rows = [
             row
             for row, over in zip(answers, is_over, strict=True)

@@ -24,7 +24,7 @@ from solvers.proof import relative_gap, tolerance
 
 _FEW_ITEMS = 30
 _GAP_SOUGHT = {True: 1e-10, False: 5e-7}  # by whether there are few items
-_PATIENCE = {True: 100, False: 3}  # rounds of pricing, after which 100 times that gap will do
+_PATIENCE = {True: 100, False: 3}  # rounds, after which a branch may stop at 100 times that
 _ROWS_A_PASS = 8000  # a pass has a fixed cost, so a small table answers several prices in each
 _MOST_RECALLED = 24
 _MOST_NODES = {True: 150, False: 15}
@@ -124,7 +124,7 @@ class _Search:
         # A resource is rarely worth much more than the cost of holding what fills it.
         self.first_price = 0.1 * sum((a.unit_price or 0) * (a.Q or 0) for a in unpriced.answers)
         self.rounds, self.tried = 0, list[np.ndarray]()
-        self.patience = _PATIENCE[self.few or certify]
+        self.patience, self.has_branched = _PATIENCE[self.few or certify], False
         self._around = (0.93, 1.07, 1.0) if 3 * len(self.rows) <= _ROWS_A_PASS else (1.0,)
         self.best: Plan | None = None
         self.profit, self.prices = -np.inf, np.zeros(len(market.capacities))
@@ -140,6 +140,7 @@ class _Search:
             node = heapq.heappop(queue)[2]
             mix = self._price(node)
             children = self._repair_and_split(node, mix) if mix else []
+            self.has_branched |= bool(children)
             leaves += [] if children else [node]
             for child in children:
                 heapq.heappush(queue, (-child.bound, next(order), child))
@@ -147,7 +148,8 @@ class _Search:
 
     @property
     def slack(self) -> float:
-        return _GAP_SOUGHT[self.few] * self.size * (1 if self.rounds < self.patience else 100)
+        is_patient = self.rounds < self.patience or not self.has_branched
+        return _GAP_SOUGHT[self.few] * self.size * (1 if is_patient else 100)
 
     def _beaten(self, node: _Node) -> bool:
         return node.bound <= self.profit + self.slack

@@ -15,7 +15,7 @@ def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[st
             yield (
                 f"This {'takes' if taken else 'skips'} a discount that earns {100 * earns:.1f}% a "
                 f"year, which is {'less' if taken else 'more'} than your interest rates. "
-                "interest_earned counts interest on the margin too, which you get whenever you pay. "
+                "interest_earned counts interest on the margin too, which you get in any case. "
                 "For a treasurer's answer, give cost_of_capital in place of the two rates."
             )
     if 0 < get("cost_of_capital", 0) < get("holding_rate", 0):
@@ -24,7 +24,7 @@ def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[st
             "includes the cost of money, that is counted twice: lower it."
         )
     if get("backorder_cost") == 0 and not get("impatience"):
-        yield "backorder_cost is 0, which is read as no shortages. Free waiting would mean no stock."
+        yield "backorder_cost is 0, which is read as no shortages. Free waiting means no stock."
     priced = get("price") or get("price_elasticity") or get("price_slope")
     if get("impatience") and not priced and get("lost_sale_cost", 0) < values["unit_cost"]:
         yield (

@@ -141,7 +141,8 @@ def _check_rates(values: Mapping[str, Any]) -> None:
             cause = f"production_rate cannot go with decay_shape: {_STEADY}"
             raise ParameterError("production_rate", cause, "Remove one of the two")
         if rate <= demand and (price or not (get("price_elasticity") or get("price_slope"))):
-            cause = f"production_rate is {rate:g} a year, which does not exceed the demand of {demand:g}"
+            cause = f"production_rate is {rate:g} a year, which does not exceed the demand"
+            cause += f" of {demand:g}"
             raise ParameterError(
                 "production_rate", cause, "Give both for a year, or raise the rate"
             )

@@ -124,7 +124,8 @@ def _stock(result: Result) -> list[str]:
         )
     if "made_until" in stock:
         lines.append(
-            f"Production runs for {days(stock['made_until'])}, and stock peaks at {units(stock['peak'])}."
+            f"Production runs for {days(stock['made_until'])}, "
+            f"and stock peaks at {units(stock['peak'])}."
         )
     if stock.get("backlog") and stock["peak"] <= 1e-9 * result.policy["Q"]:
         lines.append("It is best never to stock this item: buy only for the customers who wait.")

@@ -163,7 +163,7 @@ def ramp(slope: Expr, until: Expr, start: Expr = 0) -> Curve:
 
 
 def weibull(scale: Expr, shape: Expr = 1, after: Expr = 0) -> Curve:
-    """A rate of decay: 0 until `after`, then scale shape (t - after)^(shape - 1). Any shape above 0."""
+    """A rate of decay: 0 until `after`, then scale shape (t - after)^(shape - 1), shape > 0."""
     if absent(scale):
         return as_curve(0)
     constant = absent(shape) or (isinstance(shape, int | float) and shape == 1)

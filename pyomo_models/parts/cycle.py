@@ -121,9 +121,11 @@ class Cycle:
         return self._total("sold", weight) + at_once
 
     def waiting_at(self, weight: Any) -> Expr:
+        """The integral of weight(t) times the backlog."""
         return self._total("waiting", weight)
 
     def lost_at(self, weight: Any) -> Expr:
+        """Each lost sale, weighted by when it is lost."""
         return self._total("lost", weight)
 
     def level(self, time: Expr, on_order: bool = False) -> Expr:
@@ -199,7 +201,7 @@ class Cycle:
         self.made_until = making.end.at
         self._made_by_formula = making.end.at is None and _is_steady(making, later)
         if self._made_by_formula:
-            # rate times the integral of e^(k t) over production equals demand times that to the end.
+            # rate * the integral of e^(k t) over production = demand * that to the end.
             drain, span_ = _steady(making.decay) + making.stock_effect, later[0].end.at - cleared.at
             plain = demand / rate * span_ * divided_exp([times(drain, span_)], (1, 1))
             self.made_until = cleared.at + (

@@ -1,4 +1,4 @@
-"""From phases to legs, whose ends are all known, and to stretches, on which all curves are smooth."""
+"""From phases to legs, whose ends are all known, and to stretches, on which curves are smooth."""
 
 from __future__ import annotations
 
@@ -171,4 +171,8 @@ def _sorted(m: Frame, kinks: list[Expr]) -> list[Expr]:
             f"curves change at {names} within one phase, in an order that depends on a decision",
             "End a phase at that decision, so that each phase has fixed dates or that one alone",
         )
-    return sorted(kinks, key=functools.cmp_to_key(lambda a, b: -1 if m.holds(a <= b) else 1))
+
+    def order(a: Expr, b: Expr) -> int:
+        return -1 if m.holds(a <= b) else 1
+
+    return sorted(kinks, key=functools.cmp_to_key(order))

@@ -74,7 +74,7 @@ class LotModel(Frame):
         high: Expr = None,
         index: Iterable[Any] | None = None,
     ) -> Any:
-        """A decision of the model's own, from `low` to `high`. With the unit `COUNT` it is whole."""
+        """A decision of the model's own, from `low` to `high`. A `COUNT` is whole."""
         return decide(self, name, meaning, unit, low, high, index)
 
     def cycle(self, *phases: Phase, unit_cost: Expr = None, order_cost: Expr = None) -> Cycle:
@@ -87,6 +87,7 @@ class LotModel(Frame):
         return cycle
 
     def sell_at(self, price: Expr) -> Expr:
+        """Set the selling price `P`, and return it."""
         self.P.expr = price
         return self.P
 

@@ -72,7 +72,7 @@ class CashFlowInterest(Interest):
 
 
 class _Timing(NamedTuple):
-    """Where one payment falls in one stock's cycle: after all of `after`, before all of `before`."""
+    """Where a payment falls in a stock's cycle: after all of `after`, before all of `before`."""
 
     key: str
     after: tuple[Date, ...]
@@ -116,7 +116,7 @@ def payment(
 
     The buyer picks one of `offers`. An order below `min_order` or `min_value` gets no discount,
     and owes nothing after delivery. Customers pay `customer_credit` after a sale, or in such
-    instalments. The variables are means over the instalments, and `m.unit_price` takes the discount.
+    instalments. The variables are means over the instalments; `m.unit_price` takes the discount.
     Given stock in place of an `Interest`, the convention is `CashFlowInterest`.
     """
     if m.component("payment") is not None:
@@ -218,7 +218,7 @@ class _Cases:
             yield case
 
     def _leads(self, offer: Offer) -> list[tuple[Expr, Expr, Label]]:
-        """For each instalment of the buyer and of its customers: the share, the time between, a name."""
+        """For each instalment of the buyer and of its customers: share, time between, name."""
         leads = []
         for (index, (share, due)), (part, lag) in itertools.product(
             enumerate(offer.schedule), self.lags

@@ -80,7 +80,7 @@ def set_search_box(m: LotModel) -> None:
 def _scales(m: LotModel) -> tuple[Expr, Expr, list[Expr]]:
     """The demand, the rate at which stock drains, and times beyond which decay leaves nothing."""
     demand: Expr = 0
-    rates, times_ = [], []
+    rates, times_ = list[Expr](), list[Expr]()
     for stock in m.facts.stocks:
         if not isinstance(stock, Cycle):
             demand, rates = demand + stock.demand, [*rates, stock.rate + abs(stock.growth)]

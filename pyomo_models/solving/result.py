@@ -68,12 +68,15 @@ class Result:
 
     @property
     def solved(self) -> bool:
+        """Whether it has a policy: the status is `optimal` or `best_found`."""
         return self.status in SOLVED
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return asdict(self)
 
     def to_json(self) -> str:
+        """`to_dict` as text."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def __str__(self) -> str:

@@ -83,7 +83,7 @@ def _about(today: Result | None, best: Result) -> dict[str, Any] | None:
     if today.objective is None:
         return {"order": order, "words": "Today's order does not meet this item's limits."}
     saving = wording.number(round(abs(best.objective - today.objective), 2))
-    words = f"That is {saving} {wording.period(best)} better than today's order of {wording.units(order or 0)}."
+    words = f"That is {saving} {wording.period(best)} better than today's order."
     return {"order": order, "objective": today.objective, "words": words}
 
 
@@ -124,4 +124,5 @@ def _verdict(results: Sequence[Result]) -> str:
     gain = (b.objective - a.objective) * (1 if a.sense == "maximize" else -1)
     if abs(gain) < 0.005:
         return "The two offers come to the same."
-    return f"Offer {'B' if gain > 0 else 'A'} is better, by {wording.number(abs(gain))} {wording.period(a)}."
+    winner = "B" if gain > 0 else "A"
+    return f"Offer {winner} is better, by {wording.number(abs(gain))} {wording.period(a)}."

@@ -195,7 +195,8 @@ def _passes(x: Any, phase: float, period: float) -> Any:
 
 def _tangent(x: Any) -> Interval:
     pole = _passes(x, np.pi / 2, np.pi)
-    return _known(*(np.where(pole, np.nan, np.tan(end)) for end in ends(x)), _LIBM)
+    low, high = (np.where(pole, np.nan, np.tan(end)) for end in ends(x))
+    return _known(low, high, _LIBM)
 
 
 def _choose(gap: Any, then: Any, otherwise: Any) -> Interval:
@@ -249,7 +250,7 @@ def _each_end(function: Callable[..., Any]) -> Callable[..., Interval]:
 
 INTERVALS: Library = {
     **{name: _monotone(getattr(np, name)) for name in ("sinh", "tanh", "atan", "asinh")},
-    "exp": lambda x: _signed(1, *map(np.exp, ends(x)), _LIBM),
+    "exp": lambda x: _signed(1, np.exp(ends(x)[0]), np.exp(ends(x)[1]), _LIBM),
     **{name: _monotone(getattr(np, name), 0) for name in ("log", "log10", "sqrt")},
     **{name: _monotone(getattr(np, name), -1, 1) for name in ("asin", "atanh")},
     **{name: _each_end(getattr(np, name)) for name in ("floor", "ceil")},

@@ -93,7 +93,10 @@ def _ascending(table: np.ndarray) -> np.ndarray:
 
 def log_moment(x: Any, a: float, b: float) -> Any:
     """On numbers or arrays; nan at -1 and below."""
-    functions = {"abs": abs, "if": lambda g, p, q: np.where(g <= 0, p, q)[()]}
+    functions: Functions = {
+        "abs": abs,
+        "if": lambda g, p, q: np.asarray(np.where(g <= 0, p, q))[()],
+    }
     x = np.where(x > -1, np.minimum(x, 1e60), np.nan)[()]
     return _log_moment(x, x, int(a), int(b), functions, np.log1p)
 
@@ -181,11 +184,11 @@ def _series(offsets: list[tuple[Any, int]], order: int, degree: int, weight: int
 def with_spelled_out(functions: Functions) -> Functions:
     """A library of elementary functions, with the other operations built from those."""
     choose = functions["if"]
-    return {
+    spelled: dict[str, Any] = {
         "divided_exp": lambda *points: spell_at_points(points, functions),
         "log_moment": lambda x, a, b: spell_log_moment(x, int(a), int(b), functions),
         "min": lambda x, y: choose(x - y, x, y),
         "max": lambda x, y: choose(x - y, y, x),
         "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
-        **functions,
     }
+    return spelled | dict(functions)

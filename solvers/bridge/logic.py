@@ -64,8 +64,8 @@ class Logic:
                 off = member.indicator_var.fixed and not member.indicator_var.value
                 if not member.active and not off and member.transformation_block is None:
                     raise UnsupportedModel(
-                        f"disjunct {member.name} is deactivated, but its indicator_var is not fixed "
-                        "to False. Activate it, or fix that"
+                        f"disjunct {member.name} is deactivated, but its indicator_var is not "
+                        "fixed to False. Activate it, or fix that"
                     )
                 self._reach(member)
 
@@ -85,7 +85,7 @@ class Logic:
             if each.name not in self.reached:
                 if each.name not in placed and not each.indicator_var.fixed:
                     raise UnsupportedModel(
-                        f"disjunct {each.name} is in no Disjunction. Add it to one, or deactivate it"
+                        f"disjunct {each.name} is in no Disjunction. Add it, or deactivate it"
                     )
                 loose.append(each.name)
                 self._reach(each)
@@ -97,7 +97,7 @@ class Logic:
                 f"logical constraint {rule.name} uses {var.name}. Only the indicator_var of a "
                 "Disjunct can appear in one; use a binary variable and a Constraint instead"
             )
-        return self._names[id(var)]
+        return str(self._names[id(var)])
 
     def choices(self, watched: Collection[str]) -> list[Choice]:
         """Each indicator in `watched` gets a state, whether or not a disjunction decides it."""

@@ -152,7 +152,7 @@ class Reading:
 
 
 def number_in(bound: Any) -> float | None:
-    """Its value, unless it rests on a parameter. Pyomo may wrap a number in max() with the domain's."""
+    """Its value, unless it rests on a parameter. Pyomo may wrap even a number in max()."""
     if bound is None or next(identify_mutable_parameters(bound), None) is not None:
         return None
     return float(pyo.value(bound))

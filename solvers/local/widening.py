@@ -86,7 +86,7 @@ class Widening:
         return []
 
     def _reaches_floor(self, sides: list[Side]) -> bool:
-        """A variable that is searched in logarithms may be best at 0 itself, which they never reach."""
+        """A variable that is searched in logarithms may be best at 0, which they never reach."""
         assert self.best
         for name in (name for name, way in sides if way < 0 and self.box[name].floor == 0):
             box = {**self.box, name: replace(self.box[name], low=0.0)}

@@ -39,7 +39,7 @@ class Answers:
     def report(
         self, statement: Statement, values: Values, nodes: Sequence[Node], check: bool = True
     ) -> np.ndarray:
-        """A row for each node, at each answer. It is nan where there is none, or a row is broken."""
+        """A row for each node, at each answer. It is nan where there is none, or it is invalid."""
         table = np.full((len(nodes), len(self.selection)), np.nan)
         for index in np.unique(self.selection[self.selection >= 0]):
             places = np.flatnonzero(self.selection == index)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -246,11 +247,9 @@ class CaseSearch:
         if not integers or not promising.any():
             return
         rows, point = rows.take(promising), taken(point, promising)
-        # The smallest integer loses most by rounding. Once it is settled, the others' walks are short.
-        counter = self._counter
-        levels = [
-            point[n] if n in point else rows.evaluate((counter.level,), point)[0] for n in integers
-        ]  # type: ignore[union-attr]
+        # The smallest integer loses most by rounding. After it, the others' walks are short.
+        counted = self._counter and rows.evaluate((self._counter.level,), point)[0]
+        levels: list[Any] = [point.get(name, counted) for name in integers]
         first = np.argmin(np.abs(levels), axis=0)
         for index, name in enumerate(integers):
             if (own := first == index).any():

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -122,7 +123,17 @@ class _Descent:
             if done.mean() > 0.2:
                 rest = np.flatnonzero(~done)
                 self.data = taken(self.data, rest)
-                state = todo, z, last_z, last_merit, weight, strikes, prices, self.low, self.high
+                state: Any = (
+                    todo,
+                    z,
+                    last_z,
+                    last_merit,
+                    weight,
+                    strikes,
+                    prices,
+                    self.low,
+                    self.high,
+                )
                 todo, z, last_z, last_merit, weight, strikes, prices, self.low, self.high = (
                     x[..., rest] for x in state
                 )

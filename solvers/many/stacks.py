@@ -115,7 +115,9 @@ def _stacked(
     owner = column(owners for _, owners, _ in members)
     axes = {
         name: Axis(
-            *(column(r.axes[name].end(way) for r in regions) for way in (-1, 1)), axis.integer
+            column(r.axes[name].low for r in regions),
+            column(r.axes[name].high for r in regions),
+            axis.integer,
         )
         for name, axis in first.axes.items()
     }

@@ -6,6 +6,7 @@ import contextlib
 import ctypes
 import io
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from functools import cache
@@ -29,7 +30,7 @@ def native_call() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _casadi_silenced() -> Iterator[None]:
-    """Swap out CasADi's own print function. Redirecting stdout would swallow other threads' text."""
+    """Swap out CasADi's print function. Redirecting stdout would swallow other threads' text."""
     printer = _casadi_printer()
     if printer is None:
         with contextlib.redirect_stdout(io.StringIO()):
@@ -50,7 +51,10 @@ def _casadi_printer() -> Any:
     import casadi
 
     # The wheel holds several copies of the library. The extension leads to the one that is loaded.
-    for path in (casadi._casadi.__file__, Path(casadi.__file__).with_name("libcasadi.dll")):
+    for path in (
+        sys.modules["casadi._casadi"].__file__,
+        Path(casadi.__file__).with_name("libcasadi.dll"),
+    ):
         with contextlib.suppress(OSError, ValueError):
             library = ctypes.CDLL(str(path))
             return ctypes.c_void_p.in_dll(library, "_ZN6casadi6Logger8writeFunE")

@@ -13,7 +13,7 @@ Ranges = dict[str, tuple[float, float]]
 
 
 def searched_ranges(statement: Statement, box: Box) -> Ranges:
-    """For each variable that some case leaves free: the box, less what the cases' bounds cut off."""
+    """For each variable that some case leaves free: the box, less what their bounds cut off."""
     ranges: Ranges = {}
     for region in regions_of(statement, box):
         for name in region.case.free_names:
@@ -22,7 +22,7 @@ def searched_ranges(statement: Statement, box: Box) -> Ranges:
 
 
 def valid_ranges(statement: Statement, box: Box) -> Ranges:
-    """Bounds that cut off no feasible point of the box, for the variables that equations define too."""
+    """Bounds that cut off no feasible point of the box, for defined variables too."""
     ranges: Ranges = {}
     for region in regions_of(statement, box):
         sides = {name: (axis.low, axis.high) for name, axis in {**box, **region.axes}.items()}

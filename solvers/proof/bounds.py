@@ -43,7 +43,7 @@ class _Linear(NamedTuple):
 
     def falls(self, back: np.ndarray, forth: np.ndarray) -> np.ndarray:
         """How far it can fall along each side, by steps from `back` to `forth`."""
-        return np.minimum(self.least * forth, self.most * back)
+        return np.asarray(np.minimum(self.least * forth, self.most * back))
 
     def bound(self, back: np.ndarray, forth: np.ndarray) -> np.ndarray:
         fall = self.falls(back, forth).sum(axis=0)

@@ -41,7 +41,7 @@ def target(cutoff: Any) -> Any:
 
 @dataclass(eq=False)
 class Task:
-    """Root boxes that share a form. Each root has its `data` and the `owner` whose loss it bounds."""
+    """Root boxes that share a form. Each has its `data` and the `owner` whose loss it bounds."""
 
     form: Form
     data: Values
@@ -91,7 +91,7 @@ def bound_tasks(
                     task.live = task.live.take(np.arange(0))
                 else:
                     _round(task, cutoff, lowest, spent, watch, most_work)
-    return np.minimum(lowest, cutoff)
+    return np.asarray(np.minimum(lowest, cutoff))
 
 
 def _round(
@@ -134,7 +134,7 @@ def _finer(form: Form, boxes: Boxes, scores: np.ndarray, wanted: int, once: bool
     """Cut until there are `wanted` boxes; with `once`, at least one time."""
     finished: list[Boxes] = []
     for level in range(8):
-        cuttable = (scores > 0).any(axis=0)
+        cuttable = np.asarray((scores > 0).any(axis=0))
         if not cuttable.any() or (boxes.size >= wanted and (level or not once)):
             break
         if not cuttable.all():

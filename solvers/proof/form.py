@@ -130,7 +130,7 @@ class Form:
     @functools.cached_property
     def second_order(self) -> tuple[Tape, Tape, list[tuple[int, int, int]]]:
         """The slopes alone; their own slopes; and the expression and two variables of each."""
-        bends = {}
+        bends: dict[Any, Node] = {}
         for j, name in enumerate(self.shape.names):
             slopes = {place: node for place, node in self.slopes.items() if place[1] <= j}
             found = derivatives([*slopes.values()], name, name in self.shape.logs)
@@ -149,7 +149,7 @@ form_of = lru_cache(maxsize=1024)(Form)
 
 
 def _always_evaluated(roots: Sequence[Node]) -> list[Node]:
-    found, stack = {}, list(roots)
+    found, stack = dict[Node, Any](), list(roots)
     while stack:
         if (node := stack.pop()) not in found:
             found[node] = None
@@ -159,7 +159,7 @@ def _always_evaluated(roots: Sequence[Node]) -> list[Node]:
 
 def _domain(roots: Sequence[Node], shape: Shape) -> Iterator[tuple[str, Node]]:
     """Arguments that must be `above` 0, `from` 0 up, `within` 1 of 0, or `apart` from 0."""
-    needs = {}
+    needs: dict[Any, Any] = {}
     for node in _always_evaluated(roots):
         if node.op in _DOMAINS:
             needs[_DOMAINS[node.op], node.args[0]] = None

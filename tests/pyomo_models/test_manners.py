@@ -96,7 +96,8 @@ UNGUARDED = """
 import multiprocessing, pandas, pyomo_models
 multiprocessing.set_start_method("spawn")
 print("started")
-items = pandas.DataFrame({"demand": range(100, 124), "unit_cost": 2, "order_cost": 50, "holding_cost": 1})
+items = pandas.DataFrame({"demand": range(100, 124), "unit_cost": 2, "order_cost": 50})
+items["holding_cost"] = 1
 print(pyomo_models.batch(items, jobs=2, solver="ipopt")["Q"].round(3)[0])
 """
 

@@ -1,4 +1,4 @@
-"""Every operation's enclosure, against mpmath, on boxes that touch 0, infinity and domains' edges."""
+"""Every enclosure, against mpmath, on boxes that touch 0, infinity and domains' edges."""
 
 import itertools
 import math

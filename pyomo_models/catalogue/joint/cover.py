@@ -65,7 +65,7 @@ def cover(node: np.ndarray, losses: np.ndarray, worth: np.ndarray, needed: np.nd
 
 
 def _before(node: np.ndarray, amounts: np.ndarray) -> np.ndarray:
-    """The sum of the earlier amounts of the same node, with no rounding from other nodes' amounts."""
+    """The sum of the earlier amounts of the same node, with no rounding from other nodes."""
     sums, step = amounts.copy(), 1
     while (same := node[step:] == node[:-step]).any():
         sums[step:] += np.where(same, sums[:-step], 0)

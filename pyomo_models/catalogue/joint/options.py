@@ -116,7 +116,7 @@ def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
 def _options(
     curves: Curves, entries: Entries, ends: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The entry and the `every` of each option, and the entries that have more options than these."""
+    """The entry and the `every` of each option, and the entries that have further options."""
     own, (short, long) = entries.curve, ends[:, entries.node]
     fewest, most = (np.maximum(np.floor(curves.best[own] / end), 1) for end in (long, short))
     every = np.array([np.ones(len(own)), fewest, fewest + 1, most, most + 1])

@@ -129,14 +129,15 @@ def _groups(
 
 def _agreed_terms(items: Items, rows: list[int]) -> dict[str, float]:
     """A blank cell takes the value of the supplier's other rows."""
-    terms = {}
+    terms: dict[str, float] = {}
     for name in SUPPLIER_TERMS:
         given = {flat[name]: row for row in reversed(rows) if name in (flat := items.valid[row][1])}
         if len(given) > 1:
             cells = sorted(given.items(), key=lambda pair: pair[1])[:2]
             shown = " and ".join(f"{level:g} in {items.sheet.place(row)}" for level, row in cells)
             raise InputError(f"The supplier's {name} is {shown}", "Make its rows agree")
-        terms |= {name: level for level in given}
+        if given:
+            (terms[name],) = given
     return terms
 
 

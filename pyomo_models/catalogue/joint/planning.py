@@ -87,7 +87,7 @@ def plan_groups(task: tuple[Sequence[Group], Method]) -> dict[str, GroupPlan]:
 
 
 def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> list[GroupPlan]:
-    # An item's curves are under the key 2 row, and under 2 row + 1 for an order that earns no credit.
+    # An item's curves are under the key 2 row, and under 2 row + 1 for an order with no credit.
     variants = {2 * row: item for group in groups for row, item in group.items.items()}
     for group in (group for group in groups if group.terms.get("credit_min_value")):
         variants |= {2 * row + 1: without_credit(item) for row, item in group.items.items()}
@@ -178,7 +178,7 @@ def _conclude(plan: GroupPlan, group: Group, ways: Mapping[_Way, int], search: S
     )
     for name, gain in zip(THRESHOLDS, ("", "free", "credit"), strict=True):
         if group.terms.get(name) and (name != "free_freight_from" or group.terms.get("freight")):
-            meeting = least(**{gain: False}) - least(**{gain: True}) if gain else math.inf
+            meeting = least("", **{gain: False}) - least("", **{gain: True}) if gain else math.inf
             plan.worth[name] = {
                 "worth_of_meeting": meeting if math.isfinite(meeting) else None,
                 "worth_of_dropping": max(plan.loss - least(name), 0.0),

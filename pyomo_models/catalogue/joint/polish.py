@@ -41,7 +41,7 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
         )
 
     with np.errstate(all="ignore"):
-        # The order's value rises with the cycle, almost in proportion, so secants find the threshold.
+        # The order's value is almost proportional to the cycle, so secants find the threshold.
         edge, (under, over) = base, at(np.array([low, base]))[1]
         slope, value = np.log(over / under) / np.log(base / low), over
         for _ in range(6 * bool(np.any(under < needed))):

@@ -1,7 +1,7 @@
 """Branch and bound over the base cycle, for many suppliers at once.
 
-A node is a range of base cycles in one scenario. It is split in the cycle; or, where the bound takes
-only a part of an item toward a threshold, on whether that item is in every order.
+A node is a range of base cycles in one scenario. It is split in the cycle; or, where the bound
+takes only a part of an item toward a threshold, on whether that item is in every order.
 """
 
 from __future__ import annotations
@@ -94,7 +94,7 @@ class Search:
             everyone = np.concatenate(own)
             longest = min(curves.high[each].max() for each in own)
             self.ranges[:, index] = curves.low[everyone].min(), longest
-            cuts = np.geomspace(*self.ranges[:, index], _FIRST_CUTS + 1)
+            cuts = np.geomspace(self.ranges[0, index], longest, _FIRST_CUTS + 1)
             ends = self._on_steps(np.array([cuts[:-1], cuts[1:]]), scenario.step)
             ends = np.unique(ends[:, ends[0] <= ends[1]], axis=1)
             count, free = ends.shape[1], np.ones(ends.shape[1] * len(everyone), bool)
@@ -118,12 +118,8 @@ class Search:
     def _on_steps(ends: np.ndarray, step: float) -> np.ndarray:
         if not step:
             return ends
-        return (
-            np.array(
-                [np.ceil(ends[0] / step * (1 - 1e-12)), np.floor(ends[1] / step * (1 + 1e-12))]
-            )
-            * step
-        )
+        first, last = np.ceil(ends[0] / step * (1 - 1e-12)), np.floor(ends[1] / step * (1 + 1e-12))
+        return np.array([first * step, last * step])
 
     def _round(self, nodes: _Nodes, entries: Entries, clock: Clock) -> list[tuple[_Nodes, Entries]]:
         priced = price(self.curves, entries, nodes.ends)

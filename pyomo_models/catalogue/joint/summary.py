@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo_models.base.table import Table
 from pyomo_models.catalogue.joint.orders import PLANS
-from pyomo_models.output.wording import number
+from pyomo_models.output.wording import days, number
 
 _COLUMNS = (
     *("supplier", "status", "items", "base_cycle", "smallest_order_value", "mean_order_value"),
@@ -27,7 +27,8 @@ def saves(amount: float) -> str:
 
 def thresholds_in_words(summary: Summary) -> Iterator[str]:
     for name, about in summary.get("thresholds", {}).items():
-        text = f"{'Reaches' if about['met'] else 'Does not reach'} {_WORDS[name]} ({number(about['value'], 0)})"
+        verb = "Reaches" if about["met"] else "Does not reach"
+        text = f"{verb} {_WORDS[name]} ({number(about['value'], 0)})"
         if (worth := about["worth_of_meeting"]) is not None:
             text += f", which {'saves' if worth >= 0 else 'would cost'} {number(abs(worth))} a year"
         if (dropped := about["worth_of_dropping"]) >= 0.005:
@@ -63,14 +64,16 @@ def supplier_lines(summaries: Sequence[Summary], most: int = 20) -> Iterator[str
             if each["status"] == "optimal"
             else f"best found, gap {100 * each['gap']:.4f}%"
         )
-        yield (
-            f"{each['supplier']} ({each['items']:,} item{'s' * (each['items'] != 1)}, {proof}): order every "
-            f"{number(365 * each['base_cycle'], 1)} days, for {number(each['smallest_order_value'])} or more. "
-            f"It costs {number(each['cost'])} a year{saving}. {' '.join([*thresholds_in_words(each), each['message']])}"
-        ).strip()
+        size, least = each["items"], number(each["smallest_order_value"])
+        sentences = [
+            f"{each['supplier']} ({size:,} item{'s' * (size != 1)}, {proof}):",
+            f"order every {days(each['base_cycle'])}, for {least} or more.",
+            f"It costs {number(each['cost'])} a year{saving}.",
+        ]
+        yield " ".join([*sentences, *thresholds_in_words(each), each["message"]]).strip()
     if len(summaries) > most:
         yield f"{len(summaries) - most:,} more suppliers are in the output."
     if any(each["status"] == "optimal" for each in planned):
         yield f"Optimal means proved to 1e-6 over {PLANS}."
     if not all(each["bound_is_proved"] for each in planned):
-        yield "Where an item has decisions beside its cycle, or needs quadrature, the bound is an estimate."
+        yield "For an item with further decisions, or with quadrature, the bound is an estimate."

@@ -32,9 +32,7 @@ def browser():
         )
         if not (path := next(filter(None, map(shutil.which, names)), None)):
             stop = pytest.fail if os.environ.get("NEEDS_BROWSER") else pytest.skip
-            stop(
-                "no browser for the page's tests: install Chromium, or run `playwright install chromium`"
-            )
+            stop("no browser for the page's tests: install Chromium")
         yield playwright.chromium.launch(executable_path=path)
 
 

@@ -24,7 +24,8 @@ def client():
 
 
 def sent(client, content=TABLE, name="t.csv"):
-    return f"/api/tables/{client.post('/api/tables', query_string={'name': name}, data=content).json['key']}"
+    added = client.post("/api/tables", query_string={"name": name}, data=content)
+    return f"/api/tables/{added.json['key']}"
 
 
 def finished(client, table):
