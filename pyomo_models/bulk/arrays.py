@@ -39,7 +39,7 @@ def solve_at_once(
         except InputError:
             return
         known = {**statement.values, **values}
-        found = solve_many(statement, known, len(columns), prove)
+        found = solve_many(statement, known, len(columns), prove, method.may_give_up)
         reports = _reports(view, statement)
         table = found.report(statement, known, [*reports.values()])
         sure, rough = np.isfinite(table[0]), np.zeros(len(columns), bool)
@@ -65,7 +65,9 @@ def solve_at_once(
 def _may_hide_a_basin(template: Template, values: dict[str, Any]) -> bool:
     """With a vendor and demand that changes, few long cycles can beat many short ones unseen."""
     changes = (np.any(values.get(x, 0)) for x in ("demand_trend", "demand_growth", "stock_effect"))
-    return template.views[0].has_vendor and (template.model.name != "general" or any(changes))
+    view = template.views[0]
+    has_one_cycle = "P" not in view.policy and not view.model.facts.decisions  # or it is too dear
+    return view.has_vendor and has_one_cycle and (template.model.name != "general" or any(changes))
 
 
 def _statement(view: Snapshot, method: Method, values: dict[str, Any]) -> Statement:

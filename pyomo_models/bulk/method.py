@@ -64,7 +64,7 @@ class Method:
     time_limit: float | None = None
     executable: str | bool = False
     may_give_up: bool = False
-    """Whether to leave out what the arrays do not solve, and not solve it alone."""
+    """For side questions: one hasty pass on arrays, which leaves out what it does not solve."""
     names_conflicts: bool = False
     """Whether an infeasible instance gets the further solves that find which limits conflict."""
 

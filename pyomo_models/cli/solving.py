@@ -47,7 +47,9 @@ def _print_leeway(problem: Problem, result: Result) -> None:
     from pyomo_models.output.leeway import leeway_lines
     from pyomo_models.output.text import wrapped
 
-    if room := leeway(Study.of(problem.instance, decision=result.decision), result):
+    study = Study.of(problem.instance, decision=result.decision)
+    # With further decisions, the hundreds of solves for the inputs would hold up the answer.
+    if room := leeway(study, result, inputs=not (result.decisions or "P" in result.policy)):
         print(*wrapped(leeway_lines(result, room)), sep="\n")
 
 

@@ -59,19 +59,22 @@ class Answers:
         return table
 
 
-def solve_many(statement: Statement, values: Values, count: int, prove: bool = False) -> Answers:
+def solve_many(
+    statement: Statement, values: Values, count: int, prove: bool = False, hasty: bool = False
+) -> Answers:
     """Solve `statement` for `count` data sets; each of `values` is a number or an array.
 
     The search is local. It suits up to four variables, with constraints on one variable that are
     monotone, and at most two basins in a case. With `prove`, every answer is bounded as well.
+    A `hasty` search has one try, and keeps what it found even if some iteration failed.
     """
     selection, point = np.full(count, -1), {v.name: np.zeros(count) for v in statement.variables}
     answers = Answers(selection, point, np.full(count, np.nan), np.zeros(count, bool))
     todo = np.arange(count)
     try:
         with np.errstate(all="ignore"):
-            for factor in _WIDER:
-                _solve(statement, taken(values, todo), todo, factor, prove, answers)
+            for factor in _WIDER[: 1 if hasty else None]:
+                _solve(statement, taken(values, todo), todo, factor, prove, hasty, answers)
                 if not len(todo := np.flatnonzero((selection < 0) & ~answers.beaten)):
                     break
     except Unsuitable:
@@ -94,6 +97,7 @@ def _solve(
     places: np.ndarray,
     factor: float,
     prove: bool,
+    hasty: bool,
     answers: Answers,
 ) -> None:
     count = len(places)
@@ -118,7 +122,7 @@ def _solve(
     sure = np.isfinite(best) & (doubt >= best)
     # Where an iteration failed, only a bound can say that nothing better was missed.
     unsettled = [search.failed | prove for search in searches]
-    if any(marked.any() for marked in unsettled):
+    if not hasty and any(marked.any() for marked in unsettled):
         bounds, met = bound_many(stacks, np.where(sure, best, np.inf), unsettled)
         answers.slack[places] = np.where(sure & prove, best - bounds, np.nan)
         answers.beaten[places] = sure & (met < best - 0.05 * tolerance(best))

@@ -26,6 +26,7 @@ from solvers.proof.form import form_of
 _CELLS = 16
 _FINER = 16
 _AT_ONCE = 1000
+_KNOTS, _MOST_TABULATED = 65, 150
 
 
 class Profile:
@@ -58,9 +59,15 @@ class Profile:
         return len(self.owner)
 
     def at(
-        self, curves: np.ndarray, levels: np.ndarray, figure: bool = False
+        self, curves: np.ndarray, levels: np.ndarray, figure: bool = False, exact: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The loss, which is inf where there is none, and the stack's figure if that is wanted."""
+        """The loss, which is inf where there is none, and the stack's figure if that is wanted.
+
+        Choosing other variables has a high fixed cost, so a few such curves are read from a table,
+        unless they are to be `exact`.
+        """
+        if not (exact or self._alone or len(self) > _MOST_TABULATED):
+            return self._interpolated(curves, levels)
         point, stack = {self.name: levels}, self._stack
         if self._alone:
             data = taken(
@@ -82,6 +89,39 @@ class Profile:
             )
             shown += evaluate([stack.figure], data | point)[0]
         return np.fmin(np.broadcast_to(loss, len(curves)), np.inf), shown
+
+    def _warped(self, curves: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """A table's levels are evenly spaced in this, and so closest around the lowest point."""
+        return np.asarray(np.asinh(2 * np.log(levels / self.best[curves])))
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        everyone = np.arange(len(self))
+        steps = np.linspace(*(self._warped(everyone, end) for end in (self.low, self.high)), _KNOTS)
+        levels = np.clip(self.best * np.exp(np.sinh(steps) / 2), self.low, self.high)
+        loss, figure = self.at(np.tile(everyone, _KNOTS), levels.ravel(), True, True)
+        return np.array([loss, np.log(figure)]).reshape(2, _KNOTS, -1)
+
+    def _interpolated(
+        self, curves: np.ndarray, levels: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """By the cubic through four knots, kept near the two on either side."""
+        first, last, here = (
+            self._warped(curves, x) for x in (self.low[curves], self.high[curves], levels)
+        )
+        place = np.clip(np.nan_to_num((here - first) / (last - first)), 0, 1) * (_KNOTS - 1)
+        left = np.minimum(place.astype(int), _KNOTS - 2)
+        start = np.clip(left - 1, 0, _KNOTS - 4)
+        cubic = sum(
+            self._table[:, start + i, curves]
+            * np.prod([(place - start - j) / (i - j) for j in range(4) if j != i], axis=0)
+            for i in range(4)
+        )
+        before, after = self._table[:, left, curves], self._table[:, left + 1, curves]
+        line = before + (place - left) * (after - before)
+        room = abs(after - before) + abs(before - [self.least[curves], before[1]])
+        loss, figure = np.where(abs(cubic - line) <= room, cubic, line)
+        return np.fmin(np.maximum(loss, self.least[curves]), np.inf), np.exp(figure)
 
     def bend(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray

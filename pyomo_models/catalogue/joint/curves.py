@@ -80,13 +80,13 @@ class Curves:
         return np.arange(*np.searchsorted(self.item, [item, item + 1]))
 
     def at(
-        self, curves: np.ndarray, cycles: np.ndarray, value: bool = False
+        self, curves: np.ndarray, cycles: np.ndarray, value: bool = False, exact: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
         """The loss of each curve at its cycle, and the order's value if that is wanted."""
         loss, worth = np.empty((2, len(curves)))
         for profile, places in self._split(curves):
             loss[places], worth[places] = profile.at(
-                self._within[curves[places]], cycles[places], value
+                self._within[curves[places]], cycles[places], value, exact
             )
         return loss, worth
 

@@ -182,6 +182,12 @@ def _summary(
     values = {row: more[row].pop("order_value") for row in rows}
     smallest = sum(values[row] for row in rows if plan.every[row] == 1)
     met = {name: smallest >= terms[name] * (1 - 1e-10) for name in plan.worth}
+    if not met.get("min_order_value", True) or (
+        plan.has_credit and not met.get("credit_min_value", True)
+    ):
+        why = "The best plan found misses a threshold when it is checked."
+        answers |= dict.fromkeys(rows, Answer("failed", why))
+        return summary | {"status": "failed", "message": why}
     each_order = terms.get("supplier_order_cost", 0) + (
         0 if met.get("free_freight_from") else terms.get("freight", 0)
     )
@@ -241,7 +247,7 @@ def _failure(
             if broken
             else None
         )
-    if plan.bound < math.inf or not plan.proved:
+    if plan.bound < math.inf:
         return "failed", "No plan was found, and it was not proved that there is none."
     names = []
     for name in plan.conflict:
@@ -254,7 +260,7 @@ def _failure(
         names.append(
             f"{name} (of {places}{' and others' * (len(rows) > _NAMED)})" if rows else name
         )
-    return (
-        "infeasible",
-        f"No plan for {group.supplier} meets all of: {'; '.join(names)}. Relax one.",
-    )
+    limits = f"meets all of: {'; '.join(names)}. Relax one."
+    if plan.proved:
+        return "infeasible", f"No plan for {group.supplier} {limits}"
+    return "failed", f"Though it is not proved, no plan was found that {limits}"

@@ -26,15 +26,16 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
     cost, needed = np.array([(s.order_cost, s.least_value) for s, _ in pairs]).T
     base, loss = np.array([(plan.base, plan.loss) for _, plan in pairs]).T
     low = np.maximum(np.maximum.reduceat(curves.low[curve] / every, starts), base * (1 - _WINDOW))
-    high = np.minimum(np.minimum.reduceat(curves.high[curve] / every, starts), base * (1 + _WINDOW))
+    longest = np.minimum.reduceat(curves.high[curve] / every, starts)
+    high = np.minimum(longest, base * (1 + _WINDOW))
 
-    def at(bases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def at(bases: np.ndarray, exact: bool = False) -> tuple[np.ndarray, np.ndarray]:
         cycles = np.clip(
             np.repeat(bases, sizes, axis=1) * every, curves.low[curve], curves.high[curve]
         )
         losses, worth = (
             x.reshape(cycles.shape)
-            for x in curves.at(np.tile(curve, len(bases)), cycles.ravel(), True)
+            for x in curves.at(np.tile(curve, len(bases)), cycles.ravel(), True, exact)
         )
         return np.add.reduceat(losses, starts, 1) + cost / bases, np.add.reduceat(
             worth * (every == 1), starts, 1
@@ -62,5 +63,12 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
                 np.minimum(losses[winner, columns], loss),
             )
             low, high = (bases[np.clip(winner + way, 0, _POINTS - 1), columns] for way in (-1, 1))
+        # A value that was read from a table can be just short of the threshold.
+        is_near = at(base[None])[1][0] < 1.01 * needed
+        for _ in range(4 * bool(is_near.any() and not curves.proved[curve].all())):
+            lack = np.where(is_near, needed / at(base[None], exact=True)[1][0], 0)
+            if not (short := lack > 1 + 1e-12).any():
+                break
+            base = np.where(short, np.minimum(base * lack**1.2 * (1 + 1e-9), longest), base)
     for (_, plan), best, least in zip(pairs, base, loss, strict=True):
         plan.base, plan.loss = float(best), float(least)
