@@ -33,7 +33,7 @@ class Profile:
     """The curves of one stack. Each is defined from `low` to `high`, and is `least` at `best`.
 
     A curve that is `proved` falls to that point and then rises. `is_open` marks those whose lowest
-    point is only where the search box ends.
+    point is only where the search box ends. `alone` says that there is no other variable.
     """
 
     def __init__(self, stack: Stack, name: str) -> None:
@@ -47,12 +47,12 @@ class Profile:
         self.best, self.least = search.point[name][kept], search.loss[kept]
         self.is_open = np.broadcast_to(self._stack.box[name].rests(self.best, 1), len(kept))
         self.failed = stack.owner[search.failed]
-        self._alone = len(stack.axes) == 1
+        self.alone = len(stack.axes) == 1
         form = form_of(stack.piece, stack.shape, False, False)
         self._loss, self._data = form.nodes[0], form.data(self._stack.data)
         self.proved = np.zeros(len(kept), bool)
         self._bends = np.full((len(kept), _CELLS), np.inf)
-        for begin in range(0, len(kept) * self._alone, _AT_ONCE):
+        for begin in range(0, len(kept) * self.alone, _AT_ONCE):
             self._vouch(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
 
     def __len__(self) -> int:
@@ -66,10 +66,10 @@ class Profile:
         Choosing other variables has a high fixed cost, so a few such curves are read from a table,
         unless they are to be `exact`.
         """
-        if not (exact or self._alone or len(self) > _MOST_TABULATED):
+        if not (exact or self.alone or len(self) > _MOST_TABULATED):
             return self._interpolated(curves, levels)
         point, stack = {self.name: levels}, self._stack
-        if self._alone:
+        if self.alone:
             data = taken(
                 {name: self._data[name] for name in self._loss.symbols - {self.name}}, curves
             )
@@ -97,7 +97,8 @@ class Profile:
     @cached_property
     def _table(self) -> np.ndarray:
         everyone = np.arange(len(self))
-        steps = np.linspace(*(self._warped(everyone, end) for end in (self.low, self.high)), _KNOTS)
+        first, last = (self._warped(everyone, end) for end in (self.low, self.high))
+        steps = np.linspace(first, last, _KNOTS)
         levels = np.clip(self.best * np.exp(np.sinh(steps) / 2), self.low, self.high)
         loss, figure = self.at(np.tile(everyone, _KNOTS), levels.ravel(), True, True)
         return np.array([loss, np.log(figure)]).reshape(2, _KNOTS, -1)
@@ -130,7 +131,7 @@ class Profile:
 
         For a curve with other variables it is an estimate, from `higher`, the greater end value.
         """
-        if not self._alone:
+        if not self.alone:
             return np.asarray(self._bend_at_best[curves] + 4 * (higher - self.least[curves]))
         low, width = self.low[curves], np.log(self.high[curves] / self.low[curves]) + 1e-300
         first, last = (

@@ -17,6 +17,8 @@ from pyomo_models.parts.model import LotModel
 from solvers.many.case_search import Unsuitable
 from solvers.many.profiles import Profile, profiles_of
 
+_FEW_SEARCHES = 20  # up to this many in each step are quick enough to need no tables
+
 
 @dataclass(frozen=True)
 class InGroup:
@@ -84,6 +86,7 @@ class Curves:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The loss of each curve at its cycle, and the order's value if that is wanted."""
         loss, worth = np.empty((2, len(curves)))
+        exact = exact or sum(not each.alone for each in self._profiles) <= _FEW_SEARCHES
         for profile, places in self._split(curves):
             loss[places], worth[places] = profile.at(
                 self._within[curves[places]], cycles[places], value, exact

@@ -10,6 +10,7 @@ import pytest
 
 import pyomo_models
 from benchmarks import mixed_catalogue
+from pyomo_models.catalogue.joint import curves
 from tests import every_plan
 
 HEAD = "id,supplier,demand,unit_cost,order_cost,holding_rate"
@@ -211,3 +212,15 @@ def test_dask_gives_the_same_plan(tmp_path):
     with distributed.LocalCluster(n_workers=1, dashboard_address=None) as cluster:
         there, _ = planned(tmp_path, rows, scheduler=cluster.scheduler_address)
     assert there.objective.tolist() == pytest.approx(here.objective.tolist())
+
+
+def test_curves_read_from_tables_give_a_valid_plan_that_is_as_good(tmp_path, monkeypatch):
+    item = {"supplier": "A", "unit_cost": 10, "order_cost": 5, "holding_rate": 0.2}
+    item |= {"backorder_cost": 3, "decay": 0.3, "supplier_order_cost": 40, "min_order_value": 9000}
+    rows = [item | {"demand": demand} for demand in (2400, 900, 20)]
+    exact = planned(tmp_path, rows)[1]["A"]
+    monkeypatch.setattr(curves, "_FEW_SEARCHES", 0)
+    tabulated = planned(tmp_path, rows)[1]["A"]
+    assert tabulated["cost"] == pytest.approx(exact["cost"], rel=1e-6)
+    assert tabulated["smallest_order_value"] >= 9000 * (1 - 1e-10)
+    assert (tabulated["status"], tabulated["bound_is_proved"]) == ("best_found", False)
