@@ -107,8 +107,12 @@ def _groups(
             answers[row] = Answer("invalid", f"It cannot join a supplier's order. {cause}")
         else:
             rows_of[key_of(items.suppliers[row])].append(row)
-    for rows in rows_of.values():
+    spellings: dict[str, str] = {}
+    for key, rows in rows_of.items():
         name = items.suppliers[rows[0]]
+        if (other := spellings.setdefault("".join(filter(str.isalnum, key)), name)) != name:
+            text = f"{name!r} and {other!r} get separate orders. If they are one, spell them alike."
+            items.reading.warn("suppliers with similar names", text)
         summaries[name] = {"supplier": name, "status": "invalid", "items": 0}
         try:
             terms = _agreed_terms(items, rows)

@@ -224,3 +224,8 @@ def test_curves_read_from_tables_give_a_valid_plan_that_is_as_good(tmp_path, mon
     assert tabulated["cost"] == pytest.approx(exact["cost"], rel=1e-6)
     assert tabulated["smallest_order_value"] >= 9000 * (1 - 1e-10)
     assert (tabulated["status"], tabulated["bound_is_proved"]) == ("best_found", False)
+
+
+def test_suppliers_that_differ_only_in_punctuation_get_a_warning(cli, write):
+    table = write("t.csv", f"{HEAD}\na,Acme Ltd,900,10,5,0.2\nb,ACME Ltd.,400,4,5,0.2")
+    assert "get separate orders" in cli("batch", table, "--by-supplier").err
