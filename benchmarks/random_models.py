@@ -4,9 +4,12 @@ A model is built twice from one seed: with Pyomo, and with NumPy on a grid. They
 with the solvers.
 """
 
+import contextlib
+import itertools
 import random
 from types import SimpleNamespace
 
+import mpmath
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunction
@@ -113,6 +116,26 @@ def dense_search(seed, reach=1e7):
         return np.where(feasible, loss, np.inf).min()
 
 
+def _far_without_underflow(seed):
+    """In floats, log(exp(-x)) has no value past x = 745. This coarse search uses mpmath."""
+    names = {name: getattr(mpmath, name) for name in ("log", "exp", "sqrt", "sin")}
+    exact = SimpleNamespace(**names, where=lambda c, a, b: a if c else b, checked=mpmath.mpf)
+    lines = [
+        np.geomspace(1e3, 1e12, 60).round() if high is None else np.linspace(low, high, 21)
+        for (low, high), _ in _variables(seed)
+    ]
+    least = np.inf
+    for point in itertools.product(*lines):
+        if any(whole and x % 1 for x, (_, whole) in zip(point, _variables(seed), strict=True)):
+            continue
+        # A complex number, or a division by zero, means that the model has no value here.
+        with contextlib.suppress(TypeError, ZeroDivisionError, OverflowError):
+            loss, rows, either = _parts(random.Random(seed), [*map(mpmath.mpf, point)], exact)
+            if all(row <= 0 for row in rows) and min(either, default=0) <= 0:
+                least = min(least, float(loss))
+    return least
+
+
 def judge(seed, seconds=1.0):
     """The ending, and why the dense search refutes it, if it does."""
     m, plugin = build(seed), PLUGINS[seed % 3]
@@ -129,6 +152,7 @@ def judge(seed, seconds=1.0):
         if all(high is not None for (_, high), _ in _variables(seed)):
             return ending, "every variable has bounds"
         # Out there the loss must match or beat all that is near, unless the grid is too coarse.
-        if dense_search(seed, 1e20) > dense_search(seed, 1e3) + slack + 0.05 * abs(least):
+        near = dense_search(seed, 1e3) + slack + 0.05 * abs(least)
+        if dense_search(seed, 1e20) > near and _far_without_underflow(seed) > near:
             return ending, "nothing far out is as good"
     return ending, ""

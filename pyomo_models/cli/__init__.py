@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from pyomo_models.base.display import STDOUT_IS_FOR_RESULTS
 from pyomo_models.base.errors import InputError
 from pyomo_models.cli.arguments import build_parser
 from pyomo_models.cli.exits import BAD_INPUT, INTERRUPTED, SOLVER_FAILED
+
+
+def _imported(name: str) -> ModuleType:
+    """What imports make lives to the end. Searching it for garbage would only cost time."""
+    if "pyomo" in sys.modules or not gc.isenabled():
+        return import_module(name)
+    gc.disable()
+    try:
+        return import_module(name)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     STDOUT_IS_FOR_RESULTS.set()
     try:
         module, function = args.run.split(":")
-        code: int = getattr(import_module(f"{__name__}.{module}"), function)(args)
+        code: int = getattr(_imported(f"{__name__}.{module}"), function)(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
