@@ -53,9 +53,8 @@ class Region:
             slope_value, offset_value = evaluate([slope, offset], values)
             self._bound(name, slope_value, offset_value, equality)
         for name, axis in self.axes.items():
-            self.possible = self.possible & (
-                axis.low <= axis.high * (1 + FEASIBLE * np.sign(axis.high))
-            )
+            highest = axis.high * (1 + FEASIBLE * np.sign(axis.high))
+            self.possible = self.possible & (axis.low <= highest)
             self.axes[name] = replace(axis, low=np.minimum(axis.low, axis.high))
 
     def _bound(self, name: str, slope: Any, offset: Any, equality: bool) -> None:
