@@ -9,6 +9,7 @@ from pyomo_models.models import find_model
 from pyomo_models.output.reference import by_topic, parameter_table
 from pyomo_models.output.table_formats import markdown
 from pyomo_models.parts.limits import LIMITS
+from pyomo_models.solving.problem import solve
 
 ROOT = Path(__file__).parents[1]
 _PART = re.compile(r"(<!-- (parameters|file|names): (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -27,6 +28,8 @@ def _entries(owner, names, prefix=""):
     """Each name with its arguments and its docstring, less the examples."""
     for name in names:
         thing = getattr(owner, name)
+        if inspect.ismodule(thing) and callable(thing):  # the command's module stands in for it
+            thing = solve
         if not (callable(thing) or isinstance(thing, property)):
             continue
         text = (inspect.getdoc(thing) or "").split(">>>")[0].strip()
