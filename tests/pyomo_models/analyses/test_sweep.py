@@ -89,7 +89,7 @@ def test_a_model_is_built_once_for_each_structure(monkeypatch, solver):
         ModelSpec, "build", lambda *args, **more: built.append(1) or build(*args, **more)
     )
     pyomo_models.sweep(SHAH, {"Q_d": "0:3000:30"}, jobs=1, solver=solver)
-    assert len(built) <= 3  # one to check the options, one with a threshold, one without
+    assert len(built) == 3  # one to check the options, one with a threshold, one without
 
 
 def test_hand_edits_are_not_silently_dropped():
