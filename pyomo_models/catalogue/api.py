@@ -187,9 +187,7 @@ def batch(table: pandas.DataFrame | Source, **options: Any) -> pandas.DataFrame:
     request = replace(Request(**own), values=entries_from(options, "{name}"))
     done = run_batch(table, request, method, notes.append)
     frame = done.table.to_frame()
-    if (
-        isinstance(table, pandas.DataFrame) and done.added
-    ):  # keep its index and the types of its columns
+    if isinstance(table, pandas.DataFrame) and done.added:  # keep its index and column types
         kept = table.set_axis(frame.columns[: -done.added], axis="columns").reset_index(drop=True)
         frame = pandas.concat([kept, frame.iloc[:, -done.added :]], axis="columns")
         frame.index = table.index

@@ -13,7 +13,7 @@ from pyomo_models.base.table import unformatted
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue import account, overview
 from pyomo_models.catalogue.api import run_batch
-from pyomo_models.catalogue.joint.summary import supplier_lines
+from pyomo_models.catalogue.joint.summary import supplier_sentences
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.cli import common, exits
@@ -99,5 +99,5 @@ def _summary(summary: Mapping[str, Any]) -> Iterator[str]:
     yield overview.counts(summary)
     if "saving" in summary:
         yield f"Saving over the current orders: {number(summary['saving'])} a year."
-    yield from wrapped(map(readable, supplier_lines(summary.get("suppliers", ()))))
+    yield from wrapped(map(readable, supplier_sentences(summary.get("suppliers", ()))))
     yield from overview.shared_lines(summary)

@@ -48,7 +48,7 @@ def supplier_table(summaries: Sequence[Summary]) -> Table:
     return Table([*_COLUMNS, "thresholds", "message"], rows, ["base_cycle"], formats=formats)
 
 
-def supplier_lines(summaries: Sequence[Summary], most: int = 20) -> Iterator[str]:
+def supplier_sentences(summaries: Sequence[Summary], most: int = 20) -> Iterator[str]:
     planned = [each for each in summaries if "cost" in each]
     for each in sorted(summaries, key=lambda each: -each.get("cost", float("inf")))[:most]:
         if "cost" not in each:
