@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from pyomo_models import parameters as p
@@ -16,14 +15,14 @@ from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.inputs.values import doubtful_rates, read_value
 from pyomo_models.models.spec import watching
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
+from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
-from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision, decide
+from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
-from pyomo_models.solving.refining import quadrature_error
+from pyomo_models.solving.refining import decide_refined, report_quadrature
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
-from pyomo_models.solving.verify import report, report_quadrature
+from pyomo_models.solving.verify import report
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
 from solvers.algebra.tape import evaluate
 
@@ -116,7 +115,7 @@ class Problem:
         sense = "minimize" if view.sign > 0 else "maximize"
         result = Result(self.built.name, self.form, decision, settings.solver, "failed", sense)
         try:
-            view, decided, error = self._decide(view, fixed, decision, settings, clock)
+            view, decided, error = decide_refined(view, fixed, decision, settings, clock)
             statement = view.statement.fixing(fixed)
             report(result, view, decided)
             report_quadrature(result, view, error)
@@ -153,30 +152,6 @@ class Problem:
             doubt = doubtful_policy(result.policy["Q"], result.policy["T"])
             notes.append(doubt.text if doubt else "")
         return [note for note in notes if note]
-
-    def _decide(
-        self,
-        view: Snapshot,
-        fixed: Mapping[str, float],
-        decision: str,
-        settings: Settings,
-        clock: Clock,
-    ) -> tuple[Snapshot, Decided, float]:
-        """With the quadrature refined until it holds at the answer. Only that answer is proved."""
-        m = self.built
-        trial = replace(settings, certify=False) if m.facts.integrals else settings
-        while True:
-            decided = decide(view, view.statement.fixing(fixed), decision, trial, clock)
-            if not m.facts.integrals or not decided.outcome.best:
-                return view, decided, 0.0
-            error = quadrature_error(view, decided.outcome)
-            if error > ACCURACY and (nodes := finer(m.facts.nodes)) and not clock.expired:
-                use_nodes(m, nodes)
-                view = self.view()
-            elif trial == settings or clock.expired:
-                return view, decided, error
-            else:
-                trial = settings
 
     @property
     def _extension_files(self) -> str:

@@ -9,7 +9,6 @@ from typing import Any
 import pyomo.core as pyo
 
 from pyomo_models.parts.offers import Offer
-from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import GENERATED, Snapshot
@@ -144,23 +143,6 @@ def _about_offers(chosen: Offer, offers: Sequence[Offer]) -> dict[str, Any]:
             "discount_yearly_rate": yearly_rate(shown) if yearly_rate(shown) < math.inf else None,
         }
     return about
-
-
-def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
-    if not view.model.facts.integrals or result.status == "failed":
-        return
-    nodes = view.model.facts.nodes
-    note = f"Integrals with no closed form use a Gauss rule of {nodes} nodes."
-    if result.solved:
-        result.quadrature = {"nodes": nodes, "error": error}
-        note += f" It holds to {max(error, 1e-15):.0e} at this policy."
-    if error > ACCURACY:
-        note += f" That misses {ACCURACY:g}, so nothing is proved. Does a curve have a sharp turn?"
-        result.status, result.bound, result.gap = "best_found", None, None
-        result.proved_everywhere = False
-    elif result.status != "best_found":
-        note += " The proof is of that approximation."
-    result.notes.append(note)
 
 
 def _report_proof(result: Result, view: Snapshot, decided: Decided) -> None:
