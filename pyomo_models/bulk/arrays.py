@@ -11,11 +11,12 @@ import numpy as np
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.templates import Template
+from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.problem import fixed_values
 from pyomo_models.solving.snapshot import Snapshot
 from solvers import Statement
-from solvers.algebra.graph import ONE, ZERO, Node, constant
+from solvers.algebra.graph import ONE, Node, constant
 from solvers.many import Answers, solve_many
 from solvers.many.rows import taken
 from solvers.proof import tolerance
@@ -91,7 +92,7 @@ def _reports(view: Snapshot, statement: Statement) -> dict[Any, Node]:
         "unit_price": details["unit_price"],
         "gross_margin_ratio": ONE - details["unit_price"] / details["price"],
         "per_yearly_profit": sign * view.years,
-        "room": details.get("peak", _NOTHING) + details.get("safety_stock", ZERO),
+        "room": details.get("room", _NOTHING),
         **{(name,): node for name, node in own.items()},
     }
 
@@ -114,7 +115,7 @@ def _answers(
             * found.slack[places]
         )
     fields = {
-        name: _cells(x, (name[0] if type(name) is tuple else name) in {*whole, "whole_packs"})
+        name: _cells(x, (name[0] if type(name) is tuple else name) in {*whole, *PACK_COUNTS})
         for name, x in numbers.items()
     }
     names = np.empty(count, object)

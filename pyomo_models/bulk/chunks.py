@@ -119,7 +119,7 @@ def _answer_from(result: Result, figures: dict[str, float], known: list[str]) ->
         per_yearly_profit=(result.horizon or 1) * (1 if result.sense == "maximize" else -1),
         gain_percent=result.coordination.get("gain_percent"),
         bound=result.bound,
-        room=result.stock["peak"] + (result.safety_stock or 0) if result.stock else None,
+        room=result.stock.get("room"),
         more=more | figures or None,
         times=[name for name, about in result.decisions.items() if about["unit"] == "years"],
         **numbers,

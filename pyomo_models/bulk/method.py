@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from pyomo_models.inputs.user_code import Extension, UserFile
 from pyomo_models.models import BUILT_IN
+from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.solving.result import SOLVED
 from solvers.problem.statement import fixing_name
 
 OWN_ORDER, OWN_CYCLE = fixing_name("Q"), fixing_name("T")
 """A value under such a name fixes that instance's order, or its cycle."""
 OWN_FIXES = {OWN_ORDER: "Q", OWN_CYCLE: "T"}
-FIGURES = ("safety_stock", "reorder_point", "order_up_to", "whole_packs", "order_value", "sales")
+FIGURES = ("safety_stock", "reorder_point", "order_up_to", *PACK_COUNTS, "order_value", "sales")
 """What an answer's `more` may hold beside the model's own decisions."""
 
 

@@ -47,6 +47,8 @@ _RESULTS = {
     "every": ("whole number", "the item is in every k-th order of its supplier"),
     "order_up_to": ("units", "order what brings stock on hand and on order, less backlog, to this"),
     "whole_packs": ("packs", "the nearest to the mean order Q"),
+    "fewest_packs": ("packs", "the smaller order, where orders go by the calendar"),
+    "most_packs": ("packs", "the larger order; the same if every order is alike"),
     "saving": ("money a year", "gain over the current order"),
 }
 

@@ -37,6 +37,9 @@ LIMITS = (
 )
 _OF_THE_ORDER = ("storage_cap", "min_order", "order_multiple", "order_budget")
 
+PACK_COUNTS = ("whole_packs", "fewest_packs", "most_packs")
+"""The figures that count the packs of an order by the calendar."""
+
 JUST_BELOW = 1 - 1e-9
 """A solver has no strict inequality, so Q < threshold is stated as Q <= threshold * JUST_BELOW."""
 
@@ -50,6 +53,8 @@ def add_limits(m: LotModel) -> None:
                 name, f"{m.name} has no order size for {name} to limit", "Remove it"
             )
     peak = m.stock.peak.expr + m.facts.figures.get("safety_stock", 0) if m.facts.stocks else None
+    if peak is not None:
+        m.facts.figures["room"] = peak
     # The quantity that is limited, the step that relaxes the limit, and that step in words.
     families = {
         "storage_cap": (peak, 1, "unit"),

@@ -60,11 +60,13 @@ class Result:
     """The meaning and unit of each of the model's own decisions, whose values are in `policy`."""
     decides_n: bool = False
     stock: dict[str, float] = field(default_factory=dict)
-    """For a cycle, where they apply: `peak`, `backlog`, `lost`, `made_until`, `whole_packs`."""
+    """For a cycle, where they apply: `peak`, `room`, `backlog`, `lost`, `made_until`, and packs."""
     safety_stock: float | None = None
     reorder_point: float | None = None
     quadrature: dict[str, float] = field(default_factory=dict)
     """If integrals were approximated: the `nodes` of the rule, and its `error` at the answer."""
+    order_up_to: float | None = None
+    """For orders by the calendar, in place of `reorder_point`."""
 
     @property
     def solved(self) -> bool:

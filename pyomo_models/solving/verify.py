@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.offers import Offer
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.result import Result
@@ -25,7 +26,7 @@ _CAPS = {
     ("P", -1): ("the price falls", "price_min"),
 }
 _LIKE_THE_CYCLE = ("limits.packs", "limits.periods", "days", "t1")
-_OF_THE_STOCK = ("peak", "backlog", "lost", "made_until", "whole_packs")
+_OF_THE_STOCK = ("peak", "room", "backlog", "lost", "made_until", *PACK_COUNTS)
 
 
 def policy_at(view: Snapshot, point: Mapping[str, float], decision: str) -> dict[str, float]:
@@ -104,6 +105,7 @@ def _report_details(result: Result, view: Snapshot, outcome: Outcome) -> None:
     result.spoiled = details.get("spoiled")
     result.stock = {name: details[name] + 0.0 for name in _OF_THE_STOCK if name in details}
     result.safety_stock, result.reorder_point = map(details.get, ("safety_stock", "reorder_point"))
+    result.order_up_to = details.get("order_up_to")
     if details["price"] > 0:
         result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
     result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
