@@ -17,9 +17,10 @@ from pyomo_models.parts.offers import Offer
 from pyomo_models.parts.payment import CashFlowInterest, Interest, payment
 from pyomo_models.parts.phases import Producing, Selling, Short
 from pyomo_models.parts.price_breaks import price_breaks
+from pyomo_models.parts.reserve import safety_stock
 from pyomo_models.parts.screening import screening
 from pyomo_models.parts.stock import Stock
-from pyomo_models.parts.supplier import order_terms, safety_stock
+from pyomo_models.parts.supplier import order_terms
 from pyomo_models.parts.vendor import share, vendor
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""What a supplier asks of a whole order, and when to place it."""
+"""What a supplier asks of a whole order."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import math
 import pyomo.core as pyo
 from pyomo.gdp import Disjunct
 
-from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.algebra import Expr, absent
 from pyomo_models.parts.cases import add_case, choose_one, settle
 from pyomo_models.parts.frame import attach, either
 from pyomo_models.parts.limits import add_limit, at_least, below, order_value
@@ -47,22 +47,3 @@ def order_terms(
     choose_one(block, block.case)
     m.facts.thresholds.append(free_from / m.facts.unit_cost)
     return block.cost
-
-
-def safety_stock(m: LotModel, *, lead_time: Expr, demand_sd: Expr = 0, factor: Expr = 0) -> Expr:
-    """factor demand_sd sqrt(lead_time), in units. The result then gives it and the reorder point.
-
-    The reorder point is the stock on hand and on order, less the backlog, one lead time before a
-    delivery, plus the safety stock.
-    """
-    spread = times(factor, demand_sd)
-    if absent(lead_time) and absent(spread):
-        return 0
-    m.facts.cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
-    safety = times(spread, pyo.sqrt(m.facts.cover))
-    under_way = pyo.floor(lead_time / m.T)
-    time = m.T - (lead_time - under_way * m.T)
-    position = sum(stock.level(time, on_order=True) for stock in m.facts.stocks)
-    m.facts.figures["safety_stock"] = safety
-    m.facts.figures["reorder_point"] = position + under_way * m.Q + safety
-    return safety
