@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.algebra.graph import Node, magnitude
-from solvers.algebra.tape import Values, evaluate
+from solvers.algebra.tape import Values, evaluate, tape
 from solvers.many.case_search import CaseSearch, Unsuitable
 from solvers.many.proving import bound_many
 from solvers.many.rows import Arrays, taken
-from solvers.many.stacks import stacks_of
+from solvers.many.stacks import Stack, stacks_of
 from solvers.problem.box import Axis, initial_box, open_sides, widened
 from solvers.problem.cases import FEASIBLE, case_of, relative
 from solvers.problem.statement import Statement
@@ -91,6 +91,14 @@ def generous_box(
     return widened(box, [side for side in sides if box[side[0]].integer], _WIDER_FOR_INTEGERS)
 
 
+def _turn(stack: Stack) -> tuple[int, int]:
+    """Cases with equations go last: those may hold nowhere, and only a best to beat ends a walk.
+
+    The order follows from the cases' forms alone, and not from which data sets have them.
+    """
+    return sum(stack.piece.equalities), len(tape(*stack.piece.nodes))
+
+
 def _solve(
     statement: Statement,
     values: Values,
@@ -104,6 +112,7 @@ def _solve(
     box = generous_box(statement, values, factor)
     stacks = stacks_of(statement, values, box, count)
     best, doubt = np.full(count, np.inf), np.full(count, np.inf)
+    stacks.sort(key=_turn)
     searches = [CaseSearch(stack, best) for stack in stacks]
     for search in searches:
         search.run()

@@ -67,11 +67,10 @@ class CaseSearch:
         self._constraints, self._rows = constraints, Rows(np.arange(count), data, low, high)
 
     def run(self) -> None:
-        for begin in range(0, len(self._rows), _AT_ONCE):
-            part = self._rows.take(
-                (self._rows.places >= begin) & (self._rows.places < begin + _AT_ONCE)
-            )
-            rows, general = self._bounded(part, self._constraints)
+        # An owner's pairs prune each other, so they stay together whatever other owners there are.
+        parts = np.cumsum(np.bincount(self.stack.owner))[self.stack.owner] // _AT_ONCE
+        for part in np.unique(parts):
+            rows, general = self._bounded(self._rows.take(parts == part), self._constraints)
             if not len(rows):
                 continue
             integers = [name for name in rows.low if self.stack.axes[name].integer]
@@ -98,19 +97,22 @@ class CaseSearch:
         return None
 
     def _bounded(
-        self, rows: Rows, constraints: Sequence[Constraint]
+        self, rows: Rows, constraints: Sequence[Constraint], relaxed: bool = False
     ) -> tuple[Rows, list[Constraint]]:
-        """Turn each constraint on one positive variable, taken to be monotone, into a bound."""
+        """Turn each constraint on one positive variable, taken to be monotone, into a bound.
+
+        If `relaxed`, the bounds of an integer are not rounded.
+        """
         general = []
         for constraint in constraints:
             names = [name for name in rows.low if name in constraint[0].symbols]
             if len(names) == 1 and names[0] in self.stack.shape.logs:
-                rows = self._cut(rows, names[0], constraint)
+                rows = self._cut(rows, names[0], constraint, relaxed)
             else:
                 general.append(constraint)
         return rows, general
 
-    def _cut(self, rows: Rows, name: str, constraint: Constraint) -> Rows:
+    def _cut(self, rows: Rows, name: str, constraint: Constraint, relaxed: bool) -> Rows:
         """The rows that can meet the constraint, with `name` held to where they do."""
         (ends,) = residuals(rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])})
         if np.isnan(ends[1]).any():
@@ -133,9 +135,12 @@ class CaseSearch:
                 ends[:, crosses],
             )
             self.failed[rows.places[np.isnan(root)]] = True
+        is_integer = self.stack.axes[name].integer
+        if is_integer and relaxed:
+            root = np.where(abs(root - root.round()) <= FEASIBLE / 10 * root, root.round(), root)
         valid = ends == 0 if constraint[1] else ends <= 0
         low, high = np.where(valid[0], 0, root), np.where(valid[1], np.inf, root)
-        rows = rows.within(name, low, high, self.stack.axes[name].integer)
+        rows = rows.within(name, low, high, is_integer and not relaxed)
         return rows.take((crosses | valid.any(axis=0)) & (rows.low[name] <= rows.high[name]))
 
     def _short_of_overflow(self, rows: Rows, name: str, constraint: Constraint) -> Rows:
@@ -236,7 +241,10 @@ class CaseSearch:
         loss: np.ndarray,
         integers: list[str],
     ) -> None:
-        """Step each integer away from its relaxed value, while the relaxation beats the best."""
+        """Step each integer away from its relaxed value, while the relaxation beats the best.
+
+        A walk that is too long counts as failed, so that a bound has the last word.
+        """
         promising = self._promises(rows, loss)
         if not integers:
             places = rows.places[promising]
@@ -298,7 +306,9 @@ class CaseSearch:
         assert self._counter
         inside = (rows.data["#least"] <= level) & (level <= rows.data["#most"])
         rows = replace(rows, data={**rows.data, "#count": level}).take(inside)
-        rows, tie = self._bounded(rows, [(self._counter.level - symbol("#count"), True)])
+        # A count that leaves another integer fractional has no solution, but the next count may.
+        equation = self._counter.level - symbol("#count"), True
+        rows, tie = self._bounded(rows, [equation], relaxed=True)
         return rows, general + tie
 
     def _doubt_what_rests(self) -> None:

@@ -46,6 +46,26 @@ def minimise(
     rows: Rows, loss: Node, constraints: Sequence[Constraint], start: Arrays, logs: Collection[str]
 ) -> tuple[Arrays, np.ndarray]:
     """The point and its loss: inf where the constraints cannot hold, and nan where this fails."""
+    # A variable that moves only in other rows would still bend this row's steps.
+    kinds = np.zeros(len(rows), int)
+    for name in rows.low:
+        kinds = 2 * kinds + (rows.high[name] > rows.low[name])
+    if (kinds == kinds[:1]).all():
+        return _minimise_alike(rows, loss, constraints, start, logs)
+    point, reached = {name: np.empty(len(rows)) for name in rows.low}, np.empty(len(rows))
+    for kind in np.unique(kinds):
+        own = kinds == kind
+        found, reached[own] = _minimise_alike(
+            rows.take(own), loss, constraints, taken(start, own), logs
+        )
+        for name, level in found.items():
+            point[name][own] = level
+    return point, reached
+
+
+def _minimise_alike(
+    rows: Rows, loss: Node, constraints: Sequence[Constraint], start: Arrays, logs: Collection[str]
+) -> tuple[Arrays, np.ndarray]:
     point = {name: np.clip(start[name], rows.low[name], rows.high[name]) for name in rows.low}
     names = [name for name in point if np.any(rows.high[name] > rows.low[name])]
     hopeless = np.zeros(len(rows), bool)
@@ -95,7 +115,7 @@ class _Descent:
         found, hopeless, todo = np.full_like(z, np.nan), np.zeros(count, bool), np.arange(count)
         last_z, last_merit = z, np.full(count, np.inf)
         weight, strikes = np.zeros(count), np.zeros(count, int)
-        prices = np.zeros((len(self.signs) + 2 * size, count))
+        prices, ended = np.zeros((len(self.signs) + 2 * size, count)), np.zeros(count, bool)
         for _ in range(50):
             values, slopes, bends = self._derivatives(z)
             broken = np.maximum(values[1:], 0).sum(axis=0)
@@ -109,9 +129,11 @@ class _Descent:
             strikes += ~feasible & ~worse
             binds = new_prices[: len(self.signs)].any(axis=0)
             done = (length < np.where(binds, *_CONVERGED)) & ~worse & feasible
+            # A row that has ended is carried along until enough have, and must not change.
+            done &= ~ended[todo]
             found[:, todo[done]] = ahead[:, done]
-            hopeless[todo[(strikes >= _STRIKES) & ~done]] = True
-            done |= strikes >= _STRIKES
+            hopeless[todo[(strikes >= _STRIKES) & ~done & ~ended[todo]]] = True
+            ended[todo] = done = done | ended[todo] | (strikes >= _STRIKES)
             if done.all():
                 break
             prices = np.where(worse | ~feasible, prices, new_prices)
@@ -137,7 +159,7 @@ class _Descent:
                 todo, z, last_z, last_merit, weight, strikes, prices, self.low, self.high = (
                     x[..., rest] for x in state
                 )
-        return found, hopeless & np.isnan(found[0])
+        return found, hopeless
 
     def _step(
         self,
@@ -196,12 +218,7 @@ class _Descent:
         for k, (i, j) in enumerate(pairs):
             twist = table[:, 1 + 2 * size + k] - table[:, 1 + i] - table[:, 1 + j] + here[:, 0]
             bends[:, i, j] = bends[:, j, i] = twist / (near[i] * near[j])
-        moves = self.high > self.low
-        slopes = np.where(moves, first - half * near, 0.0)
+        slopes = first - half * near
         # A constraint that is far from binding has a residual that is mostly rounding error.
         counts = np.concatenate([np.ones((1, count), bool), abs(here[1:, 0]) < 12])[:, None]
-        return (
-            here[:, 0],
-            slopes * counts,
-            np.where(moves & moves[:, None] & counts[:, None], bends, 0.0),
-        )
+        return here[:, 0], slopes * counts, np.where(counts[:, None], bends, 0.0)
