@@ -129,6 +129,8 @@ def _write_sheet(sheet: Any, table: Table, widest: int) -> None:
     def stored(value: Any, number_format: str | None = None) -> Any:
         if type(value) is Formatted:
             value, number_format = value
+        if isinstance(value, datetime.datetime | datetime.time) and value.tzinfo:
+            value = value.isoformat()  # a spreadsheet's times have no zone, and text keeps it
         if isinstance(value, str) and value:
             cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
             cell.data_type = "s"  # openpyxl would make a formula of text that starts with =

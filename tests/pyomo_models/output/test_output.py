@@ -8,6 +8,7 @@ from html import unescape
 
 import numpy as np
 import openpyxl
+import pandas
 import pytest
 
 import pyomo_models
@@ -154,3 +155,10 @@ def test_the_report_is_self_contained_in_order_and_repeatable(cli, write, tmp_pa
 def test_a_result_shows_in_a_notebook():
     assert "3,468.7" in pyomo_models.solve(SHAH)._repr_html_()
     assert "Unbounded" in pyomo_models.solve(SHAH, s=30)._repr_html_()
+
+
+def test_times_with_a_zone_are_written_to_a_workbook(tmp_path):
+    when = pandas.Timestamp("2026-03-01 09:30", tz="Europe/Paris")
+    items = pandas.DataFrame({"demand": [1300], "unit_cost": [0.75], "counted": [when]})
+    pyomo_models.batch(items, order_cost=8, holding_cost=0.225, out=tmp_path / "plan.xlsx")
+    assert pandas.Timestamp(pandas.read_excel(tmp_path / "plan.xlsx").counted[0]) == when
