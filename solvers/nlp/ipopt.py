@@ -18,6 +18,7 @@ _ROUGHLY_FEASIBLE = 1e-6
 _WHOLE = 1e-8
 _TIE = 1e-12
 _MOST_NODES = 2000
+_NODES_FOR_A_RUNNER_UP = 12
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class Ipopt:
     """Starts in every basin of every case, and branches on the integers.
 
     A range of integers is dropped only if its continuous relaxation is no better than a point in
-    hand. Stopping at the first integer that gets worse would miss a later, better one.
+    hand. Stopping at the first integer that gets worse would miss a later, better one. A case
+    whose first nodes yield no point is followed further only where it could beat the earlier cases:
+    an equation between integers may have no solution, which takes every node to show.
     """
 
     route: Route = field(default_factory=InProcess)
@@ -35,18 +38,20 @@ class Ipopt:
     ) -> list[Candidate]:
         for region in regions:
             region.case.refuse_unless(OPERATIONS, "IPOPT")
-        found = []
+        found: list[Candidate] = []
         for region in filter(None, map(tightened, regions)):
             starts = starting_points(region)
             if hint:
                 starts += _inside(region, hint)
-            if best := self.descend(region, starts, clock):
+            if best := self.descend(region, starts, clock, best_of(*found)):
                 found.append(best)
             if clock.expired and found:
                 break
         return found
 
-    def descend(self, region: Region, starts: Sequence[Point], clock: Clock) -> Candidate | None:
+    def descend(
+        self, region: Region, starts: Sequence[Point], clock: Clock, rival: Candidate | None = None
+    ) -> Candidate | None:
         """The best point that branch and bound reaches from `starts`."""
         best = None
         relaxed: list[Point] = []
@@ -54,7 +59,7 @@ class Ipopt:
             scaled, point = self._root(region, start, clock)
             if point is not None and not any(_same(point, other) for other in relaxed):
                 relaxed.append(point)
-                best = self._branch(scaled, point, best, clock)
+                best = self._branch(scaled, point, best, rival, clock)
         # IPOPT may leave a narrow basin, or fail, and then the start itself is the better point.
         better = [s for s in starts if (c := region.candidate(s)) and best_of(best, c) is c]
         return best_of(best, *(settle(region, start) for start in better))
@@ -73,14 +78,20 @@ class Ipopt:
         return scaled, point
 
     def _branch(
-        self, scaled: Scaled, root: Point, best: Candidate | None, clock: Clock
+        self,
+        scaled: Scaled,
+        root: Point,
+        best: Candidate | None,
+        rival: Candidate | None,
+        clock: Clock,
     ) -> Candidate | None:
         stack = [(float(scaled.region.loss(root)), scaled.region, root)]
-        for _ in range(_MOST_NODES):
+        for count in range(_MOST_NODES):
             if not stack:
                 break
             bound, region, point = stack.pop()
-            if best and bound >= best.loss - _TIE * abs(best.loss):
+            known = best or (rival if count >= _NODES_FOR_A_RUNNER_UP else None)
+            if known and bound >= known.loss - _TIE * abs(known.loss):
                 continue
             distances = {
                 name: abs(point[name] - round(point[name]))
