@@ -113,7 +113,9 @@ def _offers(m: LotModel, v: Any) -> list[Offer]:
         if not absent(discount):
             label = f"discount {index + 1}" if index else "discount"
             period = joined(f"step_period[{index}]" if index else "discount_period", lag)
-            offers.append(Offer(label, due, period, discount, early, made=discount))
+            # The discount is earned only if all is paid in time, so later parts join the balance.
+            in_time = [early[0], *(part for part in v.instalments if m.holds(part[1] <= due))]
+            offers.append(Offer(label, due, period, discount, in_time, made=discount))
     return offers
 
 
