@@ -41,6 +41,28 @@ def group(seed, threshold):
     return items, terms
 
 
+def in_packs(seed, threshold):
+    """Such a group of up to three, most of them in packs that fit the same cycles."""
+    items, terms = group(seed, threshold)
+    rng, share = random.Random(f"packs {seed}"), min(3 / len(items), 1)
+    for item in items[:3]:
+        item["demand"] = 120 * math.ceil(item["demand"] / 120)
+        if rng.random() < 0.8:
+            item["order_multiple"] = rng.choice([1, 2, 3, 5, 12]) * item["demand"] // 120
+    scaled = {
+        name: round(share * x) for name, x in terms.items() if name.endswith(("value", "from"))
+    }
+    return items[:3], terms | scaled
+
+
+def _whole_order_cycles(item):
+    """Up to a year."""
+    if not (pack := item.get("order_multiple")):
+        return np.empty(0)
+    plain, decay = np.arange(pack, item["demand"], pack) / item["demand"], item.get("decay")
+    return np.log1p(decay * plain) / decay if decay else plain
+
+
 def _held(item, t):
     decay = item.get("decay")
     return item["demand"] * ((np.expm1(decay * t) / decay - t) / decay if decay else t * t / 2)
@@ -49,9 +71,18 @@ def _held(item, t):
 def line(item, T, credit):
     """The yearly cost on the cycle T, and the value of the line."""
     Q = item["demand"] * T + item.get("decay", 0) * _held(item, T)
-    price = np.full(np.shape(T), item["unit_cost"])
-    for size, cheaper in item.get("price_breaks", ()):
-        price = np.where(size * (1 - 1e-12) <= Q, cheaper, price)
+    smaller = larger = Q
+    if pack := item.get("order_multiple"):
+        smaller, larger = np.floor(Q / pack + 1e-9) * pack, np.ceil(Q / pack - 1e-9) * pack
+
+    def price_of(order):
+        price = np.full(np.shape(T), item["unit_cost"])
+        for size, cheaper in item.get("price_breaks", ()):
+            price = np.where(size * (1 - 1e-12) <= order, cheaper, price)
+        return price
+
+    price, left_over = price_of(smaller), larger - smaller
+    keeping = item["holding_rate"] + item["interest_charged"] + item.get("decay", 0)
     offers = [
         (item["credit_period"], 0),
         (item.get("discount_period", 0), item.get("cash_discount", 0)),
@@ -64,11 +95,14 @@ def line(item, T, credit):
             item["interest_charged"] * _held(item, T - selling) - item["interest_earned"] * earned
         )
         goods = price * (1 - discount) * (Q + item["holding_rate"] * _held(item, T) + interest)
+        goods += price * (1 - discount) * keeping * left_over / 2 * T
         costs.append((goods + item["order_cost"]) / T)
-    allowed = (item.get("min_order", 0) * (1 - 1e-12) <= Q) & (
-        T * (1 - 1e-12) <= item.get("max_cycle", 99)
+    oldest = T + left_over / item["demand"]
+    allowed = (item.get("min_order", 1e-9) * (1 - 1e-12) <= smaller) & (
+        oldest * (1 - 1e-12) <= item.get("max_cycle", 99)
     )
-    return np.where(allowed, np.min(costs, axis=0), np.inf), price * Q
+    value = np.minimum(price * smaller, price_of(larger) * larger)
+    return np.where(allowed, np.min(costs, axis=0), np.inf), value
 
 
 def _total(terms, T, with_credit, without, value):
@@ -91,6 +125,8 @@ def least_cost(items, terms):
     step = terms.get("cycle_multiple")
     T = step * np.arange(1, 30) if step else np.geomspace(0.01, 1, 1200)
     ks = np.arange(1, MOST_EVERY + 1)
+    if not step:
+        T = np.concatenate([T, *(_whole_order_cycles(item) / k for item in items for k in ks)])
     lines = np.array(
         [[line(item, ks[:, None] * T, credit) for credit in (True, False)] for item in items]
     )

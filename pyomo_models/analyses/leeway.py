@@ -77,14 +77,18 @@ def _loses(result: Result, best: float | None, other: float | None) -> float:
 
 
 def _curve(study: Study, result: Result, workers: Workers) -> tuple[list[Answer], int]:
-    """Packs are let go, so that it is a line. Also returns the place of the answer's own cycle."""
+    """The best policy for each cycle, and the place of the answer's own.
+
+    Without a calendar the packs are let go, so that it is a line.
+    """
     spec, T = study.instance.spec, result.policy["T"]
     flat = flat_values(spec, study.instance.values)
-    steps = {name: flat.pop(name, 0) for name in ("order_multiple", "cycle_multiple")}
+    if not (step := flat.get("cycle_multiple")):
+        flat.pop("order_multiple", None)
     cycles = T * np.geomspace(1 / _WIDEST, _WIDEST, _POINTS)
     if result.horizon and isinstance(result.policy["n"], int):
         cycles = result.horizon / np.unique(np.maximum((result.horizon / cycles).round(), 1))[::-1]
-    elif step := steps["cycle_multiple"]:
+    elif step:
         cycles = step * np.unique(np.maximum((cycles / step).round(), 1))
     items = {place: (spec.name, {**flat, OWN_CYCLE: x}) for place, x in enumerate(cycles.tolist())}
     found = solve_items(items, study.method, workers, show_progress=False)
@@ -103,7 +107,7 @@ def _near(
                 break
             order = answer.Q or order
         ends.append(order)
-    if pack := study.instance.values.get("order_multiple"):
+    if (pack := study.instance.values.get("order_multiple")) and "most_packs" not in result.stock:
         return math.ceil(ends[0] / pack - 1e-6) * pack, math.floor(ends[1] / pack + 1e-6) * pack
     return ends[0], ends[1]
 

@@ -15,7 +15,10 @@ from solvers.problem.statement import fixing_name
 OWN_ORDER, OWN_CYCLE = fixing_name("Q"), fixing_name("T")
 """A value under such a name fixes that instance's order, or its cycle."""
 OWN_FIXES = {OWN_ORDER: "Q", OWN_CYCLE: "T"}
-FIGURES = ("safety_stock", "reorder_point", "order_up_to", *PACK_COUNTS, "order_value", "sales")
+FIGURES = (
+    *("safety_stock", "reorder_point", "order_up_to", *PACK_COUNTS),
+    *("order_value", "least_value", "sales"),
+)
 """What an answer's `more` may hold beside the model's own decisions."""
 
 

@@ -10,7 +10,7 @@ from pyomo_models.catalogue.joint.summary import saves, thresholds_in_words
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.join import key_of
 from pyomo_models.output.choices import deeds, discount_taken
-from pyomo_models.output.wording import number
+from pyomo_models.output.wording import number, packs
 from pyomo_models.parameters import DAYS_PER_YEAR
 
 
@@ -27,7 +27,6 @@ class Line(NamedTuple):
     order: float | None = None
     days: float | None = None
     every: float | None = None
-    packs: float | None = None
     reorder_at: float | None = None
     order_up_to: float | None = None
     purchases: float | None = None
@@ -61,12 +60,12 @@ def item_lines(done: Batch) -> list[Line]:
             lines.append(line._replace(needs_a_look=True))
             continue
         (model, flat), more = items.valid[row], answer.more or {}
+        case = deeds(answer.case) if model == "general" else answer.case
         line = line._replace(
-            advice=(deeds(answer.case) if model == "general" else answer.case) or "",
+            advice="; ".join(filter(None, (_in_packs(more), case))),
             order=answer.Q,
             days=answer.T * DAYS_PER_YEAR,
             every=more.get("every"),
-            packs=more.get("whole_packs"),
             reorder_at=more.get("reorder_point"),
             order_up_to=more.get("order_up_to"),
             purchases=(answer.unit_price or 0) * (answer.Q or 0) / answer.T,
@@ -78,6 +77,12 @@ def item_lines(done: Batch) -> list[Line]:
             line = line._replace(discount=flat[share], pay_day=flat.get(due, 0) * DAYS_PER_YEAR)
         lines.append(line)
     return lines
+
+
+def _in_packs(figures: Mapping[str, float]) -> str:
+    if not figures.get("most_packs"):
+        return ""
+    return f"order {packs(figures['fewest_packs'], figures['most_packs'])}"
 
 
 def supplier_lines(done: Batch, lines: Sequence[Line]) -> list[SupplierLine]:

@@ -109,7 +109,7 @@ def flattened(parameter: Parameter, value: Any) -> dict[str, float]:
 
 def nested_values(spec: ModelSpec, flat: Mapping[str, float]) -> dict[str, Any]:
     """The inverse of `flat_values`."""
-    values: dict[str, Any] = {name: level for name, level in flat.items() if name in spec.by_name}
+    values: dict[str, Any] = {name: level for name, level in flat.items() if name in spec.declared}
     entries: dict[str, dict[Any, float]] = {}
     for name, level in flat.items():
         stem, index = split_name(name)

@@ -9,9 +9,10 @@ from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
-from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.frame import either, if_positive
 from pyomo_models.parts.labels import joined
+from pyomo_models.parts.reserve import make_good, reserve_spoiled, time_to_sell
 
 
 def build(m: LotModel) -> None:
@@ -30,6 +31,7 @@ def build(m: LotModel) -> None:
         free_from=v.free_freight_from,
         cycle_multiple=v.cycle_multiple,
     )
+    m.facts.by_calendar |= not absent(v.in_joint_order)
     pay = parts.payment(
         m,
         cycle,
@@ -41,9 +43,20 @@ def build(m: LotModel) -> None:
     safety = parts.safety_stock(
         m, lead_time=v.lead_time, demand_sd=v.demand_sd, factor=v.safety_factor
     )
+    make_good(m, _spoiled(m, v, safety))
+    packs = parts.rounding(m)
     u = m.unit_price
     takings = if_positive(m, price, otherwise=u)
     holding = v.holding_cost + v.holding_rate * u
+
+    def keeping(reserve: Expr) -> Expr:
+        """For a cycle. A reserve is paid for, ages, and decays."""
+        mean_age = (m.T + time_to_sell(m, reserve)) / 2
+        money = u * (v.cost_of_capital + v.interest_charged)
+        yearly = holding + money + times(v.holding_growth, mean_age)
+        return times(yearly, reserve, m.T) + times(u, _spoiled(m, v, reserve))
+
+    spare = 0 if absent(packs.mean_stock) else keeping(safety + packs.mean_stock) - keeping(safety)
     m.add_terms(
         "buyer",
         sales=price * cycle.sold,
@@ -54,9 +67,8 @@ def build(m: LotModel) -> None:
         ageing=-cycle.held_at(parts.exponential(0, trend=v.holding_growth)),
         waiting=-v.backorder_cost * cycle.waiting,
         lost_sales=-v.lost_sale_cost * cycle.lost,
-        safety_stock=-(holding + u * (v.cost_of_capital + v.interest_charged + v.decay))
-        * safety
-        * m.T,
+        safety_stock=-keeping(safety),
+        uneven_orders=-spare - times(v.backorder_cost, packs.mean_backlog, m.T),
         capital=-u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q),
         interest_earned=takings * v.interest_earned * pay.earned,
         interest_charged=-u * v.interest_charged * pay.financed,
@@ -84,10 +96,9 @@ def _cycle(m: LotModel, v: Any, price: Expr) -> Cycle:
     appeal = parts.power_response(m, price, v.price_elasticity)
     base = parts.linear_response(v.demand, v.price_slope, price)
     demand = parts.exponential(base * appeal, v.demand_growth, v.demand_trend * appeal)
-    shape = 1 if m.holds(v.decay_shape == 1) else v.decay_shape
     stocked = {
         "demand": demand,
-        "decay": parts.weibull(v.decay, shape, after=v.fresh_period),
+        "decay": parts.weibull(v.decay, _decay_shape(m, v), after=v.fresh_period),
         "stock_effect": v.stock_effect * appeal,
     }
     may_run_out = not absent(v.backorder_cost) or m.holds(v.impatience > 0)
@@ -99,6 +110,14 @@ def _cycle(m: LotModel, v: Any, price: Expr) -> Cycle:
         unit_cost=v.unit_cost,
         order_cost=v.order_cost + v.supplier_order_cost + v.freight,
     )
+
+
+def _decay_shape(m: LotModel, v: Any) -> Expr:
+    return 1 if m.holds(v.decay_shape == 1) else v.decay_shape
+
+
+def _spoiled(m: LotModel, v: Any, reserve: Expr) -> Expr:
+    return reserve_spoiled(m, reserve, v.decay, _decay_shape(m, v), v.fresh_period)
 
 
 def _offers(m: LotModel, v: Any) -> list[Offer]:
@@ -130,5 +149,6 @@ MODEL = ModelSpec(
         p.Parameter(
             "safety_factor", "z of the service level", p.NUMBER, optional=True, neutral=0.0
         ),
+        p.optional("in_joint_order", "1 if the item follows its supplier's base cycle", p.NUMBER),
     ),
 )

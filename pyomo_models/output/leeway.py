@@ -18,7 +18,8 @@ def orders_line(result: Result, room: Leeway) -> str:
     amount = f"{wording.number(room.amount)} {wording.period(result)}"
     if low == high:
         return f"The next possible orders lose more than {amount}."
-    return f"Any order from {low} to {high} units loses less than {amount}."
+    order = "mean order" if "most_packs" in result.stock else "order"
+    return f"Any {order} from {low} to {high} units loses less than {amount}."
 
 
 def input_rows(room: Leeway) -> list[tuple[str, str, str]]:

@@ -91,10 +91,7 @@ def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
 
 def recommendation(result: Result) -> list[str]:
     policy = result.policy
-    size = f" Q = {units(policy['Q'])} units" if "Q" in policy else ""
-    lines = [f"Order{size} every T = {days(policy['T'])}."]
-    if size and _just_under(policy["Q"]):
-        lines[0] += " Stay just under that size: at it, the terms change."
+    lines = _order(result)
     n = policy["n"]
     if result.horizon is not None:
         lines.append(f"That is n = {n:g} orders over the horizon.")
@@ -116,12 +113,34 @@ def recommendation(result: Result) -> list[str]:
     return lines
 
 
+def packs(fewest: float, most: float) -> str:
+    """Such as "12 or 13 packs"."""
+    counts = f"{fewest:,.0f}" if fewest == most else f"{fewest:,.0f} or {most:,.0f}"
+    return f"{counts} {'pack' if most == 1 else 'packs'}"
+
+
+def _order(result: Result) -> list[str]:
+    policy, stock = result.policy, result.stock
+    every = f"every T = {days(policy['T'])}"
+    if "Q" not in policy:
+        return [f"Order {every}."]
+    size = f"Q = {units(policy['Q'])} units"
+    if "most_packs" not in stock:
+        edge = " Stay just under that size: at it, the terms change."
+        return [f"Order {size} {every}.{edge if _just_under(policy['Q']) else ''}"]
+    count = packs(stock["fewest_packs"], stock["most_packs"])
+    if stock["fewest_packs"] == stock["most_packs"]:
+        return [f"Order {count}, {size}, {every}."]
+    rule = (
+        "whichever keeps the total so far nearest to that"
+        if stock.get("backlog")
+        else "the larger whenever the smaller would not last until the next delivery"
+    )
+    return [f"Order {count} {every}, for a mean of {size}.", f"Take {rule}."]
+
+
 def _stock(result: Result) -> list[str]:
     stock, lines = result.stock, []
-    if "whole_packs" in stock:
-        lines.append(
-            f"That is the mean order. The nearest in whole packs is {stock['whole_packs']:,.0f}."
-        )
     if "made_until" in stock:
         lines.append(
             f"Production runs for {days(stock['made_until'])}, "
@@ -134,16 +153,17 @@ def _stock(result: Result) -> list[str]:
     if stock.get("backlog"):
         lost = f", and {units(stock['lost'])} sales are lost" if stock.get("lost") else ""
         lines.append(f"Each cycle {units(stock['backlog'])} units wait for the next order{lost}.")
-    if result.reorder_point is not None:
-        safety = (
-            f", of which {units(result.safety_stock)} are safety stock"
-            if result.safety_stock
-            else ""
-        )
-        lines.append(
-            f"Order when stock on hand and on order{', less the backlog,' * ('backlog' in stock)} "
-            f"falls to {units(result.reorder_point)} units{safety}."
-        )
+    position = "stock on hand and on order"
+    if stock.get("backlog"):
+        position += ", less the backlog,"
+    safety = ""
+    if result.safety_stock:
+        safety = f", of which {units(result.safety_stock)} are safety stock"
+    if result.order_up_to is not None:
+        level = units(result.order_up_to)
+        lines.append(f"On each order day, bring {position} up to {level} units{safety}.")
+    elif result.reorder_point is not None:
+        lines.append(f"Order when {position} falls to {units(result.reorder_point)} units{safety}.")
     return lines
 
 

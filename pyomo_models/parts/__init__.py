@@ -14,6 +14,7 @@ from pyomo_models.parts.demand import linear_response, power_response
 from pyomo_models.parts.horizon import finite_horizon, present_value
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Offer
+from pyomo_models.parts.packs import rounding
 from pyomo_models.parts.payment import CashFlowInterest, Interest, payment
 from pyomo_models.parts.phases import Producing, Selling, Short
 from pyomo_models.parts.price_breaks import price_breaks
@@ -46,6 +47,7 @@ __all__ = [
     "present_value",
     "price_breaks",
     "ramp",
+    "rounding",
     "safety_stock",
     "screening",
     "share",

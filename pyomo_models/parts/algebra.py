@@ -13,6 +13,10 @@ Expr: TypeAlias = Any
 """A number, or a Pyomo parameter, variable or expression."""
 
 
+JUST_BELOW = 1 - 1e-9
+"""A solver has no strict inequality, so Q < threshold is stated as Q <= threshold * JUST_BELOW."""
+
+
 def absent(expression: Expr) -> bool:
     """Whether it is the plain number 0, or a multiple of it: an effect that the model lacks."""
     if isinstance(expression, int | float):

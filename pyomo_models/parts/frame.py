@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import pyomo.core as pyo
 from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
@@ -33,6 +33,19 @@ class Limit:
     unit: str
 
 
+Relation = Literal["at_least", "below", "at_most"]
+
+
+@dataclass(frozen=True, eq=False)
+class OrderRule:
+    """A constraint that an order's size, or its value, is `at_least`, `below` or `at_most`."""
+
+    constraint: Any
+    relation: Relation
+    threshold: Expr
+    of_value: bool
+
+
 @dataclass
 class Facts:
     """What the parts know about the model, beyond its Pyomo components."""
@@ -48,8 +61,19 @@ class Facts:
     horizon: Expr = None
     cover: Any = None
     """The time that safety stock covers, as a named expression."""
+    spread: Expr = 0
+    """The safety stock that would cover one year."""
+    made_good: Expr = 0
+    """What each order holds beyond the stocks' needs, for what the safety stock has lost."""
+    by_calendar: bool = False
+    """Whether orders are placed on set days, and not when stock falls to a reorder point."""
     order_value: Expr = None
     """At the tier's price, before any cash discount."""
+    list_value: Callable[[Expr], Expr] | None = None
+    """The same for an order of any size, from the whole price list."""
+    tier_ends: list[OrderRule] = field(default_factory=list)
+    order_rules: list[OrderRule] = field(default_factory=list)
+    """What every order must meet, if orders differ in size. `tier_ends` are among them."""
     offers: list[Offer] = field(default_factory=list)
     chosen_offer: dict[str, Offer] = field(default_factory=dict)
     """By the name of the disjunct."""

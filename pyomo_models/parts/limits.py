@@ -9,9 +9,12 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
+from pyomo_models.parts.algebra import JUST_BELOW as JUST_BELOW
 from pyomo_models.parts.algebra import Expr
-from pyomo_models.parts.frame import Limit, attach
+from pyomo_models.parts.frame import Limit, OrderRule, Relation, attach
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import add_packs, order_value, rounding
+from pyomo_models.parts.reserve import fit_safety_stock, time_to_sell
 
 
 def _limit(
@@ -40,9 +43,6 @@ _OF_THE_ORDER = ("storage_cap", "min_order", "order_multiple", "order_budget")
 PACK_COUNTS = ("whole_packs", "fewest_packs", "most_packs")
 """The figures that count the packs of an order by the calendar."""
 
-JUST_BELOW = 1 - 1e-9
-"""A solver has no strict inequality, so Q < threshold is stated as Q <= threshold * JUST_BELOW."""
-
 
 def add_limits(m: LotModel) -> None:
     """Add to `m.limits` a constraint for each limit that is given."""
@@ -52,69 +52,64 @@ def add_limits(m: LotModel) -> None:
             raise ParameterError(
                 name, f"{m.name} has no order size for {name} to limit", "Remove it"
             )
-    peak = m.stock.peak.expr + m.facts.figures.get("safety_stock", 0) if m.facts.stocks else None
-    if peak is not None:
-        m.facts.figures["room"] = peak
+    fit_safety_stock(m)
+    safety, packs = m.facts.figures.get("safety_stock", 0), rounding(m)
+    if m.facts.stocks:
+        m.facts.figures["room"] = m.stock.peak.expr + safety + packs.above_peak
     # The quantity that is limited, the step that relaxes the limit, and that step in words.
     families = {
-        "storage_cap": (peak, 1, "unit"),
+        "storage_cap": (m.facts.figures.get("room"), 1, "unit"),
         "min_order": (m.Q, -1, "unit"),
         "order_budget": (m.unit_price * m.Q, 1, "unit of money"),
         "min_cycle": (m.T, -day, "day"),
-        "max_cycle": (m.T, day, "day"),
+        "max_cycle": (m.T + time_to_sell(m, safety + packs.left_over), day, "day"),
         "max_shipments": (m.n, 1, "shipment"),
         "price_min": (m.P, -0.01, "cent"),
         "price_max": (m.P, 0.01, "cent"),
     }
     for name, (quantity, step, unit) in families.items():
         if (limit := m.component(name)) is not None:
-            add_limit(m, quantity, limit, step, unit)
-    if (pack := m.component("order_multiple")) is None:
-        return
-    if m.limits.component("cycle_multiple") is None:
-        m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
-        m.limits.order_multiple = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
-    else:
-        at_least_one_pack(m)
+            rule = add_limit(m, quantity, limit, step, unit)
+            if quantity is m.Q:
+                relation: Relation = "at_most" if step > 0 else "at_least"
+                m.facts.order_rules.append(OrderRule(rule, relation, limit, of_value=False))
+            elif name == "order_budget":
+                paid = 1 if m.component("payment") is None else 1 - m.payment.discount
+                m.facts.order_rules.append(OrderRule(rule, "at_most", limit / paid, of_value=True))
+    add_packs(m)
 
 
-def at_least_one_pack(m: LotModel) -> None:
-    """For orders by the calendar. No pack divides each cycle's demand, so `Q` is the mean order."""
-    m.limits.one_pack = pyo.Constraint(expr=m.Q >= m.order_multiple)
-    m.facts.limits[m.limits.one_pack.name] = Limit("order_multiple", "order_multiple", -1, "unit")
-    m.facts.figures["whole_packs"] = pyo.floor(m.Q / m.order_multiple + 0.5)
-
-
-def add_limit(m: LotModel, quantity: Expr, limit: Any, step: float, unit: str) -> None:
+def add_limit(m: LotModel, quantity: Expr, limit: Any, step: float, unit: str) -> Any:
     """The parameter `limit` is a cap if a positive `step` relaxes it, and else a floor."""
     rule = pyo.Constraint(expr=quantity <= limit if step > 0 else quantity >= limit)
     m.limits.add_component(limit.name, rule)
     m.facts.limits[rule.name] = Limit(limit.name, limit.name, step, unit)
-
-
-def order_value(m: LotModel) -> Expr:
-    """At the tier's price, before any cash discount."""
-    if m.facts.order_value is None:
-        m.facts.order_value = m.unit_price.expr * m.Q
-    return m.facts.order_value
+    return rule
 
 
 def at_least(
-    m: LotModel, case: Any, threshold: Expr, label: str = "", quantity: Expr = None
-) -> None:
-    """`case` holds only if Q, or else `quantity`, is at least `threshold`."""
-    rule = pyo.Constraint(expr=(m.Q if quantity is None else quantity) >= threshold)
-    _record(m, attach(case, "large_enough", rule), threshold, label, -1)
+    m: LotModel, case: Any, threshold: Expr, label: str = "", of_value: bool = False
+) -> OrderRule:
+    """`case` holds only if the order's size, or else its value, is at least `threshold`."""
+    rule = pyo.Constraint(expr=(order_value(m) if of_value else m.Q) >= threshold)
+    attach(case, "large_enough", rule)
+    return _record(m, OrderRule(rule, "at_least", threshold, of_value), label, -1)
 
 
-def below(m: LotModel, case: Any, threshold: Expr, label: str = "", quantity: Expr = None) -> None:
-    """`case` holds only if Q, or else `quantity`, is below `threshold`."""
-    rule = pyo.Constraint(expr=(m.Q if quantity is None else quantity) <= threshold * JUST_BELOW)
-    _record(m, attach(case, "small_enough", rule), threshold, label, 1)
+def below(
+    m: LotModel, case: Any, threshold: Expr, label: str = "", of_value: bool = False
+) -> OrderRule:
+    """`case` holds only if the order's size, or else its value, is below `threshold`."""
+    rule = pyo.Constraint(expr=(order_value(m) if of_value else m.Q) <= threshold * JUST_BELOW)
+    attach(case, "small_enough", rule)
+    return _record(m, OrderRule(rule, "below", threshold, of_value), label, 1)
 
 
-def _record(m: LotModel, rule: Any, threshold: Expr, label: str, step: int) -> None:
-    if getattr(threshold, "is_parameter_type", bool)():
-        declared = m.facts.declared.get(threshold.name)
+def _record(m: LotModel, rule: OrderRule, label: str, step: int) -> OrderRule:
+    m.facts.order_rules.append(rule)
+    if getattr(rule.threshold, "is_parameter_type", bool)():
+        name = rule.threshold.name
+        declared = m.facts.declared.get(name)
         unit = "unit of money" if declared and declared.unit.kind == "money" else "unit"
-        m.facts.limits[rule.name] = Limit(label or threshold.name, threshold.name, step, unit)
+        m.facts.limits[rule.constraint.name] = Limit(label or name, name, step, unit)
+    return rule

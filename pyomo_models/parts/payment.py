@@ -17,9 +17,10 @@ from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.frame import either, span
 from pyomo_models.parts.labels import Label, joined
 from pyomo_models.parts.legs import Date
-from pyomo_models.parts.limits import at_least, below, order_value
+from pyomo_models.parts.limits import at_least, below
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Instalments, Offer
+from pyomo_models.parts.packs import order_value
 from pyomo_models.parts.stock import Stock
 
 Amounts = tuple[Expr, Expr]
@@ -129,23 +130,23 @@ def payment(
     convention = interest if isinstance(interest, Interest) else CashFlowInterest(interest)
     lags = customer_credit if isinstance(customer_credit, list | tuple) else [(1, customer_credit)]
     cases = _Cases(m, convention, Offer("", instalments=lags).schedule)
-    limits = [(m.Q, min_order), (order_value(m), min_value)]
+    order_value(m)  # which is settled before the discount comes off the price
     limits = [
-        (x, least)
-        for x, least in limits
+        (least, of_value)
+        for least, of_value in ((min_order, False), (min_value, True))
         if not absent(least) and (m.facts.generic or m.holds(least > 0))
     ]
     m.facts.offers = list(offers)
-    m.facts.thresholds += [least if x is m.Q else least / m.facts.unit_cost for x, least in limits]
-    for index, (quantity, least) in enumerate(limits):
+    m.facts.thresholds += [x / m.facts.unit_cost if of_value else x for x, of_value in limits]
+    for index, (least, of_value) in enumerate(limits):
         case = cases.without_credit("no_credit" + "_value" * index, offers[0], least)
-        below(m, case, least, quantity=quantity)
-        for met, threshold in limits[:index]:
-            at_least(m, case, threshold, quantity=met)
+        below(m, case, least, of_value=of_value)
+        for met, by_value in limits[:index]:
+            at_least(m, case, met, of_value=by_value)
     for offer in offers:
         for case in cases.of(offer):
-            for quantity, least in limits:
-                at_least(m, case, least, quantity=quantity)
+            for least, of_value in limits:
+                at_least(m, case, least, of_value=of_value)
     choose_one(m.payment, m.payment.case)
     m.unit_price.expr = m.unit_price.expr * (1 - m.payment.discount)
     return m.payment

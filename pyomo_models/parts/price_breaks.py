@@ -12,6 +12,7 @@ from pyomo_models.parts.cases import add_case, choose_one, settle
 from pyomo_models.parts.frame import either
 from pyomo_models.parts.limits import at_least, below
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import ALMOST
 from solvers.problem.statement import FAR
 
 Breaks = Sequence[tuple[Expr, Expr]]
@@ -37,6 +38,10 @@ def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool
         [size for size, _ in breaks],
         [m.unit_price.expr, *(price for _, price in breaks)],
     )
+    extras = [
+        sum(sizes[i] * (prices[i] - prices[i + 1]) for i in range(index if incremental else 0))
+        for index in range(len(prices))
+    ]
     for index, price in enumerate(prices):
         label = f"price break {index}" if index else either(m, sizes[0] <= FAR, "list price", "")
         # In a generic model, an item with fewer breaks has the others at an infinite size.
@@ -44,13 +49,20 @@ def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool
         tier = add_case(m, block.tier, index, label, exists)
         settle(tier, {"price": (block.price, price)})
         if incremental:
-            extra = sum(sizes[i] * (prices[i] - prices[i + 1]) for i in range(index))
-            settle(tier, {"extra": (block.extra, extra)})
+            settle(tier, {"extra": (block.extra, extras[index])})
         if index:
             at_least(m, tier, sizes[index - 1], name)
         if index < len(sizes):
-            below(m, tier, sizes[index], name)
+            m.facts.tier_ends.append(below(m, tier, sizes[index], name))
     choose_one(block, block.tier)
+
+    def list_value(order: Expr) -> Expr:
+        value = prices[0] * order
+        for size, price, extra in zip(sizes, prices[1:], extras[1:], strict=True):
+            value = pyo.Expr_if(size * ALMOST <= order, price * order + extra, value)
+        return value
+
+    m.facts.list_value = list_value
     m.unit_price.expr = block.price + block.extra / m.Q if incremental else block.price
     m.facts.order_value = block.price * m.Q + (block.extra if incremental else 0)
     m.facts.thresholds += sizes

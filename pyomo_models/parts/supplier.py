@@ -9,9 +9,10 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.parts.algebra import Expr, absent
 from pyomo_models.parts.cases import add_case, choose_one, settle
-from pyomo_models.parts.frame import attach, either
-from pyomo_models.parts.limits import add_limit, at_least, below, order_value
+from pyomo_models.parts.frame import OrderRule, attach, either
+from pyomo_models.parts.limits import add_limit, at_least, below
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import order_value
 from solvers.problem.statement import FAR
 
 
@@ -29,8 +30,10 @@ def order_terms(
     """
     value = order_value(m)
     if not absent(min_value):
-        add_limit(m, value, min_value, -1, "unit of money")
+        rule = add_limit(m, value, min_value, -1, "unit of money")
+        m.facts.order_rules.append(OrderRule(rule, "at_least", min_value, of_value=True))
     if not absent(cycle_multiple):
+        m.facts.by_calendar = True
         m.limits.periods = pyo.Var(within=pyo.PositiveIntegers)
         m.limits.cycle_multiple = pyo.Constraint(expr=m.T == cycle_multiple * m.limits.periods)
     if absent(freight) or (isinstance(free_from, float) and free_from == math.inf):
@@ -42,8 +45,8 @@ def order_terms(
     free = add_case(m, block.case, "free", "free freight", [(matters, FAR)])
     settle(paid, {"cost": (block.cost, freight)})
     settle(free, {"cost": (block.cost, 0)})
-    below(m, paid, matters, quantity=value)
-    at_least(m, free, free_from, quantity=value)
+    below(m, paid, matters, of_value=True)
+    at_least(m, free, free_from, of_value=True)
     choose_one(block, block.case)
     m.facts.thresholds.append(free_from / m.facts.unit_cost)
     return block.cost

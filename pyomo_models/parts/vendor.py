@@ -41,16 +41,17 @@ def vendor(
     """
     if absent(production_cost):
         return
-    held = stock.held if absent(stock.backlog) else stock.Q * m.T / 2
+    order = stock.Q + m.facts.made_good
+    held = stock.held if absent(stock.backlog) else order * m.T / 2
     due = 0 if m.component("payment") is None else m.payment.due
     m.n.setub(None)
     m.facts.lowest_cost = production_cost
     m.add_terms(
         "vendor",
-        vendor_sales=m.unit_price * stock.Q,
-        production=-production_cost * stock.Q,
+        vendor_sales=m.unit_price * order,
+        production=-production_cost * order,
         setup=-times(setup_cost, 1 / m.n),
         shipping=-shipment_cost,
         vendor_holding=-times(production_cost, holding_rate, share(m.n, utilisation), held),
-        vendor_interest=-times(m.unit_price, interest_rate, due, stock.Q),
+        vendor_interest=-times(m.unit_price, interest_rate, due, order),
     )

@@ -43,6 +43,7 @@ class Profile:
         search.run()
         kept = np.flatnonzero(np.isfinite(search.loss))
         self.name, self.owner, self._stack = name, stack.owner[kept], stack.take(kept)
+        self.selection = stack.selection[kept]
         self.low, self.high = (end[kept] for end in search.ranges(name))
         self.best, self.least = search.point[name][kept], search.loss[kept]
         self.is_open = np.broadcast_to(self._stack.box[name].rests(self.best, 1), len(kept))

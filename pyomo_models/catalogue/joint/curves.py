@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,42 +13,66 @@ from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.templates import by_template, one_at_a_time
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import find_model
-from pyomo_models.parts.limits import at_least_one_pack
+from pyomo_models.parts.algebra import smallest
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value
+from pyomo_models.solving.snapshot import Snapshot
+from solvers.algebra.graph import Node, symbol
+from solvers.algebra.tape import Values, evaluate
 from solvers.many.case_search import Unsuitable
 from solvers.many.profiles import Profile, profiles_of
+from solvers.many.rows import taken
 
 _FEW_SEARCHES = 20  # up to this many in each step are quick enough to need no tables
 
 
 @dataclass(frozen=True)
 class InGroup:
-    """An extension for an item that is ordered by the calendar."""
+    """An extension that adds the figures which a supplier's order needs of each line."""
 
     keeps_shape = True
 
     def __call__(self, m: LotModel) -> None:
         figures = m.facts.figures
-        if m.limits.component("packs") is not None:
-            m.limits.del_component("order_multiple")
-            at_least_one_pack(m)
-        if m.facts.cover is not None:
-            m.facts.cover.expr = m.facts.cover.expr + m.T
-            figures["order_up_to"] = figures.pop("reorder_point") + m.Q
-        figures["order_value"] = m.facts.order_value
+        figures.pop("reorder_point", None)
+        figures["order_value"] = figures["least_value"] = m.facts.order_value
         figures["sales"] = m.terms("buyer").get("sales", 0)
+        if "most_packs" in figures:
+            sizes = (figures[n] * m.order_multiple for n in ("fewest_packs", "most_packs"))
+            figures["least_value"] = smallest(*(list_value(m, size) for size in sizes))
+
+
+class Line(NamedTuple):
+    """An item's yearly `loss`; the `value` of its smaller order; and its mean order in `packs`."""
+
+    loss: np.ndarray
+    value: np.ndarray
+    packs: np.ndarray
+
+
+class _Packed(NamedTuple):
+    """For a profile whose figure is the order in packs: its value in Q, and each curve's data."""
+
+    value: Node
+    data: Values
+
+    def value_of(self, curves: np.ndarray, packs: np.ndarray) -> Any:
+        own = taken(self.data, curves)
+        return evaluate([self.value], own | {"Q": packs * own["order_multiple"]})[0]
 
 
 class Curves:
     """A curve for each case of each item, ordered by item. See `Profile` for the arrays.
 
+    A curve that `is_even` holds only at the cycles whose order is a whole number of packs.
     `unsuited` has the items that the array search cannot take.
     """
 
     def __init__(self, items: Mapping[int, Item], method: Method) -> None:
         self._profiles: list[Profile] = []
+        self._packed: dict[Profile, _Packed] = {}
         self.unsuited = set(items)
-        owners, doubtful = [], set()
+        owners, even, doubtful = [], [], set()
         with one_at_a_time:
             for model, names, table, places in families(items, list(items), exact=False):
                 keys, everyone = np.array(places), np.arange(len(places))
@@ -56,20 +81,20 @@ class Curves:
                 ):
                     # With no answer to check it at, the quadrature is taken one step finer.
                     view = template.view(bool(template.model.facts.integrals)) or template.views[0]
-                    known, figure = view.values_for(values), view.details["order_value"]
                     try:
-                        found = profiles_of(view.statement, known, len(columns), "T", figure)
+                        found = self._add_profiles(view, view.values_for(values), len(columns))
                     except Unsuitable:
                         continue
                     self.unsuited -= set(keys[columns].tolist())
-                    self._profiles += found
                     owners += [keys[columns][profile.owner] for profile in found]
+                    cases = [EVEN_CASE in each.disjuncts for each in view.statement.selections]
+                    even += [np.array(cases)[profile.selection] for profile in found]
                     doubtful |= {int(key) for each in found for key in keys[columns][each.failed]}
                     if template.model.facts.integrals or not method.knows_the_shape(model):
                         doubtful |= set(keys[columns].tolist())
         sizes = [len(profile) for profile in self._profiles]
         order = np.argsort(_joined(owners, int), kind="stable")
-        self.item = _joined(owners, int)[order]
+        self.item, self.is_even = _joined(owners, int)[order], _joined(even, bool)[order]
         self._profile = np.repeat(np.arange(len(sizes)), sizes)[order]
         self._within = _joined([np.arange(size) for size in sizes], int)[order]
         self.low, self.high, self.best, self.least = (
@@ -77,21 +102,50 @@ class Curves:
         )
         self.is_open = self._column("is_open", bool)[order]
         self.proved = self._column("proved", bool)[order] & ~np.isin(self.item, list(doubtful))
+        self.alone = np.array([each.alone for each in self._profiles], bool)[self._profile]
+        self.best_packs, own = np.zeros(len(order)), np.flatnonzero(self.is_even)
+        self.best_packs[own] = self.at(own, self.best[own], True).packs
+
+    def _add_profiles(self, view: Snapshot, known: Values, count: int) -> list[Profile]:
+        has_packs, value = "most_packs" in view.details, view.details["least_value"]
+        figure = view.policy["Q"] / symbol("order_multiple") if has_packs else value
+        found = profiles_of(view.statement.without([WHOLE_PACKS_ROW]), known, count, "T", figure)
+        self._profiles += found
+        if has_packs:
+            data = {name: known[name] for name in value.symbols - {"Q"}}
+            self._packed |= {each: _Packed(value, taken(data, each.owner)) for each in found}
+        return found
 
     def of(self, item: int) -> np.ndarray:
         return np.arange(*np.searchsorted(self.item, [item, item + 1]))
 
+    @np.errstate(all="ignore")
     def at(
-        self, curves: np.ndarray, cycles: np.ndarray, value: bool = False, exact: bool = False
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The loss of each curve at its cycle, and the order's value if that is wanted."""
-        loss, worth = np.empty((2, len(curves)))
+        self, curves: np.ndarray, cycles: np.ndarray, order: bool = False, exact: bool = False
+    ) -> Line:
+        """The loss of each curve at its cycle, and the rest of its line if `order` is set."""
+        line = Line(*np.zeros((3, len(curves))))
         exact = exact or sum(not each.alone for each in self._profiles) <= _FEW_SEARCHES
         for profile, places in self._split(curves):
-            loss[places], worth[places] = profile.at(
-                self._within[curves[places]], cycles[places], value, exact
-            )
-        return loss, worth
+            own = self._within[curves[places]]
+            line.loss[places], figure = profile.at(own, cycles[places], order, exact)
+            if order and profile in self._packed:
+                line.packs[places] = figure
+                figure = self._packed[profile].value_of(own, figure)
+            line.value[places] = figure
+        return line
+
+    def most_value(self, curves: np.ndarray, line: Line) -> np.ndarray:
+        """A bound on the value of the smaller order, at these cycles and all shorter ones.
+
+        It can exceed the line's own value, where the larger order reaches a lower price.
+        """
+        most = line.value.copy()
+        for profile, at in self._split(curves) if self._packed else ():
+            if profile in self._packed:
+                fewest = np.floor(line.packs[at] / ALMOST)
+                most[at] = self._packed[profile].value_of(self._within[curves[at]], fewest)
+        return most
 
     def bend(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray

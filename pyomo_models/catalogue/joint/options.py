@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.curves import Curves, Line
+from pyomo_models.catalogue.joint.even_orders import WholeOrders, everies
 
 _HAIR = 3e-9  # a tier ends 1e-9 before the next begins
 _ROUNDING = 1e-13
@@ -62,18 +63,28 @@ def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
     starts = np.ones(len(item), bool)
     starts[1:] = (item[1:] != item[:-1]) | (entries.node[1:] != entries.node[:-1])
     cell, cells = np.cumsum(starts) - 1, int(starts.sum())
-    entry, every, skips = _options(curves, entries, ends)
+    entry, every, must_be_whole, skips = _options(curves, entries, ends)
     curve, node = entries.curve[entry], entries.node[entry]
     cycles, low, high = every * ends[:, node], curves.low[curve], curves.high[curve]
     inside = (cycles >= low * (1 - _ROUNDING)) & (cycles <= high * (1 + _ROUNDING))
     cycles = np.clip(cycles, low, high)
     once = every == 1
-    loss, worth = np.empty((2, 2, len(entry)))
-    for part, value in ((once, True), (~once, False)):
-        found = curves.at(np.tile(curve[part], 2), cycles[:, part].ravel(), value)
-        loss[:, part], worth[:, part] = (x.reshape(2, -1) for x in found)
+    is_even, slot = curves.is_even[curve], 2 * cell[entry] + ~once
+    loss, worth, packs = lines = np.empty((3, 2, len(entry)))
+    for part, order in ((once | is_even, True), (~once & ~is_even, False)):
+        found = curves.at(np.tile(curve[part], 2), cycles[:, part].ravel(), order)
+        lines[:, :, part] = np.reshape(found, (3, 2, -1))
     under = _below(curves, curve, cycles, loss, inside)
-    slot = 2 * cell[entry] + ~once
+    ceiling, throughout = np.full(2 * cells, np.inf), inside.all(axis=0) & ~is_even
+    np.minimum.at(ceiling, slot, np.where(throughout, loss.max(axis=0), np.inf))
+
+    even = np.flatnonzero(is_even)
+    whole = WholeOrders(curves, curve[even], cycles[:, even], packs[:, even])
+    # A curve's own end, such as a price break, can be a whole order inside the range.
+    holds_inside = (whole.between > 0) | (whole.at_end & ~inside[:, even]).any(axis=0)
+    inside[:, even] &= whole.at_end
+    only_at_ends = even[must_be_whole[even] & ~holds_inside]
+    under[:, only_at_ends] = np.where(inside, loss, np.inf)[:, only_at_ends]
 
     bounds, exact = np.full((2, 2, 2 * cells), np.inf)
     chosen = np.zeros((2, 2 * cells), int)
@@ -84,9 +95,13 @@ def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
         np.minimum.at(exact[end], slot, true)
         winners = np.flatnonzero(true == exact[end, slot])
         chosen[end, slot[winners]] = winners
-    most, ceiling = np.zeros(cells), np.full(2 * cells, np.inf)
-    np.maximum.at(most, cell[entry[once]], np.nan_to_num(worth[:, once]).max(axis=0))
-    np.minimum.at(ceiling, slot, np.where(inside.all(axis=0), loss.max(axis=0), np.inf))
+    # An option that another beats throughout is never chosen, so its order's value is of no use.
+    lowest, most = under.min(axis=0), np.zeros(cells)
+    usable = (lowest <= ceiling[slot]) & (np.isfinite(lowest) | ~is_even)
+    for end in (0, 1):
+        own = once & usable
+        values = curves.most_value(curve[own], Line(*lines[:, end, own]))
+        np.maximum.at(most, cell[entry[own]], np.nan_to_num(values))
 
     def by_cell(array: np.ndarray) -> np.ndarray:
         return array.reshape(2, cells, 2).transpose(0, 2, 1)
@@ -106,21 +121,31 @@ def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
         most,
     )
     can = np.zeros((2, len(item)), bool)
-    can[(~once).astype(int), entry] = True
+    can[(~once[usable]).astype(int), entry[usable]] = True
     can[1, skips] = True
     can[1] &= curves.least[entries.curve] <= ceiling[2 * cell + 1]
     edge = _nearest_edge(ends, np.tile(node, 2), np.concatenate([low, high]) / np.tile(every, 2))
+    drops = np.fmin(ceiling[slot[even]] - lowest[even], 1e100)
+    cuts = _weightiest(node[even], np.where(whole.between > 0, drops / whole.between, 0))
+    cuts = cuts[np.isnan(edge[node[even[cuts]]])]
+    edge[node[even[cuts]]] = whole.middle_cycle(cuts) / every[even[cuts]]
+    edge = np.where(np.isnan(edge), np.sqrt(ends[0] * ends[1]), edge)
     return Priced(choices, cell, entries._replace(each_time=can[0], less_often=can[1]), edge)
 
 
 def _options(
     curves: Curves, entries: Entries, ends: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The entry and the `every` of each option, and the entries that have further options."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Each option's entry, its `every`, and whether its bound holds for whole orders alone.
+
+    Then the entries that have further options.
+    """
     own, (short, long) = entries.curve, ends[:, entries.node]
     fewest, most = (np.maximum(np.floor(curves.best[own] / end), 1) for end in (long, short))
     every = np.array([np.ones(len(own)), fewest, fewest + 1, most, most + 1])
-    often = entries.less_often
+    even = np.flatnonzero(entries.less_often & curves.is_even[own])
+    more = everies(curves, own[even], ends[:, entries.node[even]])
+    often = entries.less_often & ~curves.is_even[own]
     wanted = np.array(
         [
             entries.each_time,
@@ -134,7 +159,12 @@ def _options(
         every * short <= curves.high[own] * (1 + _ROUNDING)
     )
     entry, row = np.nonzero(wanted.T)
-    return entry, every[row, entry], np.flatnonzero(often & (most > fewest + 2))
+    return (
+        np.concatenate([entry, even[more.place]]),
+        np.concatenate([every[row, entry], more.every]),
+        np.concatenate([curves.is_even[own[entry]], ~more.stands_for_more]),
+        np.concatenate([np.flatnonzero(often & (most > fewest + 2)), even[more.too_many]]),
+    )
 
 
 def _below(
@@ -159,9 +189,18 @@ def _below(
 
 
 def _nearest_edge(ends: np.ndarray, node: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """To the middle of each node; nan if it has none inside."""
     inner = (edges > ends[0, node] * (1 + _HAIR)) & (edges < ends[1, node] * (1 - _HAIR))
     node, edges, middle = node[inner], edges[inner], np.sqrt(ends[0] * ends[1])
     distance, nearest = abs(np.log(edges / middle[node])), np.full(len(middle), np.inf)
     np.minimum.at(nearest, node, distance)
-    middle[node[distance == nearest[node]]] = edges[distance == nearest[node]]
-    return np.asarray(middle)
+    found = np.full(len(middle), np.nan)
+    found[node[distance == nearest[node]]] = edges[distance == nearest[node]]
+    return found
+
+
+def _weightiest(node: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """For each node that has a weight above 0, the place of its greatest."""
+    places = np.flatnonzero(weight > 0)
+    places = places[np.lexsort((-weight[places], node[places]))]
+    return np.asarray(places[np.diff(node[places], prepend=-1) != 0])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -65,9 +65,9 @@ def plan_orders(
         lines, replace(plain, extensions=joint.extensions), workers, show_progress=False
     )
     members = {
-        row: (model, {**flat, **g.terms})
+        row: (model, {**items.valid[row][1], **g.terms})
         for g in groups
-        for row, (model, flat) in g.items.items()
+        for row, (model, _) in g.items.items()
         if row in lines
     }
     alone = solve_items(members, replace(plain, may_give_up=True), workers, show_progress=False)
@@ -120,7 +120,7 @@ def _groups(
             summaries[name]["message"] = str(error)
             answers |= dict.fromkeys(rows, Answer("invalid", str(error)))
             continue
-        flats = ((row, items.valid[row][1]) for row in rows)
+        flats = ((row, {**items.valid[row][1], "in_joint_order": 1.0}) for row in rows)
         yield Group(
             name,
             terms,
@@ -184,7 +184,8 @@ def _summary(
     assert plan.base
     more = {row: dict(answers[row].more or {}) for row in rows}
     values = {row: more[row].pop("order_value") for row in rows}
-    smallest = sum(values[row] for row in rows if plan.every[row] == 1)
+    least_values = {row: more[row].pop("least_value") for row in rows}
+    smallest = sum(least_values[row] for row in rows if plan.every[row] == 1)
     met = {name: smallest >= terms[name] * (1 - 1e-10) for name in plan.worth}
     if not met.get("min_order_value", True) or (
         plan.has_credit and not met.get("credit_min_value", True)
@@ -212,6 +213,7 @@ def _summary(
             status=status, more={"every": plan.every[row], **more[row]}
         )
     sign, comparable = -1 if sales else 1, all(row in alone and alone[row].solved for row in rows)
+    saving = sum(_loss(alone[row]) for row in rows) - loss if comparable else None
     return summary | {
         "status": status,
         "base_cycle": plan.base,
@@ -219,7 +221,7 @@ def _summary(
         "mean_order_value": sum(values[row] / plan.every[row] for row in rows),
         "cost": loss + sales,
         "cost_of_orders": each_order / plan.base,
-        "saving": sum(_loss(alone[row]) for row in rows) - loss if comparable else None,
+        "saving": saving,
         "sense": "maximize" if sales else "minimize",
         "objective": sign * loss,
         "bound": sign * bound,
@@ -228,10 +230,27 @@ def _summary(
         "thresholds": {
             n: {"value": terms[n], "met": met[n], **plan.worth[n]} for n in THRESHOLDS if n in met
         },
-        "message": ""
-        if comparable
-        else "Some item cannot meet the supplier's terms alone, so no saving is shown.",
+        "uneven_orders": [
+            {"item": items.ids.get(row) or items.sheet.place(row), "packs": counts}
+            for row in rows
+            if len(counts := _pack_counts(more[row])) > 1
+        ],
+        "message": _about_the_saving(saving, loss, more.values()),
     }
+
+
+def _pack_counts(figures: Mapping[str, float]) -> list[int]:
+    return sorted({round(figures.get(name) or 0) for name in ("fewest_packs", "most_packs")})
+
+
+def _about_the_saving(
+    saving: float | None, loss: float, figures: Iterable[Mapping[str, float]]
+) -> str:
+    if saving is None:
+        return "Some item cannot meet the supplier's terms alone, so no saving is shown."
+    if saving < -tolerance(loss) and any(each.get("safety_stock") for each in figures):
+        return "Orders on set days need more safety stock than orders at a reorder point."
+    return ""
 
 
 def _failure(

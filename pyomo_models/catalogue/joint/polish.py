@@ -28,6 +28,8 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
     low = np.maximum(np.maximum.reduceat(curves.low[curve] / every, starts), base * (1 - _WINDOW))
     longest = np.minimum.reduceat(curves.high[curve] / every, starts)
     high = np.minimum(longest, base * (1 + _WINDOW))
+    is_pinned = np.logical_or.reduceat(curves.is_even[curve], starts)  # by a whole order
+    low, high = np.where(is_pinned, base, low), np.where(is_pinned, base, high)
 
     def at(bases: np.ndarray, exact: bool = False) -> tuple[np.ndarray, np.ndarray]:
         cycles = np.clip(
@@ -35,7 +37,7 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
         )
         losses, worth = (
             x.reshape(cycles.shape)
-            for x in curves.at(np.tile(curve, len(bases)), cycles.ravel(), True, exact)
+            for x in curves.at(np.tile(curve, len(bases)), cycles.ravel(), True, exact)[:2]
         )
         return np.add.reduceat(losses, starts, 1) + cost / bases, np.add.reduceat(
             worth * (every == 1), starts, 1

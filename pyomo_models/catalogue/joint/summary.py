@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo_models.base.table import Table
 from pyomo_models.catalogue.joint.orders import PLANS
-from pyomo_models.output.wording import days, number
+from pyomo_models.output.wording import days, number, packs
 
 _COLUMNS = (
     *("supplier", "status", "items", "base_cycle", "smallest_order_value", "mean_order_value"),
@@ -18,6 +18,7 @@ _WORDS = {
     "free_freight_from": "free freight",
     "credit_min_value": "credit",
 }
+_NAMED = 5
 Summary = Mapping[str, Any]
 
 
@@ -34,6 +35,13 @@ def thresholds_in_words(summary: Summary) -> Iterator[str]:
         if (dropped := about["worth_of_dropping"]) >= 0.005:
             text += f"; with no such threshold you would save {number(dropped)}"
         yield f"{text}."
+
+
+def _uneven_in_words(summary: Summary) -> Iterator[str]:
+    if uneven := summary["uneven_orders"]:
+        named = ", ".join(f"{x['item']} {packs(*x['packs'])}" for x in uneven[:_NAMED])
+        others = f", and {len(uneven) - _NAMED:,} more" if len(uneven) > _NAMED else ""
+        yield f"Some lines vary from order to order: {named}{others}."
 
 
 def supplier_table(summaries: Sequence[Summary]) -> Table:
@@ -70,7 +78,8 @@ def supplier_sentences(summaries: Sequence[Summary], most: int = 20) -> Iterator
             f"order every {days(each['base_cycle'])}, for {least} or more.",
             f"It costs {number(each['cost'])} a year{saving}.",
         ]
-        yield " ".join([*sentences, *thresholds_in_words(each), each["message"]]).strip()
+        sentences += [*_uneven_in_words(each), *thresholds_in_words(each), each["message"]]
+        yield " ".join(sentences).strip()
     if len(summaries) > most:
         yield f"{len(summaries) - most:,} more suppliers are in the output."
     if any(each["status"] == "optimal" for each in planned):

@@ -7,7 +7,7 @@ const PAGE = 100;
 const COLUMNS = {
   items: [
     ["item", "Item"], ["supplier", "Supplier"], ["order", "Order (units)", 1], ["days", "Days apart", 1],
-    ["packs", "Nearest whole packs", 0], ["every", "In every k-th order", 0], ["reorder_at", "Reorder at", 1],
+    ["every", "In every k-th order", 0], ["reorder_at", "Reorder at", 1],
     ["order_up_to", "Order up to", 1], ["advice", "What to do"],
     ["purchases", "Purchases a year", 0], ["saving", "Saving a year", 0], ["status", "Status"], ["message", "Needs a look"],
   ],

@@ -67,6 +67,35 @@ def test_small_groups_match_a_search_of_every_plan(tmp_path, threshold):
 
 
 @pytest.mark.parametrize(
+    "threshold", ["", "min_order_value", "free_freight_from", "credit_min_value", "cycle_multiple"]
+)
+def test_small_groups_in_packs_match_a_search_of_every_plan(tmp_path, threshold):
+    groups = {f"S{seed}": every_plan.in_packs(seed, threshold) for seed in range(16)}
+    plan, suppliers = planned(tmp_path, rows_of(groups))
+    for name, (items, terms) in groups.items():
+        found, best = suppliers[name], every_plan.least_cost(items, terms)
+        assert (found["status"], found["cost"]) == ("optimal", pytest.approx(best, rel=1e-6))
+        assert found["bound"] <= best * (1 + 1e-10)
+        every = plan[plan.supplier == name].every
+        assert every_plan.cost(items, terms, every, found["base_cycle"]) == pytest.approx(
+            found["cost"], rel=1e-9
+        )
+    assert any(plan.fewest_packs < plan.most_packs)
+    assert any(plan.fewest_packs == plan.most_packs) or threshold == "cycle_multiple"
+
+
+def test_the_smallest_order_in_whole_packs_reaches_the_minimum(cli, write):
+    head = f"{HEAD},order_multiple,min_order_value,supplier_order_cost"
+    rows = [f"{name},North,{d},10,2,0.25,50,2400,10" for name, d in (("A", 1200), ("B", 1270))]
+    table = write("t.csv", "\n".join([head, *rows]))
+    found = cli("batch", table, "--by-supplier", "--json").json
+    fewest = sum(item["fewest_packs"] for item in found["items"])
+    assert found["suppliers"][0]["smallest_order_value"] == 500 * fewest >= 2500
+    assert found["suppliers"][0]["uneven_orders"] == [{"item": "A", "packs": [2, 3]}]
+    assert "A 2 or 3 packs" in " ".join(cli("batch", table, "--by-supplier").out.split())
+
+
+@pytest.mark.parametrize(
     "more",
     [
         {"min_order_value": 4000},
@@ -80,6 +109,10 @@ def test_small_groups_match_a_search_of_every_plan(tmp_path, threshold):
             "vendor_holding_rate": 0.1,
             "utilisation": 0.5,
         },
+        {"order_multiple": 48, "price_breaks": [(500, 9)]},
+        {"min_order": 300, "order_multiple": 70, "decay": 0.3},
+        {"max_cycle": 28 / 365, "order_multiple": 36},
+        {"cycle_multiple": 7 / 365, "order_multiple": 100, "min_order_value": 2400},
         {"decay": 0.4, "decay_shape": 1.5, "fresh_period": 0.05},
     ],
     ids=lambda more: next(iter(more)),
@@ -118,7 +151,8 @@ def test_safety_stock_covers_the_cycle_and_packs_are_a_mean(tmp_path):
     assert (first["safety_stock"], first["order_up_to"]) == pytest.approx(
         (safety, 1200 * cover + safety)
     )
-    assert second["whole_packs"] == round(second["Q"] / 48) != second["Q"] / 48
+    assert second["whole_packs"] == round(second["Q"] / 48)
+    assert second["fewest_packs"] <= second["Q"] / 48 * (1 + 1e-10) < second["fewest_packs"] + 1
     assert third["Q"] >= 500 * (1 - 1e-9)
 
 

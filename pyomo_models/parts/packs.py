@@ -1,0 +1,167 @@
+"""Orders in whole packs.
+
+With a reorder point the cycle follows the order, and every order is alike. By the calendar it
+cannot: `Q` is then the mean of orders that take turns at the two whole numbers of packs around it.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import pyomo.core as pyo
+from pyomo.core.expr.visitor import replace_expressions
+from pyomo.gdp import Disjunct
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
+from pyomo_models.parts.cases import add_case, choose_one, settle
+from pyomo_models.parts.frame import Limit, OrderRule, attach
+from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.reserve import selling_rate
+from solvers.algebra.graph import split_linear
+from solvers.bridge.expressions import Translator
+
+ALMOST = 1 - 1e-10
+"""A size that misses a whole number of packs by no more than rounding counts as reaching it."""
+EVEN_CASE, WHOLE_PACKS_ROW = "packing.case[even]", "packing.case[even].whole_packs"
+
+
+class Rounding(NamedTuple):
+    """What uneven orders add to the stated cycle, in units."""
+
+    mean_stock: Expr = 0
+    mean_backlog: Expr = 0
+    above_peak: Expr = 0
+    """The most that stock can be above the cycle's peak."""
+    left_over: Expr = 0
+    """The most that can be left when the next order comes."""
+
+
+def order_value(m: LotModel) -> Expr:
+    """At the tier's price, before any cash discount."""
+    if m.facts.order_value is None:
+        m.facts.order_value = m.unit_price.expr * m.Q
+    return m.facts.order_value
+
+
+def rounding(m: LotModel) -> Rounding:
+    """The stock and backlog that whole packs add by the calendar. Call it after `order_terms`.
+
+    Charge `mean_stock` and `mean_backlog` as you would safety stock and waiting customers. Both
+    are 0 if there is no calendar or no pack, and in the case in which all orders are alike.
+    """
+    if m.component("order_multiple") is None or not m.facts.by_calendar:
+        return Rounding()
+    if m.component("packing") is None:
+        _add_cases(m, m.order_multiple)
+    return Rounding(*map(m.packing.component, Rounding._fields))
+
+
+def _add_cases(m: LotModel, pack: Expr) -> None:
+    """What is left over moves evenly through one pack, from one delivery to the next."""
+    m.packing = block = pyo.Block()
+    block.case = Disjunct(pyo.Any)
+    for name in Rounding._fields:
+        block.add_component(name, pyo.Var())
+
+    def case(key: str, label: str, adds: Rounding) -> Any:
+        disjunct = add_case(m, block.case, key, label)
+        settle(disjunct, {name: (block.component(name), x) for name, x in adds._asdict().items()})
+        return disjunct
+
+    # Rounded up, so that stock lasts until the next delivery.
+    uneven = case("uneven", "uneven orders", Rounding(pack / 2, 0, pack, pack))
+    for stock in (stock for stock in m.facts.stocks if not absent(stock.backlog)):
+        attach(uneven, "never_short", pyo.Constraint(expr=stock.T == m.T))
+        if "short" in block.case:
+            continue
+        # Rounded to the nearest, so the level is off by up to half a pack either way. That adds
+        # its variance over twice the slope to the stock and to the backlog, where they meet.
+        rate, made = selling_rate(m), getattr(stock, "made_until", None)
+        slowness = 1 / rate + (0 if made is None else made / (stock.Q - rate * made))
+        mean = pack**2 / 24 * slowness / m.T
+        short = case("short", "uneven orders, short each cycle", Rounding(mean, mean, pack / 2))
+        short.runs_out = pyo.Constraint(expr=stock.backlog >= pack / 2)
+        short.clears_backlog = pyo.Constraint(expr=stock.peak >= pack / 2)
+    m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
+    even = case("even", "even orders", Rounding())
+    even.whole_packs = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
+    choose_one(block, block.case)
+
+
+def add_packs(m: LotModel) -> None:
+    """Hold the order to `order_multiple`. All other limits on the order must be there already."""
+    if (pack := m.component("order_multiple")) is None:
+        return
+    if not m.facts.by_calendar:
+        m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
+        m.limits.order_multiple = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
+        return
+    m.limits.one_pack = pyo.Constraint(expr=m.Q >= pack)
+    m.facts.limits[m.limits.one_pack.name] = Limit("order_multiple", "order_multiple", -1, "unit")
+    for rule in m.facts.order_rules:
+        rule.constraint.set_value(_in_whole_packs(m, rule, pack))
+        if rule.of_value:
+            m.facts.no_negotiation = "a limit on the value of uneven orders needs a given price"
+    fewest, most = _floor(m.Q / pack), _ceil(m.Q / pack)
+    m.facts.figures |= {
+        "whole_packs": pyo.floor(m.Q / pack + 0.5),
+        "fewest_packs": fewest,
+        "most_packs": most,
+    }
+
+
+def _in_whole_packs(m: LotModel, rule: OrderRule, pack: Expr) -> Expr:
+    """The rule for the mean order, such that the smaller order meets a floor, and the larger a cap.
+
+    The smaller order is the one that is `below` a threshold: the plan counts on no more than it.
+    """
+    size = _size_worth(m, rule.threshold) if rule.of_value else rule.threshold
+    if rule.relation == "at_most":
+        return m.Q <= pack * _floor(size / pack)
+    reached = pack * _ceil(size / pack)
+    if rule.relation == "at_least":
+        return m.Q >= reached
+    end = reached * JUST_BELOW
+    if any(rule is each for each in m.facts.tier_ends):
+        # An order that reaches the next price can be worth less than one that is a pack smaller.
+        larger, smaller = (list_value(m, x) for x in (reached, reached - pack))
+        least_values = {
+            id(x.threshold): x.threshold * ALMOST
+            for x in m.facts.order_rules
+            if x.of_value and x.relation == "at_least"
+        }
+        for least in least_values.values():
+            falls_short = pyo.Expr_if(least <= larger, end, reached - pack)
+            end = pyo.Expr_if(least <= smaller, falls_short, end)
+    return m.Q <= end
+
+
+def list_value(m: LotModel, size: Expr) -> Expr:
+    """The value of an order of any size, before any cash discount or negotiation."""
+    if m.facts.list_value:
+        value = m.facts.list_value(size)
+    else:
+        value = replace_expressions(order_value(m), {id(m.Q): size})
+    if m.component("C_bd") is None:
+        return value
+    return replace_expressions(value, {id(m.C_bd): m.list_price.expr.args[1]})
+
+
+def _size_worth(m: LotModel, value: Expr) -> Expr:
+    """The order that has this value, at the prices of the tier that is chosen."""
+    if split_linear(Translator()(order_value(m)), m.Q.name) is None:
+        raise InputError(
+            "the price changes with the order, so the value of uneven orders cannot be limited",
+            "State the prices with price_breaks, or remove order_multiple or the calendar",
+        )
+    of_none, of_one = (replace_expressions(order_value(m), {id(m.Q): x}) for x in (0, 1))
+    return (value - of_none) / (of_one - of_none)
+
+
+def _floor(count: Expr) -> Expr:
+    return pyo.floor(count / ALMOST)
+
+
+def _ceil(count: Expr) -> Expr:
+    return pyo.ceil(count * ALMOST)
