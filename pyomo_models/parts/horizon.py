@@ -22,6 +22,7 @@ def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr) -> None:
     m.equal_cycles = pyo.Constraint(expr=m.T == horizon / m.n)
     whole, one = (divided_exp([times(inflation, t)], (1, 1), signed=True) for t in (horizon, m.T))
     m.cycles.expr = m.n * whole / one
+    m.yearly_weight.expr = horizon * whole
 
 
 def present_value(m: LotModel, rate: Expr) -> Curve:
@@ -30,4 +31,5 @@ def present_value(m: LotModel, rate: Expr) -> Curve:
     The objective is the steady yearly amount with the same present value: that value times `rate`.
     """
     m.cycles.expr = 1 / (m.T * divided_exp([times(-1, rate, m.T)], (1, 1), signed=True))
+    m.yearly_weight.expr = 1
     return exponential(1, growth=times(-1, rate))

@@ -56,6 +56,9 @@ class LotModel(Frame):
         self.cycles = pyo.Expression(
             expr=1 / self.T, doc="turns a sum per cycle into the objective"
         )
+        self.yearly_weight = pyo.Expression(
+            expr=self.T * self.cycles, doc="turns a steady sum per year into the objective"
+        )
         self.buyer, self.vendor, self.limits = pyo.Block(), pyo.Block(), pyo.Block()
         self.buyer_profit, self.vendor_profit = pyo.Expression(expr=0), pyo.Expression(expr=0)
         self.search_range = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
@@ -150,7 +153,10 @@ class LotModel(Frame):
     def charge(
         self, name: str, *, per_cycle: Expr = None, per_year: Expr = None, to: str = "buyer"
     ) -> None:
-        """Charge a cost to the buyer or the vendor. It appears in the breakdown under `name`."""
+        """Charge a cost to the buyer or the vendor. It appears in the breakdown under `name`.
+
+        `per_cycle` is paid when a cycle starts, and `per_year` steadily through it.
+        """
         if (per_cycle is None) == (per_year is None):
             raise InputError(f"the cost {name} needs one amount", "Give per_cycle or per_year")
         if to not in PARTIES or (to == "vendor" and not self.has_vendor):
@@ -162,7 +168,12 @@ class LotModel(Frame):
             or name in self.terms()
         ):
             raise InputError(f"{name!r} cannot name a new cost", "Choose a plain, unused name")
-        self.add_terms(to, **{name: -(per_year * self.T if per_cycle is None else per_cycle)})
+        if per_year is None:
+            self.add_terms(to, **{name: -per_cycle})
+        elif not absent(per_year):
+            term = pyo.Expression(expr=-per_year * self.yearly_weight)
+            self.component(to).add_component(name, term)
+            self.sum_terms()
 
     def terms(self, *parties: str) -> dict[str, Expr]:
         """The terms of the profit, by name."""
