@@ -13,15 +13,16 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
+from pyomo_models.parts.cycle_limits import keep_in_range, require
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
-from pyomo_models.parts.frame import Frame, attach, span
+from pyomo_models.parts.frame import Frame, attach
 from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, stretches
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
-from pyomo_models.parts.shapes import TIME, Exponential, Shape, constant_of, vanishes
+from pyomo_models.parts.shapes import TIME, Shape, constant_of, vanishes
 from solvers.bridge.functions import log_moment
 
 
@@ -46,7 +47,7 @@ class Cycle:
         """When the stock runs out."""
         self._tie_production()
         for each in self.stretches:
-            self._keep_in_range(each)
+            keep_in_range(m, each)
 
     @cached_property
     def Q(self) -> Expr:
@@ -177,13 +178,14 @@ class Cycle:
         legs = self._with_production(legs) if self._producing else legs
         for leg in legs:
             if not self._made_by_formula or leg.kind == "short":
-                self._require(
+                require(
+                    m,
                     "in_order",
                     leg.start.at,
                     leg.end.at,
                     f"{leg.start.name} is after {leg.end.name}",
                 )
-        self._require("in_order", legs[-1].end.at, m.T, "the last phase ends after T")
+        require(m, "in_order", legs[-1].end.at, m.T, "the last phase ends after T")
         return legs
 
     def _with_production(self, legs: list[Leg]) -> list[Leg]:
@@ -197,7 +199,7 @@ class Cycle:
                 raise InputError(cause, "Give the Producing phase a demand that is steady")
             cleared = Date(backlog / (rate - demand), "the end of the backlog")
         if demand is not None:
-            self._require("outpaces_demand", demand, rate, "demand is above the production rate")
+            require(m, "outpaces_demand", demand, rate, "demand is above the production rate")
         self.made_until = making.end.at
         self._made_by_formula = making.end.at is None and _is_steady(making, later)
         if self._made_by_formula:
@@ -207,7 +209,7 @@ class Cycle:
             self.made_until = cleared.at + (
                 plain if absent(drain) else plain * log_moment(drain * plain, 0, 1)
             )
-            self._require("in_order", cleared.at, later[0].end.at, "")
+            require(m, "in_order", cleared.at, later[0].end.at, "")
         elif making.end.at is None:
             self.made_until = decide(m, "production_time", "when production stops", p.TIME)
         made = Date(self.made_until, _MADE)
@@ -226,35 +228,8 @@ class Cycle:
                 self.m, "stock_is_made", pyo.Constraint(expr=made[-1].level.closing == self.peak)
             )
 
-    def _keep_in_range(self, each: Stretch) -> None:
-        if (life := each.leg.decay.ends_by) is not None and each.before == (each.leg.end,):
-            attach(self.m.limits, "expiry", pyo.Constraint(expr=each.leg.end.at <= life))
-        if isinstance(each.demand, Exponential) and not each.leg.demand.kinks:
-            keep_demand_positive(self.m, each.demand.level, each.demand.slope, each.leg.end.at)
-
-    def _require(self, name: str, early: Expr, late: Expr, otherwise: str) -> None:
-        if early is late or span(self.m, late - early)[0] >= 0:
-            return
-        if is_decided(late - early):
-            attach(self.m, name, pyo.Constraint(expr=early <= late))
-        elif not self.m.holds(early <= late):
-            raise InputError(f"in the cycle, {otherwise}", "Correct the parameters")
-
 
 _MADE = "the end of production"
-
-
-def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> None:
-    """Add the limits that keep level + trend t at 0 or more, where it could be less."""
-    stated = {str(rule.expr) for rule in m.limits.component_data_objects(pyo.Constraint)}
-    rules = {}
-    if is_decided(level) and span(m, level)[0] < 0:
-        rules["demand_positive"] = level >= 0
-    if not absent(trend) and span(m, trend)[0] < 0 and (is_decided(trend) or m.holds(trend < 0)):
-        rules["demand_trend"] = trend * until >= -level
-    for name, rule in rules.items():
-        if str(rule) not in stated:
-            attach(m.limits, name, pyo.Constraint(expr=rule))
 
 
 @dataclass(frozen=True, eq=False)

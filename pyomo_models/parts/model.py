@@ -12,7 +12,8 @@ from pyomo.core.expr.visitor import replace_expressions
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.cycle import Cycle, keep_demand_positive
+from pyomo_models.parts.cycle import Cycle
+from pyomo_models.parts.cycle_limits import keep_demand_positive
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.frame import Facts, Frame, Given
 from pyomo_models.parts.phases import Phase
