@@ -73,7 +73,9 @@ def name_of(date: Expr, default: str) -> str:
     )
 
 
-def in_order(m: Frame, date: Expr, point: Expr, point_name: str) -> Order:
+def in_order(
+    m: Frame, date: Expr, point: Expr, point_name: str, date_name: str = "a change in a curve"
+) -> Order:
     """The earlier and the later of the two. Where decisions settle that, each way is a case."""
     if date is point:
         return date, date
@@ -84,7 +86,7 @@ def in_order(m: Frame, date: Expr, point: Expr, point_name: str) -> Order:
     if (id(date), id(point)) not in m.facts.orders:
         block = attach(m, "dates", pyo.Block())
         block.earlier, block.later, block.case = pyo.Var(), pyo.Var(), Disjunct(pyo.Any)
-        own = name_of(date, "a change in a curve")
+        own = name_of(date, date_name)
         for key, sign, pair in (("after", ">=", (date, point)), ("before", "<=", (point, date))):
             case = add_case(m, block.case, key, f"{point_name} {sign} {own}", [pair])
             settle(case, {"earlier": (block.earlier, pair[0]), "later": (block.later, pair[1])})

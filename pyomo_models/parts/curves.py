@@ -126,7 +126,15 @@ def _of_expression(expression: Expr, t: Any) -> Curve:
         for n in nodes
         if not _is_whole_power(n)
     )
-    return _smooth(Formula(at, _ROOTS if rooted else 1))
+    return _smooth(Formula(at, _ROOTS if rooted else 1, all(map(_keeps_a_polynomial, nodes))))
+
+
+def _keeps_a_polynomial(node: Any) -> bool:
+    if _is_whole_power(node):
+        return bool(node.args[1] >= 0)
+    return isinstance(
+        node, kinds.SumExpression | kinds.ProductExpression | kinds.NegationExpression
+    )
 
 
 def _is_whole_power(node: Any) -> bool:

@@ -13,14 +13,19 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.algebra import Expr, absent, is_decided, times
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
-from pyomo_models.parts.cycle_limits import keep_in_range, require
+from pyomo_models.parts.cycle_limits import (
+    keep_in_order,
+    limit_demand,
+    outpace_demand,
+    sell_before_expiry,
+)
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
 from pyomo_models.parts.frame import Frame, attach
-from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, stretches
+from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, name_as_reached, reached, stretches
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
 from pyomo_models.parts.shapes import TIME, Shape, constant_of, vanishes
 from solvers.bridge.functions import log_moment
@@ -43,11 +48,16 @@ class Cycle:
         self.legs = self._legs(used)
         self.stretches = stretches(m, self.legs)
         self._stocked = [each for each in self.stretches if each.leg.kind != "short"]
-        self.T, self.end_name = self._stocked[-1].leg.end
+        last = self._stocked[-1].leg.end
+        self.T = reached(m, last)
         """When the stock runs out."""
+        self.end_name = name_as_reached(last)
         self._tie_production()
-        for each in self.stretches:
-            keep_in_range(m, each)
+        if self._producing:
+            outpace_demand(m, self._producing.rate, self.stretches[0])
+        for leg in self.legs:
+            sell_before_expiry(m, leg)
+        limit_demand(m, self.stretches)
 
     @cached_property
     def Q(self) -> Expr:
@@ -159,9 +169,7 @@ class Cycle:
     def _legs(self, phases: list[Phase]) -> list[Leg]:
         m, legs = self.m, []
         start = Date(0, "0")
-        for phase in phases:
-            until = m.T if phase.until is None and phase is phases[-1] else phase.until
-            end = Date(until, name_of(until, "the end of a phase"))
+        for phase, end in zip(phases, _ends(m, phases), strict=True):
             demand = as_curve(phase.demand)
             if isinstance(phase, Short):
                 legs.append(
@@ -178,14 +186,8 @@ class Cycle:
         legs = self._with_production(legs) if self._producing else legs
         for leg in legs:
             if not self._made_by_formula or leg.kind == "short":
-                require(
-                    m,
-                    "in_order",
-                    leg.start.at,
-                    leg.end.at,
-                    f"{leg.start.name} is after {leg.end.name}",
-                )
-        require(m, "in_order", legs[-1].end.at, m.T, "the last phase ends after T")
+                keep_in_order(m, leg.start, leg.end)
+        keep_in_order(m, legs[-1].end, Date(m.T, "T"))
         return legs
 
     def _with_production(self, legs: list[Leg]) -> list[Leg]:
@@ -198,18 +200,17 @@ class Cycle:
                 cause = "production must clear a backlog, and demand changes with time meanwhile"
                 raise InputError(cause, "Give the Producing phase a demand that is steady")
             cleared = Date(backlog / (rate - demand), "the end of the backlog")
-        if demand is not None:
-            require(m, "outpaces_demand", demand, rate, "demand is above the production rate")
         self.made_until = making.end.at
         self._made_by_formula = making.end.at is None and _is_steady(making, later)
         if self._made_by_formula:
             # rate * the integral of e^(k t) over production = demand * that to the end.
-            drain, span_ = _steady(making.decay) + making.stock_effect, later[0].end.at - cleared.at
+            drain = _steady(making.decay) + making.stock_effect
+            span_ = reached(m, later[0].end) - cleared.at
             plain = demand / rate * span_ * divided_exp([times(drain, span_)], (1, 1))
             self.made_until = cleared.at + (
                 plain if absent(drain) else plain * log_moment(drain * plain, 0, 1)
             )
-            require(m, "in_order", cleared.at, later[0].end.at, "")
+            keep_in_order(m, cleared, later[0].end, by_formula=True)
         elif making.end.at is None:
             self.made_until = decide(m, "production_time", "when production stops", p.TIME)
         made = Date(self.made_until, _MADE)
@@ -251,6 +252,23 @@ class Place:
     def sales_until(self, time: Expr) -> tuple[Expr, Expr]:
         early = [*self.stretches[: self.index], self.stretches[self.index].cut(time)[0]]
         return self.filled_at_once + _sum(early, "sold"), _sum(early, "sold", TIME)
+
+
+def _ends(m: Frame, phases: list[Phase]) -> list[Date]:
+    """When each phase ends. The stock, or the cycle, may end before a date that parameters fix."""
+    ends = []
+    for number, phase in enumerate(phases, start=1):
+        until = m.T if phase.until is None and phase is phases[-1] else phase.until
+        ends.append(Date(until, name_of(until, f"the end of phase {number}")))
+    of_cycle = ends[-1] if is_decided(ends[-1].at) else Date(m.T, "T")
+    selling = [end for end, phase in zip(ends, phases, strict=True) if isinstance(phase, Selling)]
+    of_stock = selling[-1] if selling and is_decided(selling[-1].at) else of_cycle
+    for index, (end, phase) in enumerate(zip(ends, phases, strict=True)):
+        # Production that stopped sooner would make another order, so its date stands.
+        if not (isinstance(phase, Producing) or is_decided(end.at) or absent(end.at)):
+            cut_off = of_stock if isinstance(phase, Selling) else of_cycle
+            ends[index] = end._replace(cut_off=cut_off)
+    return ends
 
 
 def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Shape) -> Expr:

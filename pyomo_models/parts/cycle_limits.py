@@ -1,30 +1,93 @@
-"""The inequalities that a cycle adds to its model."""
+"""The inequalities that a cycle adds to its model, and the words that report them."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.frame import Frame, attach, span
-from pyomo_models.parts.legs import Stretch
-from pyomo_models.parts.shapes import Exponential
+from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
+from pyomo_models.parts.frame import Frame, Limit, attach, span
+from pyomo_models.parts.legs import Date, Leg, Stretch, name_as_reached, reached
+from pyomo_models.parts.shapes import Exponential, Formula, constant_of
+
+_JUST_AFTER_ZERO = 1e-12  # a modeller's curve need not be defined at 0 itself
 
 
-def keep_in_range(m: Frame, each: Stretch) -> None:
-    if (life := each.leg.decay.ends_by) is not None and each.before == (each.leg.end,):
-        attach(m.limits, "expiry", pyo.Constraint(expr=each.leg.end.at <= life))
-    if isinstance(each.demand, Exponential) and not each.leg.demand.kinks:
-        keep_demand_positive(m, each.demand.level, each.demand.slope, each.leg.end.at)
+@dataclass(frozen=True)
+class Law(Limit):
+    """A limit that nobody can relax, so it has no worth.
+
+    One that `orders_decisions` only says what they mean, as that stock runs out within the cycle.
+    """
+
+    parameter: str = ""
+    step: float = 0
+    unit: str = ""
+    orders_decisions: bool = False
 
 
-def require(m: Frame, name: str, early: Expr, late: Expr, otherwise: str) -> None:
-    if early is late or span(m, late - early)[0] >= 0:
+DEMAND = Law("demand stays at 0 or more")
+OUTPACES_DEMAND = Law("production keeps up with demand")
+_EXPIRY = Limit("expiry", "", 0, "")
+
+
+def keep_in_order(m: Frame, early: Date, late: Date, *, by_formula: bool = False) -> None:
+    """`early` is not after `late`, unless the cycle ends before either."""
+    cause = f"{early.name} is after {late.name}"
+    if not is_decided(early.at) and not is_decided(late.at):
+        _require(m, "in_order", None, early.at, late.at, cause)
+    if early.cut_off and (late.cut_off or late.at is early.cut_off.at):
         return
-    if is_decided(late - early):
-        attach(m, name, pyo.Constraint(expr=early <= late))
-    elif not m.holds(early <= late):
-        raise InputError(f"in the cycle, {otherwise}", "Correct the parameters")
+    first, last = reached(m, early), reached(m, late)
+    if late.cut_off and not is_decided(early.at):
+        late, last = late.cut_off, late.cut_off.at
+    plain = all(getattr(date.at, "is_variable_type", bool)() for date in (early, late))
+    words = f"order of phases ({name_as_reached(early)} <= {name_as_reached(late)})"
+    _require(m, "in_order", Law(words, orders_decisions=plain or by_formula), first, last, cause)
+
+
+def outpace_demand(m: Frame, rate: Expr, first: Stretch) -> None:
+    """There is no stock when production starts, so it must meet the demand then."""
+    demand = first.demand.at(0 if isinstance(first.demand, Exponential) else _JUST_AFTER_ZERO)
+    cause = "demand is above the production rate when production starts, so stock would be negative"
+    fix = "Raise the rate of the Producing phase, or lower its demand"
+    _require(m, "outpaces_demand", OUTPACES_DEMAND, demand, rate, cause, fix)
+
+
+def sell_before_expiry(m: Frame, leg: Leg) -> None:
+    if (life := leg.decay.ends_by) is not None:
+        # A phase that the cycle never reaches sets no limit.
+        latest = largest(life, leg.start.at) if leg.start.cut_off else life
+        end, cause = reached(m, leg.end), f"the goods expire before {leg.end.name}"
+        _require(m, "expiry", _EXPIRY, end, latest, cause, block=m.limits)
+
+
+def limit_demand(m: Frame, stretches: Sequence[Stretch]) -> list[Stretch]:
+    """Keep demand at 0 or more at the ends of phases. Returns the stretches which that settles.
+
+    Only smooth constraints that hold in every case are stated here. The rest is left to a solve.
+    """
+    settled = []
+    for each in stretches:
+        leg, shape = each.leg, each.demand
+        is_first = absent(each.level.start)
+        if isinstance(shape, Exponential):
+            if leg.demand.kinks or leg.start.cut_off:
+                if is_first:
+                    keep_demand_positive(m, shape.level, 0, 0)
+            elif is_first or constant_of(shape) is not None or shape is stretches[0].demand:
+                keep_demand_positive(m, shape.level, shape.slope, reached(m, leg.end))
+                if is_decided(shape.level) or span(m, shape.level)[0] >= 0:
+                    settled.append(each)
+        elif isinstance(shape, Formula) and shape.is_polynomial and is_first:
+            last = shape.at(each.end)
+            if is_decided(last) and span(m, last)[0] < 0:
+                _add(m, m.limits, "demand_at_end", DEMAND, last >= 0)
+    return settled
 
 
 def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> None:
@@ -36,5 +99,31 @@ def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> Non
     if not absent(trend) and span(m, trend)[0] < 0 and (is_decided(trend) or m.holds(trend < 0)):
         rules["demand_trend"] = trend * until >= -level
     for name, rule in rules.items():
-        if str(rule) not in stated:
-            attach(m.limits, name, pyo.Constraint(expr=rule))
+        if rule is False:
+            cause = "in the cycle, demand falls below 0 before its phase ends"
+            raise InputError(cause, "End the phase sooner, or correct the demand")
+        if rule is not True and str(rule) not in stated:
+            _add(m, m.limits, name, DEMAND, rule)
+
+
+def _require(
+    m: Frame,
+    name: str,
+    limit: Limit | None,
+    low: Expr,
+    high: Expr,
+    otherwise: str,
+    fix: str = "Correct the parameters",
+    block: Any = None,
+) -> None:
+    """A constraint if a decision can meet it, and else a check on the parameters."""
+    if low is high or span(m, high - low)[0] >= 0:
+        return
+    if limit and is_decided(high - low):
+        _add(m, m if block is None else block, name, limit, low <= high)
+    elif not m.holds(low <= high):
+        raise InputError(f"in the cycle, {otherwise}", fix)
+
+
+def _add(m: Frame, block: Any, name: str, limit: Limit, rule: Expr) -> None:
+    m.facts.limits[attach(block, name, pyo.Constraint(expr=rule)).name] = limit

@@ -23,6 +23,19 @@ Flow = Literal["held", "sold", "waiting", "lost"]
 class Date(NamedTuple):
     at: Expr
     name: str
+    cut_off: Date | None = None
+    """For a date that parameters fix: the end of the stock or the cycle, which may come first."""
+
+
+def reached(m: Frame, date: Date) -> Expr:
+    """The date, or its cut-off if that is earlier."""
+    if date.cut_off is None:
+        return date.at
+    return in_order(m, date.at, date.cut_off.at, date.cut_off.name, date.name)[0]
+
+
+def name_as_reached(date: Date) -> str:
+    return f"min({date.name}, {date.cut_off.name})" if date.cut_off else date.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +136,15 @@ def _cut(m: Frame, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
     every = {id(k): k for k in (*leg.demand.kinks, *leg.decay.kinks, *leg.waits.kinks, *more)}
     kinks = _sorted(m, list(every.values()))
     start, end = leg.start, leg.end
-    at_start, at_end = ([in_order(m, kink, *date) for kink in kinks] for date in (start, end))
+    at_start, at_end = (
+        [in_order(m, kink, date.at, date.name) for kink in kinks] for date in (start, end)
+    )
+    starts, ends = (
+        [_reached_by(m, earlier, date) for earlier in (*(pair[0] for pair in pairs), date.at)]
+        for pairs, date in ((at_start, start), (at_end, end))
+    )
     # How much of the leg lies before each kink. In a case where a stretch is empty, this cancels.
-    passed = [0, *(b[0] - a[0] for a, b in zip(at_start, at_end, strict=True)), end.at - start.at]
+    passed = [0, *(b - a for a, b in zip(starts, ends, strict=True))]
     dates = [Date(kink, name_of(kink, "a change in a curve")) for kink in kinks]
     for index, (earlier, later) in enumerate(itertools.pairwise(passed)):
         if (index and at_end[index - 1][0] is end.at) or (
@@ -144,6 +163,8 @@ def _cut(m: Frame, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
             rising=leg.kind in ("producing", "short"),
         )
         after, before = (start, *dates[:index][-1:]), (end, *dates[index:][:1])
+        if end.cut_off:
+            before = (end.cut_off, *before)
         yield Stretch(
             leg,
             level,
@@ -152,8 +173,14 @@ def _cut(m: Frame, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
             state,
             after,
             before,
-            at_end[index][0] if index < len(kinks) else end.at,
+            ends[index],
         )
+
+
+def _reached_by(m: Frame, time: Expr, date: Date) -> Expr:
+    """A `time` that is not after `date`, cut off as that is."""
+    name = date.name if time is date.at else "a change in a curve"
+    return reached(m, Date(time, name, date.cut_off))
 
 
 def _flow(leg: Leg, demand: Shape, waits: Shape) -> Shape:

@@ -1,4 +1,7 @@
-"""What happens in a cycle. Each phase lasts `until` a date; the last one, until `T` by default."""
+"""What happens in a cycle. Each phase lasts `until` a date; the last one, until `T` by default.
+
+A `Selling` or `Short` phase whose date is fixed by parameters ends sooner if the cycle does.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from pyomo_models.parts.algebra import Expr
 class Selling:
     """Stock falls by `demand`, by `stock_effect` more sales for each unit on show, and by `decay`.
 
-    `removes` units are taken out at the end of the phase.
+    `removes` units are taken out at the end of the phase, even one that is cut short.
     """
 
     demand: Any = 0

@@ -33,6 +33,7 @@ class Shape:
 class Formula(Shape):
     function: Callable[[Expr], Expr]
     crowding: int = 1
+    is_polynomial: bool = False
 
     def at(self, t: Expr) -> Expr:
         return self.function(t)

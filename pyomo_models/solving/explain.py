@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pyomo_models.parts.cycle_limits import Law
 from pyomo_models.parts.frame import Limit
 from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
 from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
 from solvers import Clock, Outcome, Settings, Statement, solve
-from solvers.algebra.graph import magnitude
+from solvers.algebra.graph import magnitude, symbol
 from solvers.conflicts import is_feasible, smallest_conflict
 from solvers.problem.cases import relative
 from solvers.problem.outcome import full_point
@@ -23,29 +25,53 @@ _TIGHT = 1e-10
 def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
     """The inequalities of the chosen case that are limits and hold with nothing to spare."""
     assert outcome.best
-    found = {}
-    for row in outcome.best.case.stated_rows:
-        if not row.equality and (limit := view.limit_of(row)):
-            if relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT:
-                found[row] = limit
-    return found
+    limits = {row: view.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality}
+    return {
+        row: limit
+        for row, limit in (limits | _ranges_of_decisions(view, outcome)).items()
+        if limit and relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT
+    }
+
+
+def _ranges_of_decisions(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
+    """`low` and `high` of the model's own decisions; but not a plain 0, nor 1 for a count."""
+    assert outcome.best
+    rows = []
+    for each in outcome.best.case.variables:
+        if each.name in view.model.facts.decisions:
+            level = symbol(each.name)
+            if each.lower.label not in (-math.inf, 0, 1 if each.integer else 0):
+                rows.append(Row(f"lower bound of {each.name}", each.lower - level))
+            if each.upper.label != math.inf and not (each.integer and each.upper.label == 1):
+                rows.append(Row(f"upper bound of {each.name}", level - each.upper))
+    return {row: Limit(row.name, "", 0, "") for row in rows}
 
 
 def conflict(view: Snapshot, statement: Statement, settings: Settings, clock: Clock) -> list[str]:
     """A smallest set of the user's limits, constraints and fixed values that cannot all hold."""
-    labels = {
-        row.name: limit.label
+    limits = {
+        row.name: limit
         for row in statement.all_rows
         if (limit := view.limit_of(row)) and row.name != SHARING_ROW
         if row in statement.rows or not view.is_built_in(row.name)
     }
 
-    def feasible_with(kept: list[str]) -> bool:
-        rest = statement.without(labels.keys() - kept)
-        # A limit stays in the set unless it is shown to be spare.
-        return is_feasible(rest, settings, clock) or clock.expired
+    def among(names: list[str]) -> list[str]:
+        def feasible_with(kept: list[str]) -> bool:
+            rest = statement.without(set(names) - set(kept))
+            # A limit stays in the set unless it is shown to be spare.
+            return is_feasible(rest, settings, clock) or clock.expired
 
-    return [labels[name] for name in smallest_conflict(list(labels), feasible_with)]
+        return smallest_conflict(names, feasible_with)
+
+    # Most conflicts would end if stock could outlast its cycle. That is a cause only where those
+    # dates are fixed, or where nothing else is.
+    orders = [name for name, x in limits.items() if isinstance(x, Law) and x.orders_decisions]
+    found = among([name for name in limits if name not in orders])
+    dates = [fixing_name(name) for name in view.model.facts.decisions]
+    if orders and (not found or any(name in dates for name in found)):
+        found = among([*found, *orders])
+    return list(dict.fromkeys(limits[name].label for name in found))
 
 
 @dataclass(frozen=True)
@@ -63,10 +89,14 @@ class Explainer:
         """The gain from relaxing each limit by one step, found by solving again."""
         outcome, entries = self.decided.outcome, []
         for row, limit in binding.items():
+            if isinstance(limit, Law):
+                continue
             if limit.parameter:
                 step, unit = limit.step, limit.unit
                 level = self.statement.values[limit.parameter] + step
                 relaxed = self.statement.with_values({limit.parameter: level})
+            elif row not in self.statement.all_rows:
+                continue  # a decision's own range, beyond which the model may mean nothing
             else:
                 step, unit = self._step_for(row), ""
                 relaxed = self.statement.shifting({row: step})
