@@ -57,7 +57,10 @@ class Cycle:
             outpace_demand(m, self._producing.rate, self.stretches[0])
         for leg in self.legs:
             sell_before_expiry(m, leg)
-        limit_demand(m, self.stretches)
+        self.demand_is_limited = limit_demand(m, self.stretches)
+        """The stretches in which a constraint already keeps demand at 0 or more."""
+        self.weights: list[Shape] = []
+        m.all_cycles.append(self)
 
     @cached_property
     def Q(self) -> Expr:
@@ -157,6 +160,7 @@ class Cycle:
     def _total(self, flow: Flow, weight: Any) -> Expr:
         curve = as_curve(weight)
         if not curve.kinks:
+            self.weights.append(curve.between(()))
             return _sum(self.stretches, flow, curve.between(()))
         kinds = (
             ("short", "clearing")
@@ -164,6 +168,7 @@ class Cycle:
             else ("clearing", "producing", "selling")
         )
         finer = stretches(self.m, [leg for leg in self.legs if leg.kind in kinds], curve.kinks)
+        self.weights += [curve.between(each.passed) for each in finer]
         return sum(each.total(flow, curve.between(each.passed)) for each in finer)
 
     def _legs(self, phases: list[Phase]) -> list[Leg]:

@@ -32,6 +32,13 @@ class Law(Limit):
 
 DEMAND = Law("demand stays at 0 or more")
 OUTPACES_DEMAND = Law("production keeps up with demand")
+STOCK = Law("stock stays at 0 or more")
+DECAY = Law("decay stays at 0 or more")
+SOME_WAIT = Law("the share that waits stays at 0 or more")
+AT_MOST_ALL_WAIT = Law("the share that waits stays at 1 or less")
+REMOVALS = Law("the units removed stay at 0 or more")
+LAWS = {law.label: law for law in (DEMAND, STOCK, DECAY, SOME_WAIT, AT_MOST_ALL_WAIT, REMOVALS)}
+"""Those that a solve may add rows for. Such a row has the law's label as its name."""
 _EXPIRY = Limit("expiry", "", 0, "")
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pyomo.core import exp
 
-from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.algebra import Expr, absent, largest, smallest, times
 from pyomo_models.parts.frame import Frame
 from pyomo_models.parts.quadrature import integral, rule, weighted
 from pyomo_models.parts.shapes import (
@@ -46,6 +47,9 @@ class Level:
     known: Expr = 0
     rising: bool = False
     _paths: dict[int, tuple[list[Expr], list[Expr], Expr]] = field(default_factory=dict, init=False)
+    _cuts: dict[tuple[int, tuple[float, ...]], list[Level]] = field(
+        default_factory=dict, init=False
+    )
 
     @cached_property
     def end(self) -> Expr:
@@ -65,7 +69,7 @@ class Level:
             return stock.Q
         if (backlog := self._hyperbolic(0)) is not None:
             return self.known + backlog
-        return integral(self.m, lambda nodes: self._path(nodes)[2])
+        return integral(self.m, Quadrature(self))
 
     def integral(self, weight: Shape = ONE) -> Expr:
         """Of the weight times the level."""
@@ -83,6 +87,16 @@ class Level:
         return factor * (
             self._plain if waiting is None else times(self.known, self.length) + waiting
         )
+
+    def at(self, time: Expr) -> Expr:
+        """The level at a `time` inside, by the present rule. It adds nothing to the model."""
+        part = (
+            replace(self, length=time - self.start)
+            if self.rising
+            else replace(self, start=time, length=self.end - time)
+        )
+        stock = part._closed(0)
+        return stock.Q if stock else part.by_rule(self.m.facts.nodes, None)
 
     def cut(self, time: Expr, end: Expr) -> tuple[Level, Level]:
         """The parts before and after a `time` inside. `end` is where the stretch ends."""
@@ -131,12 +145,35 @@ class Level:
             else replace(self, flow=Formula(self.flow.at, weight.crowding))
         )
 
-        def recipe(nodes: int) -> Expr:
-            dates, levels, _ = level._path(nodes)
-            terms = [times(weight.at(t), x) for t, x in zip(dates, levels, strict=True)]
-            return self.length * weighted(rule(nodes, level._crowding).weights, terms)
+        return integral(self.m, Quadrature(level, weight))
 
-        return integral(self.m, recipe)
+    def by_rule(self, nodes: int, weight: Shape | None) -> Expr:
+        """The integral of the weight times the level; with no weight, `other_end`."""
+        panels = self._panels(nodes)
+        if weight is None:
+            return panels[-1]._path(nodes)[2]
+        total: Expr = 0
+        for panel in panels:
+            dates, levels, _ = panel._path(nodes)
+            terms = [times(weight.at(t), x) for t, x in zip(dates, levels, strict=True)]
+            total = total + panel.length * weighted(rule(nodes, self._crowding).weights, terms)
+        return total
+
+    def _panels(self, nodes: int) -> list[Level]:
+        """Cut at the model's `panel_dates`, starting from the end that is known."""
+        if not (dates := self.m.panel_dates):
+            return [self]
+        if (nodes, dates) not in self._cuts:
+            inner = (smallest(largest(date - self.start, 0), self.length) for date in dates)
+            spans = list(itertools.pairwise([0, *inner, self.length]))
+            panels: list[Level] = []
+            for early, late in spans if self.rising else reversed(spans):
+                known = panels[-1]._path(nodes)[2] if panels else self.known
+                panels.append(
+                    replace(self, start=self.start + early, length=late - early, known=known)
+                )
+            self._cuts[nodes, dates] = panels
+        return self._cuts[nodes, dates]
 
     @property
     def _crowding(self) -> int:
@@ -183,6 +220,17 @@ class Level:
             x + times(self.drain, self.length, place)
             for x, place in zip(exact, places, strict=True)
         ]
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """A recipe for `Level.by_rule` that keeps its curves, so that a check can integrate them."""
+
+    level: Level
+    weight: Shape | None = None
+
+    def __call__(self, nodes: int) -> Expr:
+        return self.level.by_rule(nodes, self.weight)
 
 
 def _exp(x: Expr) -> Expr:

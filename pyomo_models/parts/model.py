@@ -45,6 +45,10 @@ class LotModel(Frame):
     ) -> None:
         super().__init__(name=name)
         self.facts = Facts(declared or {}, generic)
+        self.all_cycles: list[Cycle] = []
+        """Those that are no part of the order too."""
+        self.panel_dates: tuple[float, ...] = ()
+        """Where each quadrature starts a new panel, so as to see a narrow peak."""
         self._add_parameters(
             {n: x for n, x in (values or {}).items() if n != "terms" or isinstance(x, int | float)},
             (*_RESERVED, "terms"),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pyomo_models.parts.cycle_limits import Law
 from pyomo_models.parts.frame import Limit
-from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
+from pyomo_models.solving.decisions import SHARING_ROW, Decided
+from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
-from solvers import Clock, Outcome, Settings, Statement, solve
+from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
 from solvers.algebra.graph import magnitude, symbol
 from solvers.conflicts import is_feasible, smallest_conflict
 from solvers.problem.cases import relative
@@ -20,6 +23,7 @@ from solvers.problem.region import Candidate, best_of
 from solvers.problem.statement import Row, fixing_name
 
 _TIGHT = 1e-10
+_ROUGH = 1e-5  # a comparison whose integrals are out by more is left out
 
 
 def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
@@ -133,6 +137,8 @@ class Explainer:
             self._entry("case", choice, found, "buyer" if independent else "all")
             for found in by_case
             if found.case.disjuncts != choice.best.case.disjuncts
+            and found is next(x for x in by_case if x.case.disjuncts == found.case.disjuncts)
+            and self._is_sound(choice, found)
             and not any(choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
         ]
         n_is_fixed = any(row.name == fixing_name("n") for row in self.statement.rows)
@@ -155,7 +161,24 @@ class Explainer:
 
         own = best_in({final.best.case.disjuncts})
         rivals = {f.case.disjuncts for f in by_case if own is None or f.loss < own.loss}
-        return best_of(own, best_in(rivals - {final.best.case.disjuncts}))
+        best = best_of(own, best_in(rivals - {final.best.case.disjuncts}))
+        return best if best and self._is_sound(replace(final, statement=statement), best) else None
+
+    @cached_property
+    def _physics(self) -> Physics:
+        return Physics(self.view)
+
+    @cached_property
+    def _dense(self) -> DenseCheck:
+        return DenseCheck(self.view)
+
+    def _is_sound(self, stage: Outcome, found: Candidate) -> bool:
+        """Whether another policy than the answer is physical too, and its integrals hold."""
+        if not self._physics.requirements and not self._dense.is_needed:
+            return True
+        values = {**stage.statement.values, **full_point(stage.statement, stage.box, found)}
+        used = [stage.statement.loss, *(row.excess for row in found.case.stated_rows)]
+        return self._physics.holds_at(values) and self._dense.error(values, used) <= _ROUGH
 
     def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:
         assert stage.best
@@ -199,7 +222,7 @@ class Explainer:
         view = self.view
         free = self._decide(view.statement, self.decision, certify=True)
         if not free.outcome.best:
-            return {"status": free.status}
+            return {} if free.status == "failed" else {"status": free.status}
         deciders = -view.buyer if self.decision == "independent" else view.statement.loss
         best, years = free.outcome.evaluate([deciders, view.years])
         return {
@@ -218,6 +241,13 @@ class Explainer:
         settings = replace(
             self.settings.for_side_questions(), certify=certify and self.settings.certify
         )
-        return decide(
-            self.view, statement, decision, settings, self.clock, self.decided.outcome.point
-        )
+        answer = self.decided.outcome
+        withheld = Decided(Outcome("failed", statement, answer.box))
+        try:
+            decided = Exchange(self._physics).decide(
+                statement, decision, settings, self.clock, answer.point
+            )
+        except SolverFailure:
+            return withheld
+        best = decided.outcome.best
+        return decided if not best or self._is_sound(decided.outcome, best) else withheld

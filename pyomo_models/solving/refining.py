@@ -1,4 +1,4 @@
-"""Check a model's quadrature at the answer, and refine it until it holds."""
+"""Solve until the answer is physical, and the quadrature holds at it."""
 
 from __future__ import annotations
 
@@ -7,33 +7,96 @@ from dataclasses import replace
 
 import pyomo.core as pyo
 
+from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.parts.conditions import net_inflows
 from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
-from pyomo_models.solving.decisions import Decided, decide
+from pyomo_models.solving.decisions import Decided
+from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.panels import PANEL_NODES, Curves, Panels
+from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
-from solvers import Clock, Outcome, Settings
+from solvers import Clock, Outcome, Settings, SolverFailure
 from solvers.bridge.checking import Evaluator
 from solvers.bridge.logic import active_in
+
+_REFUTED = 1e-6
+"""An integral that is out by more would show in the figures, so the answer is withheld."""
 
 
 def decide_refined(
     view: Snapshot, fixed: Mapping[str, float], decision: str, settings: Settings, clock: Clock
 ) -> tuple[Snapshot, Decided, float]:
-    """With the quadrature refined until it holds at the answer. Only that answer is proved."""
+    """The answer, the snapshot that it solves, and the error of the quadrature there.
+
+    The snapshot's statement gains the rows that keep a cycle physical. Only the last answer is
+    proved. One that fails a check raises `SolverFailure`.
+    """
     m = view.model
-    trial = replace(settings, certify=False) if m.facts.integrals else settings
+    panels = Curves(view).panels(view.statement.values)
+    if panels.dates or m.panel_dates:
+        view = _restated(view, panels, PANEL_NODES if panels.dates else NODES[0])
+    exchange = _exchange_for(view)
+    is_settled = not m.facts.integrals and not exchange.physics.depends_on_the_answer
+    trial = settings if is_settled else replace(settings, certify=False)
     while True:
-        decided = decide(view, view.statement.fixing(fixed), decision, trial, clock)
-        if not m.facts.integrals or not decided.outcome.best:
-            return view, decided, 0.0
-        error = quadrature_error(view, decided.outcome)
+        decided = exchange.decide(view.statement.fixing(fixed), decision, trial, clock)
+        error = quadrature_error(view, decided.outcome) if decided.outcome.best else 0.0
         if error > ACCURACY and (nodes := finer(m.facts.nodes)) and not clock.expired:
-            use_nodes(m, nodes)
-            view = Snapshot(m)
-        elif trial == settings or clock.expired:
+            view = _restated(view, panels, nodes)
+            exchange = _exchange_for(view)
+        elif error > _REFUTED:
+            raise SolverFailure(_why_refuted(m.facts.nodes, error, clock))
+        elif trial == settings or clock.expired or not decided.outcome.best:
+            view.statement = exchange.applied_to(view.statement)
+            decided.outcome.notes.extend(_cautions(view, decided.outcome, panels))
             return view, decided, error
         else:
             trial = settings
+
+
+def _restated(view: Snapshot, panels: Panels, nodes: int) -> Snapshot:
+    view.model.panel_dates = panels.dates
+    use_nodes(view.model, nodes)
+    return Snapshot(view.model)
+
+
+def _exchange_for(view: Snapshot) -> Exchange:
+    physics = Physics(view)
+    if physics.requirements:
+        view.statement = physics.bounded(view.statement)
+    return Exchange(physics)
+
+
+def _why_refuted(nodes: int, error: float, clock: Clock) -> str:
+    cause = (
+        f"at the best policy found, an integral by {nodes} nodes is out by a share of {error:.0e}"
+    )
+    if clock.expired and finer(nodes):
+        return f"{cause}, and the time limit left no time for a finer rule. Allow more time"
+    return (
+        f"{cause}. A curve has a sharp turn or a pole there: state its date with piecewise(...), "
+        "or keep the cycle short of it with max_cycle"
+    )
+
+
+def _cautions(view: Snapshot, outcome: Outcome, panels: Panels) -> list[str]:
+    if not outcome.best:
+        return []
+    notes = []
+    if panels.until < float("inf"):
+        days = panels.until * DAYS_PER_YEAR
+        notes.append(
+            f"The quadrature follows the turns of the curves for {days:,.0f} days, so a longer "
+            "cycle may be misjudged. Give max_cycle to rule those out."
+        )
+    inflows = [each.demand.at(0) for cycle in view.model.all_cycles for each in net_inflows(cycle)]
+    if any(pyo.value(demand) < 0 for demand in inflows):
+        notes.append(
+            "The phase after production has a steady demand below 0, which is taken for a second "
+            "run. Its net inflow is no part of Q, and counts against the cycle's sales."
+        )
+    return notes
 
 
 def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
@@ -54,14 +117,19 @@ def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
 
 
 def quadrature_error(view: Snapshot, outcome: Outcome) -> float:
-    """The largest relative change that a finer rule makes to an integral of the chosen case."""
+    """The largest relative change that a finer integration makes to one of the chosen case."""
     assert outcome.best
     m, disjuncts = view.model, outcome.best.case.disjuncts
+    if not m.facts.integrals:
+        return 0.0
+    if (dense := DenseCheck(view)).is_needed:
+        used = [view.statement.loss, *(row.excess for row in outcome.best.case.stated_rows)]
+        return dense.error({**outcome.statement.values, **outcome.point}, used)
     view.reading.load(outcome.point, disjuncts)
     evaluate = _having_evaluated(view, disjuncts)
     nodes = finer(m.facts.nodes) or NODES[-2]
-    used = [(named, recipe) for named, recipe in m.facts.integrals if evaluate.has_met(named)]
-    pairs = [(evaluate(named), evaluate(recipe(nodes))) for named, recipe in used]
+    met = [(named, recipe) for named, recipe in m.facts.integrals if evaluate.has_met(named)]
+    pairs = [(evaluate(named), evaluate(recipe(nodes))) for named, recipe in met]
     errors = (abs(own - other) / max(abs(own), abs(other)) for own, other in pairs if own != other)
     return max((error if error == error else 1.0 for error in errors), default=0.0)
 

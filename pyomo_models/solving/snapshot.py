@@ -14,6 +14,7 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import absent
+from pyomo_models.parts.cycle_limits import LAWS
 from pyomo_models.parts.frame import Limit
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
@@ -97,6 +98,8 @@ class Snapshot:
         """How a row shows as a limit; None for a row that only states the model."""
         if row.name in self.model.facts.limits:
             return self.model.facts.limits[row.name]
+        if row.name in LAWS:
+            return LAWS[row.name]
         if GENERATED in row.name:
             return None
         if row.name.startswith("limits.") or not self.is_built_in(row.name):

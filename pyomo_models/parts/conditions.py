@@ -1,0 +1,109 @@
+"""What must not be negative at any time in a cycle, for the cycle to be physical."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pyomo_models.parts import cycle_limits as laws
+from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
+from pyomo_models.parts.cycle import Cycle
+from pyomo_models.parts.frame import Frame, span
+from pyomo_models.parts.legs import Stretch
+from pyomo_models.parts.shapes import (
+    ONE,
+    Expiring,
+    Exponential,
+    Hyperbolic,
+    Shape,
+    Weibull,
+    constant_of,
+)
+from pyomo_models.parts.stock import Stock
+from solvers.problem.statement import HUGE
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """`amount` is at least 0 from `start` to `end`, if `end` is the later.
+
+    `latest` is a date that parameters fix, and that `end` cannot pass.
+    """
+
+    law: laws.Law
+    amount: Expr
+    start: Expr
+    end: Expr
+    latest: Expr = HUGE
+    of_the_level: bool = False
+    """Whether the amount follows from the stock equation, and is not a curve that was given."""
+
+
+def open_conditions(m: Frame, time: Expr) -> list[Condition]:
+    """Those that neither the ranges of the parameters nor the model's constraints settle."""
+    found = [each for cycle in m.all_cycles for each in _of_cycle(cycle, time)]
+    for stock in m.facts.stocks:
+        found += _of_stock(m, stock, time) if isinstance(stock, Stock) else ()
+    return [each for each in found if not absent(each.amount) and not span(m, each.amount)[0] >= 0]
+
+
+def net_inflows(cycle: Cycle) -> list[Stretch]:
+    """A second run, such as rework, is stated as a steady negative demand straight after the first.
+
+    These are the stretches that could be one.
+    """
+    kinds = [leg.kind for leg in cycle.legs]
+    if "producing" not in kinds or kinds.count("selling") < 2:
+        return []
+    second = cycle.legs[kinds.index("selling")]
+    steady = None if second.demand.kinks else constant_of(second.demand.between(()))
+    if steady is None or is_decided(steady):
+        return []
+    return [each for each in cycle.stretches if each.leg is second]
+
+
+def latest_end(stretch: Stretch) -> Expr:
+    return smallest(*(date.at for date in stretch.before if not is_decided(date.at)), HUGE)
+
+
+def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
+    settled = [*cycle.demand_is_limited, *net_inflows(cycle)]
+    for each in cycle.stretches:
+        leg, during = each.leg, (each.level.start, each.end, latest_end(each))
+        if each not in settled:
+            yield Condition(laws.DEMAND, _signed_like(each.demand, time), *during)
+        yield Condition(laws.DECAY, _signed_like(each.level.decay, time), *during)
+        if isinstance(each.waits, Hyperbolic) and each.waits.top is ONE:
+            yield Condition(laws.AT_MOST_ALL_WAIT, each.waits.impatience, *during)
+        elif leg.kind == "short":
+            yield Condition(laws.SOME_WAIT, _signed_like(each.waits, time), *during)
+            yield Condition(laws.AT_MOST_ALL_WAIT, 1 - each.waits.at(time), *during)
+        # Stock that is sold off falls to 0 from above. Only production can leave it short.
+        if leg.kind == "producing" and (leg.demand.kinks or constant_of(each.demand) is None):
+            yield Condition(laws.STOCK, each.level.at(time), *during, of_the_level=True)
+        if not absent(leg.stock_effect) and span(cycle.m, leg.stock_effect)[0] < 0:
+            sales = each.demand.at(time) + leg.stock_effect * each.level.at(time)
+            yield Condition(laws.DEMAND, sales, *during, of_the_level=True)
+    for leg in cycle.legs:
+        yield Condition(laws.REMOVALS, leg.removes, 0, cycle.m.T)
+
+
+def _of_stock(m: Frame, stock: Stock, time: Expr) -> Iterator[Condition]:
+    demand = Exponential(stock.demand, stock.trend, stock.growth)
+    if not is_decided(stock.demand) and span(m, stock.demand)[0] < 0:
+        yield Condition(laws.DEMAND, _signed_like(demand, time), 0, stock.T)
+    yield Condition(laws.DECAY, stock.decay, 0, stock.T)
+    yield Condition(laws.STOCK, stock.left, 0, m.T)
+    yield Condition(laws.STOCK, stock.T, 0, m.T)
+    if not absent(stock.stock_effect) and span(m, stock.stock_effect)[0] < 0:
+        sales = demand.at(time) + stock.stock_effect * stock.level(time)
+        yield Condition(laws.DEMAND, sales, 0, stock.T, of_the_level=True)
+
+
+def _signed_like(shape: Shape, time: Expr) -> Expr:
+    """The shape, less the factors that are known to be positive."""
+    if isinstance(shape, Exponential):
+        return shape.level + times(shape.slope, time)
+    if isinstance(shape, Weibull):
+        return shape.scale * shape.shape
+    return 1 if isinstance(shape, Expiring) else shape.at(time)

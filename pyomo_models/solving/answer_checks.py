@@ -1,0 +1,51 @@
+"""Whether an answer that was found some other way than by `decide_refined` may be shown."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pyomo_models.parts.quadrature import ACCURACY
+from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.panels import Curves
+from pyomo_models.solving.physical import Physics
+from pyomo_models.solving.snapshot import Snapshot
+from solvers import Statement
+from solvers.algebra.graph import Node, symbol
+from solvers.algebra.tape import Values
+from solvers.problem.statement import Selection
+
+if TYPE_CHECKING:
+    from solvers.many import Answers
+
+
+def used_in(statement: Statement, selection: Selection) -> list[Node]:
+    return [statement.loss, *(row.excess for row in (*statement.rows, *selection.rows))]
+
+
+def doubtful_rows(
+    view: Snapshot, statement: Statement, values: Values, found: Answers
+) -> np.ndarray:
+    """Which answers of `solve_many(statement, values, ...)` need a solve of their own.
+
+    Those are the ones that are not physical, that a dense integration refutes, or whose curves have
+    a sharp turn. For a model whose curves have known forms and signs, this costs nothing a row.
+    """
+    physics, dense, curves = Physics(view), DenseCheck(view), Curves(view)
+    doubtful = np.zeros(len(found.selection), bool)
+    if not physics.requirements and not dense.is_needed:
+        return doubtful
+    names = [variable.name for variable in statement.variables]
+    points = found.report(statement, values, [symbol(name) for name in names], check=False)
+    known = {**physics.values, **values, **dict(zip(names, points, strict=True))}
+    plain = np.broadcast_to(physics.plainly_holds(known), doubtful.shape)
+    for row in np.flatnonzero((found.selection >= 0) & (~plain | dense.is_needed)):
+        own = {name: float(x[row] if np.ndim(x) else x) for name, x in known.items()}
+        used = used_in(statement, statement.selections[found.selection[row]])
+        doubtful[row] = (
+            not (plain[row] or physics.holds_at(own))
+            or bool(curves.panels(own).dates)
+            or dense.error(own, used) > ACCURACY
+        )
+    return doubtful

@@ -1,0 +1,129 @@
+"""Integrate a model's curves a second way: on thousands of cells that follow their turns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pyomo_models.parts.conditions import latest_end
+from pyomo_models.parts.levels import Quadrature
+from pyomo_models.parts.quadrature import rule
+from pyomo_models.parts.shapes import Formula
+from pyomo_models.solving.sampling import TIME, Sampled
+from pyomo_models.solving.snapshot import Snapshot
+from solvers.algebra.graph import Node, in_order
+from solvers.algebra.tape import Values, evaluate
+
+_PLACES, _WEIGHTS, _UP_TO = map(np.array, rule(8, 1))
+# Cells shrink toward both ends, where a curve may be singular.
+_SHARES = np.unique(
+    np.concatenate([np.linspace(0, 1, 257), 0.5 ** np.arange(9, 200), 1 - 0.5 ** np.arange(9, 45)])
+)
+_INNER_SHARES = np.union1d(np.geomspace(1e-6, 0.01, 129), np.linspace(0.01, 1, 257))
+
+
+def own_curves(view: Snapshot) -> Iterator[tuple[Formula, Any, Any]]:
+    """Each curve with no known form, a date before which it is not used, and one after."""
+    for cycle in view.model.all_cycles:
+        for each in cycle.stretches:
+            for shape in (each.demand, each.level.decay, each.waits):
+                if isinstance(shape, Formula):
+                    yield shape, each.level.start, latest_end(each)
+        yield from ((shape, 0, np.inf) for shape in cycle.weights if isinstance(shape, Formula))
+
+
+def areas(curve: Sampled, grid: np.ndarray) -> np.ndarray:
+    """The integral over each cell."""
+    widths = np.diff(grid)
+    return np.asarray(widths * (curve(grid[:-1, None] + widths[:, None] * _PLACES) @ _WEIGHTS))
+
+
+class DenseCheck:
+    """Known forms are smooth, and a finer rule is check enough. This is for a modeller's curves."""
+
+    def __init__(self, view: Snapshot) -> None:
+        self.view = view
+        self.is_needed = bool(view.model.facts.integrals) and any(own_curves(view))
+        self._curves: dict[Quadrature, list[Node | None]] = {}
+
+    def error(self, values: Values, used: list[Node]) -> float:
+        """The largest relative error, at one policy, of the integrals that are part of `used`."""
+        if not self.is_needed:
+            return 0.0
+        translate, present, errors = self.view.reading.translate, set(in_order(used)), [0.0]
+        for named, recipe in self.view.model.facts.integrals:
+            if isinstance(recipe, Quadrature) and (node := translate(named)) in present:
+                with np.errstate(all="ignore"):
+                    exact, size = self._integral(recipe, values)
+                    miss = abs(evaluate([node], values)[0] - exact)
+                    errors.append(0.0 if miss < 1e-12 else float(miss / size))
+        return max(error if np.isfinite(error) else 1.0 for error in errors)
+
+    def _integral(self, recipe: Quadrature, values: Values) -> tuple[float, float]:
+        """Its value, and the size that an error in it is relative to."""
+        level, translate = recipe.level, self.view.reading.translate
+        length, known, drain = evaluate(
+            [translate(x) for x in (level.length, level.known, level.drain)], values
+        )
+        flow, decay, weight, decayed = (
+            None if node is None else Sampled(node, values) for node in self._curves_of(recipe)
+        )
+        assert flow and decay
+        if length == 0:
+            return (known, abs(known)) if weight is None else (0.0, 0.0)
+        grid = _SHARES
+        for curve in filter(None, (flow, None if decayed else decay, weight)):
+            grid = np.union1d(grid, curve.resolving(_INNER_SHARES))
+        widths = np.diff(grid)[:, None]
+        shares, steps = grid[:-1, None] + widths * _PLACES, length * widths
+
+        def sampled(curve: Sampled) -> np.ndarray:
+            levels = curve(shares)
+            at_an_end = (
+                np.minimum(shares, 1 - shares) < 1e-12
+            )  # where rounding may leave its domain
+            return np.where(at_an_end & ~np.isfinite(levels), 0, levels)
+
+        if decayed:
+            lost, in_all = sampled(decayed), float(decayed(np.ones(1))[0])
+        else:
+            lost, in_all = _running(steps * sampled(decay))
+        lost, in_all = lost + drain * length * shares, in_all + drain * length
+        flows = steps * sampled(flow) * np.exp(lost)
+        weights = None if weight is None else steps * sampled(weight) * _WEIGHTS
+
+        def solved(flows: np.ndarray, known: float, weights: np.ndarray | None) -> float:
+            if level.rising:
+                so_far, whole = _running(flows)
+                path, other_end = known + so_far, (known + whole) * np.exp(-in_all)
+            else:
+                to_come, whole = _running(flows[::-1, ::-1])
+                left = known * np.exp(in_all)
+                path, other_end = left + to_come[::-1, ::-1], left + whole
+            return float(other_end if weights is None else np.sum(weights * path * np.exp(-lost)))
+
+        size = solved(abs(flows), abs(known), None if weights is None else abs(weights))
+        return solved(flows, known, weights), size
+
+    def _curves_of(self, recipe: Quadrature) -> list[Node | None]:
+        """Flow, decay, weight and the integral of decay, by the share of the stretch passed."""
+        if recipe not in self._curves:
+            level, weight = recipe.level, recipe.weight
+            date = level.start + level.length * TIME
+            curves = (
+                level.flow.at(date),
+                level.decay.at(date),
+                None if weight is None else weight.at(date),
+                level.decay.integral(level.start, level.length, TIME),
+            )
+            translate = self.view.reading.translate
+            self._curves[recipe] = [None if x is None else translate(x) for x in curves]
+        return self._curves[recipe]
+
+
+def _running(amounts: np.ndarray) -> tuple[np.ndarray, float]:
+    """The integral up to each node, and in all. `amounts` are samples times their cells' widths."""
+    totals = np.append(0, np.cumsum(amounts @ _WEIGHTS))
+    return totals[:-1, None] + amounts @ _UP_TO.T, float(totals[-1])

@@ -1,0 +1,277 @@
+"""Keep demand, decay, stock and the share that waits in range at every time in a cycle.
+
+That is a semi-infinite constraint, and this is the exchange method for one: solve, find the time at
+which the answer breaks it most, add a row for that time, and solve again. Every row holds for every
+physical policy, so an optimum that passes the check is the optimum among those.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts import cycle_limits as laws
+from pyomo_models.parts.conditions import open_conditions
+from pyomo_models.solving.decisions import Decided, decide
+from pyomo_models.solving.sampling import TIME, Sampled, dates_from, typical_size
+from pyomo_models.solving.snapshot import Snapshot
+from solvers import Clock, Outcome, Settings, SolverFailure, Statement
+from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, magnitude, substitute, symbol
+from solvers.algebra.intervals import enclose
+from solvers.algebra.tape import Values, evaluate
+from solvers.local.screen import Point
+from solvers.problem.statement import Row
+
+_ROUNDING = 1e-9
+_INSTANT = 1e-10  # years: a phase that is shorter does not take place
+_FURTHEST = 1e4  # years
+_MOST_ROUNDS = 30
+_REFUSALS = {
+    laws.DEMAND: ("demand is below 0", "Correct the demand, or the parameters that it uses"),
+    laws.STOCK: ("stock is below 0", "Correct the stock's length, or what is left of it"),
+    laws.DECAY: ("the rate of decay is below 0", "Give a decay of 0 or more"),
+    laws.SOME_WAIT: ("the share that waits is below 0", "Give waits from 0 to 1"),
+    laws.AT_MOST_ALL_WAIT: ("the share that waits is above 1", "Give waits from 0 to 1"),
+    laws.REMOVALS: ("a phase removes fewer than 0 units", "Give removes of 0 or more"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """A `Condition` in the solvers' terms. `is_given` if its amount depends on no decision."""
+
+    law: laws.Law
+    amount: Node
+    start: Node
+    end: Node
+    latest: Node
+    of_the_level: bool
+    is_given: bool
+    starts_at_a_given_date: bool
+
+    def worst_time(self, values: Values) -> float | None:
+        """When a policy breaks it most, if it does."""
+        start, end = map(float, evaluate([self.start, self.end], values))
+        if not end - start > _INSTANT:
+            return None
+        amount = Sampled(self.amount, values)
+        times, broken = self._scan(values, np.linspace(start, end, 1025))
+        if not broken.any():
+            return None
+        for _ in range(3):
+            place = np.flatnonzero(broken)[np.argmin(amount(times[broken]))]
+            worst = float(times[place])
+            around = times[max(place - 1, 0)], times[min(place + 1, len(times) - 1)]
+            times = np.union1d(np.linspace(*around, 33), worst)
+            broken = amount(times) < 0
+        return worst
+
+    def negative_spell(self, values: Values, after: float, until: float) -> tuple[float, ...]:
+        """The first and last date of the first spell below 0; nothing if there is none."""
+        times, broken = self._scan(values, dates_from(after, until))
+        if not broken.any():
+            return ()
+        return self._spell(values, times, int(np.argmax(broken)))
+
+    def spell_around(self, values: Values, time: float) -> tuple[float, ...]:
+        times, _ = self._scan(values, np.union1d(dates_from(0, max(_FURTHEST, time)), time))
+        return self._spell(values, times, int(np.searchsorted(times, time)))
+
+    def _spell(self, values: Values, times: np.ndarray, inside: int) -> tuple[float, float]:
+        amount = Sampled(self.amount, values)
+        sound = np.flatnonzero(~(amount(times) < 0))
+        before, after = sound[sound < inside], sound[sound > inside]
+        return (
+            _root(amount, *times[[before[-1], before[-1] + 1]]) if len(before) else times[0],
+            _root(amount, *times[[after[0], after[0] - 1]]) if len(after) else times[-1],
+        )
+
+    def _scan(self, values: Values, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A finer grid, and where on it the amount is below 0 by more than rounding."""
+        amount = Sampled(self.amount, values)
+        if not self.of_the_level:  # an integral has no narrow dips, and loose bounds
+            times = amount.refined(times, _may_dip)
+        levels = amount(times)
+        terms = Sampled(magnitude(self.amount), values)(times)
+        size = np.nan_to_num(terms, posinf=0) + 1
+        if self.of_the_level:
+            size += typical_size(levels)
+        return times, levels < -_ROUNDING * size
+
+    def row_at(self, time: float, values: Values) -> Row:
+        """The amount is at least 0 at that time, or at the nearest time in the phase."""
+        start, end = evaluate([self.start, self.end], values)
+        if time <= start or time >= end:
+            date = self.start if time <= start else self.end
+        else:
+            is_by_the_wait = self.law in (laws.SOME_WAIT, laws.AT_MOST_ALL_WAIT)
+            inside = (
+                symbol("T") - constant(values["T"] - time) if is_by_the_wait else constant(time)
+            )
+            date = apply("min", apply("max", inside, self.start), self.end)
+        (amount,) = substitute([self.amount], {TIME.name: date})
+        size = typical_size(Sampled(magnitude(self.amount), values)(np.linspace(start, end, 9)))
+        # The solvers judge a row against the size of its terms, and a lone product has none at 0.
+        return Row(self.law.label, (ONE - amount / constant(size or 1)) - ONE)
+
+    def ordered(self, early: Node, late: Node) -> Row:
+        return Row(self.law.label, early - late)
+
+
+def _may_dip(levels: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The cells with sound ends that may go below 0, the earliest first."""
+    doubtful = (low < 0) & (levels[:-1] >= 0) & (levels[1:] >= 0)
+    return np.where(doubtful, np.arange(len(doubtful), 0, -1), 0)
+
+
+def _root(amount: Sampled, sound: float, negative: float) -> float:
+    """The last date on the way from one to the other at which the amount is not below 0."""
+    for _ in range(9):
+        times = np.linspace(sound, negative, 65)
+        first = max(int(np.argmax(amount(times) < 0)), 1)
+        sound, negative = times[first - 1], times[first]
+    return float(sound)
+
+
+class Physics:
+    """The requirements of one snapshot that its constraints leave open. Most models have none."""
+
+    def __init__(self, view: Snapshot) -> None:
+        self.view, self.requirements = view, list[Requirement]()
+        translate, variables = view.reading.translate, {v.name for v in view.statement.variables}
+        for each in open_conditions(view.model, TIME):
+            amount, start, end, latest = map(
+                translate, (each.amount, each.start, each.end, each.latest)
+            )
+            used = amount.symbols | start.symbols | end.symbols
+            if (used & translate.variables.keys()) - {TIME.name} <= variables:  # or it is unused
+                given = not each.of_the_level and amount.symbols.isdisjoint(variables)
+                fixed_start = start.symbols.isdisjoint(variables)
+                self.requirements.append(
+                    Requirement(
+                        each.law, amount, start, end, latest, each.of_the_level, given, fixed_start
+                    )
+                )
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """A curve may use a parameter that nothing else does."""
+        return {**self.view.reading.translate.current_values(), **self.view.statement.values}
+
+    @property
+    def depends_on_the_answer(self) -> bool:
+        return not all(x.is_given and x.starts_at_a_given_date for x in self.requirements)
+
+    def bounded(self, statement: Statement) -> Statement:
+        """With each phase ending before a curve that no decision changes goes out of range."""
+        for each in (x for x in self.requirements if x.is_given):
+            if TIME.name not in each.amount.symbols and each.law is not laws.DEMAND:
+                if each.negative_spell(self.values, 0, 1):
+                    cause, fix = _REFUSALS[each.law]
+                    raise InputError(f"in the cycle, {cause}", fix)
+            elif each.starts_at_a_given_date:
+                start, latest = map(float, evaluate([each.start, each.latest], self.values))
+                until = min(latest, _FURTHEST)
+                if start < until and (spell := each.negative_spell(self.values, start, until)):
+                    if spell[0] <= _INSTANT:
+                        cause, fix = _REFUSALS[each.law]
+                        raise InputError(f"when the cycle starts, {cause}", fix)
+                    statement = statement.with_rows(each.ordered(each.end, constant(spell[0])))
+        return replace(statement, values={**self.values, **statement.values})
+
+    def holds_at(self, values: Values) -> bool:
+        return all(each.worst_time({**self.values, **values}) is None for each in self.requirements)
+
+    def plainly_holds(self, values: Values) -> Any:
+        """For arrays of policies: where one interval over each phase settles it."""
+        holds: Any = np.True_
+        known = {**self.values, **values}
+        for each in self.requirements:
+            start, end = evaluate([each.start, each.end], known)
+            ((low, _),) = enclose([each.amount], {**known, TIME.name: (start, end)})
+            holds = holds & ((low >= 0) | (end - start <= _INSTANT))
+        return holds
+
+
+class Exchange:
+    """The rows that the answers so far have called for."""
+
+    def __init__(self, physics: Physics) -> None:
+        self.physics = physics
+        self._rows: dict[Requirement, list[Row]] = {}
+        self._spells: list[tuple[Requirement, float, float]] = []
+
+    def applied_to(self, statement: Statement) -> Statement:
+        """A phase that does not take place breaks nothing, so each finding is a disjunction."""
+        for each, rows in self._rows.items():
+            is_whole_cycle = each.start is ZERO and each.end is symbol("T")
+            empty = [] if is_whole_cycle else [[each.ordered(each.end, each.start)]]
+            statement = _with_one_of(statement, [rows, *empty])
+        for each, first, last in self._spells:
+            ways = (each.end, constant(first)), (constant(last), each.start), (each.end, each.start)
+            statement = _with_one_of(statement, [[each.ordered(*way)] for way in ways])
+        return statement
+
+    def decide(
+        self,
+        statement: Statement,
+        decision: str,
+        settings: Settings,
+        clock: Clock,
+        hint: Point | None = None,
+    ) -> Decided:
+        """As `decide`, among physical policies. Raises `SolverFailure` if it cannot find one."""
+        view = self.physics.view
+        for _ in range(_MOST_ROUNDS):
+            decided = decide(view, self.applied_to(statement), decision, settings, clock, hint)
+            stages = [*decided.earlier, decided.outcome]
+            if decided.outcome.status == "unbounded" and self.physics.depends_on_the_answer:
+                stages.append(self._far_out(decided.outcome, settings, clock))
+            broken = [law for stage in stages if stage.best for law in self._learn_from(stage)]
+            if not broken:
+                return decided
+            if clock.expired:
+                break
+        cause, fix = _REFUSALS[broken[0]]
+        fix = "Allow more time" if clock.expired else f"{fix}, or bound the decisions that it uses"
+        raise SolverFailure(f"at the best policy found, {cause} during the cycle. {fix}")
+
+    def _far_out(self, outcome: Outcome, settings: Settings, clock: Clock) -> Outcome:
+        """The best policy some way along the direction in which there seems to be no best."""
+        for _ in outcome.statement.variables:
+            if outcome.status != "unbounded":
+                break
+            caps = []
+            for name, way in outcome.runaway:
+                edge = float(outcome.box[name].widened(way, 10).end(way))
+                caps.append(Row(f"far {name}", constant(way) * (symbol(name) - constant(edge))))
+            capped, quick = outcome.statement.with_rows(*caps), settings.for_side_questions()
+            outcome = decide(self.physics.view, capped, "joint", quick, clock).outcome
+        return outcome
+
+    def _learn_from(self, outcome: Outcome) -> list[laws.Law]:
+        values, broken = {**self.physics.values, **outcome.statement.values, **outcome.point}, []
+        for each in self.physics.requirements:
+            if (time := each.worst_time(values)) is None:
+                continue
+            broken.append(each.law)
+            if each.is_given:
+                first, last = each.spell_around(values, time)
+                self._spells.append((each, first, last))
+            else:
+                self._rows.setdefault(each, []).append(each.row_at(time, values))
+        return broken
+
+
+def _with_one_of(statement: Statement, ways: Sequence[Sequence[Row]]) -> Statement:
+    if len(ways) == 1:
+        return statement.with_rows(*ways[0])
+    selections = (
+        replace(each, rows=(*each.rows, *rows)) for each in statement.selections for rows in ways
+    )
+    return replace(statement, selections=tuple(selections))
