@@ -62,6 +62,15 @@ def net_inflows(cycle: Cycle) -> list[Stretch]:
     return [each for each in cycle.stretches if each.leg is second]
 
 
+def may_turn(stretch: Stretch) -> bool:
+    """Whether stock can both rise and fall, as demand or decay catches up with production."""
+    leg = stretch.leg
+    is_steady = (
+        not c.kinks and constant_of(c.between(())) is not None for c in (leg.demand, leg.decay)
+    )
+    return leg.kind == "producing" and not all(is_steady)
+
+
 def latest_end(stretch: Stretch) -> Expr:
     return smallest(*(date.at for date in stretch.before if not is_decided(date.at)), HUGE)
 
@@ -78,9 +87,13 @@ def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
         elif leg.kind == "short":
             yield Condition(laws.SOME_WAIT, _signed_like(each.waits, time), *during)
             yield Condition(laws.AT_MOST_ALL_WAIT, 1 - each.waits.at(time), *during)
-        # Stock that is sold off falls to 0 from above. Only production can leave it short.
-        if leg.kind == "producing" and (leg.demand.kinks or constant_of(each.demand) is None):
-            yield Condition(laws.STOCK, each.level.at(time), *during, of_the_level=True)
+        if may_turn(each):
+            level = each.level.at(time)
+            yield Condition(laws.STOCK, level, *during, of_the_level=True)
+            if cycle.m.facts.stocks == [cycle] and cycle.m.component("storage_cap") is not None:
+                beside = cycle.m.facts.figures["room"] - cycle.m.stock.peak.expr
+                spare = cycle.m.storage_cap - beside - level
+                yield Condition(laws.STORAGE, spare, *during, of_the_level=True)
         if not absent(leg.stock_effect) and span(cycle.m, leg.stock_effect)[0] < 0:
             sales = each.demand.at(time) + leg.stock_effect * each.level.at(time)
             yield Condition(laws.DEMAND, sales, *during, of_the_level=True)

@@ -37,7 +37,10 @@ DECAY = Law("decay stays at 0 or more")
 SOME_WAIT = Law("the share that waits stays at 0 or more")
 AT_MOST_ALL_WAIT = Law("the share that waits stays at 1 or less")
 REMOVALS = Law("the units removed stay at 0 or more")
-LAWS = {law.label: law for law in (DEMAND, STOCK, DECAY, SOME_WAIT, AT_MOST_ALL_WAIT, REMOVALS)}
+STORAGE = Law("storage_cap while production runs")
+LAWS = {
+    law.label: law for law in (DEMAND, STOCK, STORAGE, DECAY, SOME_WAIT, AT_MOST_ALL_WAIT, REMOVALS)
+}
 """Those that a solve may add rows for. Such a row has the law's label as its name."""
 _EXPIRY = Limit("expiry", "", 0, "")
 
@@ -51,7 +54,8 @@ def keep_in_order(m: Frame, early: Date, late: Date, *, by_formula: bool = False
         return
     first, last = reached(m, early), reached(m, late)
     if late.cut_off and not is_decided(early.at):
-        late, last = late.cut_off, late.cut_off.at
+        late = late.cut_off
+        last = late.at
     plain = all(getattr(date.at, "is_variable_type", bool)() for date in (early, late))
     words = f"order of phases ({name_as_reached(early)} <= {name_as_reached(late)})"
     _require(m, "in_order", Law(words, orders_decisions=plain or by_formula), first, last, cause)

@@ -15,7 +15,7 @@ from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
 from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
-from solvers.algebra.graph import magnitude, symbol
+from solvers.algebra.graph import magnitude, signed_terms, symbol
 from solvers.conflicts import is_feasible, smallest_conflict
 from solvers.problem.cases import relative
 from solvers.problem.outcome import full_point
@@ -30,10 +30,22 @@ def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
     """The inequalities of the chosen case that are limits and hold with nothing to spare."""
     assert outcome.best
     limits = {row: view.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality}
-    return {
+    tight = {
         row: limit
         for row, limit in (limits | _ranges_of_decisions(view, outcome)).items()
         if limit and relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT
+    }
+    # Laws that pin a date from both sides only say that, in this case, its phase is not reached.
+    laws = {
+        row: outcome.best.case.reduce([row.excess])[0]
+        for row in tight
+        if isinstance(tight[row], Law)
+    }
+    opposites = {signed_terms(-excess) for excess in laws.values()}
+    return {
+        row: limit
+        for row, limit in tight.items()
+        if row not in laws or signed_terms(laws[row]) not in opposites
     }
 
 

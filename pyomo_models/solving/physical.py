@@ -34,6 +34,7 @@ _MOST_ROUNDS = 30
 _REFUSALS = {
     laws.DEMAND: ("demand is below 0", "Correct the demand, or the parameters that it uses"),
     laws.STOCK: ("stock is below 0", "Correct the stock's length, or what is left of it"),
+    laws.STORAGE: ("stock is above storage_cap", "Raise storage_cap"),
     laws.DECAY: ("the rate of decay is below 0", "Give a decay of 0 or more"),
     laws.SOME_WAIT: ("the share that waits is below 0", "Give waits from 0 to 1"),
     laws.AT_MOST_ALL_WAIT: ("the share that waits is above 1", "Give waits from 0 to 1"),

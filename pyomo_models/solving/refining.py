@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import pyomo.core as pyo
 
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.parts.conditions import net_inflows
 from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import PANEL_NODES, Curves, Panels
 from pyomo_models.solving.physical import Exchange, Physics
+from pyomo_models.solving.production import report_production
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
 from solvers import Clock, Outcome, Settings, SolverFailure
 from solvers.bridge.checking import Evaluator
 from solvers.bridge.logic import active_in
+from solvers.problem.ranges import searched_ranges
 
 _REFUTED = 1e-6
 """An integral that is out by more would show in the figures, so the answer is withheld."""
@@ -49,8 +51,7 @@ def decide_refined(
             raise SolverFailure(_why_refuted(m.facts.nodes, error, clock))
         elif trial == settings or clock.expired or not decided.outcome.best:
             view.statement = exchange.applied_to(view.statement)
-            decided.outcome.notes.extend(_cautions(view, decided.outcome, panels))
-            return view, decided, error
+            return view, _within_sight(decided, panels), error
         else:
             trial = settings
 
@@ -80,26 +81,27 @@ def _why_refuted(nodes: int, error: float, clock: Clock) -> str:
     )
 
 
-def _cautions(view: Snapshot, outcome: Outcome, panels: Panels) -> list[str]:
-    if not outcome.best:
-        return []
-    notes = []
-    if panels.until < float("inf"):
-        days = panels.until * DAYS_PER_YEAR
-        notes.append(
-            f"The quadrature follows the turns of the curves for {days:,.0f} days, so a longer "
-            "cycle may be misjudged. Give max_cycle to rule those out."
-        )
-    inflows = [each.demand.at(0) for cycle in view.model.all_cycles for each in net_inflows(cycle)]
-    if any(pyo.value(demand) < 0 for demand in inflows):
-        notes.append(
-            "The phase after production has a steady demand below 0, which is taken for a second "
-            "run. Its net inflow is no part of Q, and counts against the cycle's sales."
-        )
-    return notes
+def _within_sight(decided: Decided, panels: Panels) -> Decided:
+    """No proof reaches past the date up to which the quadrature follows the curves."""
+    outcome = decided.outcome
+    if panels.until == math.inf or not outcome.best:
+        return decided
+    ranges = searched_ranges(outcome.statement, outcome.box)
+    longest = ranges["T"][1] if "T" in ranges else outcome.point["T"]
+    if longest <= panels.until:
+        return replace(decided, outcome=replace(outcome, everywhere=False))
+    note = (
+        "The curves turn so often that the quadrature follows them for only "
+        f"{panels.until * DAYS_PER_YEAR:,.0f} days. For a proof, give a max_cycle within that."
+    )
+    unproved = replace(outcome, status="best_found", bound=None, notes=[*outcome.notes, note])
+    return replace(decided, outcome=unproved)
 
 
 def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
+    """Add to `result` what the checks of the answer found."""
+    if result.solved:
+        report_production(result, view)
     if not view.model.facts.integrals or result.status == "failed":
         return
     nodes = view.model.facts.nodes

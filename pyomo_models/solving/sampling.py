@@ -67,4 +67,5 @@ def typical_size(levels: np.ndarray) -> float:
 
 def dates_from(start: float, end: float) -> np.ndarray:
     """A grid for a span that may be far longer than a cycle: finer the nearer to its start."""
-    return start + np.append(0, np.geomspace(1e-7 * min(end - start, 1), end - start, 1500))
+    ages = np.geomspace(1e-7 * min(end - start, 1), end - start, 1500)
+    return np.append(start, start + ages)

@@ -117,6 +117,16 @@ def test_production_with_a_shortage_from_a_date_that_is_not_reached(declare):
     assert (result.status, result.objective) == ("optimal", approx((2 * 50 * 1000 * 2) ** 0.5))
 
 
+def test_a_decided_date_in_a_phase_that_is_not_reached_is_no_limit(declare):
+    def build(m):
+        t1 = m.decide("t1", "start of the markdown", p.TIME)
+        later = Selling(until=t1, demand=1000, decay=0.1), Selling(demand=1200, decay=0.3)
+        costs(m, m.cycle(Selling(until=m.td, demand=1000), *later))
+
+    result = solve(declare(build, A=50, td=2))
+    assert (result.objective, result.binding) == (approx(632.46, abs=0.005), [])
+
+
 def test_fixed_dates_out_of_order_are_refused(declare):
     def build(m):
         m.cycle(Selling(until=m.a, demand=1), Selling(until=m.b, demand=2), Selling(demand=3))

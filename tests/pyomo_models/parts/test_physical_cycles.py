@@ -34,12 +34,8 @@ def test_a_quadratic_demand_is_not_followed_below_zero(declare, cap):
     assert result.policy["T"] == approx(0.5367, abs=5e-5)
 
 
-def dip(t, exp=pyo.exp):
-    return 1000 * (1 - 3 * exp(-(((t - 0.3) / 0.01) ** 2)))
-
-
-def dipping(m):
-    costs(m, m.cycle(Selling(demand=dip)), m.A)
+def dip(t):
+    return 1000 * (1 - 3 * pyo.exp(-(((t - 0.3) / 0.01) ** 2)))
 
 
 @pytest.mark.parametrize(
@@ -150,6 +146,18 @@ def test_stock_must_last_through_a_rush_that_outpaces_production(declare):
     # The mean demand so far is greatest at t = 0.375.
     result = solve(declare(build))
     assert result.policy["rate"] == approx(500 + 7500 * 0.375 - 10_000 * 0.375**2)
+
+
+def test_stock_that_peaks_before_production_stops_is_reported_and_stored(declare):
+    def build(m):
+        demand = exponential(600, trend=900)
+        costs(m, m.cycle(Producing(rate=1000, demand=demand), Selling(demand=demand)))
+
+    # Stock is 400 t - 450 t^2 while production runs.
+    free, capped = solve(declare(build)), solve(declare(build), storage_cap=80)
+    assert (free.stock["peak"], free.stock["room"]) == approx((800 / 9, 800 / 9))
+    run = brentq(lambda t: 400 * t - 450 * t * t - 80, 0, 4 / 9)
+    assert (capped.stock["made_until"], capped.stock["peak"]) == approx((run, 80))
 
 
 def produced(demand):

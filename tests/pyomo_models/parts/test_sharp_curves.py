@@ -38,20 +38,30 @@ def profit(T, height, date, width):
 
 
 @pytest.mark.parametrize(
-    "shape",
+    ("shape", "prove"),
     [
-        {"height": 20, "date": 1.6, "width": 0.01},
-        {"height": 20_000, "date": 2.3, "width": 2e-5},  # far beyond the cycle that ignores it
+        ({"height": 20, "date": 1.6, "width": 0.01}, True),
+        ({"height": 20_000, "date": 2.3, "width": 2e-5}, False),  # no node of any rule meets it
     ],
 )
-def test_a_cycle_that_just_takes_in_a_narrow_peak_is_found(declare, shape):
-    result = solve(declare(seasonal, **shape), explain=False, time_limit=600)
+def test_a_cycle_that_just_takes_in_a_narrow_peak_is_found(declare, shape, prove):
     date, width = shape["date"], shape["width"]
+    result = solve(declare(seasonal, **shape), explain=False, time_limit=600, certify=prove)
     best = minimize_scalar(lambda x: -profit(date + x * width, **shape), bounds=(0, 8))
-    assert (result.status, result.objective) == ("optimal", approx(-best.fun))
+    assert result.status == ("optimal" if prove else "best_found")
+    assert result.objective == approx(-best.fun)
     assert result.objective == approx(profit(result.policy["T"], **shape), rel=1e-8)
     if date == 1.6:
         assert result.objective == approx(4054.22, abs=0.005)
+
+
+def test_nothing_is_proved_for_cycles_whose_turns_are_too_many_to_follow(declare):
+    def build(m):
+        cycle = m.cycle(Selling(demand=lambda t: 1000 + 300 * pyo.sin(327 * t)), order_cost=2)
+        m.add_terms("buyer", order=-2, hold=-cycle.held)
+
+    result = solve(declare(build), explain=False, certify=False)
+    assert result.bound is None and any("max_cycle" in note for note in result.notes)
 
 
 def test_a_narrow_peak_in_the_weight_of_a_cost(declare):
