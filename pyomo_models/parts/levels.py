@@ -6,7 +6,8 @@ import itertools
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from pyomo.core import exp
+from pyomo.core import Var, exp
+from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest, times
 from pyomo_models.parts.frame import Frame
@@ -47,9 +48,7 @@ class Level:
     known: Expr = 0
     rising: bool = False
     _paths: dict[int, tuple[list[Expr], list[Expr], Expr]] = field(default_factory=dict, init=False)
-    _cuts: dict[tuple[int, tuple[float, ...]], list[Level]] = field(
-        default_factory=dict, init=False
-    )
+    _cuts: dict[tuple[object, ...], list[Level]] = field(default_factory=dict, init=False)
 
     @cached_property
     def end(self) -> Expr:
@@ -160,10 +159,14 @@ class Level:
         return total
 
     def _panels(self, nodes: int) -> list[Level]:
-        """Cut at the model's `panel_dates`, starting from the end that is known."""
-        if not (dates := self.m.panel_dates):
+        """Cut at the sharp turns of the model's curves, starting from the end that is known."""
+        m = self.m
+        key = nodes, m.panel_dates, m.panel_waits
+        by_the_wait = m.panel_waits and any(v is m.T for v in _variables_in(self.flow))
+        dates = [m.T - wait for wait in m.panel_waits[::-1]] if by_the_wait else m.panel_dates
+        if not dates:
             return [self]
-        if (nodes, dates) not in self._cuts:
+        if key not in self._cuts:
             inner = (smallest(largest(date - self.start, 0), self.length) for date in dates)
             spans = list(itertools.pairwise([0, *inner, self.length]))
             panels: list[Level] = []
@@ -172,8 +175,8 @@ class Level:
                 panels.append(
                     replace(self, start=self.start + early, length=late - early, known=known)
                 )
-            self._cuts[nodes, dates] = panels
-        return self._cuts[nodes, dates]
+            self._cuts[key] = panels
+        return self._cuts[key]
 
     @property
     def _crowding(self) -> int:
@@ -231,6 +234,12 @@ class Quadrature:
 
     def __call__(self, nodes: int) -> Expr:
         return self.level.by_rule(nodes, self.weight)
+
+
+def _variables_in(shape: Shape) -> list[Expr]:
+    time = Var(name="the time")
+    time.construct()
+    return list(identify_variables(shape.at(time)))
 
 
 def _exp(x: Expr) -> Expr:

@@ -49,6 +49,8 @@ class LotModel(Frame):
         """Those that are no part of the order too."""
         self.panel_dates: tuple[float, ...] = ()
         """Where each quadrature starts a new panel, so as to see a narrow peak."""
+        self.panel_waits: tuple[float, ...] = ()
+        """The same for the share that waits, whose turns lie at fixed times before `T`."""
         self._add_parameters(
             {n: x for n, x in (values or {}).items() if n != "terms" or isinstance(x, int | float)},
             (*_RESERVED, "terms"),

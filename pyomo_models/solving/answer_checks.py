@@ -45,7 +45,7 @@ def doubtful_rows(
         used = used_in(statement, statement.selections[found.selection[row]])
         doubtful[row] = (
             not (plain[row] or physics.holds_at(own))
-            or bool(curves.panels(own).dates)
+            or curves.panels(own).are_needed
             or dense.error(own, used) > ACCURACY
         )
     return doubtful

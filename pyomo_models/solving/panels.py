@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.parts.quadrature import rule
+from pyomo_models.parts.shapes import Formula
 from pyomo_models.solving.dense_integrals import areas, own_curves
 from pyomo_models.solving.sampling import TIME, Sampled, dates_from
 from pyomo_models.solving.snapshot import Snapshot
-from solvers.algebra.graph import apply
+from solvers.algebra.graph import ZERO, Node, apply, constant, substitute
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.box import initial_box
 
@@ -30,10 +31,16 @@ class Panels(NamedTuple):
 
     dates: tuple[float, ...] = ()
     until: float = np.inf
+    waits: tuple[float, ...] = ()
+    """Like `dates`, but counted back from the end of the cycle."""
+
+    @property
+    def are_needed(self) -> bool:
+        return bool(self.dates or self.waits)
 
 
 class Curves:
-    """Those of a model whose turns lie at the same dates whatever the cycle."""
+    """Those of a model whose turns lie at the same dates, or the same waits, whatever the cycle."""
 
     def __init__(self, view: Snapshot) -> None:
         self.view, m, translate = view, view.model, view.reading.translate
@@ -45,22 +52,37 @@ class Curves:
             if not shape.is_polynomial
         }
         self._curves = {key: x for key, x in found.items() if key[0].symbols.isdisjoint(moving)}
+        shares = [each.waits for cycle in m.all_cycles for each in cycle.stretches]
+        by_the_wait = substitute(
+            [translate(shape.at(-TIME)) for shape in shares if isinstance(shape, Formula)],
+            {"T": ZERO},
+        )
+        self._waits = {
+            (node, ZERO, constant(_LONGEST)): 1
+            for node in by_the_wait
+            if node.symbols.isdisjoint(moving)
+        }
         self._known: dict[tuple[object, ...], Panels] = {}
-
-    def __bool__(self) -> bool:
-        return bool(self._curves)
 
     def panels(self, values: Values) -> Panels:
         """For one set of parameters. Any other decision, such as a price, takes a plain value."""
-        if not self._curves:
+        if not self._curves and not self._waits:
             return Panels()
         box = initial_box(self.view.statement.variables, values)
         values = {**values, **{n: float(np.clip(1, x.low, x.high)) for n, x in box.items()}}
         longest = min(_LONGEST, float(values.get("max_cycle", np.inf)))
         if self.view.model.facts.horizon is not None:
             longest = float(evaluate([self.view.years], values)[0])
+        dates, waits = (self._of(each, values, longest) for each in (self._curves, self._waits))
+        # A shortage is cut at the waits or at the dates, as their order depends on the cycle.
+        clash = dates.dates[0] if dates.dates and waits.dates else np.inf
+        return Panels(dates.dates, min(dates.until, waits.until, clash), waits.dates)
+
+    def _of(
+        self, curves: dict[tuple[Node, Node, Node], int], values: Values, longest: float
+    ) -> Panels:
         found = []
-        for (node, start, latest), crowding in self._curves.items():
+        for (node, start, latest), crowding in curves.items():
             if not node.symbols <= {*values, TIME.name}:
                 continue  # nothing uses it
             is_given = start.symbols.isdisjoint(self._variables)

@@ -36,8 +36,8 @@ def decide_refined(
     """
     m = view.model
     panels = Curves(view).panels(view.statement.values)
-    if panels.dates or m.panel_dates:
-        view = _restated(view, panels, PANEL_NODES if panels.dates else NODES[0])
+    if panels.are_needed or m.panel_dates or m.panel_waits:
+        view = _restated(view, panels, PANEL_NODES if panels.are_needed else NODES[0])
     exchange = _exchange_for(view)
     is_settled = not m.facts.integrals and not exchange.physics.depends_on_the_answer
     trial = settings if is_settled else replace(settings, certify=False)
@@ -57,7 +57,7 @@ def decide_refined(
 
 
 def _restated(view: Snapshot, panels: Panels, nodes: int) -> Snapshot:
-    view.model.panel_dates = panels.dates
+    view.model.panel_dates, view.model.panel_waits = panels.dates, panels.waits
     use_nodes(view.model, nodes)
     return Snapshot(view.model)
 

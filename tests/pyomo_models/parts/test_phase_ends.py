@@ -127,6 +127,15 @@ def test_a_decided_date_in_a_phase_that_is_not_reached_is_no_limit(declare):
     assert (result.objective, result.binding) == (approx(632.46, abs=0.005), [])
 
 
+def test_a_phase_that_is_cut_short_removes_its_units_when_it_ends(declare):
+    def build(m):
+        costs(m, m.cycle(Selling(until=m.td, demand=1000, removes=30), Selling(demand=1000)))
+
+    result = solve(declare(build, A=50, td=0.5))
+    assert result.policy["Q"] == approx(1000 * result.policy["T"] + 30)
+    assert result.objective == approx(632.46 + 4 * 30, abs=0.005)
+
+
 def test_fixed_dates_out_of_order_are_refused(declare):
     def build(m):
         m.cycle(Selling(until=m.a, demand=1), Selling(until=m.b, demand=2), Selling(demand=3))

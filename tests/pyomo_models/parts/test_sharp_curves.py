@@ -73,13 +73,22 @@ def test_a_narrow_peak_in_the_weight_of_a_cost(declare):
     assert -result.objective == approx(500 + 690 * 500 * 1e-4 * math.pi**0.5, rel=1e-8)
 
 
-def test_a_peak_that_no_rule_can_follow_gets_no_figure(declare):
+def test_a_narrow_peak_in_the_share_that_waits(declare):
     def build(m):
         t1 = m.decide("t1", "", p.TIME)
         short = Short(demand=1000, waits=lambda wait: peak(wait, 9, 0.123, 1e-4) / 10)
         m.add_terms("buyer", sales=m.cycle(Selling(until=t1, demand=1000), short).Q)
 
     result = solve(declare(build), fix={"T": 1, "t1": 0.5}, explain=False)
+    assert result.objective == approx(550 + 900 * 1e-4 * math.pi**0.5, rel=1e-8)
+
+
+def test_a_peak_that_no_rule_can_follow_gets_no_figure(declare):
+    def build(m):
+        cycle = m.cycle(Selling(demand=lambda t: peak(t / m.T, 900, 0.123, 1e-4)))
+        m.add_terms("buyer", sales=cycle.Q)
+
+    result = solve(declare(build), fix={"T": 1}, explain=False)
     assert (result.status, result.objective, result.policy) == ("failed", None, {})
     assert "piecewise" in result.message
 
