@@ -16,12 +16,18 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, times
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
+from pyomo_models.parts.cycle_limits import (
+    keep_in_order,
+    limit_demand,
+    outpace_demand,
+    sell_before_expiry,
+)
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
-from pyomo_models.parts.frame import Frame, attach, span
-from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, stretches
+from pyomo_models.parts.frame import Frame, attach
+from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, name_as_reached, reached, stretches
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
-from pyomo_models.parts.shapes import TIME, Exponential, Shape, constant_of, vanishes
+from pyomo_models.parts.shapes import TIME, Shape, constant_of, vanishes
 from solvers.bridge.functions import log_moment
 
 
@@ -42,11 +48,19 @@ class Cycle:
         self.legs = self._legs(used)
         self.stretches = stretches(m, self.legs)
         self._stocked = [each for each in self.stretches if each.leg.kind != "short"]
-        self.T, self.end_name = self._stocked[-1].leg.end
+        last = self._stocked[-1].leg.end
+        self.T = reached(m, last)
         """When the stock runs out."""
+        self.end_name = name_as_reached(last)
         self._tie_production()
-        for each in self.stretches:
-            self._keep_in_range(each)
+        if self._producing:
+            outpace_demand(m, self._producing.rate, self.stretches[0])
+        for leg in self.legs:
+            sell_before_expiry(m, leg)
+        self.demand_is_limited = limit_demand(m, self.stretches)
+        """The stretches in which a constraint already keeps demand at 0 or more."""
+        self.weights: list[Shape] = []
+        m.all_cycles.append(self)
 
     @cached_property
     def Q(self) -> Expr:
@@ -146,6 +160,7 @@ class Cycle:
     def _total(self, flow: Flow, weight: Any) -> Expr:
         curve = as_curve(weight)
         if not curve.kinks:
+            self.weights.append(curve.between(()))
             return _sum(self.stretches, flow, curve.between(()))
         kinds = (
             ("short", "clearing")
@@ -153,14 +168,13 @@ class Cycle:
             else ("clearing", "producing", "selling")
         )
         finer = stretches(self.m, [leg for leg in self.legs if leg.kind in kinds], curve.kinks)
+        self.weights += [curve.between(each.passed) for each in finer]
         return sum(each.total(flow, curve.between(each.passed)) for each in finer)
 
     def _legs(self, phases: list[Phase]) -> list[Leg]:
         m, legs = self.m, []
         start = Date(0, "0")
-        for phase in phases:
-            until = m.T if phase.until is None and phase is phases[-1] else phase.until
-            end = Date(until, name_of(until, "the end of a phase"))
+        for phase, end in zip(phases, _ends(m, phases), strict=True):
             demand = as_curve(phase.demand)
             if isinstance(phase, Short):
                 legs.append(
@@ -177,13 +191,8 @@ class Cycle:
         legs = self._with_production(legs) if self._producing else legs
         for leg in legs:
             if not self._made_by_formula or leg.kind == "short":
-                self._require(
-                    "in_order",
-                    leg.start.at,
-                    leg.end.at,
-                    f"{leg.start.name} is after {leg.end.name}",
-                )
-        self._require("in_order", legs[-1].end.at, m.T, "the last phase ends after T")
+                keep_in_order(m, leg.start, leg.end)
+        keep_in_order(m, legs[-1].end, Date(m.T, "T"))
         return legs
 
     def _with_production(self, legs: list[Leg]) -> list[Leg]:
@@ -196,18 +205,17 @@ class Cycle:
                 cause = "production must clear a backlog, and demand changes with time meanwhile"
                 raise InputError(cause, "Give the Producing phase a demand that is steady")
             cleared = Date(backlog / (rate - demand), "the end of the backlog")
-        if demand is not None:
-            self._require("outpaces_demand", demand, rate, "demand is above the production rate")
         self.made_until = making.end.at
         self._made_by_formula = making.end.at is None and _is_steady(making, later)
         if self._made_by_formula:
             # rate * the integral of e^(k t) over production = demand * that to the end.
-            drain, span_ = _steady(making.decay) + making.stock_effect, later[0].end.at - cleared.at
+            drain = _steady(making.decay) + making.stock_effect
+            span_ = reached(m, later[0].end) - cleared.at
             plain = demand / rate * span_ * divided_exp([times(drain, span_)], (1, 1))
             self.made_until = cleared.at + (
                 plain if absent(drain) else plain * log_moment(drain * plain, 0, 1)
             )
-            self._require("in_order", cleared.at, later[0].end.at, "")
+            keep_in_order(m, cleared, later[0].end, by_formula=True)
         elif making.end.at is None:
             self.made_until = decide(m, "production_time", "when production stops", p.TIME)
         made = Date(self.made_until, _MADE)
@@ -226,35 +234,8 @@ class Cycle:
                 self.m, "stock_is_made", pyo.Constraint(expr=made[-1].level.closing == self.peak)
             )
 
-    def _keep_in_range(self, each: Stretch) -> None:
-        if (life := each.leg.decay.ends_by) is not None and each.before == (each.leg.end,):
-            attach(self.m.limits, "expiry", pyo.Constraint(expr=each.leg.end.at <= life))
-        if isinstance(each.demand, Exponential) and not each.leg.demand.kinks:
-            keep_demand_positive(self.m, each.demand.level, each.demand.slope, each.leg.end.at)
-
-    def _require(self, name: str, early: Expr, late: Expr, otherwise: str) -> None:
-        if early is late or span(self.m, late - early)[0] >= 0:
-            return
-        if is_decided(late - early):
-            attach(self.m, name, pyo.Constraint(expr=early <= late))
-        elif not self.m.holds(early <= late):
-            raise InputError(f"in the cycle, {otherwise}", "Correct the parameters")
-
 
 _MADE = "the end of production"
-
-
-def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> None:
-    """Add the limits that keep level + trend t at 0 or more, where it could be less."""
-    stated = {str(rule.expr) for rule in m.limits.component_data_objects(pyo.Constraint)}
-    rules = {}
-    if is_decided(level) and span(m, level)[0] < 0:
-        rules["demand_positive"] = level >= 0
-    if not absent(trend) and span(m, trend)[0] < 0 and (is_decided(trend) or m.holds(trend < 0)):
-        rules["demand_trend"] = trend * until >= -level
-    for name, rule in rules.items():
-        if str(rule) not in stated:
-            attach(m.limits, name, pyo.Constraint(expr=rule))
 
 
 @dataclass(frozen=True, eq=False)
@@ -276,6 +257,23 @@ class Place:
     def sales_until(self, time: Expr) -> tuple[Expr, Expr]:
         early = [*self.stretches[: self.index], self.stretches[self.index].cut(time)[0]]
         return self.filled_at_once + _sum(early, "sold"), _sum(early, "sold", TIME)
+
+
+def _ends(m: Frame, phases: list[Phase]) -> list[Date]:
+    """When each phase ends. The stock, or the cycle, may end before a date that parameters fix."""
+    ends = []
+    for number, phase in enumerate(phases, start=1):
+        until = m.T if phase.until is None and phase is phases[-1] else phase.until
+        ends.append(Date(until, name_of(until, f"the end of phase {number}")))
+    of_cycle = ends[-1] if is_decided(ends[-1].at) else Date(m.T, "T")
+    selling = [end for end, phase in zip(ends, phases, strict=True) if isinstance(phase, Selling)]
+    of_stock = selling[-1] if selling and is_decided(selling[-1].at) else of_cycle
+    for index, (end, phase) in enumerate(zip(ends, phases, strict=True)):
+        # Production that stopped sooner would make another order, so its date stands.
+        if not (isinstance(phase, Producing) or is_decided(end.at) or absent(end.at)):
+            cut_off = of_stock if isinstance(phase, Selling) else of_cycle
+            ends[index] = end._replace(cut_off=cut_off)
+    return ends
 
 
 def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Shape) -> Expr:

@@ -12,7 +12,8 @@ from pyomo.core.expr.visitor import replace_expressions
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.cycle import Cycle, keep_demand_positive
+from pyomo_models.parts.cycle import Cycle
+from pyomo_models.parts.cycle_limits import keep_demand_positive
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.frame import Facts, Frame, Given
 from pyomo_models.parts.phases import Phase
@@ -44,6 +45,12 @@ class LotModel(Frame):
     ) -> None:
         super().__init__(name=name)
         self.facts = Facts(declared or {}, generic)
+        self.all_cycles: list[Cycle] = []
+        """Those that are no part of the order too."""
+        self.panel_dates: tuple[float, ...] = ()
+        """Where each quadrature starts a new panel, so as to see a narrow peak."""
+        self.panel_waits: tuple[float, ...] = ()
+        """The same for the share that waits, whose turns lie at fixed times before `T`."""
         self._add_parameters(
             {n: x for n, x in (values or {}).items() if n != "terms" or isinstance(x, int | float)},
             (*_RESERVED, "terms"),
@@ -55,6 +62,9 @@ class LotModel(Frame):
         self.unit_price = pyo.Expression(expr=0, doc="what the buyer pays for a unit")
         self.cycles = pyo.Expression(
             expr=1 / self.T, doc="turns a sum per cycle into the objective"
+        )
+        self.yearly_weight = pyo.Expression(
+            expr=self.T * self.cycles, doc="turns a steady sum per year into the objective"
         )
         self.buyer, self.vendor, self.limits = pyo.Block(), pyo.Block(), pyo.Block()
         self.buyer_profit, self.vendor_profit = pyo.Expression(expr=0), pyo.Expression(expr=0)
@@ -150,7 +160,10 @@ class LotModel(Frame):
     def charge(
         self, name: str, *, per_cycle: Expr = None, per_year: Expr = None, to: str = "buyer"
     ) -> None:
-        """Charge a cost to the buyer or the vendor. It appears in the breakdown under `name`."""
+        """Charge a cost to the buyer or the vendor. It appears in the breakdown under `name`.
+
+        `per_cycle` is paid when a cycle starts, and `per_year` steadily through it.
+        """
         if (per_cycle is None) == (per_year is None):
             raise InputError(f"the cost {name} needs one amount", "Give per_cycle or per_year")
         if to not in PARTIES or (to == "vendor" and not self.has_vendor):
@@ -162,7 +175,12 @@ class LotModel(Frame):
             or name in self.terms()
         ):
             raise InputError(f"{name!r} cannot name a new cost", "Choose a plain, unused name")
-        self.add_terms(to, **{name: -(per_year * self.T if per_cycle is None else per_cycle)})
+        if per_year is None:
+            self.add_terms(to, **{name: -per_cycle})
+        elif not absent(per_year):
+            term = pyo.Expression(expr=-per_year * self.yearly_weight)
+            self.component(to).add_component(name, term)
+            self.sum_terms()
 
     def terms(self, *parties: str) -> dict[str, Expr]:
         """The terms of the profit, by name."""

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+from pyomo_models.parts.cycle_limits import Law
 from pyomo_models.parts.frame import Limit
-from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
+from pyomo_models.solving.decisions import SHARING_ROW, Decided
+from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
-from solvers import Clock, Outcome, Settings, Statement, solve
-from solvers.algebra.graph import magnitude
+from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
+from solvers.algebra.graph import magnitude, signed_terms, symbol
 from solvers.conflicts import is_feasible, smallest_conflict
 from solvers.problem.cases import relative
 from solvers.problem.outcome import full_point
@@ -18,34 +23,71 @@ from solvers.problem.region import Candidate, best_of
 from solvers.problem.statement import Row, fixing_name
 
 _TIGHT = 1e-10
+_ROUGH = 1e-5  # a comparison whose integrals are out by more is left out
 
 
 def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
     """The inequalities of the chosen case that are limits and hold with nothing to spare."""
     assert outcome.best
-    found = {}
-    for row in outcome.best.case.stated_rows:
-        if not row.equality and (limit := view.limit_of(row)):
-            if relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT:
-                found[row] = limit
-    return found
+    limits = {row: view.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality}
+    tight = {
+        row: limit
+        for row, limit in (limits | _ranges_of_decisions(view, outcome)).items()
+        if limit and relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT
+    }
+    # Laws that pin a date from both sides only say that, in this case, its phase is not reached.
+    laws = {
+        row: outcome.best.case.reduce([row.excess])[0]
+        for row in tight
+        if isinstance(tight[row], Law)
+    }
+    opposites = {signed_terms(-excess) for excess in laws.values()}
+    return {
+        row: limit
+        for row, limit in tight.items()
+        if row not in laws or signed_terms(laws[row]) not in opposites
+    }
+
+
+def _ranges_of_decisions(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
+    """`low` and `high` of the model's own decisions; but not a plain 0, nor 1 for a count."""
+    assert outcome.best
+    rows = []
+    for each in outcome.best.case.variables:
+        if each.name in view.model.facts.decisions:
+            level = symbol(each.name)
+            if each.lower.label not in (-math.inf, 0, 1 if each.integer else 0):
+                rows.append(Row(f"lower bound of {each.name}", each.lower - level))
+            if each.upper.label != math.inf and not (each.integer and each.upper.label == 1):
+                rows.append(Row(f"upper bound of {each.name}", level - each.upper))
+    return {row: Limit(row.name, "", 0, "") for row in rows}
 
 
 def conflict(view: Snapshot, statement: Statement, settings: Settings, clock: Clock) -> list[str]:
     """A smallest set of the user's limits, constraints and fixed values that cannot all hold."""
-    labels = {
-        row.name: limit.label
+    limits = {
+        row.name: limit
         for row in statement.all_rows
         if (limit := view.limit_of(row)) and row.name != SHARING_ROW
         if row in statement.rows or not view.is_built_in(row.name)
     }
 
-    def feasible_with(kept: list[str]) -> bool:
-        rest = statement.without(labels.keys() - kept)
-        # A limit stays in the set unless it is shown to be spare.
-        return is_feasible(rest, settings, clock) or clock.expired
+    def among(names: list[str]) -> list[str]:
+        def feasible_with(kept: list[str]) -> bool:
+            rest = statement.without(set(names) - set(kept))
+            # A limit stays in the set unless it is shown to be spare.
+            return is_feasible(rest, settings, clock) or clock.expired
 
-    return [labels[name] for name in smallest_conflict(list(labels), feasible_with)]
+        return smallest_conflict(names, feasible_with)
+
+    # Most conflicts would end if stock could outlast its cycle. That is a cause only where those
+    # dates are fixed, or where nothing else is.
+    orders = [name for name, x in limits.items() if isinstance(x, Law) and x.orders_decisions]
+    found = among([name for name in limits if name not in orders])
+    dates = [fixing_name(name) for name in view.model.facts.decisions]
+    if orders and (not found or any(name in dates for name in found)):
+        found = among([*found, *orders])
+    return list(dict.fromkeys(limits[name].label for name in found))
 
 
 @dataclass(frozen=True)
@@ -63,10 +105,14 @@ class Explainer:
         """The gain from relaxing each limit by one step, found by solving again."""
         outcome, entries = self.decided.outcome, []
         for row, limit in binding.items():
+            if isinstance(limit, Law):
+                continue
             if limit.parameter:
                 step, unit = limit.step, limit.unit
                 level = self.statement.values[limit.parameter] + step
                 relaxed = self.statement.with_values({limit.parameter: level})
+            elif row not in self.statement.all_rows:
+                continue  # a decision's own range, beyond which the model may mean nothing
             else:
                 step, unit = self._step_for(row), ""
                 relaxed = self.statement.shifting({row: step})
@@ -103,6 +149,8 @@ class Explainer:
             self._entry("case", choice, found, "buyer" if independent else "all")
             for found in by_case
             if found.case.disjuncts != choice.best.case.disjuncts
+            and found is next(x for x in by_case if x.case.disjuncts == found.case.disjuncts)
+            and self._is_sound(choice, found)
             and not any(choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
         ]
         n_is_fixed = any(row.name == fixing_name("n") for row in self.statement.rows)
@@ -125,7 +173,24 @@ class Explainer:
 
         own = best_in({final.best.case.disjuncts})
         rivals = {f.case.disjuncts for f in by_case if own is None or f.loss < own.loss}
-        return best_of(own, best_in(rivals - {final.best.case.disjuncts}))
+        best = best_of(own, best_in(rivals - {final.best.case.disjuncts}))
+        return best if best and self._is_sound(replace(final, statement=statement), best) else None
+
+    @cached_property
+    def _physics(self) -> Physics:
+        return Physics(self.view)
+
+    @cached_property
+    def _dense(self) -> DenseCheck:
+        return DenseCheck(self.view)
+
+    def _is_sound(self, stage: Outcome, found: Candidate) -> bool:
+        """Whether another policy than the answer is physical too, and its integrals hold."""
+        if not self._physics.requirements and not self._dense.is_needed:
+            return True
+        values = {**stage.statement.values, **full_point(stage.statement, stage.box, found)}
+        used = [stage.statement.loss, *(row.excess for row in found.case.stated_rows)]
+        return self._physics.holds_at(values) and self._dense.error(values, used) <= _ROUGH
 
     def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:
         assert stage.best
@@ -169,7 +234,7 @@ class Explainer:
         view = self.view
         free = self._decide(view.statement, self.decision, certify=True)
         if not free.outcome.best:
-            return {"status": free.status}
+            return {} if free.status == "failed" else {"status": free.status}
         deciders = -view.buyer if self.decision == "independent" else view.statement.loss
         best, years = free.outcome.evaluate([deciders, view.years])
         return {
@@ -188,6 +253,13 @@ class Explainer:
         settings = replace(
             self.settings.for_side_questions(), certify=certify and self.settings.certify
         )
-        return decide(
-            self.view, statement, decision, settings, self.clock, self.decided.outcome.point
-        )
+        answer = self.decided.outcome
+        withheld = Decided(Outcome("failed", statement, answer.box))
+        try:
+            decided = Exchange(self._physics).decide(
+                statement, decision, settings, self.clock, answer.point
+            )
+        except SolverFailure:
+            return withheld
+        best = decided.outcome.best
+        return decided if not best or self._is_sound(decided.outcome, best) else withheld
