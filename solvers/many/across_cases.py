@@ -21,6 +21,8 @@ from solvers.proof import tolerance
 # A second try costs as much for one data set as for a thousand, so the first box is generous.
 _WIDER = (4.0, 40.0)
 _WIDER_FOR_INTEGERS = 1000.0
+# For one data set, by whether a proof was asked for. Beyond this a solve of its own does better.
+_MOST_WORK = {True: 3e7, False: 5e6}
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,8 @@ def _solve(
     searches = [CaseSearch(stack, best) for stack in stacks]
     for search in searches:
         search.run()
+    for search in searches:
+        search.retry()
         np.minimum.at(doubt, search.stack.owner, search.doubt)
     # A tie, to rounding error, goes to the earliest case.
     winner = np.full(count, len(statement.selections))
@@ -132,7 +136,7 @@ def _solve(
     # Where an iteration failed, only a bound can say that nothing better was missed.
     unsettled = [search.failed | prove for search in searches]
     if not hasty and any(marked.any() for marked in unsettled):
-        bounds, met = bound_many(stacks, np.where(sure, best, np.inf), unsettled)
+        bounds, met = bound_many(stacks, np.where(sure, best, np.inf), unsettled, _MOST_WORK[prove])
         answers.slack[places] = np.where(sure & prove, best - bounds, np.nan)
         answers.beaten[places] = sure & (met < best - 0.05 * tolerance(best))
         for search in searches:

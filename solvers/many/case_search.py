@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from solvers.algebra.graph import Node, split_linear, symbol
+from solvers.many.basins import starts
 from solvers.many.descent import Constraint, minimise, residuals, violation
 from solvers.many.roots import find_root
 from solvers.many.rows import Arrays, Rows, taken
@@ -16,9 +17,7 @@ from solvers.many.stacks import Stack
 from solvers.problem.cases import FEASIBLE
 from solvers.proof.form import form_of
 
-_GRID = {"first": 9, "other": 5}
 _MOST_VARIABLES = 4
-_BASINS = 2
 _LONGEST_WALK = 25
 _FAR = np.array([[3.0], [10.0], [100.0]])
 _RETREATS = 4.0 ** np.arange(12)[:, None]
@@ -49,7 +48,7 @@ class CaseSearch:
     def __init__(self, stack: Stack, best: np.ndarray) -> None:
         self.stack, self.best, count = stack, best, len(stack)
         self.loss, self.doubt = np.full(count, np.inf), np.full(count, np.inf)
-        self.failed = np.zeros(count, bool)
+        self.failed, self._rivals_met = np.zeros(count, bool), np.full(count, np.inf)
         self.point = {name: np.ones(count) for name in stack.axes}
         form = form_of(stack.piece, stack.shape, False, False)
         self._objective, *excesses = form.nodes
@@ -67,20 +66,39 @@ class CaseSearch:
         self._constraints, self._rows = constraints, Rows(np.arange(count), data, low, high)
 
     def run(self) -> None:
+        self._run(np.ones(len(self.stack), bool))
+
+    def retry(self) -> None:
+        """Search again the pairs that failed, if their owners have a better loss to beat by now."""
+        if (again := self.failed & (self.best[self.stack.owner] < self._rivals_met)).any():
+            self.failed[again] = False
+            self._run(again)
+
+    def _run(self, pairs: np.ndarray) -> None:
+        self._rivals_met = self.best[self.stack.owner]
         # An owner's pairs prune each other, so they stay together whatever other owners there are.
         parts = np.cumsum(np.bincount(self.stack.owner))[self.stack.owner] // _AT_ONCE
-        for part in np.unique(parts):
-            rows, general = self._bounded(self._rows.take(parts == part), self._constraints)
-            if not len(rows):
-                continue
-            integers = [name for name in rows.low if self.stack.axes[name].integer]
-            integers += [self._counter.name] if self._counter else []
-            for index, (own, start) in enumerate(self._starts(rows, general)):
-                point, loss = self._minimised(own, general, start)
-                if not index and self.looks_ahead:
-                    self._look_ahead(own, general, point)
-                self._walk(own, general, point, loss, integers)
+        for part in np.unique(parts[pairs]):
+            own = self._rows.take(pairs & (parts == part))
+            rows, general = self._bounded(own, self._constraints)
+            for alike in rows.alike():
+                self._search(rows.take(alike), general)
         self._doubt_what_rests()
+
+    def _search(self, rows: Rows, general: list[Constraint]) -> None:
+        integers = [name for name in rows.low if self.stack.axes[name].integer]
+        integers += [self._counter.name] if self._counter else []
+        basins = starts(rows, self._objective, general, self.stack.shape)
+        walked_from = np.full(len(self.stack), np.nan)
+        for index, (own, start) in enumerate(basins):
+            point, loss = self._minimised(own, general, start)
+            if not index and self.looks_ahead:
+                self._look_ahead(own, general, point)
+            is_known = abs(loss - walked_from[own.places]) <= 1e-11 * abs(walked_from[own.places])
+            walked_from[own.places] = np.fmin(
+                walked_from[own.places], np.where(loss < np.inf, loss, np.nan)
+            )
+            self._walk(own, general, point, np.where(is_known, np.inf, loss), integers)
 
     def ranges(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """What the constraints on that variable alone leave of it; nan where they leave nothing."""
@@ -152,58 +170,13 @@ class CaseSearch:
             name, 0, levels[first, np.arange(len(rows))], self.stack.axes[name].integer
         )
 
-    def _grid(self, rows: Rows) -> Arrays:
-        grid = {}
-        for i, name in enumerate(rows.low):
-            low, high = rows.low[name], rows.high[name]
-            count = _GRID["other" if i else "first"] if np.any(high > low) else 1
-            steps = np.linspace(0, 1, count)[:, None]
-            in_logs = name in self.stack.shape.logs
-            levels = (
-                low * np.exp(steps * np.log(high / low)) if in_logs else low + steps * (high - low)
-            )
-            grid[name] = levels.reshape(
-                (1,) * i + (count,) + (1,) * (len(rows.low) - i - 1) + (-1,)
-            )
-        return grid
-
-    def _starts(self, rows: Rows, general: Sequence[Constraint]) -> Iterator[tuple[Rows, Arrays]]:
-        """The floor of the deepest basin along the first variable, then of the next, if any."""
-        if not rows.low:
-            yield rows, {}
-            return
-        grid = self._grid(rows)
-        shape = np.broadcast_shapes(*(levels.shape for levels in grid.values()))
-        losses = np.broadcast_to(rows.evaluate((self._objective,), grid)[0], shape)
-        if general:  # any feasible point is better than any other, and of those the nearest
-            broken = violation(rows, general, grid)
-            losses = np.where(broken > 0, 1e200 * (1 + broken) + 0 * losses, losses)
-        losses = np.where(np.isnan(losses), np.inf, losses).reshape(shape[0], -1, len(rows))
-        along = losses.min(axis=1)
-        floors = along.copy()
-        floors[1:][along[1:] >= along[:-1]] = np.inf
-        floors[:-1][along[:-1] > along[1:]] = np.inf
-        every = np.arange(len(rows))
-        for basin in range(_BASINS):
-            first = floors.argmin(axis=0)
-            exists = (floors[first, every] < 1e200) | (basin == 0)
-            if not exists.any():
-                return
-            floors[first, every] = np.inf
-            flat = first * losses.shape[1] + losses[first, :, every].argmin(axis=1)
-            indices = np.unravel_index(flat, shape[:-1])
-            start = {
-                name: levels.reshape(-1, len(rows))[index, every][exists]
-                for (name, levels), index in zip(grid.items(), indices, strict=True)
-            }
-            yield rows.take(exists), start
-
     def _minimised(
         self, rows: Rows, general: Sequence[Constraint], start: Arrays
     ) -> tuple[Arrays, np.ndarray]:
-        point, loss = minimise(rows, self._objective, general, start, self.stack.shape.logs)
-        self.failed[rows.places[~(loss > -np.inf)]] = True
-        return point, np.where(loss > -np.inf, loss, np.inf)
+        rival = self.best[self.stack.owner[rows.places]]
+        point, loss = minimise(rows, self._objective, general, start, self.stack.shape.logs, rival)
+        self.failed[rows.places[np.isnan(loss)]] = True
+        return point, np.fmin(loss, np.inf)
 
     def _look_ahead(self, rows: Rows, general: Sequence[Constraint], point: Arrays) -> None:
         """Doubt any pair whose loss is lower far beyond a provisional upper bound."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,12 @@ _STEP = 3e-4
 _CONVERGED = 5e-7, 2e-5  # on a constraint, and off all; the next step is about the square
 _LONGEST = 1.5
 _STRIKES = 3
+_MOST_ITERATIONS, _CREEPING = 40, 15
+_STEPS_BEHIND = 20
+_FAR_OUTSIDE = 3.0
+# A descent that fails starts afresh from where it got to. The last try keeps off the bounds,
+# where a model can be singular: at the price that leaves no demand, say.
+_MARGINS = (0.0, 0.0, 1e-9)
 
 Constraint = tuple[Node, bool]
 """An excess, and whether it must be 0."""
@@ -43,36 +50,40 @@ def violation(rows: Rows, constraints: Sequence[Constraint], point: Arrays) -> n
 
 
 def minimise(
-    rows: Rows, loss: Node, constraints: Sequence[Constraint], start: Arrays, logs: Collection[str]
+    rows: Rows,
+    loss: Node,
+    constraints: Sequence[Constraint],
+    start: Arrays,
+    logs: Collection[str],
+    to_beat: np.ndarray,
 ) -> tuple[Arrays, np.ndarray]:
-    """The point and its loss: inf where the constraints cannot hold, and nan where this fails."""
-    # A variable that moves only in other rows would still bend this row's steps.
-    kinds = np.zeros(len(rows), int)
-    for name in rows.low:
-        kinds = 2 * kinds + (rows.high[name] > rows.low[name])
-    if (kinds == kinds[:1]).all():
-        return _minimise_alike(rows, loss, constraints, start, logs)
-    point, reached = {name: np.empty(len(rows)) for name in rows.low}, np.empty(len(rows))
-    for kind in np.unique(kinds):
-        own = kinds == kind
-        found, reached[own] = _minimise_alike(
-            rows.take(own), loss, constraints, taken(start, own), logs
-        )
-        for name, level in found.items():
-            point[name][own] = level
+    """The point and its loss, which is nan where this fails.
+
+    It is inf where the constraints cannot hold, or the descent only creeps, far above `to_beat`.
+    """
+    rows = replace(rows, data={**rows.data, "#to beat": to_beat})
+    point = {name: np.clip(start[name], rows.low[name], rows.high[name]) for name in rows.low}
+    reached = np.full(len(rows), np.nan)
+    for margin in _MARGINS:
+        for alike in rows.alike():
+            if (own := alike & np.isnan(reached)).any():
+                part = rows.take(own).inside(margin)
+                found, reached[own] = _descend(part, loss, constraints, taken(point, own), logs)
+                for name, level in found.items():
+                    point[name][own] = level
+        if not np.isnan(reached).any():
+            break
     return point, reached
 
 
-def _minimise_alike(
+def _descend(
     rows: Rows, loss: Node, constraints: Sequence[Constraint], start: Arrays, logs: Collection[str]
 ) -> tuple[Arrays, np.ndarray]:
-    point = {name: np.clip(start[name], rows.low[name], rows.high[name]) for name in rows.low}
-    names = [name for name in point if np.any(rows.high[name] > rows.low[name])]
-    hopeless = np.zeros(len(rows), bool)
+    """For rows in which the same variables move. Where it fails, the point is as far as it got."""
+    point, names = dict(start), rows.moving()
+    converged, hopeless = np.ones(len(rows), bool), np.zeros(len(rows), bool)
     if names:
-        units = {
-            n: np.maximum(rows.high[n] - rows.low[n], 1e-300) / 4 for n in names if n not in logs
-        }
+        units = {n: (rows.high[n] - rows.low[n]) / 4 for n in names if n not in logs}
         low, high, z = (
             np.array([x[n] / units[n] if n in units else np.log(x[n]) for n in names])
             for x in (rows.low, rows.high, point)
@@ -82,12 +93,13 @@ def _minimise_alike(
         z = np.clip(z, low, high)
         still = {name: level for name, level in point.items() if name not in names}
         data = {**rows.data, **still, **{f"#unit {name}": x for name, x in units.items()}}
-        z, hopeless = _Descent(names, loss, constraints, data, low, high).run(z)
+        z, converged, hopeless = _Descent(names, loss, constraints, data, low, high).run(z)
         for name, level, floor, ceiling in zip(names, z, low, high, strict=True):
             inside = level * units[name] if name in units else np.exp(level)
             inside = np.where(level >= ceiling - 1e-12, rows.high[name], inside)
             point[name] = np.where(level <= floor + 1e-12, rows.low[name], inside)
-    reached = np.broadcast_to(rows.evaluate((loss,), point)[0], len(rows))
+    (reached,) = rows.evaluate((loss,), point)
+    reached = np.where(converged & (reached > -np.inf), reached, np.nan)
     if constraints:
         broken = violation(rows, constraints, point) > 2e-12
         reached = np.where(broken, np.nan if names else np.inf, reached)
@@ -110,13 +122,15 @@ class _Descent:
             (k, way) for k, (_, both) in enumerate(constraints) for way in (1, -1)[: 1 + both]
         ]
 
-    def run(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def run(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The last points, which of them converged, and which were given up as hopeless."""
         size, count = z.shape
-        found, hopeless, todo = np.full_like(z, np.nan), np.zeros(count, bool), np.arange(count)
-        last_z, last_merit = z, np.full(count, np.inf)
+        found, todo = z.copy(), np.arange(count)
+        converged, hopeless = np.zeros((2, count), bool)
+        last_z, (last_merit, last_broken) = z, np.full((2, count), np.inf)
         weight, strikes = np.zeros(count), np.zeros(count, int)
-        prices, ended = np.zeros((len(self.signs) + 2 * size, count)), np.zeros(count, bool)
-        for _ in range(50):
+        prices = np.zeros((len(self.signs) + 2 * size, count))
+        for iteration in range(_MOST_ITERATIONS):
             values, slopes, bends = self._derivatives(z)
             broken = np.maximum(values[1:], 0).sum(axis=0)
             merit = values[0] + weight * broken
@@ -125,16 +139,24 @@ class _Descent:
             worse &= ~(abs(z - last_z).max(axis=0) < _STEP) | np.isnan(merit)
             step, new_prices, feasible = self._step(z, values, slopes, bends, prices)
             length = abs(step).max(axis=0)
+            # Far outside the constraints the loss may be nonsense, however low it is.
+            worse |= (broken > last_broken + _FAR_OUTSIDE) | np.isnan(length)
             ahead = np.clip(z + step * np.minimum(1, _LONGEST / length), self.low, self.high)
             strikes += ~feasible & ~worse
             binds = new_prices[: len(self.signs)].any(axis=0)
-            done = (length < np.where(binds, *_CONVERGED)) & ~worse & feasible
+            done = length < np.where(binds, *_CONVERGED)
+            if iteration >= _CREEPING:
+                gain = abs(slopes[0] * step).sum(axis=0)
+                done |= (gain < 1e-11 * abs(values[0])) & (broken < 1e-12)
+                is_far_behind = values[0] - _STEPS_BEHIND * gain > self.data["#to beat"]
+                strikes[is_far_behind & ~worse & (broken < 0.1)] = _STRIKES
             # A row that has ended is carried along until enough have, and must not change.
-            done &= ~ended[todo]
-            found[:, todo[done]] = ahead[:, done]
-            hopeless[todo[(strikes >= _STRIKES) & ~done & ~ended[todo]]] = True
-            ended[todo] = done = done | ended[todo] | (strikes >= _STRIKES)
-            if done.all():
+            going = ~(converged[todo] | hopeless[todo])
+            done &= going & ~worse & feasible
+            found[:, todo[done]], converged[todo[done]] = ahead[:, done], True
+            hopeless[todo[going & ~done & (strikes >= _STRIKES)]] = True
+            ended = converged[todo] | hopeless[todo]
+            if ended.all():
                 break
             prices = np.where(worse | ~feasible, prices, new_prices)
             weight = np.where(worse, weight, 3 * prices[: len(self.signs)].sum(axis=0) + weight / 2)
@@ -142,24 +164,18 @@ class _Descent:
             own = np.where(feasible, values[0] + weight * broken, np.inf)
             z, last_z = np.where(worse, (z + last_z) / 2, ahead), np.where(worse, last_z, z)
             last_merit = np.where(worse, last_merit, own)
-            if done.mean() > 0.2:
-                rest = np.flatnonzero(~done)
+            last_broken = np.where(worse, last_broken, broken)
+            if ended.mean() > 0.2:
+                rest = np.flatnonzero(~ended)
                 self.data = taken(self.data, rest)
-                state: Any = (
-                    todo,
-                    z,
-                    last_z,
-                    last_merit,
-                    weight,
-                    strikes,
-                    prices,
-                    self.low,
-                    self.high,
-                )
-                todo, z, last_z, last_merit, weight, strikes, prices, self.low, self.high = (
+                self.low, self.high = self.low[:, rest], self.high[:, rest]
+                state: Any = todo, z, last_z, last_merit, last_broken, weight, strikes, prices
+                todo, z, last_z, last_merit, last_broken, weight, strikes, prices = (
                     x[..., rest] for x in state
                 )
-        return found, hopeless
+        unfinished = ~converged[todo]
+        found[:, todo[unfinished]] = last_z[:, unfinished]
+        return found, converged, hopeless
 
     def _step(
         self,

@@ -13,12 +13,11 @@ from solvers.proof.bounds import Examined
 from solvers.proof.branching import Task, bound_tasks
 from solvers.proof.form import form_of
 
-_MOST_WORK = 3e7  # for one data set; beyond this a solve of its own does better
 _AT_ONCE = 5000
 
 
 def bound_many(
-    stacks: Sequence[Stack], losses: np.ndarray, pairs: Sequence[np.ndarray]
+    stacks: Sequence[Stack], losses: np.ndarray, pairs: Sequence[np.ndarray], most_work: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each data set with a finite loss: a bound, and the least loss that was met on the way.
 
@@ -40,7 +39,7 @@ def bound_many(
             for stack, marked in zip(stacks, pairs, strict=True)
             for task in _tasks(stack, np.flatnonzero(marked & owners[stack.owner]))
         ]
-        bounds[owners] = bound_tasks(tasks, cutoff, watch, Clock(), _MOST_WORK)[owners]
+        bounds[owners] = bound_tasks(tasks, cutoff, watch, Clock(), most_work)[owners]
     return bounds, cutoff
 
 

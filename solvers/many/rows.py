@@ -39,9 +39,33 @@ class Rows:
         data = self.data if needed is None else {n: x for n, x in self.data.items() if n in needed}
         return Rows(self.places[index], *(taken(x, index) for x in (data, self.low, self.high)))
 
+    def moving(self) -> list[str]:
+        return [name for name in self.low if np.any(self.high[name] > self.low[name])]
+
+    def alike(self) -> list[np.ndarray]:
+        """A mask for each group of rows in which the same variables can move.
+
+        A variable that moves only in other rows would still steer a row's search.
+        """
+        kinds = np.zeros(len(self), int)
+        for name in self.low:
+            kinds = 2 * kinds + (self.high[name] > self.low[name])
+        return [kinds == kind for kind in np.flatnonzero(np.bincount(kinds))]
+
     def within(self, name: str, low: Any, high: Any, integer: bool = False) -> Rows:
         axis = Axis(self.low[name], self.high[name], integer).within(low, high, slack=1e-12)
         return replace(self, low={**self.low, name: axis.low}, high={**self.high, name: axis.high})
+
+    def inside(self, margin: float) -> Rows:
+        """With each end moved inward by that share of its size, where there is room."""
+        if not margin:
+            return self
+        low, high = {}, {}
+        for name in self.low:
+            room = (self.high[name] - self.low[name]) / 4
+            low[name] = self.low[name] + np.minimum(margin * abs(self.low[name]), room)
+            high[name] = self.high[name] - np.minimum(margin * abs(self.high[name]), room)
+        return replace(self, low=low, high=high)
 
     def at(self, name: str, level: np.ndarray) -> Rows:
         return replace(self, low={**self.low, name: level}, high={**self.high, name: level})

@@ -1,0 +1,118 @@
+"""Where to start descents: the floor of each basin that a coarse profile of the loss shows.
+
+A profile holds one variable at each of a few levels, and chooses the others by a compass search. A
+plain grid would miss a narrow valley, such as the few prices that make a profit.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from solvers.algebra.graph import Node
+from solvers.many.descent import Constraint, violation
+from solvers.many.rows import Arrays, Rows, taken
+from solvers.proof.form import Shape
+
+_LEVELS_ALONE, _LEVELS = 9, 13
+_FIRST_MOVES = (-1 / 2, -1 / 4, 1 / 4, 1 / 2)
+_HALVINGS, _HALVINGS_IF_UNCONSTRAINED = 6, 2
+_BASINS = 2
+_INFEASIBLE = 1e200
+
+
+def starts(
+    rows: Rows, loss: Node, constraints: Sequence[Constraint], shape: Shape
+) -> Iterator[tuple[Rows, Arrays]]:
+    """The deepest floor of every row, then each further one for the rows that have it.
+
+    The same variables must move in all of `rows`.
+    """
+    if not (names := rows.moving()):
+        yield rows, dict(rows.low)
+        return
+    # On a bound the loss can be singular, and so look deep.
+    profiler = _Profiler(rows.inside(1e-9), loss, constraints, shape, names)
+    continuous = [name for name in names if name not in shape.integers]
+    along = names if constraints or not continuous else continuous
+    profiles = [_floors(*profiler.along(name)) for name in along]
+    depths = np.array([floors[0][0] for floors in profiles])
+    deepest = depths.argmin(axis=0)
+    shares = {name: np.choose(deepest, [each[0][1][name] for each in profiles]) for name in names}
+    yield rows, profiler.point(shares)
+    tried = [(np.ones(len(rows), bool), shares)]
+    for depth, shares in (floor for rank in zip(*profiles, strict=True) for floor in rank):
+        is_new = depth < _INFEASIBLE
+        for used, other in tried:
+            distance = np.max([abs(shares[name] - other[name]) for name in names], axis=0)
+            is_new &= ~used | (distance > 1.5 / _LEVELS)
+        if is_new.any():
+            tried.append((is_new, shares))
+            yield rows.take(is_new), taken(profiler.point(shares), is_new)
+
+
+def _floors(merits: np.ndarray, shares: Arrays) -> list[tuple[np.ndarray, Arrays]]:
+    """The depth and place of a profile's basins, deepest first. One that is not there has inf."""
+    floors, every, found = merits.copy(), np.arange(merits.shape[1]), []
+    floors[1:][merits[1:] >= merits[:-1]] = np.inf
+    floors[:-1][merits[:-1] > merits[1:]] = np.inf
+    for _ in range(_BASINS):
+        level = floors.argmin(axis=0)
+        place = {n: np.broadcast_to(x, merits.shape)[level, every] for n, x in shares.items()}
+        found.append((floors[level, every], place))
+        floors[level, every] = np.inf
+    return found
+
+
+class _Profiler:
+    """Places are shares of each variable's range, in its logarithm if it is positive."""
+
+    def __init__(
+        self,
+        rows: Rows,
+        loss: Node,
+        constraints: Sequence[Constraint],
+        shape: Shape,
+        names: list[str],
+    ) -> None:
+        self.rows, self.loss, self.constraints, self.names = rows, loss, constraints, names
+        self.log_widths = {n: np.log(rows.high[n] / rows.low[n]) for n in names if n in shape.logs}
+
+    def along(self, name: str) -> tuple[np.ndarray, Arrays]:
+        """The merit at each level of `name`, and the places that have it."""
+        others = [other for other in self.names if other != name]
+        shares = dict.fromkeys(others, np.full((1, 1), 0.5))
+        shares[name] = np.linspace(0, 1, _LEVELS if others else _LEVELS_ALONE)[:, None]
+        point = self.point(shares)
+        merits = self._merits(point, (len(shares[name]), len(self.rows)))
+        halvings = _HALVINGS if self.constraints else _HALVINGS_IF_UNCONSTRAINED
+        steps = [1 / 8 / 2**k for k in range(halvings)]
+        for moves in (_FIRST_MOVES, *((-step, step) for step in steps)):
+            for other in others:
+                trials = np.clip(shares[other] + np.reshape(moves, (-1, 1, 1)), 0, 1)
+                found = self._merits(
+                    point | {other: self._level(other, trials)}, (len(moves), *merits.shape)
+                )
+                for trial, merit in zip(trials, found, strict=True):
+                    shares[other] = np.where(merit < merits, trial, shares[other])
+                    merits = np.minimum(merit, merits)
+                point[other] = self._level(other, shares[other])
+        return merits, shares
+
+    def point(self, shares: Arrays) -> Arrays:
+        return self.rows.low | {name: self._level(name, x) for name, x in shares.items()}
+
+    def _level(self, name: str, share: np.ndarray) -> np.ndarray:
+        low, high = self.rows.low[name], self.rows.high[name]
+        if name in self.log_widths:
+            return np.asarray(low * np.exp(share * self.log_widths[name]))
+        return np.asarray(low + share * (high - low))
+
+    def _merits(self, point: Arrays, shape: tuple[int, ...]) -> np.ndarray:
+        """Any feasible point is better than any other, and of those others the nearest is best."""
+        (losses,) = self.rows.evaluate((self.loss,), point)
+        if self.constraints:
+            broken = violation(self.rows, self.constraints, point)
+            losses = np.where((broken > 0) & ~np.isnan(losses), _INFEASIBLE * (1 + broken), losses)
+        return np.broadcast_to(np.fmin(losses, np.inf), shape)
