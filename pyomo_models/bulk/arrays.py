@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
+from pyomo_models.bulk.notes import figure_nodes, notes_of_rows
 from pyomo_models.bulk.templates import Template
+from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.quadrature import ACCURACY
+from pyomo_models.solving.notes import Note
 from pyomo_models.solving.problem import fixed_values
 from pyomo_models.solving.snapshot import Snapshot
 from solvers import Statement
@@ -22,16 +25,18 @@ from solvers.many.rows import taken
 from solvers.proof import tolerance
 
 _NOTHING = constant(np.nan)
-BEATEN = Answer("beaten")
-"""The proof met a better point than the search did, so the instance needs a proved solve."""
 
 
 def solve_at_once(
-    template: Template, method: Method, columns: np.ndarray, values: dict[str, Any]
+    template: Template,
+    method: Method,
+    columns: np.ndarray,
+    values: dict[str, Any],
+    flats: Sequence[Mapping[str, float]],
 ) -> Iterator[tuple[int, Answer]]:
-    """An answer for each column that the arrays are sure of."""
-    prove = method.certify or not method.knows_the_shape(template.model.name)
-    prove = prove or _may_hide_a_basin(template, values)
+    """An answer for each column that the arrays are sure of. `flats` are for the notes."""
+    is_best = not (method.is_trial or method.fix or OWN_FIXES.keys() & values.keys())
+    prove = method.bounds_every_answer(template.model.name)
     for refinements in itertools.count():
         if not len(columns) or (view := template.view(refinements)) is None:
             return
@@ -42,10 +47,14 @@ def solve_at_once(
         known = {**statement.values, **values}
         found = solve_many(statement, known, len(columns), prove, method.may_give_up)
         reports = _reports(view, statement)
-        table = found.report(statement, known, [*reports.values()])
+        figures = figure_nodes(view) if method.advises else []
+        table = found.report(statement, known, [*reports.values(), *figures])
+        table, for_notes = table[: len(reports)], table[len(reports) :]
         sure, rough = np.isfinite(table[0]), np.zeros(len(columns), bool)
         if method.certify:
             sure &= found.slack <= tolerance(table[0])
+        if is_best and "P" in view.policy and view.sign < 0:
+            sure &= table[0] > 0  # or a solve of its own asks whether any price makes a profit
         if template.model.facts.integrals and (finer := template.view(refinements + 1)):
             again = _statement(finer, method, values)
             nodes = [again.loss, finer.policy.get("Q", ONE)]
@@ -54,21 +63,22 @@ def solve_at_once(
                 found.report(again, known, nodes, check=False),
             )
             rough = sure & ~(abs(pairs[0] - pairs[1]) <= ACCURACY / 10 * abs(pairs[1])).all(axis=0)
-        yield from ((column, BEATEN) for column in columns[found.beaten].tolist())
         places = np.flatnonzero(sure & ~rough)
-        answers = _answers(
-            view, method, found, dict(zip(reports, table[:, places], strict=True)), known, places
-        )
+        notes: list[tuple[Note, ...]] = [()] * len(places)
+        if method.advises:
+            notes = notes_of_rows(
+                find_model(template.model.name),
+                view,
+                [flats[column] for column in columns[places].tolist()],
+                taken(known | found.point, places),
+                found.selection[places],
+                for_notes[:, places],
+                is_best,
+            )
+        numbers = dict(zip(reports, table[:, places], strict=True))
+        answers = _answers(view, method, found, numbers, known, places, notes)
         yield from zip(columns[places].tolist(), answers, strict=True)
         columns, values = columns[rough], taken(values, np.flatnonzero(rough))
-
-
-def _may_hide_a_basin(template: Template, values: dict[str, Any]) -> bool:
-    """With a vendor and demand that changes, few long cycles can beat many short ones unseen."""
-    changes = (np.any(values.get(x, 0)) for x in ("demand_trend", "demand_growth", "stock_effect"))
-    view = template.views[0]
-    has_one_cycle = "P" not in view.policy and not view.model.facts.decisions  # or it is too dear
-    return view.has_vendor and has_one_cycle and (template.model.name != "general" or any(changes))
 
 
 def _statement(view: Snapshot, method: Method, values: dict[str, Any]) -> Statement:
@@ -104,6 +114,7 @@ def _answers(
     numbers: dict[Any, np.ndarray],
     known: dict[str, Any],
     places: np.ndarray,
+    notes: list[tuple[Note, ...]],
 ) -> Iterator[Answer]:
     count, whole = len(places), {v.name for v in view.statement.variables if v.integer}
     if method.certify:
@@ -127,6 +138,7 @@ def _answers(
     fields |= {
         "status": ["optimal" if method.certify else "best_found"] * count,
         "case": names.tolist(),
+        "notes": notes,
     }
     if more := {key[0]: cells for key, cells in fields.items() if type(key) is tuple}:
         for name, has in _reported(known, numbers, places).items():

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.arrays import solve_at_once
+from pyomo_models.bulk.families import Family
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
 from pyomo_models.inputs.instance import instance_of
@@ -21,6 +25,9 @@ from pyomo_models.models.spec import ModelSpec
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
+
+_log = logging.getLogger(__name__)
+_MOST_CRASHES = 200  # in a chunk; after that its other rows are solved one by one
 
 
 @dataclass(frozen=True)
@@ -44,12 +51,40 @@ def solve_chunk(chunk: Chunk) -> dict[int, Answer]:
         return {chunk.places[column]: answer for column, answer in found}
 
 
+def has_further_decisions(family: Family, method: Method) -> bool:
+    """Beside the cycle and n. Each multiplies the work of a proof. The first row stands for all."""
+    spec, first = find_model(family.model), np.arange(1)
+    with one_at_a_time, contextlib.suppress(Exception):  # solving the row will report it
+        for template, _, _ in by_template(spec, method, family.names, family.table, first):
+            return not template.views[0].policy.keys() <= {"T", "Q", "n"}
+    return True
+
+
+def _flats(chunk: Chunk) -> list[dict[str, float]]:
+    given = (~np.isnan(chunk.table.T)).tolist()
+    return [
+        dict(compress(zip(chunk.names, cells, strict=True), has))
+        for cells, has in zip(chunk.table.T.tolist(), given, strict=True)
+    ]
+
+
 def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
-    spec, everyone = find_model(chunk.model), np.arange(len(chunk.places))
-    for template, columns, values in by_template(
-        spec, chunk.method, chunk.names, chunk.table, everyone
-    ):
-        yield from solve_at_once(template, chunk.method, columns, values)
+    """If the arrays crash, each half of the rows gets another try, to leave out only the cause."""
+    spec, method = find_model(chunk.model), chunk.method
+    flats = _flats(chunk) if method.advises else []
+    waiting, crashes = [np.arange(len(chunk.places))], 0
+    while waiting and crashes < _MOST_CRASHES:
+        own, found = waiting.pop(), dict[int, Answer]()
+        try:
+            for template, columns, values in by_template(
+                spec, method, chunk.names, chunk.table, own
+            ):
+                found.update(solve_at_once(template, method, columns, values, flats))
+        except Exception:
+            _log.debug("the arrays crashed", exc_info=True)
+            crashes, rest = crashes + 1, own[~np.isin(own, list(found))]
+            waiting += np.array_split(rest, 2) if len(rest) > 1 else []
+        yield from found.items()
 
 
 @lru_cache(maxsize=256)
@@ -68,42 +103,48 @@ def forget_built_models() -> None:
 def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
     spec, method = find_model(chunk.model), chunk.method
     known = _built_problems(spec, method.form, method.extensions, chunk.names)
-    for column, cells in enumerate(chunk.table.T.tolist()):
-        flat = dict(zip(chunk.names, cells, strict=True))
-        fix = {
-            **method.fix,
-            **{name: flat.pop(key) for key, name in OWN_FIXES.items() if key in flat},
-        }
+    for column, flat in enumerate(_flats(chunk)):
         try:
-            problem = next((p for p, view in known if view.fits(view.values_for(flat))), None)
-            if problem is None:
-                problem = Problem(instance_of(spec, flat), method.form, method.extensions)
-                known[:] = [*known[-15:], (problem, problem.view())]
-            problem.adopt(flat)
-            result = problem.solve(
-                method.solver or "ipopt",
-                decision=method.decision,
-                fix=fix,
-                certify=method.certify,
-                time_limit=method.time_limit,
-                executable=method.executable,
-                explain=method.names_conflicts,
-            )
+            answer = _alone(spec, method, flat, known)
         except InputError as error:
-            yield column, Answer("invalid", str(error))
-        else:
-            yield (
-                column,
-                _answer_from(
-                    result,
-                    problem.figures(FIGURES),
-                    known=[*doubtful_rates(flat), *problem.advice(result)],
-                ),
-            )
+            answer = Answer("invalid", str(error))
+        except Exception as error:
+            known.clear()  # the crash may have left a model half changed
+            _log.debug("a row crashed", exc_info=True)
+            answer = Answer("failed", f"Its solve crashed ({type(error).__name__}: {error}).")
+        yield column, answer
+
+
+def _alone(
+    spec: ModelSpec, method: Method, flat: dict[str, float], known: list[tuple[Problem, Snapshot]]
+) -> Answer:
+    own = {name: flat.pop(key) for key, name in OWN_FIXES.items() if key in flat}
+    problem = next((p for p, view in known if view.fits(view.values_for(flat))), None)
+    if problem is None:
+        problem = Problem(instance_of(spec, flat), method.form, method.extensions)
+        known[:] = [*known[-15:], (problem, problem.view())]
+    problem.adopt(flat)
+    problem.is_trial = method.is_trial
+    # What the arrays could not settle has a hard shape, and only a proof can be trusted with it.
+    proves_unasked = method.suits_arrays and not (method.certify or method.is_trial)
+    result = problem.solve(
+        method.solver or "ipopt",
+        decision=method.decision,
+        fix={**method.fix, **own},
+        certify=method.certify or proves_unasked,
+        time_limit=method.time_limit,
+        executable=method.executable,
+        explain=method.names_conflicts,
+    )
+    told_apart = [*doubtful_rates(flat), *problem.advice(result)]
+    answer = _answer_from(result, problem.figures(FIGURES), told_apart)
+    if proves_unasked and answer.solved:
+        answer = answer._replace(status="best_found", bound=None)
+    return answer._replace(notes=tuple(problem.notes)) if method.advises else answer
 
 
 def _answer_from(result: Result, figures: dict[str, float], known: list[str]) -> Answer:
-    """Notes on the input, in `known`, are left to whoever read it."""
+    """The notes in `known` are left out of the message."""
     numbers: dict[str, Any] = {**result.policy, **result.parties}
     more = {name: numbers.pop(name) for name in result.decisions}
     notes = [note for note in result.notes if note not in known]

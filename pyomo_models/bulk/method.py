@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pyomo_models.inputs.user_code import Extension, UserFile
 from pyomo_models.models import BUILT_IN
 from pyomo_models.parts.limits import PACK_COUNTS
+from pyomo_models.solving.notes import Note
 from pyomo_models.solving.result import SOLVED
 from solvers.problem.statement import fixing_name
 
@@ -45,6 +46,8 @@ class Answer(NamedTuple):
     """The model's own decisions, and `FIGURES`."""
     times: Sequence[str] = ()
     """Which of those are in years."""
+    notes: Sequence[Note] = ()
+    """What `solve` would note of this answer, if the method `advises`."""
 
     @property
     def solved(self) -> bool:
@@ -68,11 +71,18 @@ class Method:
     """For side questions: one hasty pass on arrays, which leaves out what it does not solve."""
     names_conflicts: bool = False
     """Whether an infeasible instance gets the further solves that find which limits conflict."""
+    advises: bool = False
+    """Whether the answers get their `notes`."""
+    is_trial: bool = False
+    """For answers at trial prices: a loss is no verdict, and nothing is proved unasked."""
 
     @property
     def suits_arrays(self) -> bool:
         plain = (self.form, self.decision, self.solver) == ("exact", "joint", None)
         return plain and not self.executable
+
+    def bounds_every_answer(self, model: str) -> bool:
+        return self.certify or not self.knows_the_shape(model)
 
     def knows_the_shape(self, model: str) -> bool:
         """Whether the array search is known to suit it. If not, the proof checks every answer."""

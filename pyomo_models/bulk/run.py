@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 
 from pyomo_models.base.progress import Progress
-from pyomo_models.bulk.arrays import BEATEN
-from pyomo_models.bulk.chunks import Chunk, solve_chunk
-from pyomo_models.bulk.families import families
+from pyomo_models.bulk.chunks import Chunk, has_further_decisions, solve_chunk
+from pyomo_models.bulk.families import Family, families
 from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import BUILT_IN
 
 _CHUNK = {True: 8192, False: 8}  # by whether it is solved at once
+_PROVED_CHUNK = {True: 64, False: 1024}  # by whether it has more decisions than T and n
 _MOST_CONFLICTS = 50
 _WORTH_PROCESSES = {True: 5000, False: 12}
 
@@ -29,23 +30,19 @@ def solve_items(
 ) -> dict[int, Answer]:
     """An answer for each key of `items`. `keep` is given each chunk's answers as they arrive.
 
-    All that can be are solved at once, with arrays. The rest then get a solve of their own.
+    All that can be are solved at once, with arrays. The rest then get a proved solve of their own.
     """
     answers: dict[int, Answer] = {}
-    beaten: list[int] = []
     # A model that was registered from Python is unknown to a process that starts afresh.
     portable = {*BUILT_IN, *(file.register_model() for file in method.model_files)}
     local = not {model for model, _ in items.values()} <= portable
 
     def run(places: Sequence[int], method: Method, at_once: bool) -> None:
-        chunks = sorted(_chunks(items, places, method, at_once), key=lambda c: -len(c.places))
+        chunks = list(_chunks(items, places, method, at_once, in_steps=keep is not None))
+        if workers.jobs > 1:
+            chunks.sort(key=lambda chunk: -len(chunk.places))
         heavy = len(places) * (8 if at_once and method.certify else 1) >= _WORTH_PROCESSES[at_once]
         for found in workers.map(solve_chunk, chunks, heavy=heavy, local=local):
-            beaten.extend(
-                again := [p for p, answer in found.items() if answer.status == BEATEN.status]
-            )
-            for place in again:
-                del found[place]
             answers.update(found)
             if keep:
                 keep(found)
@@ -54,7 +51,6 @@ def solve_items(
     with Progress(len(items) if show_progress else 0) as progress:
         if method.suits_arrays:
             run(list(items), method, True)
-            run(list(beaten), replace(method, certify=True), False)
         if not method.may_give_up:
             run([place for place in items if place not in answers], method, False)
     return answers
@@ -71,10 +67,25 @@ def name_conflicts(
 
 
 def _chunks(
-    items: Mapping[int, Item], places: Sequence[int], method: Method, at_once: bool
+    items: Mapping[int, Item],
+    places: Sequence[int],
+    method: Method,
+    at_once: bool,
+    in_steps: bool = False,
 ) -> Iterator[Chunk]:
-    size = _CHUNK[at_once]
-    for model, names, table, members in families(items, places, exact=not at_once):
-        for begin in range(0, len(members), size):
-            part = slice(begin, begin + size)
+    for family in families(items, places, exact=not at_once):
+        model, names, table, members = family
+        sizes = _steps(family, method) if in_steps and at_once else repeat(_CHUNK[at_once])
+        begin = 0
+        while begin < len(members):
+            part = slice(begin, begin := begin + next(sizes))
             yield Chunk(method, model, names, table[:, part], members[part], at_once)
+
+
+def _steps(family: Family, method: Method) -> Iterator[int]:
+    """Sizes of chunks that are each done soon, so that an interrupted run loses little."""
+    size = _CHUNK[True]
+    if method.bounds_every_answer(family.model) and len(family.places) > _PROVED_CHUNK[True]:
+        size = _PROVED_CHUNK[has_further_decisions(family, method)]
+        yield from (size // 4, size // 2)
+    yield from repeat(size)

@@ -22,6 +22,7 @@ from solvers import SolverFailure
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 _CONNECT_SECONDS = 10
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more
 _starting = threading.Lock()
 
 
@@ -36,6 +37,8 @@ class Workers:
         if jobs is not None and jobs < 1:
             raise InputError(f"jobs is {jobs}", "Give 1 or more")
         self.jobs = jobs or cores()
+        if sys.platform == "win32":
+            self.jobs = min(self.jobs, _MOST_ON_WINDOWS)
         self.forks = _start_method() == "fork"
         self._pool: ProcessPoolExecutor | None = None
         self._client = _connect(scheduler) if scheduler else None

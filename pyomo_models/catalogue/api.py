@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import itertools
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -30,6 +30,7 @@ from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.files import check_destination
 from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
+from pyomo_models.solving.notes import AT_A_LOSS, NEVER_STOCK, NO_PROFIT
 from solvers import Clock
 
 if TYPE_CHECKING:
@@ -57,11 +58,13 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         return checked(items)
     warned, journal, more = len(items.reading.warnings), None, dict[str, Any]()
     forget_built_models()
+    method = replace(method, advises=True)
     with Workers(request.jobs, request.scheduler) as workers, _keeping_the_table():
         if request.by_supplier:
             if items.extras.pop("current_order", None):
                 tell("current_order is not used: the saving is over ordering each item alone.")
             answers, more["suppliers"] = plan_orders(items, method, workers)
+            _judge_losses_alone(answers, items.valid, method, workers)
         elif capacities and items.valid:
             space = dict.fromkeys(items.valid, 1.0) | items.extras.get("space", {})
             market = Market(
@@ -69,6 +72,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
             )
             plan = share(market, Clock(method.time_limit), certify=method.certify)
             answers = plan.answers | solve_items(_todays_orders(items), method, workers)
+            _judge_losses_alone(answers, items.valid, method, workers)
             more["shared"] = shared_summary(plan, capacities)
         else:
             work = items.valid | _todays_orders(items)
@@ -97,6 +101,23 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
     if journal:
         journal.discard()
     return done
+
+
+def _judge_losses_alone(
+    answers: dict[int, Answer], items: Mapping[int, Item], method: Method, workers: Workers
+) -> None:
+    """A verdict on an item needs its own best policy, which a row of a plan has not had."""
+
+    def is_doubtful(answer: Answer) -> bool:
+        loses = any(note.kind == AT_A_LOSS for note in answer.notes)
+        return answer.solved and ((loses and answer.P is not None) or "t1" in answer.times)
+
+    doubtful = {row: item for row, item in items.items() if is_doubtful(answers[row])}
+    alone = solve_items(doubtful, replace(method, certify=False), workers, show_progress=False)
+    for row, answer in alone.items():
+        verdicts = [note for note in answer.notes if note.kind in (NEVER_STOCK, NO_PROFIT)]
+        others = [note for note in answers[row].notes if note.kind not in (NEVER_STOCK, NO_PROFIT)]
+        answers[row] = answers[row]._replace(notes=(*verdicts, *others))
 
 
 def _destinations(source: Any, request: Request, method: Method) -> list[Path]:

@@ -17,6 +17,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
 from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.inputs.instance import Item
+from pyomo_models.solving.notes import Note
 
 
 def fingerprint(items: Mapping[int, Item], method: Method) -> str:
@@ -65,7 +66,11 @@ class Journal:
                 answers |= zip(places, map(Answer._make, zip(*columns, strict=True)), strict=True)
             except (ValueError, TypeError):
                 continue  # cut off while it was being written; those rows are solved again
-        return {place: answer for place, answer in answers.items() if answer.status != "failed"}
+        return {
+            place: answer._replace(notes=tuple(map(Note._make, answer.notes)))
+            for place, answer in answers.items()
+            if answer.status != "failed"
+        }
 
     def add(self, answers: Mapping[int, Answer]) -> None:
         try:

@@ -71,7 +71,7 @@ class Market:
     def unpriced(self) -> dict[int, Answer]:
         """Each item alone. One that would take more than there is gets capped from here on."""
         free = np.zeros(len(self.capacities))
-        answers = dict(zip(self.items, self.respond(free, {}), strict=True))
+        answers = dict(zip(self.items, self.respond(free, {}, is_trial=False), strict=True))
         is_over = self._use([*answers.values()]).max(axis=0) > 1
         rows = [
             row
@@ -79,7 +79,7 @@ class Market:
             if over or not answers[row].solved
         ]
         self._capped.update(rows)
-        return answers | dict(zip(rows, self.respond(free, {}, rows), strict=True))
+        return answers | dict(zip(rows, self.respond(free, {}, rows, is_trial=False), strict=True))
 
     def respond(
         self,
@@ -88,10 +88,11 @@ class Market:
         rows: list[int] | None = None,
         *,
         certify: bool = False,
+        is_trial: bool = True,
     ) -> list[Answer]:
         """Each item's best policy at `prices`. The objectives include the rent."""
         own = self.items if rows is None else rows
-        return self._solved([self._priced(row, prices, limits) for row in own], certify)
+        return self._solved([self._priced(row, prices, limits) for row in own], certify, is_trial)
 
     def respond_to_each(self, offers: Sequence[np.ndarray], limits: Limits) -> list[list[Answer]]:
         """`respond` for several prices in one pass. An item answers each question only once."""
@@ -120,8 +121,10 @@ class Market:
             "budget_rent": rents.get("budget", 0),
         }
 
-    def _solved(self, items: list[Item], certify: bool = False) -> list[Answer]:
-        method = replace(self.method, certify=certify)
+    def _solved(
+        self, items: list[Item], certify: bool = False, is_trial: bool = True
+    ) -> list[Answer]:
+        method = replace(self.method, certify=certify, is_trial=is_trial)
         answers = solve_items(dict(enumerate(items)), method, self.workers, show_progress=False)
         return [answers[place] for place in range(len(items))]
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
@@ -15,7 +15,9 @@ from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.join import READING_SHEET
+from pyomo_models.solving.notes import VERDICTS
 
+_MOST_SINGLED_OUT = 50
 _FORMATS = {
     "objective": "#,##0.00",
     "T": '0.0000 "years"',
@@ -66,6 +68,15 @@ class Batch:
     failures: list[str]
     items: Items
     answers: Mapping[int, Answer] = field(default_factory=dict)
+    own_messages: list[str] = field(default_factory=list)
+    """Each row's message, less the notes that so many rows have that they need no look each."""
+
+    @property
+    def brief_table(self) -> Table:
+        """With `own_messages` in place of the messages."""
+        at = self.table.columns.index("message", len(self.items.sheet.header))
+        pairs = zip(self.table.rows, self.own_messages, strict=True)
+        return replace(self.table, rows=[[*row[:at], own, *row[at + 1 :]] for row, own in pairs])
 
     @property
     def is_complete(self) -> bool:
@@ -103,6 +114,19 @@ def _doubt_the_answer(items: Items, row: int, answer: Answer) -> str:
     return why_unbounded(flat) if (answer.status, model) == ("unbounded", "general") else ""
 
 
+def _count_notes(items: Items, answers: Mapping[int, Answer]) -> set[str]:
+    """Warn once of each kind of note. Returns the kinds that are too common to single a row out."""
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for row in items.valid:
+        for kind, _ in answers[row].notes:
+            rows_of[kind].append(row)
+    for kind, rows in rows_of.items():
+        text = next(note.text for note in answers[rows[0]].notes if note.kind == kind)
+        items.reading.warn(kind, text, rows)
+    most = min(_MOST_SINGLED_OUT, max(len(items.valid) / 2, 1))
+    return {kind for kind, rows in rows_of.items() if len(rows) > most and kind not in VERDICTS}
+
+
 def assemble(
     items: Items, answers: Mapping[int, Answer], method: Method, tell: Callable[[str], None]
 ) -> Batch:
@@ -111,12 +135,14 @@ def assemble(
     negotiated = method.decision == "negotiated"
     further = further_columns(answers.values())
     added = [*RESULT_COLUMNS, *["C_bd"] * negotiated, *["saving"] * compares, *further]
-    rows, failures, saved = [], [], 0.0
+    rows, failures, own_messages, saved = [], [], [], 0.0
+    common = _count_notes(items, answers)
     for row, cells in enumerate(sheet.rows):
         a = answers.get(row) or Answer("skipped" if row in items.skipped else "invalid")
         if row in items.valid:
             cause = _doubt_the_answer(items, row, a)
-            message = " ".join(filter(None, (a.message, cause, items.remarks.get(row))))
+            own = [text for kind, text in a.notes if kind not in common and text != a.message]
+            message = " ".join(filter(None, (a.message, cause, *own, items.remarks.get(row))))
             if not a.solved:
                 failures.append(f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}")
         else:
@@ -133,6 +159,9 @@ def assemble(
                 )
         if further:
             more += map((a.more or {}).get, further)
+        own_messages.append(message)
+        if common and a.notes:
+            message = " ".join([message, *(x for kind, x in a.notes if kind in common)]).strip()
         rows.append([*cells, a.status, a.objective, a.case, a.T, a.Q, a.n, a.P, message, *more])
     header = list(sheet.header)
     for position, name in enumerate(header):
@@ -168,7 +197,7 @@ def assemble(
         formats,
         {READING_SHEET: how},
     )
-    return Batch(table, len(added), summary, failures, items, answers)
+    return Batch(table, len(added), summary, failures, items, answers, own_messages)
 
 
 def _saving(best: Answer, today: Answer | None, decision: str) -> float | None:

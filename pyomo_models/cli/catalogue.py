@@ -82,7 +82,9 @@ def batch(args: Namespace) -> int:
         common.print_json(done.summary | ({} if args.out else {"items": items}))
     else:
         print(
-            *([] if args.out else [for_terminal(done.table), ""]), *_summary(done.summary), sep="\n"
+            *([] if args.out else [for_terminal(done.brief_table), ""]),
+            *_summary(done.summary),
+            sep="\n",
         )
     if args.out and not (args.check or args.json):
         common.tell(f"Wrote {args.out}. Its T is in years, and its Q in units.")

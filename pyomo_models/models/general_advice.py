@@ -5,19 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+_UNSTEADY = ("price_elasticity", "price_slope", "demand_trend", "demand_growth", "inflation")
+
 
 def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
     get = values.get
     rates = [get("interest_charged", 0), get("interest_earned", 0)]
-    earns, taken = payment.get("discount_yearly_rate"), payment.get("discount_taken")
-    if earns is not None and any(rates) and payment.get("credit_given"):
-        if earns < min(rates) if taken else earns > max(rates):
-            yield (
-                f"This {'takes' if taken else 'skips'} a discount that earns {100 * earns:.1f}% a "
-                f"year, which is {'less' if taken else 'more'} than your interest rates. "
-                "interest_earned counts interest on the margin too, which you get in any case. "
-                "For a treasurer's answer, give cost_of_capital in place of the two rates."
-            )
+    if any(rates) and (get("cash_discount") or get("discount_steps")):
+        yield from _doubt_the_discount(payment, rates)
     if 0 < get("cost_of_capital", 0) < get("holding_rate", 0):
         yield (
             "cost_of_capital is charged on top of holding_rate. If your holding rate already "
@@ -31,3 +26,23 @@ def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[st
             "With no price, a lost sale saves its purchase and costs only lost_sale_cost. Give "
             "price, or add the selling price to lost_sale_cost."
         )
+
+
+def _doubt_the_discount(payment: Mapping[str, Any], rates: list[float]) -> Iterator[str]:
+    earns, taken = payment.get("discount_yearly_rate"), payment.get("discount_taken")
+    if earns is not None and payment.get("credit_given"):
+        if earns < min(rates) if taken else earns > max(rates):
+            yield (
+                f"This {'takes' if taken else 'skips'} a discount that earns {100 * earns:.1f}% a "
+                f"year, which is {'less' if taken else 'more'} than your interest rates. "
+                "interest_earned counts interest on the margin too, which you get in any case. "
+                "For a treasurer's answer, give cost_of_capital in place of the two rates."
+            )
+
+
+def cost_of_no_stock(values: Mapping[str, Any]) -> float | None:
+    """Every sale is lost, and nothing is bought. It is known for a steady demand."""
+    get = values.get
+    if not get("impatience") or any(map(get, _UNSTEADY)):
+        return None
+    return float(get("lost_sale_cost", 0) * values["demand"])

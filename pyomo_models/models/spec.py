@@ -32,6 +32,7 @@ class ModelSpec:
     `exact` and `published` add parts to a `LotModel`. `check` may add derived values to the dict
     that it is given, and raises `ParameterError` if the values do not fit together. `derived`
     declares such values. `advise` makes notes from the values and a result's `payment`.
+    `cost_of_no_stock` gives the yearly cost of losing every sale, or None if that is not known.
     """
 
     name: str
@@ -43,6 +44,7 @@ class ModelSpec:
     citation: str = ""
     derived: Sequence[Parameter] = ()
     advise: Callable[[Mapping[str, Any], Mapping[str, Any]], Iterable[str]] | None = None
+    cost_of_no_stock: Callable[[Mapping[str, Any]], float | None] | None = None
 
     @cached_property
     def by_name(self) -> dict[str, Parameter]:

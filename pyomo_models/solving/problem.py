@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import pyomo.core as pyo
+
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
@@ -19,6 +21,8 @@ from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
+from pyomo_models.solving.notes import Figures, Note, advice, verdicts
+from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined, report_quadrature
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import Snapshot
@@ -48,6 +52,10 @@ class Problem:
         self.extensions = as_extensions(extend)
         self.solution: tuple[Snapshot, Decided] | None = None
         """The last solve as the solvers saw it, for plots."""
+        self.notes: list[Note] = []
+        """Those of the last solve that a table's row gets too."""
+        self.is_trial = False
+        """Whether the objective holds a trial price, so that a loss is no verdict on the item."""
         self._bounded = False
         try:
             self.built = instance.spec.build(instance.values, form)
@@ -102,7 +110,7 @@ class Problem:
         """
         if time_limit is not None and not 0 < time_limit < math.inf:
             raise InputError(f"the time limit is {time_limit}", "Give seconds above 0")
-        clock, self.solution = Clock(time_limit), None
+        clock, self.solution, self.notes = Clock(time_limit), None, []
         settings = Settings(resolve_name(solver, SOLVERS, "a solver"), certify, executable)
         if executable and settings.solver == "enumerate":
             raise InputError("enumerate has no executable", "Choose ipopt or bonmin")
@@ -114,10 +122,15 @@ class Problem:
         fixed = fixed_values(view, fix or {}, decision)
         sense = "minimize" if view.sign > 0 else "maximize"
         result = Result(self.built.name, self.form, decision, settings.solver, "failed", sense)
+        is_best, no_profit = decision == "joint" and not fixed and not self.is_trial, None
         try:
             view, decided, error = decide_refined(view, fixed, decision, settings, clock)
+            if is_best:
+                decided, no_profit = judge_the_price(view, decided, settings, clock)
             statement = view.statement.fixing(fixed)
             report(result, view, decided)
+            if no_profit and not result.solved:
+                result.message = no_profit.text
             report_quadrature(result, view, error)
             result.fixed = fixed
             _explain(result, view, statement, decided, settings, clock, fully=explain)
@@ -128,6 +141,7 @@ class Problem:
             return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
         if result.payment and (terms := self.instance.values.get("terms")):
             result.payment["terms"] = terms.said_back
+        self.notes = self._notes_on(result, is_best, no_profit)
         result.notes += [*doubtful_rates(self.instance.values), *self.advice(result)]
         self.solution = view, decided
         if self._bounded and result.solved:
@@ -142,10 +156,21 @@ class Problem:
         nodes = {name: view.details[name] for name in names if name in view.details}
         return dict(zip(nodes, decided.outcome.evaluate([*nodes.values()]), strict=True))
 
-    def advice(self, result: Result) -> list[str]:
-        """Notes on the answer that the model, or common sense, has to offer."""
+    def _notes_on(self, result: Result, is_best: bool, no_profit: Note | None) -> list[Note]:
         values, spec = self.instance.values, self.instance.spec
-        notes = list(spec.advise(values, result.payment)) if spec.advise else []
+        notes = [no_profit] if no_profit else []
+        if result.solved and not no_profit:
+            stock = (result.stock.get(name, 0.0) for name in ("peak", "backlog", "lost"))
+            total = sum(result.parties.values()) / (result.horizon or 1)
+            profit = -total if self.built.facts.reports_cost else total
+            figures = Figures(profit, pyo.value(self.built.P), result.policy.get("Q", 0), *stock)
+            notes = verdicts(spec, values, figures, is_best)
+        return notes + advice(spec, values, result.payment)
+
+    def advice(self, result: Result) -> list[str]:
+        """Notes on the last answer that the model, or common sense, has to offer."""
+        values, spec = self.instance.values, self.instance.spec
+        notes = [note.text for note in self.notes if note.text != result.message]
         if spec.name == "general" and result.status == "unbounded":
             notes.append(why_unbounded(values))
         elif spec.name == "general" and result.solved and not result.fixed:

@@ -11,6 +11,8 @@ import pyomo.core as pyo
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.offers import Offer
 from pyomo_models.solving.decisions import Decided
+from pyomo_models.solving.notes import never_stock
+from pyomo_models.solving.payment import about_offers, offer_figures
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.snapshot import GENERATED, Snapshot
 from solvers import Outcome, SolverFailure
@@ -113,38 +115,13 @@ def _report_details(result: Result, view: Snapshot, outcome: Outcome) -> None:
     facts = view.model.facts
     disjuncts = outcome.best.case.disjuncts or view.transformed_case(outcome.point)
     if chosen := next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None):
-        result.payment |= _about_offers(chosen, facts.offers)
+        credit_given = any(chosen is offer for offer in facts.offers)
+        result.payment |= about_offers(_levels(chosen), [*map(_levels, facts.offers)], credit_given)
 
 
-def _about_offers(chosen: Offer, offers: Sequence[Offer]) -> dict[str, Any]:
+def _levels(offer: Offer) -> list[float]:
     """The loaded model gives the values."""
-
-    def schedule(offer: Offer) -> list[tuple[float, float]]:
-        parts = [(pyo.value(share), pyo.value(due) + 0.0) for share, due in offer.schedule]
-        return [(float(share), float(due)) for share, due in parts if share > 1e-12]
-
-    def mean_due(offer: Offer) -> float:
-        return sum(share * due for share, due in schedule(offer))
-
-    about: dict[str, Any] = {
-        "instalments": [{"share": share, "due": due} for share, due in schedule(chosen)],
-        "credit_given": any(chosen is offer for offer in offers),
-    }
-    taken = pyo.value(chosen.discount) > 0
-    late = max((mean_due(offer) for offer in offers if not pyo.value(offer.discount)), default=0)
-
-    def yearly_rate(offer: Offer) -> float:
-        off, sooner = pyo.value(offer.discount), late - mean_due(offer)
-        return float(off / (1 - off) / sooner) if sooner > 0 else math.inf
-
-    if discounts := [offer for offer in offers if pyo.value(offer.discount) > 0]:
-        shown = chosen if taken else max(discounts, key=yearly_rate)
-        about |= {
-            "discount_offered": float(pyo.value(shown.discount)),
-            "discount_taken": bool(taken),
-            "discount_yearly_rate": yearly_rate(shown) if yearly_rate(shown) < math.inf else None,
-        }
-    return about
+    return [float(pyo.value(x)) for x in offer_figures(offer)]
 
 
 def _report_proof(result: Result, view: Snapshot, decided: Decided) -> None:
@@ -170,16 +147,10 @@ def _report_box(result: Result, stage: Outcome) -> None:
 
 
 def _unbounded_message(view: Snapshot, sides: Sequence[Side], sense: str) -> str:
-    if (
-        "lost" in view.details
-        and ("T", 1) in sides
-        and ("t1", 1) not in sides
-        and ("P", 1) not in sides
-    ):
-        return (
-            "It is best never to stock this item: the longer the shortage lasts, the better the "
-            "result. To stock it all the same, give max_cycle or raise lost_sale_cost."
-        )
+    rising = {name for name, way in sides if way > 0}
+    cycle_grows = not rising.isdisjoint(("T", *_LIKE_THE_CYCLE))
+    if "lost" in view.details and cycle_grows and rising.isdisjoint(("t1", "P")):
+        return never_stock("the longer the shortage lasts, the better the result").text
     advice: dict[Any, None] = {}
     # A rising price kills demand and so stretches the cycle, but the price is the cause.
     for name, way in [("P", 1)] if ("P", 1) in sides else sides:
@@ -187,8 +158,6 @@ def _unbounded_message(view: Snapshot, sides: Sequence[Side], sense: str) -> str
         advice[_CAPS.get(("T" if name in _LIKE_THE_CYCLE else name, way), generic)] = None
     trend = "Profit keeps rising" if sense == "maximize" else "Cost keeps falling"
     causes, caps = zip(*advice, strict=True)
-    if view.model.limits.component("demand_positive") is not None and ("T", 1) in sides:
-        caps = (*caps, "but if no price covers the costs, it is best never to stock this item")
     return (
         f"{trend} as {' and '.join(causes)}, so no policy is best. Add a cap: {'; or '.join(caps)}."
     )

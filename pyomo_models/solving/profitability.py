@@ -1,0 +1,69 @@
+"""Whether any price makes a profit, where the price is a decision and the answer shows none."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from pyomo_models.solving.decisions import Decided
+from pyomo_models.solving.notes import NO_PROFIT, Note
+from pyomo_models.solving.snapshot import Snapshot
+from solvers import Clock, Outcome, Settings, Statement, solve
+from solvers.problem.box import open_sides, widened
+from solvers.problem.region import Candidate, best_of, first_box, regions_of
+from solvers.proof import prove
+
+_FURTHER = 1000.0  # a demand that falls slowly may only pay at prices far beyond the first box
+_MOST_WORK = 1e7
+_NEGLIGIBLE = 1e-6
+
+
+def judge_the_price(
+    view: Snapshot, decided: Decided, settings: Settings, clock: Clock
+) -> tuple[Decided, Note | None]:
+    """The answer, and the note that no price makes a profit, if that is so.
+
+    An answer that sells nothing becomes `unbounded`: real orders only approach it.
+    """
+    outcome = decided.outcome
+    shows_none = outcome.best.loss >= 0 if outcome.best else outcome.status == "unbounded"
+    if "P" not in view.policy or view.sign > 0 or not shows_none:
+        return decided, None
+    is_proved = outcome.status == "optimal"
+    if not is_proved:
+        best, is_proved = _most_profitable(outcome.statement, settings, clock)
+        if best is None or clock.expired:
+            return decided, None
+        if best.loss < 0:  # the first search may have run past a narrow band of prices
+            if view.model.facts.integrals:
+                return decided, None
+            return Decided(solve(outcome.statement, settings, clock, dict(best.point))), None
+    if _sells_nothing(view, outcome):
+        outcome = Outcome("unbounded", outcome.statement, outcome.box, runaway=[("P", 1)])
+    return Decided(outcome), _no_profit(is_proved)
+
+
+def _most_profitable(
+    statement: Statement, settings: Settings, clock: Clock
+) -> tuple[Candidate | None, bool]:
+    """The best policy found, and whether a bound shows that none in the box makes a profit."""
+    engine, box = settings.for_side_questions().engine(), first_box(statement)
+    near, far = (regions_of(statement, x) for x in (box, widened(box, open_sides(box), _FURTHER)))
+    best = best_of(*engine(near, clock), *engine(far, clock))
+    if best is None or best.loss < 0:
+        return best, False
+    break_even = replace(best, loss=0.0)
+    proof = prove(near, break_even, clock, lambda *_: None, most_work=_MOST_WORK)
+    return proof.best, proof.best is break_even and proof.closed
+
+
+def _no_profit(proved: bool) -> Note:
+    evidence = "On these figures" if proved else "As far as the search can tell,"
+    return Note(NO_PROFIT, f"{evidence} no price makes a profit, so it is best never to stock it.")
+
+
+def _sells_nothing(view: Snapshot, outcome: Outcome) -> bool:
+    if not outcome.best or "Q" not in view.policy:
+        return False
+    policy = view.policy
+    order, price, cycle, years = outcome.evaluate([*map(policy.__getitem__, "QPT"), view.years])
+    return order * price / cycle <= _NEGLIGIBLE * abs(outcome.best.loss) / years
