@@ -8,7 +8,8 @@ from typing import Any
 
 from pyomo_models.output.choices import deeds
 from pyomo_models.parameters import DAYS_PER_YEAR
-from pyomo_models.parts.limits import JUST_BELOW
+from pyomo_models.parts.algebra import JUST_BELOW
+from pyomo_models.parts.cycle_limits import IN_WORDS
 from pyomo_models.solving.result import Result
 
 _WHOSE = {"all": "", "buyer": " for the buyer", "vendor": " for the vendor"}
@@ -231,7 +232,7 @@ def limits(result: Result) -> list[str]:
         )
         if "buyer_gain" in entry:
             lines[entry["limit"]] += f" in all, and {number(entry['buyer_gain'])} to the buyer"
-    return [f"{name}{worth}" for name, worth in lines.items()]
+    return [f"{IN_WORDS.get(name, name)}{worth}" for name, worth in lines.items()]
 
 
 def case_words(result: Result, case: str | None) -> str:
@@ -303,8 +304,9 @@ def breakdown(result: Result) -> dict[str, list[tuple[str, str]]]:
 
 def failure(result: Result) -> list[str]:
     lines = [f"{result.status.capitalize()}. {result.message}"]
-    if len(result.conflict) == 1:
-        lines.append(f"This cannot hold: {result.conflict[0]}. Relax it.")
-    elif result.conflict:
-        lines.append(f"These conflict: {', '.join(result.conflict)}. Relax one of them.")
+    names = [IN_WORDS.get(name, name) for name in result.conflict]
+    if len(names) == 1:
+        lines.append(f"This cannot hold: {names[0]}. Relax it.")
+    elif names:
+        lines.append(f"These conflict: {', '.join(names)}. Relax one of them.")
     return lines

@@ -42,7 +42,9 @@ LAWS = {
     law.label: law for law in (DEMAND, STOCK, STORAGE, DECAY, SOME_WAIT, AT_MOST_ALL_WAIT, REMOVALS)
 }
 """Those that a solve may add rows for. Such a row has the law's label as its name."""
-_EXPIRY = Limit("expiry", "", 0, "")
+IN_WORDS = dict.fromkeys(("demand_positive", "demand_trend"), DEMAND.label)
+"""For the labels that are components' names, which programs may look for."""
+EXPIRY = Limit("expiry", "", 0, "")
 
 
 def keep_in_order(m: Frame, early: Date, late: Date, *, by_formula: bool = False) -> None:
@@ -74,7 +76,7 @@ def sell_before_expiry(m: Frame, leg: Leg) -> None:
         # A phase that the cycle never reaches sets no limit.
         latest = largest(life, leg.start.at) if leg.start.cut_off else life
         end, cause = reached(m, leg.end), f"the goods expire before {leg.end.name}"
-        _require(m, "expiry", _EXPIRY, end, latest, cause, block=m.limits)
+        _require(m, "expiry", EXPIRY, end, latest, cause, block=m.limits)
 
 
 def limit_demand(m: Frame, stretches: Sequence[Stretch]) -> list[Stretch]:
@@ -114,7 +116,7 @@ def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> Non
             cause = "in the cycle, demand falls below 0 before its phase ends"
             raise InputError(cause, "End the phase sooner, or correct the demand")
         if rule is not True and str(rule) not in stated:
-            _add(m, m.limits, name, DEMAND, rule)
+            _add(m, m.limits, name, Law(name), rule)
 
 
 def _require(

@@ -67,6 +67,8 @@ class Facts:
     """What each order holds beyond the stocks' needs, for what the safety stock has lost."""
     by_calendar: bool = False
     """Whether orders are placed on set days, and not when stock falls to a reorder point."""
+    period: Expr = None
+    """What those days are a multiple of apart, unless a joint order sets them."""
     order_value: Expr = None
     """At the tier's price, before any cash discount."""
     list_value: Callable[[Expr], Expr] | None = None

@@ -23,7 +23,7 @@ from solvers.bridge.expressions import Translator
 
 ALMOST = 1 - 1e-10
 """A size that misses a whole number of packs by no more than rounding counts as reaching it."""
-EVEN_CASE, WHOLE_PACKS_ROW = "packing.case[even]", "packing.case[even].whole_packs"
+EVEN_CASE, WHOLE_PACKS_ROW = "pack_rounding.case[even]", "pack_rounding.case[even].whole_packs"
 
 
 class Rounding(NamedTuple):
@@ -52,14 +52,14 @@ def rounding(m: LotModel) -> Rounding:
     """
     if m.component("order_multiple") is None or not m.facts.by_calendar:
         return Rounding()
-    if m.component("packing") is None:
+    if m.component("pack_rounding") is None:
         _add_cases(m, m.order_multiple)
-    return Rounding(*map(m.packing.component, Rounding._fields))
+    return Rounding(*map(m.pack_rounding.component, Rounding._fields))
 
 
 def _add_cases(m: LotModel, pack: Expr) -> None:
     """What is left over moves evenly through one pack, from one delivery to the next."""
-    m.packing = block = pyo.Block()
+    m.pack_rounding = block = pyo.Block()
     block.case = Disjunct(pyo.Any)
     for name in Rounding._fields:
         block.add_component(name, pyo.Var())

@@ -74,7 +74,7 @@ def set_search_box(m: LotModel) -> None:
             largest(10 * demand * longest_cycle / m.order_multiple, 10),
         )
     if m.limits.component("periods") is not None:
-        m.search_range[m.limits.periods] = 1, largest(longest_cycle / m.cycle_multiple, 10)
+        m.search_range[m.limits.periods] = 1, largest(longest_cycle / facts.period, 10)
 
 
 def _scales(m: LotModel) -> tuple[Expr, Expr, list[Expr]]:

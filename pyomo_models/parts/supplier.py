@@ -33,7 +33,7 @@ def order_terms(
         rule = add_limit(m, value, min_value, -1, "unit of money")
         m.facts.order_rules.append(OrderRule(rule, "at_least", min_value, of_value=True))
     if not absent(cycle_multiple):
-        m.facts.by_calendar = True
+        m.facts.by_calendar, m.facts.period = True, cycle_multiple
         m.limits.periods = pyo.Var(within=pyo.PositiveIntegers)
         m.limits.cycle_multiple = pyo.Constraint(expr=m.T == cycle_multiple * m.limits.periods)
     if absent(freight) or (isinstance(free_from, float) and free_from == math.inf):
