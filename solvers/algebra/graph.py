@@ -40,6 +40,10 @@ NUMPY: Library = {
     "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
     "divided_exp": divided_exp,
     "log_moment": log_moment,
+    # These arise in derivatives. They differ from plain arithmetic only over an interval.
+    "power_slope": lambda x, y: y * np.power(x, y - 1.0),
+    "if_slope": lambda gap, then, otherwise: np.where(gap <= 0, then, otherwise),
+    "step_slope": lambda step: 0.0 * step,
 }
 
 

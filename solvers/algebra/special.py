@@ -190,5 +190,8 @@ def with_spelled_out(functions: Functions) -> Functions:
         "min": lambda x, y: choose(x - y, x, y),
         "max": lambda x, y: choose(x - y, y, x),
         "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
+        "power_slope": lambda x, y: y * x ** (y - 1),
+        "if_slope": choose,
+        "step_slope": lambda step: 0 * step,
     }
     return spelled | dict(functions)
