@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import math
 import re
 import tempfile
 import time
+from collections.abc import Sequence
 from importlib import metadata
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from pyomo.common.collections import Bunch
-from pyomo.core import Suffix, SymbolMap
+from pyomo.core import Suffix, SymbolMap, maximize, minimize
 from pyomo.opt import (
+    OptSolver,
     Solution,
     SolutionStatus,
     SolverFactory,
@@ -36,6 +40,13 @@ _ENDINGS = {
     "failed": (SolverStatus.error, TerminationCondition.solverFailure),
 }
 _OPTIONS = ("certify", "executable", "timelimit")
+# Pyomo's keywords for problem files and solution files, which these solvers have no use for.
+_IGNORED = frozenset(
+    {
+        *("solver_io", "validate", "io_options", "file_determinism", "solnfile", "soln_file"),
+        *("skip_trivial_constraints", "output_fixed_variable_bounds", "export_nonlinear_variables"),
+    }
+)
 _ONLY_IN_BOX = "holds in a guessed box, and is not proved beyond it. Give every variable bounds."
 _log = logging.getLogger("pyomo.solvers")
 
@@ -82,14 +93,19 @@ class _Plugin:
         keepfiles: bool = False,
         symbolic_solver_labels: bool = False,
         warmstart: bool = True,
+        logfile: str | Path | None = None,
+        report_timing: bool = False,
+        suffixes: Sequence[str] = (),
+        options_string: str = "",
         **keywords: Any,
     ) -> Any:
-        """Solve `model`. With `tee`, print the results.
+        """Solve `model`. With `tee`, print the results; with `logfile`, write them there.
 
         `keepfiles` and `symbolic_solver_labels` concern the files of an `executable`.
         """
-        given = {**self.options, **(options or {}), **keywords}
-        chosen = {name: setting for name, setting in given.items() if setting is not None}
+        typed = OptSolver._options_string_to_dict(options_string)
+        given = {**self.options, **(options or {}), **typed, **keywords}
+        chosen = {name: x for name, x in given.items() if x is not None and name not in _IGNORED}
         if unknown := chosen.keys() - _OPTIONS:
             names = ", ".join(sorted(unknown))
             raise ValueError(f"unknown option {names}; the options are {', '.join(_OPTIONS)}")
@@ -104,15 +120,18 @@ class _Plugin:
         outcome = solve(statement, settings, clock, start if warmstart else None)
         results = self._results(reading, outcome, load_solutions)
         results.solver.wallclock_time = time.monotonic() - began
-        for suffix in model.component_objects(Suffix, active=True):
-            if suffix.import_enabled():
-                note = (
-                    f"{self.solver} does not fill the suffix {suffix.name}: it computes no duals."
-                )
-                _log.warning(note)
-                results.solver.message += f" {note}"
+        declared = model.component_objects(Suffix, active=True)
+        for name in dict.fromkeys([*(s.name for s in declared if s.import_enabled()), *suffixes]):
+            note = f"{self.solver} does not fill the suffix {name}: it computes no duals."
+            _log.warning(note)
+            results.solver.message += f" {note}"
         if tee:
             results.write()
+        if logfile:
+            results.write(ostream=(log := io.StringIO()))
+            Path(logfile).write_text(log.getvalue(), encoding="utf-8")
+        if report_timing:
+            print(f"{results.solver.wallclock_time:12.2f} seconds required for solver")
         return results
 
     def _results(self, reading: Reading, outcome: Outcome, load: bool) -> Any:
@@ -132,6 +151,8 @@ class _Plugin:
                 results.problem.lower_bound, results.problem.upper_bound = sorted(
                     [objective, bound]
                 )
+        results.problem.name = reading.model.name
+        results.problem.sense = minimize if reading.sign > 0 else maximize
         results.solver.name = self.solver
         results.solver.status, results.solver.termination_condition = _ENDINGS[status]
         results.solver.message = " ".join([status, *notes])

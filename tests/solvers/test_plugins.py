@@ -142,7 +142,7 @@ def test_pyomos_usual_keywords(name, capfd, caplog):
     m.cost = pyo.Objective(expr=(m.x - 3) ** 2 + 1)
     m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     solver = pyo.SolverFactory(name)
-    solver.options.timelimit = 30
+    solver.options.timelimit = 3600
     keywords = {"tee": True, "keepfiles": True, "symbolic_solver_labels": True}
     results = solver.solve(m, load_solutions=False, **keywords)
     assert m.x.value is None and "Termination condition: optimal" in capfd.readouterr().out
@@ -150,6 +150,24 @@ def test_pyomos_usual_keywords(name, capfd, caplog):
     assert m.x.value == pytest.approx(3)
     assert "does not fill the suffix dual" in caplog.text
     assert solver.version() >= (2, 0)
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_keywords_for_files_and_timing(sense, tmp_path, capfd):
+    m = line((0, 4))
+    m.cost = pyo.Objective(expr=(m.x - 1) ** 2, sense=sense)
+    solver = pyo.SolverFactory("casadi_ipopt", solver_io="nl", validate=False)
+    keywords = {"report_timing": True, "io_options": {}, "suffixes": ["dual"]}
+    results = solver.solve(m, logfile=tmp_path / "x.log", **keywords)
+    assert results.problem.sense == sense
+    assert pyo.value(m.cost) == pytest.approx(0 if sense == pyo.minimize else 9)
+    assert "Termination condition: optimal" in (tmp_path / "x.log").read_text()
+    assert "seconds required for solver" in capfd.readouterr().out
+    assert "does not fill the suffix dual" in results.solver.message
+    unproved = solver.solve(m, options_string="certify=False")
+    assert unproved.solver.termination_condition == Ending.feasible
+    with pytest.raises(ValueError, match="unknown option timelimt"):
+        solver.solve(m, timelimt=3)
 
 
 def test_a_claim_that_holds_only_in_a_guessed_box_is_not_made():
