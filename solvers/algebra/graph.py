@@ -6,14 +6,17 @@ subexpressions are one object, which makes substitution cheap and lets a node se
 
 from __future__ import annotations
 
+import math
 import operator
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 
+from solvers.algebra.rounding import Rounded, propagate
 from solvers.algebra.special import divided_exp, log_moment
 
 Library = Mapping[str, Callable[..., Any]]
@@ -58,17 +61,21 @@ STRICT: Library = {
 }
 """nan wherever Python's own arithmetic would raise, as in atan(log(0)) or exp(-1 / 0)."""
 
+ROUNDED: Library = {op: partial(propagate, op, function) for op, function in NUMPY.items()}
+"""Numbers that carry their rounding error."""
+
 
 class Node:
     """A constant, a symbol or an operation.
 
     `if(gap, a, b)` is `a` where `gap <= 0`, else `b`. `dot(w1, x1, w2, x2...)` is a weighted sum.
+    A constant that was folded from others keeps the `condition` number of that computation.
     """
 
-    __slots__ = ("__weakref__", "args", "label", "op", "symbols")
+    __slots__ = ("__weakref__", "args", "condition", "label", "op", "symbols")
 
-    def __init__(self, op: str, label: Any, args: tuple[Node, ...]) -> None:
-        self.op, self.label, self.args = op, label, args
+    def __init__(self, op: str, label: Any, args: tuple[Node, ...], condition: float) -> None:
+        self.op, self.label, self.args, self.condition = op, label, args, condition
         symbols = args[0].symbols if args else frozenset([label] if op == "symbol" else [])
         for arg in args[1:]:
             if not arg.symbols <= symbols:
@@ -95,11 +102,12 @@ _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
 _interning = threading.Lock()
 
 
-def _intern(op: str, label: Any, args: tuple[Node, ...] = ()) -> Node:
-    node = _nodes.get((op, label, args))
+def _intern(op: str, label: Any, args: tuple[Node, ...] = (), condition: float = 1.0) -> Node:
+    key = op, label, args, condition
+    node = _nodes.get(key)
     if node is None:
         with _interning:  # two threads must not make twins
-            node = _nodes.setdefault((op, label, args), Node(op, label, args))
+            node = _nodes.setdefault(key, Node(*key))
     return node
 
 
@@ -125,8 +133,7 @@ def apply(op: str, *args: Node) -> Node:
     if op == "if" and first.op == "constant":
         return args[1] if first.label <= 0 else last
     if not first.symbols and not last.symbols and all(arg.op == "constant" for arg in args):
-        with np.errstate(all="ignore"):
-            return constant(NUMPY[op](*(np.float64(arg.label) for arg in args)))
+        return _folded(op, args)
     if (op in ("add", "sub") and last is ZERO) or (op in ("mul", "div", "pow") and last is ONE):
         return first
     if (op == "add" and first is ZERO) or (op == "mul" and first is ONE):
@@ -147,6 +154,15 @@ def apply(op: str, *args: Node) -> Node:
     if (op, first.op) in (("neg", "neg"), ("log", "exp")):
         return first.args[0]
     return _intern(op, None, args)
+
+
+@lru_cache(maxsize=4096)
+def _folded(op: str, args: tuple[Node, ...]) -> Node:
+    with np.errstate(all="ignore"):
+        result = ROUNDED[op](*(Rounded.of(np.float64(x.label), x.condition) for x in args))
+    if result.condition < 2 or not 0 < abs(result.value) < math.inf:
+        return constant(result.value)
+    return _intern("constant", float(result.value), condition=float(result.condition))
 
 
 def total(nodes: Iterable[Node]) -> Node:
@@ -250,9 +266,31 @@ def magnitude(root: Node) -> Node:
     return total(terms)
 
 
+def inner_magnitude(root: Node, continuous: Collection[str]) -> Node:
+    """The size of the terms that may cancel inside a product, as in k (a x - b x); else 0."""
+    hidden: dict[Node, Node] = {}
+
+    def size(node: Node) -> Node:
+        return magnitude(node) + hidden.get(node, ZERO)
+
+    def inside(factor: Node) -> Node:
+        is_sum = factor in hidden and factor.op in ("add", "sub", "neg")
+        return size(factor) if is_sum else hidden.get(factor, ZERO)
+
+    for node in in_order([root], continuous):
+        first, last = (node.args[0], node.args[-1]) if node.args else (node, node)
+        if node.op in ("add", "sub", "neg"):
+            hidden[node] = total(hidden.get(arg, ZERO) for arg in node.args)
+        elif node.op == "mul":
+            hidden[node] = inside(first) * apply("abs", last) + apply("abs", first) * inside(last)
+        elif node.op == "div":
+            hidden[node] = inside(first) / apply("abs", last)
+    return hidden.get(root, ZERO)
+
+
 def signed_terms(root: Node) -> frozenset[tuple[Node, float]]:
     """The terms of a sum, each with its constant factor. Sums that are equal on sight match."""
-    weights: dict[Node, float] = {}
+    weights: dict[Node, list[float]] = {}
     stack = [(root, 1.0)]
     while stack:
         node, weight = stack.pop()
@@ -263,5 +301,7 @@ def signed_terms(root: Node) -> frozenset[tuple[Node, float]]:
             stack.append((node.args[1], weight * node.args[0].label))
         else:
             term, factor = (ONE, node.label) if node.op == "constant" else (node, 1.0)
-            weights[term] = weights.get(term, 0.0) + weight * factor
-    return frozenset(pair for pair in weights.items() if pair[1])
+            weights.setdefault(term, []).append(weight * factor)
+    # An exact sum, so that a big M and its opposite do not swallow what stands between them.
+    sums = {term: math.fsum(x) if math.isfinite(sum(x)) else sum(x) for term, x in weights.items()}
+    return frozenset(pair for pair in sums.items() if pair[1])

@@ -8,14 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algebra.graph import NUMPY, Library, Node, in_order
+from solvers.algebra.graph import NUMPY, ROUNDED, Library, Node, in_order
+from solvers.algebra.rounding import Rounded
 
 Values = Mapping[str, Any]
 """Symbol name to number or array."""
 
 
+def condition_name(name: str) -> str:
+    """Where `Values` keep the condition number of a value that was itself computed."""
+    return f"condition of {name}"
+
+
 class Tape:
-    """A flat list of the steps that compute `outputs`."""
+    """A flat list of the steps that compute `outputs`. Of those, `series` are special functions."""
 
     def __init__(self, outputs: Sequence[Node]) -> None:
         order = in_order(outputs)
@@ -39,6 +45,8 @@ class Tape:
             elif node.args:
                 self._steps.append((slots[node], node.op, [slots[arg] for arg in node.args]))
         self._outputs = [slots[node] for node in outputs]
+        self.series = sum(node.op in ("divided_exp", "log_moment") for node in order)
+        self._conditions = [(slots[node], node.condition) for node in order if node.condition > 1]
 
     def __len__(self) -> int:
         return len(self._steps)
@@ -49,6 +57,19 @@ class Tape:
         for slot, name in self._inputs:
             value = values[name]
             slots[slot] = np.float64(value) if type(value) in (int, float) else value
+        return self._run(slots, library)
+
+    def rounded(self, values: Values) -> list[Rounded]:
+        """The outputs with their rounding errors, and with residues of rounding as 0."""
+        slots = [np.float64(x) if isinstance(x, float) else x for x in self._start]
+        for slot, condition in self._conditions:
+            slots[slot] = Rounded.of(slots[slot], condition)
+        for slot, name in self._inputs:
+            value = np.asarray(values[name], float)[()]
+            slots[slot] = Rounded.of(value, values.get(condition_name(name), 1.0))
+        return [x if isinstance(x, Rounded) else Rounded.of(x) for x in self._run(slots, ROUNDED)]
+
+    def _run(self, slots: list[Any], library: Library) -> list[Any]:
         with np.errstate(all="ignore"):
             for slot, op, args in self._steps:
                 if len(args) == 2:
@@ -65,3 +86,7 @@ def tape(*outputs: Node) -> Tape:
 
 def evaluate(nodes: Sequence[Node], values: Values) -> list[Any]:
     return tape(*nodes)(values)
+
+
+def evaluate_rounded(nodes: Sequence[Node], values: Values) -> list[Rounded]:
+    return tape(*nodes).rounded(values)

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.algebra.graph import in_order
+from solvers.local.redundancy import redundant_rows
 from solvers.local.screen import Point, starting_points
 from solvers.problem.box import Axis
 from solvers.problem.clock import Clock
@@ -82,6 +83,7 @@ class _Search:
     def __init__(self, region: Region, clock: Clock, ignoring: Collection[str] = ()) -> None:
         self.region, self.clock = region, clock
         self.best: Candidate | None = None
+        self.redundant = redundant_rows(region)
         axes = {name: axis for name, axis in region.axes.items() if name not in ignoring}
         moving = [name for name, axis in axes.items() if axis.high > axis.low]
         self.still = {name: np.array([axes[name].low]) for name in axes if name not in moving}
@@ -169,7 +171,8 @@ class _Search:
         if not names:
             if self.clock.expired:
                 raise _OutOfTime
-            loss, violation = self.region.assess(given, _ON_EQUATION if width == _FINE else width)
+            slack = _ON_EQUATION if width == _FINE else width
+            loss, violation = self.region.assess(given, slack, self.redundant)
             return _Best(np.broadcast_to(violation, shape), np.broadcast_to(loss, shape), {})
         name, axis = names[0], self.region.axes[names[0]]
         points = axis.grid(_FIRST_GRID[len(self.nested)])

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.algebra.tape import Values
 from solvers.local.screen import Point, unit_of
-from solvers.problem.cases import relative
+from solvers.problem.cases import FEASIBLE, relative
 from solvers.problem.region import Candidate, Region
 
 _ACTIVE = 1e-6
@@ -29,28 +29,31 @@ def settle(region: Region, raw: Values) -> Candidate | None:
         for end in (float(axis.low), float(axis.high)):
             if abs(point[name] - end) <= _ACTIVE * (abs(end) or 1.0):
                 snapped[name] = end
-    on_limits = region.candidate(_projected(region, snapped, _ACTIVE))
+    on_limits = region.candidate(projected(region, snapped, _ACTIVE))
     if snapped == point and not region.case.rows:
         return on_limits
-    mended = region.candidate(_projected(region, point, 0.0))
+    mended = region.candidate(projected(region, point, 0.0))
     if on_limits and mended and mended.loss < on_limits.loss - 1e-12 * abs(on_limits.loss):
         return mended
     return on_limits or mended
 
 
-def _projected(region: Region, point: Point, reach: float) -> Point:
-    """Newton steps onto every equation, and every inequality that is broken or within `reach`."""
+def projected(region: Region, point: Point, reach: float, from_afar: bool = False) -> Point:
+    """Newton steps onto every equation, and every inequality that is broken or within `reach`.
+
+    `from_afar` damps them as Levenberg and Marquardt do, since dependent rows send Newton astray.
+    """
     if not region.case.rows:
         return point
     equality = np.array([row.equality for row in region.case.rows])
     continuous = [n for n, axis in region.axes.items() if not axis.integer and axis.high > axis.low]
     inner = [n for n in continuous if region.axes[n].low < point[n] < region.axes[n].high]
-    active = equality.copy()
-    for attempt in range(8):
-        shares = _shares(region, point)
+    active, enough = equality.copy(), FEASIBLE if from_afar else _INSIDE
+    for attempt in range(20 if from_afar else 8):
+        shares = shares_at(region, point)
         active |= shares > -reach
         residual = np.where(equality, shares, shares + _INSIDE)[active]
-        if not np.isfinite(residual).all() or np.all(abs(residual) <= _INSIDE):
+        if not np.isfinite(residual).all() or np.all(abs(residual) <= enough):
             break
         # Variables on a bound stay there unless the others cannot do the job.
         names = inner if inner and attempt < 4 else continuous
@@ -61,12 +64,17 @@ def _projected(region: Region, point: Point, reach: float) -> Point:
             for n in names
         ]
         slopes = [
-            (_shares(region, {**point, name: point[name] + _STEP * unit}) - shares)[active] / _STEP
+            (shares_at(region, {**point, name: point[name] + _STEP * unit}) - shares)[active]
+            / _STEP
             for name, unit in zip(names, units, strict=True)
         ]
         if not np.isfinite(slopes).all():
             break
-        moves = np.linalg.lstsq(np.transpose(slopes), -residual, rcond=1e-6)[0]
+        matrix = np.transpose(slopes)
+        if from_afar:
+            damping = np.sqrt(0.1 * np.linalg.norm(residual)) * np.eye(len(names))
+            matrix, residual = np.vstack([matrix, damping]), np.append(residual, 0 * damping[0])
+        moves = np.linalg.lstsq(matrix, -residual, rcond=1e-6)[0]
         point = dict(point)
         for name, unit, move in zip(names, units, np.clip(moves, -0.5, 0.5), strict=True):
             axis = region.axes[name]
@@ -74,6 +82,7 @@ def _projected(region: Region, point: Point, reach: float) -> Point:
     return point
 
 
-def _shares(region: Region, point: Point) -> np.ndarray:
+def shares_at(region: Region, point: Point) -> np.ndarray:
+    """Each row's excess, as a share of its terms."""
     _, excesses, sizes = region.outputs(point)
     return np.asarray(relative(np.array(excesses, float), np.array(sizes, float)))

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 from solvers.algebra.graph import NUMPY, Node, apply, substitute, symbol
 from solvers.algebra.tape import Values
+from solvers.local.redundancy import redundant_rows
 from solvers.local.screen import Point, unit_of
 from solvers.problem.clock import Clock
 from solvers.problem.region import Region
@@ -90,11 +91,17 @@ class Scaled:
             for name, axis in region.axes.items()
             if not axis.logarithmic
         }
-        equalities = tuple(row.equality for row in region.case.rows)
+        redundant = redundant_rows(region, start)
+        kept = [k for k in range(len(region.case.rows)) if k not in redundant]
+        loss, *excesses = region.case.compiled[0]
         self.program, self.levels = _program(
-            region.case.compiled[0], equalities, tuple(region.axes), frozenset(self._units)
+            (loss, *(excesses[k] for k in kept)),
+            tuple(region.case.rows[k].equality for k in kept),
+            tuple(region.axes),
+            frozenset(self._units),
         )
-        sizes = region.outputs(start)[2]
+        every_size = region.outputs(start)[2]
+        sizes = [every_size[k] for k in kept]
         self.data = {
             **region.data,
             "#offset": offset,
@@ -134,7 +141,7 @@ def _program(
         else apply("exp", symbol(name))
         for name in names
     }
-    loss, *excesses = substitute(outputs[: 1 + len(equalities)], levels)
+    loss, *excesses = substitute(outputs, levels)
     objective = (loss - symbol("#offset")) / symbol("#scale")
     constraints = tuple(excess / symbol(f"#size {i}") for i, excess in enumerate(excesses))
     return Program(names, objective, constraints, equalities), levels

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algebra.tape import Values, evaluate
+from solvers.algebra.rounding import ROUNDING, Rounded
+from solvers.algebra.tape import Values, evaluate, evaluate_rounded
 from solvers.problem.statement import FAR, HUGE, Variable
 
 _DEFAULT_REACH = {False: 1e6, True: 1e3}  # continuous, integer
@@ -35,6 +36,8 @@ class Axis:
     @classmethod
     def of(cls, variable: Variable, values: Values) -> Axis:
         floor, ceiling = evaluate([variable.lower, variable.upper], values)
+        if variable.integer:
+            floor, ceiling = map(_whole, evaluate_rounded([variable.lower, variable.upper], values))
         floor, ceiling = (
             np.where(floor > -HUGE, floor, -np.inf),
             np.where(ceiling < HUGE, ceiling, np.inf),
@@ -109,6 +112,13 @@ class Axis:
         points[0], points[-1] = low, high
         points = np.clip(points.round() if self.integer else points, low, high)
         return points[np.diff(points, prepend=-np.inf) > 0]
+
+
+def _whole(bound: Rounded) -> Any:
+    """0.3 / 0.1 is just under 3 in floats, and as a bound it must allow 3."""
+    nearest = np.round(bound.value)
+    with np.errstate(invalid="ignore"):
+        return np.where(abs(bound.value - nearest) <= ROUNDING * bound.size, nearest, bound.value)
 
 
 def _moved(end: Any, direction: int, factor: float) -> Any:

@@ -10,23 +10,28 @@ from typing import Any
 import numpy as np
 
 from solvers.algebra.graph import (
+    ZERO,
     Node,
+    constant,
     hoist,
     in_order,
+    inner_magnitude,
     magnitude,
     signed_terms,
     split_linear,
     substitute,
     symbol,
 )
-from solvers.algebra.tape import Values, evaluate
+from solvers.algebra.rounding import ILL_CONDITIONED, ROUNDING
+from solvers.algebra.tape import Values, condition_name, evaluate, evaluate_rounded
 from solvers.problem.errors import UnsupportedModel
-from solvers.problem.statement import Row, Selection, Statement, Variable
+from solvers.problem.statement import Row, Selection, Statement, Variable, fixing_name
 
 FEASIBLE = 1e-11
 """A constraint holds if its excess is at most this share of the size of its terms."""
 
 SMALLEST_SIZE = 1e-4
+_INNER_WEIGHT = constant(10 * ROUNDING / FEASIBLE)  # terms inside a product excuse rounding alone
 
 
 class Case:
@@ -79,8 +84,27 @@ class Case:
     def compiled(self) -> tuple[tuple[Node, ...], dict[str, Node]]:
         """The loss, then each row's excess, then each row's size; and the data that they use."""
         excesses = [row.excess for row in self.rows]
-        outputs, data = hoist([self.loss, *excesses, *map(magnitude, excesses)], self.declared)
+        continuous = {name for name, variable in self.declared.items() if not variable.integer}
+        sizes = [magnitude(x) + _INNER_WEIGHT * inner_magnitude(x, continuous) for x in excesses]
+        outputs, data = hoist([self.loss, *excesses, *sizes], self.declared)
         return tuple(outputs), data
+
+    def data(self, values: Values) -> dict[str, Any]:
+        """The numbers that `compiled` uses. Those in rows come with their condition numbers."""
+        nodes = self.compiled[1]
+        data = dict(zip(nodes, evaluate([*nodes.values()], values), strict=True))
+        computed = self._computed_in_rows
+        for name, number in zip(
+            computed, evaluate_rounded([*computed.values()], values), strict=True
+        ):
+            data[name], data[condition_name(name)] = number.value, number.condition
+        return data
+
+    @cached_property
+    def _computed_in_rows(self) -> dict[str, Node]:
+        outputs, data = self.compiled
+        used = frozenset().union(*(row.symbols for row in outputs[1 : 1 + len(self.rows)]))
+        return {name: node for name, node in data.items() if name in used}
 
     @cached_property
     def parameters(self) -> frozenset[str]:
@@ -93,9 +117,22 @@ class Case:
         """Whether the conditions on the parameters hold."""
         holds = np.True_
         for row in self.conditions:
-            excess = relative(*evaluate([row.excess, magnitude(row.excess)], values))
-            holds = holds & ((abs(excess) if row.equality else excess) <= FEASIBLE)
+            holds = holds & condition_holds(row, values)
         return holds
+
+    def nearly_contradicts(self, values: Values) -> Any:
+        """Whether an equation between parameters is off by more than rounding.
+
+        A value that a variable is fixed at may be an earlier answer, with its tolerance.
+        """
+        fixed = {fixing_name(name) for name in self.declared}
+        rows = [
+            r.excess for r in self.conditions if r.equality and fixed.isdisjoint(r.excess.symbols)
+        ]
+        off = np.False_
+        for excess in evaluate_rounded(rows, values):
+            off = off | (excess.value != 0)
+        return off
 
     def complete(self, point: Values, values: Values) -> dict[str, Any]:
         """Every variable's value. One that is a rounding error from a limit is put on the limit."""
@@ -203,7 +240,9 @@ class Case:
         for name in names:
             if name in self.declared and not self.declared[name].integer:
                 linear = split_linear(excess, name)
-                if linear and (name == row.solves_for or _is_nonzero_number(linear[0])):
+                if not linear or linear[0] is ZERO:
+                    continue
+                if name == row.solves_for or _is_firm_number(linear[0]):
                     return {name: _root(*linear)}
         return None
 
@@ -214,8 +253,19 @@ def _root(slope: Node, offset: Node) -> Node:
     return offset if slope.label == -1 else -offset / slope
 
 
-def _is_nonzero_number(node: Node) -> bool:
-    return node.op == "constant" and node.label != 0
+def _is_firm_number(node: Node) -> bool:
+    return node.op == "constant" and node.condition < ILL_CONDITIONED
+
+
+def condition_holds(row: Row, values: Values) -> Any:
+    """Whether a row that has no variable in it holds."""
+    share = relative(*evaluate([row.excess, magnitude(row.excess)], values))
+    holds = (abs(share) if row.equality else share) <= FEASIBLE
+    # Terms may have cancelled inside a product, or when constants were folded.
+    if not holds.all():
+        (excess,) = evaluate_rounded([row.excess], values)
+        holds = holds | (excess.value == 0) | (excess.condition >= 1 / FEASIBLE)
+    return holds
 
 
 @lru_cache(maxsize=4096)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from solvers.algebra.graph import NUMPY, STRICT, Library
-from solvers.algebra.tape import Values, evaluate, tape
+from solvers.algebra.rounding import ILL_CONDITIONED, ROUNDING, Rounded
+from solvers.algebra.tape import Values, evaluate_rounded, tape
 from solvers.problem.box import Axis, Box, everything, initial_box, open_sides
 from solvers.problem.cases import FEASIBLE, Case, cases_of, relative
 from solvers.problem.statement import HUGE, Statement
@@ -40,30 +41,50 @@ def noise(loss: Any) -> Any:
 
 
 class Region:
-    """A case, its parameters' values, and the part of the search box that its bounds leave."""
+    """A case, its parameters' values, and the part of the search box that its bounds leave.
+
+    It is `ill_conditioned` if a bound, or its being `possible`, rests on the data's last digits.
+    """
 
     def __init__(self, case: Case, values: Values, box: Box) -> None:
         self.case, self.values = case, values
-        outputs, data = case.compiled
+        outputs = case.compiled[0]
         self._tape, self._loss_tape = tape(*outputs), tape(outputs[0])
-        self.data = dict(zip(data, evaluate([*data.values()], values), strict=True))
+        self.data = case.data(values)
         self.axes = {variable.name: box[variable.name] for variable in case.variables}
         self.possible = case.possible(values)
-        for name, slope, offset, equality in case.bounds:
-            slope_value, offset_value = evaluate([slope, offset], values)
-            self._bound(name, slope_value, offset_value, equality)
+        self.ill_conditioned = case.nearly_contradicts(values)
+        loose = dict(self.axes)  # with each limit moved out by its rounding error
+        with np.errstate(all="ignore"):
+            for name, slope, offset, equality in case.bounds:
+                line = evaluate_rounded([slope, offset], values)
+                loose[name] = self._bound(name, line[0], line[1], equality, loose[name])
         for name, axis in self.axes.items():
-            highest = axis.high * (1 + FEASIBLE * np.sign(axis.high))
-            self.possible = self.possible & (axis.low <= highest)
+            highest = loose[name].high * (1 + FEASIBLE * np.sign(axis.high))
+            self.possible = self.possible & (loose[name].low <= highest)
             self.axes[name] = replace(axis, low=np.minimum(axis.low, axis.high))
 
-    def _bound(self, name: str, slope: Any, offset: Any, equality: bool) -> None:
-        with np.errstate(all="ignore"):
-            limit = np.divide(-offset, slope)
-        low = np.where((slope < 0) | (equality & (slope != 0)), limit, -np.inf)
-        high = np.where((slope > 0) | (equality & (slope != 0)), limit, np.inf)
-        self.axes[name] = self.axes[name].within(low, high, slack=FEASIBLE)
-        self.possible = self.possible & ((slope != 0) | (offset == 0 if equality else offset <= 0))
+    def _bound(
+        self, name: str, slope: Rounded, offset: Rounded, equality: bool, loose: Axis
+    ) -> Axis:
+        """Apply `slope * name + offset <= 0`, or `== 0`. Returns what that leaves of `loose`."""
+        limit, flat = np.divide(-offset.value, slope.value), slope.value == 0
+        low = np.where((slope.value < 0) | (equality & ~flat), limit, -np.inf)
+        high = np.where((slope.value > 0) | (equality & ~flat), limit, np.inf)
+        if flat.any():
+            broken = flat & ~(offset.value == 0 if equality else offset.value <= 0)
+            self.possible = self.possible & (~broken | (offset.condition >= 1 / FEASIBLE))
+            self.ill_conditioned = self.ill_conditioned | broken
+        condition = np.add(slope.condition, offset.condition)
+        error = np.where(np.isfinite(limit), ROUNDING * condition * abs(limit), 0.0)
+        if (blurred := condition >= ILL_CONDITIONED).any():
+            error = np.where(ROUNDING * slope.condition > 0.1, np.inf, error)
+            matters = (low + error > loose.low) | (high - error < loose.high)
+            self.ill_conditioned = self.ill_conditioned | (blurred & matters & (error > FEASIBLE))
+        left = loose.within(low - error, high + error, slack=FEASIBLE)
+        axis = self.axes[name]
+        self.axes[name] = left if axis.integer else axis.within(low, high)
+        return left
 
     def with_axes(self, axes: Mapping[str, Axis]) -> Region:
         region = copy.copy(self)
@@ -78,13 +99,20 @@ class Region:
         loss, *rest = self._tape({**self.data, **point}, library)
         return loss, rest[: len(rest) // 2], rest[len(rest) // 2 :]
 
-    def assess(self, point: Values, equality_slack: float = 0.0) -> tuple[Any, Any]:
-        """The loss and the worst relative violation. Both are inf where either is undefined."""
+    def assess(
+        self, point: Values, equality_slack: float = 0.0, tight: Collection[int] = ()
+    ) -> tuple[Any, Any]:
+        """The loss and the worst relative violation. Both are inf where either is undefined.
+
+        The inequalities at the places in `tight` have no inside, so they get the slack too.
+        """
         loss, excesses, sizes = self.outputs(point, STRICT)
         worst = np.zeros(())
-        for row, excess, size in zip(self.case.rows, excesses, sizes, strict=True):
-            share = relative(excess, size)
-            worst = np.maximum(worst, abs(share) - equality_slack if row.equality else share)
+        for k, (row, excess, size) in enumerate(zip(self.case.rows, excesses, sizes, strict=True)):
+            share = relative(abs(excess) if row.equality else excess, size)
+            worst = np.maximum(
+                worst, share - equality_slack if row.equality or k in tight else share
+            )
         defined = np.isfinite(loss) & np.isfinite(worst)
         return np.where(defined, loss, np.inf), np.where(defined, worst, np.inf)
 

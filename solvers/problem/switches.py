@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from solvers.algebra.graph import ONE, ZERO
+from solvers.algebra.graph import ONE, ZERO, inner_magnitude, magnitude
 from solvers.algebra.intervals import enclose
+from solvers.problem.cases import FEASIBLE
 from solvers.problem.statement import Row, Selection, Statement
 
 _MOST_CASES, _MOST_STEPS = 256, 5000
@@ -59,5 +60,13 @@ def _settings(
             raise _TooMany
         narrower = {**spans, names[0]: level}
         bounds = zip(own, enclose([rule.excess for rule in own], narrower), strict=True)
-        if not any(low > 1e-9 or (rule.equality and high < -1e-9) for rule, (low, high) in bounds):
+        if not any(_is_broken(rule, *ends, narrower) for rule, ends in bounds):
             yield from _settings(names[1:], rules, narrower, steps)
+
+
+def _is_broken(rule: Row, low: float, high: float, spans: dict[str, object]) -> bool:
+    excess = max(low, -high) if rule.equality else low
+    if excess <= 1e-9:
+        return False
+    size = magnitude(rule.excess) + inner_magnitude(rule.excess, rule.excess.symbols)
+    return bool(excess > FEASIBLE * enclose([size], spans)[0][1])

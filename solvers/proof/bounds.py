@@ -97,6 +97,7 @@ class _Enclosure:
 
 def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: bool) -> Examined:
     """`data` and `cutoff` have an entry for each box. `curved` brings in second derivatives."""
+    data = form.with_intervals(data)
     over = _Enclosure(form, data, boxes)
     start, end = scaled(form, boxes.low), scaled(form, boxes.high)
     free = over.smooth[0] & ~over.undecided.any(axis=0)
@@ -106,7 +107,7 @@ def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: 
     back, forth = (start - middle) * (1 + _ROUNDING) - blur, (end - middle) * (1 + _ROUNDING) + blur
     there = {**data, **dict(zip(form.shape.names, centre, strict=True))}
     thin = {**data, **_sides(form, centre, centre)}
-    below, above = _table(form.at_point(thin, INTERVALS), boxes.size)
+    below, above = _table(form.around_point(thin, INTERVALS), boxes.size)
     over.smooth &= np.isfinite(below + above)
     holds = (above[1:] <= over.slack) & (~form.equality[:, None] | (below[1:] >= -over.slack))
     value = np.where(holds.all(axis=0), above[0], np.inf)
@@ -133,6 +134,9 @@ def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: 
         excess = np.where(form.equality[:, None], abs(exact[1:]), exact[1:])
         rounding = above[1:] - below[1:]
         excess -= np.where(rounding < 1e-6, 10 * rounding, 0.0)
+        if (points & (rounding >= 1e-6) & (excess > 0)).any():  # from a jump, or from large terms
+            cleaned = _table([x.value for x in form.at_point.rounded(there)], boxes.size)[0]
+            excess = np.where(cleaned[1:] == 0, 0.0, excess)
         points &= np.isfinite(exact).all(axis=0)  # an overflow is no evidence
         value = np.where(points, np.where((excess <= over.slack).all(0), exact[0], np.inf), value)
         bound = np.where(points, value, bound)
@@ -278,7 +282,8 @@ def _lagrangian(loss: _Linear, rows: list[_Linear], back: np.ndarray, forth: np.
 def _levelling(tilts: np.ndarray, tilt: np.ndarray) -> np.ndarray:
     """Prices of 0 or more that come near to cancelling `tilt`, by least squares."""
     sizes = np.sqrt((tilts**2).sum(axis=1)) + 1e-300
-    columns = np.nan_to_num(tilts / sizes[:, None]).transpose(2, 0, 1)
+    # Squares can underflow, and then a column is far from a unit vector.
+    columns = np.clip(np.nan_to_num(tilts / sizes[:, None]), -1, 1).transpose(2, 0, 1)
     wanted = np.nan_to_num(-tilt.T[:, :, None], posinf=0.0, neginf=0.0)
     for _ in range(2):
         matrix = columns @ columns.transpose(0, 2, 1) + 1e-9 * np.eye(len(tilts))

@@ -16,6 +16,7 @@ from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import Tape, Values
 from solvers.problem.box import Box
 from solvers.problem.cases import SMALLEST_SIZE, Case
+from solvers.proof.margins import interval, with_margins
 
 _MOST_SWITCHES = 3
 _SLACK = 4e-16  # of a row's constant, for the rounding in its data
@@ -27,11 +28,15 @@ _DOMAINS = {
 
 
 class Piece(NamedTuple):
-    """`nodes` is the loss, then each row's excess. Every node of `above` must be above 0."""
+    """`nodes` is the loss, then each row's excess. Every node of `above` must be above 0.
+
+    The last rows, `switches` of them, say which side of an `if` the piece is on.
+    """
 
     nodes: tuple[Node, ...]
     equalities: tuple[bool, ...]
     above: tuple[Node, ...] = ()
+    switches: int = 0
 
     @classmethod
     def of(cls, case: Case) -> Piece:
@@ -59,7 +64,7 @@ class Piece(NamedTuple):
             return args[branch] if node.op == "if" and node.args[0] is gap else None
 
         nodes = (*rewritten(self.nodes, rule), row)
-        return Piece(nodes, (*self.equalities, False), self.above + above)
+        return Piece(nodes, (*self.equalities, False), self.above + above, self.switches + 1)
 
 
 @dataclass(frozen=True)
@@ -103,22 +108,40 @@ class Form:
             for size in normal.constants[1:]
         ]
         everything = [*own, *(node for _, node in others), *(node for _, node in domain)]
-        self._compiled, data = hoist(everything, shape.names, mark="@")
+        compiled, data = hoist(everything, shape.names, mark="@")
         self.count = len(own)
-        self.nodes = self._compiled[: self.count]
+        self.nodes = compiled[: self.count]
         self.alternatives = [k for k, _ in others]
         self.domain = [kind for kind, _ in domain]
         self.at_point = Tape(self.nodes)
-        self._data_names = [*data, *(f"slack {k}" for k in range(len(slack)))]
-        self._data = Tape([*data.values(), *slack])
+
+        functions = compiled[: self.count + len(others)]
+        owners = [*range(self.count), *self.alternatives]
+        stated = range(1, self.count - piece.switches)
+        rows = [node for k, node in zip(owners, functions, strict=True) if k in stated]
+        enclosed, margins = with_margins(functions, rows, shape.names)
+        self._compiled = [*enclosed, *compiled[len(functions) :]]
+        self.around_point = Tape(enclosed[: self.count])
+        # A coefficient is a constant, or a symbol that `hoist` has made.
+        self._margins = {
+            name: node.label if node.symbols else name for name, node in margins.items()
+        }
+        inexact = {
+            source: data.get(source, margins[name]) for name, source in self._margins.items()
+        }
+        plain = {name: node for name, node in data.items() if name not in inexact}
+        plain |= {f"slack {k}": node for k, node in enumerate(slack)}
+        self._plain = list(plain), Tape([*plain.values()])
+        self._inexact = list(inexact), Tape([*inexact.values()])
 
     @functools.cached_property
     def slopes(self) -> dict[tuple[int, int], Node]:
         """By the number of the expression and of the variable."""
+        nodes = self._compiled[: self.count]
         return {
             (k, i): slope
             for i, name in enumerate(self.shape.names)
-            for k, slope in enumerate(derivatives(self.nodes, name, name in self.shape.logs))
+            for k, slope in enumerate(derivatives(nodes, name, name in self.shape.logs))
             if slope is not ZERO
         }
 
@@ -141,8 +164,18 @@ class Form:
 
     def data(self, values: Values) -> dict[str, Any]:
         """From the case's data and the variables that do not move."""
-        numbers = (np.clip(x, -1e300, 1e300) for x in self._data(values))
-        return dict(zip(self._data_names, numbers, strict=True))
+        names, numbers = self._plain
+        data = dict(zip(names, numbers(values), strict=True))
+        names, numbers = self._inexact
+        with np.errstate(all="ignore"):
+            for name, number in zip(names, numbers.rounded(values), strict=True):
+                data[name], data[f"error of {name}"] = number.value, number.error
+        return {name: np.clip(x, -1e300, 1e300) for name, x in data.items()}
+
+    def with_intervals(self, data: Values) -> dict[str, Any]:
+        """`data`, with what the enclosures need: an interval for each coefficient of a row."""
+        margins = {n: interval(data[x], data[f"error of {x}"]) for n, x in self._margins.items()}
+        return {**data, **margins}
 
 
 form_of = lru_cache(maxsize=1024)(Form)

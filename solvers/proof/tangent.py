@@ -11,13 +11,16 @@ import numpy as np
 from solvers.algebra.derivatives import derivatives
 from solvers.algebra.graph import constant, in_order, total
 from solvers.algebra.intervals import enclose
-from solvers.algebra.tape import evaluate
+from solvers.algebra.rounding import ROUNDING
+from solvers.algebra.tape import evaluate_rounded
 from solvers.problem.cases import relative
+from solvers.problem.equations import dependent_equations
 from solvers.problem.region import Candidate, Region
 from solvers.proof.form import Piece
 
 _ACTIVE = 1e-7
 _NO_SLOPE = 1e-12
+_MOST_CANCELLING = 1e4
 _KINKS = ("abs", "min", "max", "if", "floor", "ceil")
 
 
@@ -31,7 +34,9 @@ def tangent_bound(region: Region, found: Candidate) -> float:
     still = {name: axis.low for name, axis in region.axes.items()}
     point = np.clip([found.point[name] for name in names], low, high)
     at = {**region.data, **still, **dict(zip(names, point, strict=True))}
-    slopes = np.array([evaluate(derivatives(nodes, name), at) for name in names], float)
+    slopes = np.array(
+        [[x.value for x in evaluate_rounded(derivatives(nodes, n), at)] for n in names], float
+    )
     if not np.isfinite(slopes).all():
         return -np.inf
     prices = _multipliers(region, at, slopes, point <= low, point >= high)
@@ -49,10 +54,13 @@ def tangent_bound(region: Region, found: Candidate) -> float:
         lowest = np.linalg.eigvalsh((least + most) / 2)[0] - spread + 1e-14 * sizes.max()
         curvature = np.full(len(names), lowest) if lowest >= 0 else curvature
     slope = slopes @ prices
-    slope[abs(slope) <= _NO_SLOPE * (abs(slopes) @ abs(prices))] = 0  # the multipliers' rounding
+    # The multipliers' rounding is no slope. But huge ones that cancel must not hide the loss's.
+    terms = np.minimum(abs(slopes) @ abs(prices), _MOST_CANCELLING * abs(slopes[:, 0]).max())
+    slope[abs(slope) <= _NO_SLOPE * terms] = 0
     vertex = np.clip(-slope / np.where(curvature > 0, curvature, np.inf), low - point, high - point)
     steps = np.array([low - point, high - point, vertex])
     fall = (slope * steps + curvature * steps**2 / 2).min(axis=0).sum()
+    fall -= ROUNDING * abs(prices[1:]) @ np.array(region.outputs(at)[2], float)
     return float(np.fmax(enclose([priced], at)[0][0] + fall, -np.inf))
 
 
@@ -67,9 +75,11 @@ def _multipliers(
     from scipy.optimize import nnls
 
     _, excesses, sizes = region.outputs(at)
+    dependent = dependent_equations(region, at)
     signed = [
         (k, way)
         for k, (row, excess, size) in enumerate(zip(region.case.rows, excesses, sizes, strict=True))
+        if k not in dependent
         for way in ((1, -1) if row.equality else (1,) * bool(relative(excess, size) > -_ACTIVE))
     ]
     unit = np.eye(len(slopes))
