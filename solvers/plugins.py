@@ -39,7 +39,7 @@ _ENDINGS = {
     "none_found": (SolverStatus.warning, TerminationCondition.noSolution),
     "failed": (SolverStatus.error, TerminationCondition.solverFailure),
 }
-_OPTIONS = ("certify", "executable", "timelimit")
+_OPTIONS = ("certify", "executable", "proof_seconds", "timelimit")
 # Pyomo's keywords for problem files and solution files, which these solvers have no use for.
 _IGNORED = frozenset(
     {
@@ -52,7 +52,10 @@ _log = logging.getLogger("pyomo.solvers")
 
 
 class _Plugin:
-    """Options, in `options` or as keywords of `solve`: `certify`, `executable` and `timelimit`."""
+    """The options are `certify`, `executable`, `proof_seconds` and `timelimit`.
+
+    Give them in `options`, or as keywords of `solve`.
+    """
 
     solver: ClassVar[str]
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from solvers.algebra.tape import Values
 from solvers.local.engine import Engine
 from solvers.local.enumeration import enumerate_cases
 from solvers.local.screen import Point
@@ -14,17 +15,20 @@ from solvers.nlp.bonmin import Bonmin
 from solvers.nlp.executables import Executable
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.ipopt import Ipopt
-from solvers.nlp.program import Route
+from solvers.nlp.program import Program, Ranges, Route
 from solvers.problem.box import everything
-from solvers.problem.clock import Clock
+from solvers.problem.clock import Clock, WorkBudget
+from solvers.problem.equations import error_from_elimination, loss_to_meet_equations
 from solvers.problem.errors import SolverFailure
 from solvers.problem.outcome import Outcome
 from solvers.problem.region import Candidate, Region, regions_beyond, regions_of
 from solvers.problem.statement import Statement
-from solvers.proof import Proof, prove
+from solvers.proof import Proof, prove, tolerance
+from solvers.proof.stops import Cause, Stop
 
 SOLVERS = ("ipopt", "bonmin", "enumerate")
 _MOST_PROOFS = 6  # each starts again from a better point that lay outside the box
+_LOCAL_SOLVE_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Settings:
     certify: bool = True
     executable: str | bool = False
     proof_seconds: float = 5.0
-    """How long the proof may take when there is no time limit."""
+    """With no time limit, the proof gets the work that an idle core does in about this time."""
     keep_in: str | None = None
     """A folder in which an executable's files are kept."""
     labels: bool = False
@@ -74,6 +78,16 @@ def solve(
         return Outcome("failed", statement, search.box, notes=[str(error)])
 
 
+class _Metered(InProcess):
+    """Counts each local solve as work."""
+
+    def run(
+        self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
+    ) -> Point | None:
+        clock.spend(_LOCAL_SOLVE_SECONDS)
+        return super().run(solver, program, ranges, data, clock)
+
+
 class _Search(Widening):
     def __init__(
         self, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
@@ -100,7 +114,7 @@ class _Search(Widening):
             # Even with no proof asked for, `infeasible` needs one.
             if self.best and not self.settings.certify:
                 return self._judged(None, False)
-            clock = self.clock if self.clock.limited else Clock(self.settings.proof_seconds)
+            clock = self.clock if self.clock.limited else WorkBudget(self.settings.proof_seconds)
             proof = self._prove(regions_of(self.statement, self.box), clock, far=False)
             if proof.best is not self.best:
                 if self.settings.solver == "enumerate":
@@ -113,6 +127,8 @@ class _Search(Widening):
             beyond = self._prove(regions_beyond(self.statement, self.box), clock, far=True)
             if beyond.best is self.best:
                 everywhere = beyond.closed
+                if not everywhere and beyond.stop and beyond.stop.cause is Cause.TIME:
+                    self._note("The time limit ran out before the proof beyond the box closed.")
                 break
             self._adopt(beyond)
             proof = None
@@ -141,7 +157,7 @@ class _Search(Widening):
         self.move_to(proof.best)
 
     def _prove(self, regions: list[Region], clock: Clock, *, far: bool) -> Proof:
-        local = Ipopt()
+        local = Ipopt(_Metered())
         box = everything(self.box) if far else self.box
 
         def improve(region: Region, point: Point) -> Candidate | None:
@@ -170,7 +186,7 @@ class _Search(Widening):
             else:
                 self.notes.append(
                     "No feasible point was found, and it was not proved that there is none. "
-                    "Check for a value so large that the model overflows, or allow more time."
+                    + _why_open(proof)
                 )
             return outcome
         ranked = sorted(self.by_case.values(), key=lambda found: found.loss)
@@ -178,10 +194,24 @@ class _Search(Widening):
         outcome = replace(outcome, status="best_found", best=self.best, by_case=ranked, bound=bound)
         if self.unsettled:
             self.notes.append("The answer lies at the edge of the search, and may improve past it.")
+        elif proof and self._is_ill_conditioned(self.best):
+            self.notes.append(Stop(Cause.ILL_CONDITIONED).explanation)
         elif proof and Proof(proof.bound, self.best).closed:
             return replace(outcome, status="optimal", everywhere=everywhere)
         elif proof and proof.best is not self.best and self.settings.solver == "enumerate":
             self.notes.append("The global solver found a better point; enumerate's own is shown.")
-        elif proof:
-            self.notes.append("The proof did not close. A time limit can allow it more time.")
+        elif self.settings.certify and (proof or not self.clock.expired):
+            self.notes.append(_why_open(proof))
         return outcome
+
+    def _is_ill_conditioned(self, found: Candidate) -> bool:
+        region = self._everywhere(found)
+        doubt = loss_to_meet_equations(region, found.point)
+        doubt += error_from_elimination(region, found.point)
+        return bool(doubt > tolerance(found.loss))
+
+
+def _why_open(proof: Proof | None) -> str:
+    if proof and proof.stop:
+        return proof.stop.explanation
+    return "The proof did not close: it kept finding better points outside the search box."

@@ -1,10 +1,13 @@
+import itertools
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from pyomo_models.cli import main
+from solvers.problem import clock
 
 ROOT = Path(__file__).parents[1]
 
@@ -38,6 +41,13 @@ def cli(capfd):
         return Ran(code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def ticking_clock(monkeypatch):
+    """Time limits run on a clock that moves 0.1 s each time it is read, on any machine."""
+    ticks = itertools.count(step=0.1)
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
 
 
 @pytest.fixture

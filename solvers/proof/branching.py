@@ -13,6 +13,7 @@ from solvers.problem.clock import Clock
 from solvers.proof.bounds import Examined, examine
 from solvers.proof.boxes import Boxes, halved, relative_widths
 from solvers.proof.form import Form
+from solvers.proof.stops import Cause, Stop
 
 GAP = 1e-6
 """A point is optimal when a bound is within this share of its objective."""
@@ -23,6 +24,7 @@ _AT_ONCE = 6000  # boxes whose arrays still fit the cache
 _WORTH_A_ROUND = 300  # fewer boxes than this cost the same, so they are cut finer
 _STUBBORN, _MOST_CURVED = 6000, 6
 _MOST_LIVE = 3_000_000
+_SERIES_STEPS = 9  # what a special function costs, in plain operations
 
 
 def tolerance(loss: Any) -> Any:
@@ -50,12 +52,32 @@ class Task:
     about: Any = None
     rounds: int = field(default=0, init=False)
     examined: int = field(default=0, init=False)
+    stops: list[Stop] = field(default_factory=list, init=False)
+    """The lowest box of each lot that was given up."""
 
     @property
     def is_stubborn(self) -> bool:
         """Whether second derivatives are likely to repay their cost."""
         few = 1 < len(self.form.shape.names) <= _MOST_CURVED
         return few and self.examined > _STUBBORN + 300 * len(self.owner)
+
+    def seconds_for(self, boxes: int) -> float:
+        """What a round takes on an idle core, by a fit to measured rounds."""
+        form = self.form
+        tapes = [form.over_box, form.around_point]
+        if self.is_stubborn:
+            tapes += form.second_order[:2]
+        steps = sum(len(tape) + _SERIES_STEPS * tape.series for tape in tapes)
+        pricing = form.count * len(form.shape.names) ** 2
+        for_each_box = 9e-7 + 1.2e-8 * steps + 3e-8 * pricing
+        return 1.2e-3 + 3.5e-4 * form.count + 6e-6 * steps + boxes * for_each_box
+
+    def give_up(self, boxes: Boxes, cause: Cause) -> None:
+        if boxes.size:
+            place = boxes.bound.argmin()
+            middle = (boxes.low[:, place] + boxes.high[:, place]) / 2
+            near = dict(zip(self.form.shape.names, middle.tolist(), strict=True))
+            self.stops.append(Stop(cause, float(boxes.bound[place]), near))
 
     @classmethod
     def of(
@@ -88,9 +110,11 @@ def bound_tasks(
             for task in live:
                 if task.rounds and (clock.expired or task.live.size > _MOST_LIVE):
                     np.minimum.at(lowest, task.owner[task.live.root], task.live.bound)
+                    spent_all = Cause.TIME if clock.limited else Cause.WORK
+                    task.give_up(task.live, spent_all if clock.expired else Cause.MEMORY)
                     task.live = task.live.take(np.arange(0))
                 else:
-                    _round(task, cutoff, lowest, spent, watch, most_work)
+                    _round(task, cutoff, lowest, spent, watch, clock, most_work)
     return np.asarray(np.minimum(lowest, cutoff))
 
 
@@ -100,6 +124,7 @@ def _round(
     lowest: np.ndarray,
     spent: np.ndarray,
     watch: Watcher,
+    clock: Clock,
     most_work: float,
 ) -> None:
     boxes, waiting = task.live, []
@@ -113,6 +138,7 @@ def _round(
     owner = task.owner[boxes.root]
     data = {name: x[boxes.root] if np.ndim(x) else x for name, x in task.data.items()}
     seen = examine(task.form, data, boxes, cutoff[owner], task.is_stubborn)
+    clock.spend(task.seconds_for(boxes.size))
     task.rounds, task.examined = task.rounds + 1, task.examined + boxes.size
     watch(task, seen)
     spent += (
@@ -125,6 +151,9 @@ def _round(
     enough = np.minimum(target(cutoff[owner]), lowest[owner])
     can_go_on = seen.scores.any(axis=0) | was_wide  # one that has just shrunk is bounded again
     going = (boxes.bound < enough) & can_go_on & (spent[owner] < most_work)
+    if (unfinished := (boxes.bound < enough) & ~going).any():
+        task.give_up(boxes.take(unfinished & ~can_go_on), Cause.PRECISION)
+        task.give_up(boxes.take(unfinished & can_go_on), Cause.WORK)
     np.minimum.at(lowest, owner[~going], boxes.bound[~going])
     rest = _finer(task.form, boxes.take(going), seen.scores[:, going], _WORTH_A_ROUND, once=True)
     task.live = Boxes.joined([*waiting, rest])

@@ -16,6 +16,7 @@ from solvers.problem.region import Candidate, Region, best_of
 from solvers.proof.bounds import Examined
 from solvers.proof.branching import Task, bound_tasks, target, tolerance
 from solvers.proof.form import Form, Piece, Shape, form_of
+from solvers.proof.stops import Cause, Stop, main_stop
 from solvers.proof.tangent import tangent_bound
 
 _MANY_VARIABLES = 5
@@ -30,6 +31,8 @@ class Proof:
 
     bound: float
     best: Candidate | None
+    stop: Stop | None = None
+    """Why it is not closed."""
 
     @property
     def closed(self) -> bool:
@@ -53,6 +56,8 @@ def prove(
 
     `optima` are the cases' local optima. `far` says that the regions reach very far out.
     """
+    if any(region.ill_conditioned for region in regions):
+        return Proof(-math.inf, incumbent, Stop(Cause.ILL_CONDITIONED))
     prover = _Prover(incumbent, improve)
     lowest, rest = math.inf, []
     by_case = {found.case: found for found in optima}
@@ -63,8 +68,10 @@ def prove(
             lowest = min(lowest, bound)
         else:
             rest.append(region)
-    (bound,) = bound_tasks(_tasks(rest, far), prover.cutoff, prover.watch, clock, most_work)
-    return Proof(min(float(bound), lowest), prover.best)
+    tasks = _tasks(rest, far)
+    (bound,) = bound_tasks(tasks, prover.cutoff, prover.watch, clock, most_work)
+    stops = [stop for task in tasks for stop in task.stops if stop.bound < target(prover.cutoff[0])]
+    return Proof(min(float(bound), lowest), prover.best, main_stop(stops))
 
 
 def _tasks(regions: Sequence[Region], far: bool) -> list[Task]:

@@ -219,17 +219,27 @@ def extend(m):
     m.k = pyo.Var(range(count), within=pyo.Integers, bounds=(-2000, 2000))
     rows = (sum(rng.gauss(0, 1) * k for k in m.k.values()) - rng.gauss(0, 99) for _ in m.k)
     m.charge("puzzle", per_year=m.P * sum(row**2 for row in rows))
-    print("built", flush=True)
+"""
+FOR_EVER = """
+import sys
+from solvers.local.widening import Widening
+
+def search_for_ever(self, search=Widening.search_first):
+    print("searching", file=sys.stderr, flush=True)
+    while True:
+        search(self)
+
+Widening.search_first = search_for_ever
 """
 
 
-def endless(write, solver):
-    path = write("endless.py", ENDLESS.format(count=2 if solver == "enumerate" else 50))
+def endless(write, solver, more=""):
+    path = write("endless.py", ENDLESS.format(count=2 if solver == "enumerate" else 50) + more)
     return "solve", "instances/shahpatel2011.dat", "--extend", path, "--solver", solver
 
 
 @each_solver
-def test_a_time_limit_stops_every_solver_without_a_claim(cli, write, solver):
+def test_a_time_limit_stops_every_solver_without_a_claim(cli, write, solver, ticking_clock):
     result = cli(*endless(write, solver), "--time-limit", 0.5, "--json").json
     assert result["status"] in ("best_found", "failed")
     assert "time limit" in " ".join([*result["notes"], result["message"]])
@@ -238,14 +248,17 @@ def test_a_time_limit_stops_every_solver_without_a_claim(cli, write, solver):
 @each_solver
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_every_solver(write, solver):
-    command = [sys.executable, "-m", "pyomo_models", *endless(write, solver)]
+    command = [sys.executable, "-m", "pyomo_models", *endless(write, solver, FOR_EVER)]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as run:
-        assert run.stderr.readline() == "built\n"
-        time.sleep(2.5)  # so that the solver itself is running
-        run.send_signal(signal.SIGINT)
-        out, err = run.communicate(timeout=60)
+        try:
+            assert run.stderr.readline() == "searching\n"
+            time.sleep(1.5)  # to land inside the solver, though any moment must give this ending
+            run.send_signal(signal.SIGINT)
+            out, err = run.communicate(timeout=600)
+        finally:
+            run.kill()
     assert (run.returncode, out, err) == (130, "", "Interrupted.\n")
 
 

@@ -158,7 +158,7 @@ def test_pyomos_own_gdp_test_models(name, tmp_path):
     except Exception:
         pytest.skip("Pyomo itself cannot build, transform or write this one")
     try:
-        results = pyo.SolverFactory("casadi_ipopt").solve(m, timelimit=3)
+        results = pyo.SolverFactory("casadi_ipopt").solve(m)
     except UnsupportedModel as refusal:
         assert re.search("Only the indicator_var|cannot handle|5000 cases", str(refusal))
         return

@@ -7,9 +7,18 @@ import pytest
 
 import pyomo_models
 from solvers.algebra.derivatives import derivatives
-from solvers.algebra.graph import NUMPY, STRICT, ZERO, constant, operation, substitute, symbol
+from solvers.algebra.graph import (
+    NUMPY,
+    ROUNDED,
+    STRICT,
+    ZERO,
+    constant,
+    operation,
+    substitute,
+    symbol,
+)
 from solvers.algebra.intervals import INTERVALS, enclose
-from solvers.algebra.tape import evaluate, tape
+from solvers.algebra.tape import evaluate, evaluate_rounded, tape
 from solvers.bridge.functions import PYOMO
 from solvers.nlp.in_process import _library
 from solvers.nlp.program import OPERATIONS
@@ -27,7 +36,7 @@ ARGUMENTS = {
 
 
 def test_the_arithmetics_have_the_same_operations():
-    assert set(NUMPY) == set(STRICT) == set(INTERVALS) == set(PYOMO)
+    assert set(NUMPY) == set(STRICT) == set(INTERVALS) == set(ROUNDED) == set(PYOMO)
     assert set(_library()) == OPERATIONS
 
 
@@ -40,6 +49,7 @@ def test_each_derivative_has_the_same_value_in_each_arithmetic(op):
         (value,) = evaluate([node], at)
         same = pytest.approx(float(value), rel=1e-9, abs=1e-12)
         assert tape(node)(at, STRICT)[0] == same
+        assert evaluate_rounded([node], at)[0].value == same
         assert enclose([node], at)[0] == (same, same)
         assert substitute([node], {"x": constant(0.3)})[0].label == same
         assert pyo.value(tape(node)({"x": m.x}, PYOMO)[0]) == same

@@ -10,8 +10,9 @@ from solvers.algebra.graph import apply, constant, symbol
 from solvers.algebra.intervals import enclose
 from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import evaluate
-from solvers.problem.region import Candidate, regions_of
-from solvers.proof import prove, prover
+from solvers.problem.clock import WorkBudget
+from solvers.problem.region import Candidate, first_box, regions_of
+from solvers.proof import branching, prove, prover
 
 
 def normal_form(nodes, positive):
@@ -77,15 +78,69 @@ def test_a_point_that_is_slightly_worse_is_never_proved(model, twist, monkeypatc
     true = outcome.best
     worse = Candidate(true.case, true.point, true.loss + 3e-6 * abs(true.loss))
     monkeypatch.setattr(prover._Prover, "_consider", lambda *_: None)
-    proof = prove(regions_of(outcome.statement, outcome.box), worse, Clock(0.4), lambda *_: None)
+    proof = prove(
+        regions_of(outcome.statement, outcome.box), worse, WorkBudget(0.4), lambda *_: None
+    )
     assert proof.bound <= true.loss + 1e-9 * abs(true.loss)
 
 
-def test_when_the_proof_runs_out_of_time_the_gap_is_given():
+def waves():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(6), bounds=(-5, 5))
-    waves = sum(pyo.sin(3 * m.x[i] * m.x[i - 1]) + 0.1 * m.x[i] ** 2 for i in range(1, 6))
-    m.cost = pyo.Objective(expr=waves)
-    outcome = solve(Reading(m).statement(), Settings(proof_seconds=0.2))
+    rugged = sum(pyo.sin(3 * m.x[i] * m.x[i - 1]) + 0.1 * m.x[i] ** 2 for i in range(1, 6))
+    m.cost = pyo.Objective(expr=rugged)
+    return Reading(m).statement()
+
+
+def test_when_the_proof_runs_out_of_work_the_gap_is_given():
+    outcome = solve(waves(), Settings(proof_seconds=0.2))
     assert outcome.status == "best_found"
     assert -6 < outcome.bound < outcome.best.loss - 1e-3
+    assert "limit on work" in outcome.notes[-1]
+
+
+def test_with_no_time_limit_the_clock_changes_nothing(request):
+    usual = solve(waves(), Settings(proof_seconds=0.2))
+    request.getfixturevalue("ticking_clock")
+    hurried = solve(waves(), Settings(proof_seconds=0.2))
+    assert (hurried.bound, hurried.point) == (usual.bound, usual.point)
+
+
+def test_a_time_limit_takes_the_place_of_the_limit_on_work(ticking_clock):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(2), bounds=(0, 3))
+    m.cost = pyo.Objective(expr=pyo.sin(m.x[0] * m.x[1]) + m.x[0] / 9 + m.x[1] / 9)
+    statement, no_work = Reading(m).statement(), Settings(proof_seconds=0)
+    assert solve(statement, no_work).status == "best_found"
+    assert solve(statement, no_work, Clock(3600)).status == "optimal"
+
+
+def test_more_time_is_advised_when_time_ran_out(ticking_clock):
+    regions = regions_of(statement := waves(), first_box(statement))
+    proof = prove(regions, None, Clock(0.5), lambda *_: None)
+    assert proof.stop.explanation.endswith("the time limit ran out. Allow more time.")
+
+
+def test_too_many_boxes_are_named(monkeypatch):
+    monkeypatch.setattr(branching, "_MOST_LIVE", 100)
+    note = solve(waves()).notes[-1]
+    assert "limit on open boxes" in note and "time" not in note
+
+
+@pytest.mark.parametrize(
+    ("loss", "cause"),
+    [
+        (lambda x: x + 1 / (x * x - 2), "no finite bound near x = 1.41421"),
+        (
+            lambda x: (x + 1e12) ** 2 / 1e12 - 1e12 + pyo.sin(9 * x),
+            "precision of floats cannot settle",
+        ),
+    ],
+)
+def test_time_is_not_advised_where_it_would_not_help(loss, cause):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(1, 2))
+    m.cost = pyo.Objective(expr=loss(m.x))
+    outcome = solve(Reading(m).statement())
+    assert outcome.status == "best_found"
+    assert cause in outcome.notes[-1] and "time" not in " ".join(outcome.notes)
