@@ -1,6 +1,7 @@
-"""Seeded random Pyomo models, and a dense search that tries to refute the verdict on each.
+"""Seeded random Pyomo models, and searches that try to refute the verdict on each.
 
-A model is built twice from one seed: with Pyomo, and with NumPy on a grid. They share no code
+A rugged model, of one or two variables, is built twice from one seed: with Pyomo, and with NumPy on
+a grid. A planted one has up to eight variables and redundant equations. Neither judge shares code
 with the solvers.
 """
 
@@ -15,6 +16,7 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunction
 
 import solvers  # noqa: F401
+from benchmarks.planted_models import Planted
 
 Ending = pyo.TerminationCondition
 PLUGINS = ("casadi_ipopt", "casadi_bonmin", "enumerate")
@@ -136,10 +138,25 @@ def _far_without_underflow(seed):
     return least
 
 
-def judge(seed, seconds=1.0):
-    """The ending, and why the dense search refutes it, if it does."""
+def judge(seed):
+    """The ending, and why it is false, if it is. Rugged and planted models take turns."""
+    return (judge_planted if seed % 2 else judge_rugged)(seed // 2, proof_seconds=1.0)
+
+
+def planted_model(seed):
+    return Planted(seed, few_free=PLUGINS[seed % 3] == "enumerate")
+
+
+def judge_planted(seed, **options):
+    planted, plugin = planted_model(seed), PLUGINS[seed % 3]
+    m = planted.build()
+    results = pyo.SolverFactory(plugin).solve(m, **options)
+    return results.solver.termination_condition, planted.refutation(m, results)
+
+
+def judge_rugged(seed, **options):
     m, plugin = build(seed), PLUGINS[seed % 3]
-    results = pyo.SolverFactory(plugin).solve(m, timelimit=seconds)
+    results = pyo.SolverFactory(plugin).solve(m, **options)
     ending, least = results.solver.termination_condition, dense_search(seed)
     slack = 2e-6 * max(abs(least), 1e-3)
     if ending == Ending.infeasible and least < np.inf:

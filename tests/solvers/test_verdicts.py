@@ -7,6 +7,7 @@ import pytest
 from pyomo.gdp import Disjunction
 
 from benchmarks import random_models
+from benchmarks.planted_models import Planted
 from solvers import UnsupportedModel
 
 every_solver = pytest.mark.parametrize("name", random_models.PLUGINS)
@@ -113,7 +114,7 @@ def test_many_fixed_binaries(name):
 @every_solver
 def test_a_point_outside_a_domain_is_no_answer(name):
     m = line(lambda y: pyo.atan(pyo.log(y)), (0, 1))
-    ending, value = solved(name, m, timelimit=1)
+    ending, value = solved(name, m, proof_seconds=1)
     assert ending == Ending.feasible and value == pytest.approx(pyo.value(m.loss))
     m = line(lambda n: pyo.atan(pyo.log(n)), (0, 3), pyo.Integers)
     assert solved(name, m) == optimum(0)
@@ -141,4 +142,21 @@ def test_what_is_refused_is_named():
 
 @pytest.mark.parametrize("seed", range(45))
 def test_a_dense_search_refutes_no_verdict(seed):
-    assert random_models.judge(seed, seconds=0.5)[1] == ""
+    assert random_models.judge_rugged(seed, proof_seconds=0.5)[1] == ""
+
+
+@pytest.mark.parametrize("seed", [*range(30, 50), 61, 225, 384])
+def test_a_planted_feasible_set_refutes_no_verdict(seed):
+    ending, refutation = random_models.judge_planted(seed, proof_seconds=0.5)
+    assert refutation == ""
+    if not random_models.planted_model(seed).twist:
+        assert ending == Ending.optimal
+
+
+def test_the_judge_of_planted_models_refutes_false_verdicts():
+    planted = Planted(30)
+    m = planted.build()
+    m.x[0].setlb(3.9)
+    assert "is below the bound" in planted.refutation(m, pyo.SolverFactory("casadi_ipopt").solve(m))
+    m.never = pyo.Constraint(expr=m.x[0] <= 1)
+    assert "is feasible" in planted.refutation(m, pyo.SolverFactory("casadi_ipopt").solve(m))
