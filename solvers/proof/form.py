@@ -16,6 +16,7 @@ from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import Tape, Values
 from solvers.problem.box import Box
 from solvers.problem.cases import SMALLEST_SIZE, Case
+from solvers.proof.clipping import clipped
 from solvers.proof.margins import interval, with_margins
 
 _MOST_SWITCHES = 3
@@ -98,7 +99,7 @@ class Form:
         self.in_logs = np.array([name in shape.logs for name in shape.names], bool)
         normal = NormalForm(piece.nodes, shape.names, shape.positive)
         own = normal.nodes
-        others = [(k, node) for k, node in enumerate(piece.nodes) if careful and node is not own[k]]
+        others = _other_forms(piece, own, shape) if careful else []
         if far and (wide := NormalForm(piece.nodes[:1], shape.names, shape.positive, True)).large:
             least = functools.reduce(lambda a, b: apply("min", a, b), wide.large)
             others.append((0, apply("if", ONE - least, wide.nodes[0], own[0])))
@@ -179,6 +180,15 @@ class Form:
 
 
 form_of = lru_cache(maxsize=1024)(Form)
+
+
+def _other_forms(piece: Piece, normal: list[Node], shape: Shape) -> list[tuple[int, Node]]:
+    """The expressions as they were written, by number, with arguments kept to what is feasible."""
+    inequalities = [
+        x for x, equal in zip(piece.nodes[1:], piece.equalities, strict=True) if not equal
+    ]
+    written = clipped(piece.nodes, inequalities, shape.names)
+    return [(k, node) for k, node in enumerate(written) if node is not normal[k]]
 
 
 def _always_evaluated(roots: Sequence[Node]) -> list[Node]:

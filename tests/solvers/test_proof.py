@@ -13,6 +13,7 @@ from solvers.algebra.tape import evaluate
 from solvers.problem.clock import WorkBudget
 from solvers.problem.region import Candidate, first_box, regions_of
 from solvers.proof import branching, prove, prover
+from solvers.proof.clipping import clipped
 
 
 def normal_form(nodes, positive):
@@ -144,3 +145,25 @@ def test_time_is_not_advised_where_it_would_not_help(loss, cause):
     outcome = solve(Reading(m).statement())
     assert outcome.status == "best_found"
     assert cause in outcome.notes[-1] and "time" not in " ".join(outcome.notes)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_clipped_argument_is_unchanged_where_the_constraints_hold(sign):
+    x, y, k = symbol("x"), symbol("y"), symbol("k")
+    node, row = apply("log", constant(1) + k * (y - x)), constant(sign) * (x - y)
+    (held,) = clipped([node], [row], "xy")
+    low, high = np.sort(np.random.default_rng(0).uniform(0, 0.3, (2, 50)), axis=0)[::sign]
+    for level in (-3.0, 3.0):
+        at = {"x": low, "y": high, "k": level}
+        assert evaluate([held], at)[0] == pytest.approx(evaluate([node], at)[0])
+    box = {"x": (0.0, 9.0), "y": (0.0, 9.0), "k": 3.0 * sign}
+    assert (enclose([node], box)[0][0], enclose([held], box)[0][0]) == (-np.inf, 0)
+
+
+def test_impatient_customers_with_packs_are_proved():
+    item = {"model": "general", "demand": 136.5, "unit_cost": 26.24, "order_cost": 744.6}
+    item |= {"holding_rate": 0.2824, "cost_of_capital": 0.08796, "credit_period": 0.08219}
+    item |= {"backorder_cost": 6.105, "impatience": 3.262, "lost_sale_cost": 78.46}
+    item |= {"incremental_breaks": [(77.84, 25.19), (164.8, 23.57)], "order_multiple": 57}
+    result = pyomo_models.solve(item, explain=False)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(4829.87, abs=0.005))
