@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from solvers.algebra.normal_form import without_residues
 from solvers.algebra.tape import Values
 from solvers.local.engine import Engine
 from solvers.local.enumeration import enumerate_cases
@@ -73,9 +74,15 @@ def solve(
     """Minimise the statement's loss. What the solver cannot handle raises `UnsupportedModel`."""
     search = _Search(statement, settings or Settings(), clock or Clock(), hint)
     try:
-        return search.run()
+        outcome = search.run()
     except SolverFailure as error:
         return Outcome("failed", statement, search.box, notes=[str(error)])
+    if runaway := {name for name, _ in outcome.runaway} & statement.loss.symbols:
+        # Far enough out, a slope that is a rounding residue looks like an endless gain.
+        loss = without_residues(statement.loss, statement.values)
+        if not runaway <= loss.symbols:
+            return solve(replace(statement, loss=loss), settings, clock, hint)
+    return outcome
 
 
 class _Metered(InProcess):

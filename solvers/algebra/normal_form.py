@@ -12,7 +12,18 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from math import factorial
 
-from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, in_order, total
+from solvers.algebra.graph import (
+    ONE,
+    ZERO,
+    Node,
+    apply,
+    constant,
+    hoist,
+    in_order,
+    substitute,
+    total,
+)
+from solvers.algebra.tape import Values, evaluate_rounded
 
 Powers = frozenset[tuple[Node, float]]
 Sum = dict[Powers, Node]
@@ -187,6 +198,15 @@ class NormalForm:
 
 
 _UNDEFINED: Sum = {_CONSTANT: constant(float("nan"))}
+
+
+def without_residues(root: Node, values: Values) -> Node:
+    """`root` in normal form, less the terms whose coefficients are 0 but for rounding."""
+    variables = root.symbols.difference(values)
+    collected, data = hoist(NormalForm([root], variables, ()).nodes, variables)
+    numbers = zip(data, evaluate_rounded([*data.values()], values), strict=True)
+    zeros = {name: ZERO for name, number in numbers if number.value == 0}
+    return substitute(collected, data | zeros)[0]
 
 
 def _symbols(terms: Sum) -> set[str]:

@@ -104,6 +104,18 @@ def test_equations_that_nearly_agree_are_not_called_solved(mutable):
     assert "nearly repeat" in results.solver.message and "time" not in results.solver.message
 
 
+@every_solver
+@either_kind_of_number
+def test_a_residue_in_the_objective_is_no_endless_gain(mutable, name):
+    m = model(lambda x, y, a, b: [], mutable)
+    a, b = (m.a, m.b) if mutable else (0.1, 0.3)
+    m.z = pyo.Var(bounds=(0, None))
+    m.loss.expr = 1 + (m.x - 3) ** 2 + ((b - 3 * a) * m.z if mutable else b * m.z - 3 * a * m.z)
+    assert verdict(name, m) == (Ending.optimal, pytest.approx(1))
+    m.loss.expr -= 1e-9 * m.z
+    assert verdict(name, m)[0] == Ending.unbounded
+
+
 def test_a_long_chain_of_equations_is_not_mistaken_for_rounding():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(60), bounds=(-100, 100))
