@@ -16,6 +16,8 @@ from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import Tape, Values
 from solvers.problem.box import Box
 from solvers.problem.cases import SMALLEST_SIZE, Case
+from solvers.proof.clipping import clipped
+from solvers.proof.margins import interval, with_margins
 
 _MOST_SWITCHES = 3
 _SLACK = 4e-16  # of a row's constant, for the rounding in its data
@@ -27,11 +29,15 @@ _DOMAINS = {
 
 
 class Piece(NamedTuple):
-    """`nodes` is the loss, then each row's excess. Every node of `above` must be above 0."""
+    """`nodes` is the loss, then each row's excess. Every node of `above` must be above 0.
+
+    The last rows, `switches` of them, say which side of an `if` the piece is on.
+    """
 
     nodes: tuple[Node, ...]
     equalities: tuple[bool, ...]
     above: tuple[Node, ...] = ()
+    switches: int = 0
 
     @classmethod
     def of(cls, case: Case) -> Piece:
@@ -59,7 +65,7 @@ class Piece(NamedTuple):
             return args[branch] if node.op == "if" and node.args[0] is gap else None
 
         nodes = (*rewritten(self.nodes, rule), row)
-        return Piece(nodes, (*self.equalities, False), self.above + above)
+        return Piece(nodes, (*self.equalities, False), self.above + above, self.switches + 1)
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class Form:
         self.in_logs = np.array([name in shape.logs for name in shape.names], bool)
         normal = NormalForm(piece.nodes, shape.names, shape.positive)
         own = normal.nodes
-        others = [(k, node) for k, node in enumerate(piece.nodes) if careful and node is not own[k]]
+        others = _other_forms(piece, own, shape) if careful else []
         if far and (wide := NormalForm(piece.nodes[:1], shape.names, shape.positive, True)).large:
             least = functools.reduce(lambda a, b: apply("min", a, b), wide.large)
             others.append((0, apply("if", ONE - least, wide.nodes[0], own[0])))
@@ -103,22 +109,40 @@ class Form:
             for size in normal.constants[1:]
         ]
         everything = [*own, *(node for _, node in others), *(node for _, node in domain)]
-        self._compiled, data = hoist(everything, shape.names, mark="@")
+        compiled, data = hoist(everything, shape.names, mark="@")
         self.count = len(own)
-        self.nodes = self._compiled[: self.count]
+        self.nodes = compiled[: self.count]
         self.alternatives = [k for k, _ in others]
         self.domain = [kind for kind, _ in domain]
         self.at_point = Tape(self.nodes)
-        self._data_names = [*data, *(f"slack {k}" for k in range(len(slack)))]
-        self._data = Tape([*data.values(), *slack])
+
+        functions = compiled[: self.count + len(others)]
+        owners = [*range(self.count), *self.alternatives]
+        stated = range(1, self.count - piece.switches)
+        rows = [node for k, node in zip(owners, functions, strict=True) if k in stated]
+        enclosed, margins = with_margins(functions, rows, shape.names)
+        self._compiled = [*enclosed, *compiled[len(functions) :]]
+        self.around_point = Tape(enclosed[: self.count])
+        # A coefficient is a constant, or a symbol that `hoist` has made.
+        self._margins = {
+            name: node.label if node.symbols else name for name, node in margins.items()
+        }
+        inexact = {
+            source: data.get(source, margins[name]) for name, source in self._margins.items()
+        }
+        plain = {name: node for name, node in data.items() if name not in inexact}
+        plain |= {f"slack {k}": node for k, node in enumerate(slack)}
+        self._plain = list(plain), Tape([*plain.values()])
+        self._inexact = list(inexact), Tape([*inexact.values()])
 
     @functools.cached_property
     def slopes(self) -> dict[tuple[int, int], Node]:
         """By the number of the expression and of the variable."""
+        nodes = self._compiled[: self.count]
         return {
             (k, i): slope
             for i, name in enumerate(self.shape.names)
-            for k, slope in enumerate(derivatives(self.nodes, name, name in self.shape.logs))
+            for k, slope in enumerate(derivatives(nodes, name, name in self.shape.logs))
             if slope is not ZERO
         }
 
@@ -141,11 +165,30 @@ class Form:
 
     def data(self, values: Values) -> dict[str, Any]:
         """From the case's data and the variables that do not move."""
-        numbers = (np.clip(x, -1e300, 1e300) for x in self._data(values))
-        return dict(zip(self._data_names, numbers, strict=True))
+        names, numbers = self._plain
+        data = dict(zip(names, numbers(values), strict=True))
+        names, numbers = self._inexact
+        with np.errstate(all="ignore"):
+            for name, number in zip(names, numbers.rounded(values), strict=True):
+                data[name], data[f"error of {name}"] = number.value, number.error
+        return {name: np.clip(x, -1e300, 1e300) for name, x in data.items()}
+
+    def with_intervals(self, data: Values) -> dict[str, Any]:
+        """`data`, with what the enclosures need: an interval for each coefficient of a row."""
+        margins = {n: interval(data[x], data[f"error of {x}"]) for n, x in self._margins.items()}
+        return {**data, **margins}
 
 
 form_of = lru_cache(maxsize=1024)(Form)
+
+
+def _other_forms(piece: Piece, normal: list[Node], shape: Shape) -> list[tuple[int, Node]]:
+    """The expressions as they were written, by number, with arguments kept to what is feasible."""
+    inequalities = [
+        x for x, equal in zip(piece.nodes[1:], piece.equalities, strict=True) if not equal
+    ]
+    written = clipped(piece.nodes, inequalities, shape.names)
+    return [(k, node) for k, node in enumerate(written) if node is not normal[k]]
 
 
 def _always_evaluated(roots: Sequence[Node]) -> list[Node]:
