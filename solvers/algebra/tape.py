@@ -89,4 +89,4 @@ def evaluate(nodes: Sequence[Node], values: Values) -> list[Any]:
 
 
 def evaluate_rounded(nodes: Sequence[Node], values: Values) -> list[Rounded]:
-    return tape(*nodes).rounded(values)
+    return tape(*nodes).rounded(values) if nodes else []

@@ -85,8 +85,10 @@ class Case:
         """The loss, then each row's excess, then each row's size; and the data that they use."""
         excesses = [row.excess for row in self.rows]
         continuous = {name for name, variable in self.declared.items() if not variable.integer}
-        sizes = [magnitude(x) + _INNER_WEIGHT * inner_magnitude(x, continuous) for x in excesses]
-        outputs, data = hoist([self.loss, *excesses, *sizes], self.declared)
+        outputs, data = hoist([self.loss, *excesses, *map(magnitude, excesses)], self.declared)
+        # After hoisting, so that cases which share a form also share the names of their data.
+        for k in range(1, 1 + len(excesses)):
+            outputs[k + len(excesses)] += _INNER_WEIGHT * inner_magnitude(outputs[k], continuous)
         return tuple(outputs), data
 
     def data(self, values: Values) -> dict[str, Any]:
