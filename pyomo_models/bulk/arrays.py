@@ -11,6 +11,7 @@ import numpy as np
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.notes import figure_nodes, notes_of_rows
+from pyomo_models.bulk.shapes import decides_only_cycle_and_n, sales_vary_with_the_cycle
 from pyomo_models.bulk.templates import Template
 from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
@@ -25,6 +26,7 @@ from solvers.many.rows import taken
 from solvers.proof import tolerance
 
 _NOTHING = constant(np.nan)
+_UNSETTLED = "The check for a better policy did not finish. --certify goes further."
 
 
 def solve_at_once(
@@ -36,7 +38,6 @@ def solve_at_once(
 ) -> Iterator[tuple[int, Answer]]:
     """An answer for each column that the arrays are sure of. `flats` are for the notes."""
     is_best = not (method.is_trial or method.fix or OWN_FIXES.keys() & values.keys())
-    prove = method.bounds_every_answer(template.model.name)
     for refinements in itertools.count():
         if not len(columns) or (view := template.view(refinements)) is None:
             return
@@ -45,6 +46,9 @@ def solve_at_once(
         except InputError:
             return
         known = {**statement.values, **values}
+        prove = np.full(len(columns), method.bounds_every_answer(template.model.name))
+        if view.decides_n and decides_only_cycle_and_n(view):
+            prove |= sales_vary_with_the_cycle(view, known, len(columns))
         found = solve_many(statement, known, len(columns), prove, method.may_give_up)
         reports = _reports(view, statement)
         figures = figure_nodes(view) if method.advises else []
@@ -129,6 +133,7 @@ def _answers(
         name: _cells(x, (name[0] if type(name) is tuple else name) in {*whole, *PACK_COUNTS})
         for name, x in numbers.items()
     }
+    unsettled = found.slack[places] > tolerance(numbers["objective"])
     names = np.empty(count, object)
     for index in np.unique(found.selection[places]):
         own = np.flatnonzero(found.selection[places] == index)
@@ -139,6 +144,7 @@ def _answers(
         "status": ["optimal" if method.certify else "best_found"] * count,
         "case": names.tolist(),
         "notes": notes,
+        "message": [_UNSETTLED if is_open else "" for is_open in unsettled.tolist()],
     }
     if more := {key[0]: cells for key, cells in fields.items() if type(key) is tuple}:
         for name, has in _reported(known, numbers, places).items():

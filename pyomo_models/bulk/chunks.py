@@ -16,6 +16,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.arrays import solve_at_once
 from pyomo_models.bulk.families import Family
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
+from pyomo_models.bulk.shapes import decides_only_cycle_and_n
 from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
 from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.user_code import Extension
@@ -52,11 +53,11 @@ def solve_chunk(chunk: Chunk) -> dict[int, Answer]:
 
 
 def has_further_decisions(family: Family, method: Method) -> bool:
-    """Beside the cycle and n. Each multiplies the work of a proof. The first row stands for all."""
+    """Beside the cycle and n. The first row stands for all."""
     spec, first = find_model(family.model), np.arange(1)
     with one_at_a_time, contextlib.suppress(Exception):  # solving the row will report it
         for template, _, _ in by_template(spec, method, family.names, family.table, first):
-            return not template.views[0].policy.keys() <= {"T", "Q", "n"}
+            return not decides_only_cycle_and_n(template.views[0])
     return True
 
 

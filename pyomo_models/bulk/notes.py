@@ -74,6 +74,9 @@ class _OnDemand(Mapping[str, Any]):
     def __getitem__(self, key: str) -> Any:
         return self.whole[key]
 
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.whole.get(key, default)
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.whole)
 
@@ -114,14 +117,19 @@ class _Payments:
         self.paying = paying[:, rows].T
         self.offers = [table(offer) for offer in (chosen, *facts.offers)] if chosen else []
         self.credit_given = any(chosen is offer for offer in facts.offers)
+        # Many rows have the same terms.
+        self._terms = np.hstack(self.offers) if chosen else None
+        self._about: dict[bytes, dict[str, Any]] = {}
 
     def of(self, place: int) -> dict[str, Any]:
         due, unit_price = self.paying[place].tolist()
         payment = {"due": due, "unit_price": unit_price}
-        if self.offers:
+        if self._terms is None:
+            return payment
+        if (terms := self._terms[place].tobytes()) not in self._about:
             chosen, *offers = (table[place].tolist() for table in self.offers)
-            payment |= about_offers(chosen, offers, self.credit_given)
-        return payment
+            self._about[terms] = about_offers(chosen, offers, self.credit_given)
+        return payment | self._about[terms]
 
 
 class _Payment(_OnDemand):

@@ -26,11 +26,12 @@ from pyomo_models.catalogue.request import Request, read_items
 from pyomo_models.catalogue.results import Batch, assemble, checked, shared_summary
 from pyomo_models.catalogue.sharing import share
 from pyomo_models.inputs.instance import Item, Source, entries_from, locate
+from pyomo_models.inputs.plausibility import doubtful_policy
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.files import check_destination
 from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
-from pyomo_models.solving.notes import AT_A_LOSS, NEVER_STOCK, NO_PROFIT
+from pyomo_models.solving.notes import AGAINST_STOCKING, AT_A_LOSS
 from solvers import Clock
 
 if TYPE_CHECKING:
@@ -85,6 +86,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
             todo = {row: item for row, item in work.items() if row not in answers}
             answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
             name_conflicts(answers, items.valid, method, workers)
+            _withhold_token_orders(answers)
     with _without_collection():
         done = assemble(items, answers, method, tell)
     for line in account.warning_lines(items, items.reading.warnings[warned:]):
@@ -115,9 +117,19 @@ def _judge_losses_alone(
     doubtful = {row: item for row, item in items.items() if is_doubtful(answers[row])}
     alone = solve_items(doubtful, replace(method, certify=False), workers, show_progress=False)
     for row, answer in alone.items():
-        verdicts = [note for note in answer.notes if note.kind in (NEVER_STOCK, NO_PROFIT)]
-        others = [note for note in answers[row].notes if note.kind not in (NEVER_STOCK, NO_PROFIT)]
+        verdicts = [note for note in answer.notes if note.kind in AGAINST_STOCKING]
+        others = [note for note in answers[row].notes if note.kind not in AGAINST_STOCKING]
         answers[row] = answers[row]._replace(notes=(*verdicts, *others))
+
+
+def _withhold_token_orders(answers: dict[int, Answer]) -> None:
+    """The policy of an item that is best never stocked may only stand in for no order."""
+    for row, answer in answers.items():
+        if answer.notes and answer.T and any(x.kind in AGAINST_STOCKING for x in answer.notes):
+            if doubtful_policy(1 if answer.Q is None else answer.Q, answer.T):
+                answers[row] = answer._replace(
+                    case=None, T=None, Q=None, n=None, P=None, more=None, times=()
+                )
 
 
 def _destinations(source: Any, request: Request, method: Method) -> list[Path]:

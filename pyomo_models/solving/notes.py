@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from pyomo_models.models.spec import ModelSpec
 
 NEVER_STOCK, NO_PROFIT, AT_A_LOSS = "best never stocked", "no profit at any price", "makes a loss"
-VERDICTS = (NEVER_STOCK, NO_PROFIT, AT_A_LOSS)
+AGAINST_STOCKING = (NEVER_STOCK, NO_PROFIT)
+VERDICTS = (*AGAINST_STOCKING, AT_A_LOSS)
 """The kinds of note that question whether to buy the item at all."""
 _MOSTLY_LOST = 20  # lost sales for each unit that is ordered
 

@@ -21,7 +21,7 @@ from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
-from pyomo_models.solving.notes import Figures, Note, advice, verdicts
+from pyomo_models.solving.notes import AGAINST_STOCKING, Figures, Note, advice, verdicts
 from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined, report_quadrature
 from pyomo_models.solving.result import Result
@@ -142,6 +142,7 @@ class Problem:
         if result.payment and (terms := self.instance.values.get("terms")):
             result.payment["terms"] = terms.said_back
         self.notes = self._notes_on(result, is_best, no_profit)
+        result.never_stock |= any(note.kind in AGAINST_STOCKING for note in self.notes)
         result.notes += [*doubtful_rates(self.instance.values), *self.advice(result)]
         self.solution = view, decided
         if self._bounded and result.solved:
@@ -173,7 +174,7 @@ class Problem:
         notes = [note.text for note in self.notes if note.text != result.message]
         if spec.name == "general" and result.status == "unbounded":
             notes.append(why_unbounded(values))
-        elif spec.name == "general" and result.solved and not result.fixed:
+        elif spec.name == "general" and result.advises_an_order and not result.fixed:
             doubt = doubtful_policy(result.policy["Q"], result.policy["T"])
             notes.append(doubt.text if doubt else "")
         return [note for note in notes if note]

@@ -45,7 +45,7 @@ def judge_the_price(
 def _most_profitable(
     statement: Statement, settings: Settings, clock: Clock
 ) -> tuple[Candidate | None, bool]:
-    """The best policy found, and whether a bound shows that none in the box makes a profit."""
+    """The best policy found, and whether a bound shows that no price makes a profit."""
     engine, box = settings.for_side_questions().engine(), first_box(statement)
     near, far = (regions_of(statement, x) for x in (box, widened(box, open_sides(box), _FURTHER)))
     best = best_of(*engine(near, clock), *engine(far, clock))
@@ -53,7 +53,10 @@ def _most_profitable(
         return best, False
     break_even = replace(best, loss=0.0)
     proof = prove(near, break_even, clock, lambda *_: None, most_work=_MOST_WORK)
-    return proof.best, proof.best is break_even and proof.closed
+    has_every_price = not box["P"].is_open(1) or all(
+        "P" in region.axes and region.axes["P"].high < box["P"].high for region in near
+    )
+    return proof.best, has_every_price and proof.best is break_even and proof.closed
 
 
 def _no_profit(proved: bool) -> Note:

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from pyomo_models.base.display import shown
+from pyomo_models.inputs.plausibility import doubtful_policy
 
 SOLVED = ("optimal", "best_found")
 
@@ -67,11 +68,20 @@ class Result:
     """If integrals were approximated: the `nodes` of the rule, and its `error` at the answer."""
     order_up_to: float | None = None
     """For orders by the calendar, in place of `reorder_point`."""
+    never_stock: bool = False
+    """Whether it is best never to stock the item. `message` or a note says why."""
 
     @property
     def solved(self) -> bool:
         """Whether it has a policy: the status is `optimal` or `best_found`."""
         return self.status in SOLVED
+
+    @property
+    def advises_an_order(self) -> bool:
+        """An item that is best never stocked may have a policy that only stands in for no order."""
+        if not (self.solved and self.never_stock):
+            return self.solved
+        return not doubtful_policy(self.policy.get("Q", 1), self.policy["T"])
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -55,7 +55,11 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
     result.status, result.notes = decided.status, decided.notes
     result.horizon = None if m.facts.horizon is None else float(pyo.value(m.facts.horizon))
     if outcome.status == "unbounded":
-        result.message = _unbounded_message(view, outcome.runaway, result.sense)
+        result.never_stock = _is_ever_longer_short(view, outcome.runaway)
+        if result.never_stock:
+            result.message = never_stock("the longer the shortage, the better the result").text
+        else:
+            result.message = _unbounded_message(outcome.runaway, result.sense)
     if not outcome.best:
         if outcome.status == "failed":
             result.message = result.notes.pop()
@@ -146,11 +150,14 @@ def _report_box(result: Result, stage: Outcome) -> None:
             result.search_box[name] = [low, high]
 
 
-def _unbounded_message(view: Snapshot, sides: Sequence[Side], sense: str) -> str:
+def _is_ever_longer_short(view: Snapshot, sides: Sequence[Side]) -> bool:
     rising = {name for name, way in sides if way > 0}
     cycle_grows = not rising.isdisjoint(("T", *_LIKE_THE_CYCLE))
-    if "lost" in view.details and cycle_grows and rising.isdisjoint(("t1", "P")):
-        return never_stock("the longer the shortage lasts, the better the result").text
+    # With a price to decide, another price may pay, and `judge_the_price` looks for it.
+    return "lost" in view.details and cycle_grows and "t1" not in rising and "P" not in view.policy
+
+
+def _unbounded_message(sides: Sequence[Side], sense: str) -> str:
     advice: dict[Any, None] = {}
     # A rising price kills demand and so stretches the cycle, but the price is the cause.
     for name, way in [("P", 1)] if ("P", 1) in sides else sides:

@@ -62,21 +62,25 @@ class Answers:
 
 
 def solve_many(
-    statement: Statement, values: Values, count: int, prove: bool = False, hasty: bool = False
+    statement: Statement,
+    values: Values,
+    count: int,
+    prove: bool | np.ndarray = False,
+    hasty: bool = False,
 ) -> Answers:
     """Solve `statement` for `count` data sets; each of `values` is a number or an array.
 
     The search is local. It suits up to four variables, with constraints on one variable that are
-    monotone, and at most two basins in a case. With `prove`, every answer is bounded as well.
+    monotone, and a few wide basins in a case. The answers that `prove` marks are bounded as well.
     A `hasty` search has one try, and keeps what it found even if some iteration failed.
     """
     selection, point = np.full(count, -1), {v.name: np.zeros(count) for v in statement.variables}
     answers = Answers(selection, point, np.full(count, np.nan), np.zeros(count, bool))
-    todo = np.arange(count)
+    todo, marked = np.arange(count), np.broadcast_to(prove, count)
     try:
         with np.errstate(all="ignore"):
             for factor in _WIDER[: 1 if hasty else None]:
-                _solve(statement, taken(values, todo), todo, factor, prove, hasty, answers)
+                _solve(statement, taken(values, todo), todo, factor, marked[todo], hasty, answers)
                 if not len(todo := np.flatnonzero((selection < 0) & ~answers.beaten)):
                     break
     except Unsuitable:
@@ -106,7 +110,7 @@ def _solve(
     values: Values,
     places: np.ndarray,
     factor: float,
-    prove: bool,
+    prove: np.ndarray,
     hasty: bool,
     answers: Answers,
 ) -> None:
@@ -134,9 +138,11 @@ def _solve(
             answers.point[name][places[search.stack.owner[won]]] = levels[won]
     sure = np.isfinite(best) & (doubt >= best)
     # Where an iteration failed, only a bound can say that nothing better was missed.
-    unsettled = [search.failed | prove for search in searches]
+    unsettled = [search.failed | prove[search.stack.owner] for search in searches]
     if not hasty and any(marked.any() for marked in unsettled):
-        bounds, met = bound_many(stacks, np.where(sure, best, np.inf), unsettled, _MOST_WORK[prove])
+        bounds, met = bound_many(
+            stacks, np.where(sure, best, np.inf), unsettled, _MOST_WORK[bool(prove.any())]
+        )
         answers.slack[places] = np.where(sure & prove, best - bounds, np.nan)
         answers.beaten[places] = sure & (met < best - 0.05 * tolerance(best))
         for search in searches:

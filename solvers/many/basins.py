@@ -6,6 +6,7 @@ plain grid would miss a narrow valley, such as the few prices that make a profit
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -16,9 +17,10 @@ from solvers.many.rows import Arrays, Rows, taken
 from solvers.proof.form import Shape
 
 _LEVELS_ALONE, _LEVELS = 9, 13
-_FIRST_MOVES = (-1 / 2, -1 / 4, 1 / 4, 1 / 2)
+_FIRST_MOVES, _FIRST_STEP = np.array([-1 / 2, -1 / 4, 1 / 4, 1 / 2])[:, None, None], 1 / 8
 _HALVINGS, _HALVINGS_IF_UNCONSTRAINED = 6, 2
-_BASINS = 2
+_BESIDE_AN_END = 0.002  # a loss that falls toward a bound has a basin there, however narrow
+_BASINS = 3
 _INFEASIBLE = 1e200
 
 
@@ -41,15 +43,18 @@ def starts(
     deepest = depths.argmin(axis=0)
     shares = {name: np.choose(deepest, [each[0][1][name] for each in profiles]) for name in names}
     yield rows, profiler.point(shares)
-    tried = [(np.ones(len(rows), bool), shares)]
-    for depth, shares in (floor for rank in zip(*profiles, strict=True) for floor in rank):
-        is_new = depth < _INFEASIBLE
-        for used, other in tried:
-            distance = np.max([abs(shares[name] - other[name]) for name in names], axis=0)
-            is_new &= ~used | (distance > 1.5 / _LEVELS)
-        if is_new.any():
-            tried.append((is_new, shares))
-            yield rows.take(is_new), taken(profiler.point(shares), is_new)
+    tried = [(deepest, shares)]  # by which profile, or -1 where a row has not tried it
+    for rank in range(_BASINS):
+        for index, floors in enumerate(profiles):
+            depth, shares = floors[rank]
+            is_new = (depth < _INFEASIBLE) & ((deepest != index) | (rank > 0))
+            for source, other in tried:
+                # Two profiles see one basin at slightly different places.
+                distance = np.max([abs(shares[name] - other[name]) for name in names], axis=0)
+                is_new &= (source < 0) | (source == index) | (distance > 1.5 / _LEVELS)
+            if is_new.any():
+                tried.append((np.where(is_new, index, -1), shares))
+                yield rows.take(is_new), taken(profiler.point(shares), is_new)
 
 
 def _floors(merits: np.ndarray, shares: Arrays) -> list[tuple[np.ndarray, Arrays]]:
@@ -83,21 +88,31 @@ class _Profiler:
         """The merit at each level of `name`, and the places that have it."""
         others = [other for other in self.names if other != name]
         shares = dict.fromkeys(others, np.full((1, 1), 0.5))
-        shares[name] = np.linspace(0, 1, _LEVELS if others else _LEVELS_ALONE)[:, None]
+        evenly = np.linspace(0, 1, _LEVELS if others else _LEVELS_ALONE)
+        shares[name] = np.sort([*evenly, _BESIDE_AN_END, 1 - _BESIDE_AN_END])[:, None]
         point = self.point(shares)
         merits = self._merits(point, (len(shares[name]), len(self.rows)))
+
+        def move(other: str, trials: np.ndarray) -> np.ndarray:
+            nonlocal merits
+            trials = np.clip(trials, 0, 1)
+            levels = {other: self._level(other, trials)}
+            found = self._merits(point | levels, (len(trials), *merits.shape))
+            for trial, merit in zip(trials, found, strict=True):
+                shares[other] = np.where(merit < merits, trial, shares[other])
+                merits = np.minimum(merit, merits)
+            point[other] = self._level(other, shares[other])
+            return found
+
+        for other in others:
+            move(other, shares[other] + _FIRST_MOVES)
         halvings = _HALVINGS if self.constraints else _HALVINGS_IF_UNCONSTRAINED
-        steps = [1 / 8 / 2**k for k in range(halvings)]
-        for moves in (_FIRST_MOVES, *((-step, step) for step in steps)):
-            for other in others:
-                trials = np.clip(shares[other] + np.reshape(moves, (-1, 1, 1)), 0, 1)
-                found = self._merits(
-                    point | {other: self._level(other, trials)}, (len(moves), *merits.shape)
-                )
-                for trial, merit in zip(trials, found, strict=True):
-                    shares[other] = np.where(merit < merits, trial, shares[other])
-                    merits = np.minimum(merit, merits)
-                point[other] = self._level(other, shares[other])
+        for halving, other in itertools.product(range(halvings), others):
+            step, middle, at_middle = _FIRST_STEP / 2**halving, shares[other], merits
+            below, above = move(other, np.array([middle - step, middle + step]))
+            if halving == halvings - 1:  # the vertex of a parabola, or noise would hide the basins
+                vertex = middle + step / 2 * (below - above) / (below + above - 2 * at_middle)
+                move(other, np.where(np.isfinite(vertex), vertex, middle)[None])
         return merits, shares
 
     def point(self, shares: Arrays) -> Arrays:
