@@ -7,7 +7,7 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import compress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -62,11 +62,10 @@ def has_further_decisions(family: Family, method: Method) -> bool:
 
 
 def _flats(chunk: Chunk) -> list[dict[str, float]]:
-    given = (~np.isnan(chunk.table.T)).tolist()
-    return [
-        dict(compress(zip(chunk.names, cells, strict=True), has))
-        for cells, has in zip(chunk.table.T.tolist(), given, strict=True)
-    ]
+    given = ~np.isnan(chunk.table.T)
+    names = np.array(chunk.names, object)[np.nonzero(given)[1]]
+    cells = zip(names.tolist(), chunk.table.T[given].tolist(), strict=True)
+    return [dict(islice(cells, count)) for count in given.sum(axis=1).tolist()]
 
 
 def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
