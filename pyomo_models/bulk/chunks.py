@@ -7,7 +7,7 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import compress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.arrays import solve_at_once
 from pyomo_models.bulk.families import Family
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
+from pyomo_models.bulk.shapes import decides_only_cycle_and_n
 from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
 from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.user_code import Extension
@@ -52,20 +53,19 @@ def solve_chunk(chunk: Chunk) -> dict[int, Answer]:
 
 
 def has_further_decisions(family: Family, method: Method) -> bool:
-    """Beside the cycle and n. Each multiplies the work of a proof. The first row stands for all."""
+    """Beside the cycle and n. The first row stands for all."""
     spec, first = find_model(family.model), np.arange(1)
     with one_at_a_time, contextlib.suppress(Exception):  # solving the row will report it
         for template, _, _ in by_template(spec, method, family.names, family.table, first):
-            return not template.views[0].policy.keys() <= {"T", "Q", "n"}
+            return not decides_only_cycle_and_n(template.views[0])
     return True
 
 
 def _flats(chunk: Chunk) -> list[dict[str, float]]:
-    given = (~np.isnan(chunk.table.T)).tolist()
-    return [
-        dict(compress(zip(chunk.names, cells, strict=True), has))
-        for cells, has in zip(chunk.table.T.tolist(), given, strict=True)
-    ]
+    given = ~np.isnan(chunk.table.T)
+    names = np.array(chunk.names, object)[np.nonzero(given)[1]]
+    cells = zip(names.tolist(), chunk.table.T[given].tolist(), strict=True)
+    return [dict(islice(cells, count)) for count in given.sum(axis=1).tolist()]
 
 
 def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
