@@ -10,7 +10,7 @@ import numpy as np
 from pyomo_models.inputs.flat import nested_values
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts.offers import Offer
-from pyomo_models.solving.notes import Figures, Note, advice, verdicts
+from pyomo_models.solving.notes import Figures, Note, advice, standing_notes, verdicts
 from pyomo_models.solving.payment import about_offers, offer_figures
 from pyomo_models.solving.snapshot import Snapshot
 from solvers.algebra.graph import ZERO, Node
@@ -50,7 +50,8 @@ def notes_of_rows(
             values = _values(spec, flats[row])
             if found := advice(spec, values, _Payment(payments, place)):
                 notes[row] += tuple(found)
-    return notes
+    standing = tuple(standing_notes(view.model))
+    return [own + standing for own in notes] if standing else notes
 
 
 def _values(spec: ModelSpec, flat: Mapping[str, float]) -> Mapping[str, Any]:

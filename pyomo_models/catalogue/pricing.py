@@ -12,11 +12,15 @@ from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
+from pyomo_models.parts.algebra import absent
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import rounding
 from solvers.problem.statement import HUGE
 
 Limits = Mapping[int, Mapping[str, float]]
-"""Tighter limits, by row: `min_order`, `max_order`, `storage_cap`, `order_budget`."""
+"""Tighter limits, by row: `storage_cap`, `order_budget`, and those in `_OWN_LIMITS`."""
+LEAST_MEAN, MOST_MEAN, _MOST_SPENT = "least_mean_order", "most_mean_order", "most_spent"
+_OWN_LIMITS = {LEAST_MEAN: 0.0, MOST_MEAN: HUGE, _MOST_SPENT: HUGE}
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,16 @@ class ChargeForUse:
     def __call__(self, m: LotModel) -> None:
         m.storage_rent = pyo.Param(initialize=0, mutable=True)
         m.budget_rent = pyo.Param(initialize=0, mutable=True)
-        m.max_order = pyo.Param(initialize=HUGE, mutable=True)
-        m.within_max_order = pyo.Constraint(expr=m.Q <= m.max_order)
+        for name, level in _OWN_LIMITS.items():
+            m.add_component(name, pyo.Param(initialize=level, mutable=True))
+        # Unlike min_order and max_order, these leave out no uneven order that lies between them.
+        m.mean_order = pyo.Constraint(expr=(m.least_mean_order, m.Q, m.most_mean_order))
+        spent, packs = m.unit_price * m.Q, rounding(m)
+        if not absent(packs.spread):
+            spent = m.unit_price * (m.Q + packs.spread)
+            m.within_budget = pyo.Constraint(expr=spent <= m.most_spent)
         years = 1 if m.facts.horizon is None else m.facts.horizon
-        room = m.stock.peak + m.facts.figures.get("safety_stock", 0)
-        rent = (m.storage_rent * room + m.budget_rent * m.unit_price * m.Q) * years
+        rent = (m.storage_rent * m.facts.figures["room"] + m.budget_rent * spent) * years
         m.objective.expr = m.objective.expr + (rent if m.facts.reports_cost else -rent)
 
 
@@ -115,7 +124,7 @@ class Market:
         if row in self._capped:
             flat = tightened(flat, self.caps(row, np.ones(len(prices))))
         return model, {
-            "max_order": HUGE,
+            **_OWN_LIMITS,
             **tightened(flat, limits.get(row, {})),
             "storage_rent": rents.get("storage", 0) * self.space[row],
             "budget_rent": rents.get("budget", 0),
@@ -134,7 +143,9 @@ class Market:
             name: size * share
             for (name, size), share in zip(self.capacities.items(), shares.tolist(), strict=True)
         }
-        caps = {"order_budget": amounts["budget"]} if "budget" in amounts else {}
+        caps = {}
+        if "budget" in amounts:
+            caps = dict.fromkeys(("order_budget", _MOST_SPENT), amounts["budget"])
         if "storage" in amounts and self.space[row]:
             caps["storage_cap"] = amounts["storage"] / self.space[row]
         return caps
@@ -149,8 +160,15 @@ class Market:
     def _use(self, answers: list[Answer]) -> np.ndarray:
         order, room, price = _columns(answers, "Q", "room", "unit_price")
         space = np.array([self.space[row] for row in self.items])
-        each = {"storage": space * room, "budget": price * order}
+        spread = np.array([*map(_spread, answers, self.items.values())])
+        each = {"storage": space * room, "budget": price * (order + spread)}
         return np.array([each[name] / size for name, size in self.capacities.items()])
+
+
+def _spread(answer: Answer, item: Item) -> float:
+    """An uneven order is less than a pack above its mean."""
+    more = answer.more or {}
+    return item[1]["order_multiple"] if more.get("most_packs") != more.get("fewest_packs") else 0.0
 
 
 def _columns(answers: list[Answer], *names: str) -> list[np.ndarray]:
@@ -160,5 +178,5 @@ def _columns(answers: list[Answer], *names: str) -> list[np.ndarray]:
 def tightened(flat: Mapping[str, float], limits: Mapping[str, float]) -> dict[str, float]:
     merged = dict(flat)
     for name, level in limits.items():
-        merged[name] = (max if name == "min_order" else min)(level, flat.get(name, level))
+        merged[name] = (max if name == LEAST_MEAN else min)(level, flat.get(name, level))
     return merged

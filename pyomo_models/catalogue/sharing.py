@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.bulk.method import Answer
-from pyomo_models.catalogue.pricing import Limits, Market, Plan, tightened
-from pyomo_models.parts.limits import JUST_BELOW
+from pyomo_models.catalogue.pricing import LEAST_MEAN, MOST_MEAN, Limits, Market, Plan, tightened
+from pyomo_models.parts.algebra import JUST_BELOW
 from solvers import Clock, SolverFailure
 from solvers.proof import relative_gap, tolerance
 
@@ -254,11 +254,11 @@ class _Search:
         cut = next((x for x in thresholds if low < x <= high), None)
         children = []
         for name, level in (
-            ("max_order", cut * JUST_BELOW if cut else middle),
-            ("min_order", cut or middle),
+            (MOST_MEAN, cut * JUST_BELOW if cut else middle),
+            (LEAST_MEAN, cut or middle),
         ):
             limits = {**node.limits, row: tightened(node.limits.get(row, {}), {name: level})}
-            way = 1 if name == "min_order" else -1
+            way = 1 if name == LEAST_MEAN else -1
             kept = [plan for plan in node.plans if way * (plan.answers[item].Q or 0) >= way * level]
             children.append(_Node(limits, node.prices, node.bound, kept))
         return children

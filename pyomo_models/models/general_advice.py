@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from math import sqrt
 from typing import Any
 
 _UNSTEADY = ("price_elasticity", "price_slope", "demand_trend", "demand_growth", "inflation")
@@ -20,11 +21,37 @@ def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[st
         )
     if get("backorder_cost") == 0 and not get("impatience"):
         yield "backorder_cost is 0, which is read as no shortages. Free waiting means no stock."
+    if get("demand_sd") or get("order_multiple"):
+        yield from _about_reserves(values, payment)
     priced = get("price") or get("price_elasticity") or get("price_slope")
     if get("impatience") and not priced and get("lost_sale_cost", 0) < values["unit_cost"]:
         yield (
             "With no price, a lost sale saves its purchase and costs only lost_sale_cost. Give "
             "price, or add the selling price to lost_sale_cost."
+        )
+
+
+def _about_reserves(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
+    """There is no `payment` if there is no policy, and a reserve is then a likely cause."""
+    get = values.get
+    by_calendar = get("cycle_multiple") or get("in_joint_order")
+    if get("safety_factor") and (get("lead_time") or by_calendar):
+        if get("backorder_cost") or get("impatience"):
+            yield (
+                "No shortage is planned, since safety stock is kept to prevent one. To let "
+                "customers wait by plan, remove demand_sd and service_level."
+            )
+        if (get("max_cycle") or get("storage_cap")) and not payment:
+            least = values["safety_factor"] * values["demand_sd"] * sqrt(get("lead_time", 0))
+            size = f", {least:,.1f} units or more," if least else ""
+            yield (
+                f"Safety stock{size} takes room, and it ages: the time that it takes to sell "
+                "counts toward the shelf life, max_cycle. A lower service_level needs less."
+            )
+    if by_calendar and get("order_multiple") and not payment:
+        yield (
+            "By the calendar, orders vary between two whole numbers of packs. Both must meet the "
+            "limits, and up to a pack is left over to take room and to age."
         )
 
 

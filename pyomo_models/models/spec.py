@@ -49,7 +49,9 @@ class ModelSpec:
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
         """The model's own parameters, then the limits."""
-        return {parameter.name: parameter for parameter in (*self.parameters, *LIMITS)}
+        own = {parameter.name: parameter for parameter in self.parameters}
+        # A model may have a max_order of its own, with its own meaning.
+        return own | {x.name: x for x in LIMITS if x.name != "max_order" or x.name not in own}
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:

@@ -99,6 +99,8 @@ class Facts:
     reports_cost: bool = False
     shown_sign: Expr = 1
     """In a generic model, -1 for the items whose profit is to be shown as a cost."""
+    notes: list[str] = field(default_factory=list)
+    """What every answer of this model comes with."""
     no_negotiation: str = ""
     built_in: dict[str, Any] = field(default_factory=dict)
     """The components that the model had before anyone extended it."""

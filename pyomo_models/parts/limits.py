@@ -9,9 +9,9 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
-from pyomo_models.parts.algebra import JUST_BELOW as JUST_BELOW
-from pyomo_models.parts.algebra import Expr
-from pyomo_models.parts.frame import Limit, OrderRule, Relation, attach
+from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
+from pyomo_models.parts.cycle_limits import EXPIRY
+from pyomo_models.parts.frame import Limit, OrderRule, Relation, WatchedParam, attach
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import add_packs, order_value, rounding
 from pyomo_models.parts.reserve import fit_safety_stock, time_to_sell
@@ -30,6 +30,7 @@ def _limit(
 LIMITS = (
     _limit("storage_cap", "most stock that fits", p.UNITS),
     _limit("min_order", "smallest order", p.UNITS, p.NOT_NEGATIVE, 0),
+    _limit("max_order", "largest order", p.UNITS),
     _limit("order_multiple", "pack size: the order is a multiple of it", p.UNITS, neutral=None),
     _limit("order_budget", "most that one order may cost", p.MONEY),
     _limit("min_cycle", "shortest time between orders", p.TIME, p.NOT_NEGATIVE, 0),
@@ -38,7 +39,7 @@ LIMITS = (
     _limit("price_min", "lowest selling price", p.MONEY_A_UNIT, p.NOT_NEGATIVE, 0),
     _limit("price_max", "highest selling price", p.MONEY_A_UNIT),
 )
-_OF_THE_ORDER = ("storage_cap", "min_order", "order_multiple", "order_budget")
+_OF_THE_ORDER = ("storage_cap", "min_order", "max_order", "order_multiple", "order_budget")
 
 PACK_COUNTS = ("whole_packs", "fewest_packs", "most_packs")
 """The figures that count the packs of an order by the calendar."""
@@ -48,27 +49,40 @@ def add_limits(m: LotModel) -> None:
     """Add to `m.limits` a constraint for each limit that is given."""
     day = 1 / p.DAYS_PER_YEAR
     for name in _OF_THE_ORDER if not m.facts.stocks else ():
-        if m.component(name) is not None:
+        if _given(m, name) is not None:
             raise ParameterError(
                 name, f"{m.name} has no order size for {name} to limit", "Remove it"
             )
     fit_safety_stock(m)
+    is_costed = m.component("pack_rounding") is not None
     safety, packs = m.facts.figures.get("safety_stock", 0), rounding(m)
+    if not is_costed and not absent(packs.mean_stock):
+        m.facts.notes.append(
+            "The objective leaves out the stock that uneven orders leave over, about half a pack. "
+            "To count it, charge rounding(m).mean_stock."
+        )
+    older: Expr = 0
     if m.facts.stocks:
         m.facts.figures["room"] = m.stock.peak.expr + safety + packs.above_peak
+        older = time_to_sell(m, safety + packs.left_over)
+    for rule in m.limits.component_data_objects(pyo.Constraint):
+        if m.facts.limits.get(rule.name) is EXPIRY and not absent(older):
+            end, life = rule.expr.args
+            rule.set_value(end + older <= life)
     # The quantity that is limited, the step that relaxes the limit, and that step in words.
     families = {
         "storage_cap": (m.facts.figures.get("room"), 1, "unit"),
         "min_order": (m.Q, -1, "unit"),
+        "max_order": (m.Q, 1, "unit"),
         "order_budget": (m.unit_price * m.Q, 1, "unit of money"),
         "min_cycle": (m.T, -day, "day"),
-        "max_cycle": (m.T + time_to_sell(m, safety + packs.left_over), day, "day"),
+        "max_cycle": (m.T + older, day, "day"),
         "max_shipments": (m.n, 1, "shipment"),
         "price_min": (m.P, -0.01, "cent"),
         "price_max": (m.P, 0.01, "cent"),
     }
     for name, (quantity, step, unit) in families.items():
-        if (limit := m.component(name)) is not None:
+        if (limit := _given(m, name)) is not None:
             rule = add_limit(m, quantity, limit, step, unit)
             if quantity is m.Q:
                 relation: Relation = "at_most" if step > 0 else "at_least"
@@ -77,6 +91,13 @@ def add_limits(m: LotModel) -> None:
                 paid = 1 if m.component("payment") is None else 1 - m.payment.discount
                 m.facts.order_rules.append(OrderRule(rule, "at_most", limit / paid, of_value=True))
     add_packs(m)
+
+
+def _given(m: LotModel, name: str) -> Any:
+    """The limit's parameter, unless it is left out, or the model has another use for its name."""
+    parameter = m.component(name)
+    is_limit = isinstance(parameter, WatchedParam) and m.facts.declared.get(name) in LIMITS
+    return parameter if is_limit else None
 
 
 def add_limit(m: LotModel, quantity: Expr, limit: Any, step: float, unit: str) -> Any:

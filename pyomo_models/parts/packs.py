@@ -31,6 +31,8 @@ class Rounding(NamedTuple):
 
     mean_stock: Expr = 0
     mean_backlog: Expr = 0
+    spread: Expr = 0
+    """The larger order less the smaller."""
     above_peak: Expr = 0
     """The most that stock can be above the cycle's peak."""
     left_over: Expr = 0
@@ -70,7 +72,7 @@ def _add_cases(m: LotModel, pack: Expr) -> None:
         return disjunct
 
     # Rounded up, so that stock lasts until the next delivery.
-    uneven = case("uneven", "uneven orders", Rounding(pack / 2, 0, pack, pack))
+    uneven = case("uneven", "uneven orders", Rounding(pack / 2, 0, pack, pack, pack))
     for stock in (stock for stock in m.facts.stocks if not absent(stock.backlog)):
         attach(uneven, "never_short", pyo.Constraint(expr=stock.T == m.T))
         if "short" in block.case:
@@ -80,7 +82,9 @@ def _add_cases(m: LotModel, pack: Expr) -> None:
         rate, made = selling_rate(m), getattr(stock, "made_until", None)
         slowness = 1 / rate + (0 if made is None else made / (stock.Q - rate * made))
         mean = pack**2 / 24 * slowness / m.T
-        short = case("short", "uneven orders, short each cycle", Rounding(mean, mean, pack / 2))
+        short = case(
+            "short", "uneven orders, short each cycle", Rounding(mean, mean, pack, pack / 2)
+        )
         short.runs_out = pyo.Constraint(expr=stock.backlog >= pack / 2)
         short.clears_backlog = pyo.Constraint(expr=stock.peak >= pack / 2)
     m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)

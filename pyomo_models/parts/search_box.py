@@ -41,10 +41,13 @@ def set_search_box(m: LotModel) -> None:
         typical = smallest(largest(textbook, 1e-5), _YEARS)
     cycles_per_cap = {
         "storage_cap": 1 / demand,
+        "max_order": 1 / demand,
         "order_budget": 1 / (demand * cost),
         "max_cycle": 1,
     }
-    caps = [m.component(n) * by for n, by in cycles_per_cap.items() if m.component(n) is not None]
+    caps = [
+        m.component(n) * by for n, by in cycles_per_cap.items() if f"limits.{n}" in facts.limits
+    ]
     floors = [
         m.component(n) * by
         for n, by in {"min_order": 1, "order_multiple": 1, "min_order_value": 1 / cost}.items()

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pyomo_models.models.spec import ModelSpec
+from pyomo_models.parts.model import LotModel
 
 NEVER_STOCK, NO_PROFIT, AT_A_LOSS = "best never stocked", "no profit at any price", "makes a loss"
 AGAINST_STOCKING = (NEVER_STOCK, NO_PROFIT)
@@ -37,6 +38,11 @@ class Figures(NamedTuple):
 def advice(spec: ModelSpec, values: Mapping[str, Any], payment: Mapping[str, Any]) -> list[Note]:
     """The model's own notes."""
     return [_note(text) for text in spec.advise(values, payment) if text] if spec.advise else []
+
+
+def standing_notes(m: LotModel) -> list[Note]:
+    """Those that the parts attach to every answer."""
+    return list(map(_note, m.facts.notes))
 
 
 @lru_cache(maxsize=1024)

@@ -21,7 +21,14 @@ from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
-from pyomo_models.solving.notes import AGAINST_STOCKING, Figures, Note, advice, verdicts
+from pyomo_models.solving.notes import (
+    AGAINST_STOCKING,
+    Figures,
+    Note,
+    advice,
+    standing_notes,
+    verdicts,
+)
 from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined, report_quadrature
 from pyomo_models.solving.result import Result
@@ -166,7 +173,7 @@ class Problem:
             profit = -total if self.built.facts.reports_cost else total
             figures = Figures(profit, pyo.value(self.built.P), result.policy.get("Q", 0), *stock)
             notes = verdicts(spec, values, figures, is_best)
-        return notes + advice(spec, values, result.payment)
+        return notes + standing_notes(self.built) + advice(spec, values, result.payment)
 
     def advice(self, result: Result) -> list[str]:
         """Notes on the last answer that the model, or common sense, has to offer."""

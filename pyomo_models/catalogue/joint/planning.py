@@ -19,7 +19,10 @@ from solvers import Clock
 from solvers.problem.statement import HUGE
 
 THRESHOLDS = ("min_order_value", "free_freight_from", "credit_min_value")
-_LIMITS = ("min_order", "order_multiple", "min_cycle", "storage_cap", "order_budget", "max_cycle")
+_LIMITS = (
+    *("min_order", "order_multiple", "min_cycle"),
+    *("storage_cap", "max_order", "order_budget", "max_cycle"),
+)
 _CONFLICTS = (*_LIMITS, "cycle_multiple", "min_order_value")
 _EXTRA_PATIENCE = 30
 
