@@ -69,6 +69,10 @@ class Region:
     ) -> Axis:
         """Apply `slope * name + offset <= 0`, or `== 0`. Returns what that leaves of `loose`."""
         limit, flat = np.divide(-offset.value, slope.value), slope.value == 0
+        if not equality:
+            # A hair past a limit, an amount is below 0, and an exponential can make much of that.
+            is_past = slope.value * limit + offset.value > 0
+            limit = np.where(is_past, np.nextafter(limit, -slope.value * np.inf), limit)
         low = np.where((slope.value < 0) | (equality & ~flat), limit, -np.inf)
         high = np.where((slope.value > 0) | (equality & ~flat), limit, np.inf)
         if flat.any():
