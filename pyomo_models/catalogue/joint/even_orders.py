@@ -14,6 +14,7 @@ from pyomo_models.catalogue.joint.curves import Curves
 from solvers.many.roots import find_root
 
 _EXACT, _ESTIMATED = 2e-12, 1e-6  # of the order, without and with further decisions
+_NEAR = 1e-3
 _MOST_OPTIONS = 400
 
 
@@ -75,3 +76,16 @@ class WholeOrders:
 
         short, long = self._cycles[:, which]
         return find_root(excess, short, long, np.log(packs / whole))
+
+
+def exactly_whole(curves: Curves, curve: np.ndarray, cycles: np.ndarray) -> np.ndarray:
+    """The cycles, moved onto the whole orders that further decisions let the search only near."""
+
+    def packs(levels: np.ndarray) -> np.ndarray:
+        return curves.at(curve, levels, True, exact=True).packs
+
+    whole, short, long = packs(cycles).round(), cycles * (1 - _NEAR), cycles * (1 + _NEAR)
+    short, long = np.maximum(short, curves.low[curve]), np.minimum(long, curves.high[curve])
+    ends = np.log(np.array([packs(short), packs(long)]) / whole)
+    found = find_root(lambda levels: np.log(packs(levels) / whole), short, long, ends)
+    return np.where(np.isnan(found), cycles, found)

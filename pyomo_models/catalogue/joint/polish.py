@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.even_orders import exactly_whole
 from pyomo_models.catalogue.joint.search import Plan, Scenario
 
 _WINDOW = 0.03
@@ -18,6 +19,7 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
     pairs = [(scenario, plan) for scenario, plan in pairs if not scenario.step]
     if not pairs:
         return
+    _pin_on_whole_orders(curves, [plan for _, plan in pairs])
     sizes = [len(plan.curve) for _, plan in pairs]
     starts = np.cumsum([0, *sizes[:-1]])
     curve, every = (
@@ -74,3 +76,20 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
             base = np.where(short, np.minimum(base * lack**1.2 * (1 + 1e-9), longest), base)
     for (_, plan), best, least in zip(pairs, base, loss, strict=True):
         plan.base, plan.loss = float(best), float(least)
+
+
+@np.errstate(all="ignore")
+def _pin_on_whole_orders(curves: Curves, plans: Sequence[Plan]) -> None:
+    """An item with even orders and no further decision has pinned its plan exactly already."""
+    loose = [
+        (plan, even[0])
+        for plan in plans
+        if len(even := np.flatnonzero(curves.is_even[plan.curve]))
+        and not curves.alone[plan.curve[even]].any()
+    ]
+    if not loose:
+        return
+    curve = np.array([plan.curve[item] for plan, item in loose])
+    cycles = np.array([plan.base * plan.every[item] for plan, item in loose])
+    for (plan, item), cycle in zip(loose, exactly_whole(curves, curve, cycles), strict=True):
+        plan.base = float(cycle / plan.every[item])
