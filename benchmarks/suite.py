@@ -3,13 +3,14 @@
 import itertools
 import statistics
 import sys
+import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import pyomo_models
-from benchmarks import random_instances, random_models, tables
+from benchmarks import effect_pairs, placed_orders, random_instances, random_models, tables
 from benchmarks.measure import COMMAND, timed, typical
 from benchmarks.reading import reading
 from pyomo_models.models import PAPERS
@@ -162,6 +163,24 @@ def page(targets, folder):
     )
 
 
-_PARTS = (startup, proofs, verdicts, misses, price_breaks, sweep, page)
+def _placed(seed):
+    drawn = effect_pairs.items(seed) + effect_pairs.singles(seed, ("calendar", "packs"))
+    with tempfile.TemporaryDirectory() as folder:
+        return len(drawn), *placed_orders.check(drawn, Path(folder))
+
+
+def orders(targets, folder):
+    """Items in which every two effects meet, with the advised orders stepped through time."""
+    with ProcessPoolExecutor() as pool:
+        counts, faults, endings = zip(*pool.map(_placed, range(1, 9)), strict=True)
+    faults = [fault for own in faults for fault in own]
+    targets.at_most(f"of {sum(counts)} items, faults alone or in a joint order", len(faults), 0)
+    for ending, count in sorted(sum(endings, Counter()).items()):
+        targets.note(ending, count)
+    for fault in faults:
+        print(*fault, file=sys.stderr)
+
+
+_PARTS = (startup, proofs, verdicts, misses, orders, price_breaks, sweep, page)
 _PARTS += (tables.batch, tables.effects, tables.scale, tables.shared, tables.suppliers, reading)
 BENCHMARKS = {each.__name__: each for each in _PARTS}

@@ -61,7 +61,7 @@ class Path:
         return self.over(lambda t, stock: (lead - t) * sales(t, stock), 0, lead)
 
 
-def general(values, policy, discount, instalments):
+def general(values, policy, discount, instalments, made_good=None):
     """The objective of the general model, and the stock at the start and end of the cycle."""
     v = defaultdict(float, values)
     T, Q, n = policy["T"], policy["Q"], policy["n"]
@@ -90,24 +90,36 @@ def general(values, policy, discount, instalments):
     def sales(t, stock):
         return 0 if t > t1 else rate if t < cleared else asked(t, stock)
 
+    order, Q = Q, Q - (made_good or 0)  # by the calendar, a part only replaces spoiled safety stock
     backlog = quad(stays, t1, T, epsabs=0, epsrel=1e-12)[0]
     made, cleared = (Q / rate, backlog / (rate - demand(0))) if rate else (0, 0)
     at_once = 0 if rate else backlog
     path = Path((0 if rate else Q) - backlog, change, T, [t1, made, cleared, v["fresh_period"]])
     listed = v["unit_cost"]
     for size, lower in values.get("price_breaks", ()):
-        listed = lower if Q >= size else listed
+        listed = lower if order >= size else listed
     steps = [(0, listed), *values.get("incremental_breaks", ()), (math.inf, 0)]
-    listed = sum(c * max(min(Q, b) - a, 0) for (a, c), (b, _) in pairwise(steps)) / Q
+    listed = sum(c * max(min(order, b) - a, 0) for (a, c), (b, _) in pairwise(steps)) / order
     u, held = listed * (1 - discount), path.held()
     leads = [(share, due - v["customer_credit"]) for share, due in instalments]
     financed = sum(share * path.financed(lead, Q) for share, lead in leads)
     earned = sum(s * (path.earned(lead, sales) + at_once * max(lead, 0)) for s, lead in leads)
-    safety = (
-        v["demand_sd"] * math.sqrt(v["lead_time"]) * NormalDist().inv_cdf(v["service_level"] or 0.5)
-    )
+    cover = v["lead_time"] + (T if v["cycle_multiple"] else 0)
+    safety = v["demand_sd"] * math.sqrt(cover) * NormalDist().inv_cdf(v["service_level"] or 0.5)
     keeping = v["holding_cost"] + v["holding_rate"] * u
-    free = v["free_freight_from"] and listed * Q >= v["free_freight_from"] * (1 - 1e-12)
+    # Safety stock makes each unit older by the time that it takes to sell.
+    is_steady = not (v["demand_trend"] or v["demand_growth"])
+    wait = safety / (demand(0) if is_steady else min(demand(0), path.over(sales) / T))
+
+    def decayed_by(age):
+        return v["decay"] * max(age - v["fresh_period"], 0) ** shape
+
+    turns = [x for x in (v["fresh_period"] - wait, v["fresh_period"]) if 0 < x < T]
+    older = quad(lambda t: decayed_by(t + wait) - decayed_by(t), 0, T, points=turns or None)[0]
+    if v["cycle_multiple"] and wait and made_good is None:
+        return general(values, policy, discount, instalments, safety * older / wait)
+    ageing = v["holding_growth"] * (T + wait) / 2 + (u * older / (wait * T) if wait else 0)
+    free = v["free_freight_from"] and listed * order >= v["free_freight_from"] * (1 - 1e-12)
     profit = (
         price * (path.over(sales) + at_once)
         - u * Q
@@ -117,7 +129,7 @@ def general(values, policy, discount, instalments):
         - path.over(lambda t, stock: (keeping + v["holding_growth"] * t) * max(stock, 0))
         - v["backorder_cost"] * path.over(lambda t, stock: max(-stock, 0) * (t > t1 or t < cleared))
         - v["lost_sale_cost"] * (quad(demand, t1, T)[0] - backlog)
-        - safety * T * (keeping + u * (v["cost_of_capital"] + v["interest_charged"] + v["decay"]))
+        - safety * T * (keeping + u * (v["cost_of_capital"] + v["interest_charged"]) + ageing)
         - u * v["cost_of_capital"] * (held - Q * sum(share * lead for share, lead in leads))
         + (price or u) * v["interest_earned"] * earned
         - u * v["interest_charged"] * financed

@@ -88,10 +88,12 @@ def test_time_stepping_agrees(seed):
     assert path.closing == approx(-backlog, abs=1e-7 * Q)
     if lead := values.get("lead_time"):
         time, rate = T - lead % T, values.get("production_rate")
-        on_order = lead // T * Q + (max(Q - rate * time, 0) if rate else 0)
-        assert result.reorder_point == approx(
-            path(time) + on_order + result.safety_stock, abs=1e-6 * Q
-        )
+        made = rate and max(rate * (result.stock["made_until"] - time), 0)
+        position = path(time) + lead // T * Q + (made or 0) + result.safety_stock
+        by_calendar = "cycle_multiple" in values
+        assert result.order_up_to == (approx(position + Q, abs=1e-6 * Q) if by_calendar else None)
+        if not (by_calendar and result.safety_stock):
+            assert result.reorder_point == approx(position, abs=1e-6 * Q)
 
 
 @pytest.mark.parametrize(
