@@ -58,7 +58,8 @@ class Leeway:
 def leeway(study: Study, result: Result, *, inputs: bool = True) -> Leeway | None:
     """From the array search, with no proof. None where that does not apply."""
     method = replace(study.method, solver=None, executable=False, may_give_up=True)
-    if result.fixed or not (method.suits_arrays and "Q" in result.policy):
+    has_order = "Q" in result.policy and result.advises_an_order
+    if result.fixed or not (method.suits_arrays and has_order):
         return None
     study = replace(study, method=method, certify=False)
     amount = NOTICEABLE * sum(abs(x) for name, x in result.terms.items() if name not in _TRADE)

@@ -16,6 +16,7 @@ from pyomo_models.bulk.templates import Template
 from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.quadrature import ACCURACY
+from pyomo_models.solving.answer_checks import doubtful_rows
 from pyomo_models.solving.notes import Note
 from pyomo_models.solving.problem import fixed_values
 from pyomo_models.solving.snapshot import Snapshot
@@ -55,6 +56,7 @@ def solve_at_once(
         table = found.report(statement, known, [*reports.values(), *figures])
         table, for_notes = table[: len(reports)], table[len(reports) :]
         sure, rough = np.isfinite(table[0]), np.zeros(len(columns), bool)
+        sure &= ~doubtful_rows(view, statement, known, found)
         if method.certify:
             sure &= found.slack <= tolerance(table[0])
         if is_best and "P" in view.policy and view.sign < 0:

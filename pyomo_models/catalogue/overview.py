@@ -55,7 +55,8 @@ def item_lines(done: Batch) -> list[Line]:
         if status == "skipped":
             continue
         name = items.ids.get(row) or items.sheet.place(row)
-        line = Line(row, name, items.suppliers.get(row, ""), status, message, bool(message))
+        stands_out = bool(done.own_messages[row])
+        line = Line(row, name, items.suppliers.get(row, ""), status, message, stands_out)
         if not (answer and answer.solved and answer.T):
             lines.append(line._replace(needs_a_look=True))
             continue

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo_models import parameters as p
 from pyomo_models import parts
-from pyomo_models.models.general_advice import advise
+from pyomo_models.models.general_advice import advise, cost_of_no_stock
 from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec
@@ -145,6 +145,7 @@ MODEL = ModelSpec(
     exact=build,
     check=check,
     advise=advise,
+    cost_of_no_stock=cost_of_no_stock,
     derived=(
         p.Parameter(
             "safety_factor", "z of the service level", p.NUMBER, optional=True, neutral=0.0

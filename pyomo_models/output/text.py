@@ -19,8 +19,7 @@ def describe(result: Result) -> str:
     if result.objective is None:
         return "\n".join([head, *wrapped(wording.failure(result)), *notes])
     if not result.advises_an_order:
-        advice = "No order is advised: the best policy only comes as near to none as it may."
-        return "\n".join([head, *wrapped([wording.proof(result)]), "", advice, *notes])
+        return "\n".join([head, *wrapped([wording.proof(result)]), "", wording.NO_ORDER, *notes])
     total = f"{wording.measure(result).capitalize()}: {wording.number(result.objective)}"
     lines = [head, *wrapped([wording.proof(result)]), ""]
     lines += wrapped(wording.recommendation(result) + wording.case_line(result))

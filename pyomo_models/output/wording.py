@@ -12,6 +12,7 @@ from pyomo_models.parts.algebra import JUST_BELOW
 from pyomo_models.parts.cycle_limits import IN_WORDS
 from pyomo_models.solving.result import Result
 
+NO_ORDER = "No order is advised: the best policy only comes as near to none as it may."
 _WHOSE = {"all": "", "buyer": " for the buyer", "vendor": " for the vendor"}
 
 
@@ -91,8 +92,9 @@ def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
 
 
 def recommendation(result: Result) -> list[str]:
-    policy = result.policy
-    lines = _order(result)
+    if not result.advises_an_order:
+        return [NO_ORDER]
+    policy, lines = result.policy, _order(result)
     n = policy["n"]
     if result.horizon is not None:
         lines.append(f"That is n = {n:g} orders over the horizon.")
@@ -147,10 +149,6 @@ def _stock(result: Result) -> list[str]:
             f"Production runs for {days(stock['made_until'])}, "
             f"and stock peaks at {units(stock['peak'])}."
         )
-    if stock.get("backlog") and stock["peak"] <= 1e-9 * result.policy["Q"]:
-        lines.append("It is best never to stock this item: buy only for the customers who wait.")
-    if stock.get("lost", 0) > 20 * result.policy.get("Q", math.inf):
-        lines.append("It is best never to stock this item: even at best, most sales are lost.")
     if stock.get("backlog"):
         lost = f", and {units(stock['lost'])} sales are lost" if stock.get("lost") else ""
         lines.append(f"Each cycle {units(stock['backlog'])} units wait for the next order{lost}.")

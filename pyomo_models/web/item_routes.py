@@ -90,6 +90,8 @@ def _about(today: Result | None, best: Result) -> dict[str, Any] | None:
 def _offer(problem: Problem, result: Result) -> dict[str, Any]:
     if result.objective is None:
         return {"lines": wording.failure(result), "notes": result.notes}
+    if not result.advises_an_order:
+        return {"lines": wording.recommendation(result), "notes": result.notes}
     measure = f"{wording.measure(result).capitalize()} {wording.period(result)}"
     found = {
         "lines": wording.recommendation(result) + wording.comparisons(result),

@@ -137,6 +137,8 @@ def _solve(
         for name, levels in search.point.items():
             answers.point[name][places[search.stack.owner[won]]] = levels[won]
     sure = np.isfinite(best) & (doubt >= best)
+    for stack in stacks:
+        sure[stack.owner[stack.ill_conditioned]] = False
     # Where an iteration failed, only a bound can say that nothing better was missed.
     unsettled = [search.failed | prove[search.stack.owner] for search in searches]
     if not hasty and any(marked.any() for marked in unsettled):

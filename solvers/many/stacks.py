@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algebra.graph import ZERO, Node, hoist, magnitude
+from solvers.algebra.graph import ZERO, Node, hoist
 from solvers.algebra.tape import Values, evaluate
 from solvers.many.rows import Arrays, taken
 from solvers.problem.box import Axis, Box
-from solvers.problem.cases import FEASIBLE, Case, case_of, relative
+from solvers.problem.cases import Case, case_of, condition_holds
 from solvers.problem.region import Region
 from solvers.problem.statement import Row, Statement
 from solvers.proof.form import Piece, Shape
@@ -33,6 +33,7 @@ class Stack:
     data: Arrays
     axes: dict[str, Axis]
     box: dict[str, Axis]
+    ill_conditioned: np.ndarray
     figure: Node = ZERO
     """A further expression of the variables and the data, if one was asked for."""
 
@@ -53,6 +54,7 @@ class Stack:
             taken(self.data, pairs),
             axes,
             box,
+            self.ill_conditioned[pairs],
             self.figure,
         )
 
@@ -87,9 +89,7 @@ def _possible_cases(
         for row in selection.rows:
             if not row.equality and row.excess.symbols <= values.keys():
                 if row not in known:
-                    known[row] = (
-                        relative(*evaluate([row.excess, magnitude(row.excess)], values)) <= FEASIBLE
-                    )
+                    known[row] = condition_holds(row, values)
                 possible &= known[row]
         if possible.any():
             yield index, np.flatnonzero(possible), case_of(statement, selection)
@@ -131,5 +131,6 @@ def _stacked(
         data,
         axes,
         whole,
+        column(region.ill_conditioned for region in regions),
         figure,
     )

@@ -31,7 +31,7 @@ def single_model(items, storage, budget):
     whole.budget = pyo.Constraint(expr=sum(m.unit_price * m.Q for m in models) <= budget)
     whole.profit = pyo.Objective(expr=sum(m.objective.expr for m in models), sense=pyo.maximize)
     assert pyo.check_optimal_termination(
-        pyo.SolverFactory("casadi_ipopt").solve(whole, timelimit=120)
+        pyo.SolverFactory("casadi_ipopt").solve(whole, proof_seconds=120)
     )
     return pyo.value(whole.profit)
 

@@ -19,7 +19,7 @@ def check(row, solver, certify):
     values = {"model": row["model"], **row["parameters"]}
     options = {"decision": row["decision"], "certify": certify, "explain": False}
     # The time limit only keeps a slow machine from cutting the proof short.
-    result = pyomo_models.solve(values, solver, time_limit=120, **options)
+    result = pyomo_models.solve(values, solver, **options)
     found = {"objective": result.objective, **result.policy, **result.parties}
     for name, expected in row["expected"].items():
         assert found[name] == pytest.approx(expected, rel=TOLERANCE.get(name, 1e-4)), name
