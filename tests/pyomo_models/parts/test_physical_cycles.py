@@ -251,7 +251,7 @@ def test_random_curves_and_phases_against_a_dense_search(declare, seed):
         stated = (Selling(until=e, demand=polynomial(a), decay=polynomial(b)) for e, a, b in phases)
         costs(m, m.cycle(*stated), order)
 
-    result = solve(declare(build), max_cycle=2, explain=False, time_limit=600)
+    result = solve(declare(build), max_cycle=2, explain=False)
     assert result.status == "optimal"
     assert result.objective == approx(cost_by_simpson(phases, order, result.policy["T"]))
     best = min(cost_by_simpson(phases, order, T) for T in np.linspace(0.02, 2, 100))

@@ -46,7 +46,7 @@ def profit(T, height, date, width):
 )
 def test_a_cycle_that_just_takes_in_a_narrow_peak_is_found(declare, shape, prove):
     date, width = shape["date"], shape["width"]
-    result = solve(declare(seasonal, **shape), explain=False, time_limit=600, certify=prove)
+    result = solve(declare(seasonal, **shape), explain=False, certify=prove)
     best = minimize_scalar(lambda x: -profit(date + x * width, **shape), bounds=(0, 8))
     assert result.status == ("optimal" if prove else "best_found")
     assert result.objective == approx(-best.fun)

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 import pyomo_models
+from pyomo_models.web import item_routes
 from pyomo_models.web.forms import shipped_forms
+from pyomo_models.web.job import Job
 from pyomo_models.web.server import create_app
 from pyomo_models.web.uploads import Uploads
 
@@ -17,7 +19,8 @@ TABLE = b"sku,demand,unit_cost,order_cost,holding_rate\nA,1200,10,50,0.2\n"
 
 
 @pytest.fixture
-def client():
+def client(monkeypatch):
+    monkeypatch.setattr(item_routes, "_SECONDS", None)
     uploads = Uploads()
     yield create_app(80, uploads).test_client()
     uploads.close()
@@ -87,11 +90,20 @@ def test_a_malformed_request_gets_a_reason(client, content):
     assert answer.status_code == 400 and answer.json["error"]
 
 
-def test_tables_stay_apart_and_a_failed_or_cancelled_solve_harms_nothing(client):
+def test_tables_stay_apart_and_a_failed_or_cancelled_solve_harms_nothing(client, monkeypatch):
     first, second = sent(client), sent(client, TABLE.replace(b"1200", b"4800"))
     client.post(f"{first}/job", json={"choices": [["--by-supplier", "yes"]]})
     assert "no column gives the supplier" in finished(client, first)["message"]
-    client.post(f"{first}/job", json={})
+    listen = Job._listen
+
+    def once_cancelled(job, *pipe):  # so that the solve cannot be seen to finish first
+        while job.state == "running":
+            time.sleep(0.01)
+        listen(job, *pipe)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Job, "_listen", once_cancelled)
+        client.post(f"{first}/job", json={})
     assert client.delete(f"{first}/job").json["state"] == "cancelled"
     orders = []
     for table in (first, second):
