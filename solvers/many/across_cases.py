@@ -119,7 +119,8 @@ def _solve(
     stacks = stacks_of(statement, values, box, count)
     best, doubt = np.full(count, np.inf), np.full(count, np.inf)
     stacks.sort(key=_turn)
-    searches = [CaseSearch(stack, best) for stack in stacks]
+    best_point = {name: np.full(count, np.nan) for name in box}
+    searches = [CaseSearch(stack, best, best_point) for stack in stacks]
     for search in searches:
         search.run()
     for search in searches:

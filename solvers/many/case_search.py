@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -40,12 +41,13 @@ class CaseSearch:
     """After `run`, each pair has a `loss` and `point`; the loss is inf if none was found.
 
     `doubt` is a loss that the pair might reach outside the box. `failed` marks where an iteration
-    did. `best` is each owner's least loss so far, over all stacks.
+    did. `best` is each owner's least loss so far, over all stacks, and `best_point` has it.
     """
 
     looks_ahead = True
 
-    def __init__(self, stack: Stack, best: np.ndarray) -> None:
+    def __init__(self, stack: Stack, best: np.ndarray, best_point: Arrays | None = None) -> None:
+        self.best_point = {} if best_point is None else best_point
         self.stack, self.best, count = stack, best, len(stack)
         self.loss, self.doubt = np.full(count, np.inf), np.full(count, np.inf)
         self.failed, self._rivals_met = np.zeros(count, bool), np.full(count, np.inf)
@@ -89,6 +91,8 @@ class CaseSearch:
         integers = [name for name in rows.low if self.stack.axes[name].integer]
         integers += [self._counter.name] if self._counter else []
         basins = starts(rows, self._objective, general, self.stack.shape)
+        if any(is_equation for _, is_equation in general):
+            basins = itertools.chain(basins, self._near_the_best(rows))
         walked_from = np.full(len(self.stack), np.nan)
         for index, (own, start) in enumerate(basins):
             point, loss = self._minimised(own, general, start)
@@ -99,6 +103,16 @@ class CaseSearch:
                 walked_from[own.places], np.where(loss < np.inf, loss, np.nan)
             )
             self._walk(own, general, point, np.where(is_known, np.inf, loss), integers)
+        if general:  # descents that found no feasible point do not show that there is none
+            self.failed[rows.places[np.isnan(walked_from[rows.places])]] = True
+
+    def _near_the_best(self, rows: Rows) -> Iterator[tuple[Rows, Arrays]]:
+        """A profile never meets an equation, so another case's best point is the better start."""
+        if self.best_point and (known := self.best[self.stack.owner[rows.places]] < np.inf).any():
+            rows = rows.take(known)
+            owners = self.stack.owner[rows.places]
+            start = {name: self.best_point[name][owners] for name in rows.low}
+            yield rows, {name: np.fmax(level, rows.low[name]) for name, level in start.items()}
 
     def ranges(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """What the constraints on that variable alone leave of it; nan where they leave nothing."""
@@ -223,8 +237,12 @@ class CaseSearch:
             places = rows.places[promising]
             self.loss[places] = loss[promising]
             np.minimum.at(self.best, self.stack.owner[places], loss[promising])
+            owners = self.stack.owner[places]
+            leads = self.best[owners] == loss[promising]
             for name, level in point.items():
                 self.point[name][places] = level[promising]
+                if self.best_point:
+                    self.best_point[name][owners[leads]] = level[promising][leads]
         if not integers or not promising.any():
             return
         rows, point = rows.take(promising), taken(point, promising)

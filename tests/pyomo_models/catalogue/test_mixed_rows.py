@@ -53,10 +53,8 @@ def test_an_extension_with_many_basins_gets_its_true_optimum():
         m.add_terms("buyer", ripples=-40 * m.T * pyo.cos(m.Q / 3))
 
     rows = [{"demand": demand, **EOQ} for demand in range(500, 2500, 250)]
-    plan = pyomo_models.batch(pandas.DataFrame(rows), extend=ripples, time_limit=600)
-    singles = [
-        pyomo_models.solve({"model": "general", **x}, extend=ripples, time_limit=600) for x in rows
-    ]
+    plan = pyomo_models.batch(pandas.DataFrame(rows), extend=ripples)
+    singles = [pyomo_models.solve({"model": "general", **x}, extend=ripples) for x in rows]
     assert plan.objective.tolist() == approx([x.objective for x in singles], rel=1e-6)
 
 
@@ -72,6 +70,4 @@ def test_a_weekly_calendar_with_decay_stays_on_the_arrays(only_arrays):
     item = {"demand": 9, "unit_cost": 65, "order_cost": 24, "holding_rate": 0.3, "decay": 0.22}
     item |= {"cycle_multiple": 7 / 365, "freight": 134, "free_freight_from": 51_241}
     plan = pyomo_models.batch(pandas.DataFrame([item]))
-    assert plan.objective[0] == approx(
-        pyomo_models.solve({"model": "general", **item}, time_limit=600).objective
-    )
+    assert plan.objective[0] == approx(pyomo_models.solve({"model": "general", **item}).objective)

@@ -26,6 +26,9 @@ credit_period,cash_discount,discount_period,credit_min_value,cost_of_capital,min
 149.3,352.7,109.5,0.2496,0.13,7.548 340.2 16.4 314.3,166.9,0.00274,,,,,0.1198,1800
 """
 SECOND_BASINS = [
+    {"demand": 149.3, "unit_cost": 352.7, "order_cost": 109.5, "holding_rate": 0.2496}
+    | {"price_slope": 0.13, "incremental_breaks": "7.548 340.2 16.4 314.3", "freight": 166.9}
+    | {"cycle_multiple": 0.00274, "cost_of_capital": 0.1198, "order_multiple": 2},
     {"demand": 620.8, "unit_cost": 1.109, "order_cost": 33.42, "holding_rate": 0.2944}
     | {"backorder_cost": 0.1784, "impatience": 0.6298, "lost_sale_cost": 3.096}
     | {"incremental_breaks": "481.7 1.067 874.2 0.9994", "cycle_multiple": 0.08219}
@@ -68,7 +71,7 @@ def test_the_search_finds_narrow_and_second_basins(only_arrays):
     narrow = pandas.read_csv(io.StringIO(NARROW_PRICES)).to_dict("records")
     rows = [{n: x for n, x in row.items() if pandas.notna(x)} for row in narrow] + SECOND_BASINS
     for row, found in zip(rows, batch(rows).objective, strict=True):
-        single = pyomo_models.solve({"model": "general", **row}, explain=False, time_limit=600)
+        single = pyomo_models.solve({"model": "general", **row}, explain=False)
         assert found == approx(single.objective, rel=1e-6)
 
 
@@ -76,7 +79,7 @@ def test_a_bound_finds_a_basin_that_is_too_narrow_for_the_search():
     row = {"demand": 29.72, "unit_cost": 5.618, "order_cost": 481, "holding_rate": 0.04224}
     row |= {"decay": 0.0277, "price": 14.9, "stock_effect": 0.03976, "production_cost": 4.953}
     row |= {"utilisation": 0.134, "setup_cost": 33_294, "vendor_holding_rate": 0.03872}
-    single = pyomo_models.solve({"model": "general", **row}, explain=False, time_limit=600)
+    single = pyomo_models.solve({"model": "general", **row}, explain=False)
     assert single.policy["n"] == 1 and batch([row]).objective[0] == approx(single.objective)
 
 

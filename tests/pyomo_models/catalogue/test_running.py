@@ -37,9 +37,7 @@ def test_processes_give_what_a_hand_written_script_gives(tmp_path):
 
 
 def test_certify_proves_and_extensions_hold():
-    assert set(
-        pyomo_models.batch("instances/items.csv", certify=True, time_limit=600)["status"]
-    ) == {"optimal"}
+    assert set(pyomo_models.batch("instances/items.csv", certify=True)["status"]) == {"optimal"}
     capped = pyomo_models.batch("instances/items.csv", extend="examples/volume_cap.py")
     assert capped["Q"].max() == approx(3200)
 

@@ -16,7 +16,7 @@ NO_PROFIT, NEVER = "no price makes a profit", "best never to stock it"
 
 
 def solved(item):
-    return pyomo_models.solve({"model": "general", **item}, explain=False, time_limit=600)
+    return pyomo_models.solve({"model": "general", **item}, explain=False)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def solved(item):
 )
 def test_it_is_told_so_with_no_order_and_no_cap(item, words, status):
     result = solved(item)
-    row = pyomo_models.batch(pandas.DataFrame([item]), time_limit=600).iloc[0]
+    row = pyomo_models.batch(pandas.DataFrame([item])).iloc[0]
     assert (result.status, result.never_stock) == (status, True)
     assert row.status == status.replace("optimal", "best_found") and pandas.isna(row.Q)
     for text in (" ".join(str(result).split()), result.to_json(), row.message):
