@@ -19,7 +19,11 @@ from solvers.nlp.ipopt import Ipopt
 from solvers.nlp.program import Program, Ranges, Route
 from solvers.problem.box import everything
 from solvers.problem.clock import Clock, WorkBudget
-from solvers.problem.equations import error_from_elimination, loss_to_meet_equations
+from solvers.problem.equations import (
+    error_from_elimination,
+    leans_on_the_floor,
+    loss_to_meet_equations,
+)
 from solvers.problem.errors import SolverFailure
 from solvers.problem.outcome import Outcome
 from solvers.problem.region import Candidate, Region, regions_beyond, regions_of
@@ -201,6 +205,11 @@ class _Search(Widening):
         outcome = replace(outcome, status="best_found", best=self.best, by_case=ranked, bound=bound)
         if self.unsettled:
             self.notes.append("The answer lies at the edge of the search, and may improve past it.")
+        elif leans_on_the_floor(self._everywhere(self.best), self.best.point):
+            self.notes.append(
+                "A constraint's terms are so small that it holds only within the tolerance of "
+                "1e-15. Multiply it by a large number."
+            )
         elif proof and self._is_ill_conditioned(self.best):
             self.notes.append(Stop(Cause.ILL_CONDITIONED).explanation)
         elif proof and Proof(proof.bound, self.best).closed:

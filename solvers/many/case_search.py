@@ -91,10 +91,10 @@ class CaseSearch:
         integers = [name for name in rows.low if self.stack.axes[name].integer]
         integers += [self._counter.name] if self._counter else []
         basins = starts(rows, self._objective, general, self.stack.shape)
-        if any(is_equation for _, is_equation in general):
-            basins = itertools.chain(basins, self._near_the_best(rows))
+        has_equation = any(is_equation for _, is_equation in general)
+        nearby = list(self._near_the_best(rows)) if has_equation else []
         walked_from = np.full(len(self.stack), np.nan)
-        for index, (own, start) in enumerate(basins):
+        for index, (own, start) in enumerate(itertools.chain(nearby, basins), -len(nearby)):
             point, loss = self._minimised(own, general, start)
             if not index and self.looks_ahead:
                 self._look_ahead(own, general, point)
@@ -103,7 +103,7 @@ class CaseSearch:
                 walked_from[own.places], np.where(loss < np.inf, loss, np.nan)
             )
             self._walk(own, general, point, np.where(is_known, np.inf, loss), integers)
-        if general:  # descents that found no feasible point do not show that there is none
+        if has_equation:  # descents that found no feasible point do not show that there is none
             self.failed[rows.places[np.isnan(walked_from[rows.places])]] = True
 
     def _near_the_best(self, rows: Rows) -> Iterator[tuple[Rows, Arrays]]:

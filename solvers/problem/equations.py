@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.algebra.derivatives import derivatives
-from solvers.algebra.graph import Node
+from solvers.algebra.graph import Node, signed_terms
 from solvers.algebra.rounding import ILL_CONDITIONED, ROUNDING, Rounded
-from solvers.algebra.tape import Tape, Values, evaluate_rounded, tape
+from solvers.algebra.tape import Tape, Values, evaluate, evaluate_rounded, tape
 from solvers.problem.region import Region
 
 _HARMLESS = 1e4  # a condition number
@@ -76,6 +76,19 @@ def dependent_equations(region: Region, point: Values) -> set[int]:
         direction = slopes[lengths.argmax()] / lengths.max()
         slopes = slopes - np.outer(slopes @ direction, direction)
     return dependent
+
+
+def leans_on_the_floor(region: Region, point: Values) -> bool:
+    """Whether a row with a tiny limit of its own holds only by the absolute tolerance."""
+    _, excesses, sizes = region.outputs(point)
+    for row, node, excess, size in zip(
+        region.case.rows, region.case.compiled[0][1:], excesses, sizes, strict=False
+    ):
+        if (abs(excess) if row.equality else excess) > size / ILL_CONDITIONED:
+            limits = [x for x, _ in signed_terms(node) if x.symbols.isdisjoint(region.axes)]
+            if any(evaluate(limits, region.data)):
+                return True
+    return False
 
 
 def error_from_elimination(region: Region, point: Values) -> float:

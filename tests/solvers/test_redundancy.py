@@ -180,3 +180,17 @@ def test_a_side_run_whose_balance_always_holds(cli, write, solver, decided, obje
         pytest.approx(objective, abs=0.005),
     )
     assert result["policy"]["T"] == pytest.approx(cycle, abs=5e-5)
+
+
+@pytest.mark.parametrize("plugin", ["casadi_ipopt", "casadi_bonmin", "enumerate"])
+@pytest.mark.parametrize("least", [1e-14, 1e-15, 1e-20])
+def test_a_limit_below_the_tolerance_gives_the_right_optimum_or_no_claim(plugin, least):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 100))
+    m.enough = pyo.Constraint(expr=pyo.exp(-m.x) >= least)
+    m.reach = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    ending = pyo.SolverFactory(plugin).solve(m).solver
+    if ending.termination_condition == "optimal":
+        assert m.x.value == pytest.approx(-pyo.log(least), rel=1e-6)
+    else:
+        assert ending.termination_condition == "feasible"
