@@ -25,6 +25,7 @@ from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.join import key_of
 from pyomo_models.inputs.tables.suppliers import SUPPLIER_TERMS
+from pyomo_models.solving.notes import AGAINST_STOCKING
 from solvers.proof import relative_gap, tolerance
 
 PLANS = (
@@ -72,7 +73,7 @@ def plan_orders(
     }
     alone = solve_items(members, replace(plain, may_give_up=True), workers, show_progress=False)
     outside = {
-        row: g.items[row]
+        row: _on_the_calendar(g, row)
         for g in groups
         for row, (_, why) in plans[g.supplier].left_out.items()
         if not why
@@ -83,13 +84,21 @@ def plan_orders(
         plan = plans[group.supplier]
         for row, (status, why) in plan.left_out.items():
             found_alone = own.get(row)
+            notes = found_alone.notes if found_alone else ()
             if found_alone and not found_alone.solved:
                 status, why = found_alone.status, found_alone.message
-            elif found_alone:
+            elif found_alone and not any(kind in AGAINST_STOCKING for kind, _ in notes):
                 status, why = "failed", "Its best cycle lies outside what the joint search covers."
-            answers[row] = Answer(status, f"It cannot join the supplier's order. {why}")
+            message = f"It cannot join the supplier's order. {why}".strip()
+            answers[row] = Answer(status, message, notes=[x for x in notes if x.text not in why])
         summaries[group.supplier] = _summary(items, group, plan, answers, alone)
     return answers, list(summaries.values())
+
+
+def _on_the_calendar(group: Group, row: int) -> Item:
+    model, flat = group.items[row]
+    step = group.terms.get("cycle_multiple")
+    return model, {**flat, "cycle_multiple": step} if step else flat
 
 
 def _groups(

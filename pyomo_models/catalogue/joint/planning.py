@@ -25,6 +25,7 @@ _LIMITS = (
 )
 _CONFLICTS = (*_LIMITS, "cycle_multiple", "min_order_value")
 _EXTRA_PATIENCE = 30
+_MOST_PERIODS = 5000
 
 
 @dataclass(frozen=True)
@@ -125,10 +126,24 @@ def _left_out(curves: Curves, group: Group) -> Iterator[tuple[int, tuple[str, st
         own = curves.of(2 * row)
         if 2 * row in curves.unsuited:
             yield row, ("invalid", "Its model has a shape that joint orders do not handle.")
-        elif not len(own):
+        elif not _fits_the_calendar(curves, own, group.terms.get("cycle_multiple", 0)):
             yield row, ("infeasible", "")
         elif curves.is_open[own[curves.least[own].argmin()]]:
             yield row, ("unbounded", "")
+
+
+def _fits_the_calendar(curves: Curves, own: np.ndarray, step: float) -> bool:
+    """Whether one of an item's curves holds at some multiple of `step`; with no step, at all."""
+    if not step:
+        return bool(len(own))
+    first = np.ceil(curves.low[own] / step * (1 - 1e-12))
+    counts = np.floor(curves.high[own] / step * (1 + 1e-12)) - first + 1
+    if (counts > np.where(curves.is_even[own], _MOST_PERIODS, 0)).any():
+        return True
+    place = np.repeat(np.arange(len(own)), np.maximum(counts, 0).astype(int))
+    periods = first[place] + np.arange(len(place)) - np.searchsorted(place, place)
+    packs = curves.at(own[place], step * periods, True).packs
+    return bool(np.isclose(packs, packs.round(), rtol=1e-9, atol=0).any())
 
 
 def _ways(terms: Mapping[str, float], questions: bool) -> Iterator[_Way]:

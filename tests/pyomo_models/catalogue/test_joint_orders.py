@@ -263,3 +263,13 @@ def test_curves_read_from_tables_give_a_valid_plan_that_is_as_good(tmp_path, mon
 def test_suppliers_that_differ_only_in_punctuation_get_a_warning(cli, write):
     table = write("t.csv", f"{HEAD}\na,Acme Ltd,900,10,5,0.2\nb,ACME Ltd.,400,4,5,0.2")
     assert "get separate orders" in cli("batch", table, "--by-supplier").err
+
+
+def test_a_row_that_fits_no_order_day_or_is_best_never_stocked_fails_alone(tmp_path):
+    item = {"supplier": "S", "unit_cost": 10, "order_cost": 50, "holding_rate": 0.2}
+    weekly = item | {"order_multiple": 48, "cycle_multiple": 7 / 365}
+    rows = [weekly | {"demand": 5200}, weekly | {"demand": 100, "max_cycle": 270 / 365}]
+    rows += [item | {"demand": 10, "price": 11, "backorder_cost": 1, "impatience": 5}]
+    plan, _ = planned(tmp_path, rows)
+    assert plan.status.tolist() == ["optimal", "infeasible", "unbounded"]
+    assert "max_cycle" in plan.message[1] and "never to stock it" in plan.message[2]
