@@ -12,21 +12,21 @@ from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
-from pyomo_models.parts.algebra import absent
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import rounding
+from pyomo_models.parts.packs import mean_order, order_sizes
 from solvers.problem.statement import HUGE
 
 Limits = Mapping[int, Mapping[str, float]]
 """Tighter limits, by row: `storage_cap`, `order_budget`, and those in `_OWN_LIMITS`."""
-LEAST_MEAN, MOST_MEAN, _MOST_SPENT = "least_mean_order", "most_mean_order", "most_spent"
-_OWN_LIMITS = {LEAST_MEAN: 0.0, MOST_MEAN: HUGE, _MOST_SPENT: HUGE}
+LEAST_MEAN, MOST_MEAN = "least_mean_order", "most_mean_order"
+_OWN_LIMITS = {LEAST_MEAN: 0.0, MOST_MEAN: HUGE}
 
 
 @dataclass(frozen=True)
 class ChargeForUse:
     """An extension that takes a yearly rent for each unit of peak stock and of order value."""
 
+    has_budget: bool
     keeps_shape = True  # the rent is increasing in Q, like the costs already there
 
     def __call__(self, m: LotModel) -> None:
@@ -35,11 +35,8 @@ class ChargeForUse:
         for name, level in _OWN_LIMITS.items():
             m.add_component(name, pyo.Param(initialize=level, mutable=True))
         # Unlike min_order and max_order, these leave out no uneven order that lies between them.
-        m.mean_order = pyo.Constraint(expr=(m.least_mean_order, m.Q, m.most_mean_order))
-        spent, packs = m.unit_price * m.Q, rounding(m)
-        if not absent(packs.spread):
-            spent = m.unit_price * (m.Q + packs.spread)
-            m.within_budget = pyo.Constraint(expr=spent <= m.most_spent)
+        m.mean_order = pyo.Constraint(expr=(m.least_mean_order, mean_order(m), m.most_mean_order))
+        spent = m.unit_price * (order_sizes(m)[1] if self.has_budget else m.Q)
         years = 1 if m.facts.horizon is None else m.facts.horizon
         rent = (m.storage_rent * m.facts.figures["room"] + m.budget_rent * spent) * years
         m.objective.expr = m.objective.expr + (rent if m.facts.reports_cost else -rent)
@@ -72,7 +69,9 @@ class Market:
             workers,
         )
         self.method = replace(
-            method, extensions=(*method.extensions, ChargeForUse()), certify=False
+            method,
+            extensions=(*method.extensions, ChargeForUse("budget" in capacities)),
+            certify=False,
         )
         self._capped: set[int] = set()
         self._answered: dict[tuple[bytes, int, object], Answer] = {}
@@ -143,9 +142,7 @@ class Market:
             name: size * share
             for (name, size), share in zip(self.capacities.items(), shares.tolist(), strict=True)
         }
-        caps = {}
-        if "budget" in amounts:
-            caps = dict.fromkeys(("order_budget", _MOST_SPENT), amounts["budget"])
+        caps = {"order_budget": amounts["budget"]} if "budget" in amounts else {}
         if "storage" in amounts and self.space[row]:
             caps["storage_cap"] = amounts["storage"] / self.space[row]
         return caps
@@ -158,17 +155,16 @@ class Market:
         return Plan(answers, (buyer + vendor) / per_profit, self._use(answers))
 
     def _use(self, answers: list[Answer]) -> np.ndarray:
-        order, room, price = _columns(answers, "Q", "room", "unit_price")
+        room, price = _columns(answers, "room", "unit_price")
         space = np.array([self.space[row] for row in self.items])
-        spread = np.array([*map(_spread, answers, self.items.values())])
-        each = {"storage": space * room, "budget": price * (order + spread)}
+        order = np.array([*map(_largest_order, answers, self.items.values())])
+        each = {"storage": space * room, "budget": price * order}
         return np.array([each[name] / size for name, size in self.capacities.items()])
 
 
-def _spread(answer: Answer, item: Item) -> float:
-    """An uneven order is less than a pack above its mean."""
-    more = answer.more or {}
-    return item[1]["order_multiple"] if more.get("most_packs") != more.get("fewest_packs") else 0.0
+def _largest_order(answer: Answer, item: Item) -> float:
+    packs = (answer.more or {}).get("most_packs")
+    return packs * item[1]["order_multiple"] if packs else answer.Q or 0.0
 
 
 def _columns(answers: list[Answer], *names: str) -> list[np.ndarray]:

@@ -48,10 +48,18 @@ def _about_reserves(values: Mapping[str, Any], payment: Mapping[str, Any]) -> It
                 f"Safety stock{size} takes room, and it ages: the time that it takes to sell "
                 "counts toward the shelf life, max_cycle. A lower service_level needs less."
             )
-    if by_calendar and get("order_multiple") and not payment:
+    if not (by_calendar and (pack := get("order_multiple"))):
+        return
+    if not payment:
         yield (
-            "By the calendar, orders vary between two whole numbers of packs. Both must meet the "
-            "limits, and up to a pack is left over to take room and to age."
+            "By the calendar, orders come at a fixed interval and vary between two whole numbers "
+            "of packs. Both must meet the limits, and up to a pack is left over to take room and "
+            "to age."
+        )
+    if (period := get("cycle_multiple")) and (pack > values["demand"] * period or not payment):
+        yield (
+            "A varying interval may do better: order the same packs on the last order day before "
+            "they are needed. To plan so, remove cycle_multiple and add its length to lead_time."
         )
 
 

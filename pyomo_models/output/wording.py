@@ -40,7 +40,8 @@ def span(years: float) -> str:
             return f"{years * size:,.0f} {name}"
     if not years:
         return "0"
-    return f"{years * 24 * 60 * DAYS_PER_YEAR:.2g} minutes"
+    minutes = years * 24 * 60 * DAYS_PER_YEAR
+    return f"{minutes:.0f} minutes" if minutes >= 10 else f"{minutes:.2g} minutes"
 
 
 def measure(result: Result) -> str:
@@ -134,11 +135,12 @@ def _order(result: Result) -> list[str]:
     count = packs(stock["fewest_packs"], stock["most_packs"])
     if stock["fewest_packs"] == stock["most_packs"]:
         return [f"Order {count}, {size}, {every}."]
-    rule = (
-        "whichever keeps the total so far nearest to that"
-        if stock.get("backlog")
-        else "the larger whenever the smaller would not last until the next delivery"
-    )
+    if stock.get("backlog"):
+        rule = "whichever keeps the total so far nearest to that"
+    elif result.safety_stock:
+        rule = "the larger whenever the smaller would leave less than the safety stock"
+    else:
+        rule = "the larger whenever the smaller would not last until the next delivery"
     return [f"Order {count} {every}, for a mean of {size}.", f"Take {rule}."]
 
 
@@ -185,7 +187,7 @@ def _payment(result: Result) -> list[str]:
     if len(parts) > 1:
         date = "in parts: " + ", ".join(f"{100 * p['share']:.4g}% {when(p['due'])}" for p in parts)
     elif pay["due"] > 0:
-        remains = pay["due"] < result.policy.get("t1", result.policy["T"])
+        remains = pay["due"] < result.stock.get("runs_out", result.policy["T"])
         date += ", while stock remains" if remains else ", after it has sold out"
     if not pay.get("credit_given", True):
         date += ": the order is too small for credit"
@@ -198,6 +200,8 @@ def _payment(result: Result) -> list[str]:
         if rate is not None and not pay["discount_taken"]:
             worth = worth.replace(": paying early earns", ", which would earn")
         lines.append(f"{verb} the {100 * pay['discount_offered']:g}% discount{worth}.")
+        if len(parts) > 1:
+            lines.append("The discount is counted on the whole invoice, the earlier parts too.")
     return lines
 
 
@@ -213,6 +217,8 @@ def proof(result: Result) -> str:
         if result.fixed and not ranges:
             return "Evaluated: the fixed values leave nothing to search."
         given = " given the fixed values" if result.fixed else ""
+        if "limits.periods" in result.search_box:
+            given += " among orders at a fixed interval"
         beyond = ", and beyond" if result.proved_everywhere and ranges else ""
         return f"Optimal{given}: proved to 1e-6 over {box}{beyond}."
     gap = "" if result.gap is None else f" (gap {result.gap:.1e})"
@@ -273,7 +279,8 @@ def comparisons(result: Result) -> list[str]:
         if "saving" in best:
             name = "optimum" if best["status"] == "optimal" else "best policy found"
             policy = brief_policy(result, best["policy"])
-            lines.append(f"The {name} ({policy}) saves {number(best['saving'])} a year.")
+            saving = number(round(best["saving"], 9))
+            lines.append(f"The {name} ({policy}) saves {saving} a year.")
         else:
             lines.append(f"With nothing fixed the model is {best['status']}.")
     if both := result.coordination:

@@ -9,11 +9,11 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
-from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
+from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, largest
 from pyomo_models.parts.cycle_limits import EXPIRY
 from pyomo_models.parts.frame import Limit, OrderRule, Relation, WatchedParam, attach
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import add_packs, order_value, rounding
+from pyomo_models.parts.packs import BLOCK, add_packs, order_value, rounding
 from pyomo_models.parts.reserve import fit_safety_stock, time_to_sell
 
 
@@ -54,7 +54,7 @@ def add_limits(m: LotModel) -> None:
                 name, f"{m.name} has no order size for {name} to limit", "Remove it"
             )
     fit_safety_stock(m)
-    is_costed = m.component("pack_rounding") is not None
+    is_costed = m.component(BLOCK) is not None
     safety, packs = m.facts.figures.get("safety_stock", 0), rounding(m)
     if not is_costed and not absent(packs.mean_stock):
         m.facts.notes.append(
@@ -64,6 +64,7 @@ def add_limits(m: LotModel) -> None:
     older: Expr = 0
     if m.facts.stocks:
         m.facts.figures["room"] = m.stock.peak.expr + safety + packs.above_peak
+        m.facts.figures["runs_out"] = largest(*(stock.T for stock in m.facts.stocks))
         older = time_to_sell(m, safety + packs.left_over)
     for rule in m.limits.component_data_objects(pyo.Constraint):
         if m.facts.limits.get(rule.name) is EXPIRY and not absent(older):

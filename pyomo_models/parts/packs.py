@@ -23,7 +23,8 @@ from solvers.bridge.expressions import Translator
 
 ALMOST = 1 - 1e-10
 """A size that misses a whole number of packs by no more than rounding counts as reaching it."""
-EVEN_CASE, WHOLE_PACKS_ROW = "pack_rounding.case[even]", "pack_rounding.case[even].whole_packs"
+BLOCK = "pack_rounding"
+EVEN_CASE, WHOLE_PACKS_ROW = f"{BLOCK}.case[even]", f"{BLOCK}.case[even].whole_packs"
 
 
 class Rounding(NamedTuple):
@@ -54,7 +55,7 @@ def rounding(m: LotModel) -> Rounding:
     """
     if m.component("order_multiple") is None or not m.facts.by_calendar:
         return Rounding()
-    if m.component("pack_rounding") is None:
+    if m.component(BLOCK) is None:
         _add_cases(m, m.order_multiple)
     return Rounding(*map(m.pack_rounding.component, Rounding._fields))
 
@@ -91,6 +92,23 @@ def _add_cases(m: LotModel, pack: Expr) -> None:
     even = case("even", "even orders", Rounding())
     even.whole_packs = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
     choose_one(block, block.case)
+
+
+def order_sizes(m: LotModel) -> tuple[Expr, Expr]:
+    """The smaller and the larger order. Both are `Q`, unless packs meet a calendar."""
+    if absent(spread := rounding(m).spread):
+        return m.Q, m.Q
+    smaller = m.order_multiple * m.limits.packs
+    if m.pack_rounding.component("around_the_mean") is None:
+        m.pack_rounding.around_the_mean = rules = pyo.ConstraintList()
+        rules.add(smaller <= m.Q)
+        rules.add(m.Q <= smaller + spread)
+    return smaller, smaller + spread
+
+
+def mean_order(m: LotModel) -> Expr:
+    """`Q` in terms of the cycle, for a constraint that is not meant for each order."""
+    return m.Q if absent(rounding(m).spread) else m.stock.order.expr.args[1]
 
 
 def add_packs(m: LotModel) -> None:

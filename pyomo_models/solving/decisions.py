@@ -49,7 +49,8 @@ def check_decision(view: Snapshot, decision: str) -> None:
     if decision == "negotiated" and m.component("C_bd") is None:
         raise InputError(f"{m.name} has no purchase price that is declared negotiable", fix)
     if decision == "negotiated" and m.facts.no_negotiation:
-        raise InputError(m.facts.no_negotiation, f"{fix}, or give a single unit_cost")
+        other = "" if m.component("tiers") is None else ", or give a single unit_cost"
+        raise InputError(m.facts.no_negotiation, fix + other)
 
 
 def decide(

@@ -18,6 +18,8 @@ from pyomo_models.parts.cycle_limits import LAWS
 from pyomo_models.parts.frame import Limit
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import BLOCK
+from pyomo_models.solving.both_orders import for_both_orders
 from solvers import Reading, Statement
 from solvers.algebra.graph import ONE, constant, symbol
 from solvers.algebra.tape import Values, evaluate
@@ -61,7 +63,7 @@ class Snapshot:
         }
         self.years = ONE if m.facts.horizon is None else translate(m.facts.horizon)
         self._guards = [(translate(condition), truth) for condition, truth in m.facts.guards]
-        self.statement = self._with_bounds_as_rows(self.reading.statement())
+        self.statement = for_both_orders(m, self._with_bounds_as_rows(self.reading.statement()))
         self.sign = self.reading.sign
         """The objective is `sign` times the loss."""
         self.profit_sign = -1 if m.facts.reports_cost else 1
@@ -100,7 +102,7 @@ class Snapshot:
             return self.model.facts.limits[row.name]
         if row.name in LAWS:
             return LAWS[row.name]
-        if GENERATED in row.name:
+        if GENERATED in row.name or row.name.startswith(BLOCK):
             return None
         if row.name.startswith("limits.") or not self.is_built_in(row.name):
             return Limit(row.name.removeprefix("limits."), "", 0, "")

@@ -12,12 +12,22 @@ from pytest import approx
 import pyomo_models
 from pyomo_models import InputError, ModelSpec
 from pyomo_models import parameters as p
-from pyomo_models.parts import Selling, expiry, order_terms, rounding, safety_stock
+from pyomo_models.parts import (
+    Offer,
+    Selling,
+    Short,
+    expiry,
+    order_terms,
+    payment,
+    rounding,
+    safety_stock,
+)
 from solvers import SOLVERS
 
 ITEM = {"demand": 1200, "unit_cost": 20, "order_cost": 50, "holding_rate": 0.2}
 WEEKLY = {"cycle_multiple": "1 week", "order_multiple": 100}
 DOUBT = {"lead_time": "30 days", "demand_sd": 250, "service_level": 0.95}
+TRUCKS = "examples/truckload.py"
 Z = NormalDist().inv_cdf(0.95)
 SAFETY = Z * 250 * math.sqrt(30 / 365)
 
@@ -148,8 +158,12 @@ def test_shared_limits_hold_for_the_larger_orders(resource, capacity):
     items = pandas.DataFrame({"demand": [1200, 3100, 2000], "order_multiple": [100, 50, 24]})
     terms = {"unit_cost": 20, "order_cost": 50, "holding_rate": 0.2, "cycle_multiple": "1 week"}
     plan = pyomo_models.batch(items, **terms, **{f"shared_{resource}": capacity})
-    most = (plan.Q + items.order_multiple).sum()
-    assert capacity * 0.9 < most * (20 if resource == "budget" else 1) <= capacity
+    most = {
+        "storage": (plan.Q + items.order_multiple).sum(),
+        "budget": 20 * (plan.most_packs * items.order_multiple).sum(),
+    }
+    assert plan.attrs["shared"]["resources"][resource]["used"] == approx(most[resource])
+    assert capacity * 0.9 < most[resource] <= capacity
     assert plan.attrs["shared"]["gap"] < 1e-3
 
 
@@ -237,3 +251,52 @@ def test_no_residue_of_demand_grows_into_a_profit():
     cost = 4.236 * (bought + 0.208 * (bought - T) / 1.451)
     best = (demand * (prices - cost / T) - 13.54 / T).max()
     assert (result.status, result.objective) == ("optimal", approx(best, rel=1e-6))
+
+
+def test_a_payment_after_the_stock_runs_out_is_said_to_be_so():
+    def build(m):
+        empty = m.decide("empty", "when stock runs out", p.TIME)
+        cycle = m.cycle(Selling(until=empty, demand=1200), Short(demand=1200), unit_cost=20)
+        payment(m, cycle, [Offer("credit", m.M)])
+        m.add_terms("buyer", ordering=-50, holding=-4 * cycle.held, waiting=-4 * cycle.waiting)
+
+    pyomo_models.register(ModelSpec("short", "", [p.Parameter("M", "credit", p.TIME)], build))
+    result = pyomo_models.solve({"model": "short", "M": 0.15})
+    assert result.stock["runs_out"] == result.policy["empty"] < 0.15 < result.policy["T"]
+    assert "after it has sold out" in str(result)
+
+
+def test_a_verdict_on_a_calendar_says_that_the_interval_is_fixed():
+    result = solved(**WEEKLY)
+    assert "Optimal among orders at a fixed interval" in str(result)
+    assert result.notes[0].startswith("A varying interval may do better")
+    assert not solved(cycle_multiple="2 months", order_multiple=48).notes
+
+
+def test_a_shared_budget_counts_the_larger_order_and_no_more():
+    item = {"demand": [5200], "unit_cost": 10, "order_cost": 50, "holding_rate": 0.2}
+    items = pandas.DataFrame(item | {"order_multiple": 48, "cycle_multiple": "1 week"})
+    for budget in (1450, 5300):
+        shared = pyomo_models.batch(items, shared_budget=budget)
+        own = pyomo_models.batch(items, order_budget=budget)
+        assert shared.objective[0] == approx(own.objective[0])
+
+
+def test_an_item_in_packs_that_is_best_never_stocked_is_told_so():
+    item = {"demand": 730, "unit_cost": 2, "holding_rate": 0.25, "order_multiple": 140}
+    result = solved(**item, max_order=900, backorder_cost=0.2, impatience=10, lost_sale_cost=0.4)
+    assert (result.status, result.never_stock) == ("unbounded", True)
+
+
+def test_a_constraint_of_ones_own_holds_for_both_orders():
+    item = {"demand": 40_000, "unit_cost": 10, "order_multiple": 300, "cycle_multiple": "1 week"}
+    result = pyomo_models.solve({"model": "general", **ITEM, **item}, extend=TRUCKS)
+    assert result.status == "optimal"
+    assert 300 * result.stock["most_packs"] <= 1600 * result.variables["trucks"]
+    T = np.arange(1, 40) * 7 / 365
+    trucks = np.ceil(300 * np.ceil(40_000 * T / 300) / 1600)
+    assert result.objective == approx(min(400_000 + (50 + 180 * trucks) / T + 40_000 * T + 300))
+    items = pandas.DataFrame([{**ITEM, **item, "supplier": "A"}])
+    for options in ({}, {"by_supplier": True}):
+        plan = pyomo_models.batch(items, extend=TRUCKS, **options)
+        assert plan.objective[0] == approx(result.objective)
