@@ -18,6 +18,7 @@ from pyomo_models.parts.shapes import (
     Shape,
     Weibull,
     constant_of,
+    vanishes,
 )
 from pyomo_models.parts.stock import Stock
 from solvers.problem.statement import HUGE
@@ -44,22 +45,39 @@ def open_conditions(m: Frame, time: Expr) -> list[Condition]:
     found = [each for cycle in m.all_cycles for each in _of_cycle(cycle, time)]
     for stock in m.facts.stocks:
         found += _of_stock(m, stock, time) if isinstance(stock, Stock) else ()
+    if "limits.storage_cap" in m.facts.limits and peaks_anywhere(m):
+        spare = _spare_room(m, total_stock(m, time))
+        found.append(Condition(laws.STORAGE, spare, 0, m.T, of_the_level=True))
     return [each for each in found if not absent(each.amount) and not span(m, each.amount)[0] >= 0]
 
 
-def net_inflows(cycle: Cycle) -> list[Stretch]:
-    """A second run, such as rework, is stated as a steady negative demand straight after the first.
+def peaks_anywhere(m: Frame) -> bool:
+    """Whether the total stock may be greatest between the dates that `m.stock.peak` compares."""
+    cycles = [stock for stock in m.facts.stocks if isinstance(stock, Cycle)]
+    if m.stocks_peak_apart:
+        return len(cycles) < len(m.facts.stocks) or not all(
+            _is_straight(each) for cycle in cycles for each in cycle.stretches if each.has_stock
+        )
+    return any(
+        constant_of(each.level.decay) is None
+        for cycle in cycles
+        if cycle.has_second_run
+        for each in cycle.net_inflows
+    )
 
-    These are the stretches that could be one.
-    """
-    kinds = [leg.kind for leg in cycle.legs]
-    if "producing" not in kinds or kinds.count("selling") < 2:
-        return []
-    second = cycle.legs[kinds.index("selling")]
-    steady = None if second.demand.kinks else constant_of(second.demand.between(()))
-    if steady is None or is_decided(steady):
-        return []
-    return [each for each in cycle.stretches if each.leg is second]
+
+def total_stock(m: Frame, time: Expr) -> Expr:
+    return sum(stock.on_hand(time, sampled=True) for stock in m.facts.stocks)
+
+
+def _is_straight(stretch: Stretch) -> bool:
+    drains = not vanishes(stretch.level.decay) or not absent(stretch.leg.stock_effect)
+    return not drains and constant_of(stretch.demand) is not None
+
+
+def _spare_room(m: Frame, stock: Expr) -> Expr:
+    beside = m.facts.figures["room"] - m.stock.peak.expr
+    return m.storage_cap - beside - stock
 
 
 def may_turn(stretch: Stretch) -> bool:
@@ -76,7 +94,7 @@ def latest_end(stretch: Stretch) -> Expr:
 
 
 def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
-    settled = [*cycle.demand_is_limited, *net_inflows(cycle)]
+    settled = [*cycle.demand_is_limited, *cycle.net_inflows]
     for each in cycle.stretches:
         leg, during = each.leg, (each.level.start, each.end, latest_end(each))
         if each not in settled:
@@ -91,8 +109,7 @@ def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
             level = each.level.at(time)
             yield Condition(laws.STOCK, level, *during, of_the_level=True)
             if cycle.m.facts.stocks == [cycle] and cycle.m.component("storage_cap") is not None:
-                beside = cycle.m.facts.figures["room"] - cycle.m.stock.peak.expr
-                spare = cycle.m.storage_cap - beside - level
+                spare = _spare_room(cycle.m, level)
                 yield Condition(laws.STORAGE, spare, *during, of_the_level=True)
         if not absent(leg.stock_effect) and span(cycle.m, leg.stock_effect)[0] < 0:
             sales = each.demand.at(time) + leg.stock_effect * each.level.at(time)

@@ -13,7 +13,7 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle_limits import (
@@ -24,7 +24,7 @@ from pyomo_models.parts.cycle_limits import (
 )
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
-from pyomo_models.parts.frame import Frame, attach
+from pyomo_models.parts.frame import Frame, attach, span
 from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, name_as_reached, reached, stretches
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
 from pyomo_models.parts.shapes import TIME, Shape, constant_of, vanishes
@@ -66,10 +66,57 @@ class Cycle:
     def Q(self) -> Expr:
         if self._producing:
             return self._producing.rate * self.made_until
-        return self.peak if absent(self.backlog) else self.peak + self.backlog
+        return self._to_sell if absent(self.backlog) else self._to_sell + self.backlog
 
     @cached_property
     def peak(self) -> Expr:
+        """The stock just after delivery, or the most that there is when a production run stops."""
+        rising = (
+            each.level.closing
+            for each in self.net_inflows
+            if span(self.m, demand := each.demand.at(0))[0] < 0 and self.m.holds(demand < 0)
+        )
+        return largest(self._to_sell, *rising)
+
+    @cached_property
+    def net_inflows(self) -> list[Stretch]:
+        """The stretches that could be a second run: a steady demand straight after the first."""
+        selling = [leg for leg in self.legs if leg.kind == "selling"]
+        if not self._producing or len(selling) < 2:
+            return []
+        steady = _steady(selling[0].demand)
+        if steady is None or is_decided(steady):
+            return []
+        return [each for each in self.stretches if each.leg is selling[0]]
+
+    @property
+    def has_second_run(self) -> bool:
+        return self.peak is not self._to_sell
+
+    @property
+    def turning_dates(self) -> list[Expr]:
+        """When the stock may stop rising, or begin to fall faster."""
+        last = self._stocked[-1]
+        runs_out = last.leg.kind == "selling" and absent(last.leg.removes)
+        return [
+            each.end for each in self._stocked if each.has_stock and not (runs_out and each is last)
+        ]
+
+    def on_hand(self, time: Expr, sampled: bool = False) -> Expr:
+        """The stock at any time. If it is only `sampled`, it adds no integral to the model."""
+        if absent(time):
+            return 0 if self._producing else self._to_sell
+        result: Expr = 0
+        for each in reversed([each for each in self.stretches if each.has_stock]):
+            level = each.level
+            inside = level.start + smallest(largest(time - level.start, 0), level.length)
+            here = level.at(inside) if sampled else level.cut(inside, each.end)[0].closing
+            result = pyo.Expr_if(time <= each.end, here, result)
+            result = level.closing if time is each.end else result
+        return result
+
+    @cached_property
+    def _to_sell(self) -> Expr:
         """The stock just after delivery, or when production stops."""
         selling = [each for each in self.stretches if each.leg.kind == "selling"]
         return selling[0].level.opening if selling else self._stocked[-1].level.closing
@@ -191,7 +238,7 @@ class Cycle:
         legs = self._with_production(legs) if self._producing else legs
         for leg in legs:
             if not self._made_by_formula or leg.kind == "short":
-                keep_in_order(m, leg.start, leg.end)
+                keep_in_order(m, leg.start, leg.end, by_supply=leg.start.name == _MADE)
         keep_in_order(m, legs[-1].end, Date(m.T, "T"))
         return legs
 
@@ -231,7 +278,9 @@ class Cycle:
         made = [each for each in self.stretches if each.leg.kind == "producing"]
         if made and not self._made_by_formula and made[-1] is not self._stocked[-1]:
             attach(
-                self.m, "stock_is_made", pyo.Constraint(expr=made[-1].level.closing == self.peak)
+                self.m,
+                "stock_is_made",
+                pyo.Constraint(expr=made[-1].level.closing == self._to_sell),
             )
 
 

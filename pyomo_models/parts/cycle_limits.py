@@ -38,6 +38,7 @@ SOME_WAIT = Law("the share that waits stays at 0 or more")
 AT_MOST_ALL_WAIT = Law("the share that waits stays at 1 or less")
 REMOVALS = Law("the units removed stay at 0 or more")
 STORAGE = Law("storage_cap while production runs")
+NO_SHORTAGE = Law("no shortage is planned beside safety stock")
 LAWS = {
     law.label: law for law in (DEMAND, STOCK, STORAGE, DECAY, SOME_WAIT, AT_MOST_ALL_WAIT, REMOVALS)
 }
@@ -47,8 +48,13 @@ IN_WORDS = dict.fromkeys(("demand_positive", "demand_trend"), DEMAND.label)
 EXPIRY = Limit("expiry", "", 0, "")
 
 
-def keep_in_order(m: Frame, early: Date, late: Date, *, by_formula: bool = False) -> None:
-    """`early` is not after `late`, unless the cycle ends before either."""
+def keep_in_order(
+    m: Frame, early: Date, late: Date, *, by_formula: bool = False, by_supply: bool = False
+) -> None:
+    """`early` is not after `late`, unless the cycle ends before either.
+
+    `by_supply` if `early` is when production has made enough, so the order limits what can be made.
+    """
     cause = f"{early.name} is after {late.name}"
     if not is_decided(early.at) and not is_decided(late.at):
         _require(m, "in_order", None, early.at, late.at, cause)
@@ -60,7 +66,8 @@ def keep_in_order(m: Frame, early: Date, late: Date, *, by_formula: bool = False
         last = late.at
     plain = all(getattr(date.at, "is_variable_type", bool)() for date in (early, late))
     words = f"order of phases ({name_as_reached(early)} <= {name_as_reached(late)})"
-    _require(m, "in_order", Law(words, orders_decisions=plain or by_formula), first, last, cause)
+    law = Law(words, orders_decisions=by_formula or (plain and not by_supply))
+    _require(m, "in_order", law, first, last, cause)
 
 
 def outpace_demand(m: Frame, rate: Expr, first: Stretch) -> None:
@@ -76,7 +83,9 @@ def sell_before_expiry(m: Frame, leg: Leg) -> None:
         # A phase that the cycle never reaches sets no limit.
         latest = largest(life, leg.start.at) if leg.start.cut_off else life
         end, cause = reached(m, leg.end), f"the goods expire before {leg.end.name}"
-        _require(m, "expiry", EXPIRY, end, latest, cause, block=m.limits)
+        name = _require(m, "expiry", EXPIRY, end, latest, cause, block=m.limits)
+        if name and leg.start.cut_off:
+            m.expiry_dates[name] = life, leg.start.at
 
 
 def limit_demand(m: Frame, stretches: Sequence[Stretch]) -> list[Stretch]:
@@ -128,15 +137,18 @@ def _require(
     otherwise: str,
     fix: str = "Correct the parameters",
     block: Any = None,
-) -> None:
-    """A constraint if a decision can meet it, and else a check on the parameters."""
+) -> str | None:
+    """A constraint, and its name, if a decision can meet it; else a check on the parameters."""
     if low is high or span(m, high - low)[0] >= 0:
-        return
+        return None
     if limit and is_decided(high - low):
-        _add(m, m if block is None else block, name, limit, low <= high)
-    elif not m.holds(low <= high):
+        return _add(m, m if block is None else block, name, limit, low <= high)
+    if not m.holds(low <= high):
         raise InputError(f"in the cycle, {otherwise}", fix)
+    return None
 
 
-def _add(m: Frame, block: Any, name: str, limit: Limit, rule: Expr) -> None:
-    m.facts.limits[attach(block, name, pyo.Constraint(expr=rule)).name] = limit
+def _add(m: Frame, block: Any, name: str, limit: Limit, rule: Expr) -> str:
+    name = attach(block, name, pyo.Constraint(expr=rule)).name
+    m.facts.limits[name] = limit
+    return name

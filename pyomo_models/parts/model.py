@@ -11,7 +11,7 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided
+from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import keep_demand_positive
 from pyomo_models.parts.decisions import decide
@@ -47,6 +47,8 @@ class LotModel(Frame):
         self.facts = Facts(declared or {}, generic)
         self.all_cycles: list[Cycle] = []
         """Those that are no part of the order too."""
+        self.expiry_dates: dict[str, tuple[Expr, Expr]] = {}
+        """By constraint: the life, and the start of a phase that the cycle need not reach."""
         self.panel_dates: tuple[float, ...] = ()
         """Where each quadrature starts a new panel, so as to see a narrow peak."""
         self.panel_waits: tuple[float, ...] = ()
@@ -134,6 +136,10 @@ class LotModel(Frame):
         order = amounts.pop("Q")
         if not any(s.peak is not s.Q for s in facts.stocks):
             amounts["peak"] = self.Q
+        elif self.stocks_peak_apart:
+            dates = {id(date): date for s in facts.stocks for date in s.turning_dates}
+            totals = (sum(s.on_hand(date) for s in facts.stocks) for date in (0, *dates.values()))
+            amounts["peak"] = largest(*(total for total in totals if not absent(total)))
         if len(facts.stocks) == 1:
             self.stock = pyo.Block()
             self.stock.order = pyo.Constraint(expr=self.Q == order)
@@ -201,6 +207,12 @@ class LotModel(Frame):
         self.facts.reports_cost = absent(unless_sold_at)
         if self.facts.generic and not absent(unless_sold_at) and not is_decided(unless_sold_at):
             self.facts.shown_sign = pyo.Expr_if(unless_sold_at <= 0, -1, 1)
+
+    @property
+    def stocks_peak_apart(self) -> bool:
+        """Whether one stock of several is produced, so that their peaks do not add up."""
+        stocks = self.facts.stocks
+        return len(stocks) > 1 and any(getattr(s, "made_until", None) is not None for s in stocks)
 
     @property
     def has_vendor(self) -> bool:

@@ -6,6 +6,7 @@ import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
 from pyomo_models.parts.cycle import Cycle
+from pyomo_models.parts.cycle_limits import NO_SHORTAGE
 from pyomo_models.parts.frame import attach
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.shapes import Exponential, Shape, constant_of, vanishes
@@ -49,7 +50,8 @@ def fit_safety_stock(m: LotModel) -> None:
         if facts.by_calendar:
             del facts.figures["reorder_point"]
         for stock in short:
-            attach(m, "no_planned_shortage", pyo.Constraint(expr=stock.T == m.T))
+            rule = attach(m, "no_planned_shortage", pyo.Constraint(expr=stock.T == m.T))
+            facts.limits[rule.name] = NO_SHORTAGE
 
 
 def _is_positive(m: LotModel, expression: Expr) -> bool:

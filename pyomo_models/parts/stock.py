@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
-from pyomo.core import exp
+from pyomo.core import Expr_if, exp
 
-from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.algebra import Expr, absent, smallest, times
 from pyomo_models.parts.exponentials import divided_exp
 
 
@@ -82,6 +82,16 @@ class Stock:
     def level(self, time: Expr, on_order: bool = False) -> Expr:
         """I(time)."""
         return self.after(time).Q
+
+    def on_hand(self, time: Expr, sampled: bool = False) -> Expr:
+        """I(time), and 0 once the stock has ended."""
+        if absent(time):
+            return self.Q
+        return Expr_if(time <= self.T, self.level(smallest(time, self.T)), 0)
+
+    @property
+    def turning_dates(self) -> list[Expr]:
+        return [] if absent(self.left) else [self.T]
 
     def after(self, time: Expr) -> Stock:
         """The rest of the cycle from `time` on. Its `Q` is I(time)."""

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyomo_models.parts.conditions import peaks_anywhere
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import Curves
-from pyomo_models.solving.physical import Physics
+from pyomo_models.solving.physical import BRIEF, Physics
 from pyomo_models.solving.snapshot import Snapshot
 from solvers import Statement
 from solvers.algebra.graph import Node, symbol
@@ -29,18 +30,20 @@ def doubtful_rows(
 ) -> np.ndarray:
     """Which answers of `solve_many(statement, values, ...)` need a solve of their own.
 
-    Those are the ones that are not physical, that a dense integration refutes, or whose curves have
-    a sharp turn. For a model whose curves have known forms and signs, this costs nothing a row.
+    Those are the ones that are not physical, that a dense integration refutes, whose curves have a
+    sharp turn, or whose peak must be searched for. For one stock whose curves have known forms and
+    signs, this costs next to nothing a row.
     """
     physics, dense, curves = Physics(view), DenseCheck(view), Curves(view)
-    doubtful = np.zeros(len(found.selection), bool)
+    (lengths,) = found.report(statement, values, [view.policy["T"]], check=False)
+    doubtful = (found.selection >= 0) & ((lengths < BRIEF) | peaks_anywhere(view.model))
     if not physics.requirements and not dense.is_needed:
         return doubtful
     names = [variable.name for variable in statement.variables]
     points = found.report(statement, values, [symbol(name) for name in names], check=False)
     known = {**physics.values, **values, **dict(zip(names, points, strict=True))}
     plain = np.broadcast_to(physics.plainly_holds(known), doubtful.shape)
-    for row in np.flatnonzero((found.selection >= 0) & (~plain | dense.is_needed)):
+    for row in np.flatnonzero((found.selection >= 0) & ~doubtful & (~plain | dense.is_needed)):
         own = {name: float(x[row] if np.ndim(x) else x) for name, x in known.items()}
         used = used_in(statement, statement.selections[found.selection[row]])
         doubtful[row] = (

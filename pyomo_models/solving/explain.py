@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from pyomo_models.parts.cycle_limits import Law
+import pyomo.core as pyo
+
+from pyomo_models.parts.cycle_limits import NO_SHORTAGE, Law
 from pyomo_models.parts.frame import Limit
-from pyomo_models.solving.decisions import SHARING_ROW, Decided
+from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.snapshot import Snapshot
@@ -21,19 +23,21 @@ from solvers.problem.cases import relative
 from solvers.problem.outcome import full_point
 from solvers.problem.region import Candidate, best_of
 from solvers.problem.statement import Row, fixing_name
+from solvers.proof import tolerance
 
 _TIGHT = 1e-10
+_STEPS = ("limits.periods", "limits.packs")
 _ROUGH = 1e-5  # a comparison whose integrals are out by more is left out
 
 
 def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
-    """The inequalities of the chosen case that are limits and hold with nothing to spare."""
+    """The limits of the chosen case that hold with nothing to spare."""
     assert outcome.best
     limits = {row: view.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality}
     tight = {
         row: limit
         for row, limit in (limits | _ranges_of_decisions(view, outcome)).items()
-        if limit and relative(*outcome.evaluate([row.excess, magnitude(row.excess)])) > -_TIGHT
+        if limit and _excess(outcome, row) > -_TIGHT
     }
     # Laws that pin a date from both sides only say that, in this case, its phase is not reached.
     laws = {
@@ -46,7 +50,15 @@ def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
         row: limit
         for row, limit in tight.items()
         if row not in laws or signed_terms(laws[row]) not in opposites
+    } | {
+        row: NO_SHORTAGE
+        for row in outcome.best.case.stated_rows
+        if view.limit_of(row) is NO_SHORTAGE
     }
+
+
+def _excess(outcome: Outcome, row: Row) -> float:
+    return float(relative(*outcome.evaluate([row.excess, magnitude(row.excess)])))
 
 
 def _ranges_of_decisions(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
@@ -115,7 +127,7 @@ class Explainer:
                 continue  # a decision's own range, beyond which the model may mean nothing
             else:
                 step, unit = self._step_for(row), ""
-                relaxed = self.statement.shifting({row: step})
+                relaxed = self.statement.shifting({row: self._room_from(row, step)})
             after = self._decide(relaxed, self.decision).outcome
             if after.best:
                 change = objective_at(self.view, after) - objective_at(self.view, outcome)
@@ -125,6 +137,41 @@ class Explainer:
                     before, now = (each.evaluate([self.view.buyer])[0] for each in (outcome, after))
                     entries[-1]["buyer_gain"] = now - before
         return entries
+
+    def _room_from(self, row: Row, step: float) -> float:
+        """A longer life gains nothing while it still ends before its phase starts."""
+        if dates := self.view.model.expiry_dates.get(row.name):
+            life, start = (float(pyo.value(date)) for date in dates)
+            return max(life + step, start) - max(life, start)
+        return step
+
+    def blocking(self, binding: dict[Row, Limit]) -> list[str]:
+        """The limits with slack that rule out a better cycle, one period or one pack away."""
+        view, answer = self.view, self.decided.outcome
+        assert answer.best
+        used = {name for row in answer.best.case.stated_rows for name in row.excess.symbols}
+        others = {v.name for v in self.statement.variables} - {"T", "Q"}
+        slack = {
+            row: limit
+            for row in self.statement.rows
+            if not row.equality and row not in binding and (limit := view.limit_of(row))
+            # Without the laws on its other decisions, a cycle would mean nothing.
+            if not isinstance(limit, Law) or row.excess.symbols.isdisjoint(others)
+        }
+        is_fixed = any(row.name in map(fixing_name, "TQ") for row in self.statement.rows)
+        steps = [(n, round(answer.point[n]) + way) for n in _STEPS if n in used for way in (-1, 1)]
+        if is_fixed or not slack or not steps:
+            return []
+        free = replace(self.statement, rows=tuple(r for r in self.statement.rows if r not in slack))
+        loss = -view.buyer if self.decision == "independent" else self.statement.loss
+        (own,) = answer.evaluate([loss])
+        quick, labels = self.settings.for_side_questions(), list[str]()
+        for name, count in (step for step in steps if step[1] >= 1):
+            there = free.fixing({name: count})
+            near = decide(view, there, self.decision, quick, self.clock, answer.point).outcome
+            if near.best and near.evaluate([loss])[0] < own - tolerance(own):
+                labels += [x.label for row, x in slack.items() if _excess(near, row) > _TIGHT]
+        return labels
 
     def _step_for(self, row: Row) -> float:
         """One unit, unless that is a large part of the constraint: then a power of ten below it."""

@@ -7,7 +7,7 @@ physical policy, so an optimum that passes the check is the optimum among those.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,16 +19,19 @@ from pyomo_models.parts import cycle_limits as laws
 from pyomo_models.parts.conditions import open_conditions
 from pyomo_models.solving.decisions import Decided, decide
 from pyomo_models.solving.sampling import TIME, Sampled, dates_from, typical_size
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.snapshot import FLOOR_ROW, Snapshot
 from solvers import Clock, Outcome, Settings, SolverFailure, Statement
 from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, magnitude, substitute, symbol
 from solvers.algebra.intervals import enclose
 from solvers.algebra.tape import Values, evaluate
 from solvers.local.screen import Point
-from solvers.problem.statement import Row
+from solvers.problem.statement import Row, fixing_name
 
 _ROUNDING = 1e-9
 _INSTANT = 1e-10  # years: a phase that is shorter does not take place
+BRIEF = 1e-5
+"""Years. A cycle that is shorter may meet a constraint only because every amount is near 0."""
+_NO_CYCLE = 1e-8  # years
 _FURTHEST = 1e4  # years
 _MOST_ROUNDS = 30
 _REFUSALS = {
@@ -40,6 +43,8 @@ _REFUSALS = {
     laws.AT_MOST_ALL_WAIT: ("the share that waits is above 1", "Give waits from 0 to 1"),
     laws.REMOVALS: ("a phase removes fewer than 0 units", "Give removes of 0 or more"),
 }
+
+Solver = Callable[[Statement], Decided]
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +211,7 @@ class Exchange:
         self.physics = physics
         self._rows: dict[Requirement, list[Row]] = {}
         self._spells: list[tuple[Requirement, float, float]] = []
+        self._floors: list[Row] = []
 
     def applied_to(self, statement: Statement) -> Statement:
         """A phase that does not take place breaks nothing, so each finding is a disjunction."""
@@ -216,7 +222,7 @@ class Exchange:
         for each, first, last in self._spells:
             ways = (each.end, constant(first)), (constant(last), each.start), (each.end, each.start)
             statement = _with_one_of(statement, [[each.ordered(*way)] for way in ways])
-        return statement
+        return statement.with_rows(*self._floors)
 
     def decide(
         self,
@@ -227,9 +233,14 @@ class Exchange:
         hint: Point | None = None,
     ) -> Decided:
         """As `decide`, among physical policies. Raises `SolverFailure` if it cannot find one."""
-        view = self.physics.view
+
+        def solved(variant: Statement) -> Decided:
+            return decide(self.physics.view, variant, decision, settings, clock, hint)
+
         for _ in range(_MOST_ROUNDS):
-            decided = decide(view, self.applied_to(statement), decision, settings, clock, hint)
+            stated = self.applied_to(statement)
+            decided = self._lasting(stated, solved(stated), solved)
+            decided = self._down_to_zero(stated, decided, solved)
             stages = [*decided.earlier, decided.outcome]
             if decided.outcome.status == "unbounded" and self.physics.depends_on_the_answer:
                 stages.append(self._far_out(decided.outcome, settings, clock))
@@ -241,6 +252,37 @@ class Exchange:
         cause, fix = _REFUSALS[broken[0]]
         fix = "Allow more time" if clock.expired else f"{fix}, or bound the decisions that it uses"
         raise SolverFailure(f"at the best policy found, {cause} during the cycle. {fix}")
+
+    def _lasting(self, statement: Statement, decided: Decided, solved: Solver) -> Decided:
+        """A cycle of an instant meets any constraint within tolerance, so ask for a longer one."""
+        outcome = decided.outcome
+        shrinks = ("T", -1) in outcome.runaway
+        is_fixed = any(row.name == fixing_name("T") for row in statement.rows)
+        if is_fixed or not (shrinks or _is_an_instant(outcome)):
+            return decided
+        least = max(BRIEF, 100 * outcome.point.get("T", 0))
+        floor = Row(FLOOR_ROW, constant(least) - symbol("T"))
+        longer = solved(statement.with_rows(floor))
+        if longer.outcome.best and longer.outcome.point["T"] < 2 * least:
+            return decided  # short cycles are feasible, and shorter is truly better
+        if shrinks and longer.status != "infeasible":
+            return decided
+        self._floors.append(floor)
+        return longer
+
+    def _down_to_zero(self, statement: Statement, decided: Decided, solved: Solver) -> Decided:
+        """A date that is searched in logarithms never reaches 0, where it may be best."""
+        outcome, own = decided.outcome, self.physics.view.model.facts.decisions
+        names = {n for n, way in outcome.runaway if way < 0 and outcome.box[n].floor == 0}
+        if not names or len(names) < len(outcome.runaway) or not names <= own.keys():
+            return decided
+        variables = tuple(
+            replace(v, search=(ZERO, v.search[1])) if v.name in names and v.search else v
+            for v in statement.variables
+        )
+        again = solved(replace(statement, variables=variables))
+        is_reached = again.outcome.best and all(again.outcome.point[n] == 0 for n in names)
+        return again if is_reached else decided
 
     def _far_out(self, outcome: Outcome, settings: Settings, clock: Clock) -> Outcome:
         """The best policy some way along the direction in which there seems to be no best."""
@@ -267,6 +309,18 @@ class Exchange:
             else:
                 self._rows.setdefault(each, []).append(each.row_at(time, values))
         return broken
+
+
+def _is_an_instant(outcome: Outcome) -> bool:
+    """Whether the cycle vanishes, or is brief and misses a row by a share of that row's size."""
+    length = outcome.point.get("T", BRIEF)
+    if not outcome.best or length >= BRIEF:
+        return False
+    for row in outcome.best.case.stated_rows:
+        excess, size = outcome.evaluate([row.excess, magnitude(row.excess)])
+        if (abs(excess) if row.equality else excess) > _ROUNDING / 10 * size:
+            return True
+    return length < _NO_CYCLE
 
 
 def _with_one_of(statement: Statement, ways: Sequence[Sequence[Row]]) -> Statement:

@@ -245,7 +245,10 @@ def _explain(
         result.coordination = explainer.coordination()
     if not fully:
         return
-    questions: dict[str, Any] = {"worth": lambda: explainer.worth(binding)}
+    questions: dict[str, Any] = {
+        "worth": lambda: explainer.worth(binding),
+        "binding": lambda: list(dict.fromkeys([*result.binding, *explainer.blocking(binding)])),
+    }
     if result.fixed:
         questions["optimum"] = explainer.optimum
     questions["alternatives"] = explainer.alternatives

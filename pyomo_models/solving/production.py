@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pyomo.core as pyo
 
-from pyomo_models.parts.conditions import may_turn, net_inflows
+from pyomo_models.parts.algebra import Expr
+from pyomo_models.parts.conditions import may_turn, peaks_anywhere, total_stock
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.legs import Stretch
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.sampling import TIME, Sampled
 from pyomo_models.solving.snapshot import Snapshot
@@ -17,22 +17,25 @@ from solvers.algebra.tape import evaluate
 def report_production(result: Result, view: Snapshot) -> None:
     """The answer must be loaded in the model."""
     m = view.model
-    inflows = [each.demand.at(0) for cycle in m.all_cycles for each in net_inflows(cycle)]
+    inflows = [each.demand.at(0) for cycle in m.all_cycles for each in cycle.net_inflows]
     if any(pyo.value(demand) < 0 for demand in inflows):
         result.notes.append(
             "The phase after production has a steady demand below 0, which is taken for a second "
             "run. Its net inflow is no part of Q, and counts against the cycle's sales."
         )
+    spans = [(total_stock(m, TIME), 0, m.T)] if peaks_anywhere(m) else []
     if len(m.facts.stocks) == 1 and isinstance(cycle := m.facts.stocks[0], Cycle):
-        for each in filter(may_turn, cycle.stretches):
-            if (more := _most_stock(view, each) - result.stock["peak"]) > 0:
-                result.stock["peak"] += more
-                result.stock["room"] += more
+        turning = filter(may_turn, cycle.stretches)
+        spans += [(each.level.at(TIME), each.level.start, each.end) for each in turning]
+    for each in spans:
+        if (more := _most_stock(view, *each) - result.stock["peak"]) > 0:
+            result.stock["peak"] += more
+            result.stock["room"] += more
 
 
-def _most_stock(view: Snapshot, stretch: Stretch) -> float:
+def _most_stock(view: Snapshot, stock: Expr, first: Expr, last: Expr) -> float:
     translate = view.reading.translate
-    level, *ends = map(translate, (stretch.level.at(TIME), stretch.level.start, stretch.end))
+    level, *ends = map(translate, (stock, first, last))
     values = translate.current_values()
     values |= {name: var.value for name, var in translate.variables.items()}
     start, end = evaluate(ends, values)

@@ -25,6 +25,8 @@ from solvers.problem.statement import Row
 
 GENERATED = "_pyomo_gdp"
 """How the names begin that a GDP transformation makes."""
+FLOOR_ROW = "the cycle takes time"
+"""The row that rules out a cycle of an instant. It is no limit that anyone could relax."""
 _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
 
 
@@ -100,7 +102,7 @@ class Snapshot:
             return self.model.facts.limits[row.name]
         if row.name in LAWS:
             return LAWS[row.name]
-        if GENERATED in row.name:
+        if GENERATED in row.name or row.name == FLOOR_ROW:
             return None
         if row.name.startswith("limits.") or not self.is_built_in(row.name):
             return Limit(row.name.removeprefix("limits."), "", 0, "")
