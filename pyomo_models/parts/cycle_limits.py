@@ -151,4 +151,4 @@ def _require(
 def _add(m: Frame, block: Any, name: str, limit: Limit, rule: Expr) -> str:
     name = attach(block, name, pyo.Constraint(expr=rule)).name
     m.facts.limits[name] = limit
-    return name
+    return str(name)

@@ -36,7 +36,8 @@ def doubtful_rows(
     """
     physics, dense, curves = Physics(view), DenseCheck(view), Curves(view)
     (lengths,) = found.report(statement, values, [view.policy["T"]], check=False)
-    doubtful = (found.selection >= 0) & ((lengths < BRIEF) | peaks_anywhere(view.model))
+    needs_a_solve = (lengths < BRIEF) | peaks_anywhere(view.model)
+    doubtful: np.ndarray = (found.selection >= 0) & needs_a_solve
     if not physics.requirements and not dense.is_needed:
         return doubtful
     names = [variable.name for variable in statement.variables]
