@@ -17,7 +17,7 @@ from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
 from pyomo_models.parts.cases import add_case, choose_one, settle
 from pyomo_models.parts.frame import Limit, OrderRule, attach
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.reserve import selling_rate
+from pyomo_models.parts.reserve import rate_when_short
 from solvers.algebra.graph import split_linear
 from solvers.bridge.expressions import Translator
 
@@ -80,7 +80,7 @@ def _add_cases(m: LotModel, pack: Expr) -> None:
             continue
         # Rounded to the nearest, so the level is off by up to half a pack either way. That adds
         # its variance over twice the slope to the stock and to the backlog, where they meet.
-        rate, made = selling_rate(m), getattr(stock, "made_until", None)
+        rate, made = rate_when_short(stock), stock.made_until
         slowness = 1 / rate + (0 if made is None else made / (stock.Q - rate * made))
         mean = pack**2 / 24 * slowness / m.T
         short = case(

@@ -77,7 +77,17 @@ def selling_rate(m: LotModel) -> Expr:
         opening = opening + (0 if vanishes(demands[0]) else demands[0].at(0))
     mean = m.stock.sold / m.T
     rate = mean if absent(opening) else opening if steady else smallest(opening, mean)
-    # A price can choke demand off, and the proof could not bound a division by that 0.
+    return _above_zero(rate)
+
+
+def rate_when_short(cycle: Cycle) -> Expr:
+    """The demand when the stock runs out."""
+    short = next(each for each in cycle.stretches if each.leg.kind == "short")
+    return _above_zero(short.demand.at(cycle.T))
+
+
+def _above_zero(rate: Expr) -> Expr:
+    """A price can choke demand off, and the proof could not bound a division by that 0."""
     return largest(rate, _SLOWEST) if is_decided(rate) else rate
 
 

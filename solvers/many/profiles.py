@@ -123,7 +123,10 @@ class Profile:
         line = before + (place - left) * (after - before)
         room = abs(after - before) + abs(before - [self.least[curves], before[1]])
         loss, figure = np.where(abs(cubic - line) <= room, cubic, line)
-        return np.fmin(np.maximum(loss, self.least[curves]), np.inf), np.exp(figure)
+        # Far out a loss grows so fast that a cubic can dip to nothing between two knots.
+        at_best = -first / (last - first) * (_KNOTS - 1)
+        floor = np.where(abs(at_best - place) <= 1, self.least[curves], np.fmin(before, after)[0])
+        return np.fmin(np.maximum(loss, floor), np.inf), np.exp(figure)
 
     def bend(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray

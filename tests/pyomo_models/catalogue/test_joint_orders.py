@@ -273,3 +273,13 @@ def test_a_row_that_fits_no_order_day_or_is_best_never_stocked_fails_alone(tmp_p
     plan, _ = planned(tmp_path, rows)
     assert plan.status.tolist() == ["optimal", "infeasible", "unbounded"]
     assert "max_cycle" in plan.message[1] and "never to stock it" in plan.message[2]
+
+
+def test_a_table_does_not_dip_where_the_cost_soars(tmp_path, monkeypatch):
+    item = {"supplier": "A", "demand": 1320, "unit_cost": 14.79, "holding_rate": 0.3}
+    item |= {"order_cost": 36, "decay": 0.54, "demand_trend": 624, "price": 21.66}
+    item |= {"production_cost": 10.35, "setup_cost": 108, "vendor_holding_rate": 0.15}
+    item |= {"holding_growth": 3.43, "freight": 22, "free_freight_from": 3022}
+    monkeypatch.setattr(curves, "_FEW_SEARCHES", 0)
+    found = planned(tmp_path, [item])[1]["A"]
+    assert found["saving"] == pytest.approx(0, abs=1e-5 * found["objective"])
