@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -51,6 +50,7 @@ class CaseSearch:
         self.stack, self.best, count = stack, best, len(stack)
         self.loss, self.doubt = np.full(count, np.inf), np.full(count, np.inf)
         self.failed, self._rivals_met = np.zeros(count, bool), np.full(count, np.inf)
+        self._is_constrained, self._met = np.zeros((2, count), bool)
         self.point = {name: np.ones(count) for name in stack.axes}
         form = form_of(stack.piece, stack.shape, False, False)
         self._objective, *excesses = form.nodes
@@ -71,48 +71,57 @@ class CaseSearch:
         self._run(np.ones(len(self.stack), bool))
 
     def retry(self) -> None:
-        """Search again the pairs that failed, if their owners have a better loss to beat by now."""
-        if (again := self.failed & (self.best[self.stack.owner] < self._rivals_met)).any():
+        """Search again where the other cases' answers can help.
+
+        That is where a search failed and now has a better loss to beat; and where profiles are a
+        poor guide, as they miss a narrow feasible band and never meet an equation.
+        """
+        rival = self.best[self.stack.owner]
+        if (again := self.failed & (rival < self._rivals_met)).any():
             self.failed[again] = False
             self._run(again)
+        has_equation = any(is_equation for _, is_equation in self._constraints)
+        if (again := self._is_constrained & (rival < np.inf) & (has_equation | ~self._met)).any():
+            self._run(again, near_the_best=True)
+        if has_equation:  # descents that found no feasible point do not show that there is none
+            self.failed |= self._is_constrained & ~self._met
 
-    def _run(self, pairs: np.ndarray) -> None:
+    def _run(self, pairs: np.ndarray, near_the_best: bool = False) -> None:
         self._rivals_met = self.best[self.stack.owner]
         # An owner's pairs prune each other, so they stay together whatever other owners there are.
         parts = np.cumsum(np.bincount(self.stack.owner))[self.stack.owner] // _AT_ONCE
         for part in np.unique(parts[pairs]):
             own = self._rows.take(pairs & (parts == part))
             rows, general = self._bounded(own, self._constraints)
+            self._is_constrained[rows.places] = bool(general)
             for alike in rows.alike():
-                self._search(rows.take(alike), general)
+                self._search(rows.take(alike), general, near_the_best)
         self._doubt_what_rests()
 
-    def _search(self, rows: Rows, general: list[Constraint]) -> None:
+    def _search(self, rows: Rows, general: list[Constraint], near_the_best: bool) -> None:
         integers = [name for name in rows.low if self.stack.axes[name].integer]
         integers += [self._counter.name] if self._counter else []
-        basins = starts(rows, self._objective, general, self.stack.shape)
-        has_equation = any(is_equation for _, is_equation in general)
-        nearby = list(self._near_the_best(rows)) if has_equation else []
+        basins: Iterable[tuple[Rows, Arrays]] = (
+            [(rows, self._best_point_in(rows))]
+            if near_the_best
+            else starts(rows, self._objective, general, self.stack.shape)
+        )
         walked_from = np.full(len(self.stack), np.nan)
-        for index, (own, start) in enumerate(itertools.chain(nearby, basins), -len(nearby)):
+        for index, (own, start) in enumerate(basins):
             point, loss = self._minimised(own, general, start)
-            if not index and self.looks_ahead:
+            self._met[own.places] |= loss < np.inf
+            if not index and self.looks_ahead and not near_the_best:
                 self._look_ahead(own, general, point)
             is_known = abs(loss - walked_from[own.places]) <= 1e-11 * abs(walked_from[own.places])
             walked_from[own.places] = np.fmin(
                 walked_from[own.places], np.where(loss < np.inf, loss, np.nan)
             )
             self._walk(own, general, point, np.where(is_known, np.inf, loss), integers)
-        if has_equation:  # descents that found no feasible point do not show that there is none
-            self.failed[rows.places[np.isnan(walked_from[rows.places])]] = True
 
-    def _near_the_best(self, rows: Rows) -> Iterator[tuple[Rows, Arrays]]:
-        """A profile never meets an equation, so another case's best point is the better start."""
-        if self.best_point and (known := self.best[self.stack.owner[rows.places]] < np.inf).any():
-            rows = rows.take(known)
-            owners = self.stack.owner[rows.places]
-            start = {name: self.best_point[name][owners] for name in rows.low}
-            yield rows, {name: np.fmax(level, rows.low[name]) for name, level in start.items()}
+    def _best_point_in(self, rows: Rows) -> Arrays:
+        """A variable that the best case lacks starts at its lower end."""
+        owners = self.stack.owner[rows.places]
+        return {name: np.fmax(self.best_point[name][owners], x) for name, x in rows.low.items()}
 
     def ranges(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """What the constraints on that variable alone leave of it; nan where they leave nothing."""

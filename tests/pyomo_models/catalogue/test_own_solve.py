@@ -26,6 +26,12 @@ credit_period,cash_discount,discount_period,credit_min_value,cost_of_capital,min
 149.3,352.7,109.5,0.2496,0.13,7.548 340.2 16.4 314.3,166.9,0.00274,,,,,0.1198,1800
 """
 SECOND_BASINS = [
+    {"demand": 19680, "unit_cost": 36.21, "holding_rate": 0.3, "order_cost": 744}
+    | {"incremental_breaks": "821 35.667 2027 35.305", "price_slope": 271.748, "impatience": 0.72}
+    | {"production_cost": 25.347, "setup_cost": 1486.5, "vendor_holding_rate": 0.15}
+    | {"utilisation": 0.6, "credit_min_order": 1062, "order_budget": 39415, "max_order": 1332}
+    | {"backorder_cost": 7.827, "lost_sale_cost": 42.59}
+    | {"credit_period": 45 / 365, "cost_of_capital": 0.1332},
     {"demand": 149.3, "unit_cost": 352.7, "order_cost": 109.5, "holding_rate": 0.2496}
     | {"price_slope": 0.13, "incremental_breaks": "7.548 340.2 16.4 314.3", "freight": 166.9}
     | {"cycle_multiple": 0.00274, "cost_of_capital": 0.1198, "order_multiple": 2},
