@@ -11,7 +11,11 @@ import numpy as np
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.notes import figure_nodes, notes_of_rows
-from pyomo_models.bulk.shapes import decides_only_cycle_and_n, sales_vary_with_the_cycle
+from pyomo_models.bulk.shapes import (
+    decides_only_cycle_and_n,
+    may_run_away,
+    sales_vary_with_the_cycle,
+)
 from pyomo_models.bulk.templates import Template
 from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
@@ -59,6 +63,8 @@ def solve_at_once(
         sure &= ~doubtful_rows(view, statement, known, found)
         if method.certify:
             sure &= found.slack <= tolerance(table[0])
+        if is_best and not method.may_give_up:
+            sure &= ~may_run_away(view, known, len(columns))
         if is_best and "P" in view.policy and view.sign < 0:
             sure &= table[0] > 0  # or a solve of its own asks whether any price makes a profit
         if template.model.facts.integrals and (finer := template.view(refinements + 1)):

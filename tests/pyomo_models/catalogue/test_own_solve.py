@@ -205,3 +205,10 @@ def test_windows_gets_no_more_jobs_than_its_pool_takes(monkeypatch):
     assert workers.Workers().jobs == 128 or sys.platform == "win32"
     monkeypatch.setattr(sys, "platform", "win32")
     assert [workers.Workers(jobs).jobs for jobs in (None, 100, 8)] == [61, 61, 8]
+
+
+def test_a_row_whose_price_can_rise_without_end_says_so():
+    row = {"demand": 1.565e8, "unit_cost": 24.28, "holding_rate": 0.3, "order_cost": 273}
+    row |= {"price_elasticity": 3.0, "max_order": 905}
+    rows = [row | {"demand_growth": 0.14}, row | {"demand_growth": 0.14, "max_cycle": 1}, row]
+    assert batch(rows).status.tolist() == ["unbounded", "best_found", "best_found"]
