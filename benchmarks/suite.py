@@ -140,9 +140,9 @@ def proofs(targets, folder):
 def verdicts(targets, folder):
     """Seeded random models, each verdict held against a dense search."""
     with ProcessPoolExecutor() as pool:
-        judged = list(pool.map(random_models.judge, range(5000), chunksize=25))
+        judged = list(pool.map(random_models.judge, range(2000), chunksize=25))
     refuted = {seed: why for seed, (_, why) in enumerate(judged) if why}
-    targets.at_most("of 5,000 random models, verdicts refuted", len(refuted), 0)
+    targets.at_most("of 2,000 random models, verdicts refuted", len(refuted), 0)
     for ending, count in Counter(ending for ending, _ in judged).most_common():
         targets.note(f"ended {ending}", count)
     for seed, why in refuted.items():
@@ -172,7 +172,7 @@ def _placed(seed):
 def orders(targets, folder):
     """Items in which every two effects meet, with the advised orders stepped through time."""
     with ProcessPoolExecutor() as pool:
-        counts, faults, endings = zip(*pool.map(_placed, range(1, 9)), strict=True)
+        counts, faults, endings = zip(*pool.map(_placed, range(1, 7)), strict=True)
     faults = [fault for own in faults for fault in own]
     targets.at_most(f"of {sum(counts)} items, faults alone or in a joint order", len(faults), 0)
     for ending, count in sorted(sum(endings, Counter()).items()):

@@ -133,7 +133,8 @@ def _offers(m: LotModel, v: Any) -> list[Offer]:
             label = f"discount {index + 1}" if index else "discount"
             period = joined(f"step_period[{index}]" if index else "discount_period", lag)
             # The discount is earned only if all is paid in time, so later parts join the balance.
-            in_time = [early[0], *(part for part in v.instalments if m.holds(part[1] <= due))]
+            sooner = [part for part in v.instalments if m.holds(discount * (part[1] - due) <= 0)]
+            in_time = [early[0], *sooner]
             offers.append(Offer(label, due, period, discount, in_time, made=discount))
     return offers
 

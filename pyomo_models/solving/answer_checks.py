@@ -10,7 +10,7 @@ from pyomo_models.parts.conditions import peaks_anywhere
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import Curves
-from pyomo_models.solving.physical import BRIEF, Physics
+from pyomo_models.solving.physical import BRIEF, Physics, is_an_instant
 from pyomo_models.solving.snapshot import Snapshot
 from solvers import Statement
 from solvers.algebra.graph import Node, symbol
@@ -36,19 +36,21 @@ def doubtful_rows(
     """
     physics, dense, curves = Physics(view), DenseCheck(view), Curves(view)
     (lengths,) = found.report(statement, values, [view.policy["T"]], check=False)
-    needs_a_solve = (lengths < BRIEF) | peaks_anywhere(view.model)
-    doubtful: np.ndarray = (found.selection >= 0) & needs_a_solve
-    if not physics.requirements and not dense.is_needed:
+    doubtful: np.ndarray = (found.selection >= 0) & peaks_anywhere(view.model)
+    if not (physics.requirements or dense.is_needed or (lengths < BRIEF).any()):
         return doubtful
     names = [variable.name for variable in statement.variables]
     points = found.report(statement, values, [symbol(name) for name in names], check=False)
     known = {**physics.values, **values, **dict(zip(names, points, strict=True))}
     plain = np.broadcast_to(physics.plainly_holds(known), doubtful.shape)
-    for row in np.flatnonzero((found.selection >= 0) & ~doubtful & (~plain | dense.is_needed)):
+    needs_a_look = ~plain | dense.is_needed | (lengths < BRIEF)
+    for row in np.flatnonzero((found.selection >= 0) & ~doubtful & needs_a_look):
         own = {name: float(x[row] if np.ndim(x) else x) for name, x in known.items()}
-        used = used_in(statement, statement.selections[found.selection[row]])
+        selection = statement.selections[found.selection[row]]
+        used = used_in(statement, selection)
         doubtful[row] = (
-            not (plain[row] or physics.holds_at(own))
+            is_an_instant((*statement.rows, *selection.rows), own)
+            or not (plain[row] or physics.holds_at(own))
             or curves.panels(own).are_needed
             or dense.error(own, used) > ACCURACY
         )

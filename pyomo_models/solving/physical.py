@@ -258,7 +258,7 @@ class Exchange:
         outcome = decided.outcome
         shrinks = ("T", -1) in outcome.runaway
         is_fixed = any(row.name == fixing_name("T") for row in statement.rows)
-        if is_fixed or not (shrinks or _is_an_instant(outcome)):
+        if is_fixed or not (shrinks or _ends_in_an_instant(outcome)):
             return decided
         least = max(BRIEF, 100 * outcome.point.get("T", 0))
         floor = Row(FLOOR_ROW, constant(least) - symbol("T"))
@@ -311,16 +311,22 @@ class Exchange:
         return broken
 
 
-def _is_an_instant(outcome: Outcome) -> bool:
+def is_an_instant(rows: Sequence[Row], values: Values) -> bool:
     """Whether the cycle vanishes, or is brief and misses a row by a share of that row's size."""
-    length = outcome.point.get("T", BRIEF)
-    if not outcome.best or length >= BRIEF:
+    if (length := values.get("T", BRIEF)) >= BRIEF:
         return False
-    for row in outcome.best.case.stated_rows:
-        excess, size = outcome.evaluate([row.excess, magnitude(row.excess)])
+    for row in rows:
+        excess, size = evaluate([row.excess, magnitude(row.excess)], values)
         if (abs(excess) if row.equality else excess) > _ROUNDING / 10 * size:
             return True
-    return length < _NO_CYCLE
+    return bool(length < _NO_CYCLE)
+
+
+def _ends_in_an_instant(outcome: Outcome) -> bool:
+    if not outcome.best:
+        return False
+    values = {**outcome.statement.values, **outcome.point}
+    return is_an_instant(outcome.best.case.stated_rows, values)
 
 
 def _with_one_of(statement: Statement, ways: Sequence[Sequence[Row]]) -> Statement:

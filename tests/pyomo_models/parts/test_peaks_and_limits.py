@@ -68,11 +68,11 @@ def test_a_brief_cycle_that_is_truly_best_stands(declare):
     assert solve(declare(ordered, K=400), max_cycle=1e-6).policy["T"] == approx(1e-6)
 
 
-def test_a_row_with_a_brief_cycle_gets_a_solve_of_its_own(declare):
+def test_a_row_whose_cycle_is_an_instant_gets_a_solve_of_its_own(declare):
     view = pyomo_models.load(declare(ordered, K=1)).view()
-    values = {**view.statement.values, "K": np.array([400, 1e-9])}
-    found = solve_many(view.statement, values, 2, False, False)
-    assert doubtful_rows(view, view.statement, values, found).tolist() == [False, True]
+    values = {**view.statement.values, "K": np.array([400, 1e-9, 1e-14])}
+    found = solve_many(view.statement, values, 3, False, False)
+    assert doubtful_rows(view, view.statement, values, found).tolist() == [False, False, True]
 
 
 def test_production_that_falls_behind_is_in_the_conflict(declare):
