@@ -152,7 +152,7 @@ def _report_box(result: Result, stage: Outcome) -> None:
 
 def _is_ever_longer_short(view: Snapshot, sides: Sequence[Side]) -> bool:
     rising = {name for name, way in sides if way > 0}
-    cycle_grows = not rising.isdisjoint(("T", *_LIKE_THE_CYCLE)) or ("t1", -1) in sides
+    cycle_grows = not rising.isdisjoint(("T", *_LIKE_THE_CYCLE))
     # With a price to decide, another price may pay, and `judge_the_price` looks for it.
     return "lost" in view.details and cycle_grows and "t1" not in rising and "P" not in view.policy
 

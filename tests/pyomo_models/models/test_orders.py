@@ -285,7 +285,8 @@ def test_a_shared_budget_counts_the_larger_order_and_no_more():
 def test_an_item_in_packs_that_is_best_never_stocked_is_told_so():
     item = {"demand": 730, "unit_cost": 2, "holding_rate": 0.25, "order_multiple": 140}
     result = solved(**item, max_order=900, backorder_cost=0.2, impatience=10, lost_sale_cost=0.4)
-    assert (result.status, result.never_stock) == ("unbounded", True)
+    assert (result.never_stock, result.advises_an_order) == (True, False)
+    assert "best never to stock it" in str(result) and "cap" not in str(result)
 
 
 def test_a_constraint_of_ones_own_holds_for_both_orders():
