@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -37,7 +38,7 @@ def text_of(cell: Any) -> str:
 
 
 def key_of(text: str) -> str:
-    return " ".join(plain(text).casefold().split())
+    return " ".join(unicodedata.normalize("NFC", plain(text)).casefold().split())
 
 
 class SideTable:

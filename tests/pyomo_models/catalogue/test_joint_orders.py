@@ -283,3 +283,8 @@ def test_a_table_does_not_dip_where_the_cost_soars(tmp_path, monkeypatch):
     monkeypatch.setattr(curves, "_FEW_SEARCHES", 0)
     found = planned(tmp_path, [item])[1]["A"]
     assert found["saving"] == pytest.approx(0, abs=1e-5 * found["objective"])
+
+
+def test_a_supplier_is_one_however_its_accents_are_encoded(cli, write):
+    table = write("t.csv", f"{HEAD}\na,Gu\u00eb,900,10,5,0.2\nb,Gue\u0308,400,4,5,0.2")
+    assert len(cli("batch", table, "--by-supplier", "--json").json["suppliers"]) == 1
