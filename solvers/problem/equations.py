@@ -108,11 +108,14 @@ def loss_to_meet_equations(region: Region, point: Values) -> float:
     the tolerance for feasibility, far from where they cross.
     """
     here = linearised(region, point)
-    if not here.residuals.any():
+    if not here.places:
         return 0.0
     left, singular, right = np.linalg.svd(here.slopes, full_matrices=False)
     firm: Sequence[int] = np.flatnonzero(singular >= 1 / ILL_CONDITIONED).tolist()
     step = -right[firm].T @ (left[:, firm].T @ here.residuals / singular[firm])
     if abs(here.residuals + here.slopes @ step).max() > 2 * ROUNDING:
         return np.inf
-    return float(abs(here.loss_slopes @ step))
+    # Where they differ by little more than rounding, that alone moves the crossing far.
+    faint = (singular > 100 * ROUNDING) & (singular < 1 / ILL_CONDITIONED)
+    blur = abs(right[faint] @ here.loss_slopes) @ (2 * ROUNDING / singular[faint])
+    return float(abs(here.loss_slopes @ step) + blur)

@@ -160,3 +160,7 @@ def test_the_judge_of_planted_models_refutes_false_verdicts():
     assert "is below the bound" in planted.refutation(m, pyo.SolverFactory("casadi_ipopt").solve(m))
     m.never = pyo.Constraint(expr=m.x[0] <= 1)
     assert "is feasible" in planted.refutation(m, pyo.SolverFactory("casadi_ipopt").solve(m))
+
+
+def test_no_optimum_is_claimed_where_rounding_moves_two_equations_crossing():
+    assert random_models.judge_planted(408, proof_seconds=1.0) == ("feasible", "")
