@@ -22,25 +22,25 @@ class Landscape:
 
     def __init__(self, problem: Problem, result: Result) -> None:
         assert problem.solution
-        view, decided = problem.solution
+        compiled, decided = problem.solution
         independent = result.decision == "independent"
         stage = decided.earlier[0] if independent else decided.outcome
         assert stage.best
         self.result = result
         self.better = 1 if result.sense == "maximize" else -1
         self.answer = -self.better * stage.best.loss
-        self.varies_n = view.has_vendor and view.decides_n and not independent
+        self.varies_n = compiled.has_vendor and compiled.decides_n and not independent
         freed = [
             "limits.order_multiple",
             "limits.cycle_multiple",
-            *map(fixing_name, [*view.policy, *result.fixed]),
+            *map(fixing_name, [*compiled.policy, *result.fixed]),
         ]
         # A few of the model's own decisions are chosen anew at each point. More are held.
         own = list(result.decisions)
         held = {name: result.policy[name] for name in own if len(own) > 2}
         box = widened(stage.box, open_sides(stage.box), 10)
         self._regions = regions_of(stage.statement.without(freed).fixing(held), box)
-        self.case_names = [view.case_name(region.case.disjuncts) for region in self._regions]
+        self.case_names = [compiled.case_name(region.case.disjuncts) for region in self._regions]
 
     def cycles(self, count: int = 700) -> np.ndarray:
         """Values of T around the answer, wide enough for the nearest other cases."""

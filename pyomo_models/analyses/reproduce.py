@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pyomo_models.analyses.misses import MISSES, sort_miss
+from pyomo_models.analyses.discrepancies import MISSES, sort_miss
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.workers import Workers

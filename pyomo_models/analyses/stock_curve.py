@@ -28,16 +28,20 @@ def stock_curve(problem: Problem, result: Result, points: int = 400) -> StockCur
     if result.form != "exact":
         raise InputError("the published form has no stock curve", "Use the exact form")
     assert problem.solution
-    view, decided = problem.solution
-    if not (stocks := view.model.facts.stocks):
+    compiled, decided = problem.solution
+    if not (stocks := compiled.model.facts.stocks):
         raise InputError(f"{result.model} has no stock to draw", "Choose another --plot-kind")
     clock = pyo.ConcreteModel()
     clock.time_in_cycle = pyo.Param(initialize=0, mutable=True)
-    nodes = [view.reading.translate(stock.level(clock.time_in_cycle)) for stock in stocks]
+    nodes = [compiled.reading.translate(stock.level(clock.time_in_cycle)) for stock in stocks]
     T, safety = result.policy["T"], result.safety_stock or 0
     dues = [part["due"] for part in result.payment.get("instalments", ())]
     t, count = np.linspace(0, T, points), min(max(int(max(dues, default=0) / T) + 2, 2), 40)
-    known = {**view.reading.translate.current_values(), **decided.outcome.point, "time_in_cycle": t}
+    known = {
+        **compiled.reading.translate.current_values(),
+        **decided.outcome.point,
+        "time_in_cycle": t,
+    }
     levels = [np.tile(np.broadcast_to(level, t.shape), count) for level in evaluate(nodes, known)]
     total = np.sum(levels, axis=0) + safety
     dates = [due + k * T for k in range(count) for due in dues if not k or due + k * T < count * T]

@@ -60,9 +60,9 @@ class Study:
     def check(self, sample: Mapping[str, Any]) -> None:
         """Raise what would otherwise fail every point alike, such as a fault in an extension."""
         instance = replace(self.instance, given=overlay(self.instance.given, sample))
-        view = Problem(instance, self.method.form, self.method.extensions).view()
-        check_decision(view, self.method.decision)
-        fixed_values(view, self.method.fix, self.method.decision)
+        compiled = Problem(instance, self.method.form, self.method.extensions).compile()
+        check_decision(compiled, self.method.decision)
+        fixed_values(compiled, self.method.fix, self.method.decision)
 
     def solve(
         self, changes: Sequence[Mapping[str, Any]], workers: Workers, *, follow_up: bool = False
@@ -123,7 +123,7 @@ def method_from(options: dict[str, Any], extensions: Any) -> Method:
 
 def _refuse_hand_edits(problem: Problem) -> None:
     fresh = Problem(problem.instance, problem.form, problem.extensions)
-    if fresh.view().statement != problem.view().statement:
+    if fresh.compile().statement != problem.compile().statement:
         raise InputError(
             "problem.model was changed after it was built, and a study may have to build it again",
             "Put the changes in a function, and pass it as extend=",

@@ -21,14 +21,14 @@ from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.answer_checks import doubtful_rows
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.notes import Note
 from pyomo_models.solving.problem import fixed_values
-from pyomo_models.solving.snapshot import Snapshot
 from solvers import Statement
 from solvers.algebra.graph import ONE, Node, constant
-from solvers.many import Answers, solve_many
-from solvers.many.rows import taken
 from solvers.proof import tolerance
+from solvers.vectorised import Answers, solve_many
+from solvers.vectorised.rows import taken
 
 _NOTHING = constant(np.nan)
 _UNSETTLED = "The check for a better policy did not finish. --certify goes further."
@@ -44,34 +44,34 @@ def solve_at_once(
     """An answer for each column that the arrays are sure of. `flats` are for the notes."""
     is_best = not (method.is_trial or method.fix or OWN_FIXES.keys() & values.keys())
     for refinements in itertools.count():
-        if not len(columns) or (view := template.view(refinements)) is None:
+        if not len(columns) or (compiled := template.compile(refinements)) is None:
             return
         try:
-            statement = _statement(view, method, values)
+            statement = _statement(compiled, method, values)
         except InputError:
             return
         known = {**statement.values, **values}
         prove = np.full(len(columns), method.bounds_every_answer(template.model.name))
-        if view.decides_n and decides_only_cycle_and_n(view):
-            prove |= sales_vary_with_the_cycle(view, known, len(columns))
+        if compiled.decides_n and decides_only_cycle_and_n(compiled):
+            prove |= sales_vary_with_the_cycle(compiled, known, len(columns))
         found = solve_many(statement, known, len(columns), prove, method.may_give_up)
-        reports = _reports(view, statement)
-        figures = figure_nodes(view) if method.advises else []
+        reports = _reports(compiled, statement)
+        figures = figure_nodes(compiled) if method.advises else []
         table = found.report(statement, known, [*reports.values(), *figures])
         table, for_notes = table[: len(reports)], table[len(reports) :]
         sure, rough = np.isfinite(table[0]), np.zeros(len(columns), bool)
-        sure &= ~doubtful_rows(view, statement, known, found)
+        sure &= ~doubtful_rows(compiled, statement, known, found)
         if method.certify:
             sure &= found.slack <= tolerance(table[0])
         if is_best and not method.may_give_up:
-            sure &= ~may_run_away(view, known, len(columns))
-        if is_best and "P" in view.policy and view.sign < 0:
+            sure &= ~may_run_away(compiled, known, len(columns))
+        if is_best and "P" in compiled.policy and compiled.sign < 0:
             sure &= table[0] > 0  # or a solve of its own asks whether any price makes a profit
-        if template.model.facts.integrals and (finer := template.view(refinements + 1)):
+        if template.model.facts.integrals and (finer := template.compile(refinements + 1)):
             again = _statement(finer, method, values)
             nodes = [again.loss, finer.policy.get("Q", ONE)]
             pairs = (
-                found.report(statement, known, [statement.loss, view.policy.get("Q", ONE)]),
+                found.report(statement, known, [statement.loss, compiled.policy.get("Q", ONE)]),
                 found.report(again, known, nodes, check=False),
             )
             rough = sure & ~(abs(pairs[0] - pairs[1]) <= ACCURACY / 10 * abs(pairs[1])).all(axis=0)
@@ -80,7 +80,7 @@ def solve_at_once(
         if method.advises:
             notes = notes_of_rows(
                 find_model(template.model.name),
-                view,
+                compiled,
                 [flats[column] for column in columns[places].tolist()],
                 taken(known | found.point, places),
                 found.selection[places],
@@ -88,39 +88,39 @@ def solve_at_once(
                 is_best,
             )
         numbers = dict(zip(reports, table[:, places], strict=True))
-        answers = _answers(view, method, found, numbers, known, places, notes)
+        answers = _answers(compiled, method, found, numbers, known, places, notes)
         yield from zip(columns[places].tolist(), answers, strict=True)
         columns, values = columns[rough], taken(values, np.flatnonzero(rough))
 
 
-def _statement(view: Snapshot, method: Method, values: dict[str, Any]) -> Statement:
-    fixed = fixed_values(view, method.fix, "joint")
-    return view.statement.fixing(
+def _statement(compiled: CompiledModel, method: Method, values: dict[str, Any]) -> Statement:
+    fixed = fixed_values(compiled, method.fix, "joint")
+    return compiled.statement.fixing(
         fixed | {name: 1.0 for key, name in OWN_FIXES.items() if key in values}
     )
 
 
-def _reports(view: Snapshot, statement: Statement) -> dict[Any, Node]:
+def _reports(compiled: CompiledModel, statement: Statement) -> dict[Any, Node]:
     """The numbers of an `Answer` by name, and those of its `more` by a name in a tuple."""
-    details = view.details
-    sign = constant(view.profit_sign) * details["shown_sign"]
-    own = {name: view.policy[name] for name in view.model.facts.decisions}
+    details = compiled.details
+    sign = constant(compiled.profit_sign) * details["shown_sign"]
+    own = {name: compiled.policy[name] for name in compiled.model.facts.decisions}
     own |= {name: details[name] for name in FIGURES if name in details}
     return {
-        "objective": constant(view.sign) * details["shown_sign"] * statement.loss,
-        **{name: view.policy.get(name, _NOTHING) for name in ("T", "Q", "n", "P")},
-        "buyer": sign * view.buyer,
-        "vendor": sign * view.vendor if view.has_vendor else _NOTHING,
+        "objective": constant(compiled.sign) * details["shown_sign"] * statement.loss,
+        **{name: compiled.policy.get(name, _NOTHING) for name in ("T", "Q", "n", "P")},
+        "buyer": sign * compiled.buyer,
+        "vendor": sign * compiled.vendor if compiled.has_vendor else _NOTHING,
         "unit_price": details["unit_price"],
         "gross_margin_ratio": ONE - details["unit_price"] / details["price"],
-        "per_yearly_profit": sign * view.years,
+        "per_yearly_profit": sign * compiled.years,
         "room": details.get("room", _NOTHING),
         **{(name,): node for name, node in own.items()},
     }
 
 
 def _answers(
-    view: Snapshot,
+    compiled: CompiledModel,
     method: Method,
     found: Answers,
     numbers: dict[Any, np.ndarray],
@@ -128,12 +128,12 @@ def _answers(
     places: np.ndarray,
     notes: list[tuple[Note, ...]],
 ) -> Iterator[Answer]:
-    count, whole = len(places), {v.name for v in view.statement.variables if v.integer}
+    count, whole = len(places), {v.name for v in compiled.statement.variables if v.integer}
     if method.certify:
         numbers["bound"] = (
             numbers["objective"]
-            - view.sign
-            * view.profit_sign
+            - compiled.sign
+            * compiled.profit_sign
             * np.sign(numbers["per_yearly_profit"])
             * found.slack[places]
         )
@@ -145,8 +145,8 @@ def _answers(
     names = np.empty(count, object)
     for index in np.unique(found.selection[places]):
         own = np.flatnonzero(found.selection[places] == index)
-        names[own] = view.case_name(
-            view.statement.selections[index].disjuncts, taken(known, places[own])
+        names[own] = compiled.case_name(
+            compiled.statement.selections[index].disjuncts, taken(known, places[own])
         )
     fields |= {
         "status": ["optimal" if method.certify else "best_found"] * count,
@@ -162,7 +162,7 @@ def _answers(
             dict(zip(more, row, strict=True)) for row in zip(*more.values(), strict=True)
         ]
         fields["times"] = [
-            tuple(n for n, x in view.model.facts.decisions.items() if x.is_time)
+            tuple(n for n, x in compiled.model.facts.decisions.items() if x.is_time)
         ] * count
     blanks = Answer._field_defaults
     return map(

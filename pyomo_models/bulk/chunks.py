@@ -23,9 +23,9 @@ from pyomo_models.inputs.user_code import Extension
 from pyomo_models.inputs.values import doubtful_rates
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.snapshot import Snapshot
 
 _log = logging.getLogger(__name__)
 _MOST_CRASHES = 200  # in a chunk; after that its other rows are solved one by one
@@ -57,7 +57,7 @@ def has_further_decisions(family: Family, method: Method) -> bool:
     spec, first = find_model(family.model), np.arange(1)
     with one_at_a_time, contextlib.suppress(Exception):  # solving the row will report it
         for template, _, _ in by_template(spec, method, family.names, family.table, first):
-            return not decides_only_cycle_and_n(template.views[0])
+            return not decides_only_cycle_and_n(template.compilations[0])
     return True
 
 
@@ -90,7 +90,7 @@ def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
 @lru_cache(maxsize=256)
 def _built_problems(
     spec: ModelSpec, form: str, extensions: tuple[Extension, ...], names: tuple[str, ...]
-) -> list[tuple[Problem, Snapshot]]:
+) -> list[tuple[Problem, CompiledModel]]:
     return []
 
 
@@ -116,13 +116,16 @@ def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
 
 
 def _alone(
-    spec: ModelSpec, method: Method, flat: dict[str, float], known: list[tuple[Problem, Snapshot]]
+    spec: ModelSpec,
+    method: Method,
+    flat: dict[str, float],
+    known: list[tuple[Problem, CompiledModel]],
 ) -> Answer:
     own = {name: flat.pop(key) for key, name in OWN_FIXES.items() if key in flat}
-    problem = next((p for p, view in known if view.fits(view.values_for(flat))), None)
+    problem = next((p for p, compiled in known if compiled.fits(compiled.values_for(flat))), None)
     if problem is None:
         problem = Problem(instance_of(spec, flat), method.form, method.extensions)
-        known[:] = [*known[-15:], (problem, problem.view())]
+        known[:] = [*known[-15:], (problem, problem.compile())]
     problem.adopt(flat)
     problem.is_trial = method.is_trial
     # What the arrays could not settle has a hard shape, and only a proof can be trusted with it.

@@ -10,25 +10,25 @@ import numpy as np
 from pyomo_models.inputs.flat import nested_values
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts.offers import Offer
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.notes import Figures, Note, advice, standing_notes, verdicts
 from pyomo_models.solving.payment import about_offers, offer_figures
-from pyomo_models.solving.snapshot import Snapshot
 from solvers.algebra.graph import ZERO, Node
 from solvers.algebra.tape import Values, evaluate
-from solvers.many.rows import taken
+from solvers.vectorised.rows import taken
 
 
-def figure_nodes(view: Snapshot) -> list[Node]:
+def figure_nodes(compiled: CompiledModel) -> list[Node]:
     """The fields of `Figures`, and then when the invoice is due and the price paid."""
-    stock = (view.details.get(name, ZERO) for name in ("peak", "backlog", "lost"))
-    paying = view.details.get("due", ZERO), view.details["unit_price"]
-    profit = (view.buyer + view.vendor) / view.years
-    return [profit, view.details["price"], view.policy.get("Q", ZERO), *stock, *paying]
+    stock = (compiled.details.get(name, ZERO) for name in ("peak", "backlog", "lost"))
+    paying = compiled.details.get("due", ZERO), compiled.details["unit_price"]
+    profit = (compiled.buyer + compiled.vendor) / compiled.years
+    return [profit, compiled.details["price"], compiled.policy.get("Q", ZERO), *stock, *paying]
 
 
 def notes_of_rows(
     spec: ModelSpec,
-    view: Snapshot,
+    compiled: CompiledModel,
     flats: Sequence[Mapping[str, float]],
     known: Values,
     selections: np.ndarray,
@@ -45,12 +45,12 @@ def notes_of_rows(
         notes[row] = tuple(verdicts(spec, _values(spec, flats[row]), own, is_best))
     for index in np.unique(selections) if spec.advise else ():
         rows = np.flatnonzero(selections == index)
-        payments = _Payments(view, index, known, rows, table[len(figures) :])
+        payments = _Payments(compiled, index, known, rows, table[len(figures) :])
         for place, row in enumerate(rows.tolist()):
             values = _values(spec, flats[row])
             if found := advice(spec, values, _Payment(payments, place)):
                 notes[row] += tuple(found)
-    standing = tuple(standing_notes(view.model))
+    standing = tuple(standing_notes(compiled.model))
     return [own + standing for own in notes] if standing else notes
 
 
@@ -105,13 +105,18 @@ class _Payments:
     """What the `payment` of each of some rows with the same case is made from."""
 
     def __init__(
-        self, view: Snapshot, selection: int, known: Values, rows: np.ndarray, paying: np.ndarray
+        self,
+        compiled: CompiledModel,
+        selection: int,
+        known: Values,
+        rows: np.ndarray,
+        paying: np.ndarray,
     ) -> None:
-        facts, disjuncts = view.model.facts, view.statement.selections[selection].disjuncts
+        facts, disjuncts = compiled.model.facts, compiled.statement.selections[selection].disjuncts
         chosen = next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None)
 
         def table(offer: Offer) -> np.ndarray:
-            nodes = [view.reading.translate(x) for x in offer_figures(offer)]
+            nodes = [compiled.reading.translate(x) for x in offer_figures(offer)]
             used = {name: known[name] for node in nodes for name in node.symbols}
             return np.array([x + np.zeros(len(rows)) for x in evaluate(nodes, taken(used, rows))]).T
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.algebra.graph import ZERO
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.box import initial_box
@@ -15,35 +15,35 @@ from solvers.problem.cases import case_of
 from solvers.problem.statement import HUGE
 
 
-def decides_only_cycle_and_n(view: Snapshot) -> bool:
+def decides_only_cycle_and_n(compiled: CompiledModel) -> bool:
     """Each further decision multiplies the work of a bound."""
-    return view.policy.keys() <= {"T", "Q", "n"}
+    return compiled.policy.keys() <= {"T", "Q", "n"}
 
 
-def sales_vary_with_the_cycle(view: Snapshot, values: Values, count: int) -> np.ndarray:
+def sales_vary_with_the_cycle(compiled: CompiledModel, values: Values, count: int) -> np.ndarray:
     """Then the loss need not be convex in the logarithms, and a basin can be of any width."""
-    if "Q" not in view.policy:
+    if "Q" not in compiled.policy:
         return np.ones(count, bool)
-    return np.broadcast_to(_sales_trend(view, values) != 0, count)
+    return np.broadcast_to(_sales_trend(compiled, values) != 0, count)
 
 
-def may_run_away(view: Snapshot, values: Values, count: int) -> np.ndarray:
+def may_run_away(compiled: CompiledModel, values: Values, count: int) -> np.ndarray:
     """Sales that rise with the cycle can bear an ever higher price, far outside any search box."""
-    limits = view.model.facts.limits
-    if not view.policy.keys() >= {"P", "Q"} or "limits.demand_positive" in limits:
+    limits = compiled.model.facts.limits
+    if not compiled.policy.keys() >= {"P", "Q"} or "limits.demand_positive" in limits:
         return np.zeros(count, bool)
     is_open = np.minimum(values.get("max_cycle", HUGE), values.get("price_max", HUGE)) >= HUGE
-    return np.broadcast_to(is_open & (_sales_trend(view, values) > 0), count)
+    return np.broadcast_to(is_open & (_sales_trend(compiled, values) > 0), count)
 
 
-def _sales_trend(view: Snapshot, values: Values) -> Any:
+def _sales_trend(compiled: CompiledModel, values: Values) -> Any:
     """Whether the mean rate of sales rises with the cycle (1), falls (-1) or stays (0)."""
-    statement, policy = view.statement, view.policy
+    statement, policy = compiled.statement, compiled.policy
     # A limit such as whole packs would define the order, in place of the cycle.
-    limits = [row.name for row in statement.all_rows if view.limit_of(row)]
+    limits = [row.name for row in statement.all_rows if compiled.limit_of(row)]
     statement = replace(statement, selections=statement.selections[:1]).without(limits)
     case = case_of(statement, statement.selections[0])
-    rate = case.reduce([(policy["Q"] - view.details.get("spoiled", ZERO)) / policy["T"]])
+    rate = case.reduce([(policy["Q"] - compiled.details.get("spoiled", ZERO)) / policy["T"]])
     box = initial_box(case.variables, values)
     low = {name: axis.low for name, axis in box.items()}
     doubled = {name: level if name == "P" else 2 * level for name, level in low.items()}

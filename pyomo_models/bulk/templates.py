@@ -19,7 +19,7 @@ from pyomo_models.inputs.user_code import Extension
 from pyomo_models.models.spec import ModelSpec, watching
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import finer, use_nodes
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.compiled_model import CompiledModel
 from solvers import UnsupportedModel
 
 one_at_a_time = threading.Lock()
@@ -32,17 +32,17 @@ class Template:
 
     model: LotModel
     looked_at: set[str]
-    views: list[Snapshot] = field(default_factory=list)
+    compilations: list[CompiledModel] = field(default_factory=list)
 
-    def view(self, refinements: int = 0) -> Snapshot | None:
+    def compile(self, refinements: int = 0) -> CompiledModel | None:
         """With the quadrature refined so many times; None if there is no finer rule."""
-        while len(self.views) <= refinements:
-            if self.views:
+        while len(self.compilations) <= refinements:
+            if self.compilations:
                 if (nodes := finer(self.model.facts.nodes)) is None:
                     return None
                 use_nodes(self.model, nodes)
-            self.views.append(Snapshot(self.model))
-        return self.views[refinements]
+            self.compilations.append(CompiledModel(self.model))
+        return self.compilations[refinements]
 
 
 @lru_cache(maxsize=1024)
@@ -96,8 +96,8 @@ def by_template(
                 spec, method, names, table, columns, np.isnan(table[np.ix_(special, columns)])
             )
             return
-        view = template.views[0]
-        fits = np.array(np.broadcast_to(view.fits(view.values_for(values)), len(columns)))
+        compiled = template.compilations[0]
+        fits = np.array(np.broadcast_to(compiled.fits(compiled.values_for(values)), len(columns)))
         fits[0] |= fresh
         if fits.any():
             yield template, columns[fits], {name: x[fits] for name, x in values.items()}
@@ -136,7 +136,7 @@ def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Templa
     if "objective" in looked_at:
         looked_at.add("price")  # which decides whether that is a profit or a cost
     template = Template(m, looked_at)
-    template.view()
+    template.compile()
     return template
 
 

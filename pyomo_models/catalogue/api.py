@@ -17,7 +17,7 @@ from pyomo_models.bulk.chunks import forget_built_models
 from pyomo_models.bulk.method import OWN_ORDER, Answer, Method
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.catalogue import account
+from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.joint.orders import check_method, plan_orders
 from pyomo_models.catalogue.joint.summary import supplier_table
 from pyomo_models.catalogue.journal import Journal, fingerprint
@@ -89,7 +89,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
             _withhold_token_orders(answers)
     with _without_collection():
         done = assemble(items, answers, method, tell)
-    for line in account.warning_lines(items, items.reading.warnings[warned:]):
+    for line in import_report.warning_lines(items, items.reading.warnings[warned:]):
         tell(line)
     done.summary |= more
     tables = [done.table]
@@ -170,11 +170,11 @@ def _read_and_tell(source: Any, request: Request, tell: Callable[[str], None]) -
     for each in () if is_refused else reading.missing:
         effect = "" if each.required else ", so it counts as 0"
         reading.warn("not given", f"No column gives {each.name}{effect}. Pass {each.mend}.")
-    lines = account.column_lines(items), account.warning_lines(items, reading.warnings)
-    for line in itertools.chain(*lines, account.question_lines(items)):
+    lines = import_report.column_lines(items), import_report.warning_lines(items, reading.warnings)
+    for line in itertools.chain(*lines, import_report.question_lines(items)):
         tell(line)
     if is_refused:
-        raise account.missing_error(items, source, request)
+        raise import_report.missing_error(items, source, request)
     return items
 
 

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from pyomo_models.base.version import __version__
-from pyomo_models.catalogue import account, overview
+from pyomo_models.catalogue import import_report, overview
 from pyomo_models.catalogue.overview import Line, SupplierLine
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.output.html_report import rendered
@@ -36,13 +36,13 @@ def catalogue_html(done: Batch, command: str) -> str:
         headlines=list(overview.headlines(done, lines)),
         sections=[_to_look_at(lines), _items(lines), _suppliers(suppliers), _discounts(lines)],
         columns=[
-            (each.header, account.read_as(each), each.typed, each.understood)
+            (each.header, import_report.read_as(each), each.typed, each.understood)
             for each in items.reading.columns
             if each.meaning
         ],
         cautions=[
             *(f"Default: {x.name} is {x.understood}." for x in items.reading.defaults),
-            *account.warning_lines(items, items.reading.warnings),
+            *import_report.warning_lines(items, items.reading.warnings),
         ],
         command=command,
         version=__version__,

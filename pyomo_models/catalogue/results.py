@@ -9,7 +9,7 @@ from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
 from pyomo_models.bulk.method import Answer, Method, further_columns
-from pyomo_models.catalogue import account
+from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.sharing import SharedPlan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
@@ -99,10 +99,10 @@ def checked(items: Items) -> Batch:
     summary = {
         "rows": len(items.sheet.rows),
         "statuses": {status: len(rows) for status, rows in counts.items() if rows},
-        "reading": account.as_json(items),
+        "reading": import_report.as_json(items),
     }
     failures = [text for _, text in sorted(_faults(items).items())]
-    return Batch(account.as_table(items), 0, summary, failures, items)
+    return Batch(import_report.as_table(items), 0, summary, failures, items)
 
 
 def _doubt_the_answer(items: Items, row: int, answer: Answer) -> str:
@@ -185,7 +185,7 @@ def assemble(
         summary["warnings"] = dict(
             sum((Counter({x.kind: len(x.rows) or 1}) for x in warnings), Counter())
         )
-    how = account.as_table(items)
+    how = import_report.as_table(items)
     units = [["result", x, "", _RESULTS[x][0], "", _RESULTS[x][1]] for x in added if x in _RESULTS]
     how.rows = [*how.rows, *units]
     formats = {name: _FORMATS[name] for name in added if name in _FORMATS}

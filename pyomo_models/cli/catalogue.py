@@ -11,7 +11,7 @@ from typing import Any
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.table import unformatted
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue import account, overview
+from pyomo_models.catalogue import import_report, overview
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.joint.summary import supplier_sentences
 from pyomo_models.catalogue.request import Request
@@ -47,7 +47,7 @@ def report_table(args: Namespace) -> int:
     request, method = _asked(args)
     done = run_batch(args.file, replace(request, out=None), method, common.tell)
     flags = [*common.solving_flags(args), *["--certify"] * method.certify]
-    command = account.command(args.file, replace(request, out="plan.xlsx"), *flags)
+    command = import_report.command(args.file, replace(request, out="plan.xlsx"), *flags)
     write_text(args.out, catalogue_html(done, command))
     common.tell(f"Wrote {args.out}. {overview.counts(done.summary)}")
     return _exit_code(done)

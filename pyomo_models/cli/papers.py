@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pyomo_models.analyses.misses import MISSES
+from pyomo_models.analyses.discrepancies import MISSES
 from pyomo_models.analyses.reproduce import TOLERANCES
 from pyomo_models.analyses.reproduce import reproduce as check_papers
 from pyomo_models.base.errors import resolve_name

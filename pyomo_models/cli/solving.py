@@ -37,20 +37,20 @@ def solve(args: Namespace) -> int:
     print(result.to_json() if args.json else result)
     is_quick = not (args.json or args.extend or args.time_limit or result.quadrature)
     if is_quick and result.model == "general":
-        _print_leeway(problem, result)
+        _print_robustness(problem, result)
     return exits.FOR_STATUS[result.status]
 
 
-def _print_leeway(problem: Problem, result: Result) -> None:
-    from pyomo_models.analyses.leeway import leeway
+def _print_robustness(problem: Problem, result: Result) -> None:
+    from pyomo_models.analyses.robustness import robustness
     from pyomo_models.analyses.study import Study
-    from pyomo_models.output.leeway import leeway_lines
+    from pyomo_models.output.robustness import robustness_lines
     from pyomo_models.output.text import wrapped
 
     study = Study.of(problem.instance, decision=result.decision)
     # With further decisions, the hundreds of solves for the inputs would hold up the answer.
-    if room := leeway(study, result, inputs=not (result.decisions or "P" in result.policy)):
-        print(*wrapped(leeway_lines(result, room)), sep="\n")
+    if room := robustness(study, result, inputs=not (result.decisions or "P" in result.policy)):
+        print(*wrapped(robustness_lines(result, room)), sep="\n")
 
 
 def compare(args: Namespace) -> int:
@@ -74,7 +74,7 @@ def report(args: Namespace) -> int:
     if given := [name for name in TABLE_OPTIONS if getattr(args, name)]:
         flag = f"--{given[0].replace('_', '-')}"
         raise InputError(f"{flag} is for a table, and this is one instance", "Remove it", args.file)
-    from pyomo_models.analyses.leeway import leeway
+    from pyomo_models.analyses.robustness import robustness
     from pyomo_models.analyses.sensitivity import run_sensitivity
     from pyomo_models.analyses.study import Study
     from pyomo_models.output.html_report import report_html
@@ -92,7 +92,7 @@ def report(args: Namespace) -> int:
             "model_files": own_models,
         }
         study = Study.of(problem.instance, extend=problem.extensions, **options)
-        sensitivity, room = run_sensitivity(study), leeway(study, result)
+        sensitivity, room = run_sensitivity(study), robustness(study, result)
     files = [each for each in (*own_models, *problem.extensions) if isinstance(each, UserFile)]
     flags = " ".join([*common.solving_flags(args), *["--no-certify"] * (args.certify is False)])
     write_text(args.out, report_html(problem, result, sensitivity, room, flags, files))

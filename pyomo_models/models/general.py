@@ -10,7 +10,7 @@ from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
 from pyomo_models.parts.algebra import Expr, absent, times
-from pyomo_models.parts.frame import either, if_positive
+from pyomo_models.parts.base_model import either, if_positive
 from pyomo_models.parts.labels import joined
 from pyomo_models.parts.reserve import make_good, reserve_spoiled, time_to_sell
 

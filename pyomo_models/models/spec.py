@@ -13,8 +13,8 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.parameters import Parameter
+from pyomo_models.parts.base_model import recording_reads
 from pyomo_models.parts.decisions import adopt_plain_variables
-from pyomo_models.parts.frame import recording_reads
 from pyomo_models.parts.limits import LIMITS, add_limits
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.search_box import set_search_box

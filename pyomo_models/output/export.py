@@ -17,10 +17,10 @@ EXPORT_FORMATS = (".nl", ".gms")
 def export(problem: Problem, destination: PathLike) -> list[Path]:
     """The statement that was last solved, over its search box. Returns the files written."""
     assert problem.solution
-    view, decided = problem.solution
+    compiled, decided = problem.solution
     outcome, path = decided.outcome, Path(destination)
     try:
-        model = plain_model(outcome.statement, outcome.box, view.sign, outcome.point)
+        model = plain_model(outcome.statement, outcome.box, compiled.sign, outcome.point)
     except UnsupportedModel as error:
         raise InputError(str(error), place=problem.instance.source) from None
     if path.suffix.lower() == ".gms":

@@ -19,7 +19,7 @@ from pyomo_models.output.studies import sensitivity_summary
 from pyomo_models.solving.result import Result
 
 if TYPE_CHECKING:
-    from pyomo_models.analyses.leeway import Leeway
+    from pyomo_models.analyses.robustness import Robustness
     from pyomo_models.analyses.sensitivity import Sensitivity
     from pyomo_models.inputs.user_code import UserFile
     from pyomo_models.solving.problem import Problem
@@ -52,12 +52,12 @@ def report_html(
     problem: Problem,
     result: Result,
     sensitivity: Sensitivity | None,
-    room: Leeway | None,
+    room: Robustness | None,
     flags: str,
     files: list[UserFile],
 ) -> str:
     """`flags` are the options that, with the instance shown on the page, repeat the solve."""
-    from pyomo_models.output import leeway
+    from pyomo_models.output import robustness
     from pyomo_models.output.plots.studies import tornado_plot
 
     packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "numpy")}
@@ -70,7 +70,7 @@ def report_html(
         sensitivity=sensitivity and sensitivity_summary(sensitivity),
         tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
         room=room,
-        leeway=leeway,
+        robustness=robustness,
         flags=flags,
         files=files,
         versions={"pyomo-models": __version__, "Python": platform.python_version(), **packages},

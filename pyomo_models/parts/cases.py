@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.frame import Frame, attach, span
+from pyomo_models.parts.base_model import BaseModel, attach, span
 from pyomo_models.parts.labels import Label
 
 Order = tuple[Expr, Expr]
@@ -19,7 +19,7 @@ _ABOVE_ZERO = 1e-12
 
 
 def add_case(
-    m: Frame,
+    m: BaseModel,
     cases: Any,
     key: Any,
     label: Label,
@@ -74,7 +74,7 @@ def name_of(date: Expr, default: str) -> str:
 
 
 def in_order(
-    m: Frame, date: Expr, point: Expr, point_name: str, date_name: str = "a change in a curve"
+    m: BaseModel, date: Expr, point: Expr, point_name: str, date_name: str = "a change in a curve"
 ) -> Order:
     """The earlier and the later of the two. Where decisions settle that, each way is a case."""
     if date is point:

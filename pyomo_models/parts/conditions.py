@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 from pyomo_models.parts import cycle_limits as laws
 from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
+from pyomo_models.parts.base_model import BaseModel, span
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.frame import Frame, span
-from pyomo_models.parts.legs import Stretch
-from pyomo_models.parts.shapes import (
+from pyomo_models.parts.rates import (
     ONE,
     Expiring,
     Exponential,
@@ -20,6 +19,7 @@ from pyomo_models.parts.shapes import (
     constant_of,
     vanishes,
 )
+from pyomo_models.parts.segments import Stretch
 from pyomo_models.parts.stock import Stock
 from solvers.problem.statement import HUGE
 
@@ -40,7 +40,7 @@ class Condition:
     """Whether the amount follows from the stock equation, and is not a curve that was given."""
 
 
-def open_conditions(m: Frame, time: Expr) -> list[Condition]:
+def open_conditions(m: BaseModel, time: Expr) -> list[Condition]:
     """Those that neither the ranges of the parameters nor the model's constraints settle."""
     found = [each for cycle in m.all_cycles for each in _of_cycle(cycle, time)]
     for stock in m.facts.stocks:
@@ -51,7 +51,7 @@ def open_conditions(m: Frame, time: Expr) -> list[Condition]:
     return [each for each in found if not absent(each.amount) and not span(m, each.amount)[0] >= 0]
 
 
-def peaks_anywhere(m: Frame) -> bool:
+def peaks_anywhere(m: BaseModel) -> bool:
     """Whether the total stock may be greatest between the dates that `m.stock.peak` compares."""
     cycles = [stock for stock in m.facts.stocks if isinstance(stock, Cycle)]
     if m.stocks_peak_apart:
@@ -66,7 +66,7 @@ def peaks_anywhere(m: Frame) -> bool:
     )
 
 
-def total_stock(m: Frame, time: Expr) -> Expr:
+def total_stock(m: BaseModel, time: Expr) -> Expr:
     return sum(stock.on_hand(time, sampled=True) for stock in m.facts.stocks)
 
 
@@ -75,7 +75,7 @@ def _is_straight(stretch: Stretch) -> bool:
     return not drains and constant_of(stretch.demand) is not None
 
 
-def _spare_room(m: Frame, stock: Expr) -> Expr:
+def _spare_room(m: BaseModel, stock: Expr) -> Expr:
     beside = m.facts.figures["room"] - m.stock.peak.expr
     return m.storage_cap - beside - stock
 
@@ -118,7 +118,7 @@ def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
         yield Condition(laws.REMOVALS, leg.removes, 0, cycle.m.T)
 
 
-def _of_stock(m: Frame, stock: Stock, time: Expr) -> Iterator[Condition]:
+def _of_stock(m: BaseModel, stock: Stock, time: Expr) -> Iterator[Condition]:
     demand = Exponential(stock.demand, stock.trend, stock.growth)
     if not is_decided(stock.demand) and span(m, stock.demand)[0] < 0:
         yield Condition(laws.DEMAND, _signed_like(demand, time), 0, stock.T)

@@ -17,9 +17,9 @@ from pyomo.core.expr.relational_expr import InequalityExpression
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts import shapes
+from pyomo_models.parts import rates
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.shapes import Exponential, Formula, Shape
+from pyomo_models.parts.rates import Exponential, Formula, Shape
 from solvers.algebra.graph import split_linear
 from solvers.bridge.expressions import Translator
 
@@ -175,15 +175,15 @@ def weibull(scale: Expr, shape: Expr = 1, after: Expr = 0) -> Curve:
     if absent(scale):
         return as_curve(0)
     constant = absent(shape) or (isinstance(shape, int | float) and shape == 1)
-    rate = _smooth(Exponential(scale) if constant else shapes.Weibull(scale, shape, after))
+    rate = _smooth(Exponential(scale) if constant else rates.Weibull(scale, shape, after))
     return rate if absent(after) else piecewise(0, (after, rate))
 
 
 def expiry(life: Expr) -> Curve:
     """A rate of decay, 1 / (1 + life - t), for goods that must be sold within `life`."""
-    return replace(_smooth(shapes.Expiring(life)), ends_by=life)
+    return replace(_smooth(rates.Expiring(life)), ends_by=life)
 
 
 def impatient(impatience: Expr) -> Curve:
     """The share of customers that accepts a wait w: 1 / (1 + impatience w)."""
-    return as_curve(1) if absent(impatience) else _smooth(shapes.Hyperbolic(impatience))
+    return as_curve(1) if absent(impatience) else _smooth(rates.Hyperbolic(impatience))

@@ -14,6 +14,7 @@ import pyomo.core as pyo
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
+from pyomo_models.parts.base_model import BaseModel, attach, span
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle_limits import (
@@ -24,10 +25,17 @@ from pyomo_models.parts.cycle_limits import (
 )
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
-from pyomo_models.parts.frame import Frame, attach, span
-from pyomo_models.parts.legs import Date, Flow, Leg, Stretch, name_as_reached, reached, stretches
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
-from pyomo_models.parts.shapes import TIME, Shape, constant_of, vanishes
+from pyomo_models.parts.rates import TIME, Shape, constant_of, vanishes
+from pyomo_models.parts.segments import (
+    Date,
+    Flow,
+    Leg,
+    Stretch,
+    name_as_reached,
+    reached,
+    stretches,
+)
 from solvers.bridge.functions import log_moment
 
 
@@ -38,7 +46,7 @@ class Cycle:
     and `waiting` in unit-years. The methods that end in `_at` weight an amount by a curve.
     """
 
-    def __init__(self, m: Frame, *phases: Phase) -> None:
+    def __init__(self, m: BaseModel, *phases: Phase) -> None:
         self.m, self._made_by_formula = m, False
         self.made_until: Expr = None
         used = [each for each in phases if not (isinstance(each, Producing) and absent(each.rate))]
@@ -308,7 +316,7 @@ class Place:
         return self.filled_at_once + _sum(early, "sold"), _sum(early, "sold", TIME)
 
 
-def _ends(m: Frame, phases: list[Phase]) -> list[Date]:
+def _ends(m: BaseModel, phases: list[Phase]) -> list[Date]:
     """When each phase ends. The stock, or the cycle, may end before a date that parameters fix."""
     ends = []
     for number, phase in enumerate(phases, start=1):
@@ -350,7 +358,7 @@ def _is_steady(making: Leg, later: list[Leg]) -> bool:
     )
 
 
-def _is_empty(m: Frame, phases: list[Phase], short: Short) -> bool:
+def _is_empty(m: BaseModel, phases: list[Phase], short: Short) -> bool:
     """Whether the phase before it already lasts until T."""
     return phases.index(short) > 0 and phases[phases.index(short) - 1].until is m.T
 

@@ -10,9 +10,9 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
-from pyomo_models.parts.frame import Frame, Limit, attach, span
-from pyomo_models.parts.legs import Date, Leg, Stretch, name_as_reached, reached
-from pyomo_models.parts.shapes import Exponential, Formula, constant_of
+from pyomo_models.parts.base_model import BaseModel, Limit, attach, span
+from pyomo_models.parts.rates import Exponential, Formula, constant_of
+from pyomo_models.parts.segments import Date, Leg, Stretch, name_as_reached, reached
 
 _JUST_AFTER_ZERO = 1e-12  # a modeller's curve need not be defined at 0 itself
 
@@ -49,7 +49,7 @@ EXPIRY = Limit("expiry", "", 0, "")
 
 
 def keep_in_order(
-    m: Frame, early: Date, late: Date, *, by_formula: bool = False, by_supply: bool = False
+    m: BaseModel, early: Date, late: Date, *, by_formula: bool = False, by_supply: bool = False
 ) -> None:
     """`early` is not after `late`, unless the cycle ends before either.
 
@@ -70,7 +70,7 @@ def keep_in_order(
     _require(m, "in_order", law, first, last, cause)
 
 
-def outpace_demand(m: Frame, rate: Expr, first: Stretch) -> None:
+def outpace_demand(m: BaseModel, rate: Expr, first: Stretch) -> None:
     """There is no stock when production starts, so it must meet the demand then."""
     demand = first.demand.at(0 if isinstance(first.demand, Exponential) else _JUST_AFTER_ZERO)
     cause = "demand is above the production rate when production starts, so stock would be negative"
@@ -78,7 +78,7 @@ def outpace_demand(m: Frame, rate: Expr, first: Stretch) -> None:
     _require(m, "outpaces_demand", OUTPACES_DEMAND, demand, rate, cause, fix)
 
 
-def sell_before_expiry(m: Frame, leg: Leg) -> None:
+def sell_before_expiry(m: BaseModel, leg: Leg) -> None:
     if (life := leg.decay.ends_by) is not None:
         # A phase that the cycle never reaches sets no limit.
         latest = largest(life, leg.start.at) if leg.start.cut_off else life
@@ -88,7 +88,7 @@ def sell_before_expiry(m: Frame, leg: Leg) -> None:
             m.expiry_dates[name] = life, leg.start.at
 
 
-def limit_demand(m: Frame, stretches: Sequence[Stretch]) -> list[Stretch]:
+def limit_demand(m: BaseModel, stretches: Sequence[Stretch]) -> list[Stretch]:
     """Keep demand at 0 or more at the ends of phases. Returns the stretches which that settles.
 
     Only smooth constraints that hold in every case are stated here. The rest is left to a solve.
@@ -112,7 +112,7 @@ def limit_demand(m: Frame, stretches: Sequence[Stretch]) -> list[Stretch]:
     return settled
 
 
-def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> None:
+def keep_demand_positive(m: BaseModel, level: Expr, trend: Expr, until: Expr) -> None:
     """Add the limits that keep level + trend t at 0 or more, where it could be less."""
     stated = {str(rule.expr) for rule in m.limits.component_data_objects(pyo.Constraint)}
     rules = {}
@@ -129,7 +129,7 @@ def keep_demand_positive(m: Frame, level: Expr, trend: Expr, until: Expr) -> Non
 
 
 def _require(
-    m: Frame,
+    m: BaseModel,
     name: str,
     limit: Limit | None,
     low: Expr,
@@ -148,7 +148,7 @@ def _require(
     return None
 
 
-def _add(m: Frame, block: Any, name: str, limit: Limit, rule: Expr) -> str:
+def _add(m: BaseModel, block: Any, name: str, limit: Limit, rule: Expr) -> str:
     name = attach(block, name, pyo.Constraint(expr=rule)).name
     m.facts.limits[name] = limit
     return str(name)

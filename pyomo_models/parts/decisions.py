@@ -10,13 +10,13 @@ import pyomo.core as pyo
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr
-from pyomo_models.parts.frame import Frame
+from pyomo_models.parts.base_model import BaseModel
 
 CORE = ("T", "Q", "n", "P", "C_bd")
 
 
 def decide(
-    m: Frame,
+    m: BaseModel,
     name: str,
     meaning: str,
     unit: p.Unit = p.NUMBER,
@@ -34,7 +34,7 @@ def decide(
     return m.component(name)
 
 
-def adopt_plain_variables(m: Frame) -> None:
+def adopt_plain_variables(m: BaseModel) -> None:
     """A `Var` that the builder added by hand is a decision too, in no particular unit."""
     for var in m.component_data_objects(pyo.Var, descend_into=False):
         if var.name not in (*CORE, *m.facts.definitions, *m.facts.decisions):

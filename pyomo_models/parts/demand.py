@@ -5,7 +5,7 @@ from __future__ import annotations
 import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr, absent, is_decided, times
-from pyomo_models.parts.frame import defined
+from pyomo_models.parts.base_model import defined
 from pyomo_models.parts.model import LotModel
 
 

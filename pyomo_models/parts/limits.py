@@ -10,8 +10,8 @@ import pyomo.core as pyo
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
 from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, largest
+from pyomo_models.parts.base_model import Limit, OrderRule, Relation, WatchedParam, attach
 from pyomo_models.parts.cycle_limits import EXPIRY
-from pyomo_models.parts.frame import Limit, OrderRule, Relation, WatchedParam, attach
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import BLOCK, add_packs, order_value, rounding
 from pyomo_models.parts.reserve import fit_safety_stock, time_to_sell

@@ -12,10 +12,10 @@ from pyomo.core.expr.visitor import replace_expressions
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
+from pyomo_models.parts.base_model import BaseModel, Facts, Given
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import keep_demand_positive
 from pyomo_models.parts.decisions import decide
-from pyomo_models.parts.frame import Facts, Frame, Given
 from pyomo_models.parts.phases import Phase
 from pyomo_models.parts.stock import Stock
 
@@ -27,7 +27,7 @@ _RESERVED = (
 )
 
 
-class LotModel(Frame):
+class LotModel(BaseModel):
     """A `ConcreteModel` with a mutable `Param` for each parameter, and
 
     - `T`, `Q`, `n`, `P`: cycle in years, order in units, shipments (or orders), selling price;

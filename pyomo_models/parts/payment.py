@@ -12,15 +12,15 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
+from pyomo_models.parts.base_model import either, span
 from pyomo_models.parts.cases import add_case, choose_one, name_of, settle
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.frame import either, span
 from pyomo_models.parts.labels import Label, joined
-from pyomo_models.parts.legs import Date
 from pyomo_models.parts.limits import at_least, below
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Instalments, Offer
 from pyomo_models.parts.packs import order_value
+from pyomo_models.parts.segments import Date
 from pyomo_models.parts.stock import Stock
 
 Amounts = tuple[Expr, Expr]

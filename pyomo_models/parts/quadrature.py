@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.frame import Frame, attach, recording_reads
+from pyomo_models.parts.base_model import BaseModel, attach, recording_reads
 
 NODES = (8, 12, 16, 24, 32, 48, 64)
 """The rules, from the first that is tried to the finest."""
@@ -41,7 +41,7 @@ def weighted(weights: Iterable[float], terms: Sequence[Expr]) -> Expr:
     return sum(w * term for w, term in zip(weights, terms, strict=True) if not absent(term))
 
 
-def integral(m: Frame, recipe: Callable[[int], Expr]) -> Expr:
+def integral(m: BaseModel, recipe: Callable[[int], Expr]) -> Expr:
     """A named expression for `recipe(nodes)`, so that a finer rule can take its place."""
     named = attach(m, "integral", pyo.Expression(expr=recipe(m.facts.nodes)))
     m.facts.integrals.append((named, recipe))
@@ -52,7 +52,7 @@ def finer(nodes: int) -> int | None:
     return next((count for count in NODES if count > nodes), None)
 
 
-def use_nodes(m: Frame, nodes: int) -> None:
+def use_nodes(m: BaseModel, nodes: int) -> None:
     m.facts.nodes = nodes
     with recording_reads():
         for named, recipe in m.facts.integrals:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
+from pyomo_models.parts.base_model import attach
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE
-from pyomo_models.parts.frame import attach
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.shapes import Exponential, Shape, constant_of, vanishes
+from pyomo_models.parts.rates import Exponential, Shape, constant_of, vanishes
 
 _SLOWEST = 1e-6  # units a year
 

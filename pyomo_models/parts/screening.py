@@ -5,8 +5,8 @@ from __future__ import annotations
 import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr
+from pyomo_models.parts.base_model import attach
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.frame import attach
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.phases import Selling
 

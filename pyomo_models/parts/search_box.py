@@ -8,7 +8,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.shapes import Exponential, Weibull, constant_of
+from pyomo_models.parts.rates import Exponential, Weibull, constant_of
 from solvers.problem.statement import FAR
 
 _NOMINAL_HOLDING_RATE = 0.25

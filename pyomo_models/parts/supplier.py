@@ -8,8 +8,8 @@ import pyomo.core as pyo
 from pyomo.gdp import Disjunct
 
 from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.base_model import OrderRule, attach, either
 from pyomo_models.parts.cases import add_case, choose_one, settle
-from pyomo_models.parts.frame import OrderRule, attach, either
 from pyomo_models.parts.limits import add_limit, at_least, below
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import order_value

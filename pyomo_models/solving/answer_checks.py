@@ -8,17 +8,17 @@ import numpy as np
 
 from pyomo_models.parts.conditions import peaks_anywhere
 from pyomo_models.parts.quadrature import ACCURACY
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import Curves
 from pyomo_models.solving.physical import BRIEF, Physics, is_an_instant
-from pyomo_models.solving.snapshot import Snapshot
 from solvers import Statement
 from solvers.algebra.graph import Node, symbol
 from solvers.algebra.tape import Values
 from solvers.problem.statement import Selection
 
 if TYPE_CHECKING:
-    from solvers.many import Answers
+    from solvers.vectorised import Answers
 
 
 def used_in(statement: Statement, selection: Selection) -> list[Node]:
@@ -26,7 +26,7 @@ def used_in(statement: Statement, selection: Selection) -> list[Node]:
 
 
 def doubtful_rows(
-    view: Snapshot, statement: Statement, values: Values, found: Answers
+    compiled: CompiledModel, statement: Statement, values: Values, found: Answers
 ) -> np.ndarray:
     """Which answers of `solve_many(statement, values, ...)` need a solve of their own.
 
@@ -34,9 +34,9 @@ def doubtful_rows(
     sharp turn, or whose peak must be searched for. For one stock whose curves have known forms and
     signs, this costs next to nothing a row.
     """
-    physics, dense, curves = Physics(view), DenseCheck(view), Curves(view)
-    (lengths,) = found.report(statement, values, [view.policy["T"]], check=False)
-    doubtful: np.ndarray = (found.selection >= 0) & peaks_anywhere(view.model)
+    physics, dense, curves = Physics(compiled), DenseCheck(compiled), Curves(compiled)
+    (lengths,) = found.report(statement, values, [compiled.policy["T"]], check=False)
+    doubtful: np.ndarray = (found.selection >= 0) & peaks_anywhere(compiled.model)
     if not (physics.requirements or dense.is_needed or (lengths < BRIEF).any()):
         return doubtful
     names = [variable.name for variable in statement.variables]

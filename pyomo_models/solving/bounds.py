@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pyomo.core as pyo
 
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.bridge.reading import number_in
 from solvers.problem.box import Box
 from solvers.problem.ranges import valid_ranges
@@ -14,23 +14,23 @@ from solvers.problem.region import first_box
 
 
 def give_bounds(
-    view: Snapshot, box: Box | None = None, point: Mapping[str, float] | None = None
+    compiled: CompiledModel, box: Box | None = None, point: Mapping[str, float] | None = None
 ) -> None:
     """They hold throughout the search box. Our own solvers know them for guesses, and look past."""
-    m = view.model
-    if view.reading.transformed:
+    m = compiled.model
+    if compiled.reading.transformed:
         return
     if m.component("guessed_bounds") is None:
         m.guessed_bounds = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
     # Limits can be switched off or changed later, so they play no part.
-    statement = view.statement.without(
-        [row.name for row in view.statement.rows if view.limit_of(row)]
+    statement = compiled.statement.without(
+        [row.name for row in compiled.statement.rows if compiled.limit_of(row)]
     )
-    box = box or first_box(view.statement)
+    box = box or first_box(compiled.statement)
     for name, (low, high) in valid_ranges(statement, box).items():
         level = (point or {}).get(name, low)  # a negotiated price is not the list price
         low, high = float(min(low, level)), float(max(high, level))
-        var = view.reading.translate.variables[name]
+        var = compiled.reading.translate.variables[name]
         old = m.guessed_bounds.get(var, (None, None))
         guess = []
         for setter, own, wide, was, new in zip(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.compiled_model import CompiledModel
 from solvers import Clock, Outcome, Settings, Statement, solve
 from solvers.algebra.graph import ONE, symbol
 from solvers.local.screen import Point
@@ -35,13 +35,13 @@ class Decided:
         return list(dict.fromkeys(n for each in (*self.earlier, self.outcome) for n in each.notes))
 
 
-def check_decision(view: Snapshot, decision: str) -> None:
+def check_decision(compiled: CompiledModel, decision: str) -> None:
     if decision == "joint":
         return
-    m, fix = view.model, "Use the joint decision"
-    if not view.has_vendor:
+    m, fix = compiled.model, "Use the joint decision"
+    if not compiled.has_vendor:
         raise InputError(f"{m.name} has no vendor here, so no {decision} decision can be made", fix)
-    if not view.objective_is_own:
+    if not compiled.objective_is_own:
         raise InputError(
             "the objective was changed, and it is not known which party bears the change",
             "Add costs with m.charge(name, per_cycle=..., to=...)",
@@ -54,7 +54,7 @@ def check_decision(view: Snapshot, decision: str) -> None:
 
 
 def decide(
-    view: Snapshot,
+    compiled: CompiledModel,
     statement: Statement,
     decision: str,
     settings: Settings,
@@ -64,48 +64,54 @@ def decide(
     if decision == "joint":
         return Decided(solve(statement, settings, clock, hint))
     if decision == "independent":
-        return _independent(view, statement, settings, clock, hint)
+        return _independent(compiled, statement, settings, clock, hint)
     # The starting position of a negotiation is what the parties would do freely.
-    free = statement.without([fixing_name(name) for name in (*view.policy, "C_bd")])
-    if view.model.n.fixed:
-        free = free.fixing({"n": view.model.n.value})
-    alone = _independent(view, free, settings, _half_of(clock), hint)
+    free = statement.without([fixing_name(name) for name in (*compiled.policy, "C_bd")])
+    if compiled.model.n.fixed:
+        free = free.fixing({"n": compiled.model.n.value})
+    alone = _independent(compiled, free, settings, _half_of(clock), hint)
     if not alone.outcome.best:
         return alone
-    negotiated = solve(_sharing_gains(view, statement, alone.outcome), settings, clock, hint)
+    negotiated = solve(_sharing_gains(compiled, statement, alone.outcome), settings, clock, hint)
     return Decided(negotiated, (*alone.earlier, alone.outcome))
 
 
 def _independent(
-    view: Snapshot, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
+    compiled: CompiledModel,
+    statement: Statement,
+    settings: Settings,
+    clock: Clock,
+    hint: Point | None,
 ) -> Decided:
     """The buyer settles everything that its profit depends on. The vendor then picks n."""
-    buyer = solve(replace(statement, loss=-view.buyer), settings, _half_of(clock), hint)
+    buyer = solve(replace(statement, loss=-compiled.buyer), settings, _half_of(clock), hint)
     if not buyer.best:
         return Decided(buyer)
     chosen = buyer.best.case
-    (profit,) = chosen.reduce([view.buyer])
-    terms = {name for name in chosen.disjuncts if view.is_built_in(name)}
+    (profit,) = chosen.reduce([compiled.buyer])
+    terms = {name for name in chosen.disjuncts if compiled.is_built_in(name)}
     same_for_buyer = tuple(
         selection
         for selection, case in zip(statement.selections, cases_of(buyer.statement), strict=True)
-        if terms <= set(case.disjuncts) and case.reduce([view.buyer]) == [profit]
+        if terms <= set(case.disjuncts) and case.reduce([compiled.buyer]) == [profit]
     )
     settled = {
         name: level
         for name, level in buyer.best.point.items()
-        if name != "n" and (name in profit.symbols or name in view.policy)
+        if name != "n" and (name in profit.symbols or name in compiled.policy)
     }
-    vendor = replace(statement, loss=-view.vendor, selections=same_for_buyer).fixing(settled)
+    vendor = replace(statement, loss=-compiled.vendor, selections=same_for_buyer).fixing(settled)
     return Decided(solve(vendor, settings, clock, buyer.point), (buyer,))
 
 
-def _sharing_gains(view: Snapshot, statement: Statement, alone: Outcome) -> Statement:
+def _sharing_gains(compiled: CompiledModel, statement: Statement, alone: Outcome) -> Statement:
     """Free the purchase price, and require: vendor's gain = delta * buyer's gain."""
-    buyer, vendor = alone.evaluate([view.buyer, view.vendor])
-    delta = view.model.component("delta")
+    buyer, vendor = alone.evaluate([compiled.buyer, compiled.vendor])
+    delta = compiled.model.component("delta")
     ratio = ONE if delta is None else symbol("delta")
-    excess = (view.vendor - symbol("vendor alone")) - ratio * (view.buyer - symbol("buyer alone"))
+    excess = (compiled.vendor - symbol("vendor alone")) - ratio * (
+        compiled.buyer - symbol("buyer alone")
+    )
     values = {"buyer alone": buyer, "vendor alone": vendor}
     if delta is not None:
         values["delta"] = statement.values.get("delta", delta.value)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.parts.conditions import latest_end
-from pyomo_models.parts.levels import Quadrature
 from pyomo_models.parts.quadrature import rule
-from pyomo_models.parts.shapes import Formula
+from pyomo_models.parts.rates import Formula
+from pyomo_models.parts.stock_equation import Quadrature
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.sampling import TIME, Sampled
-from pyomo_models.solving.snapshot import Snapshot
 from solvers.algebra.graph import Node, in_order
 from solvers.algebra.tape import Values, evaluate
 
@@ -24,9 +24,9 @@ _SHARES = np.unique(
 _INNER_SHARES = np.union1d(np.geomspace(1e-6, 0.01, 129), np.linspace(0.01, 1, 257))
 
 
-def own_curves(view: Snapshot) -> Iterator[tuple[Formula, Any, Any]]:
+def own_curves(compiled: CompiledModel) -> Iterator[tuple[Formula, Any, Any]]:
     """Each curve with no known form, a date before which it is not used, and one after."""
-    for cycle in view.model.all_cycles:
+    for cycle in compiled.model.all_cycles:
         for each in cycle.stretches:
             for shape in (each.demand, each.level.decay, each.waits):
                 if isinstance(shape, Formula):
@@ -43,17 +43,17 @@ def areas(curve: Sampled, grid: np.ndarray) -> np.ndarray:
 class DenseCheck:
     """Known forms are smooth, and a finer rule is check enough. This is for a modeller's curves."""
 
-    def __init__(self, view: Snapshot) -> None:
-        self.view = view
-        self.is_needed = bool(view.model.facts.integrals) and any(own_curves(view))
+    def __init__(self, compiled: CompiledModel) -> None:
+        self.compiled = compiled
+        self.is_needed = bool(compiled.model.facts.integrals) and any(own_curves(compiled))
         self._curves: dict[Quadrature, list[Node | None]] = {}
 
     def error(self, values: Values, used: list[Node]) -> float:
         """The largest relative error, at one policy, of the integrals that are part of `used`."""
         if not self.is_needed:
             return 0.0
-        translate, present, errors = self.view.reading.translate, set(in_order(used)), [0.0]
-        for named, recipe in self.view.model.facts.integrals:
+        translate, present, errors = self.compiled.reading.translate, set(in_order(used)), [0.0]
+        for named, recipe in self.compiled.model.facts.integrals:
             if isinstance(recipe, Quadrature) and (node := translate(named)) in present:
                 with np.errstate(all="ignore"):
                     exact, size = self._integral(recipe, values)
@@ -63,7 +63,7 @@ class DenseCheck:
 
     def _integral(self, recipe: Quadrature, values: Values) -> tuple[float, float]:
         """Its value, and the size that an error in it is relative to."""
-        level, translate = recipe.level, self.view.reading.translate
+        level, translate = recipe.level, self.compiled.reading.translate
         length, known, drain = evaluate(
             [translate(x) for x in (level.length, level.known, level.drain)], values
         )
@@ -118,7 +118,7 @@ class DenseCheck:
                 None if weight is None else weight.at(date),
                 level.decay.integral(level.start, level.length, TIME),
             )
-            translate = self.view.reading.translate
+            translate = self.compiled.reading.translate
             self._curves[recipe] = [None if x is None else translate(x) for x in curves]
         return self._curves[recipe]
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from pyomo_models.parts.base_model import Limit
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE, Law
-from pyomo_models.parts.frame import Limit
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.physical import Exchange, Physics
-from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
 from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
 from solvers.algebra.graph import magnitude, signed_terms, symbol
@@ -30,13 +30,15 @@ _STEPS = ("limits.periods", "limits.packs")
 _ROUGH = 1e-5  # a comparison whose integrals are out by more is left out
 
 
-def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
+def binding_limits(compiled: CompiledModel, outcome: Outcome) -> dict[Row, Limit]:
     """The limits of the chosen case that hold with nothing to spare."""
     assert outcome.best
-    limits = {row: view.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality}
+    limits = {
+        row: compiled.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality
+    }
     tight = {
         row: limit
-        for row, limit in (limits | _ranges_of_decisions(view, outcome)).items()
+        for row, limit in (limits | _ranges_of_decisions(compiled, outcome)).items()
         if limit and _excess(outcome, row) > -_TIGHT
     }
     # Laws that pin a date from both sides only say that, in this case, its phase is not reached.
@@ -53,7 +55,7 @@ def binding_limits(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
     } | {
         row: NO_SHORTAGE
         for row in outcome.best.case.stated_rows
-        if view.limit_of(row) is NO_SHORTAGE
+        if compiled.limit_of(row) is NO_SHORTAGE
     }
 
 
@@ -61,12 +63,12 @@ def _excess(outcome: Outcome, row: Row) -> float:
     return float(relative(*outcome.evaluate([row.excess, magnitude(row.excess)])))
 
 
-def _ranges_of_decisions(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
+def _ranges_of_decisions(compiled: CompiledModel, outcome: Outcome) -> dict[Row, Limit]:
     """`low` and `high` of the model's own decisions; but not a plain 0, nor 1 for a count."""
     assert outcome.best
     rows = []
     for each in outcome.best.case.variables:
-        if each.name in view.model.facts.decisions:
+        if each.name in compiled.model.facts.decisions:
             level = symbol(each.name)
             if each.lower.label not in (-math.inf, 0, 1 if each.integer else 0):
                 rows.append(Row(f"lower bound of {each.name}", each.lower - level))
@@ -75,13 +77,15 @@ def _ranges_of_decisions(view: Snapshot, outcome: Outcome) -> dict[Row, Limit]:
     return {row: Limit(row.name, "", 0, "") for row in rows}
 
 
-def conflict(view: Snapshot, statement: Statement, settings: Settings, clock: Clock) -> list[str]:
+def conflict(
+    compiled: CompiledModel, statement: Statement, settings: Settings, clock: Clock
+) -> list[str]:
     """A smallest set of the user's limits, constraints and fixed values that cannot all hold."""
     limits = {
         row.name: limit
         for row in statement.all_rows
-        if (limit := view.limit_of(row)) and row.name != SHARING_ROW
-        if row in statement.rows or not view.is_built_in(row.name)
+        if (limit := compiled.limit_of(row)) and row.name != SHARING_ROW
+        if row in statement.rows or not compiled.is_built_in(row.name)
     }
 
     def among(names: list[str]) -> list[str]:
@@ -96,7 +100,7 @@ def conflict(view: Snapshot, statement: Statement, settings: Settings, clock: Cl
     # dates are fixed, or where nothing else is.
     orders = [name for name, x in limits.items() if isinstance(x, Law) and x.orders_decisions]
     found = among([name for name in limits if name not in orders])
-    dates = [fixing_name(name) for name in view.model.facts.decisions]
+    dates = [fixing_name(name) for name in compiled.model.facts.decisions]
     if orders and (not found or any(name in dates for name in found)):
         found = among([*found, *orders])
     return list(dict.fromkeys(limits[name].label for name in found))
@@ -106,7 +110,7 @@ def conflict(view: Snapshot, statement: Statement, settings: Settings, clock: Cl
 class Explainer:
     """Answers side questions by solving variants of `statement`."""
 
-    view: Snapshot
+    compiled: CompiledModel
     statement: Statement
     decision: str
     decided: Decided
@@ -130,31 +134,33 @@ class Explainer:
                 relaxed = self.statement.shifting({row: self._room_from(row, step)})
             after = self._decide(relaxed, self.decision).outcome
             if after.best:
-                change = objective_at(self.view, after) - objective_at(self.view, outcome)
-                gain = -self.view.sign * change + 0.0
+                change = objective_at(self.compiled, after) - objective_at(self.compiled, outcome)
+                gain = -self.compiled.sign * change + 0.0
                 entries.append({"limit": limit.label, "step": step, "unit": unit, "gain": gain})
                 if self.decision == "independent":
-                    before, now = (each.evaluate([self.view.buyer])[0] for each in (outcome, after))
+                    before, now = (
+                        each.evaluate([self.compiled.buyer])[0] for each in (outcome, after)
+                    )
                     entries[-1]["buyer_gain"] = now - before
         return entries
 
     def _room_from(self, row: Row, step: float) -> float:
         """A longer life gains nothing while it still ends before its phase starts."""
-        if dates := self.view.model.expiry_dates.get(row.name):
+        if dates := self.compiled.model.expiry_dates.get(row.name):
             life, start = (float(pyo.value(date)) for date in dates)
             return max(life + step, start) - max(life, start)
         return step
 
     def blocking(self, binding: dict[Row, Limit]) -> list[str]:
         """The limits with slack that rule out a better cycle, one period or one pack away."""
-        view, answer = self.view, self.decided.outcome
+        compiled, answer = self.compiled, self.decided.outcome
         assert answer.best
         used = {name for row in answer.best.case.stated_rows for name in row.excess.symbols}
         others = {v.name for v in self.statement.variables} - {"T", "Q"}
         slack = {
             row: limit
             for row in self.statement.rows
-            if not row.equality and row not in binding and (limit := view.limit_of(row))
+            if not row.equality and row not in binding and (limit := compiled.limit_of(row))
             # Without the laws on its other decisions, a cycle would mean nothing.
             if not isinstance(limit, Law) or row.excess.symbols.isdisjoint(others)
         }
@@ -163,12 +169,12 @@ class Explainer:
         if is_fixed or not slack or not steps:
             return []
         free = replace(self.statement, rows=tuple(r for r in self.statement.rows if r not in slack))
-        loss = -view.buyer if self.decision == "independent" else self.statement.loss
+        loss = -compiled.buyer if self.decision == "independent" else self.statement.loss
         (own,) = answer.evaluate([loss])
         quick, labels = self.settings.for_side_questions(), list[str]()
         for name, count in (step for step in steps if step[1] >= 1):
             there = free.fixing({name: count})
-            near = decide(view, there, self.decision, quick, self.clock, answer.point).outcome
+            near = decide(compiled, there, self.decision, quick, self.clock, answer.point).outcome
             if near.best and near.evaluate([loss])[0] < own - tolerance(own):
                 labels += [x.label for row, x in slack.items() if _excess(near, row) > _TIGHT]
         return labels
@@ -201,7 +207,7 @@ class Explainer:
             and not any(choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
         ]
         n_is_fixed = any(row.name == fixing_name("n") for row in self.statement.rows)
-        if self.view.decides_n and "n" in final.best.point and not n_is_fixed:
+        if self.compiled.decides_n and "n" in final.best.point and not n_is_fixed:
             for n in (final.point["n"] - 1, final.point["n"] + 1):
                 if n >= 1 and (found := self._best_with(n, final, [] if independent else by_case)):
                     entries.append(
@@ -225,11 +231,11 @@ class Explainer:
 
     @cached_property
     def _physics(self) -> Physics:
-        return Physics(self.view)
+        return Physics(self.compiled)
 
     @cached_property
     def _dense(self) -> DenseCheck:
-        return DenseCheck(self.view)
+        return DenseCheck(self.compiled)
 
     def _is_sound(self, stage: Outcome, found: Candidate) -> bool:
         """Whether another policy than the answer is physical too, and its integrals hold."""
@@ -242,35 +248,35 @@ class Explainer:
     def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:
         assert stage.best
         point = full_point(stage.statement, stage.box, found)
-        policy = policy_at(self.view, point, self.decision)
+        policy = policy_at(self.compiled, point, self.decision)
         if whose == "buyer":
             del policy["n"]
-        case, loses = self.view.case_name(found.case.disjuncts), found.loss - stage.best.loss
+        case, loses = self.compiled.case_name(found.case.disjuncts), found.loss - stage.best.loss
         return {"kind": kind, "case": case, "policy": policy, "loses": loses, "whose": whose}
 
     def coordination(self) -> dict[str, Any]:
         """The gain over the independent decision, and the joint total shared in its proportions."""
-        view, outcome = self.view, self.decided.outcome
+        compiled, outcome = self.compiled, self.decided.outcome
         if self.decided.earlier:
             alone = Decided(self.decided.earlier[-1], self.decided.earlier[:-1])
         else:
-            alone = self._decide(view.statement, "independent", certify=view.is_extended)
+            alone = self._decide(compiled.statement, "independent", certify=compiled.is_extended)
         if not alone.outcome.best:
             return {}
-        before, after = parties_at(view, alone.outcome), parties_at(view, outcome)
+        before, after = parties_at(compiled, alone.outcome), parties_at(compiled, outcome)
         base, total = sum(before.values()), sum(after.values())
-        gain = view.profit_sign * (total - base)
-        profitable = view.profit_sign > 0 and min(before.values()) > 0
+        gain = compiled.profit_sign * (total - base)
+        profitable = compiled.profit_sign > 0 and min(before.values()) > 0
         return {
             "independent": {
                 "status": alone.status,
                 "objective": base,
-                "policy": policy_at(view, alone.outcome.point, "independent"),
+                "policy": policy_at(compiled, alone.outcome.point, "independent"),
                 "parties": before,
             },
             "gain": gain,
             "gain_percent": 100 * gain / abs(base) if base else None,
-            "gains": {name: view.profit_sign * (after[name] - before[name]) for name in before},
+            "gains": {name: compiled.profit_sign * (after[name] - before[name]) for name in before},
             "proportional_shares": (
                 {name: total * part / base for name, part in before.items()} if profitable else None
             ),
@@ -278,17 +284,17 @@ class Explainer:
 
     def optimum(self) -> dict[str, Any]:
         """What would be best with nothing fixed, and how much a year that saves."""
-        view = self.view
-        free = self._decide(view.statement, self.decision, certify=True)
+        compiled = self.compiled
+        free = self._decide(compiled.statement, self.decision, certify=True)
         if not free.outcome.best:
             return {} if free.status == "failed" else {"status": free.status}
-        deciders = -view.buyer if self.decision == "independent" else view.statement.loss
-        best, years = free.outcome.evaluate([deciders, view.years])
+        deciders = -compiled.buyer if self.decision == "independent" else compiled.statement.loss
+        best, years = free.outcome.evaluate([deciders, compiled.years])
         return {
             "status": free.status,
-            "objective": objective_at(view, free.outcome),
-            "case": view.case_name(free.outcome.best.case.disjuncts),
-            "policy": policy_at(view, free.outcome.point, self.decision),
+            "objective": objective_at(compiled, free.outcome),
+            "case": compiled.case_name(free.outcome.best.case.disjuncts),
+            "policy": policy_at(compiled, free.outcome.point, self.decision),
             "saving": (self.decided.outcome.evaluate([deciders])[0] - best) / years,
         }
 

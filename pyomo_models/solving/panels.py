@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.parts.quadrature import rule
-from pyomo_models.parts.shapes import Formula
+from pyomo_models.parts.rates import Formula
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.dense_integrals import areas, own_curves
 from pyomo_models.solving.sampling import TIME, Sampled, dates_from
-from pyomo_models.solving.snapshot import Snapshot
 from solvers.algebra.graph import ZERO, Node, apply, constant, substitute
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.box import initial_box
@@ -42,13 +42,13 @@ class Panels(NamedTuple):
 class Curves:
     """Those of a model whose turns lie at the same dates, or the same waits, whatever the cycle."""
 
-    def __init__(self, view: Snapshot) -> None:
-        self.view, m, translate = view, view.model, view.reading.translate
-        self._variables = {variable.name for variable in view.statement.variables}
+    def __init__(self, compiled: CompiledModel) -> None:
+        self.compiled, m, translate = compiled, compiled.model, compiled.reading.translate
+        self._variables = {variable.name for variable in compiled.statement.variables}
         moving = {"T", *(name for name, each in m.facts.decisions.items() if each.is_time)}
         found = {
             (translate(shape.at(TIME)), translate(start), translate(latest)): shape.crowding
-            for shape, start, latest in (own_curves(view) if m.facts.integrals else ())
+            for shape, start, latest in (own_curves(compiled) if m.facts.integrals else ())
             if not shape.is_polynomial
         }
         self._curves = {key: x for key, x in found.items() if key[0].symbols.isdisjoint(moving)}
@@ -68,11 +68,11 @@ class Curves:
         """For one set of parameters. Any other decision, such as a price, takes a plain value."""
         if not self._curves and not self._waits:
             return Panels()
-        box = initial_box(self.view.statement.variables, values)
+        box = initial_box(self.compiled.statement.variables, values)
         values = {**values, **{n: float(np.clip(1, x.low, x.high)) for n, x in box.items()}}
         longest = min(_LONGEST, float(values.get("max_cycle", np.inf)))
-        if self.view.model.facts.horizon is not None:
-            longest = float(evaluate([self.view.years], values)[0])
+        if self.compiled.model.facts.horizon is not None:
+            longest = float(evaluate([self.compiled.years], values)[0])
         dates, waits = (self._of(each, values, longest) for each in (self._curves, self._waits))
         # A shortage is cut at the waits or at the dates, as their order depends on the cycle.
         clash = dates.dates[0] if dates.dates and waits.dates else np.inf

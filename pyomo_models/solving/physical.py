@@ -17,9 +17,9 @@ import numpy as np
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts import cycle_limits as laws
 from pyomo_models.parts.conditions import open_conditions
+from pyomo_models.solving.compiled_model import FLOOR_ROW, CompiledModel
 from pyomo_models.solving.decisions import Decided, decide
 from pyomo_models.solving.sampling import TIME, Sampled, dates_from, typical_size
-from pyomo_models.solving.snapshot import FLOOR_ROW, Snapshot
 from solvers import Clock, Outcome, Settings, SolverFailure, Statement
 from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, magnitude, substitute, symbol
 from solvers.algebra.intervals import enclose
@@ -147,10 +147,13 @@ def _root(amount: Sampled, sound: float, negative: float) -> float:
 class Physics:
     """The requirements of one snapshot that its constraints leave open. Most models have none."""
 
-    def __init__(self, view: Snapshot) -> None:
-        self.view, self.requirements = view, list[Requirement]()
-        translate, variables = view.reading.translate, {v.name for v in view.statement.variables}
-        for each in open_conditions(view.model, TIME):
+    def __init__(self, compiled: CompiledModel) -> None:
+        self.compiled, self.requirements = compiled, list[Requirement]()
+        translate, variables = (
+            compiled.reading.translate,
+            {v.name for v in compiled.statement.variables},
+        )
+        for each in open_conditions(compiled.model, TIME):
             amount, start, end, latest = map(
                 translate, (each.amount, each.start, each.end, each.latest)
             )
@@ -167,7 +170,10 @@ class Physics:
     @cached_property
     def values(self) -> dict[str, float]:
         """A curve may use a parameter that nothing else does."""
-        return {**self.view.reading.translate.current_values(), **self.view.statement.values}
+        return {
+            **self.compiled.reading.translate.current_values(),
+            **self.compiled.statement.values,
+        }
 
     @property
     def depends_on_the_answer(self) -> bool:
@@ -235,7 +241,7 @@ class Exchange:
         """As `decide`, among physical policies. Raises `SolverFailure` if it cannot find one."""
 
         def solved(variant: Statement) -> Decided:
-            return decide(self.physics.view, variant, decision, settings, clock, hint)
+            return decide(self.physics.compiled, variant, decision, settings, clock, hint)
 
         for _ in range(_MOST_ROUNDS):
             stated = self.applied_to(statement)
@@ -272,7 +278,7 @@ class Exchange:
 
     def _down_to_zero(self, statement: Statement, decided: Decided, solved: Solver) -> Decided:
         """A date that is searched in logarithms never reaches 0, where it may be best."""
-        outcome, own = decided.outcome, self.physics.view.model.facts.decisions
+        outcome, own = decided.outcome, self.physics.compiled.model.facts.decisions
         names = {n for n, way in outcome.runaway if way < 0 and outcome.box[n].floor == 0}
         if not names or len(names) < len(outcome.runaway) or not names <= own.keys():
             return decided
@@ -294,7 +300,7 @@ class Exchange:
                 edge = float(outcome.box[name].widened(way, 10).end(way))
                 caps.append(Row(f"far {name}", constant(way) * (symbol(name) - constant(edge))))
             capped, quick = outcome.statement.with_rows(*caps), settings.for_side_questions()
-            outcome = decide(self.physics.view, capped, "joint", quick, clock).outcome
+            outcome = decide(self.physics.compiled, capped, "joint", quick, clock).outcome
         return outcome
 
     def _learn_from(self, outcome: Outcome) -> list[laws.Law]:

@@ -19,6 +19,7 @@ from pyomo_models.models.spec import watching
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision
 from pyomo_models.solving.explain import Explainer, binding_limits, conflict
 from pyomo_models.solving.notes import (
@@ -32,7 +33,6 @@ from pyomo_models.solving.notes import (
 from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined, report_quadrature
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.snapshot import Snapshot
 from pyomo_models.solving.verify import report
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
 from solvers.algebra.tape import evaluate
@@ -57,7 +57,7 @@ class Problem:
     ) -> None:
         self.instance, self.form = instance, form.lower()
         self.extensions = as_extensions(extend)
-        self.solution: tuple[Snapshot, Decided] | None = None
+        self.solution: tuple[CompiledModel, Decided] | None = None
         """The last solve as the solvers saw it, for plots."""
         self.notes: list[Note] = []
         """Those of the last solve that a table's row gets too."""
@@ -78,20 +78,22 @@ class Problem:
         if not self._bounded:
             self._bounded = True
             with contextlib.suppress(InputError):  # `solve` will say what is wrong
-                give_bounds(self.view())
+                give_bounds(self.compile())
         return self.built
 
-    def view(self) -> Snapshot:
+    def compile(self) -> CompiledModel:
         try:
-            view = Snapshot(self.built)
+            compiled = CompiledModel(self.built)
         except UnsupportedModel as error:
             raise InputError(str(error), place=self._extension_files) from None
-        if not view.fits(view.statement.values):
+        if not compiled.fits(compiled.statement.values):
             raise InputError(
                 "a parameter of the built model was changed so far that other cases apply",
                 "Load the instance again with the new value",
             )
-        return view
+        return compiled
+
+    view = compile  # the released name
 
     def adopt(self, flat: Mapping[str, float]) -> None:
         """Take parameter values that suit the model's shape, without building it again."""
@@ -124,23 +126,23 @@ class Problem:
         decision = resolve_name(decision, DECISIONS, "a way to decide")
         if self.built.facts.nodes != NODES[0]:
             use_nodes(self.built, NODES[0])
-        view = self.view()
-        check_decision(view, decision)
-        fixed = fixed_values(view, fix or {}, decision)
-        sense = "minimize" if view.sign > 0 else "maximize"
+        compiled = self.compile()
+        check_decision(compiled, decision)
+        fixed = fixed_values(compiled, fix or {}, decision)
+        sense = "minimize" if compiled.sign > 0 else "maximize"
         result = Result(self.built.name, self.form, decision, settings.solver, "failed", sense)
         is_best, no_profit = decision == "joint" and not fixed and not self.is_trial, None
         try:
-            view, decided, error = decide_refined(view, fixed, decision, settings, clock)
+            compiled, decided, error = decide_refined(compiled, fixed, decision, settings, clock)
             if is_best:
-                decided, no_profit = judge_the_price(view, decided, settings, clock)
-            statement = view.statement.fixing(fixed)
-            report(result, view, decided)
+                decided, no_profit = judge_the_price(compiled, decided, settings, clock)
+            statement = compiled.statement.fixing(fixed)
+            report(result, compiled, decided)
             if no_profit and not result.solved:
                 result.message = no_profit.text
-            report_quadrature(result, view, error)
+            report_quadrature(result, compiled, error)
             result.fixed = fixed
-            _explain(result, view, statement, decided, settings, clock, fully=explain)
+            _explain(result, compiled, statement, decided, settings, clock, fully=explain)
         except UnsupportedModel as error:
             raise InputError(str(error), place=self._extension_files) from None
         except SolverFailure as error:
@@ -151,17 +153,17 @@ class Problem:
         self.notes = self._notes_on(result, is_best, no_profit)
         result.never_stock |= any(note.kind in AGAINST_STOCKING for note in self.notes)
         result.notes += [*doubtful_rates(self.instance.values), *self.advice(result)]
-        self.solution = view, decided
+        self.solution = compiled, decided
         if self._bounded and result.solved:
-            give_bounds(view, decided.outcome.box, decided.outcome.point)
+            give_bounds(compiled, decided.outcome.box, decided.outcome.point)
         return result
 
     def figures(self, names: Iterable[str]) -> dict[str, float]:
         """Those of the model's further figures that it has, at the last answer."""
         if not self.solution or not self.solution[1].outcome.best:
             return {}
-        view, decided = self.solution
-        nodes = {name: view.details[name] for name in names if name in view.details}
+        compiled, decided = self.solution
+        nodes = {name: compiled.details[name] for name in names if name in compiled.details}
         return dict(zip(nodes, decided.outcome.evaluate([*nodes.values()]), strict=True))
 
     def _notes_on(self, result: Result, is_best: bool, no_profit: Note | None) -> list[Note]:
@@ -191,28 +193,30 @@ class Problem:
         return ", ".join(getattr(each, "path", "") for each in self.extensions).strip(", ")
 
 
-def fixed_values(view: Snapshot, fix: Mapping[str, Any], decision: str) -> dict[str, float]:
+def fixed_values(
+    compiled: CompiledModel, fix: Mapping[str, Any], decision: str
+) -> dict[str, float]:
     """The checked values of the decisions in `fix`."""
     negotiated = ["C_bd"] if decision == "negotiated" else []
-    known = [*view.policy, *negotiated, *view.own_variables]
+    known = [*compiled.policy, *negotiated, *compiled.own_variables]
     fixed: dict[str, float] = {}
     for key, raw in fix.items():
         try:
             name = resolve_name(key, known, "a decision of this model")
             if name in fixed:
                 raise InputError(f"{name} is fixed twice", "Remove one")
-            own = view.model.facts.decisions.get(name)
+            own = compiled.model.facts.decisions.get(name)
             unit, allowed = _DECISION_UNITS.get(name, (own.unit if own else p.NUMBER, p.ANY))
-            if name == "n" and not view.model.n.is_integer():
+            if name == "n" and not compiled.model.n.is_integer():
                 unit = p.NUMBER
             fixed[name] = read_value(p.Parameter(name, "", unit, allowed), raw)
-            if name == "n" and fixed[name] != 1 and not view.decides_n:
+            if name == "n" and fixed[name] != 1 and not compiled.decides_n:
                 raise InputError("with no vendor and no horizon, n is always 1", "Remove it")
         except InputError as error:
             raise error.at(f"--fix {key}={raw}") from None
-    if "T" in fixed and view.model.facts.horizon is not None and view.model.n.is_integer():
+    if "T" in fixed and compiled.model.facts.horizon is not None and compiled.model.n.is_integer():
         # A cycle that is typed to six digits means the one that fills the horizon.
-        (horizon,) = evaluate([view.years], view.statement.values)
+        (horizon,) = evaluate([compiled.years], compiled.statement.values)
         if abs((orders := horizon / fixed["T"]) - round(orders)) < 1e-5 * orders:
             fixed["T"] = float(horizon / round(orders))
     return fixed
@@ -220,7 +224,7 @@ def fixed_values(view: Snapshot, fix: Mapping[str, Any], decision: str) -> dict[
 
 def _explain(
     result: Result,
-    view: Snapshot,
+    compiled: CompiledModel,
     statement: Statement,
     decided: Decided,
     settings: Settings,
@@ -232,15 +236,15 @@ def _explain(
         result.message = "No policy meets all the limits."
         if not decided.outcome.everywhere:
             result.notes.append("That is proved for the search box, and not beyond it.")
-        if result.horizon and view.model.n.is_integer():
+        if result.horizon and compiled.model.n.is_integer():
             result.message += " T must be the horizon over a whole n, and Q follows from T."
         if fully:
-            result.conflict = conflict(view, statement, settings.for_side_questions(), clock)
+            result.conflict = conflict(compiled, statement, settings.for_side_questions(), clock)
     if not result.solved:
         return
-    binding = binding_limits(view, decided.outcome)
+    binding = binding_limits(compiled, decided.outcome)
     result.binding = list(dict.fromkeys(limit.label for limit in binding.values()))
-    explainer = Explainer(view, statement, result.decision, decided, settings, clock)
+    explainer = Explainer(compiled, statement, result.decision, decided, settings, clock)
     if result.decision == "negotiated":  # the independent decision is known already
         result.coordination = explainer.coordination()
     if not fully:
@@ -252,7 +256,7 @@ def _explain(
     if result.fixed:
         questions["optimum"] = explainer.optimum
     questions["alternatives"] = explainer.alternatives
-    if view.has_vendor and view.objective_is_own and result.decision == "joint":
+    if compiled.has_vendor and compiled.objective_is_own and result.decision == "joint":
         questions["coordination"] = explainer.coordination
     for key, question in questions.items():
         answer = None if clock.expired else question()

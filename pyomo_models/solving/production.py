@@ -8,15 +8,15 @@ import pyomo.core as pyo
 from pyomo_models.parts.algebra import Expr
 from pyomo_models.parts.conditions import may_turn, peaks_anywhere, total_stock
 from pyomo_models.parts.cycle import Cycle
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.sampling import TIME, Sampled
-from pyomo_models.solving.snapshot import Snapshot
 from solvers.algebra.tape import evaluate
 
 
-def report_production(result: Result, view: Snapshot) -> None:
+def report_production(result: Result, compiled: CompiledModel) -> None:
     """The answer must be loaded in the model."""
-    m = view.model
+    m = compiled.model
     inflows = [each.demand.at(0) for cycle in m.all_cycles for each in cycle.net_inflows]
     if any(pyo.value(demand) < 0 for demand in inflows):
         result.notes.append(
@@ -28,13 +28,13 @@ def report_production(result: Result, view: Snapshot) -> None:
         turning = filter(may_turn, cycle.stretches)
         spans += [(each.level.at(TIME), each.level.start, each.end) for each in turning]
     for each in spans:
-        if (more := _most_stock(view, *each) - result.stock["peak"]) > 0:
+        if (more := _most_stock(compiled, *each) - result.stock["peak"]) > 0:
             result.stock["peak"] += more
             result.stock["room"] += more
 
 
-def _most_stock(view: Snapshot, stock: Expr, first: Expr, last: Expr) -> float:
-    translate = view.reading.translate
+def _most_stock(compiled: CompiledModel, stock: Expr, first: Expr, last: Expr) -> float:
+    translate = compiled.reading.translate
     level, *ends = map(translate, (stock, first, last))
     values = translate.current_values()
     values |= {name: var.value for name, var in translate.variables.items()}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.notes import NO_PROFIT, Note
-from pyomo_models.solving.snapshot import Snapshot
 from solvers import Clock, Outcome, Settings, Statement, solve
 from solvers.problem.box import open_sides, widened
 from solvers.problem.region import Candidate, best_of, first_box, regions_of
@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-6
 
 
 def judge_the_price(
-    view: Snapshot, decided: Decided, settings: Settings, clock: Clock
+    compiled: CompiledModel, decided: Decided, settings: Settings, clock: Clock
 ) -> tuple[Decided, Note | None]:
     """The answer, and the note that no price makes a profit, if that is so.
 
@@ -26,7 +26,7 @@ def judge_the_price(
     """
     outcome = decided.outcome
     shows_none = outcome.best.loss >= 0 if outcome.best else outcome.status == "unbounded"
-    if "P" not in view.policy or view.sign > 0 or not shows_none:
+    if "P" not in compiled.policy or compiled.sign > 0 or not shows_none:
         return decided, None
     is_proved = outcome.status == "optimal"
     if not is_proved:
@@ -34,10 +34,10 @@ def judge_the_price(
         if best is None or clock.expired:
             return decided, None
         if best.loss < 0:  # the first search may have run past a narrow band of prices
-            if view.model.facts.integrals:
+            if compiled.model.facts.integrals:
                 return decided, None
             return Decided(solve(outcome.statement, settings, clock, dict(best.point))), None
-    if _sells_nothing(view, outcome):
+    if _sells_nothing(compiled, outcome):
         outcome = Outcome("unbounded", outcome.statement, outcome.box, runaway=[("P", 1)])
     return Decided(outcome), _no_profit(is_proved)
 
@@ -64,9 +64,9 @@ def _no_profit(proved: bool) -> Note:
     return Note(NO_PROFIT, f"{evidence} no price makes a profit, so it is best never to stock it.")
 
 
-def _sells_nothing(view: Snapshot, outcome: Outcome) -> bool:
-    if not outcome.best or "Q" not in view.policy:
+def _sells_nothing(compiled: CompiledModel, outcome: Outcome) -> bool:
+    if not outcome.best or "Q" not in compiled.policy:
         return False
-    policy = view.policy
-    order, price, cycle, years = outcome.evaluate([*map(policy.__getitem__, "QPT"), view.years])
+    policy = compiled.policy
+    order, price, cycle, years = outcome.evaluate([*map(policy.__getitem__, "QPT"), compiled.years])
     return order * price / cycle <= _NEGLIGIBLE * abs(outcome.best.loss) / years

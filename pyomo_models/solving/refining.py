@@ -10,13 +10,13 @@ import pyomo.core as pyo
 
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
+from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import PANEL_NODES, Curves, Panels
 from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.production import report_production
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.snapshot import Snapshot
 from solvers import Clock, Outcome, Settings, SolverFailure
 from solvers.bridge.checking import Evaluator
 from solvers.bridge.logic import active_in
@@ -27,45 +27,49 @@ _REFUTED = 1e-6
 
 
 def decide_refined(
-    view: Snapshot, fixed: Mapping[str, float], decision: str, settings: Settings, clock: Clock
-) -> tuple[Snapshot, Decided, float]:
+    compiled: CompiledModel,
+    fixed: Mapping[str, float],
+    decision: str,
+    settings: Settings,
+    clock: Clock,
+) -> tuple[CompiledModel, Decided, float]:
     """The answer, the snapshot that it solves, and the error of the quadrature there.
 
     The snapshot's statement gains the rows that keep a cycle physical. Only the last answer is
     proved. One that fails a check raises `SolverFailure`.
     """
-    m = view.model
-    panels = Curves(view).panels(view.statement.values)
+    m = compiled.model
+    panels = Curves(compiled).panels(compiled.statement.values)
     if panels.are_needed or m.panel_dates or m.panel_waits:
-        view = _restated(view, panels, PANEL_NODES if panels.are_needed else NODES[0])
-    exchange = _exchange_for(view)
+        compiled = _restated(compiled, panels, PANEL_NODES if panels.are_needed else NODES[0])
+    exchange = _exchange_for(compiled)
     is_settled = not m.facts.integrals and not exchange.physics.depends_on_the_answer
     trial = settings if is_settled else replace(settings, certify=False)
     while True:
-        decided = exchange.decide(view.statement.fixing(fixed), decision, trial, clock)
-        error = quadrature_error(view, decided.outcome) if decided.outcome.best else 0.0
+        decided = exchange.decide(compiled.statement.fixing(fixed), decision, trial, clock)
+        error = quadrature_error(compiled, decided.outcome) if decided.outcome.best else 0.0
         if error > ACCURACY and (nodes := finer(m.facts.nodes)) and not clock.expired:
-            view = _restated(view, panels, nodes)
-            exchange = _exchange_for(view)
+            compiled = _restated(compiled, panels, nodes)
+            exchange = _exchange_for(compiled)
         elif error > _REFUTED:
             raise SolverFailure(_why_refuted(m.facts.nodes, error, clock))
         elif trial == settings or clock.expired or not decided.outcome.best:
-            view.statement = exchange.applied_to(view.statement)
-            return view, _within_sight(decided, panels), error
+            compiled.statement = exchange.applied_to(compiled.statement)
+            return compiled, _within_sight(decided, panels), error
         else:
             trial = settings
 
 
-def _restated(view: Snapshot, panels: Panels, nodes: int) -> Snapshot:
-    view.model.panel_dates, view.model.panel_waits = panels.dates, panels.waits
-    use_nodes(view.model, nodes)
-    return Snapshot(view.model)
+def _restated(compiled: CompiledModel, panels: Panels, nodes: int) -> CompiledModel:
+    compiled.model.panel_dates, compiled.model.panel_waits = panels.dates, panels.waits
+    use_nodes(compiled.model, nodes)
+    return CompiledModel(compiled.model)
 
 
-def _exchange_for(view: Snapshot) -> Exchange:
-    physics = Physics(view)
+def _exchange_for(compiled: CompiledModel) -> Exchange:
+    physics = Physics(compiled)
     if physics.requirements:
-        view.statement = physics.bounded(view.statement)
+        compiled.statement = physics.bounded(compiled.statement)
     return Exchange(physics)
 
 
@@ -98,13 +102,13 @@ def _within_sight(decided: Decided, panels: Panels) -> Decided:
     return replace(decided, outcome=unproved)
 
 
-def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
+def report_quadrature(result: Result, compiled: CompiledModel, error: float) -> None:
     """Add to `result` what the checks of the answer found."""
     if result.solved:
-        report_production(result, view)
-    if not view.model.facts.integrals or result.status == "failed":
+        report_production(result, compiled)
+    if not compiled.model.facts.integrals or result.status == "failed":
         return
-    nodes = view.model.facts.nodes
+    nodes = compiled.model.facts.nodes
     note = f"Integrals with no closed form use a Gauss rule of {nodes} nodes."
     if result.solved:
         result.quadrature = {"nodes": nodes, "error": error}
@@ -118,17 +122,17 @@ def report_quadrature(result: Result, view: Snapshot, error: float) -> None:
     result.notes.append(note)
 
 
-def quadrature_error(view: Snapshot, outcome: Outcome) -> float:
+def quadrature_error(compiled: CompiledModel, outcome: Outcome) -> float:
     """The largest relative change that a finer integration makes to one of the chosen case."""
     assert outcome.best
-    m, disjuncts = view.model, outcome.best.case.disjuncts
+    m, disjuncts = compiled.model, outcome.best.case.disjuncts
     if not m.facts.integrals:
         return 0.0
-    if (dense := DenseCheck(view)).is_needed:
-        used = [view.statement.loss, *(row.excess for row in outcome.best.case.stated_rows)]
+    if (dense := DenseCheck(compiled)).is_needed:
+        used = [compiled.statement.loss, *(row.excess for row in outcome.best.case.stated_rows)]
         return dense.error({**outcome.statement.values, **outcome.point}, used)
-    view.reading.load(outcome.point, disjuncts)
-    evaluate = _having_evaluated(view, disjuncts)
+    compiled.reading.load(outcome.point, disjuncts)
+    evaluate = _having_evaluated(compiled, disjuncts)
     nodes = finer(m.facts.nodes) or NODES[-2]
     met = [(named, recipe) for named, recipe in m.facts.integrals if evaluate.has_met(named)]
     pairs = [(evaluate(named), evaluate(recipe(nodes))) for named, recipe in met]
@@ -136,10 +140,10 @@ def quadrature_error(view: Snapshot, outcome: Outcome) -> float:
     return max((error if error == error else 1.0 for error in errors), default=0.0)
 
 
-def _having_evaluated(view: Snapshot, disjuncts: Collection[str]) -> Evaluator:
+def _having_evaluated(compiled: CompiledModel, disjuncts: Collection[str]) -> Evaluator:
     evaluate = Evaluator()
-    evaluate(view.reading.objective.expr)
-    for block in (view.model, *(view.reading.disjuncts[name] for name in disjuncts)):
+    evaluate(compiled.reading.objective.expr)
+    for block in (compiled.model, *(compiled.reading.disjuncts[name] for name in disjuncts)):
         for constraint in active_in(block, pyo.Constraint):
             evaluate(constraint.body)
     return evaluate

@@ -10,11 +10,11 @@ import pyomo.core as pyo
 
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.offers import Offer
+from pyomo_models.solving.compiled_model import GENERATED, CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.notes import never_stock
 from pyomo_models.solving.payment import about_offers, offer_figures
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.snapshot import GENERATED, Snapshot
 from solvers import Outcome, SolverFailure
 from solvers.problem.box import Side
 from solvers.problem.ranges import searched_ranges
@@ -31,31 +31,37 @@ _LIKE_THE_CYCLE = ("limits.packs", "limits.periods", "days", "t1")
 _OF_THE_STOCK = ("peak", "room", "runs_out", "backlog", "lost", "made_until", *PACK_COUNTS)
 
 
-def policy_at(view: Snapshot, point: Mapping[str, float], decision: str) -> dict[str, float]:
-    whole = {variable.name for variable in view.statement.variables if variable.integer}
-    policy = {name: round(point[name]) if name in whole else point[name] for name in view.policy}
+def policy_at(
+    compiled: CompiledModel, point: Mapping[str, float], decision: str
+) -> dict[str, float]:
+    whole = {variable.name for variable in compiled.statement.variables if variable.integer}
+    policy = {
+        name: round(point[name]) if name in whole else point[name] for name in compiled.policy
+    }
     if decision == "negotiated":
         policy["C_bd"] = point["C_bd"]
     return policy
 
 
-def objective_at(view: Snapshot, outcome: Outcome) -> float:
-    return view.sign * outcome.evaluate([view.statement.loss])[0]
+def objective_at(compiled: CompiledModel, outcome: Outcome) -> float:
+    return compiled.sign * outcome.evaluate([compiled.statement.loss])[0]
 
 
-def parties_at(view: Snapshot, outcome: Outcome) -> dict[str, float]:
-    nodes = {"buyer": view.buyer} | ({"vendor": view.vendor} if view.has_vendor else {})
+def parties_at(compiled: CompiledModel, outcome: Outcome) -> dict[str, float]:
+    nodes = {"buyer": compiled.buyer} | ({"vendor": compiled.vendor} if compiled.has_vendor else {})
     profits = outcome.evaluate(list(nodes.values()))
-    return {name: view.profit_sign * profit for name, profit in zip(nodes, profits, strict=True)}
+    return {
+        name: compiled.profit_sign * profit for name, profit in zip(nodes, profits, strict=True)
+    }
 
 
-def report(result: Result, view: Snapshot, decided: Decided) -> None:
+def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
     """Fill `result` with the answer, after loading it into the model and checking it there."""
-    outcome, m = decided.outcome, view.model
+    outcome, m = decided.outcome, compiled.model
     result.status, result.notes = decided.status, decided.notes
     result.horizon = None if m.facts.horizon is None else float(pyo.value(m.facts.horizon))
     if outcome.status == "unbounded":
-        result.never_stock = _is_ever_longer_short(view, outcome.runaway)
+        result.never_stock = _is_ever_longer_short(compiled, outcome.runaway)
         if result.never_stock:
             result.message = never_stock("the longer the shortage, the better the result").text
         else:
@@ -68,35 +74,37 @@ def report(result: Result, view: Snapshot, decided: Decided) -> None:
             _report_box(result, outcome)
         return
     disjuncts = outcome.best.case.disjuncts
-    result.objective = _verified(view, outcome, result.decision)
-    result.case = view.case_name(disjuncts or view.transformed_case(outcome.point))
-    result.policy = policy_at(view, outcome.point, result.decision)
-    result.decides_n = view.decides_n
-    result.parties = parties_at(view, outcome)
-    amounts = outcome.evaluate(list(view.terms.values()))
-    result.terms = {n: view.profit_sign * x + 0.0 for n, x in zip(view.terms, amounts, strict=True)}
+    result.objective = _verified(compiled, outcome, result.decision)
+    result.case = compiled.case_name(disjuncts or compiled.transformed_case(outcome.point))
+    result.policy = policy_at(compiled, outcome.point, result.decision)
+    result.decides_n = compiled.decides_n
+    result.parties = parties_at(compiled, outcome)
+    amounts = outcome.evaluate(list(compiled.terms.values()))
+    result.terms = {
+        n: compiled.profit_sign * x + 0.0 for n, x in zip(compiled.terms, amounts, strict=True)
+    }
     buyers = m.terms("buyer")
-    result.charged_to = {name: "buyer" if name in buyers else "vendor" for name in view.terms}
-    if not view.objective_is_own:
+    result.charged_to = {name: "buyer" if name in buyers else "vendor" for name in compiled.terms}
+    if not compiled.objective_is_own:
         result.terms["change to the objective"] = result.objective - sum(result.terms.values())
     result.variables = {
-        name: outcome.point[name] for name in (*m.facts.decisions, *view.own_variables)
+        name: outcome.point[name] for name in (*m.facts.decisions, *compiled.own_variables)
     }
     result.decisions = {
         name: {"meaning": each.meaning, "unit": each.unit.label}
         for name, each in m.facts.decisions.items()
     }
-    _report_details(result, view, outcome)
-    _report_proof(result, view, decided)
+    _report_details(result, compiled, outcome)
+    _report_proof(result, compiled, decided)
 
 
-def _verified(view: Snapshot, outcome: Outcome, decision: str) -> float:
+def _verified(compiled: CompiledModel, outcome: Outcome, decision: str) -> float:
     assert outcome.best
-    view.reading.load(outcome.point, outcome.best.case.disjuncts)
+    compiled.reading.load(outcome.point, outcome.best.case.disjuncts)
     lifted = ["list_price"] if decision == "negotiated" else []
-    objective = view.reading.verify(outcome.best.case.disjuncts, skipping=lifted)
-    expected = objective_at(view, outcome)
-    size = sum(map(abs, outcome.evaluate(list(view.terms.values())))) + abs(expected)
+    objective = compiled.reading.verify(outcome.best.case.disjuncts, skipping=lifted)
+    expected = objective_at(compiled, outcome)
+    size = sum(map(abs, outcome.evaluate(list(compiled.terms.values())))) + abs(expected)
     if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(
         outcome.point.get("Q", 0)
     ):
@@ -106,8 +114,10 @@ def _verified(view: Snapshot, outcome: Outcome, decision: str) -> float:
     return objective
 
 
-def _report_details(result: Result, view: Snapshot, outcome: Outcome) -> None:
-    details = dict(zip(view.details, outcome.evaluate(list(view.details.values())), strict=True))
+def _report_details(result: Result, compiled: CompiledModel, outcome: Outcome) -> None:
+    details = dict(
+        zip(compiled.details, outcome.evaluate(list(compiled.details.values())), strict=True)
+    )
     result.spoiled = details.get("spoiled")
     result.stock = {name: details[name] + 0.0 for name in _OF_THE_STOCK if name in details}
     result.safety_stock, result.reorder_point = map(details.get, ("safety_stock", "reorder_point"))
@@ -116,8 +126,8 @@ def _report_details(result: Result, view: Snapshot, outcome: Outcome) -> None:
         result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
     result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
     assert outcome.best
-    facts = view.model.facts
-    disjuncts = outcome.best.case.disjuncts or view.transformed_case(outcome.point)
+    facts = compiled.model.facts
+    disjuncts = outcome.best.case.disjuncts or compiled.transformed_case(outcome.point)
     if chosen := next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None):
         credit_given = any(chosen is offer for offer in facts.offers)
         result.payment |= about_offers(_levels(chosen), [*map(_levels, facts.offers)], credit_given)
@@ -128,14 +138,14 @@ def _levels(offer: Offer) -> list[float]:
     return [float(pyo.value(x)) for x in offer_figures(offer)]
 
 
-def _report_proof(result: Result, view: Snapshot, decided: Decided) -> None:
+def _report_proof(result: Result, compiled: CompiledModel, decided: Decided) -> None:
     assert result.objective is not None
     outcome = decided.outcome
     # Under `independent` each party's own problem is bounded, and the two add up.
     stages = [*decided.earlier, outcome] if result.decision == "independent" else [outcome]
     slack = [s.best.loss - s.bound for s in stages if s.best and s.bound is not None]
     if len(slack) == len(stages) and all(s.bound is not None for s in decided.earlier):
-        result.bound = result.objective - view.sign * sum(slack)
+        result.bound = result.objective - compiled.sign * sum(slack)
         result.gap = relative_gap(sum(slack), result.objective)
     result.proved_everywhere = result.status == "optimal" and all(
         stage.everywhere for stage in (*decided.earlier, outcome)
@@ -150,11 +160,16 @@ def _report_box(result: Result, stage: Outcome) -> None:
             result.search_box[name] = [low, high]
 
 
-def _is_ever_longer_short(view: Snapshot, sides: Sequence[Side]) -> bool:
+def _is_ever_longer_short(compiled: CompiledModel, sides: Sequence[Side]) -> bool:
     rising = {name for name, way in sides if way > 0}
     cycle_grows = not rising.isdisjoint(("T", *_LIKE_THE_CYCLE))
     # With a price to decide, another price may pay, and `judge_the_price` looks for it.
-    return "lost" in view.details and cycle_grows and "t1" not in rising and "P" not in view.policy
+    return (
+        "lost" in compiled.details
+        and cycle_grows
+        and "t1" not in rising
+        and "P" not in compiled.policy
+    )
 
 
 def _unbounded_message(sides: Sequence[Side], sense: str) -> str:

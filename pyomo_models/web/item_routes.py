@@ -9,7 +9,7 @@ from typing import Any
 
 from flask import Blueprint, Response
 
-from pyomo_models.analyses.leeway import Leeway, leeway
+from pyomo_models.analyses.robustness import Robustness, robustness
 from pyomo_models.analyses.stock_curve import stock_curve
 from pyomo_models.analyses.study import Study
 from pyomo_models.base.errors import InputError
@@ -17,7 +17,7 @@ from pyomo_models.bulk.method import Method
 from pyomo_models.inputs.instance import Instance
 from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.models import find_model, model_names
-from pyomo_models.output import leeway as room_words
+from pyomo_models.output import robustness as room_words
 from pyomo_models.output import wording
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
@@ -51,7 +51,7 @@ def room() -> dict[str, Any]:
     instance = instances_of(body())[0]
     with _solving:
         result = Problem(instance).solve(time_limit=_SECONDS, explain=False)
-        found = _leeway(instance, result, inputs=True)
+        found = _robustness(instance, result, inputs=True)
     return {"rows": room_words.input_rows(found) if found else [], "method": room_words.METHOD}
 
 
@@ -62,9 +62,9 @@ def file() -> Response:
     return Response(instance_text(instance) + "\n", mimetype="text/plain")
 
 
-def _leeway(instance: Instance, result: Result, *, inputs: bool) -> Leeway | None:
+def _robustness(instance: Instance, result: Result, *, inputs: bool) -> Robustness | None:
     # Not `Study.of`, which would forget the models that the last keystroke built.
-    return leeway(Study(instance, Method()), result, inputs=inputs)
+    return robustness(Study(instance, Method()), result, inputs=inputs)
 
 
 def _today(problem: Problem, order: str) -> Result | None:
@@ -105,7 +105,7 @@ def _offer(problem: Problem, result: Result) -> dict[str, Any]:
         "breakdown": wording.breakdown(result),
         "alternatives": wording.alternatives(result, 3),
     }
-    if spare := _leeway(problem.instance, result, inputs=False):
+    if spare := _robustness(problem.instance, result, inputs=False):
         found["curve"] = [[each.Q, each.objective] if each.solved else None for each in spare.curve]
         found["near"], found["near_words"] = spare.orders, room_words.orders_line(result, spare)
     with contextlib.suppress(InputError):  # a model of the user's own may have no stock

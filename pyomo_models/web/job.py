@@ -16,7 +16,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.workers import main_script_hidden, start_worker
-from pyomo_models.catalogue import account, overview
+from pyomo_models.catalogue import import_report, overview
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.report import catalogue_html
 from pyomo_models.catalogue.request import Request
@@ -79,7 +79,7 @@ def _work(upload: Upload, request: Request, method: Method, folder: str, sender:
         done = run_batch(upload, request, method, lambda _: None)
         flags = [str(Choice("", "--model-file", x.path)) for x in method.model_files]
         flags += ["--certify"] * method.certify
-        command = account.command(upload.name, replace(request, out=_beside(upload)), *flags)
+        command = import_report.command(upload.name, replace(request, out=_beside(upload)), *flags)
         lines = overview.item_lines(done)
         plan = {
             "headlines": [*overview.headlines(done, lines), overview.counts(done.summary)],

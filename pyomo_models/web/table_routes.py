@@ -9,7 +9,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, request, send_file
 
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue import account
+from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.request import read_items
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.headers import EXTRAS
@@ -86,7 +86,7 @@ def blueprint(uploads: Uploads) -> Blueprint:
 
 
 def _reading(items: Items, model: str) -> dict[str, Any]:
-    found, spec = account.as_json(items), find_model(model)
+    found, spec = import_report.as_json(items), find_model(model)
     for column, read in zip(found["columns"], items.reading.columns, strict=True):
         column["choices"] = read.choices
     for each in (*found["questions"], *found["warnings"]):

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.random_models import PLUGINS
 from solvers import SOLVERS, Reading
-from solvers.many import solve_many
+from solvers.vectorised import solve_many
 
 Ending = pyo.TerminationCondition
 every_solver = pytest.mark.parametrize("name", PLUGINS)

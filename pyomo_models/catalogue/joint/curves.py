@@ -16,12 +16,12 @@ from pyomo_models.models import find_model
 from pyomo_models.parts.algebra import smallest
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value
-from pyomo_models.solving.snapshot import Snapshot
+from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.algebra.graph import Node, symbol
 from solvers.algebra.tape import Values, evaluate
-from solvers.many.case_search import Unsuitable
-from solvers.many.profiles import Profile, profiles_of
-from solvers.many.rows import taken
+from solvers.vectorised.case_search import Unsuitable
+from solvers.vectorised.profiles import Profile, profiles_of
+from solvers.vectorised.rows import taken
 
 _FEW_SEARCHES = 20  # up to this many in each step are quick enough to need no tables
 
@@ -80,14 +80,19 @@ class Curves:
                     find_model(model), method, names, table, everyone
                 ):
                     # With no answer to check it at, the quadrature is taken one step finer.
-                    view = template.view(bool(template.model.facts.integrals)) or template.views[0]
+                    compiled = (
+                        template.compile(bool(template.model.facts.integrals))
+                        or template.compilations[0]
+                    )
                     try:
-                        found = self._add_profiles(view, view.values_for(values), len(columns))
+                        found = self._add_profiles(
+                            compiled, compiled.values_for(values), len(columns)
+                        )
                     except Unsuitable:
                         continue
                     self.unsuited -= set(keys[columns].tolist())
                     owners += [keys[columns][profile.owner] for profile in found]
-                    cases = [EVEN_CASE in each.disjuncts for each in view.statement.selections]
+                    cases = [EVEN_CASE in each.disjuncts for each in compiled.statement.selections]
                     even += [np.array(cases)[profile.selection] for profile in found]
                     doubtful |= {int(key) for each in found for key in keys[columns][each.failed]}
                     if template.model.facts.integrals or not method.knows_the_shape(model):
@@ -106,10 +111,12 @@ class Curves:
         self.best_packs, own = np.zeros(len(order)), np.flatnonzero(self.is_even)
         self.best_packs[own] = self.at(own, self.best[own], True).packs
 
-    def _add_profiles(self, view: Snapshot, known: Values, count: int) -> list[Profile]:
-        has_packs, value = "most_packs" in view.details, view.details["least_value"]
-        figure = view.policy["Q"] / symbol("order_multiple") if has_packs else value
-        found = profiles_of(view.statement.without([WHOLE_PACKS_ROW]), known, count, "T", figure)
+    def _add_profiles(self, compiled: CompiledModel, known: Values, count: int) -> list[Profile]:
+        has_packs, value = "most_packs" in compiled.details, compiled.details["least_value"]
+        figure = compiled.policy["Q"] / symbol("order_multiple") if has_packs else value
+        found = profiles_of(
+            compiled.statement.without([WHOLE_PACKS_ROW]), known, count, "T", figure
+        )
         self._profiles += found
         if has_packs:
             data = {name: known[name] for name in value.symbols - {"Q"}}

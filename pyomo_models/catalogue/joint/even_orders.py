@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.catalogue.joint.curves import Curves
-from solvers.many.roots import find_root
+from solvers.vectorised.roots import find_root
 
 _EXACT, _ESTIMATED = 2e-12, 1e-6  # of the order, without and with further decisions
 _NEAR = 1e-3

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.catalogue.joint.cover import cover
 from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.knapsack import cover
 from pyomo_models.catalogue.joint.options import Entries, Priced, price
 from solvers import Clock
 from solvers.proof import tolerance

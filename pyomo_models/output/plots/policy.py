@@ -228,17 +228,19 @@ def gains_plot(problem: Problem, result: Result) -> Figure:
     if result.decision != "negotiated":
         raise InputError("the gains plot is about a negotiated price", "Add --decision negotiated")
     assert problem.solution
-    view, decided = problem.solution
+    compiled, decided = problem.solution
     outcome, agreed = decided.outcome, result.policy["C_bd"]
     assert outcome.best
-    alone = decided.earlier[-1].evaluate([view.buyer, view.vendor])
+    alone = decided.earlier[-1].evaluate([compiled.buyer, compiled.vendor])
     listed = decided.earlier[-1].point["C_bd"]
     reach = max(abs(listed - agreed), 1e-3 * agreed)
     prices = np.linspace(agreed - 1.2 * reach, agreed + 1.2 * reach, 800)
     known = {**outcome.statement.values, **outcome.point, "C_bd": prices}
     gains = [
         now - before
-        for now, before in zip(evaluate([view.buyer, view.vendor], known), alone, strict=True)
+        for now, before in zip(
+            evaluate([compiled.buyer, compiled.vendor], known), alone, strict=True
+        )
     ]
     figure, (panel,) = new_figure("Gains against the negotiated price")
     for index, party in enumerate(("buyer", "vendor")):

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from pyomo_models.analyses.misses import MISSES
+from pyomo_models.analyses.discrepancies import MISSES
 from pyomo_models.analyses.reproduce import differences, reproduce, verdict
 
 

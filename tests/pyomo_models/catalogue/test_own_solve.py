@@ -13,7 +13,7 @@ from pyomo_models.bulk import arrays, chunks, run, templates, workers
 from pyomo_models.catalogue import api
 from pyomo_models.catalogue.request import Request
 from pyomo_models.solving.problem import Problem
-from solvers.many import across_cases
+from solvers.vectorised import across_cases
 from tests.pyomo_models.catalogue.every_effect import item_with_every_effect
 
 approx = pytest.approx

@@ -6,14 +6,14 @@ import re
 import pytest
 
 import pyomo_models
-from pyomo_models.analyses.leeway import leeway
+from pyomo_models.analyses.robustness import robustness
 from pyomo_models.analyses.study import Study
 
 EOQ = {"model": "general", "demand": 2400, "unit_cost": 12, "order_cost": 90, "holding_rate": 0.15}
 
 
 def room_of(values):
-    return leeway(Study.of(values), pyomo_models.solve(values))
+    return robustness(Study.of(values), pyomo_models.solve(values))
 
 
 def test_the_text_says_what_to_do_and_the_json_keeps_its_labels(cli):

@@ -17,7 +17,7 @@ from pyomo_models.parts import (
     screening,
 )
 from pyomo_models.solving.answer_checks import doubtful_rows
-from solvers.many import solve_many
+from solvers.vectorised import solve_many
 
 approx = pytest.approx
 ALL_IS_MADE = "order of phases (the end of production <= T)"
@@ -69,11 +69,15 @@ def test_a_brief_cycle_that_is_truly_best_stands(declare):
 
 
 def test_a_row_whose_cycle_is_an_instant_gets_a_solve_of_its_own(declare):
-    view = pyomo_models.load(declare(ordered, K=1)).view()
-    values = {**view.statement.values, "K": np.array([400, 1e-9, 1e-9])}
-    found = solve_many(view.statement, values, 3, False, False)
+    compiled = pyomo_models.load(declare(ordered, K=1)).compile()
+    values = {**compiled.statement.values, "K": np.array([400, 1e-9, 1e-9])}
+    found = solve_many(compiled.statement, values, 3, False, False)
     found.point["T"][2] = 1e-9
-    assert doubtful_rows(view, view.statement, values, found).tolist() == [False, False, True]
+    assert doubtful_rows(compiled, compiled.statement, values, found).tolist() == [
+        False,
+        False,
+        True,
+    ]
 
 
 def test_production_that_falls_behind_is_in_the_conflict(declare):

@@ -11,7 +11,7 @@ from pyomo_models import InputError, solve
 from pyomo_models import parameters as p
 from pyomo_models.parts import Producing, Selling, Short, Stock, exponential, piecewise, ramp
 from pyomo_models.solving.answer_checks import doubtful_rows
-from solvers.many import solve_many
+from solvers.vectorised import solve_many
 from tests.stepping import Path as Stepped
 
 approx = pytest.approx
@@ -202,10 +202,10 @@ def test_array_answers_that_are_not_physical_are_doubted(declare):
     def build(m):
         costs(m, m.cycle(Selling(demand=lambda t: 9000 * (t - 0.2) * (t - 0.21))), m.A)
 
-    view = pyomo_models.load(declare(build, A=1)).view()
-    values = {**view.statement.values, "A": np.array([0.01, 200])}
-    found = solve_many(view.statement, values, 2, False, False)
-    assert doubtful_rows(view, view.statement, values, found).tolist() == [False, True]
+    compiled = pyomo_models.load(declare(build, A=1)).compile()
+    values = {**compiled.statement.values, "A": np.array([0.01, 200])}
+    found = solve_many(compiled.statement, values, 2, False, False)
+    assert doubtful_rows(compiled, compiled.statement, values, found).tolist() == [False, True]
 
 
 def random_phases(rng):

@@ -13,7 +13,7 @@ from pyomo_models import parameters as p
 from pyomo_models import solve
 from pyomo_models.parts import Selling, Short
 from pyomo_models.solving.answer_checks import doubtful_rows
-from solvers.many import solve_many
+from solvers.vectorised import solve_many
 
 approx = pytest.approx
 
@@ -94,7 +94,7 @@ def test_a_peak_that_no_rule_can_follow_gets_no_figure(declare):
 
 
 def test_array_answers_are_doubted_where_a_curve_has_a_peak_beyond_their_cycle(declare):
-    view = pyomo_models.load(declare(seasonal, height=1, date=2.3, width=2e-5)).view()
-    values = {**view.statement.values, "height": np.array([0, 20_000.0])}
-    found = solve_many(view.statement, values, 2, False, False)
-    assert doubtful_rows(view, view.statement, values, found).tolist() == [False, True]
+    compiled = pyomo_models.load(declare(seasonal, height=1, date=2.3, width=2e-5)).compile()
+    values = {**compiled.statement.values, "height": np.array([0, 20_000.0])}
+    found = solve_many(compiled.statement, values, 2, False, False)
+    assert doubtful_rows(compiled, compiled.statement, values, found).tolist() == [False, True]

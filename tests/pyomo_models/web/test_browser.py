@@ -56,10 +56,10 @@ def tab(browser, address):
     context.on("weberror", lambda fault: faults.append(fault.error))
     context.on("request", lambda sent: address[:-1] in sent.url or faults.append(sent.url))
 
-    def opened(width=1280, view=""):
+    def opened(width=1280, compiled=""):
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 800})
-        page.goto(address + view)
+        page.goto(address + compiled)
         return page
 
     yield opened
@@ -171,7 +171,7 @@ def test_one_item_from_a_row_to_a_file(tab, width, tmp_path):
 
 
 def test_a_paper_and_a_blank_form(tab):
-    page = tab(view="#item")
+    page = tab(compiled="#item")
     page.select_option("#start", "shah2013")
     expect(page.locator("#item-result")).to_contain_text("199,124.34")
     page.select_option("#start", "a blank form")

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.many.rows import taken
-from solvers.many.stacks import Stack
 from solvers.problem.clock import Clock
 from solvers.proof.bounds import Examined
 from solvers.proof.branching import Task, bound_tasks
 from solvers.proof.form import form_of
+from solvers.vectorised.rows import taken
+from solvers.vectorised.stacks import Stack
 
 _AT_ONCE = 5000
 

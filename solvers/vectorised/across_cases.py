@@ -9,14 +9,14 @@ import numpy as np
 
 from solvers.algebra.graph import Node, magnitude
 from solvers.algebra.tape import Values, evaluate, tape
-from solvers.many.case_search import CaseSearch, Unsuitable
-from solvers.many.proving import bound_many
-from solvers.many.rows import Arrays, taken
-from solvers.many.stacks import Stack, stacks_of
 from solvers.problem.box import Axis, initial_box, open_sides, widened
 from solvers.problem.cases import FEASIBLE, case_of, relative
 from solvers.problem.statement import Statement
 from solvers.proof import tolerance
+from solvers.vectorised.case_search import CaseSearch, Unsuitable
+from solvers.vectorised.proving import bound_many
+from solvers.vectorised.rows import Arrays, taken
+from solvers.vectorised.stacks import Stack, stacks_of
 
 # A second try costs as much for one data set as for a thousand, so the first box is generous.
 _WIDER = (4.0, 40.0)

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from solvers.algebra.graph import Node, magnitude
-from solvers.many import quadratic
-from solvers.many.rows import Arrays, Rows, taken
+from solvers.vectorised import quadratic
+from solvers.vectorised.rows import Arrays, Rows, taken
 
 _STEP = 3e-4
 _CONVERGED = 5e-7, 2e-5  # on a constraint, and off all; the next step is about the square

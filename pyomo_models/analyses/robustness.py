@@ -43,7 +43,7 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Leeway:
+class Robustness:
     """`amount` is a noticeable loss. `curve` has the best policy for each cycle, or no objective.
 
     `orders` are the smallest and largest order, in one stretch, that lose less than `amount`.
@@ -55,7 +55,7 @@ class Leeway:
     inputs: list[Span]
 
 
-def leeway(study: Study, result: Result, *, inputs: bool = True) -> Leeway | None:
+def robustness(study: Study, result: Result, *, inputs: bool = True) -> Robustness | None:
     """From the array search, with no proof. None where that does not apply."""
     method = replace(study.method, solver=None, executable=False, may_give_up=True)
     has_order = "Q" in result.policy and result.advises_an_order
@@ -68,7 +68,7 @@ def leeway(study: Study, result: Result, *, inputs: bool = True) -> Leeway | Non
         if not curve[own].solved:
             return None
         spans = _spans(study, result, amount, workers) if inputs else []
-    return Leeway(amount, curve, _near(study, result, curve, own, amount), spans)
+    return Robustness(amount, curve, _near(study, result, curve, own, amount), spans)
 
 
 def _loses(result: Result, best: float | None, other: float | None) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pyomo_models.analyses.leeway import FURTHEST, NOTICEABLE, Leeway, Span
+from pyomo_models.analyses.robustness import FURTHEST, NOTICEABLE, Robustness, Span
 from pyomo_models.output import wording
 from pyomo_models.solving.result import Result
 
@@ -13,7 +13,7 @@ METHOD = (
 )
 
 
-def orders_line(result: Result, room: Leeway) -> str:
+def orders_line(result: Result, room: Robustness) -> str:
     low, high = map(wording.units, room.orders)
     amount = f"{wording.number(room.amount)} {wording.period(result)}"
     if low == high:
@@ -22,7 +22,7 @@ def orders_line(result: Result, room: Leeway) -> str:
     return f"Any {order} from {low} to {high} units loses less than {amount}."
 
 
-def input_rows(room: Leeway) -> list[tuple[str, str, str]]:
+def input_rows(room: Robustness) -> list[tuple[str, str, str]]:
     def shown(step: int, furthest: int) -> str:
         return f"{abs(step)}%{' or more' * (step == furthest)}" if step else "under 1%"
 
@@ -32,7 +32,7 @@ def input_rows(room: Leeway) -> list[tuple[str, str, str]]:
     ]
 
 
-def leeway_lines(result: Result, room: Leeway, most: int = 3) -> list[str]:
+def robustness_lines(result: Result, room: Robustness, most: int = 3) -> list[str]:
     def words(span: Span) -> str:
         return f"{span.name} by {span.down}% to +{span.up}%"
 

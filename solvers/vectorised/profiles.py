@@ -16,12 +16,12 @@ from solvers.algebra.derivatives import derivatives
 from solvers.algebra.graph import Node
 from solvers.algebra.intervals import NotNegative, enclose
 from solvers.algebra.tape import Values, evaluate
-from solvers.many.across_cases import generous_box
-from solvers.many.case_search import CaseSearch, Unsuitable
-from solvers.many.rows import taken
-from solvers.many.stacks import Stack, stacks_of
 from solvers.problem.statement import Statement
 from solvers.proof.form import form_of
+from solvers.vectorised.across_cases import generous_box
+from solvers.vectorised.case_search import CaseSearch, Unsuitable
+from solvers.vectorised.rows import taken
+from solvers.vectorised.stacks import Stack, stacks_of
 
 _CELLS = 16
 _FINER = 16

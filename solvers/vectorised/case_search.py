@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from solvers.algebra.graph import Node, split_linear, symbol
-from solvers.many.basins import starts
-from solvers.many.descent import Constraint, minimise, residuals, violation
-from solvers.many.roots import find_root
-from solvers.many.rows import Arrays, Rows, taken
-from solvers.many.stacks import Stack
 from solvers.problem.cases import FEASIBLE
 from solvers.proof.form import form_of
+from solvers.vectorised.basins import starts
+from solvers.vectorised.descent import Constraint, minimise, residuals, violation
+from solvers.vectorised.roots import find_root
+from solvers.vectorised.rows import Arrays, Rows, taken
+from solvers.vectorised.stacks import Stack
 
 _MOST_VARIABLES = 4
 _LONGEST_WALK = 25

@@ -14,8 +14,8 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import absent
+from pyomo_models.parts.base_model import Limit
 from pyomo_models.parts.cycle_limits import LAWS
-from pyomo_models.parts.frame import Limit
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import BLOCK
@@ -32,7 +32,7 @@ FLOOR_ROW = "the cycle takes time"
 _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
 
 
-class Snapshot:
+class CompiledModel:
     """A snapshot: later changes to the model are not seen."""
 
     def __init__(self, m: LotModel) -> None:

@@ -6,7 +6,7 @@ import pytest
 from pyomo.gdp import Disjunction
 
 from solvers import Reading
-from solvers.many import across_cases, solve_many
+from solvers.vectorised import across_cases, solve_many
 
 SURCHARGE = 0.4
 

@@ -10,9 +10,9 @@ from pyomo.core import Var, exp
 from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest, times
-from pyomo_models.parts.frame import Frame
+from pyomo_models.parts.base_model import BaseModel
 from pyomo_models.parts.quadrature import integral, rule, weighted
-from pyomo_models.parts.shapes import (
+from pyomo_models.parts.rates import (
     ONE,
     ZERO,
     Exponential,
@@ -27,7 +27,7 @@ from pyomo_models.parts.stock import Stock
 from solvers.bridge.functions import log_moment
 
 
-def area(m: Frame, shape: Shape, start: Expr, length: Expr) -> Expr:
+def area(m: BaseModel, shape: Shape, start: Expr, length: Expr) -> Expr:
     """The integral of a shape."""
     return 0 if vanishes(shape) else Level(m, start, length, shape).other_end
 
@@ -39,7 +39,7 @@ class Level:
     With `rising`, I' = flow - (decay + drain) I, and I is `known` at the start.
     """
 
-    m: Frame
+    m: BaseModel
     start: Expr
     length: Expr
     flow: Shape

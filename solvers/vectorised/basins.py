@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solvers.algebra.graph import Node
-from solvers.many.descent import Constraint, violation
-from solvers.many.rows import Arrays, Rows, taken
 from solvers.proof.form import Shape
+from solvers.vectorised.descent import Constraint, violation
+from solvers.vectorised.rows import Arrays, Rows, taken
 
 _LEVELS_ALONE, _LEVELS = 9, 13
 _FIRST_MOVES, _FIRST_STEP = np.array([-1 / 2, -1 / 4, 1 / 4, 1 / 2])[:, None, None], 1 / 8

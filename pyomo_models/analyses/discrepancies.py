@@ -36,22 +36,22 @@ def sort_miss(
     and the policy may be anything that rounds to the print. `assumes` starts the names of the cases
     whose terms the printed policy takes.
     """
-    view = problem.view()
-    statement = view.statement.without(["list_price"] * ("C_bd" in printed))
+    compiled = problem.compile()
+    statement = compiled.statement.without(["list_price"] * ("C_bd" in printed))
     loose = [name for name in ("T", "P", "C_bd") if name in printed]
     corners = np.array([[0.0] * len(loose), *itertools.product((-0.5, 0.5), repeat=len(loose))])
     point = {
         name: printed[name][0] + printed[name][1] * corners[:, i] for i, name in enumerate(loose)
     }
-    (years,) = evaluate([view.years], statement.values)
-    n = printed["n"][0] if "n" in printed else view.model.n.value
-    point |= {"n": n if view.model.facts.horizon is None else years / point["T"]}
+    (years,) = evaluate([compiled.years], statement.values)
+    n = printed["n"][0] if "n" in printed else compiled.model.n.value
+    point |= {"n": n if compiled.model.facts.horizon is None else years / point["T"]}
     point["days"] = point["T"] * DAYS_PER_YEAR
-    sign = constant(view.profit_sign)
+    sign = constant(compiled.profit_sign)
     figures = {
-        "objective": sign * (view.buyer + view.vendor),
-        "buyer": sign * view.buyer,
-        "vendor": sign * view.vendor,
+        "objective": sign * (compiled.buyer + compiled.vendor),
+        "buyer": sign * compiled.buyer,
+        "vendor": sign * compiled.vendor,
     }
     kind, given, can_be_followed = "wrong figure", None, False
     for case in cases_of(statement):
@@ -76,6 +76,6 @@ def sort_miss(
             given = float(levels["objective"].flat[0])
         if follows and kind != "not optimal":
             kind = "not optimal" if feasible else "infeasible"
-        can_be_followed |= feasible and view.case_name(case.disjuncts).startswith(assumes)
+        can_be_followed |= feasible and compiled.case_name(case.disjuncts).startswith(assumes)
     # A feasible policy that was priced by the formula of another case has a wrong figure.
     return "wrong figure" if kind == "infeasible" and can_be_followed else kind, given

@@ -10,11 +10,11 @@ from typing import Literal, NamedTuple
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.base_model import BaseModel
 from pyomo_models.parts.cases import in_order, name_of
 from pyomo_models.parts.curves import Curve, as_curve
-from pyomo_models.parts.frame import Frame
-from pyomo_models.parts.levels import Level, area
-from pyomo_models.parts.shapes import ONE, Exponential, Formula, Hyperbolic, Shape, constant_of
+from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Shape, constant_of
+from pyomo_models.parts.stock_equation import Level, area
 
 Kind = Literal["clearing", "producing", "selling", "short"]
 Flow = Literal["held", "sold", "waiting", "lost"]
@@ -27,7 +27,7 @@ class Date(NamedTuple):
     """For a date that parameters fix: the end of the stock or the cycle, which may come first."""
 
 
-def reached(m: Frame, date: Date) -> Expr:
+def reached(m: BaseModel, date: Date) -> Expr:
     """The date, or its cut-off if that is earlier."""
     if date.cut_off is None:
         return date.at
@@ -107,7 +107,7 @@ class Stretch:
         return replace(self, level=early), replace(self, level=late)
 
 
-def stretches(m: Frame, legs: Sequence[Leg], kinks: Sequence[Expr] = ()) -> list[Stretch]:
+def stretches(m: BaseModel, legs: Sequence[Leg], kinks: Sequence[Expr] = ()) -> list[Stretch]:
     """Cut each leg at its curves' kinks and at `kinks`, and join the levels up."""
     found = [each for leg in legs for each in _cut(m, leg, kinks)]
     carried: Expr = 0
@@ -132,7 +132,7 @@ def stretches(m: Frame, legs: Sequence[Leg], kinks: Sequence[Expr] = ()) -> list
     return found
 
 
-def _cut(m: Frame, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
+def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
     every = {id(k): k for k in (*leg.demand.kinks, *leg.decay.kinks, *leg.waits.kinks, *more)}
     kinks = _sorted(m, list(every.values()))
     start, end = leg.start, leg.end
@@ -177,7 +177,7 @@ def _cut(m: Frame, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
         )
 
 
-def _reached_by(m: Frame, time: Expr, date: Date) -> Expr:
+def _reached_by(m: BaseModel, time: Expr, date: Date) -> Expr:
     """A `time` that is not after `date`, cut off as that is."""
     name = date.name if time is date.at else "a change in a curve"
     return reached(m, Date(time, name, date.cut_off))
@@ -191,7 +191,7 @@ def _flow(leg: Leg, demand: Shape, waits: Shape) -> Shape:
     return Formula(lambda t: leg.rate - demand.at(t), demand.crowding)
 
 
-def _sorted(m: Frame, kinks: list[Expr]) -> list[Expr]:
+def _sorted(m: BaseModel, kinks: list[Expr]) -> list[Expr]:
     if len(kinks) > 1 and any(map(is_decided, kinks)):
         names = ", ".join(name_of(kink, str(kink)) for kink in kinks)
         raise InputError(

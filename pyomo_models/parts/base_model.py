@@ -150,7 +150,7 @@ class Given:
     parameter with columns is a list of rows.
     """
 
-    def __init__(self, m: Frame) -> None:
+    def __init__(self, m: BaseModel) -> None:
         self._m = m
 
     def __getattr__(self, name: str) -> Any:
@@ -171,7 +171,7 @@ class Given:
         return declared.neutral or 0 if is_off else parameter
 
 
-class Frame(pyo.ConcreteModel):  # type: ignore[misc]
+class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
     """A `ConcreteModel` with a mutable `Param` for each parameter that is given."""
 
     def _add_parameters(self, values: Mapping[str, Any], reserved: Iterable[str]) -> None:
@@ -206,14 +206,14 @@ class Frame(pyo.ConcreteModel):  # type: ignore[misc]
         return 0 if parameter is None or self.holds(parameter == 0) else parameter
 
 
-def either(m: Frame, condition: Expr, then: Label, otherwise: Label) -> Label:
+def either(m: BaseModel, condition: Expr, then: Label, otherwise: Label) -> Label:
     """A name that depends on a condition on parameters."""
     if m.facts.generic and not isinstance(condition, bool):
         return Either(condition, then, otherwise)
     return then if m.holds(condition) else otherwise
 
 
-def if_positive(m: Frame, expression: Expr, otherwise: Expr) -> Expr:
+def if_positive(m: BaseModel, expression: Expr, otherwise: Expr) -> Expr:
     """`otherwise` if it is absent; or, in a generic model, for the items that have it at 0."""
     if absent(expression):
         return otherwise
@@ -221,7 +221,7 @@ def if_positive(m: Frame, expression: Expr, otherwise: Expr) -> Expr:
     return pyo.Expr_if(expression <= 0, otherwise, expression) if varies else expression
 
 
-def span(m: Frame, expression: Expr) -> tuple[float, float]:
+def span(m: BaseModel, expression: Expr) -> tuple[float, float]:
     """What it can be, whatever values within their ranges the parameters and variables take."""
     translate = Translator()
     node = translate(expression)
@@ -247,7 +247,7 @@ def attach(block: Any, stem: str, component: Any) -> Any:
     return component
 
 
-def defined(m: Frame, stem: str, expression: Expr, within: Any = pyo.Reals) -> Expr:
+def defined(m: BaseModel, stem: str, expression: Expr, within: Any = pyo.Reals) -> Expr:
     """A variable that stands for `expression`. `gdp.hull` needs disjuncts that are defined at 0."""
     var = attach(m, stem, pyo.Var(within=within))
     attach(m, f"{stem}_is", pyo.Constraint(expr=var == expression))

@@ -11,12 +11,12 @@ import numpy as np
 
 from solvers.algebra.graph import ZERO, Node, hoist
 from solvers.algebra.tape import Values, evaluate
-from solvers.many.rows import Arrays, taken
 from solvers.problem.box import Axis, Box
 from solvers.problem.cases import Case, case_of, condition_holds
 from solvers.problem.region import Region
 from solvers.problem.statement import Row, Statement
 from solvers.proof.form import Piece, Shape
+from solvers.vectorised.rows import Arrays, taken
 
 
 @dataclass(frozen=True)
