@@ -8,6 +8,7 @@ from typing import Literal
 
 DAYS_PER_YEAR = 365
 LARGEST = 1e15
+NO_ROLE = "none"
 
 Kind = Literal["number", "count", "money", "rate", "time", "credit", "terms", "breaks", "pairs"]
 """How a value may be written: a rate takes `%`, a time a unit, money a currency sign."""
@@ -36,6 +37,8 @@ YEARLY_RATE = Unit("rate", "share a year", per_year=1)
 SHARE = Unit("rate", "share")
 TIME = Unit("time", "years")
 CREDIT_PERIOD = Unit("credit", "years")
+TERMS = Unit("terms", "text")
+PRICE_LIST = Unit("breaks", "size price ...")
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,13 @@ class Parameter:
     columns: tuple[Parameter, ...] = ()
     neutral: float | None = None
     topic: str = ""
+    role: str = ""
+    usual: tuple[float, float] | None = None
+    headers: str = ""
+    symbols: str = ""
+    supplier_term: bool = False
+    agreed: bool = False
+    example: str = ""
 
     def __post_init__(self) -> None:
         if self.unit.kind == "breaks" and not self.columns:

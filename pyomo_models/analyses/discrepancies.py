@@ -33,8 +33,8 @@ def sort_miss(
     """A key of `MISSES`, and the objective that the equations give at the printed policy.
 
     `printed` has each figure and its last digit's size. A profit or cost may miss by `allowed`,
-    and the policy may be anything that rounds to the print. `assumes` starts the names of the cases
-    whose terms the printed policy takes.
+    and the policy may be anything that rounds to the print. `assumes` is the kind of offer that
+    the printed policy takes, if it says.
     """
     compiled = problem.compile()
     statement = compiled.statement.without(["list_price"] * ("C_bd" in printed))
@@ -76,6 +76,7 @@ def sort_miss(
             given = float(levels["objective"].flat[0])
         if follows and kind != "not optimal":
             kind = "not optimal" if feasible else "infeasible"
-        can_be_followed |= feasible and compiled.case_name(case.disjuncts).startswith(assumes)
+        (record,) = compiled.cases(case.disjuncts, statement.values)
+        can_be_followed |= feasible and assumes in ("", record.offer)
     # A feasible policy that was priced by the formula of another case has a wrong figure.
     return "wrong figure" if kind == "infeasible" and can_be_followed else kind, given

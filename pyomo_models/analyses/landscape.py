@@ -40,7 +40,11 @@ class Landscape:
         held = {name: result.policy[name] for name in own if len(own) > 2}
         box = widened(stage.box, open_sides(stage.box), 10)
         self._regions = regions_of(stage.statement.without(freed).fixing(held), box)
-        self.case_names = [compiled.case_name(region.case.disjuncts) for region in self._regions]
+        self.cases = [
+            (compiled.case_name(each), compiled.cases(each, decided.outcome.point)[0].to_dict())
+            for each in (region.case.disjuncts for region in self._regions)
+        ]
+        """The label and the record of each."""
 
     def cycles(self, count: int = 700) -> np.ndarray:
         """Values of T around the answer, wide enough for the nearest other cases."""

@@ -39,7 +39,7 @@ class PrintedRow:
     decision: str = "joint"
     only_published: Mapping[str, Any] = field(default_factory=dict)
     assumes: str = ""
-    """The start of the name of the case whose formula the printed figures use."""
+    """The kind of offer whose formula the printed figures use."""
     cause: str = ""
     lost: str = ""
 
@@ -150,7 +150,7 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
     followed = solved("exact", fix=policy)
     if not followed.solved:
         faults.append("the printed policy breaks the model's constraints")
-    elif not (followed.case or "").startswith(row.assumes):
+    elif row.assumes not in ("", followed.choices.get("offer")):
         faults.append(
             f"its figures take credit, but it orders {followed.policy['Q']:,.0f}: too few"
         )

@@ -15,18 +15,11 @@ from pyomo_models.bulk.method import OWN_CYCLE, Answer
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.flat import flat_values, parameter_for
-from pyomo_models.parts.limits import LIMITS
 from pyomo_models.solving.result import Result
 
 NOTICEABLE = 0.02
 """Of the costs that an order can move: all but the trade in the goods themselves."""
 _TRADE = ("sales", "purchases", "vendor_sales", "production")
-_AGREED = (
-    *(limit.name for limit in LIMITS),
-    *("credit_period", "cash_discount", "discount_period", "credit_min_order", "deposit"),
-    *("min_order_value", "free_freight_from", "credit_min_value", "cycle_multiple"),
-    *("horizon", "service_level", "delta"),
-)
 _UP = (1, 2, 3, 5, 7, *range(10, 51, 5), 60, 70, 80, 90, 100, 125, 150, 200)
 _DOWN = tuple(-step for step in _UP if step < 100)
 FURTHEST = (_DOWN[-1], _UP[-1])
@@ -84,7 +77,7 @@ def _curve(study: Study, result: Result, workers: Workers) -> tuple[list[Answer]
     """
     spec, T = study.instance.spec, result.policy["T"]
     flat = flat_values(spec, study.instance.values)
-    if not (step := flat.get("cycle_multiple")):
+    if not (step := flat.get(spec.roles["cycle_multiple"])):
         flat.pop("order_multiple", None)
     cycles = T * np.geomspace(1 / _WIDEST, _WIDEST, _POINTS)
     if result.horizon and isinstance(result.policy["n"], int):
@@ -119,11 +112,11 @@ def _spans(study: Study, result: Result, amount: float, workers: Workers) -> lis
     levels = {
         name: level
         for name, level in numbers_of(study.instance).items()
-        if level and name not in _AGREED and parameter_for(spec, name).unit.kind != "count"
+        if level and not (own := parameter_for(spec, name)).agreed and own.unit.kind != "count"
     }
     points = [(name, step) for name in levels for step in steps]
     changes = [change_of(study, name, levels[name] * (1 + step / 100)) for name, step in points]
-    by_calendar = result.horizon or "cycle_multiple" in study.instance.values
+    by_calendar = result.horizon or spec.roles["cycle_multiple"] in study.instance.values
     kept: dict[str, float] = {
         n: result.policy[n] for n in ("T" if by_calendar else "Q", "P") if n in result.policy
     }

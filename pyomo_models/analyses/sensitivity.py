@@ -14,6 +14,7 @@ from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.flat import flattened, parameter_for
 from pyomo_models.inputs.instance import Instance
+from pyomo_models.roles import PRICE_LISTS
 
 if TYPE_CHECKING:
     import pandas
@@ -70,9 +71,9 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
     if not changes or not all(0 < abs(change) < math.inf for change in changes):
         raise InputError("each change must be a percentage above 0", "Write them like 10,20")
     steps = sorted({sign * float(change) for change in changes for sign in (-1, 1)})
-    points = []
+    points, sharing = [], study.instance.spec.roles["delta"]
     for name, level in numbers_of(study.instance).items():
-        if level and (name != "delta" or study.method.decision == "negotiated"):
+        if level and (name != sharing or study.method.decision == "negotiated"):
             whole = parameter_for(study.instance.spec, name).unit.kind == "count"
             levels = [level * (100 + percent) / 100 for percent in steps]
             points += [
@@ -97,12 +98,8 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
 
 def change_of(study: Study, name: str, level: float) -> dict[str, Any]:
     """The prices at the breaks move with `unit_cost`, or a cut in it would put it below them."""
-    values = study.instance.values
-    lists = [
-        key
-        for key in ("price_breaks", "incremental_breaks")
-        if name == "unit_cost" and key in values
-    ]
+    values, roles = study.instance.values, study.instance.spec.roles
+    lists = values.keys() & roles.names(*PRICE_LISTS) if name == roles["unit_cost"] else ()
     moved: dict[str, Any] = {
         key: tuple((size, x * level / values[name]) for size, x in values[key]) for key in lists
     }

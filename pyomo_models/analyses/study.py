@@ -20,9 +20,10 @@ from pyomo_models.inputs.instance import (
     flat_values,
     read_instance,
 )
+from pyomo_models.inputs.plausibility import doubtful_values
 from pyomo_models.inputs.terms import overlay
 from pyomo_models.inputs.user_code import as_extensions
-from pyomo_models.inputs.values import check_range, doubtful_rates
+from pyomo_models.inputs.values import check_range
 from pyomo_models.solving.decisions import DECISIONS, check_decision
 from pyomo_models.solving.problem import Problem, fixed_values
 from solvers import SOLVERS
@@ -59,7 +60,8 @@ class Study:
 
     def check(self, sample: Mapping[str, Any]) -> None:
         """Raise what would otherwise fail every point alike, such as a fault in an extension."""
-        instance = replace(self.instance, given=overlay(self.instance.given, sample))
+        given = overlay(self.instance.spec.roles, self.instance.given, sample)
+        instance = replace(self.instance, given=given)
         compiled = Problem(instance, self.method.form, self.method.extensions).compile()
         check_decision(compiled, self.method.decision)
         fixed_values(compiled, self.method.fix, self.method.decision)
@@ -79,7 +81,7 @@ class Study:
                 for name, level in change.items():
                     if (parameter := parameter_for(spec, name)).is_numeric:
                         check_range(parameter, level)
-                values = spec.complete(overlay(self.instance.given, change))
+                values = spec.complete(overlay(spec.roles, self.instance.given, change))
                 items[place] = spec.name, flat_values(spec, values)
             except InputError as error:
                 answers[place] = Answer("invalid", str(error))
@@ -89,7 +91,7 @@ class Study:
         method = replace(self.method, certify=certify)
         answers |= solve_items(items, method, workers, show_progress=not follow_up)
         for place, (_, flat) in items.items():
-            if place in answers and (warnings := doubtful_rates(flat)):
+            if place in answers and (warnings := doubtful_values(spec, flat)):
                 message = " ".join([answers[place].message, *warnings]).strip()
                 answers[place] = answers[place]._replace(message=message)
         return [answers.get(place, Answer("failed")) for place in range(len(changes))]

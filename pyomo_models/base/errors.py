@@ -31,6 +31,10 @@ class ParameterError(InputError):
         self.name, self.args = name, (name, cause, fix)
 
 
+class NoEffect(ParameterError):
+    """A parameter that nothing else in the instance lets act."""
+
+
 def nearest(name: str, known: Collection[str], cutoff: float = 0.6) -> str | None:
     folded = {each.lower(): each for each in known}
     close = difflib.get_close_matches(name.lower(), folded, n=1, cutoff=cutoff)

@@ -21,6 +21,7 @@ from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.answer_checks import doubtful_rows
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.notes import Note
 from pyomo_models.solving.problem import fixed_values
@@ -142,20 +143,24 @@ def _answers(
         for name, x in numbers.items()
     }
     unsettled = found.slack[places] > tolerance(numbers["objective"])
-    names = np.empty(count, object)
+    names, choices = np.empty(count, object), [Case()] * count
     for index in np.unique(found.selection[places]):
         own = np.flatnonzero(found.selection[places] == index)
-        names[own] = compiled.case_name(
-            compiled.statement.selections[index].disjuncts, taken(known, places[own])
-        )
+        disjuncts = compiled.statement.selections[index].disjuncts
+        values = taken(known | found.point, places[own])
+        names[own] = compiled.case_name(disjuncts, values)
+        for place, case in zip(own, compiled.cases(disjuncts, values, len(own)), strict=True):
+            choices[place] = case
     fields |= {
         "status": ["optimal" if method.certify else "best_found"] * count,
         "case": names.tolist(),
+        "choices": choices,
         "notes": notes,
         "message": [_UNSETTLED if is_open else "" for is_open in unsettled.tolist()],
     }
     if more := {key[0]: cells for key, cells in fields.items() if type(key) is tuple}:
-        for name, has in _reported(known, numbers, places).items():
+        lead_time = known.get(compiled.model.facts.roles["lead_time"], 0)
+        for name, has in _reported(lead_time, numbers, places).items():
             for place in np.flatnonzero(~has) if name in more else ():
                 more[name][place] = None
         fields["more"] = [
@@ -175,10 +180,10 @@ def _answers(
 
 
 def _reported(
-    known: dict[str, Any], numbers: dict[Any, np.ndarray], places: np.ndarray
+    lead_time: Any, numbers: dict[Any, np.ndarray], places: np.ndarray
 ) -> dict[str, np.ndarray]:
     """A template has these figures for all its items, but one with no lead time has none."""
-    lead_time = taken({"": known.get("lead_time", 0)}, places)[""]
+    lead_time = taken({"": lead_time}, places)[""]
     timed = (lead_time > 0) | (numbers.get(("safety_stock",), np.zeros(len(places))) > 0)
     return dict.fromkeys(("safety_stock", "reorder_point", "order_up_to"), timed)
 

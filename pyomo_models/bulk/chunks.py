@@ -19,10 +19,11 @@ from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
 from pyomo_models.bulk.shapes import decides_only_cycle_and_n
 from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
 from pyomo_models.inputs.instance import instance_of
+from pyomo_models.inputs.plausibility import doubtful_values
 from pyomo_models.inputs.user_code import Extension
-from pyomo_models.inputs.values import doubtful_rates
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
@@ -139,7 +140,7 @@ def _alone(
         executable=method.executable,
         explain=method.names_conflicts,
     )
-    told_apart = [*doubtful_rates(flat), *problem.advice(result)]
+    told_apart = [*doubtful_values(spec, flat), *problem.advice(result)]
     answer = _answer_from(result, problem.figures(FIGURES), told_apart)
     if proves_unasked and answer.solved:
         answer = answer._replace(status="best_found", bound=None)
@@ -164,6 +165,7 @@ def _answer_from(result: Result, figures: dict[str, float], known: list[str]) ->
         gain_percent=result.coordination.get("gain_percent"),
         bound=result.bound,
         room=result.stock.get("room"),
+        choices=Case(**result.choices),
         more=more | figures or None,
         times=[name for name, about in result.decisions.items() if about["unit"] == "years"],
         **numbers,

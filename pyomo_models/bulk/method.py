@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pyomo_models.inputs.user_code import Extension, UserFile
-from pyomo_models.models import BUILT_IN
+from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import Note
 from pyomo_models.solving.result import SOLVED
 from solvers.problem.statement import fixing_name
@@ -51,6 +52,7 @@ class Answer(NamedTuple):
     """Which of those are in years."""
     notes: Sequence[Note] = ()
     """What `solve` would note of this answer, if the method `advises`."""
+    choices: Case = Case()
 
     @property
     def solved(self) -> bool:
@@ -89,9 +91,8 @@ class Method:
 
     def knows_the_shape(self, model: str) -> bool:
         """Whether the array search is known to suit it. If not, the proof checks every answer."""
-        return model in BUILT_IN and all(
-            getattr(each, "keeps_shape", False) for each in self.extensions
-        )
+        builders = find_model(model).exact, *self.extensions
+        return all(getattr(each, "keeps_shape", False) for each in builders)
 
 
 def further_columns(answers: Iterable[Answer]) -> dict[str, bool]:

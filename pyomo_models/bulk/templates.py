@@ -16,7 +16,8 @@ from pyomo_models.bulk.families import neutral_of
 from pyomo_models.bulk.method import Method
 from pyomo_models.inputs.flat import nested_values, split_name
 from pyomo_models.inputs.user_code import Extension
-from pyomo_models.models.spec import ModelSpec, watching
+from pyomo_models.models.spec import ModelSpec
+from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import finer, use_nodes
 from pyomo_models.solving.compiled_model import CompiledModel
@@ -121,7 +122,7 @@ def _apart(
 
 def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Template:
     values = nested_values(spec, flat) | {
-        p.name: flat[p.name] for p in spec.derived if p.name in flat
+        name: flat[name] for name in spec.declared.keys() - spec.by_name.keys() if name in flat
     }
     generic = any(parameter.neutral is not None for parameter in spec.parameters)
     m, looked_at = spec.build(values, generic=generic), set[str]()
@@ -134,7 +135,7 @@ def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Templa
             ):
                 extension(m)
     if "objective" in looked_at:
-        looked_at.add("price")  # which decides whether that is a profit or a cost
+        looked_at.add(spec.roles["price"])  # which decides whether that is a profit or a cost
     template = Template(m, looked_at)
     template.compile()
     return template

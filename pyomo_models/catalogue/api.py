@@ -31,6 +31,7 @@ from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.files import check_destination
 from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import AGAINST_STOCKING, AT_A_LOSS
 from solvers import Clock
 
@@ -128,7 +129,7 @@ def _withhold_token_orders(answers: dict[int, Answer]) -> None:
         if answer.notes and answer.T and any(x.kind in AGAINST_STOCKING for x in answer.notes):
             if doubtful_policy(1 if answer.Q is None else answer.Q, answer.T):
                 answers[row] = answer._replace(
-                    case=None, T=None, Q=None, n=None, P=None, more=None, times=()
+                    case=None, choices=Case(), T=None, Q=None, n=None, P=None, more=None, times=()
                 )
 
 

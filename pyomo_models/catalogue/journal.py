@@ -17,6 +17,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
 from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.inputs.instance import Item
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import Note
 
 
@@ -67,7 +68,9 @@ class Journal:
             except (ValueError, TypeError):
                 continue  # cut off while it was being written; those rows are solved again
         return {
-            place: answer._replace(notes=tuple(map(Note._make, answer.notes)))
+            place: answer._replace(
+                notes=tuple(map(Note._make, answer.notes)), choices=Case._make(answer.choices)
+            )
             for place, answer in answers.items()
             if answer.status != "failed"
         }

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from pyomo_models.catalogue.joint.summary import saves, thresholds_in_words
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.join import key_of
-from pyomo_models.output.choices import deeds, discount_taken
+from pyomo_models.models import find_model
+from pyomo_models.output.choices import actions
 from pyomo_models.output.wording import number, packs
 from pyomo_models.parameters import DAYS_PER_YEAR
 
@@ -60,8 +61,8 @@ def item_lines(done: Batch) -> list[Line]:
         if not (answer and answer.solved and answer.T):
             lines.append(line._replace(needs_a_look=True))
             continue
-        (model, flat), more = items.valid[row], answer.more or {}
-        case = deeds(answer.case) if model == "general" else answer.case
+        choices, more = answer.choices, answer.more or {}
+        case = actions(choices) if find_model(items.valid[row][0]).for_planners else answer.case
         line = line._replace(
             advice="; ".join(filter(None, (_in_packs(more), case))),
             order=answer.Q,
@@ -72,10 +73,10 @@ def item_lines(done: Batch) -> list[Line]:
             purchases=(answer.unit_price or 0) * (answer.Q or 0) / answer.T,
             saving=cells[at["saving"]] if "saving" in at else None,
         )
-        if model == "general" and (which := discount_taken(answer.case)):
-            later = f"step_discount[{which - 1}]", f"step_period[{which - 1}]"
-            share, due = ("cash_discount", "discount_period") if which == 1 else later
-            line = line._replace(discount=flat[share], pay_day=flat.get(due, 0) * DAYS_PER_YEAR)
+        if choices.discount_step:
+            line = line._replace(
+                discount=choices.discount or 0, pay_day=(choices.due or 0) * DAYS_PER_YEAR
+            )
         lines.append(line)
     return lines
 

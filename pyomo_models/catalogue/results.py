@@ -15,6 +15,7 @@ from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.join import READING_SHEET
+from pyomo_models.models import find_model
 from pyomo_models.solving.notes import VERDICTS
 
 _MOST_SINGLED_OUT = 50
@@ -111,7 +112,7 @@ def _doubt_the_answer(items: Items, row: int, answer: Answer) -> str:
     if answer.Q and answer.T and (doubt := doubtful_policy(answer.Q, answer.T)):
         if "years' demand" not in items.remarks.get(row, ""):
             items.remark(row, f"result: {doubt.kind}", doubt.text)
-    return why_unbounded(flat) if (answer.status, model) == ("unbounded", "general") else ""
+    return why_unbounded(find_model(model), flat) if answer.status == "unbounded" else ""
 
 
 def _count_notes(items: Items, answers: Mapping[int, Answer]) -> set[str]:

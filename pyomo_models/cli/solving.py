@@ -36,7 +36,7 @@ def solve(args: Namespace) -> int:
         common.tell(f"{args.plot} was not written: there is no policy to draw.")
     print(result.to_json() if args.json else result)
     is_quick = not (args.json or args.extend or args.time_limit or result.quadrature)
-    if is_quick and result.model == "general":
+    if is_quick and result.for_planners:
         _print_robustness(problem, result)
     return exits.FOR_STATUS[result.status]
 

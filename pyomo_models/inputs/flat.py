@@ -16,6 +16,7 @@ from pyomo_models.inputs.price_lists import follow_unit_cost
 from pyomo_models.models import find_model, model_names
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
+from pyomo_models.roles import Roles
 
 Index = int | str
 _ENTRY = re.compile(r"\s*(\w+)\s*\[(.+)\]\s*", re.DOTALL)
@@ -68,7 +69,9 @@ def one_entry(parameter: Parameter, index: Index) -> Parameter:
     return replace(parameter, name=entry_name(parameter.name, index), indexed=False)
 
 
-def with_changes(values: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
+def with_changes(
+    roles: Roles, values: Mapping[str, Any], change: Mapping[str, Any]
+) -> dict[str, Any]:
     """`values` under `change`, in which `K[2]` is one entry of `K`. None removes an entry."""
     merged = {**values, **change}
     for name in change:
@@ -76,7 +79,7 @@ def with_changes(values: Mapping[str, Any], change: Mapping[str, Any]) -> dict[s
             stem, index = split_name(name)
             entries = {**(merged.get(stem) or {}), index: merged.pop(name)}
             merged[stem] = {key: x for key, x in entries.items() if x is not None} or None
-    follow_unit_cost(merged)
+    follow_unit_cost(roles, merged)
     return merged
 
 

@@ -16,7 +16,7 @@ from pyomo_models.inputs.flat import nested_values, parameter_for, split_name, w
 from pyomo_models.inputs.price_lists import check_has_base
 from pyomo_models.inputs.units import clashing_goods
 from pyomo_models.inputs.values import read_quantity, read_value
-from pyomo_models.models import find_model
+from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.models.spec import ModelSpec
 
 Source = str | os.PathLike[str]
@@ -50,7 +50,8 @@ class Instance:
             if index is not None and known and index not in known:
                 cause = f"{stem} has no entry {index}: it has {', '.join(map(str, known))}"
                 raise InputError(cause, f"Use one of those, or give the whole of {stem}", place)
-        given = {name: v for name, v in with_changes(self.given, values).items() if v is not None}
+        merged = with_changes(self.spec.roles, self.given, values)
+        given = {name: level for name, level in merged.items() if level is not None}
         return replace(self, given=given, places={**self.places, **places})
 
 
@@ -72,13 +73,13 @@ def read_entries(
             if name in values:
                 raise InputError(f"{name} is given twice, first at {places[name]}", "Remove one")
             values[name] = None if entry.raw is None else read_value(parameter, entry.raw)
-            check_has_base(name, values[name], spec.by_name)
+            check_has_base(spec.roles, name, values[name])
         except InputError as error:
             raise error.at(entry.place) from None
         places[name] = entry.place
         if parameter.is_numeric and parameter.unit.goods and isinstance(entry.raw, str):
             goods[name] = read_quantity(parameter, entry.raw).measure.goods
-    if odd := clashing_goods(goods):
+    if odd := clashing_goods(spec.roles, goods):
         raise InputError(
             f"{odd} counts in {goods[odd]}s, and demand or another value may not",
             "Give all sizes and prices in the unit of demand",
@@ -113,7 +114,8 @@ def read_instance(source: Source | Mapping[str, Any]) -> Instance:
         label, entries = str(source), read_dat(locate(source))
     spec, entries = split_model(entries)
     if spec is None:
-        raise InputError("the model is missing", "Add a line like: param model := general;", label)
+        fix = f"Add a line like: param model := {DEFAULT_MODEL};"
+        raise InputError("the model is missing", fix, label)
     return Instance(spec, {}, {}, label).changed(entries)
 
 

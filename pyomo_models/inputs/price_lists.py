@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
@@ -12,9 +12,9 @@ from pyomo_models.inputs.numerals import Decimal, read_numeral
 from pyomo_models.inputs.text import unaccented
 from pyomo_models.inputs.units import CURRENCY
 from pyomo_models.parameters import LARGEST
+from pyomo_models.roles import PRICE_LISTS, Roles
 
 Breaks = tuple[tuple[float, float], ...]
-LISTS = ("price_breaks", "incremental_breaks")
 _LIKE = "Write pairs of order size and price, like 400 0.72  800 0.68, or 400+ 3%; 800+ 5%"
 _NUMBER = r"(?:\d(?:[\d.,']*\d)?|\.\d+)(?:e[-+]?\d+)?"
 # These are compiled on first use: most runs never need them.
@@ -47,14 +47,14 @@ class Discounts(tuple[tuple[float, float], ...]):
         return prices
 
 
-def follow_unit_cost(values: dict[str, Any]) -> None:
-    for name in LISTS:
-        if type(prices := values.get(name)) is Discounts and values.get("unit_cost"):
-            values[name] = Discounts.of(prices.listed, values["unit_cost"])
+def follow_unit_cost(roles: Roles, values: dict[str, Any]) -> None:
+    for name in roles.names(*PRICE_LISTS):
+        if type(prices := values.get(name)) is Discounts and values.get(roles["unit_cost"]):
+            values[name] = Discounts.of(prices.listed, values[roles["unit_cost"]])
 
 
-def check_has_base(name: str, value: Any, parameters: Collection[str]) -> None:
-    if type(value) is Discounts and not (name in LISTS and "unit_cost" in parameters):
+def check_has_base(roles: Roles, name: str, value: Any) -> None:
+    if type(value) is Discounts and not (name in roles.names(*PRICE_LISTS) and roles["unit_cost"]):
         raise InputError(
             f"{name} has percentages, but no unit_cost to take them off", "Give prices"
         )

@@ -12,7 +12,8 @@ from pyomo_models.inputs.flat import with_changes
 from pyomo_models.inputs.numerals import Ambiguous
 from pyomo_models.inputs.terms_grammar import Schedule, read_schedule, said_back
 from pyomo_models.inputs.text import plain, says_nothing
-from pyomo_models.models.general_terms import ALWAYS_SAID, SETS
+from pyomo_models.models.terms_as_numbers import ALWAYS_SAID, SETS
+from pyomo_models.roles import Roles
 
 Pairs = tuple[tuple[float, float], ...]
 _LONGEST = 600
@@ -41,7 +42,7 @@ class Terms:
         return said_back(self.schedule)
 
     def parameters(self) -> dict[str, Any]:
-        """The parameters that these terms set."""
+        """The values that these terms set, by role."""
         found: dict[str, Any] = {"credit_period": self.credit_period}
         if self.cash_discount:
             found["cash_discount"] = self.cash_discount
@@ -55,20 +56,22 @@ class Terms:
         return found
 
 
-def overlay(base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
+def overlay(roles: Roles, base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
     """`base` under `change`. What `change` says of credit wins, whether as terms or as numbers.
 
     A name such as `K[2]` changes one entry of an indexed parameter.
     """
-    if terms := change.get("terms"):
-        if not base.keys().isdisjoint(SETS):
-            replaced = {*ALWAYS_SAID, *terms.parameters()}
+    text, numbers = roles["terms"], roles.names(*SETS)
+    if terms := change.get(text):
+        if not base.keys().isdisjoint(numbers):
+            replaced = roles.names(*ALWAYS_SAID, *terms.parameters())
             base = {name: level for name, level in base.items() if name not in replaced}
-    elif base.get("terms") and not change.keys().isdisjoint(SETS):
-        base = base["terms"].parameters() | {n: x for n, x in base.items() if n != "terms"}
-        if base.get("deposit") == 1 and change.get("credit_period"):
-            del base["deposit"]
-    return with_changes(base, change)
+    elif base.get(text) and not change.keys().isdisjoint(numbers):
+        said = {roles[role] or role: x for role, x in base[text].parameters().items()}
+        base = said | {name: level for name, level in base.items() if name != text}
+        if base.get(roles["deposit"]) == 1 and change.get(roles["credit_period"]):
+            del base[roles["deposit"]]
+    return with_changes(roles, base, change)
 
 
 def read_terms(raw: Any) -> Terms | None:

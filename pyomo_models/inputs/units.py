@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from pyomo_models.inputs.text import unaccented
 from pyomo_models.parameters import DAYS_PER_YEAR, Parameter
+from pyomo_models.roles import Roles
 
 PIECE, PACK, SOME_MONEY = "piece", "pack", "money"
 
@@ -229,7 +230,7 @@ def measure_in(text: str) -> Measure | None:
 
 def time_power(parameter: Parameter) -> float:
     """How a value grows with the period that it is given for."""
-    if parameter.name == "demand_sd":
+    if parameter.role == "demand_sd":
         return 0.5
     return parameter.unit.per_year
 
@@ -300,10 +301,10 @@ def in_words(parameter: Parameter, measure: Measure) -> str:
     return " ".join(words)
 
 
-def clashing_goods(stated: Mapping[str, str | None]) -> str | None:
+def clashing_goods(roles: Roles, stated: Mapping[str, str | None]) -> str | None:
     """The name of a value that counts the goods in another unit than the others may."""
-    own = stated.get("demand")
-    first = own or stated.get("unit_cost") or PIECE
+    own = stated.get(roles["demand"])
+    first = own or stated.get(roles["unit_cost"]) or PIECE
     for name, goods in stated.items():
         if goods and (goods != first or (goods in (PACK, "pallet") and not own)):
             return name

@@ -11,7 +11,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -63,6 +63,7 @@ class UserFile:
         return spec.name
 
     def _guarded(self, function: Builder) -> Builder:
+        @wraps(function)
         def run(m: LotModel) -> None:
             with self.blamed():
                 function(m)

@@ -14,8 +14,6 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import TableColumn
 from pyomo_models.inputs.flat import Index, one_entry, read_index
 from pyomo_models.inputs.numerals import NUMERAL, Ambiguous, Decimal, read_numeral
-from pyomo_models.inputs.plausibility import FIXED_COSTS
-from pyomo_models.inputs.plausibility import doubtful_rates as doubtful_rates
 from pyomo_models.inputs.price_lists import Off, read_breaks
 from pyomo_models.inputs.terms import read_terms
 from pyomo_models.inputs.text import plain
@@ -31,6 +29,7 @@ from pyomo_models.inputs.units import (
     time_power,
 )
 from pyomo_models.parameters import DAYS_PER_YEAR, LARGEST, Parameter
+from pyomo_models.roles import ORDERING_COSTS
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -219,12 +218,12 @@ def shown(parameter: Parameter, value: Any) -> str:
         return ", ".join(" ".join(map(shown, parameter.columns, row)) for row in value)
     if parameter.is_time:
         return f"{value * DAYS_PER_YEAR:.4g} days" if value < 1 else f"{value:.4g} years"
-    yearly = " a year" * bool(time_power(parameter))
+    yearly = " a year" if time_power(parameter) else ""
     if unit.kind == "rate":
         return f"{100 * value:.6g}%{yearly}"
     if unit.goods:
         return f"{_figure(value)} {'units' if unit.goods > 0 else 'a unit'}{yearly}"
-    return f"{_figure(value)}{' an order' * (parameter.name in FIXED_COSTS[:3])}"
+    return f"{_figure(value)}{' an order' if parameter.role in ORDERING_COSTS else ''}"
 
 
 def _figure(value: float) -> str:

@@ -8,7 +8,8 @@ from pyomo_models.base.errors import resolve_name
 from pyomo_models.models.spec import ModelSpec
 
 PAPERS = ("shah2013", "sanas2018", "shahpatel2011", "tripathi2014", "tripathi2018")
-BUILT_IN = (*PAPERS, "general")
+DEFAULT_MODEL = "general"
+BUILT_IN = (*PAPERS, DEFAULT_MODEL)
 _registered: dict[str, ModelSpec] = {}
 
 

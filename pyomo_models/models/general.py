@@ -7,7 +7,7 @@ from pyomo_models import parts
 from pyomo_models.models.general_advice import advise, cost_of_no_stock
 from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
 from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.base_model import either, if_positive
@@ -15,6 +15,7 @@ from pyomo_models.parts.labels import joined
 from pyomo_models.parts.reserve import make_good, reserve_spoiled, time_to_sell
 
 
+@well_behaved
 def build(m: LotModel) -> None:
     v = m.given()
     price = _selling_price(m, v)
@@ -31,7 +32,6 @@ def build(m: LotModel) -> None:
         free_from=v.free_freight_from,
         cycle_multiple=v.cycle_multiple,
     )
-    m.facts.by_calendar |= not absent(v.in_joint_order)
     pay = parts.payment(
         m,
         cycle,
@@ -151,6 +151,5 @@ MODEL = ModelSpec(
         p.Parameter(
             "safety_factor", "z of the service level", p.NUMBER, optional=True, neutral=0.0
         ),
-        p.optional("in_joint_order", "1 if the item follows its supplier's base cycle", p.NUMBER),
     ),
 )

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from statistics import NormalDist
 from typing import Any
 
-from pyomo_models.base.errors import ParameterError
-from pyomo_models.models.general_terms import expand_terms
+from pyomo_models.base.errors import NoEffect, ParameterError
 
 _VENDOR = (
     *("setup_cost", "shipment_cost", "vendor_holding_rate"),
@@ -42,14 +41,8 @@ _EXCLUSIVE = (
 _NORMAL = NormalDist()
 
 
-class NoEffect(ParameterError):
-    """A parameter that nothing else in the instance lets act."""
-
-
 def check(values: dict[str, Any]) -> None:
     get = values.get
-    if "terms" in values:
-        expand_terms(values)
     for name in ("price_breaks", "incremental_breaks"):
         if name in values:
             _check_breaks(values, name)

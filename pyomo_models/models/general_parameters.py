@@ -1,29 +1,36 @@
-"""The general model's parameters, by topic."""
+"""The general model's parameters, by topic. Each one is also a role that other models may take."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from pyomo_models import parameters as p
-from pyomo_models.parameters import Parameter, Range, Unit, optional
+from pyomo_models.parameters import Parameter, Range, Unit
+
+
+def optional(
+    name: str, meaning: str, unit: Unit, allowed: Range = p.NOT_NEGATIVE, **more: Any
+) -> Parameter:
+    return Parameter(name, meaning, unit, allowed, optional=True, **more)
 
 
 def effect(
-    name: str, meaning: str, unit: Unit, allowed: Range = p.NOT_NEGATIVE, neutral: float = 0.0
+    name: str, meaning: str, unit: Unit, allowed: Range = p.NOT_NEGATIVE, **more: Any
 ) -> Parameter:
-    """An optional parameter that does nothing at the value `neutral`."""
-    return Parameter(name, meaning, unit, allowed, optional=True, neutral=neutral)
+    """An optional parameter that does nothing at its `neutral` value, by default 0."""
+    return optional(name, meaning, unit, allowed, **{"neutral": 0.0, **more})
 
 
-def _rows(name: str, meaning: str, unit: Unit, *columns: Parameter) -> Parameter:
-    return Parameter(name, meaning, unit, optional=True, columns=columns, neutral=0.0)
+def _rows(name: str, meaning: str, unit: Unit, *columns: Parameter, **more: Any) -> Parameter:
+    return effect(name, meaning, unit, columns=columns, **more)
 
 
 def _price_list(name: str, meaning: str, prefix: str) -> Parameter:
     size = effect(f"{prefix}_size", "order size", p.UNITS, neutral=math.inf)
     price = effect(f"{prefix}_price", "price", p.MONEY_A_UNIT, p.POSITIVE)
-    return _rows(name, meaning, Unit("breaks", "size price ..."), size, price)
+    return _rows(name, meaning, p.PRICE_LIST, size, price)
 
 
 _LIKELY = Range(0.5, 1, "from 0.5 to below 1")
@@ -37,29 +44,59 @@ _TOPICS = {
         ),
         Parameter("unit_cost", "purchase price", p.MONEY_A_UNIT, p.POSITIVE),
         effect("order_cost", "cost of placing an order", p.MONEY),
-        effect("holding_rate", "cost of keeping a unit, on the price paid", p.YEARLY_RATE),
+        effect(
+            "holding_rate",
+            "cost of keeping a unit, on the price paid",
+            p.YEARLY_RATE,
+            usual=(0.01, 1),
+        ),
     ),
     "Payment": (
-        optional("terms", 'supplier terms, like "2/10 net 30"', Unit("terms", "text")),
+        optional("terms", 'supplier terms, like "2/10 net 30"', p.TERMS),
         effect(
-            "cost_of_capital", "what your money costs; leave it out of holding_rate", p.YEARLY_RATE
+            "cost_of_capital",
+            "what your money costs; leave it out of holding_rate",
+            p.YEARLY_RATE,
+            usual=(0.005, 1),
         ),
-        effect("credit_min_order", "smallest order that earns credit or discount", p.UNITS),
+        effect(
+            "credit_min_order", "smallest order that earns credit or discount", p.UNITS, agreed=True
+        ),
         effect("customer_credit", "time that customers take to pay", p.CREDIT_PERIOD),
     ),
     "Payment in numbers, in place of terms": (
-        effect("credit_period", "time to pay in full", p.CREDIT_PERIOD),
-        effect("cash_discount", "discount for paying early", p.SHARE, p.BELOW_ONE),
-        effect("discount_period", "time to pay with the discount", p.CREDIT_PERIOD),
+        effect("credit_period", "time to pay in full", p.CREDIT_PERIOD, agreed=True),
+        effect(
+            "cash_discount",
+            "discount for paying early",
+            p.SHARE,
+            p.BELOW_ONE,
+            usual=(0.001, 0.15),
+            agreed=True,
+            example='"2%"',
+        ),
+        effect(
+            "discount_period",
+            "time to pay with the discount",
+            p.CREDIT_PERIOD,
+            agreed=True,
+            example='"10 days"',
+        ),
         _rows(
             "discount_steps",
             "further cash discounts, each with its time to pay",
             Unit("pairs", "discount period ..."),
             effect("step_discount", "discount", p.SHARE, p.BELOW_ONE),
             effect("step_period", "time to pay", p.CREDIT_PERIOD),
+            example='"1%" "20 days"',
         ),
         effect(
-            "deposit", "part that is paid with the order, lead_time early", p.SHARE, p.UP_TO_ONE
+            "deposit",
+            "part that is paid with the order, lead_time early",
+            p.SHARE,
+            p.UP_TO_ONE,
+            usual=(0.02, p.UP_TO_ONE.high),
+            agreed=True,
         ),
         _rows(
             "instalments",
@@ -70,8 +107,13 @@ _TOPICS = {
         ),
     ),
     "The papers' two interest rates, in place of cost_of_capital": (
-        effect("interest_charged", "interest on stock that is paid for", p.YEARLY_RATE),
-        effect("interest_earned", "interest on takings until payment", p.YEARLY_RATE),
+        effect(
+            "interest_charged",
+            "interest on stock that is paid for",
+            p.YEARLY_RATE,
+            usual=(0.005, 1),
+        ),
+        effect("interest_earned", "interest on takings until payment", p.YEARLY_RATE, usual=(0, 1)),
     ),
     "Quantity discounts": (
         _price_list("price_breaks", "all-units prices by order size", "break"),
@@ -92,8 +134,8 @@ _TOPICS = {
     "Holding and decay": (
         effect("holding_cost", "cost of keeping a unit", p.MONEY_A_UNIT_A_YEAR),
         effect("holding_growth", "rise of the holding cost a year of age", p.RISE_OF_HOLDING),
-        effect("decay", "stock that spoils", p.YEARLY_RATE),
-        optional("fresh_period", "time before decay starts", p.TIME),
+        effect("decay", "stock that spoils", p.YEARLY_RATE, usual=(0, 1)),
+        optional("fresh_period", "time before decay starts", p.TIME, usual=(0, 3)),
         optional(
             "decay_shape", "Weibull shape: above 1, decay quickens with age", p.NUMBER, p.POSITIVE
         ),
@@ -112,7 +154,7 @@ _TOPICS = {
     ),
     "Production": (optional("production_rate", "rate at which the order arrives", p.UNITS_A_YEAR),),
     "When to order": (
-        effect("lead_time", "time from order to delivery", p.TIME),
+        effect("lead_time", "time from order to delivery", p.TIME, usual=(0, 1)),
         effect("demand_sd", "standard deviation of a year's demand", p.UNITS),
         effect(
             "service_level",
@@ -120,17 +162,50 @@ _TOPICS = {
             p.SHARE,
             _LIKELY,
             neutral=0.5,
+            usual=(0.5, 1),
+            agreed=True,
+            example='"95%"',
         ),
     ),
     "The supplier's order terms": (
-        effect("supplier_order_cost", "cost of an order, whatever items are on it", p.MONEY),
-        effect("min_order_value", "smallest value of an order", p.MONEY),
-        effect("freight", "freight on each order", p.MONEY),
         effect(
-            "free_freight_from", "order value from which freight is free", p.MONEY, neutral=math.inf
+            "supplier_order_cost",
+            "cost of an order, whatever items are on it",
+            p.MONEY,
+            supplier_term=True,
         ),
-        effect("credit_min_value", "smallest order value that earns credit or discount", p.MONEY),
-        optional("cycle_multiple", "orders are a multiple of this apart", p.TIME, p.POSITIVE),
+        effect(
+            "min_order_value",
+            "smallest value of an order",
+            p.MONEY,
+            supplier_term=True,
+            agreed=True,
+        ),
+        effect("freight", "freight on each order", p.MONEY, supplier_term=True),
+        effect(
+            "free_freight_from",
+            "order value from which freight is free",
+            p.MONEY,
+            neutral=math.inf,
+            supplier_term=True,
+            agreed=True,
+        ),
+        effect(
+            "credit_min_value",
+            "smallest order value that earns credit or discount",
+            p.MONEY,
+            supplier_term=True,
+            agreed=True,
+        ),
+        optional(
+            "cycle_multiple",
+            "orders are a multiple of this apart",
+            p.TIME,
+            p.POSITIVE,
+            usual=(0, 1),
+            supplier_term=True,
+            agreed=True,
+        ),
     ),
     "The vendor": (
         optional(
@@ -138,16 +213,34 @@ _TOPICS = {
         ),
         effect("setup_cost", "vendor's cost of a production run", p.MONEY),
         effect("shipment_cost", "vendor's cost of a shipment", p.MONEY),
-        effect("vendor_holding_rate", "vendor's cost of keeping a unit", p.YEARLY_RATE),
+        effect(
+            "vendor_holding_rate", "vendor's cost of keeping a unit", p.YEARLY_RATE, usual=(0.01, 1)
+        ),
         effect("utilisation", "demand over the vendor's production rate", p.SHARE, p.BELOW_ONE),
-        effect("vendor_interest", "vendor's cost of capital while it waits", p.YEARLY_RATE),
+        effect(
+            "vendor_interest",
+            "vendor's cost of capital while it waits",
+            p.YEARLY_RATE,
+            usual=(0, 1),
+        ),
         optional(
-            "delta", "vendor's gain over buyer's gain, when negotiated; 1 if left out", p.NUMBER
+            "delta",
+            "vendor's gain over buyer's gain, when negotiated; 1 if left out",
+            p.NUMBER,
+            agreed=True,
         ),
     ),
     "A finite horizon": (
-        optional("horizon", "planning horizon, split into equal cycles", p.TIME, p.POSITIVE),
-        effect("inflation", "rise of all prices over the horizon", p.YEARLY_RATE, p.ANY),
+        optional(
+            "horizon", "planning horizon, split into equal cycles", p.TIME, p.POSITIVE, agreed=True
+        ),
+        effect(
+            "inflation", "rise of all prices over the horizon", p.YEARLY_RATE, p.ANY, usual=(0, 1)
+        ),
     ),
 }
-PARAMETERS = tuple(replace(each, topic=topic) for topic, group in _TOPICS.items() for each in group)
+PARAMETERS = tuple(
+    replace(each, topic=topic, role=each.role or each.name)
+    for topic, group in _TOPICS.items()
+    for each in group
+)

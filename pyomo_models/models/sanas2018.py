@@ -2,7 +2,7 @@
 
 from pyomo_models import parameters as p
 from pyomo_models.models.published import sanas2018 as published
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment, vendor
 from pyomo_models.parts.vendor import DELTA
@@ -27,6 +27,7 @@ PARAMETERS = (
 )
 
 
+@well_behaved
 def build(m: LotModel) -> None:
     stock = Stock(m.T, demand=m.a, trend=m.b, decay=m.theta)
     m.replenish(stock, unit_cost=m.C_b, order_cost=m.S_b)

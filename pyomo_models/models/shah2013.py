@@ -2,7 +2,7 @@
 
 from pyomo_models import parameters as p
 from pyomo_models.models.published.shah2013 import PrintedInterest
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment, vendor
 from pyomo_models.parts.vendor import DELTA
@@ -27,6 +27,7 @@ PARAMETERS = (
 )
 
 
+@well_behaved
 def build(m: LotModel, interest: type[Interest] = Interest) -> None:
     stock = Stock(m.T, demand=m.alpha, stock_effect=m.beta)
     m.replenish(stock, unit_cost=m.C_b, order_cost=m.A_b)

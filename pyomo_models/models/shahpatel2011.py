@@ -4,7 +4,7 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.models.published.shahpatel2011 import PrintedInterest, printed_share
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts import (
     Interest,
@@ -39,6 +39,7 @@ PARAMETERS = (
 )
 
 
+@well_behaved
 def build(m: LotModel, interest: type[Interest] = Interest, share: Share = share) -> None:
     P = m.decide_price()
     appeal = power_response(m, P, m.eta)

@@ -1,28 +1,36 @@
-"""What it takes to declare a model, and how a declaration becomes a Pyomo model."""
+"""What it takes to declare a model."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
-
-import pyomo.core as pyo
-from pyomo.gdp import Disjunct
+from typing import Any, TypeVar
 
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
+from pyomo_models.models.standard_roles import with_roles
+from pyomo_models.models.terms_as_numbers import expand_terms
 from pyomo_models.parameters import Parameter
-from pyomo_models.parts.base_model import recording_reads
-from pyomo_models.parts.decisions import adopt_plain_variables
-from pyomo_models.parts.limits import LIMITS, add_limits
+from pyomo_models.parts.assembly import IN_JOINT_ORDER, assemble
+from pyomo_models.parts.assembly import Builder as Builder
+from pyomo_models.parts.limits import LIMITS
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.search_box import set_search_box
+from pyomo_models.roles import Roles
 
 FORMS = ("exact", "published")
 MOST_ROWS = 200
 """Of a price list. Each row makes cases of its own, and real lists have a dozen at most."""
-Builder = Callable[[LotModel], None]
+_Function = TypeVar("_Function", bound=Callable[..., None])
+
+
+def well_behaved(builder: _Function) -> _Function:
+    """Mark a builder for which tests show that the array search finds the optimum.
+
+    Every row of any other model is checked by a bound. The mark is on the function, so a copy
+    of a `ModelSpec` with another builder does not inherit it.
+    """
+    builder.keeps_shape = True  # type: ignore[attr-defined]
+    return builder
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +54,35 @@ class ModelSpec:
     advise: Callable[[Mapping[str, Any], Mapping[str, Any]], Iterable[str]] | None = None
     cost_of_no_stock: Callable[[Mapping[str, Any]], float | None] | None = None
 
+    def __post_init__(self) -> None:
+        _ = self.by_name  # so that a wrong role is refused where it is declared
+
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
-        """The model's own parameters, then the limits."""
-        own = {parameter.name: parameter for parameter in self.parameters}
-        # A model may have a max_order of its own, with its own meaning.
+        """The model's own parameters, each with its role, and then the limits."""
+        own = {parameter.name: parameter for parameter in with_roles(self.parameters)}
+        # Released models may have a max_order of their own, with its own meaning.
         return own | {x.name: x for x in LIMITS if x.name != "max_order" or x.name not in own}
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:
-        return self.by_name | {parameter.name: parameter for parameter in self.derived}
+        """Those of `by_name`, and the values that `check` or a planner may add."""
+        return self.by_name | {x.name: x for x in (*with_roles(self.derived), IN_JOINT_ORDER)}
+
+    @cached_property
+    def roles(self) -> Roles:
+        """The names of the parameters, by role."""
+        return Roles(self.by_name.values())
+
+    @property
+    def for_planners(self) -> bool:
+        """Whether it has a demand and a unit cost, so that answers are put in a buyer's words."""
+        return "demand" in self.roles and "unit_cost" in self.roles
+
+    @cached_property
+    def supplier_terms(self) -> list[str]:
+        """The parameters that hold for a supplier's whole order. Joint orders need one."""
+        return [name for name, each in self.by_name.items() if each.supplier_term]
 
     @cached_property
     def _required(self) -> list[str]:
@@ -76,7 +103,10 @@ class ModelSpec:
 
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """`given` with its defaults, checked as a whole."""
-        if missing := [name for name in self._required if name not in given]:
+        values = dict(given)
+        if self.roles["terms"] in values and "credit_period" in self.roles:
+            expand_terms(values, self.roles)
+        if missing := [name for name in self._required if name not in values]:
             first = self.by_name[missing[0]]
             raise ParameterError(
                 "",
@@ -90,7 +120,7 @@ class ModelSpec:
                     f"{each} has {len(given[each]):,} entries, and the limit is {MOST_ROWS}",
                     "Keep those near the order sizes that you could place",
                 )
-        values = {**self._defaults, **given}
+        values = self._defaults | values
         if self.check:
             self.check(values)
         return values
@@ -102,27 +132,4 @@ class ModelSpec:
         builder = self.exact if resolve_name(form, FORMS, "a form") == "exact" else self.published
         if builder is None:
             raise InputError(f"{self.name} has no published form", "Use the exact form")
-        m = LotModel(self.name, values, self.declared, generic)
-        with watching(m):
-            builder(m)
-            adopt_plain_variables(m)
-            m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
-            add_limits(m)
-            set_search_box(m)
-        profit = m.buyer_profit + m.vendor_profit
-        if m.facts.reports_cost:
-            m.objective = pyo.Objective(expr=-profit, sense=pyo.minimize)
-        else:
-            m.objective = pyo.Objective(expr=profit, sense=pyo.maximize)
-        everything = m.component_data_objects(descend_into=(pyo.Block, Disjunct))
-        m.facts.built_in = {each.name: each for each in everything if hasattr(each, "name")}
-        return m
-
-
-@contextmanager
-def watching(m: LotModel) -> Iterator[None]:
-    """Note each parameter whose number is read: the model then fits that value alone."""
-    with recording_reads() as read:
-        yield
-    for parameter in read.values():
-        m.holds(parameter == parameter.value)
+        return assemble(self.name, builder, values, self.declared, generic)

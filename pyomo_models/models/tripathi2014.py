@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pyomo_models import parameters as p
 from pyomo_models.models.published import tripathi2014 as published
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts import Interest, LotModel, Offer, Stock, finite_horizon, payment
 
@@ -25,6 +25,7 @@ PARAMETERS = (
 )
 
 
+@well_behaved
 def build(m: LotModel) -> None:
     demand = m.component("lambda")
     stock = Stock(m.T, demand, growth=m.alpha, decay=m.theta, declining=m.holds(m.alpha < 0))

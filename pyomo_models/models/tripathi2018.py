@@ -5,7 +5,7 @@ from typing import Any
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
 from pyomo_models.models.published.tripathi2018 import TruncatedInterest, TruncatedStock
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment
 
@@ -30,6 +30,7 @@ def check(values: dict[str, Any]) -> None:
         raise ParameterError("", "M_1 and M_2 are both missing", "Give at least one of the offers")
 
 
+@well_behaved
 def build(m: LotModel, kind: type[Stock] = Stock, interest: type[Interest] = Interest) -> None:
     stock = kind(m.T, demand=m.alpha, stock_effect=m.beta, decay=m.theta)
     m.replenish(stock, unit_cost=m.c, order_cost=m.s)

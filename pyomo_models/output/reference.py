@@ -13,10 +13,6 @@ _SAMPLES = {
     "credit": '"30 days"',
     "rate": '"10%"',
     "terms": '"2/10 net 30"',
-    "service_level": '"95%"',
-    "cash_discount": '"2%"',
-    "discount_period": '"10 days"',
-    "discount_steps": '"1%" "20 days"',
     "pairs": '"50%" "15 days"',
     "breaks": "400 11.5  800 11",
 }
@@ -63,7 +59,7 @@ def template(spec: ModelSpec) -> str:
 
 
 def sample(parameter: Parameter) -> str:
-    text = _SAMPLES.get(parameter.name) or _SAMPLES.get(parameter.unit.kind, "1")
+    text = parameter.example or _SAMPLES.get(parameter.unit.kind, "1")
     return f"1 {text}  2 {text}" if parameter.indexed else text
 
 

@@ -6,10 +6,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pyomo_models.output.choices import deeds
+from pyomo_models.output.choices import actions
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.parts.algebra import JUST_BELOW
 from pyomo_models.parts.cycle_limits import IN_WORDS
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.result import Result
 
 NO_ORDER = "No order is advised: the best policy only comes as near to none as it may."
@@ -239,25 +240,25 @@ def limits(result: Result) -> list[str]:
     return [f"{IN_WORDS.get(name, name)}{worth}" for name, worth in lines.items()]
 
 
-def case_words(result: Result, case: str | None) -> str:
-    return (deeds(case) if result.model == "general" else "") or case or ""
+def case_words(result: Result, label: str | None, choices: Mapping[str, Any]) -> str:
+    return (actions(Case(**choices)) if result.for_planners else "") or label or ""
 
 
 def case_line(result: Result) -> list[str]:
-    if result.model != "general":
-        return [f"Case: {result.case}."] * bool(result.case)
-    words = deeds(result.case)
-    return [f"In short: {words}."] * (words not in ("", "pay on delivery"))
+    if not (result.for_planners and result.choices):
+        return [f"Case: {result.case}."] if result.case else []
+    words = actions(Case(**result.choices))
+    return [] if words == actions(Case(offer="on delivery")) else [f"In short: {words}."]
 
 
 def alternatives(result: Result, most_cases: int | None = None) -> list[tuple[str, str, str]]:
     """What differs, the policy, and the loss."""
-    seen, cases = {case_words(result, result.case)}, []
+    seen, cases = {case_words(result, result.case, result.choices)}, []
     for each in result.alternatives:
-        words = case_words(result, each["case"])
+        words = case_words(result, each["case"], each.get("choices", {}))
         # An order just short of a threshold is the edge of a choice that nobody would make.
         is_edge = words in seen or _just_under(each["policy"].get("Q", 1.0))
-        if each["kind"] == "case" and not (is_edge and result.model == "general"):
+        if each["kind"] == "case" and not (is_edge and result.for_planners):
             seen.add(words)
             cases.append((words, each))
     counts = [(_other_n(result, x), x) for x in result.alternatives if x["kind"] == "n"]

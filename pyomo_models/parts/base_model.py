@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import pyomo.core as pyo
@@ -18,6 +19,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.offers import Offer
+from pyomo_models.roles import Roles
 from solvers.algebra.intervals import enclose
 from solvers.bridge.expressions import Translator
 from solvers.problem.statement import HUGE
@@ -104,6 +106,10 @@ class Facts:
     no_negotiation: str = ""
     built_in: dict[str, Any] = field(default_factory=dict)
     """The components that the model had before anyone extended it."""
+
+    @cached_property
+    def roles(self) -> Roles:
+        return Roles(self.declared.values())
 
 
 _READ: ContextVar[dict[str, Any] | None] = ContextVar("parameters that were read", default=None)

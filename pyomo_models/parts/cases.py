@@ -16,6 +16,8 @@ Order = tuple[Expr, Expr]
 """The first is at most the second."""
 
 _ABOVE_ZERO = 1e-12
+NOT_AT_STAKE = -1
+"""In a disjunct's `record`, for an item that has no such choice."""
 
 
 def add_case(

@@ -261,6 +261,15 @@ class _Cases:
         }
         settle(case, {name: (self.block.component(name), x) for name, x in values.items()})
         self.m.facts.chosen_offer[case.name] = offer
+        offers = self.m.facts.offers
+        so_far = offers[: offers.index(offer) + 1] if offer in offers else []
+        case.record = {
+            "credit_given": 1 if so_far else 0,
+            "discount_step": sum(pyo.Expr_if(each.discount > 0, 1, 0) for each in so_far),
+            "discount": offer.discount,
+            "due": offer.due,
+            "advance": sum(share for share, _ in offer.instalments),
+        }
 
 
 def _mean(instalments: Instalments) -> Expr:

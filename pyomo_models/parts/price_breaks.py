@@ -9,7 +9,7 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.parts.algebra import Expr
 from pyomo_models.parts.base_model import either
-from pyomo_models.parts.cases import add_case, choose_one, settle
+from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, choose_one, settle
 from pyomo_models.parts.limits import at_least, below
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import ALMOST
@@ -47,6 +47,7 @@ def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool
         # In a generic model, an item with fewer breaks has the others at an infinite size.
         exists = [(sizes[index - 1], FAR)] if index and m.facts.generic else []
         tier = add_case(m, block.tier, index, label, exists)
+        tier.record = {"tier": pyo.Expr_if(sizes[0] <= FAR, index, NOT_AT_STAKE)}
         settle(tier, {"price": (block.price, price)})
         if incremental:
             settle(tier, {"extra": (block.extra, extras[index])})

@@ -9,7 +9,7 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.parts.algebra import Expr, absent
 from pyomo_models.parts.base_model import OrderRule, attach, either
-from pyomo_models.parts.cases import add_case, choose_one, settle
+from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, choose_one, settle
 from pyomo_models.parts.limits import add_limit, at_least, below
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import order_value
@@ -43,6 +43,8 @@ def order_terms(
     matters = pyo.Expr_if(freight > 0, free_from, math.inf) if m.facts.generic else free_from
     paid = add_case(m, block.case, "paid", either(m, matters <= FAR, "freight paid", ""))
     free = add_case(m, block.case, "free", "free freight", [(matters, FAR)])
+    paid.record = {"free_freight": pyo.Expr_if(matters <= FAR, 0, NOT_AT_STAKE)}
+    free.record = {"free_freight": 1}
     settle(paid, {"cost": (block.cost, freight)})
     settle(free, {"cost": (block.cost, 0)})
     below(m, paid, matters, of_value=True)

@@ -15,11 +15,13 @@ import pyomo.core as pyo
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import absent
 from pyomo_models.parts.base_model import Limit
+from pyomo_models.parts.cases import NOT_AT_STAKE
 from pyomo_models.parts.cycle_limits import LAWS
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import BLOCK
 from pyomo_models.solving.both_orders import for_both_orders
+from pyomo_models.solving.case import FIGURES, Case, case_from
 from solvers import Reading, Statement
 from solvers.algebra.graph import ONE, constant, symbol
 from solvers.algebra.tape import Values, evaluate
@@ -33,7 +35,7 @@ _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)
 
 
 class CompiledModel:
-    """A snapshot: later changes to the model are not seen."""
+    """Later changes to the Pyomo model are not seen."""
 
     def __init__(self, m: LotModel) -> None:
         _check_intact(m)
@@ -63,9 +65,14 @@ class CompiledModel:
             for disjunct in self.reading.disjuncts.values()
             for each in _eithers(getattr(disjunct, "label", ""))
         }
+        self._records = {
+            name: {figure: translate(x) for figure, x in getattr(disjunct, "record", {}).items()}
+            for name, disjunct in self.reading.disjuncts.items()
+        }
         self.years = ONE if m.facts.horizon is None else translate(m.facts.horizon)
         self._guards = [(translate(condition), truth) for condition, truth in m.facts.guards]
         self.statement = for_both_orders(m, self._with_bounds_as_rows(self.reading.statement()))
+        self._unused_parameters = translate.current_values()
         self.sign = self.reading.sign
         """The objective is `sign` times the loss."""
         self.profit_sign = -1 if m.facts.reports_cost else 1
@@ -124,6 +131,14 @@ class CompiledModel:
                 continue  # two parts have put the same dates in order
             name = name + _where((name != "") & (words != ""), "; ", "") + words
         return name
+
+    def cases(self, disjuncts: Sequence[str], values: Values, count: int = 1) -> list[Case]:
+        """The record of a case, for each of `count` sets of parameters and decisions."""
+        nodes = dict.fromkeys(FIGURES, constant(NOT_AT_STAKE))
+        for each in disjuncts:
+            nodes |= self._records[each]
+        figures = evaluate([*nodes.values()], {**self._unused_parameters, **values})
+        return list(map(case_from, *(np.broadcast_to(x, count).tolist() for x in figures)))
 
     def _words(self, label: Label, values: Values) -> Any:
         if isinstance(label, Either):

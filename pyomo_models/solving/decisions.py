@@ -107,14 +107,14 @@ def _independent(
 def _sharing_gains(compiled: CompiledModel, statement: Statement, alone: Outcome) -> Statement:
     """Free the purchase price, and require: vendor's gain = delta * buyer's gain."""
     buyer, vendor = alone.evaluate([compiled.buyer, compiled.vendor])
-    delta = compiled.model.component("delta")
-    ratio = ONE if delta is None else symbol("delta")
+    delta = compiled.model.component(compiled.model.facts.roles["delta"])
+    ratio = ONE if delta is None else symbol(delta.name)
     excess = (compiled.vendor - symbol("vendor alone")) - ratio * (
         compiled.buyer - symbol("buyer alone")
     )
     values = {"buyer alone": buyer, "vendor alone": vendor}
     if delta is not None:
-        values["delta"] = statement.values.get("delta", delta.value)
+        values[delta.name] = statement.values.get(delta.name, delta.value)
     sharing = Row(SHARING_ROW, excess, equality=True, solves_for="C_bd")
     return statement.without(["list_price"]).with_rows(sharing).with_values(values)
 

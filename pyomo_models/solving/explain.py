@@ -252,7 +252,8 @@ class Explainer:
         if whose == "buyer":
             del policy["n"]
         case, loses = self.compiled.case_name(found.case.disjuncts), found.loss - stage.best.loss
-        return {"kind": kind, "case": case, "policy": policy, "loses": loses, "whose": whose}
+        entry = {"kind": kind, "case": case, "policy": policy, "loses": loses, "whose": whose}
+        return entry | {"choices": self.compiled.cases(found.case.disjuncts, point)[0].to_dict()}
 
     def coordination(self) -> dict[str, Any]:
         """The gain over the independent decision, and the joint total shared in its proportions."""

@@ -12,10 +12,10 @@ import pyomo.core as pyo
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
-from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
+from pyomo_models.inputs.plausibility import doubtful_policy, doubtful_values, why_unbounded
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
-from pyomo_models.inputs.values import doubtful_rates, read_value
-from pyomo_models.models.spec import watching
+from pyomo_models.inputs.values import read_value
+from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
@@ -148,11 +148,13 @@ class Problem:
         except SolverFailure as error:
             names = result.model, result.form, decision, result.solver
             return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
-        if result.payment and (terms := self.instance.values.get("terms")):
+        spec = self.instance.spec
+        result.for_planners = spec.for_planners
+        if result.payment and (terms := self.instance.values.get(spec.roles["terms"])):
             result.payment["terms"] = terms.said_back
         self.notes = self._notes_on(result, is_best, no_profit)
         result.never_stock |= any(note.kind in AGAINST_STOCKING for note in self.notes)
-        result.notes += [*doubtful_rates(self.instance.values), *self.advice(result)]
+        result.notes += [*doubtful_values(spec, self.instance.values), *self.advice(result)]
         self.solution = compiled, decided
         if self._bounded and result.solved:
             give_bounds(compiled, decided.outcome.box, decided.outcome.point)
@@ -181,10 +183,10 @@ class Problem:
         """Notes on the last answer that the model, or common sense, has to offer."""
         values, spec = self.instance.values, self.instance.spec
         notes = [note.text for note in self.notes if note.text != result.message]
-        if spec.name == "general" and result.status == "unbounded":
-            notes.append(why_unbounded(values))
-        elif spec.name == "general" and result.advises_an_order and not result.fixed:
-            doubt = doubtful_policy(result.policy["Q"], result.policy["T"])
+        if result.status == "unbounded":
+            notes.append(why_unbounded(spec, values))
+        elif spec.for_planners and result.advises_an_order and not result.fixed:
+            doubt = doubtful_policy(result.policy.get("Q", 1), result.policy["T"])
             notes.append(doubt.text if doubt else "")
         return [note for note in notes if note]
 

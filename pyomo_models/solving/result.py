@@ -70,6 +70,10 @@ class Result:
     """For orders by the calendar, in place of `reorder_point`."""
     never_stock: bool = False
     """Whether it is best never to stock the item. `message` or a note says why."""
+    choices: dict[str, Any] = field(default_factory=dict)
+    """The case as a record: `tier`, `free_freight`, `offer`, `discount_step`, `discount`, `due`."""
+    for_planners: bool = False
+    """Whether the text puts the case in a buyer's words."""
 
     @property
     def solved(self) -> bool:

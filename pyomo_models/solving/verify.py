@@ -73,9 +73,10 @@ def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
             result.proved_everywhere = outcome.everywhere
             _report_box(result, outcome)
         return
-    disjuncts = outcome.best.case.disjuncts
+    disjuncts = outcome.best.case.disjuncts or compiled.transformed_case(outcome.point)
     result.objective = _verified(compiled, outcome, result.decision)
-    result.case = compiled.case_name(disjuncts or compiled.transformed_case(outcome.point))
+    result.case = compiled.case_name(disjuncts)
+    result.choices = compiled.cases(disjuncts, outcome.point)[0].to_dict()
     result.policy = policy_at(compiled, outcome.point, result.decision)
     result.decides_n = compiled.decides_n
     result.parties = parties_at(compiled, outcome)

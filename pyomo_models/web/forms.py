@@ -20,7 +20,7 @@ from pyomo_models.inputs.instance import (
 from pyomo_models.inputs.instance_text import value_text
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.terms import overlay
-from pyomo_models.models import find_model
+from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.output.reference import sample
 from pyomo_models.parameters import Parameter
@@ -57,7 +57,7 @@ def form_of_row(items: Items, row: int) -> dict[str, Any]:
     spec = find_model(model)
     given = dict(instance_of(spec, flat).given)
     if terms := items.terms.get(row):
-        given = overlay(given, {"terms": terms})
+        given = overlay(spec.roles, given, {spec.roles["terms"]: terms})
     today = items.extras.get("current_order", {}).get(row)
     return {
         "model": model,
@@ -80,13 +80,14 @@ def instances_of(sent: Mapping[str, Any]) -> list[Instance]:
 
     An error's place is the id of its field.
     """
-    spec = find_model(str(sent.get("model", "general")))
+    spec = find_model(str(sent.get("model", DEFAULT_MODEL)))
     given, places = _read(spec, sent.get("values", {}), "values")
     item = Instance(spec, {name: x for name, x in given.items() if x is not None}, places, "")
     changes, more = _read(spec, sent.get("other", {}), "other")
     if not changes:
         return [item]
-    given = {name: x for name, x in overlay(item.given, changes).items() if x is not None}
+    merged = overlay(spec.roles, item.given, changes)
+    given = {name: x for name, x in merged.items() if x is not None}
     return [item, replace(item, given=given, places=places | more)]
 
 

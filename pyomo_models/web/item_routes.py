@@ -16,7 +16,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import Method
 from pyomo_models.inputs.instance import Instance
 from pyomo_models.inputs.instance_text import instance_text
-from pyomo_models.models import find_model, model_names
+from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.output import robustness as room_words
 from pyomo_models.output import wording
 from pyomo_models.solving.problem import Problem
@@ -31,7 +31,12 @@ _solving = threading.Lock()
 @routes.get("/forms")
 def forms() -> dict[str, Any]:
     models = {name: [*map(field, find_model(name).by_name.values())] for name in model_names()}
-    return {"models": models, "examples": shipped_forms()}
+    examples = shipped_forms()
+    for name in models:
+        if name == DEFAULT_MODEL or name not in examples:
+            blank = "a blank form" if name == DEFAULT_MODEL else f"a blank form of {name}"
+            examples[blank] = {"model": name, "values": {}}
+    return {"models": models, "examples": examples}
 
 
 @routes.post("/answer")

@@ -15,7 +15,7 @@ from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.headers import EXTRAS
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.models import find_model
+from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.output.table_formats import readable
 from pyomo_models.parameters import Parameter
 from pyomo_models.web.forms import body, field, form_of_row
@@ -52,7 +52,7 @@ def blueprint(uploads: Uploads) -> Blueprint:
         kept = uploads[key]
         asked = kept.request(body().get("choices", []))
         kept.items = items = read_items(kept.upload, asked)
-        return _reading(items, asked.model or "general")
+        return _reading(items, asked.model or DEFAULT_MODEL)
 
     @routes.get("/<key>/rows/<int:row>")
     def row(key: str, row: int) -> dict[str, Any]:

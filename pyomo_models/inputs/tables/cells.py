@@ -11,7 +11,6 @@ from typing import Any
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.numerals import Ambiguous, Decimal, readings
-from pyomo_models.inputs.plausibility import USUAL_SHARES
 from pyomo_models.inputs.price_lists import Off, price_list
 from pyomo_models.inputs.tables.headers import IGNORE, Meaning, column_flag
 from pyomo_models.inputs.tables.notation import EITHER, Notation
@@ -178,7 +177,7 @@ class Column:
     def _settle_share(self, numbers: list[float]) -> None:
         """0.2 under "Holding rate %" is 20%, and so is 20 under "Carrying rate"."""
         parameter, in_percent = self.parameters[0], self.measure.share == PERCENT
-        low, high = USUAL_SHARES.get(self.name, (0, 1))
+        low, high = parameter.usual or (0, 1)
 
         def usual(share: Any) -> float:
             times, over = factor(parameter, self.measure._replace(share=share))

@@ -10,7 +10,6 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.plausibility import MONEY_RATES
 from pyomo_models.inputs.price_lists import Off
 from pyomo_models.inputs.tables.cells import Column
 from pyomo_models.inputs.tables.headers import (
@@ -31,6 +30,7 @@ from pyomo_models.inputs.tables.series import read_series
 from pyomo_models.inputs.tables.unit_columns import unit_columns, units_in
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.units import DAY, MONTH, UNSAID, Measure
+from pyomo_models.roles import MONEY_RATES
 
 
 class Columns:

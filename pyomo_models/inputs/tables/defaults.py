@@ -26,8 +26,8 @@ class Defaults:
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
 
-    def add(self, values: dict[str, Any], places: dict[str, str]) -> None:
-        merged = overlay(self.values, values)
+    def add(self, spec: ModelSpec, values: dict[str, Any], places: dict[str, str]) -> None:
+        merged = overlay(spec.roles, self.values, values)
         self.values = {name: level for name, level in merged.items() if level is not None}
         self.places |= places
 
@@ -41,16 +41,18 @@ class Defaults:
         """`names` are those of all the table's models: one that only another has is passed over."""
         own = {name.lower() for name in spec.by_name}
         foreign = ({name.lower() for name in names} | set(EXTRAS)) - own
-        self.add(*read_entries(spec, [e for e in entries if e.name.lower() not in foreign]))
+        self.add(spec, *read_entries(spec, [e for e in entries if e.name.lower() not in foreign]))
         for entry in entries:
             if (name := entry.name.lower()) in extras:
                 try:
                     value = None if entry.raw is None else read_value(EXTRAS[name], entry.raw)
                 except InputError as error:
                     raise error.at(entry.place) from None
-                self.add({name: value}, {name: entry.place})
+                self.add(spec, {name: value}, {name: entry.place})
 
-    def add_named(self, named: Iterable[Named], table: Columns, context: Context) -> None:
+    def add_named(
+        self, spec: ModelSpec, named: Iterable[Named], table: Columns, context: Context
+    ) -> None:
         """Each is read as a column of one cell, so its label may hold a unit."""
         parameters: Parameters = table.parameters
         elsewhere = {"unit_cost", *table.elsewhere, *(x.names[0] for x in table.meanings.values())}
@@ -69,6 +71,6 @@ class Defaults:
                     text = f"{label.strip()!r} in {place} was not used. {why[0].upper()}{why[1:]}"
                     context.reading.warn("a named value that was not used", text)
                 elif value is not None and value is not OFF:
-                    self.add({name: value}, {name: f"{label.strip()!r} in {place}"})
+                    self.add(spec, {name: value}, {name: f"{label.strip()!r} in {place}"})
                     for text in one.origin[name].assumptions:
                         context.reading.warn("an assumed unit", text)

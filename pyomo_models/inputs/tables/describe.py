@@ -8,7 +8,6 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import split_name
-from pyomo_models.inputs.plausibility import FIXED_COSTS, HOLDING_COSTS, MONEY_RATES
 from pyomo_models.inputs.tables.cells import OFF, Column
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.headers import (
@@ -23,6 +22,7 @@ from pyomo_models.inputs.tables.reading import Choice, ColumnReading, Missing
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.units import in_words, measure_in
 from pyomo_models.inputs.values import shown
+from pyomo_models.roles import FIXED_COSTS, HOLDING_COSTS, MONEY_RATES
 
 
 def describe_columns(columns: Columns, table: str = "") -> list[ColumnReading]:

@@ -6,6 +6,7 @@ from pyomo_models.inputs.tables.cells import Column
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.reading import Unsettled
 from pyomo_models.inputs.units import PACK, PIECE, SOME_MONEY, clashing_goods
+from pyomo_models.roles import Roles
 
 
 def _said(column: Column, facet: str) -> list[str | None]:
@@ -39,7 +40,7 @@ def count_alike(columns: Columns) -> None:
                 _say_once(
                     sources[name], "counts packs, which were turned into units by the pack size"
                 )
-        if odd := clashing_goods(stated):
+        if odd := clashing_goods(Roles(columns.parameters.values()), stated):
             column, goods = sources[odd], stated[odd]
             levels[odd][row] = Unsettled(
                 f"{column.header.strip()!r} is in {goods}s, and the demand may not be",

@@ -24,7 +24,7 @@ from pyomo_models.inputs.tables.suppliers import OF_A_SUPPLIER, join_suppliers
 from pyomo_models.inputs.tables.totals import other_rows
 from pyomo_models.inputs.text import plain
 from pyomo_models.inputs.values import shown
-from pyomo_models.models import find_model, model_names
+from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.models.spec import ModelSpec
 
 _OF_A_PRICE_LIST = ("unit_cost", "min_order", "price_breaks")
@@ -45,7 +45,7 @@ class _TableReader:
         in_file, first = split_model(read_dat(locate(options.defaults)) if options.defaults else [])
         in_flags, second = split_model(options.values)
         chosen = find_model(options.model) if options.model else in_flags or in_file
-        self.model = chosen or find_model("general")
+        self.model = chosen or find_model(DEFAULT_MODEL)
         self.layers: list[list[Entry]] = [first, second]
         names = {name for model in model_names() for name in find_model(model).by_name}
         self.reading = Reading("")
@@ -144,7 +144,7 @@ class _TableReader:
         for at in columns.giving("model") if self.model_column is None else ():
             del columns.meanings[at]
         defaults = Defaults()
-        defaults.add_named([*self.tables.assumptions(), *sheet.named], columns, self.context)
+        defaults.add_named(spec, [*self.tables.assumptions(), *sheet.named], columns, self.context)
         for layer in self.layers:
             defaults.add_entries(spec, layer, self.names, extras)
         items.skipped |= other_rows(columns, rows)

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo_models.base.errors import InputError, ParameterError
+from pyomo_models.base.errors import InputError, NoEffect, ParameterError
 from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Item
-from pyomo_models.inputs.plausibility import HOLDING_COSTS, MONEY_RATES, RULES, Rule, doubts
-from pyomo_models.inputs.price_lists import LISTS, Discounts
+from pyomo_models.inputs.plausibility import DoubtRule, doubts, rules_of
+from pyomo_models.inputs.price_lists import Discounts
 from pyomo_models.inputs.tables.cells import OFF, NoDemand
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
@@ -22,9 +22,9 @@ from pyomo_models.inputs.tables.notation import Notation
 from pyomo_models.inputs.tables.reading import Reading, Unsettled
 from pyomo_models.inputs.tables.sheets import is_blank
 from pyomo_models.inputs.terms import Terms, overlay
-from pyomo_models.models.general_checks import NoEffect
-from pyomo_models.models.general_terms import SETS
 from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.terms_as_numbers import SETS
+from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES, PRICE_LISTS
 
 _NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
 _FIRM_WIDE = (
@@ -80,7 +80,7 @@ class RowReader:
         items, spec, values = self.items, self.spec, self.values
         switched_off = False
         # Unless some value acts on another, a row's own are simply laid over the defaults.
-        entangled = not self.defaults.keys().isdisjoint(("terms", *SETS, *LISTS))
+        entangled = not self.defaults.keys().isdisjoint(("terms", *SETS, *PRICE_LISTS))
         for name in sorted(values, key=lambda each: each != "demand"):
             kinds = set(map(type, values[name]))
             switched_off |= type(OFF) in kinds
@@ -98,7 +98,9 @@ class RowReader:
         for row, *levels in zip(self.rows, *values.values(), strict=True):
             if row not in settled:
                 own = {name: x for name, x in zip(names, levels, strict=True) if x is not None}
-                given = overlay(self.defaults, own) if entangled else self.defaults | own
+                given = (
+                    overlay(spec.roles, self.defaults, own) if entangled else self.defaults | own
+                )
                 if switched_off:
                     given = {name: x for name, x in given.items() if x is not OFF}
                 try:
@@ -115,7 +117,7 @@ class RowReader:
         for name in HOLDING_COSTS:
             self._note_blanks(name, HOLDING_COSTS)
 
-    def _rules(self) -> Iterator[Rule]:
+    def _rules(self) -> Iterator[DoubtRule]:
         """Those that some row may break."""
         given = {*self.values, *self.defaults}
         if "terms" in given:
@@ -123,7 +125,7 @@ class RowReader:
             said = [x.parameters() for x in terms.values() if isinstance(x, Terms)]
         else:
             said = []
-        for rule in RULES:
+        for rule in rules_of(self.spec):
             name = rule.needs[0]
             others = [x[name] for x in (*said, self.defaults) if name in x]
             if (name in given or others) and given.issuperset(rule.needs[1:]):

@@ -101,7 +101,7 @@ def objective_plot(problem: Problem, result: Result) -> Figure:
 
 def _choices(land: Landscape, cases: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Cases with the same words become one."""
-    names = [wording.case_words(land.result, name) for name in land.case_names]
+    names = [wording.case_words(land.result, *case) for case in land.cases]
     return np.array([*map(names.index, names), -1])[cases], names
 
 

@@ -11,8 +11,6 @@ let timer;
 export async function prepareItem() {
   loading ??= api("GET", "item/forms").then((found) => {
     forms = found;
-    const blanks = Object.keys(forms.models).filter((name) => name === "general" || !forms.examples[name]);
-    for (const name of blanks) forms.examples[`a blank form${name === "general" ? "" : ` of ${name}`}`] = { model: name, values: {} };
     fill($("start"), options(Object.keys(forms.examples).sort().map((name) => [name, name]), "perishable"));
     showForm(forms.examples.perishable, "item");
   });

@@ -70,7 +70,7 @@ def test_faults(read, text, words):
 def test_one_entry_is_changed_alone():
     instance = read_instance({"model": "several", "K": [1, "$2"]})
     assert instance.changed([Entry("k[2]", "3", "")]).values == {"K": {1: 1, 2: 3}}
-    assert overlay(instance.given, {"K[1]": 7.0}) == {"K": {1: 7, 2: 2}}
+    assert overlay(instance.spec.roles, instance.given, {"K[1]": 7.0}) == {"K": {1: 7, 2: 2}}
     assert instance.given == {"K": {1: 1, 2: 2}}
     entry = parameter_for(SPEC, "k['north']")
     assert (entry.name, entry.is_numeric) == ("K[north]", True)

@@ -4,8 +4,9 @@ import pytest
 
 from pyomo_models import InputError
 from pyomo_models.inputs.instance import read_instance
+from pyomo_models.inputs.plausibility import doubtful_values
 from pyomo_models.inputs.terms import overlay
-from pyomo_models.inputs.values import doubtful_rates, read_value
+from pyomo_models.inputs.values import read_value
 from pyomo_models.models import find_model
 
 GENERAL = find_model("general").by_name
@@ -94,7 +95,9 @@ def test_a_price_list_that_is_not_understood(text):
 
 def test_percentages_follow_the_unit_cost():
     given = read_instance(ITEM | {"price_breaks": "400 25%"}).given
-    assert overlay(given, {"unit_cost": 20})["price_breaks"] == ((400, 15),)
+    assert overlay(find_model("general").roles, given, {"unit_cost": 20})["price_breaks"] == (
+        (400, 15),
+    )
 
 
 @pytest.mark.parametrize(
@@ -112,5 +115,7 @@ def test_percentages_follow_the_unit_cost():
     ],
 )
 def test_an_implausible_value_gets_one_warning(values, words):
-    (warning,) = doubtful_rates(read_instance(ITEM | values).values)
-    assert words in warning and not doubtful_rates(read_instance(ITEM).values)
+    (warning,) = doubtful_values(find_model("general"), read_instance(ITEM | values).values)
+    assert words in warning and not doubtful_values(
+        find_model("general"), read_instance(ITEM).values
+    )

@@ -7,6 +7,7 @@ import pytest
 from pyomo_models import InputError
 from pyomo_models.inputs.instance import read_instance
 from pyomo_models.inputs.terms import overlay, read_terms
+from pyomo_models.models.general import MODEL as GENERAL
 
 END, MONTH = 365 / 24, 365 / 12
 ITEM = {"model": "general", "demand": 1200, "unit_cost": 10, "order_cost": 50, "holding_rate": 0.2}
@@ -151,4 +152,6 @@ def test_a_deposit_may_stand_beside_terms_that_name_none():
     assert (values["deposit"], values["credit_period"]) == (0.3, 60 / 365)
     with pytest.raises(InputError, match="contradicts"):
         assert read_instance(ITEM | {"terms": "Prepaid", "deposit": "30%"}).values
-    assert overlay({"terms": read_terms("Prepaid")}, {"credit_period": 1}) == {"credit_period": 1}
+    assert overlay(GENERAL.roles, {"terms": read_terms("Prepaid")}, {"credit_period": 1}) == {
+        "credit_period": 1
+    }

@@ -1,4 +1,4 @@
-"""How `terms` set the general model's other parameters."""
+"""How a supplier's `terms` set the parameters that state the same in numbers."""
 
 from __future__ import annotations
 
@@ -6,23 +6,31 @@ from typing import Any
 
 from pyomo_models.base.errors import ParameterError
 from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.roles import Roles
 
 ALWAYS_SAID = ("credit_period", "cash_discount", "discount_period", "discount_steps")
 """Terms that name no discount give none. But a deposit may be agreed beside "net 60"."""
 SETS = (*ALWAYS_SAID, "deposit", "instalments")
-"""The parameters that `terms` set."""
+"""The roles that terms set."""
 _SAME_SHARE, _SAME_TIME = 1e-9, 2e-4  # 0.0822 is 30 days
 
 
-def expand_terms(values: dict[str, Any]) -> None:
-    terms = values["terms"]
+def expand_terms(values: dict[str, Any], roles: Roles) -> None:
+    terms = values[roles["terms"]]
     if terms is None:
-        del values["terms"]
+        del values[roles["terms"]]
         return
     said = terms.parameters()
-    for name in SETS:
-        if name in values and (name in said or name in ALWAYS_SAID):
-            own, implied = _cells(name, values[name]), _cells(name, getattr(terms, name))
+    for role in SETS:
+        name = roles[role]
+        if role in said and not name:
+            raise ParameterError(
+                roles["terms"],
+                f'the terms "{terms}" set {role}, and no parameter of this model has that role',
+                "Give simpler terms, or declare such a parameter",
+            )
+        if name in values and (role in said or role in ALWAYS_SAID):
+            own, implied = _cells(role, values[name]), _cells(role, getattr(terms, role))
             if len(own) != len(implied) or not all(map(_agree, own, implied)):
                 raise ParameterError(
                     name,
@@ -30,14 +38,15 @@ def expand_terms(values: dict[str, Any]) -> None:
                     f"({_shown(implied)})",
                     "Remove one of the two",
                 )
-    values |= said
+        if role in said:
+            values[name] = said[role]
 
 
-def _cells(name: str, value: Any) -> list[tuple[float, bool]]:
+def _cells(role: str, value: Any) -> list[tuple[float, bool]]:
     """Each number, and whether it is a time."""
     if isinstance(value, tuple):
         return [cell for share, due in value for cell in ((share, False), (due, True))]
-    return [(value, name.endswith("_period"))]
+    return [(value, role in ("credit_period", "discount_period"))]
 
 
 def _agree(one: tuple[float, bool], other: tuple[float, bool]) -> bool:

@@ -1,0 +1,54 @@
+"""What a parameter means, apart from what it is called.
+
+A role is named after the parameter of `general` that has that meaning. Code that needs "the
+demand" asks a model's `Roles` for it, and never looks for a parameter with that name.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pyomo_models.parameters import NO_ROLE, Parameter
+
+ORDERING_COSTS = ("order_cost", "supplier_order_cost", "freight")
+FIXED_COSTS = (*ORDERING_COSTS, "setup_cost", "shipment_cost")
+HOLDING_COSTS = ("holding_rate", "holding_cost")
+COSTS_OF_MONEY = ("cost_of_capital", "interest_charged")
+MONEY_RATES = (*COSTS_OF_MONEY, "interest_earned", "vendor_interest")
+PRICE_LISTS = ("price_breaks", "incremental_breaks")
+ADDITIVE = (*FIXED_COSTS, *HOLDING_COSTS)
+"""Several parameters may share one of these roles, and their values then add up."""
+
+
+class Roles:
+    """The names of a model's parameters, by role."""
+
+    def __init__(self, parameters: Iterable[Parameter]) -> None:
+        self._role_of = {each.name: each.role for each in parameters}
+        self._are_the_names = all(name == role for name, role in self._role_of.items())
+        self._names: dict[str, list[str]] = {}
+        for name, role in self._role_of.items():
+            if role != NO_ROLE:
+                self._names.setdefault(role, []).append(name)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._names
+
+    def __getitem__(self, role: str) -> str:
+        """The first parameter with that role; or "", which is the name of none."""
+        return self._names.get(role, [""])[0]
+
+    def names(self, *roles: str) -> list[str]:
+        """Every parameter that has one of the roles."""
+        return [name for role in roles for name in self._names.get(role, ())]
+
+    def by_role(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """`values` under their roles, in place of their names."""
+        if self._are_the_names:
+            return values
+        found: dict[str, Any] = {}
+        for name, level in values.items():
+            if (role := self._role_of.get(name, name)) != NO_ROLE:
+                found[role] = found[role] + level if role in found else level
+        return found
