@@ -8,7 +8,7 @@ from pathlib import Path
 from pyomo_models.models import find_model
 from pyomo_models.output.reference import by_topic, parameter_table
 from pyomo_models.output.table_formats import markdown
-from pyomo_models.parts.limits import LIMITS
+from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.solving.problem import solve
 
 ROOT = Path(__file__).parents[1]

@@ -13,7 +13,7 @@ from pyomo_models.models.terms_as_numbers import expand_terms
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts.assembly import IN_JOINT_ORDER, assemble
 from pyomo_models.parts.assembly import Builder as Builder
-from pyomo_models.parts.limits import LIMITS
+from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
 from pyomo_models.roles import Roles
 

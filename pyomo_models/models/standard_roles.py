@@ -8,7 +8,7 @@ from dataclasses import replace
 from pyomo_models.base.errors import InputError, resolve_name
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.parameters import NO_ROLE, Parameter
-from pyomo_models.parts.limits import LIMITS
+from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.roles import ADDITIVE
 
 _OF_GENERAL = {each.name: each for each in PARAMETERS if each.role == each.name}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import pyomo.core as pyo
@@ -12,37 +11,11 @@ from pyomo_models.base.errors import ParameterError
 from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, largest
 from pyomo_models.parts.base_model import Limit, OrderRule, Relation, WatchedParam, attach
 from pyomo_models.parts.cycle_limits import EXPIRY
+from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import BLOCK, add_packs, order_value, rounding
 from pyomo_models.parts.reserve import fit_safety_stock, time_to_sell
 
-
-def _limit(
-    name: str, meaning: str, unit: p.Unit, allowed: p.Range = p.POSITIVE, **more: Any
-) -> p.Parameter:
-    more = {"neutral": math.inf, "topic": "Limits", "role": name, "agreed": True, **more}
-    return p.Parameter(name, meaning, unit, allowed, optional=True, **more)
-
-
-LIMITS = (
-    _limit("storage_cap", "most stock that fits", p.UNITS),
-    _limit("min_order", "smallest order", p.UNITS, p.NOT_NEGATIVE, neutral=0),
-    _limit("max_order", "largest order", p.UNITS),
-    _limit("order_multiple", "pack size: the order is a multiple of it", p.UNITS, neutral=None),
-    _limit("order_budget", "most that one order may cost", p.MONEY),
-    _limit(
-        "min_cycle", "shortest time between orders", p.TIME, p.NOT_NEGATIVE, neutral=0, usual=(0, 2)
-    ),
-    _limit(
-        "max_cycle",
-        "longest time between orders, or shelf life",
-        p.TIME,
-        usual=(0.5 / p.DAYS_PER_YEAR, 6),
-    ),
-    _limit("max_shipments", "largest n", p.COUNT, p.AT_LEAST_ONE),
-    _limit("price_min", "lowest selling price", p.MONEY_A_UNIT, p.NOT_NEGATIVE, neutral=0),
-    _limit("price_max", "highest selling price", p.MONEY_A_UNIT),
-)
 _OF_THE_ORDER = ("storage_cap", "min_order", "max_order", "order_multiple", "order_budget")
 
 PACK_COUNTS = ("whole_packs", "fewest_packs", "most_packs")
