@@ -3,11 +3,22 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection
+import inspect
+from collections.abc import Callable, Collection, Iterable
 
 
 class InputError(ValueError):
-    """Bad input: where it is, what is wrong, and how to mend it."""
+    """Bad input: where it is, what is wrong, and how to mend it.
+
+    Args:
+        cause: What is wrong.
+        fix: How to mend it.
+        place: The file and line, the cell, or the keyword that holds it.
+
+    Examples:
+        >>> print(InputError("demand is -5", "Give a number above 0", "item.dat, line 2"))
+        item.dat, line 2: demand is -5. Give a number above 0.
+    """
 
     def __init__(self, cause: str, fix: str = "", place: str = "") -> None:
         super().__init__(cause, fix, place)
@@ -19,7 +30,11 @@ class InputError(ValueError):
         return f"{self.place}: {text}" if self.place else text
 
     def at(self, place: str) -> InputError:
-        """The same error, with a place if it had none."""
+        """The same error, with a place if it had none.
+
+        Args:
+            place: The file and line, the cell, or the keyword.
+        """
         return InputError(self.cause, self.fix, self.place or place)
 
 
@@ -39,6 +54,23 @@ def nearest(name: str, known: Collection[str], cutoff: float = 0.6) -> str | Non
     folded = {each.lower(): each for each in known}
     close = difflib.get_close_matches(name.lower(), folded, n=1, cutoff=cutoff)
     return folded[close[0]] if close else None
+
+
+def check_options(
+    given: Iterable[str], options: Collection[str], parameters: Collection[str]
+) -> None:
+    """Refuse a keyword that is nearer to an option than to any parameter."""
+    known = {name.lower() for name in parameters}
+    for name in given:
+        if name.lower() not in known and (meant := nearest(name, [*options, *parameters])):
+            if meant in options:
+                raise InputError(f"{name} is not an option or a parameter", f"Did you mean {meant}?")
+
+
+def options_of(function: Callable[..., object]) -> list[str]:
+    """The names that it takes as keywords."""
+    taken = inspect.signature(function).parameters.values()
+    return [x.name for x in taken if x.kind in (x.KEYWORD_ONLY, x.POSITIONAL_OR_KEYWORD)]
 
 
 def resolve_name(name: str, known: Collection[str], what: str) -> str:
