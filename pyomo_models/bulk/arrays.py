@@ -10,12 +10,12 @@ import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
-from pyomo_models.bulk.notes import figure_nodes, notes_of_rows
-from pyomo_models.bulk.shapes import (
+from pyomo_models.bulk.needs_proof import (
     decides_only_cycle_and_n,
     may_run_away,
     sales_vary_with_the_cycle,
 )
+from pyomo_models.bulk.notes import figure_nodes, notes_of_rows
 from pyomo_models.bulk.templates import Template
 from pyomo_models.models import find_model
 from pyomo_models.parts.limits import PACK_COUNTS

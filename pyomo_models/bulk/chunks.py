@@ -16,7 +16,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.arrays import solve_at_once
 from pyomo_models.bulk.families import Family
 from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
-from pyomo_models.bulk.shapes import decides_only_cycle_and_n
+from pyomo_models.bulk.needs_proof import decides_only_cycle_and_n
 from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
 from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.plausibility import doubtful_values

@@ -18,13 +18,13 @@ from pyomo_models.bulk.method import OWN_ORDER, Answer, Method
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue import import_report
-from pyomo_models.catalogue.joint.orders import check_method, plan_orders
+from pyomo_models.catalogue.joint.planner import check_method, plan_orders
 from pyomo_models.catalogue.joint.summary import supplier_table
 from pyomo_models.catalogue.journal import Journal, fingerprint
-from pyomo_models.catalogue.pricing import Market
 from pyomo_models.catalogue.request import Request, read_items
 from pyomo_models.catalogue.results import Batch, assemble, checked, shared_summary
-from pyomo_models.catalogue.sharing import share
+from pyomo_models.catalogue.shared.lagrangian import branch_and_price
+from pyomo_models.catalogue.shared.subproblems import Subproblems
 from pyomo_models.inputs.instance import Item, Source, entries_from, locate
 from pyomo_models.inputs.plausibility import doubtful_policy
 from pyomo_models.inputs.tables.items import Items
@@ -69,10 +69,10 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
             _judge_losses_alone(answers, items.valid, method, workers)
         elif capacities and items.valid:
             space = dict.fromkeys(items.valid, 1.0) | items.extras.get("space", {})
-            market = Market(
+            market = Subproblems(
                 items.valid, space, capacities, replace(method, time_limit=None), workers
             )
-            plan = share(market, Clock(method.time_limit), certify=method.certify)
+            plan = branch_and_price(market, Clock(method.time_limit), certify=method.certify)
             answers = plan.answers | solve_items(_todays_orders(items), method, workers)
             _judge_losses_alone(answers, items.valid, method, workers)
             more["shared"] = shared_summary(plan, capacities)

@@ -15,7 +15,7 @@ from pyomo_models.output.wording import number, packs
 from pyomo_models.parameters import DAYS_PER_YEAR
 
 
-class Line(NamedTuple):
+class ItemLine(NamedTuple):
     """One item. Money is for a year; `discount` is a share, and `pay_day` the day that earns it."""
 
     row: int
@@ -48,7 +48,7 @@ class SupplierLine(NamedTuple):
     advice: str
 
 
-def item_lines(done: Batch) -> list[Line]:
+def item_lines(done: Batch) -> list[ItemLine]:
     items, columns, lines = done.items, done.table.columns, []
     at = {name: columns.index(name, len(items.sheet.header)) for name in columns[-done.added :]}
     for row, cells in enumerate(done.table.rows):
@@ -57,7 +57,7 @@ def item_lines(done: Batch) -> list[Line]:
             continue
         name = items.ids.get(row) or items.sheet.place(row)
         stands_out = bool(done.own_messages[row])
-        line = Line(row, name, items.suppliers.get(row, ""), status, message, stands_out)
+        line = ItemLine(row, name, items.suppliers.get(row, ""), status, message, stands_out)
         if not (answer and answer.solved and answer.T):
             lines.append(line._replace(needs_a_look=True))
             continue
@@ -87,8 +87,8 @@ def _in_packs(figures: Mapping[str, float]) -> str:
     return f"order {packs(figures['fewest_packs'], figures['most_packs'])}"
 
 
-def supplier_lines(done: Batch, lines: Sequence[Line]) -> list[SupplierLine]:
-    groups: dict[str, list[Line]] = defaultdict(list)
+def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> list[SupplierLine]:
+    groups: dict[str, list[ItemLine]] = defaultdict(list)
     keys = {name: key_of(name) for name in {line.supplier for line in lines}}
     for line in lines:
         groups[keys[line.supplier]].append(line)
@@ -112,7 +112,7 @@ def supplier_lines(done: Batch, lines: Sequence[Line]) -> list[SupplierLine]:
     return found
 
 
-def discounted(line: Line) -> float:
+def discounted(line: ItemLine) -> float:
     """What its cash discount takes off a year's invoices."""
     return (line.purchases or 0) * line.discount / (1 - line.discount)
 
@@ -122,7 +122,7 @@ def counts(summary: Mapping[str, Any]) -> str:
     return f"{summary['rows']:,} rows: {statuses}."
 
 
-def headlines(done: Batch, lines: Sequence[Line]) -> Iterator[str]:
+def headlines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[str]:
     summary, planned = done.summary, [line for line in lines if line.days]
     if "saving" in summary:
         known = sum(line.saving is not None for line in lines)

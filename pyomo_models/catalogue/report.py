@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pyomo_models.base.version import __version__
 from pyomo_models.catalogue import import_report, overview
-from pyomo_models.catalogue.overview import Line, SupplierLine
+from pyomo_models.catalogue.overview import ItemLine, SupplierLine
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.output.html_report import rendered
 from pyomo_models.output.wording import number, units
@@ -72,7 +72,7 @@ def _shown(level: float | None, decimals: int = 0) -> str:
     return "" if level is None else number(round(level, 2), decimals, 2)
 
 
-def _items(lines: Sequence[Line]) -> _Section:
+def _items(lines: Sequence[ItemLine]) -> _Section:
     top, note = _ranked([line for line in lines if line.days])
     rows = [
         [
@@ -107,9 +107,9 @@ def _suppliers(lines: Sequence[SupplierLine]) -> _Section:
     return _section("The suppliers that matter most", columns, rows, 2, note)
 
 
-def _discounts(lines: Sequence[Line]) -> _Section:
+def _discounts(lines: Sequence[ItemLine]) -> _Section:
     """One row for each offer of each supplier."""
-    offers: dict[tuple[str, float, float], list[Line]] = defaultdict(list)
+    offers: dict[tuple[str, float, float], list[ItemLine]] = defaultdict(list)
     for line in (line for line in lines if line.discount):
         offers[line.supplier, line.discount, line.pay_day].append(line)
     worth = {offer: sum(map(overview.discounted, own)) for offer, own in offers.items()}
@@ -129,7 +129,7 @@ def _discounts(lines: Sequence[Line]) -> _Section:
     return _section("The discounts to take", columns, rows, 2, note)
 
 
-def _to_look_at(lines: Sequence[Line]) -> _Section:
+def _to_look_at(lines: Sequence[ItemLine]) -> _Section:
     doubtful = sorted((x for x in lines if x.needs_a_look), key=lambda x: bool(x.days))
     rows = [
         [x.item, "planned" if x.days else x.status, x.message] for x in doubtful[:_MOST_TO_LOOK_AT]

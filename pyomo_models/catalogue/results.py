@@ -10,7 +10,7 @@ from typing import Any
 from pyomo_models.base.table import Dialect, Table
 from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.catalogue import import_report
-from pyomo_models.catalogue.sharing import SharedPlan
+from pyomo_models.catalogue.shared.lagrangian import SharedPlan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items

@@ -83,7 +83,7 @@ def _work(upload: Upload, request: Request, method: Method, folder: str, sender:
         lines = overview.item_lines(done)
         plan = {
             "headlines": [*overview.headlines(done, lines), overview.counts(done.summary)],
-            "items": [overview.Line._fields, *lines],
+            "items": [overview.ItemLine._fields, *lines],
             "suppliers": [overview.SupplierLine._fields, *overview.supplier_lines(done, lines)],
             "command": command,
         }

@@ -42,7 +42,7 @@ class InGroup:
             figures["least_value"] = smallest(*(list_value(m, size) for size in sizes))
 
 
-class Line(NamedTuple):
+class CurvePoints(NamedTuple):
     """An item's yearly `loss`; the `value` of its smaller order; and its mean order in `packs`."""
 
     loss: np.ndarray
@@ -61,7 +61,7 @@ class _Packed(NamedTuple):
         return evaluate([self.value], own | {"Q": packs * own["order_multiple"]})[0]
 
 
-class Curves:
+class LossCurves:
     """A curve for each case of each item, ordered by item. See `Profile` for the arrays.
 
     A curve that `is_even` holds only at the cycles whose order is a whole number of packs.
@@ -129,9 +129,9 @@ class Curves:
     @np.errstate(all="ignore")
     def at(
         self, curves: np.ndarray, cycles: np.ndarray, order: bool = False, exact: bool = False
-    ) -> Line:
+    ) -> CurvePoints:
         """The loss of each curve at its cycle, and the rest of its line if `order` is set."""
-        line = Line(*np.zeros((3, len(curves))))
+        line = CurvePoints(*np.zeros((3, len(curves))))
         exact = exact or sum(not each.alone for each in self._profiles) <= _FEW_SEARCHES
         for profile, places in self._split(curves):
             own = self._within[curves[places]]
@@ -142,7 +142,7 @@ class Curves:
             line.value[places] = figure
         return line
 
-    def most_value(self, curves: np.ndarray, line: Line) -> np.ndarray:
+    def most_value(self, curves: np.ndarray, line: CurvePoints) -> np.ndarray:
         """A bound on the value of the smaller order, at these cycles and all shorter ones.
 
         It can exceed the line's own value, where the larger order reaches a lower price.
@@ -154,13 +154,13 @@ class Curves:
                 most[at] = self._packed[profile].value_of(self._within[curves[at]], fewest)
         return most
 
-    def bend(
+    def curvature_bound(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray
     ) -> np.ndarray:
-        bends = np.empty(len(curves))
+        bounds = np.empty(len(curves))
         for profile, at in self._split(curves):
-            bends[at] = profile.bend(self._within[curves[at]], start[at], end[at], higher[at])
-        return bends
+            bounds[at] = profile.bend(self._within[curves[at]], start[at], end[at], higher[at])
+        return bounds
 
     def _split(self, curves: np.ndarray) -> list[tuple[Profile, np.ndarray]]:
         own = self._profile[curves].astype(np.uint16)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.curves import LossCurves
 from solvers.vectorised.roots import find_root
 
 _EXACT, _ESTIMATED = 2e-12, 1e-6  # of the order, without and with further decisions
@@ -30,7 +30,7 @@ class Everies(NamedTuple):
     too_many: np.ndarray
 
 
-def everies(curves: Curves, curve: np.ndarray, ends: np.ndarray) -> Everies:
+def everies(curves: LossCurves, curve: np.ndarray, ends: np.ndarray) -> Everies:
     """Each `every` above 1 at which even orders could beat the best uneven ones."""
     (short, long), best = ends, curves.best[curve]
     fewest, most = (np.maximum(np.floor(best / end), 1) for end in (long, short))
@@ -56,7 +56,7 @@ class WholeOrders:
     """
 
     def __init__(
-        self, curves: Curves, curve: np.ndarray, cycles: np.ndarray, packs: np.ndarray
+        self, curves: LossCurves, curve: np.ndarray, cycles: np.ndarray, packs: np.ndarray
     ) -> None:
         self._curves, self._curve, self._cycles, self._packs = curves, curve, cycles, packs
         self._tolerance = np.where(curves.alone[curve], _EXACT, _ESTIMATED)
@@ -78,7 +78,7 @@ class WholeOrders:
         return find_root(excess, short, long, np.log(packs / whole))
 
 
-def exactly_whole(curves: Curves, curve: np.ndarray, cycles: np.ndarray) -> np.ndarray:
+def exactly_whole(curves: LossCurves, curve: np.ndarray, cycles: np.ndarray) -> np.ndarray:
     """The cycles, moved onto the whole orders that further decisions let the search only near."""
 
     def packs(levels: np.ndarray) -> np.ndarray:

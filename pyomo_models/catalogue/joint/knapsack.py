@@ -9,19 +9,21 @@ import numpy as np
 _ROUNDING = 1e-13
 
 
-class Cover(NamedTuple):
+class KnapsackSolution(NamedTuple):
     """For each node: a `bound` on the total loss, and a feasible `total`; inf if there is none.
 
-    `taken` marks that plan's cells. `torn` is the cell that the bound takes only a part of.
+    `taken` marks that plan's cells. `fractional` is the cell that the bound takes only a part of.
     """
 
     bound: np.ndarray
     total: np.ndarray
     taken: np.ndarray
-    torn: np.ndarray
+    fractional: np.ndarray
 
 
-def cover(node: np.ndarray, losses: np.ndarray, worth: np.ndarray, needed: np.ndarray) -> Cover:
+def solve_knapsack(
+    node: np.ndarray, losses: np.ndarray, worth: np.ndarray, needed: np.ndarray
+) -> KnapsackSolution:
     """`losses` has a row for being in every order, and one for not. At least one item must be."""
     count = len(needed)
     taken = (losses[0] <= losses[1]) & np.isfinite(losses[0])
@@ -29,12 +31,12 @@ def cover(node: np.ndarray, losses: np.ndarray, worth: np.ndarray, needed: np.nd
     short = np.maximum(needed * (1 - _ROUNDING), 1e-300) - np.bincount(
         node, np.where(taken, worth, 0), count
     )
-    bound, total, torn = base.copy(), base.copy(), np.full(count, -1)
+    bound, total, fractional = base.copy(), base.copy(), np.full(count, -1)
     lacking = (short > 0) & np.isfinite(base)
     bound[lacking] = total[lacking] = np.inf
     spare = np.flatnonzero(lacking[node] & ~taken & np.isfinite(losses[0]) & (worth > 0))
     if not len(spare):
-        return Cover(bound, total, taken, torn)
+        return KnapsackSolution(bound, total, taken, fractional)
     regret = losses[0, spare] - losses[1, spare]
     order = np.lexsort((regret / worth[spare], node[spare]))
     spare, regret = spare[order], regret[order]
@@ -49,7 +51,7 @@ def cover(node: np.ndarray, losses: np.ndarray, worth: np.ndarray, needed: np.nd
     bound[at] = np.maximum(
         paid[at] + regret[last] * rest[last] / size[last], base[at] + cheapest[at]
     )
-    torn[at] = spare[last]
+    fractional[at] = spare[last]
     # The plan takes the same items, and then the cheapest one that is enough.
     gap = np.full(count, np.inf)
     gap[at] = rest[last]
@@ -61,7 +63,7 @@ def cover(node: np.ndarray, losses: np.ndarray, worth: np.ndarray, needed: np.nd
     closing[own[winners]] = spare[winners]
     total[at] = paid[at] + cheapest[at]
     taken[spare[whole]] = taken[closing[at]] = True
-    return Cover(bound, total, taken, torn)
+    return KnapsackSolution(bound, total, taken, fractional)
 
 
 def _before(node: np.ndarray, amounts: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.catalogue.joint.curves import Curves, Line
+from pyomo_models.catalogue.joint.curves import CurvePoints, LossCurves
 from pyomo_models.catalogue.joint.even_orders import WholeOrders, everies
 
 _HAIR = 3e-9  # a tier ends 1e-9 before the next begins
@@ -57,7 +57,7 @@ class Priced(NamedTuple):
     """For each node, the base cycle nearest its middle at which some option starts or ends."""
 
 
-def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
+def bound_options(curves: LossCurves, entries: Entries, ends: np.ndarray) -> Priced:
     """`ends` has the two ends of each node's range."""
     item = curves.item[entries.curve]
     starts = np.ones(len(item), bool)
@@ -100,7 +100,7 @@ def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
     usable = (lowest <= ceiling[slot]) & (np.isfinite(lowest) | ~is_even)
     for end in (0, 1):
         own = once & usable
-        values = curves.most_value(curve[own], Line(*lines[:, end, own]))
+        values = curves.most_value(curve[own], CurvePoints(*lines[:, end, own]))
         np.maximum.at(most, cell[entry[own]], np.nan_to_num(values))
 
     def by_cell(array: np.ndarray) -> np.ndarray:
@@ -134,7 +134,7 @@ def price(curves: Curves, entries: Entries, ends: np.ndarray) -> Priced:
 
 
 def _options(
-    curves: Curves, entries: Entries, ends: np.ndarray
+    curves: LossCurves, entries: Entries, ends: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Each option's entry, its `every`, and whether its bound holds for whole orders alone.
 
@@ -168,7 +168,7 @@ def _options(
 
 
 def _below(
-    curves: Curves, curve: np.ndarray, cycles: np.ndarray, loss: np.ndarray, inside: np.ndarray
+    curves: LossCurves, curve: np.ndarray, cycles: np.ndarray, loss: np.ndarray, inside: np.ndarray
 ) -> np.ndarray:
     """The two ends of a straight line that lies below each option."""
     best = curves.best[curve]
@@ -177,9 +177,9 @@ def _below(
     )
     whole = np.flatnonzero(inside.all(axis=0) & np.isfinite(loss).all(axis=0))
     start, end = cycles[:, whole]
-    bend = curves.bend(curve[whole], start, end, loss[:, whole].max(axis=0))
+    curvature = curves.curvature_bound(curve[whole], start, end, loss[:, whole].max(axis=0))
     line = loss[:, whole] - np.where(
-        end > start, np.maximum(bend, 0) * np.log(end / start) ** 2 / 8, 0
+        end > start, np.maximum(curvature, 0) * np.log(end / start) ** 2 / 8, 0
     )
     under = np.array([flat, flat])
     under[:, whole] = np.where(line.mean(axis=0) >= flat[whole], line, flat[whole])

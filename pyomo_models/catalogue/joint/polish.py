@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.branch_and_bound import CyclePlan, Scenario
+from pyomo_models.catalogue.joint.curves import LossCurves
 from pyomo_models.catalogue.joint.even_orders import exactly_whole
-from pyomo_models.catalogue.joint.search import Plan, Scenario
 
 _WINDOW = 0.03
 _POINTS, _ROUNDS = 7, 9
 
 
-def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
+def polish(curves: LossCurves, pairs: Sequence[tuple[Scenario, CyclePlan]]) -> None:
     """The search leaves a base cycle within its tolerance, and so not quite on a threshold."""
     pairs = [(scenario, plan) for scenario, plan in pairs if not scenario.step]
     if not pairs:
@@ -79,7 +79,7 @@ def polish(curves: Curves, pairs: Sequence[tuple[Scenario, Plan]]) -> None:
 
 
 @np.errstate(all="ignore")
-def _pin_on_whole_orders(curves: Curves, plans: Sequence[Plan]) -> None:
+def _pin_on_whole_orders(curves: LossCurves, plans: Sequence[CyclePlan]) -> None:
     """An item with even orders and no further decision has pinned its plan exactly already."""
     loose = [
         (plan, even[0])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyomo_models.base.table import Table
-from pyomo_models.catalogue.joint.orders import PLANS
+from pyomo_models.catalogue.joint.planner import PLANS
 from pyomo_models.output.wording import days, number, packs
 
 _COLUMNS = (

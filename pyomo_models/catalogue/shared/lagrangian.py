@@ -1,7 +1,7 @@
 """The best plan for items that share storage or a budget: branch and price.
 
 At any prices for the resources, the items' best priced profits add up to a bound on every plan.
-Cutting planes find the prices with the lowest bound. There a few items are torn between two
+Cutting planes find the prices with the lowest bound. There a few items are fractional between two
 policies, such as above and below a credit threshold. Giving those what the others leave makes a
 feasible plan; splitting the range of such an item's order, and pricing again, closes the gap.
 """
@@ -17,7 +17,14 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.bulk.method import Answer
-from pyomo_models.catalogue.pricing import LEAST_MEAN, MOST_MEAN, Limits, Market, Plan, tightened
+from pyomo_models.catalogue.shared.subproblems import (
+    LEAST_MEAN,
+    MOST_MEAN,
+    Allocation,
+    Limits,
+    Subproblems,
+    tightened,
+)
 from pyomo_models.parts.algebra import JUST_BELOW
 from solvers import Clock, SolverFailure
 from solvers.proof import relative_gap, tolerance
@@ -57,18 +64,20 @@ class _Node:
     limits: Limits
     prices: np.ndarray
     bound: float = np.inf
-    plans: list[Plan] = field(default_factory=list)
+    plans: list[Allocation] = field(default_factory=list)
 
 
-def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
+def branch_and_price(
+    subproblems: Subproblems, clock: Clock, *, certify: bool = False
+) -> SharedPlan:
     """Items with no policy of their own keep their answers, and are left out of the plan."""
-    free = np.zeros(len(market.capacities))
-    alone = market.unpriced()
-    market.items = {row: item for row, item in market.items.items() if alone[row].solved}
-    plan = market.plan([alone[row] for row in market.items])
-    if not plan or not market.items:
+    free = np.zeros(len(subproblems.capacities))
+    alone = subproblems.unpriced()
+    subproblems.items = {row: item for row, item in subproblems.items.items() if alone[row].solved}
+    plan = subproblems.plan([alone[row] for row in subproblems.items])
+    if not plan or not subproblems.items:
         return SharedPlan("infeasible", alone)
-    search = _Search(market, plan, clock, certify)
+    search = _LagrangianSearch(subproblems, plan, clock, certify)
     leaves = search.run(_Node({}, free, float(plan.profit.sum()), [plan]))
     if search.best is None:
         status = "failed" if clock.expired else "infeasible"
@@ -77,9 +86,9 @@ def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
             if clock.expired
             else "The items cannot all fit the shared limits."
         )
-        return SharedPlan(status, alone | dict.fromkeys(market.items, Answer(status, why)))
+        return SharedPlan(status, alone | dict.fromkeys(subproblems.items, Answer(status, why)))
     profit = float(search.best.profit.sum())
-    bounds = [_proved_bound(market, leaf) if certify else leaf.bound for leaf in leaves]
+    bounds = [_proved_bound(subproblems, leaf) if certify else leaf.bound for leaf in leaves]
     bound = max(
         profit, *(leaf.bound if b is None else b for b, leaf in zip(bounds, leaves, strict=True))
     )
@@ -89,10 +98,10 @@ def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
         each._replace(status=status, objective=(each.buyer or 0) + (each.vendor or 0), bound=None)
         for each in search.best.answers
     ]
-    sizes = market.capacities.items()
+    sizes = subproblems.capacities.items()
     return SharedPlan(
         status,
-        alone | dict(zip(market.items, answers, strict=True)),
+        alone | dict(zip(subproblems.items, answers, strict=True)),
         profit,
         bound,
         {
@@ -103,8 +112,8 @@ def share(market: Market, clock: Clock, *, certify: bool = False) -> SharedPlan:
     )
 
 
-def _proved_bound(market: Market, leaf: _Node) -> float | None:
-    answers = market.respond(leaf.prices, leaf.limits, certify=True)
+def _proved_bound(subproblems: Subproblems, leaf: _Node) -> float | None:
+    answers = subproblems.respond(leaf.prices, leaf.limits, certify=True)
     if any(answer.status == "infeasible" for answer in answers):
         return -np.inf
     bounds = [
@@ -115,10 +124,12 @@ def _proved_bound(market: Market, leaf: _Node) -> float | None:
     return sum(bounds) + float(leaf.prices.sum()) if len(bounds) == len(answers) else None
 
 
-class _Search:
-    def __init__(self, market: Market, unpriced: Plan, clock: Clock, certify: bool) -> None:
-        self.market, self.clock = market, clock
-        self.rows = list(market.items)
+class _LagrangianSearch:
+    def __init__(
+        self, subproblems: Subproblems, unpriced: Allocation, clock: Clock, certify: bool
+    ) -> None:
+        self.subproblems, self.clock = subproblems, clock
+        self.rows = list(subproblems.items)
         self.few = len(self.rows) <= _FEW_ITEMS
         self.size = abs(float(unpriced.profit.sum())) + 1e-3
         # A resource is rarely worth much more than the cost of holding what fills it.
@@ -126,8 +137,8 @@ class _Search:
         self.rounds, self.tried = 0, list[np.ndarray]()
         self.patience, self.has_branched = _PATIENCE[self.few or certify], False
         self._around = (0.93, 1.07, 1.0) if 3 * len(self.rows) <= _ROWS_A_PASS else (1.0,)
-        self.best: Plan | None = None
-        self.profit, self.prices = -np.inf, np.zeros(len(market.capacities))
+        self.best: Allocation | None = None
+        self.profit, self.prices = -np.inf, np.zeros(len(subproblems.capacities))
         self._consider(unpriced, self.prices)
 
     def run(self, root: _Node) -> list[_Node]:
@@ -154,11 +165,11 @@ class _Search:
     def _beaten(self, node: _Node) -> bool:
         return node.bound <= self.profit + self.slack
 
-    def _consider(self, plan: Plan | None, prices: np.ndarray) -> None:
+    def _consider(self, plan: Allocation | None, prices: np.ndarray) -> None:
         if plan and (plan.use.sum(axis=1) <= _FULL).all() and plan.profit.sum() > self.profit:
             self.best, self.profit, self.prices = plan, float(plan.profit.sum()), prices
 
-    def _price(self, node: _Node) -> list[Plan]:
+    def _price(self, node: _Node) -> list[Allocation]:
         """Lower the node's bound. Returns the plans whose mixture attains it."""
         # At the prices tried before, only the items with new limits have to answer again.
         ceiling = 2 * node.prices.max() or self.first_price
@@ -194,9 +205,9 @@ class _Search:
         known = {prices.tobytes() for prices in self.tried}
         self.tried += [prices for prices in offers if prices.tobytes() not in known]
         for prices, answers in zip(
-            offers, self.market.respond_to_each(offers, node.limits), strict=True
+            offers, self.subproblems.respond_to_each(offers, node.limits), strict=True
         ):
-            if not (plan := self.market.plan(answers)):
+            if not (plan := self.subproblems.plan(answers)):
                 if any(answer.status == "infeasible" for answer in answers):
                     node.bound = -np.inf
                 return False
@@ -207,7 +218,7 @@ class _Search:
                 node.bound, node.prices = bound, prices
         return not self._beaten(node)
 
-    def _repair_and_split(self, node: _Node, plans: Sequence[Plan]) -> list[_Node]:
+    def _repair_and_split(self, node: _Node, plans: Sequence[Allocation]) -> list[_Node]:
         count = len(self.rows)
         profits = np.array([plan.profit for plan in plans])
         uses = np.hstack([plan.use for plan in plans])
@@ -216,37 +227,37 @@ class _Search:
             profits.ravel(), uses, owners, 1e3 * (node.prices.max() + self.first_price)
         )
         weights = flat.reshape(len(plans), count)
-        torn = np.flatnonzero(weights.max(axis=0) < 1 - 1e-9).tolist()
+        fractional = np.flatnonzero(weights.max(axis=0) < 1 - 1e-9).tolist()
         answers = [plans[k].answers[item] for item, k in enumerate(weights.argmax(axis=0))]
         allotted = (uses * flat).reshape(-1, len(plans), count).sum(axis=1)
-        for item in torn:
+        for item in fractional:
             spare = 1 - allotted.sum(axis=1)
             row, caps = (
                 self.rows[item],
-                self.market.caps(self.rows[item], allotted[:, item] + spare),
+                self.subproblems.caps(self.rows[item], allotted[:, item] + spare),
             )
             limits = {row: tightened(node.limits.get(row, {}), caps)}
-            (answer,) = self.market.respond(0 * node.prices, limits, [row])
+            (answer,) = self.subproblems.respond(0 * node.prices, limits, [row])
             answers[item] = answer if answer.solved else answers[item]
-            if plan := self.market.plan(answers):
+            if plan := self.subproblems.plan(answers):
                 allotted[:, item] = plan.use[:, item]
-        repaired = self.market.plan(answers)
+        repaired = self.subproblems.plan(answers)
         self._consider(repaired, node.prices)
-        if not torn or not repaired or self._beaten(node):
+        if not fractional or not repaired or self._beaten(node):
             return []
         shortfall = (weights * profits).sum(axis=0) - repaired.profit
-        item = max(torn, key=lambda item: abs(shortfall[item]))
+        item = max(fractional, key=lambda item: abs(shortfall[item]))
         orders = np.array([plan.answers[item].Q for plan in plans])
         return self._split(
             node, item, orders[weights[:, item] > 0], float(weights[:, item] @ orders)
         )
 
     def _split(self, node: _Node, item: int, orders: np.ndarray, middle: float) -> list[_Node]:
-        """Cut the item's order at a threshold that it is torn across, or else in between."""
+        """Cut the item's order at a threshold that it is fractional across, or else in between."""
         row, low, high = self.rows[item], orders.min(), orders.max()
         if high - low <= 1e-7 * high:
             return []
-        values = self.market.items[row][1]
+        values = self.subproblems.items[row][1]
         thresholds = [
             x for n, x in values.items() if n.startswith(("credit_min_order", "Q_d", "break_size"))
         ]

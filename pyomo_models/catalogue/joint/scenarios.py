@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue.joint.curves import Curves
+from pyomo_models.catalogue.joint.branch_and_bound import BaseCycleSearch, CyclePlan, Scenario
+from pyomo_models.catalogue.joint.curves import LossCurves
 from pyomo_models.catalogue.joint.polish import polish
-from pyomo_models.catalogue.joint.search import Plan, Scenario, Search
 from pyomo_models.inputs.instance import Item
 from solvers import Clock
 from solvers.problem.statement import HUGE
@@ -58,7 +58,7 @@ class GroupPlan:
     conflict: list[str] = field(default_factory=list)
 
 
-class _Way(NamedTuple):
+class _Targets(NamedTuple):
     """Whether the order is to earn free freight and credit, and a threshold that is waived."""
 
     free: bool
@@ -95,33 +95,33 @@ def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> lis
     variants = {2 * row: item for group in groups for row, item in group.items.items()}
     for group in (group for group in groups if group.terms.get("credit_min_value")):
         variants |= {2 * row + 1: without_credit(item) for row, item in group.items.items()}
-    curves = Curves(variants, method)
+    curves = LossCurves(variants, method)
     plans = [GroupPlan(dict(_left_out(curves, group))) for group in groups]
     scenarios: dict[Scenario, int] = {}
-    ways: list[dict[_Way, int]] = []
+    scenario_of: list[dict[_Targets, int]] = []
     for index, (group, plan) in enumerate(zip(groups, plans, strict=True)):
-        ways.append({})
+        scenario_of.append({})
         rows = [row for row in sorted(group.items) if row not in plan.left_out]
-        for way in _ways(group.terms, questions) if rows else ():
-            scenario = _scenario(index, rows, group.terms, way)
+        for targets in _possible_targets(group.terms, questions) if rows else ():
+            scenario = _scenario(index, rows, group.terms, targets)
             scenario = real if (real := replace(scenario, real=True)) in scenarios else scenario
             if all(len(curves.of(item)) for item in scenario.items):
-                ways[-1][way] = scenarios.setdefault(scenario, len(scenarios))
+                scenario_of[-1][targets] = scenarios.setdefault(scenario, len(scenarios))
     if not scenarios:
         return plans
-    search = Search(curves, list(scenarios), _EXTRA_PATIENCE if method.certify else 1)
+    search = BaseCycleSearch(curves, list(scenarios), _EXTRA_PATIENCE if method.certify else 1)
     search.run(Clock(method.time_limit))
     if questions:
         polish(
             curves,
             [(each, plan) for each, plan in zip(scenarios, search.plans, strict=True) if plan],
         )
-    for group, plan, own in zip(groups, plans, ways, strict=True):
+    for group, plan, own in zip(groups, plans, scenario_of, strict=True):
         _conclude(plan, group, own, search)
     return plans
 
 
-def _left_out(curves: Curves, group: Group) -> Iterator[tuple[int, tuple[str, str]]]:
+def _left_out(curves: LossCurves, group: Group) -> Iterator[tuple[int, tuple[str, str]]]:
     for row in group.items:
         own = curves.of(2 * row)
         if 2 * row in curves.unsuited:
@@ -132,7 +132,7 @@ def _left_out(curves: Curves, group: Group) -> Iterator[tuple[int, tuple[str, st
             yield row, ("unbounded", "")
 
 
-def _fits_the_calendar(curves: Curves, own: np.ndarray, step: float) -> bool:
+def _fits_the_calendar(curves: LossCurves, own: np.ndarray, step: float) -> bool:
     """Whether one of an item's curves holds at some multiple of `step`; with no step, at all."""
     if not step:
         return bool(len(own))
@@ -146,29 +146,35 @@ def _fits_the_calendar(curves: Curves, own: np.ndarray, step: float) -> bool:
     return bool(np.isclose(packs, packs.round(), rtol=1e-9, atol=0).any())
 
 
-def _ways(terms: Mapping[str, float], questions: bool) -> Iterator[_Way]:
-    """The real ways come first."""
+def _possible_targets(terms: Mapping[str, float], questions: bool) -> Iterator[_Targets]:
+    """The real scenario_of come first."""
     frees = (False, True) if terms.get("freight") and terms.get("free_freight_from") else (False,)
     credits = (False, True) if terms.get("credit_min_value") else (True,)
     for waived in ["", *(name for name in THRESHOLDS if questions and terms.get(name))]:
         for free, credit in itertools.product(frees, credits):
             if {"free_freight_from": free, "credit_min_value": credit}.get(waived, True):
-                yield _Way(free, credit, waived)
+                yield _Targets(free, credit, waived)
 
 
-def _scenario(index: int, rows: Sequence[int], terms: Mapping[str, float], way: _Way) -> Scenario:
-    sought = zip(THRESHOLDS, (True, way.free, way.credit), strict=True)
+def _scenario(
+    index: int, rows: Sequence[int], terms: Mapping[str, float], targets: _Targets
+) -> Scenario:
+    sought = zip(THRESHOLDS, (True, targets.free, targets.credit), strict=True)
     least = max(
-        [0, *(terms.get(name, 0) for name, wanted in sought if wanted and name != way.waived)]
+        [0, *(terms.get(name, 0) for name, wanted in sought if wanted and name != targets.waived)]
     )
-    cost = terms.get("supplier_order_cost", 0) + (0 if way.free else terms.get("freight", 0))
-    items = tuple(2 * row + (not way.credit) for row in rows)
-    return Scenario(index, items, cost, least, terms.get("cycle_multiple", 0), not way.waived)
+    cost = terms.get("supplier_order_cost", 0) + (0 if targets.free else terms.get("freight", 0))
+    items = tuple(2 * row + (not targets.credit) for row in rows)
+    return Scenario(index, items, cost, least, terms.get("cycle_multiple", 0), not targets.waived)
 
 
-def _conclude(plan: GroupPlan, group: Group, ways: Mapping[_Way, int], search: Search) -> None:
-    real = {way: at for way, at in ways.items() if not way.waived}
-    found: dict[_Way, Plan] = {way: each for way, at in ways.items() if (each := search.plans[at])}
+def _conclude(
+    plan: GroupPlan, group: Group, scenario_of: Mapping[_Targets, int], search: BaseCycleSearch
+) -> None:
+    real = {targets: at for targets, at in scenario_of.items() if not targets.waived}
+    found: dict[_Targets, CyclePlan] = {
+        targets: each for targets, at in scenario_of.items() if (each := search.plans[at])
+    }
 
     def least(waived: str = "", **wanted: bool) -> float:
         fits = (
@@ -181,16 +187,16 @@ def _conclude(plan: GroupPlan, group: Group, ways: Mapping[_Way, int], search: S
     plan.bound = float(min((search.bounds[at] for at in real.values()), default=math.inf))
     used = np.unique([item for at in real.values() for item in search.scenarios[at].items])
     plan.proved = bool(search.curves.proved[np.isin(search.curves.item, used)].all())
-    if not (candidates := [way for way in real if way in found]):
+    if not (candidates := [targets for targets in real if targets in found]):
         return
-    way = min(candidates, key=lambda way: (found[way].loss, not way.credit))
-    best, scenario = found[way], search.scenarios[real[way]]
-    plan.base, plan.loss, plan.has_credit = float(best.base), float(best.loss), way.credit
+    targets = min(candidates, key=lambda targets: (found[targets].loss, not targets.credit))
+    best, scenario = found[targets], search.scenarios[real[targets]]
+    plan.base, plan.loss, plan.has_credit = float(best.base), float(best.loss), targets.credit
     plan.bound = min(plan.bound, plan.loss)
     plan.every = {
         item // 2: int(every) for item, every in zip(scenario.items, best.every, strict=True)
     }
-    floor = search.ranges[0, real[way]]
+    floor = search.ranges[0, real[targets]]
     plan.is_open = (
         not scenario.step and best.base < 1.5 * floor and not scenario.order_cost and floor < 1e-6
     )

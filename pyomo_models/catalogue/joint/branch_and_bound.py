@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.catalogue.joint.curves import Curves
-from pyomo_models.catalogue.joint.knapsack import cover
-from pyomo_models.catalogue.joint.options import Entries, Priced, price
+from pyomo_models.catalogue.joint.curves import LossCurves
+from pyomo_models.catalogue.joint.knapsack import solve_knapsack
+from pyomo_models.catalogue.joint.options import Entries, Priced, bound_options
 from solvers import Clock
 from solvers.proof import tolerance
 
@@ -40,7 +40,7 @@ class Scenario:
 
 
 @dataclass
-class Plan:
+class CyclePlan:
     """`curve` and `every` have an entry for each item."""
 
     loss: float
@@ -59,11 +59,11 @@ class _Nodes(NamedTuple):
         return _Nodes(*(array[..., which] for array in self))
 
 
-class Search:
+class BaseCycleSearch:
     """After `run`, each scenario has its best `plans` entry, or None, and a bound in `bounds`."""
 
     def __init__(
-        self, curves: Curves, scenarios: Sequence[Scenario], patience: float = 1.0
+        self, curves: LossCurves, scenarios: Sequence[Scenario], patience: float = 1.0
     ) -> None:
         self.curves, self.scenarios = curves, scenarios
         self.group, self.cost, self.needed, self.step, self.real = (
@@ -71,7 +71,7 @@ class Search:
             for name in ("group", "order_cost", "least_value", "step", "real")
         )
         self.size = np.array([len(each.items) for each in scenarios])
-        self.plans: list[Plan | None] = [None] * len(scenarios)
+        self.plans: list[CyclePlan | None] = [None] * len(scenarios)
         self.best, self.bounds = np.full((2, len(scenarios)), np.inf)
         self.ranges = np.zeros((2, len(scenarios)))
         self._budget = patience * np.maximum(_LEAST_NODES, _WORK / 4 / self.size)
@@ -122,7 +122,7 @@ class Search:
         return np.array([first * step, last * step])
 
     def _round(self, nodes: _Nodes, entries: Entries, clock: Clock) -> list[tuple[_Nodes, Entries]]:
-        priced = price(self.curves, entries, nodes.ends)
+        priced = bound_options(self.curves, entries, nodes.ends)
         choices, own = priced.choices, nodes.scenario
         whole = np.bincount(choices.node, minlength=len(own)) == self.size[own]
         fixed = self.cost[own] / nodes.ends
@@ -131,11 +131,13 @@ class Search:
         tangent = np.sqrt(fixed[0] * fixed[1]) * np.array([1 + half, 1 - half])
         tangent = np.where(half < 0.5, tangent, fixed[1])
         relaxed = [
-            cover(choices.node, choices.under[end], choices.most, self.needed[own])
+            solve_knapsack(choices.node, choices.under[end], choices.most, self.needed[own])
             for end in (0, 1)
         ]
         for end in (0, 1):
-            found = cover(choices.node, choices.exact[end], choices.worth[end], self.needed[own])
+            found = solve_knapsack(
+                choices.node, choices.exact[end], choices.worth[end], self.needed[own]
+            )
             self._record(
                 nodes, priced, end, np.where(whole, found.total + fixed[end], np.inf), found.taken
             )
@@ -143,10 +145,10 @@ class Search:
         lower, every = bounds.argmin(axis=0), np.arange(len(own))
         bound = np.where(whole, np.fmax(nodes.bound, bounds[lower, every]), np.inf)
         self._spent += np.bincount(own, minlength=len(self._spent))
-        torn = np.array([each.torn for each in relaxed])[lower, every]
+        fractional = np.array([each.fractional for each in relaxed])[lower, every]
         rounding = np.array([each.total - each.bound for each in relaxed])[lower, every]
         is_point = half < 1e-13
-        by_item = (torn >= 0) & (
+        by_item = (fractional >= 0) & (
             is_point | ((rounding > 0.6 * (self.best[own] - bound)) & (half < 0.02))
         )
         going = (
@@ -159,7 +161,7 @@ class Search:
             return []
         parents = nodes._replace(bound=bound, depth=nodes.depth + 1)
         return [
-            self._child(side, parents, going, np.where(by_item, torn, -1), priced)
+            self._child(side, parents, going, np.where(by_item, fractional, -1), priced)
             for side in (0, 1)
         ]
 
@@ -192,10 +194,12 @@ class Search:
             cells = np.arange(*np.searchsorted(choices.node, [node, node + 1]))
             way = (~taken[cells]).astype(int)
             found = choices.curve[end, way, cells], choices.every[end, way, cells]
-            self.plans[nodes.scenario[node]] = Plan(totals[node], nodes.ends[end, node], *found)
+            self.plans[nodes.scenario[node]] = CyclePlan(
+                totals[node], nodes.ends[end, node], *found
+            )
 
     def _child(
-        self, side: int, parents: _Nodes, going: np.ndarray, torn: np.ndarray, priced: Priced
+        self, side: int, parents: _Nodes, going: np.ndarray, fractional: np.ndarray, priced: Priced
     ) -> tuple[_Nodes, Entries]:
         (short, long), step = parents.ends, self.step[parents.scenario]
         # Every other cut is at the middle, or edges near one end could make the search crawl.
@@ -205,8 +209,8 @@ class Search:
             np.minimum(np.floor(cut / step + 1e-9) + side, np.round(long / step) - 1 + side) * step,
             cut,
         )
-        ends = np.where(torn < 0, [cut, long] if side else [short, cut], parents.ends)
-        entries, forced = priced.entries, priced.cell == torn[priced.entries.node]
+        ends = np.where(fractional < 0, [cut, long] if side else [short, cut], parents.ends)
+        entries, forced = priced.entries, priced.cell == fractional[priced.entries.node]
         entries = entries._replace(
             each_time=entries.each_time & ~(forced & bool(side)),
             less_often=entries.less_often & ~(forced & (not side)),

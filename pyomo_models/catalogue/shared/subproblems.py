@@ -43,7 +43,7 @@ class ChargeForUse:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Allocation:
     """An answer for each item; its yearly profit; and its use of each resource, as a share."""
 
     answers: list[Answer]
@@ -51,7 +51,7 @@ class Plan:
     use: np.ndarray
 
 
-class Market:
+class Subproblems:
     """The items, and the capacities that they share. Prices are for a whole capacity."""
 
     def __init__(
@@ -147,12 +147,12 @@ class Market:
             caps["storage_cap"] = amounts["storage"] / self.space[row]
         return caps
 
-    def plan(self, answers: list[Answer]) -> Plan | None:
+    def plan(self, answers: list[Answer]) -> Allocation | None:
         """None if some item has no policy."""
         if not all(answer.solved for answer in answers):
             return None
         buyer, vendor, per_profit = _columns(answers, "buyer", "vendor", "per_yearly_profit")
-        return Plan(answers, (buyer + vendor) / per_profit, self._use(answers))
+        return Allocation(answers, (buyer + vendor) / per_profit, self._use(answers))
 
     def _use(self, answers: list[Answer]) -> np.ndarray:
         room, price = _columns(answers, "room", "unit_price")

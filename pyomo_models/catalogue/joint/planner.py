@@ -14,7 +14,7 @@ from pyomo_models.bulk.method import OWN_CYCLE, Answer, Method
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue.joint.curves import InGroup
-from pyomo_models.catalogue.joint.planning import (
+from pyomo_models.catalogue.joint.scenarios import (
     THRESHOLDS,
     Group,
     GroupPlan,
