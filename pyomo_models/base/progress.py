@@ -5,14 +5,16 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
-from typing import ClassVar, Self
+from contextvars import ContextVar
+from typing import Self
 
 _QUIET_SECONDS = 0.3
+LISTENER: ContextVar[Callable[[int, int], None] | None] = ContextVar("listener", default=None)
+"""Whoever sets it is told how many of its own tasks are done, and of how many."""
 
 
 class Progress:
-    listener: ClassVar[Callable[[int, int], None] | None] = None
-    """If set, it is told how many are done, and of how many."""
+    """Counts `total` tasks. With a total of 0 it is silent."""
 
     def __init__(self, total: int) -> None:
         self._total, self._done, self._width = total, 0, 0
@@ -28,8 +30,8 @@ class Progress:
 
     def advance(self, count: int = 1) -> None:
         self._done += count
-        if Progress.listener and self._total:
-            Progress.listener(self._done, self._total)
+        if (listener := LISTENER.get()) and self._total:
+            listener(self._done, self._total)
         spent = time.monotonic() - self._began
         if self._wanted and self._done and spent > _QUIET_SECONDS:
             left = spent * (self._total - self._done) / self._done

@@ -6,25 +6,22 @@ import contextlib
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from pyomo_models.base.errors import InputError
+from pyomo_models.bulk.answers import answer_nodes, answers_from
 from pyomo_models.bulk.arrays import solve_at_once
 from pyomo_models.bulk.families import Family
-from pyomo_models.bulk.method import FIGURES, OWN_FIXES, Answer, Method
+from pyomo_models.bulk.method import OWN_FIXES, Answer, Method
 from pyomo_models.bulk.needs_proof import decides_only_cycle_and_n
-from pyomo_models.bulk.templates import by_template, forget_templates, one_at_a_time
-from pyomo_models.inputs.instance import instance_of
+from pyomo_models.bulk.templates import by_template, one_at_a_time, problem_for
+from pyomo_models.bulk.templates import forget_built_models as forget_built_models
 from pyomo_models.inputs.plausibility import doubtful_values
-from pyomo_models.inputs.user_code import Extension
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.solving.case import Case
-from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 
@@ -47,8 +44,7 @@ class Chunk:
 def solve_chunk(chunk: Chunk) -> dict[int, Answer]:
     """Answers by place. A chunk that is solved at once leaves out those it is not sure of."""
     with one_at_a_time:
-        for file in chunk.method.model_files:
-            file.register_model()
+        chunk.method.register_models()
         found = _at_once(chunk) if chunk.at_once else _one_by_one(chunk)
         return {chunk.places[column]: answer for column, answer in found}
 
@@ -88,46 +84,23 @@ def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
         yield from found.items()
 
 
-@lru_cache(maxsize=256)
-def _built_problems(
-    spec: ModelSpec, form: str, extensions: tuple[Extension, ...], names: tuple[str, ...]
-) -> list[tuple[Problem, CompiledModel]]:
-    return []
-
-
-def forget_built_models() -> None:
-    """For a new run: an extension that is a function may have changed its mind since the last."""
-    _built_problems.cache_clear()
-    forget_templates()
-
-
 def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
     spec, method = find_model(chunk.model), chunk.method
-    known = _built_problems(spec, method.form, method.extensions, chunk.names)
     for column, flat in enumerate(_flats(chunk)):
         try:
-            answer = _alone(spec, method, flat, known)
+            answer = _alone(spec, method, flat)
         except InputError as error:
             answer = Answer("invalid", str(error))
         except Exception as error:
-            known.clear()  # the crash may have left a model half changed
+            forget_built_models()  # the crash may have left a model half changed
             _log.debug("a row crashed", exc_info=True)
             answer = Answer("failed", f"Its solve crashed ({type(error).__name__}: {error}).")
         yield column, answer
 
 
-def _alone(
-    spec: ModelSpec,
-    method: Method,
-    flat: dict[str, float],
-    known: list[tuple[Problem, CompiledModel]],
-) -> Answer:
+def _alone(spec: ModelSpec, method: Method, flat: dict[str, float]) -> Answer:
     own = {name: flat.pop(key) for key, name in OWN_FIXES.items() if key in flat}
-    problem = next((p for p, compiled in known if compiled.fits(compiled.values_for(flat))), None)
-    if problem is None:
-        problem = Problem(instance_of(spec, flat), method.form, method.extensions)
-        known[:] = [*known[-15:], (problem, problem.compile())]
-    problem.adopt(flat)
+    problem = problem_for(spec, method, flat)
     problem.is_trial = method.is_trial
     # What the arrays could not settle has a hard shape, and only a proof can be trusted with it.
     proves_unasked = method.suits_arrays and not (method.certify or method.is_trial)
@@ -141,32 +114,31 @@ def _alone(
         explain=method.names_conflicts,
     )
     told_apart = [*doubtful_values(spec, flat), *problem.advice(result)]
-    answer = _answer_from(result, problem.figures(FIGURES), told_apart)
-    if proves_unasked and answer.solved:
-        answer = answer._replace(status="best_found", bound=None)
-    return answer._replace(notes=tuple(problem.notes)) if method.advises else answer
-
-
-def _answer_from(result: Result, figures: dict[str, float], known: list[str]) -> Answer:
-    """The notes in `known` are left out of the message."""
-    numbers: dict[str, Any] = {**result.policy, **result.parties}
-    more = {name: numbers.pop(name) for name in result.decisions}
-    notes = [note for note in result.notes if note not in known]
+    notes = [note for note in result.notes if note not in told_apart]
     if result.conflict:
         notes.insert(0, f"These cannot all hold: {', '.join(result.conflict)}.")
-    return Answer(
-        result.status,
-        " ".join(filter(None, (result.message, *notes))),
-        result.case,
-        result.objective,
-        unit_price=result.payment.get("unit_price"),
-        gross_margin_ratio=result.gross_margin_ratio,
-        per_yearly_profit=(result.horizon or 1) * (1 if result.sense == "maximize" else -1),
-        gain_percent=result.coordination.get("gain_percent"),
-        bound=result.bound,
-        room=result.stock.get("room"),
+    answer = _answer_of(problem, result)._replace(
+        message=" ".join(filter(None, (result.message, *notes))),
+        notes=tuple(problem.notes) if method.advises else (),
+    )
+    if proves_unasked and answer.solved:
+        return answer._replace(status="best_found", bound=None)
+    return answer
+
+
+def _answer_of(problem: Problem, result: Result) -> Answer:
+    if result.objective is None or not problem.solution:
+        return Answer(result.status)
+    compiled, decided = problem.solution
+    nodes = answer_nodes(compiled)
+    levels = np.array(decided.outcome.evaluate([*nodes.values()]))
+    numbers = dict(zip(nodes, levels[:, None], strict=True))
+    (answer,) = answers_from(compiled, numbers, problem.instance.values, status=[result.status])
+    return answer._replace(
+        case=result.case,
         choices=Case(**result.choices),
-        more=more | figures or None,
-        times=[name for name, about in result.decisions.items() if about["unit"] == "years"],
-        **numbers,
+        objective=result.objective,  # as Pyomo has checked it
+        bound=result.bound,
+        C_bd=result.policy.get("C_bd"),
+        gain_percent=result.coordination.get("gain_percent"),
     )

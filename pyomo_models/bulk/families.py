@@ -33,13 +33,13 @@ class Family(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def _owners(spec: ModelSpec) -> dict[str, tuple[Parameter, Parameter]]:
+def owners(spec: ModelSpec) -> dict[str, tuple[Parameter, Parameter]]:
     """For each parameter and column: the parameter that it belongs to, and itself."""
     return {c.name: (each, c) for each in spec.declared.values() for c in each.columns or (each,)}
 
 
 def neutral_of(spec: ModelSpec, name: str) -> float | None:
-    found = _owners(spec).get(split_name(name)[0])
+    found = owners(spec).get(split_name(name)[0])
     return None if found is None or found[1].neutral is None else min(found[1].neutral, HUGE)
 
 
@@ -49,7 +49,7 @@ def _structure(spec: ModelSpec, name: str) -> tuple[str, int] | None:
     if neutral_of(spec, name) is None:
         return name, 0
     stem, index = split_name(name)
-    owner = _owners(spec)[stem][0]
+    owner = owners(spec)[stem][0]
     size = ((index - 1) // _SHORT_LIST).bit_length() if isinstance(index, int) else 0
     return (owner.name, size) if size or owner.neutral is None else None
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pyomo_models.inputs.user_code import Extension, UserFile
-from pyomo_models.models import find_model
+from pyomo_models.models import BUILT_IN, find_model
+from pyomo_models.parameters import TIME
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import Note
@@ -17,15 +19,56 @@ from solvers.problem.statement import fixing_name
 OWN_ORDER, OWN_CYCLE = fixing_name("Q"), fixing_name("T")
 """A value under such a name fixes that instance's order, or its cycle."""
 OWN_FIXES = {OWN_ORDER: "Q", OWN_CYCLE: "T"}
-FIGURES = (
-    *("safety_stock", "reorder_point", "order_up_to", *PACK_COUNTS),
-    *("order_value", "least_value", "sales"),
-)
-"""What an answer's `more` may hold beside the model's own decisions."""
+FURTHER_FIGURES = ("safety_stock", "reorder_point", "order_up_to", *PACK_COUNTS)
+"""The fields of an `Answer` that get a column only in a table in which some row has them."""
+
+
+class Decision(NamedTuple):
+    """One of a model's own decisions, at an answer. `level` is in `unit`."""
+
+    name: str
+    level: float
+    unit: str
+    meaning: str
 
 
 class Answer(NamedTuple):
-    """The part of a result that goes in a table. `status` may also be `invalid`."""
+    """The part of a `Result` that goes in a table. A number that does not apply is None.
+
+    Attributes:
+        status: As in a `Result`; or `invalid`.
+        message: Why there is no policy, or what is doubtful about it.
+        case: The label of the case that holds.
+        objective: Profit or cost, in money a year, or over the horizon.
+        T: The cycle, in years.
+        Q: The order, in units.
+        n: Shipments for each production run, or orders in the horizon.
+        P: The selling price if it is decided, in money a unit.
+        buyer: The buyer's part of the objective.
+        vendor: The vendor's part.
+        unit_price: What the buyer pays, in money a unit.
+        gross_margin_ratio: The margin, as a share of the selling price.
+        per_yearly_profit: The objective that a profit of 1 a year makes: negative for a cost, and
+            times any horizon.
+        C_bd: The negotiated price, in money a unit.
+        gain_percent: The gain over the independent decision.
+        bound: No policy has a better objective.
+        room: The most stock that there is at any time, in units.
+        backlog: Units that wait for a delivery, if the model allows shortages.
+        lost: Units of sales that a cycle loses, if the model allows that.
+        safety_stock: Units kept against the spread of demand.
+        reorder_point: Units on hand and on order at which to order.
+        order_up_to: Units to order up to, for orders by the calendar.
+        whole_packs: The packs nearest to the mean order, for orders by the calendar.
+        fewest_packs: The packs in the smaller order.
+        most_packs: The packs in the larger order.
+        order_value: The money that the mean order is worth, if an extension asks for it.
+        least_value: The same for the smaller order.
+        sales: The same for the takings, in money a year.
+        decisions: The model's own.
+        notes: What `solve` would note of this answer, if the method `advises`.
+        choices: The case as a record.
+    """
 
     status: str
     message: str = ""
@@ -40,28 +83,60 @@ class Answer(NamedTuple):
     unit_price: float | None = None
     gross_margin_ratio: float | None = None
     per_yearly_profit: float | None = None
-    """The objective that a profit of 1 a year makes: negative for a cost, and times any horizon."""
     C_bd: float | None = None
     gain_percent: float | None = None
     bound: float | None = None
     room: float | None = None
-    """The most stock that there is at any time."""
-    more: Mapping[str, float] | None = None
-    """The model's own decisions, and `FIGURES`."""
-    times: Sequence[str] = ()
-    """Which of those are in years."""
+    backlog: float | None = None
+    lost: float | None = None
+    safety_stock: float | None = None
+    reorder_point: float | None = None
+    order_up_to: float | None = None
+    whole_packs: int | None = None
+    fewest_packs: int | None = None
+    most_packs: int | None = None
+    order_value: float | None = None
+    least_value: float | None = None
+    sales: float | None = None
+    decisions: Sequence[Decision] = ()
     notes: Sequence[Note] = ()
-    """What `solve` would note of this answer, if the method `advises`."""
     choices: Case = Case()
 
     @property
     def solved(self) -> bool:
         return self.status in SOLVED
 
+    @property
+    def more(self) -> dict[str, float | None]:
+        """Its cells in a table's `further_columns`."""
+        cells: dict[str, float | None] = {each.name: each.level for each in self.decisions}
+        return cells | dict(zip(FURTHER_FIGURES, _further_figures(self), strict=True))
+
+
+_further_figures = attrgetter(*FURTHER_FIGURES)
+
 
 @dataclass(frozen=True)
 class Method:
-    """How to solve every instance. With no `solver`, many are solved at once if they can be."""
+    """How to solve every instance.
+
+    Attributes:
+        form: `exact` or `published`.
+        extensions: Functions that add to each model.
+        model_files: Files that declare models, for a worker to register.
+        solver: With none, many instances are solved at once on arrays, if they can be.
+        decision: `joint`, `independent` or `negotiated`.
+        fix: Decisions to hold, by name.
+        certify: Whether to prove each optimum.
+        time_limit: Seconds for each solve.
+        executable: The path of the solver's executable, or True to look for it.
+        may_give_up: For side questions: one hasty pass on arrays, which leaves out what it does
+            not solve.
+        names_conflicts: Whether an infeasible instance gets the further solves that find which
+            limits conflict.
+        advises: Whether the answers get their `notes`.
+        is_trial: For answers at trial prices: a loss is no verdict, and nothing is proved unasked.
+    """
 
     form: str = "exact"
     extensions: tuple[Extension, ...] = ()
@@ -73,13 +148,13 @@ class Method:
     time_limit: float | None = None
     executable: str | bool = False
     may_give_up: bool = False
-    """For side questions: one hasty pass on arrays, which leaves out what it does not solve."""
     names_conflicts: bool = False
-    """Whether an infeasible instance gets the further solves that find which limits conflict."""
     advises: bool = False
-    """Whether the answers get their `notes`."""
     is_trial: bool = False
-    """For answers at trial prices: a loss is no verdict, and nothing is proved unasked."""
+
+    def register_models(self) -> set[str]:
+        """Returns the models that any process can know. One registered from Python is not."""
+        return {*BUILT_IN, *(file.register_model() for file in self.model_files)}
 
     @property
     def suits_arrays(self) -> bool:
@@ -95,8 +170,8 @@ class Method:
         return all(getattr(each, "keeps_shape", False) for each in builders)
 
 
-def further_columns(answers: Iterable[Answer]) -> dict[str, bool]:
-    """The names in any answer's `more`, and whether each is a time."""
-    kinds = {(tuple(a.more), tuple(a.times)): None for a in answers if a.more}
-    found = {name: name in times for names, times in kinds for name in names}
-    return dict(sorted(found.items(), key=lambda entry: entry[0] in FIGURES))
+def further_columns(answers: Collection[Answer]) -> dict[str, bool]:
+    """The own decisions and `FURTHER_FIGURES` that any answer has, and whether each is a time."""
+    columns = {x.name: x.unit == TIME.label for answer in answers for x in answer.decisions}
+    figures = zip(FURTHER_FIGURES, zip(*map(_further_figures, answers), strict=True), strict=False)
+    return columns | {name: False for name, cells in figures if cells.count(None) < len(cells)}

@@ -12,7 +12,6 @@ from pyomo_models.bulk.families import Family, families
 from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.instance import Item
-from pyomo_models.models import BUILT_IN
 
 _CHUNK = {True: 8192, False: 8}  # by whether it is solved at once
 _PROVED_CHUNK = {True: 64, False: 1024}  # by whether it has more decisions than T and n
@@ -33,9 +32,7 @@ def solve_items(
     All that can be are solved at once, with arrays. The rest then get a proved solve of their own.
     """
     answers: dict[int, Answer] = {}
-    # A model that was registered from Python is unknown to a process that starts afresh.
-    portable = {*BUILT_IN, *(file.register_model() for file in method.model_files)}
-    local = not {model for model, _ in items.values()} <= portable
+    local = not {model for model, _ in items.values()} <= method.register_models()
 
     def run(places: Sequence[int], method: Method, at_once: bool) -> None:
         chunks = list(_chunks(items, places, method, at_once, in_steps=keep is not None))

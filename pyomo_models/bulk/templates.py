@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import threading
+from collections import deque
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -15,12 +16,14 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.families import neutral_of
 from pyomo_models.bulk.method import Method
 from pyomo_models.inputs.flat import nested_values, split_name
+from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.user_code import Extension
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import finer, use_nodes
 from pyomo_models.solving.compiled_model import CompiledModel
+from pyomo_models.solving.problem import Problem
 from solvers import UnsupportedModel
 
 one_at_a_time = threading.Lock()
@@ -29,11 +32,23 @@ one_at_a_time = threading.Lock()
 
 @dataclass
 class Template:
-    """`looked_at` names the parameters that users' code asked for, and so may treat specially."""
+    """A built model.
+
+    Attributes:
+        model: The Pyomo model.
+        looked_at: The parameters that users' code asked for, and so may treat specially.
+        compilations: One for each refinement of the quadrature so far.
+        problem: Its owner, if it is for solving instances one by one.
+    """
 
     model: LotModel
-    looked_at: set[str]
+    looked_at: set[str] = field(default_factory=set)
     compilations: list[CompiledModel] = field(default_factory=list)
+    problem: Problem | None = None
+
+    def fits(self, values: Mapping[str, Any]) -> Any:
+        """Whether it suits these parameter values, which may be arrays."""
+        return self.compilations[0].fits(self.compilations[0].values_for(values))
 
     def compile(self, refinements: int = 0) -> CompiledModel | None:
         """With the quadrature refined so many times; None if there is no finer rule."""
@@ -48,14 +63,26 @@ class Template:
 
 @lru_cache(maxsize=1024)
 def _kept(
-    spec: ModelSpec, extensions: tuple[Extension, ...], names: tuple[str, ...]
-) -> list[Template]:
-    return []
+    spec: ModelSpec, extensions: tuple[Extension, ...], names: tuple[str, ...], form: str | None
+) -> deque[Template]:
+    """The latest templates of one kind. Those for arrays have no `form`."""
+    return deque(maxlen=16)
 
 
-def forget_templates() -> None:
+def forget_built_models() -> None:
     """For a new run: an extension that is a function may have changed its mind since the last."""
     _kept.cache_clear()
+
+
+def problem_for(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Problem:
+    """A problem with these values. One is built only if none suits."""
+    known = _kept(spec, method.extensions, tuple(flat), method.form)
+    problem = next((each.problem for each in known if each.fits(flat)), None)
+    if problem is None:
+        problem = Problem(instance_of(spec, flat), method.form, method.extensions)
+        known.append(Template(problem.built, compilations=[problem.compile()], problem=problem))
+    problem.adopt(flat)
+    return problem
 
 
 def by_template(
@@ -71,34 +98,22 @@ def by_template(
         names[row]: np.where(absent[row], neutral_of(spec, names[row]) or 0.0, table[row, columns])
         for row in used
     }
-    known = _kept(spec, method.extensions, tuple(values))
-    del known[:-16]
+    known = _kept(spec, method.extensions, tuple(values), None)
     unused = list(known)
     while len(columns):
         if fresh := not unused:
             try:
-                known.append(
-                    _built(spec, method, {name: float(x[0]) for name, x in values.items()})
-                )
+                known.append(_built(spec, method, {n: float(x[0]) for n, x in values.items()}))
             except (InputError, UnsupportedModel):
                 if absent[used].any():
-                    yield from _apart(
-                        spec, method, names, table, columns, np.isnan(table[:, columns])
-                    )
+                    yield from _apart(spec, method, names, table, columns, absent)
                 return
         template = known[-1] if fresh else unused.pop()
-        special = [
-            row
-            for row in used
-            if absent[row].any() and split_name(names[row])[0] in template.looked_at
-        ]
-        if special:
-            yield from _apart(
-                spec, method, names, table, columns, np.isnan(table[np.ix_(special, columns)])
-            )
+        sparse = used[absent[used].any(axis=1)]
+        if special := [row for row in sparse if split_name(names[row])[0] in template.looked_at]:
+            yield from _apart(spec, method, names, table, columns, absent[special])
             return
-        compiled = template.compilations[0]
-        fits = np.array(np.broadcast_to(compiled.fits(compiled.values_for(values)), len(columns)))
+        fits = np.array(np.broadcast_to(template.fits(values), len(columns)))
         fits[0] |= fresh
         if fits.any():
             yield template, columns[fits], {name: x[fits] for name, x in values.items()}
@@ -130,9 +145,8 @@ def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Templa
         looked_at |= spec.by_name.keys()  # its builder may ask which limits there are
     with watching(m):
         for extension in method.extensions:
-            with _watching_names(
-                m, set() if getattr(extension, "keeps_shape", False) else looked_at
-            ):
+            is_ours = getattr(extension, "keeps_shape", False)
+            with nullcontext() if is_ours else _watching_names(m, looked_at):
                 extension(m)
     if "objective" in looked_at:
         looked_at.add(spec.roles["price"])  # which decides whether that is a profit or a cost
@@ -143,6 +157,9 @@ def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Templa
 
 @contextmanager
 def _watching_names(m: LotModel, seen: set[str]) -> Iterator[None]:
+    """Record the names that are asked of `m`: `hasattr(m, "decay")` leaves no other trace."""
+
+    # The class is swapped because Pyomo takes no proxy for a block, and has no hook for reads.
     class Watched(type(m)):  # type: ignore[misc]
         def __getattribute__(self, name: str) -> Any:
             seen.add(name)

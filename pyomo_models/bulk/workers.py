@@ -51,6 +51,7 @@ class Workers:
             self._client.close()
         if self._pool:
             if failure:  # do not wait for chunks that nobody will read
+                # The pool has no public way to do this before Python 3.14.
                 for process in list(self._pool._processes.values()):
                     process.kill()
             self._pool.shutdown(cancel_futures=True)
@@ -67,19 +68,12 @@ class Workers:
 
         So does `local` work, which needs this process's memory, unless workers are forked from it.
         """
-        if local and not self.forks and not self._client:
-            yield from map(function, tasks)
-        elif self._client:
-            yield from self._on_cluster(function, tasks)
-        elif (
-            self.jobs > 1
-            and len(tasks) > 1
-            and (heavy or self._pool)
-            and _can_send(tasks[0], self.forks)
-        ):
-            yield from self._in_processes(function, tasks)
-        else:
-            yield from map(function, tasks)
+        if self._client:
+            return self._on_cluster(function, tasks)
+        is_worth_it = self.jobs > 1 and len(tasks) > 1 and (heavy or self._pool)
+        if is_worth_it and (self.forks or not local) and _can_send(tasks[0], self.forks):
+            return self._in_processes(function, tasks)
+        return map(function, tasks)
 
     def _in_processes(
         self, function: Callable[[Task], Done], tasks: Sequence[Task]
@@ -141,9 +135,14 @@ def _start_method() -> str:
 
 @contextmanager
 def main_script_hidden() -> Iterator[None]:
-    """A spawned process runs the main script again, unless it cannot find it. Ours has no need."""
+    """A spawned process runs the main script again, unless it cannot find it. Ours has no need.
+
+    multiprocessing has no option for that. Spawning also fixes the default start method, which
+    is the caller's to choose.
+    """
     main = vars(sys.modules["__main__"])
     with _starting:
+        chosen = multiprocessing.get_start_method(allow_none=True)
         hidden: dict[str, Any] = {
             name: main.pop(name) for name in ("__file__", "__spec__") if name in main
         }
@@ -152,6 +151,7 @@ def main_script_hidden() -> Iterator[None]:
             yield
         finally:
             main.update(hidden)
+            multiprocessing.set_start_method(chosen, force=True)
 
 
 def _can_send(task: object, forks: bool) -> bool:

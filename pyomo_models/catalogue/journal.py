@@ -15,7 +15,7 @@ import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
-from pyomo_models.bulk.method import Answer, Method
+from pyomo_models.bulk.method import Answer, Decision, Method
 from pyomo_models.inputs.instance import Item
 from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import Note
@@ -32,16 +32,22 @@ def fingerprint(items: Mapping[int, Item], method: Method) -> str:
 
 
 def _packed(cells: Sequence[Any]) -> Any:
-    """Printing floats in full takes as long as a tenth of the solve, and their bytes do not."""
+    """Printing floats in full takes as long as a tenth of the solve, and their bytes do not.
+
+    Texts and records repeat from row to row, so each is printed once.
+    """
+    if isinstance(cells[0], str | tuple):
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        return {"distinct": list(places), "places": list(map(places.get, cells))}
     if set(map(type, cells)) != {float}:
         return cells
     return base64.b64encode(np.array(cells, "<f8").tobytes()).decode()
 
 
 def _unpacked(column: Any) -> Any:
-    return (
-        np.frombuffer(base64.b64decode(column), "<f8").tolist() if type(column) is str else column
-    )
+    if isinstance(column, str):
+        return np.frombuffer(base64.b64decode(column), "<f8").tolist()
+    return [column["distinct"][x] for x in column["places"]] if isinstance(column, dict) else column
 
 
 class Journal:
@@ -65,11 +71,13 @@ class Journal:
             try:
                 places, *columns = map(_unpacked, json.loads(line))
                 answers |= zip(places, map(Answer._make, zip(*columns, strict=True)), strict=True)
-            except (ValueError, TypeError):
+            except (ValueError, TypeError, LookupError):
                 continue  # cut off while it was being written; those rows are solved again
         return {
             place: answer._replace(
-                notes=tuple(map(Note._make, answer.notes)), choices=Case._make(answer.choices)
+                decisions=tuple(map(Decision._make, answer.decisions)),
+                notes=tuple(map(Note._make, answer.notes)),
+                choices=Case._make(answer.choices),
             )
             for place, answer in answers.items()
             if answer.status != "failed"
@@ -85,6 +93,3 @@ class Journal:
             cause = f"cannot be written ({error.strerror or error})"
             raise InputError(cause, "Check the folder and its free space", str(self.path)) from None
         self._started = True
-
-    def discard(self) -> None:
-        self.path.unlink(missing_ok=True)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from pyomo_models.catalogue.joint.summary import saves, thresholds_in_words
+from pyomo_models.bulk.method import Answer
+from pyomo_models.catalogue.interface import BatchTotals, SupplierAdvice
 from pyomo_models.catalogue.results import Batch
+from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.join import key_of
 from pyomo_models.models import find_model
 from pyomo_models.output.choices import actions
@@ -48,28 +50,37 @@ class SupplierLine(NamedTuple):
     advice: str
 
 
+def item_name(items: Items, row: int) -> str:
+    """Its id, or else its place in the file."""
+    return items.ids.get(row) or items.sheet.place(row)
+
+
 def item_lines(done: Batch) -> list[ItemLine]:
     items, columns, lines = done.items, done.table.columns, []
     at = {name: columns.index(name, len(items.sheet.header)) for name in columns[-done.added :]}
     for row, cells in enumerate(done.table.rows):
-        status, message, answer = cells[at["status"]], cells[at["message"]], done.answers.get(row)
+        status, message, answer = (
+            cells[at["status"]],
+            cells[at["message"]],
+            done.plan.answers.get(row),
+        )
         if status == "skipped":
             continue
-        name = items.ids.get(row) or items.sheet.place(row)
+        name = item_name(items, row)
         stands_out = bool(done.own_messages[row])
         line = ItemLine(row, name, items.suppliers.get(row, ""), status, message, stands_out)
         if not (answer and answer.solved and answer.T):
             lines.append(line._replace(needs_a_look=True))
             continue
-        choices, more = answer.choices, answer.more or {}
+        choices = answer.choices
         case = actions(choices) if find_model(items.valid[row][0]).for_planners else answer.case
         line = line._replace(
-            advice="; ".join(filter(None, (_in_packs(more), case))),
+            advice="; ".join(filter(None, (_in_packs(answer), case))),
             order=answer.Q,
             days=answer.T * DAYS_PER_YEAR,
-            every=more.get("every"),
-            reorder_at=more.get("reorder_point"),
-            order_up_to=more.get("order_up_to"),
+            every=cells[at["every"]] if "every" in at else None,
+            reorder_at=answer.reorder_point,
+            order_up_to=answer.order_up_to,
             purchases=(answer.unit_price or 0) * (answer.Q or 0) / answer.T,
             saving=cells[at["saving"]] if "saving" in at else None,
         )
@@ -81,10 +92,10 @@ def item_lines(done: Batch) -> list[ItemLine]:
     return lines
 
 
-def _in_packs(figures: Mapping[str, float]) -> str:
-    if not figures.get("most_packs"):
-        return ""
-    return f"order {packs(figures['fewest_packs'], figures['most_packs'])}"
+def _in_packs(answer: Answer) -> str:
+    return (
+        f"order {packs(answer.fewest_packs or 0, answer.most_packs)}" if answer.most_packs else ""
+    )
 
 
 def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> list[SupplierLine]:
@@ -92,23 +103,18 @@ def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> list[SupplierLine]
     keys = {name: key_of(name) for name in {line.supplier for line in lines}}
     for line in lines:
         groups[keys[line.supplier]].append(line)
-    plans = {key_of(each["supplier"]): each for each in done.summary.get("suppliers", ())}
+    groups.pop("", None)
+    advised = {key_of(name): each for name, each in done.plan.summary.supplier_advice().items()}
     found = []
     for key, own in groups.items():
-        plan, savings = plans.get(key, {}), [x.saving for x in own if x.saving is not None]
-        least = plan.get("smallest_order_value")
-        advice = [f"Each order is worth {number(least)} or more."] if least else []
-        found += [
-            SupplierLine(
-                own[0].supplier,
-                len(own),
-                sum(line.needs_a_look for line in own),
-                sum(line.purchases or 0 for line in own),
-                sum(savings) if savings else plan.get("saving"),
-                plan["base_cycle"] * DAYS_PER_YEAR if "base_cycle" in plan else None,
-                " ".join([*advice, *thresholds_in_words(plan), plan.get("message", "")]).strip(),
-            )
-        ] * bool(key)
+        advice = advised.get(key, SupplierAdvice())
+        savings = [line.saving for line in own if line.saving is not None]
+        saving = sum(savings) if savings else advice.saving
+        doubtful, bought = sum(x.needs_a_look for x in own), sum(x.purchases or 0 for x in own)
+        name = own[0].supplier
+        found.append(
+            SupplierLine(name, len(own), doubtful, bought, saving, advice.days, advice.text)
+        )
     return found
 
 
@@ -117,60 +123,35 @@ def discounted(line: ItemLine) -> float:
     return (line.purchases or 0) * line.discount / (1 - line.discount)
 
 
-def counts(summary: Mapping[str, Any]) -> str:
-    statuses = ", ".join(f"{count:,} {status}" for status, count in summary["statuses"].items())
-    return f"{summary['rows']:,} rows: {statuses}."
+def counts(totals: BatchTotals) -> str:
+    statuses = ", ".join(f"{count:,} {status}" for status, count in totals.statuses.items())
+    return f"{totals.rows:,} rows: {statuses}."
 
 
 def headlines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[str]:
-    summary, planned = done.summary, [line for line in lines if line.days]
-    if "saving" in summary:
-        known = sum(line.saving is not None for line in lines)
-        whose = _of(known, len(lines), "items")
-        yield f"The plan {saves(summary['saving'])} a year over today's orders{whose}."
-    if "suppliers" in summary:
-        savings = [x["saving"] for x in summary["suppliers"] if x.get("saving") is not None]
-        whose = _of(len(savings), len(summary["suppliers"]), "suppliers")
-        yield f"Ordering together {saves(sum(savings))} a year over separate orders{whose}."
-        if not any(each.get("cost_of_orders") for each in summary["suppliers"]):
-            yield "Give supplier_order_cost or freight: with neither, joining orders saves no fee."
+    totals, planned = done.totals, [line for line in lines if line.days]
+    if totals.saving is not None:
+        whose = counted_for(sum(line.saving is not None for line in lines), len(lines), "items")
+        yield f"The plan {saves(totals.saving)} a year over today's orders{whose}."
+    yield from done.plan.summary.headlines()
     total = number(sum(line.purchases or 0 for line in planned), 0)
-    yield f"{_some(len(planned), 'item')} planned, with purchases of {total} a year."
+    yield f"{some(len(planned), 'item')} planned, with purchases of {total} a year."
     if taking := [line for line in lines if line.discount]:
         amount = number(sum(map(discounted, taking)), 0)
-        yield f"Pay early for {_some(len(taking), 'item')}: the discounts come to {amount} a year."
+        yield f"Pay early for {some(len(taking), 'item')}: the discounts come to {amount} a year."
     if doubtful := sum(line.needs_a_look for line in lines):
         unplanned = len(lines) - len(planned)
-        yield f"{_some(doubtful, 'row')} to look at, of which {unplanned:,} without a plan."
-    yield from shared_lines(summary)
-    if summary.keys().isdisjoint(("saving", "suppliers", "shared")):
-        yield "To see the saving, add a column current_order with today's order size."
+        yield f"{some(doubtful, 'row')} to look at, of which {unplanned:,} without a plan."
+    yield from done.plan.summary.remarks(totals)
 
 
-def _some(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def saves(amount: float) -> str:
+    return f"{'saves' if amount > -0.005 else 'loses'} {abs(amount):,.2f}"
 
 
-def _of(some: int, count: int, nouns: str) -> str:
-    return f", counted for {some:,} of {count:,} {nouns}" * (some < count)
+def some(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def shared_lines(summary: Mapping[str, Any]) -> Iterator[str]:
-    shared = summary.get("shared")
-    if shared and shared["objective"] is None:
-        yield f"Shared limits: {shared['status']}. No plan was found that fits them."
-    elif shared:
-        kind = "profit" if shared["sense"] == "maximize" else "cost"
-        yield (
-            f"Shared plan ({shared['status']}): {kind} {number(shared['objective'])} a year, "
-            f"bound {number(shared['bound'])}, gap {100 * shared['gap']:.6f}%."
-        )
-        for name, each in shared["resources"].items():
-            yield (
-                f"Shared {name}: {number(each['used'])} of {number(each['capacity'])} used. "
-                f"One more unit is worth {number(each['worth'], 2, 4)} a year."
-            )
-        if shared["status"] != "optimal":
-            yield "The bound holds if each item's own optimum was found; --certify proves those."
-        if summary["statuses"].keys() - {"optimal", "best_found", "skipped"}:
-            yield "Rows that failed are not in the plan, and it leaves no room for them."
+def counted_for(known: int, count: int, nouns: str) -> str:
+    return f", counted for {known:,} of {count:,} {nouns}" if known < count else ""

@@ -6,10 +6,11 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 from pyomo_models.base.version import __version__
 from pyomo_models.catalogue import import_report, overview
+from pyomo_models.catalogue.interface import ReportSection
 from pyomo_models.catalogue.overview import ItemLine, SupplierLine
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.output.html_report import rendered
@@ -18,23 +19,16 @@ from pyomo_models.output.wording import number, units
 _MOST, _MOST_TO_LOOK_AT = 15, 50
 
 
-class _Section(NamedTuple):
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    numbers_from: int
-    note: str
-
-
 def catalogue_html(done: Batch, command: str) -> str:
     items, lines = done.items, overview.item_lines(done)
     suppliers = overview.supplier_lines(done, lines)
+    usual = [_items(lines), _suppliers(suppliers), _discounts(lines)]
     return rendered(
         "catalogue.html",
         title=PurePath(items.sheet.source).name,
-        counts=overview.counts(done.summary),
+        counts=overview.counts(done.totals),
         headlines=list(overview.headlines(done, lines)),
-        sections=[_to_look_at(lines), _items(lines), _suppliers(suppliers), _discounts(lines)],
+        sections=[_to_look_at(lines), *done.plan.summary.sections(), *usual],
         columns=[
             (each.header, import_report.read_as(each), each.typed, each.understood)
             for each in items.reading.columns
@@ -56,58 +50,43 @@ def _ranked(lines: Sequence[Any]) -> tuple[list[Any], str]:
 
 
 def _part(shown: int, count: int) -> str:
-    return f"The first {shown} of {count:,}. " * (shown < count)
+    return f"The first {shown} of {count:,}. " if shown < count else ""
 
 
 def _section(
     title: str, columns: list[str], rows: list[list[Any]], words: int, note: str
-) -> _Section:
+) -> ReportSection:
     """Without its empty columns. The first `words` columns are text."""
     kept = [index for index in range(len(columns)) if any(row[index] for row in rows)]
     rows = [[row[index] for index in kept] for row in rows]
-    return _Section(title, [columns[i] for i in kept], rows, sum(i < words for i in kept), note)
+    return ReportSection(
+        title, [columns[i] for i in kept], rows, sum(i < words for i in kept), note
+    )
 
 
 def _shown(level: float | None, decimals: int = 0) -> str:
     return "" if level is None else number(round(level, 2), decimals, 2)
 
 
-def _items(lines: Sequence[ItemLine]) -> _Section:
+def _amounts(line: ItemLine | SupplierLine) -> list[str]:
+    return [_shown(line.days, 1), _shown(line.purchases), _shown(line.saving)]
+
+
+def _items(lines: Sequence[ItemLine]) -> ReportSection:
     top, note = _ranked([line for line in lines if line.days])
-    rows = [
-        [
-            x.item,
-            x.supplier,
-            x.advice,
-            units(x.order or 0),
-            _shown(x.days, 1),
-            _shown(x.purchases),
-            _shown(x.saving),
-        ]
-        for x in top
-    ]
+    rows = [[x.item, x.supplier, x.advice, units(x.order or 0), *_amounts(x)] for x in top]
     columns = ["Item", "Supplier", "What to do", "Order", "Days apart", "Purchases", "Saving"]
     return _section("The items that matter most", columns, rows, 3, note)
 
 
-def _suppliers(lines: Sequence[SupplierLine]) -> _Section:
+def _suppliers(lines: Sequence[SupplierLine]) -> ReportSection:
     top, note = _ranked(lines)
-    rows = [
-        [
-            x.supplier,
-            x.advice,
-            f"{x.items:,}",
-            _shown(x.days, 1),
-            _shown(x.purchases),
-            _shown(x.saving),
-        ]
-        for x in top
-    ]
+    rows = [[x.supplier, x.advice, f"{x.items:,}", *_amounts(x)] for x in top]
     columns = ["Supplier", "Its order", "Items", "Days apart", "Purchases", "Saving"]
     return _section("The suppliers that matter most", columns, rows, 2, note)
 
 
-def _discounts(lines: Sequence[ItemLine]) -> _Section:
+def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
     """One row for each offer of each supplier."""
     offers: dict[tuple[str, float, float], list[ItemLine]] = defaultdict(list)
     for line in (line for line in lines if line.discount):
@@ -116,9 +95,9 @@ def _discounts(lines: Sequence[ItemLine]) -> _Section:
     rows = []
     for offer in heapq.nlargest(_MOST, worth, key=worth.__getitem__):
         (supplier, share, day), own = offer, offers[offer]
-        names = ", ".join(line.item for line in own[:3]) + f" and {len(own) - 3:,} more" * (
-            len(own) > 3
-        )
+        names = ", ".join(line.item for line in own[:3])
+        if len(own) > 3:
+            names += f" and {len(own) - 3:,} more"
         rows.append(
             [supplier, names, f"{100 * share:g}%", f"{round(day, 1):g}", _shown(worth[offer])]
         )
@@ -129,7 +108,7 @@ def _discounts(lines: Sequence[ItemLine]) -> _Section:
     return _section("The discounts to take", columns, rows, 2, note)
 
 
-def _to_look_at(lines: Sequence[ItemLine]) -> _Section:
+def _to_look_at(lines: Sequence[ItemLine]) -> ReportSection:
     doubtful = sorted((x for x in lines if x.needs_a_look), key=lambda x: bool(x.days))
     rows = [
         [x.item, "planned" if x.days else x.status, x.message] for x in doubtful[:_MOST_TO_LOOK_AT]

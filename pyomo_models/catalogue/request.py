@@ -39,5 +39,5 @@ class Request(Options):
 
 def read_items(source: Any, request: Request) -> Items:
     """`source` is a path, an `Upload` or a DataFrame."""
-    extras = ["current_order"] + ["space"] * (request.shared_storage is not None)
+    extras = ["current_order"] if request.shared_storage is None else ["current_order", "space"]
     return read_table(source, request, extras)

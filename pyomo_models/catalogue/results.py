@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
 from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.catalogue import import_report
-from pyomo_models.catalogue.shared.lagrangian import SharedPlan
+from pyomo_models.catalogue.interface import BatchTotals, Plan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items
@@ -25,7 +25,6 @@ _FORMATS = {
     "Q": '#,##0.0# "units"',
     "P": "#,##0.00##",
     "C_bd": "#,##0.00##",
-    "t1": '0.0000 "years"',
     "safety_stock": '#,##0.0 "units"',
     "order_up_to": '#,##0.0 "units"',
     "reorder_point": '#,##0.0 "units"',
@@ -41,13 +40,11 @@ _RESULTS = {
     "n": ("whole number", "shipments for each production run, or orders in the horizon"),
     "P": ("money a unit", "selling price, if it was decided"),
     "C_bd": ("money a unit", "negotiated purchase price"),
-    "t1": ("years", "time from a delivery until stock runs out"),
     "safety_stock": ("units", "kept against the spread of demand"),
     "reorder_point": (
         "units",
         "order when stock on hand and on order, less backlog, falls to this",
     ),
-    "every": ("whole number", "the item is in every k-th order of its supplier"),
     "order_up_to": ("units", "order what brings stock on hand and on order, less backlog, to this"),
     "whole_packs": ("packs", "the nearest to the mean order Q"),
     "fewest_packs": ("packs", "the smaller order, where orders go by the calendar"),
@@ -58,19 +55,31 @@ _RESULTS = {
 
 @dataclass
 class Batch:
-    """`table` is the input and the results.
+    """A table that has been planned, or only checked.
 
-    `failures` has a line for each unsolved row, but for those that wait on a question in `items`.
+    Attributes:
+        table: The input, and the results.
+        added: How many of its columns are results.
+        totals: What every batch reports.
+        failures: A line for each unsolved row, but for those that wait on a question in `items`.
+        items: The table, as it was read.
+        plan: What the planner found.
+        own_messages: Each row's message, less the notes that so many rows have that they need no
+            look each.
     """
 
     table: Table
     added: int
-    summary: dict[str, Any]
+    totals: BatchTotals
     failures: list[str]
     items: Items
-    answers: Mapping[int, Answer] = field(default_factory=dict)
+    plan: Plan
     own_messages: list[str] = field(default_factory=list)
-    """Each row's message, less the notes that so many rows have that they need no look each."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The totals and the plan's summary, as JSON."""
+        return self.totals.to_dict() | self.plan.summary.to_dict()
 
     @property
     def brief_table(self) -> Table:
@@ -92,27 +101,21 @@ def _faults(items: Items) -> dict[int, str]:
 
 def checked(items: Items) -> Batch:
     """The reading alone, with nothing solved."""
-    counts: dict[str, Sized] = {
-        "read": items.valid,
-        "invalid": items.faults,
-        "skipped": items.skipped,
-    }
-    summary = {
-        "rows": len(items.sheet.rows),
-        "statuses": {status: len(rows) for status, rows in counts.items() if rows},
-        "reading": import_report.as_json(items),
-    }
+    counts = {"read": len(items.valid), "invalid": len(items.faults), "skipped": len(items.skipped)}
+    statuses = {status: count for status, count in counts.items() if count}
+    totals = BatchTotals(len(items.sheet.rows), statuses, reading=import_report.as_json(items))
     failures = [text for _, text in sorted(_faults(items).items())]
-    return Batch(import_report.as_table(items), 0, summary, failures, items)
+    return Batch(import_report.as_table(items), 0, totals, failures, items, Plan({}))
 
 
-def _doubt_the_answer(items: Items, row: int, answer: Answer) -> str:
-    """Warn of an odd order. Returns the likely cause if there is no order at all."""
-    model, flat = items.valid[row]
-    if answer.Q and answer.T and (doubt := doubtful_policy(answer.Q, answer.T)):
-        if "years' demand" not in items.remarks.get(row, ""):
-            items.remark(row, f"result: {doubt.kind}", doubt.text)
-    return why_unbounded(find_model(model), flat) if answer.status == "unbounded" else ""
+def _doubt_the_orders(items: Items, answers: Mapping[int, Answer]) -> None:
+    """Warn of each odd order, unless its row has that kind of warning for its values already."""
+    warned = {each.kind: set(each.rows) for each in items.reading.warnings}
+    for row in sorted(items.valid):
+        answer = answers[row]
+        if answer.Q and answer.T and (doubt := doubtful_policy(answer.Q, answer.T)):
+            if row not in warned.get(doubt.kind, ()):
+                items.remark(row, f"result: {doubt.kind}", doubt.text)
 
 
 def _count_notes(items: Items, answers: Mapping[int, Answer]) -> set[str]:
@@ -128,77 +131,102 @@ def _count_notes(items: Items, answers: Mapping[int, Answer]) -> set[str]:
     return {kind for kind, rows in rows_of.items() if len(rows) > most and kind not in VERDICTS}
 
 
-def assemble(
-    items: Items, answers: Mapping[int, Answer], method: Method, tell: Callable[[str], None]
-) -> Batch:
-    sheet, faults = items.sheet, _faults(items)
-    count, compares = len(sheet.rows), "current_order" in items.extras
-    negotiated = method.decision == "negotiated"
-    further = further_columns(answers.values())
-    added = [*RESULT_COLUMNS, *["C_bd"] * negotiated, *["saving"] * compares, *further]
-    rows, failures, own_messages, saved = [], [], [], 0.0
+def assemble(items: Items, plan: Plan, method: Method, tell: Callable[[str], None]) -> Batch:
+    """Put the plan beside the rows that it was made from."""
+    sheet, faults, answers = items.sheet, _faults(items), plan.answers
+    columns, further = _own_columns(items, plan, method), further_columns(answers.values())
+    added = [*RESULT_COLUMNS, *columns, *further]
     common = _count_notes(items, answers)
+    _doubt_the_orders(items, answers)
+    rows, failures, own_messages = list[list[Any]](), [], []
     for row, cells in enumerate(sheet.rows):
         a = answers.get(row) or Answer("skipped" if row in items.skipped else "invalid")
-        if row in items.valid:
-            cause = _doubt_the_answer(items, row, a)
-            own = [text for kind, text in a.notes if kind not in common and text != a.message]
-            message = " ".join(filter(None, (a.message, cause, *own, items.remarks.get(row))))
-            if not a.solved:
-                failures.append(f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}")
-        else:
-            message = items.skipped.get(row) or items.faults[row]
-            failures += [faults[row]] if row in faults else []
-        more = [a.C_bd] * negotiated
-        if compares:
-            today = answers.get(count + row)
-            more.append(_saving(a, today, method.decision))
-            saved += more[-1] or 0
-            if today and a.solved and not today.solved:
-                message = (
-                    f"{message} No saving is shown: current_order is {today.status} here.".strip()
-                )
-        if further:
-            more += map((a.more or {}).get, further)
+        message = _message(items, row, a, answers.get(len(sheet.rows) + row), common)
         own_messages.append(message)
+        if row in items.valid and not a.solved:
+            failures.append(f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}")
+        elif row in faults:
+            failures.append(faults[row])
         if common and a.notes:
             message = " ".join([message, *(x for kind, x in a.notes if kind in common)]).strip()
+        more = [column.get(row) for column in columns.values()]
+        if further:
+            more += map(a.more.get, further)
         rows.append([*cells, a.status, a.objective, a.case, a.T, a.Q, a.n, a.P, message, *more])
-    header = list(sheet.header)
+    header, dialect = _header(sheet.header, added, tell), _dialect(items)
+    formats = {name: _FORMATS[name] for name in added if name in _FORMATS}
+    appendices = {name: replace(each, dialect=dialect) for name, each in plan.tables.items()}
+    appendices[READING_SHEET] = _legend(items, plan, added)
+    times = ["T", *filter(further.get, further)]
+    table = Table(header + added, rows, times, dialect, formats, appendices)
+    totals = _totals(items, [row[len(header)] for row in rows], columns.get("saving", {}))
+    return Batch(table, len(added), totals, failures, items, plan, own_messages)
+
+
+def _own_columns(items: Items, plan: Plan, method: Method) -> dict[str, Mapping[int, Any]]:
+    """The results that depend on what was asked for, each by row."""
+    answers, count = plan.answers, len(items.sheet.rows)
+    columns: dict[str, Mapping[int, Any]] = {}
+    if method.decision == "negotiated":
+        columns["C_bd"] = {row: answer.C_bd for row, answer in answers.items()}
+    if "current_order" in items.extras:
+        columns["saving"] = {
+            row: _saving(answers[row], answers.get(count + row), method.decision)
+            for row in sorted(items.valid)
+        }
+    return columns | {name: column.cells for name, column in plan.columns.items()}
+
+
+def _message(items: Items, row: int, answer: Answer, today: Answer | None, common: set[str]) -> str:
+    if row not in items.valid:
+        return items.skipped.get(row) or items.faults[row]
+    (model, flat), parts = items.valid[row], [answer.message]
+    if answer.status == "unbounded":
+        parts.append(why_unbounded(find_model(model), flat))
+    parts += [text for kind, text in answer.notes if kind not in common and text != answer.message]
+    parts.append(items.remarks.get(row, ""))
+    if today and answer.solved and not today.solved:
+        parts.append(f"No saving is shown: current_order is {today.status} here.")
+    return " ".join(filter(None, parts))
+
+
+def _header(given: Sequence[str], added: Sequence[str], tell: Callable[[str], None]) -> list[str]:
+    """The input's header, clear of the results' names."""
+    header = list(given)
     for position, name in enumerate(header):
         while header[position] in added or (header.count(header[position]) > 1 and name in added):
             header[position] += "_input"
         if header[position] != name:
             tell(f"The input's column {name} is kept as {header[position]}.")
+    return header
+
+
+def _dialect(items: Items) -> Dialect:
+    sheet = items.sheet
     comma = items.notation.decimal == "comma" and sheet.delimiter != ","
-    dialect = Dialect(
+    return Dialect(
         ";" if sheet.delimiter == ";" else ",",
         "," if comma else ".",
         sheet.encoding not in ("ascii", "utf-8")
-        and not all(str(c).isascii() for r in [header, *sheet.rows] for c in r),
+        and not all(str(cell).isascii() for row in [sheet.header, *sheet.rows] for cell in row),
     )
-    summary: dict[str, Any] = {
-        "rows": count,
-        "statuses": dict(Counter(r[len(header)] for r in rows)),
-    }
-    summary |= {"saving": saved} if compares else {}
-    if warnings := items.reading.warnings:
-        summary["warnings"] = dict(
-            sum((Counter({x.kind: len(x.rows) or 1}) for x in warnings), Counter())
-        )
+
+
+def _legend(items: Items, plan: Plan, added: Sequence[str]) -> Table:
+    """How the table was read, and what each result means."""
+    about = _RESULTS | {name: (each.unit, each.meaning) for name, each in plan.columns.items()}
+    about |= {x.name: (x.unit, x.meaning) for each in plan.answers.values() for x in each.decisions}
     how = import_report.as_table(items)
-    units = [["result", x, "", _RESULTS[x][0], "", _RESULTS[x][1]] for x in added if x in _RESULTS]
-    how.rows = [*how.rows, *units]
-    formats = {name: _FORMATS[name] for name in added if name in _FORMATS}
-    table = Table(
-        header + added,
-        rows,
-        ["T", *filter(further.get, further)],
-        dialect,
-        formats,
-        {READING_SHEET: how},
-    )
-    return Batch(table, len(added), summary, failures, items, answers, own_messages)
+    results = [["result", x, "", about[x][0], "", about[x][1]] for x in added if x in about]
+    return replace(how, rows=[*how.rows, *results])
+
+
+def _totals(items: Items, statuses: list[str], savings: Mapping[int, Any]) -> BatchTotals:
+    warnings = Counter[str]()
+    for each in items.reading.warnings:
+        warnings[each.kind] += len(each.rows) or 1
+    saving = sum(filter(None, savings.values()), 0.0) if "current_order" in items.extras else None
+    return BatchTotals(len(statuses), dict(Counter(statuses)), saving, dict(warnings) or None)
 
 
 def _saving(best: Answer, today: Answer | None, decision: str) -> float | None:
@@ -207,19 +235,3 @@ def _saving(best: Answer, today: Answer | None, decision: str) -> float | None:
     if not (today and today.solved and best.solved and best.per_yearly_profit):
         return None
     return float(getattr(best, name) - getattr(today, name)) / best.per_yearly_profit + 0.0
-
-
-def shared_summary(plan: SharedPlan, capacities: Mapping[str, float]) -> dict[str, Any]:
-    costs = all((a.per_yearly_profit or 0) < 0 for a in plan.answers.values() if a.solved)
-    objective, bound = (x and (-x if costs else x) for x in (plan.profit, plan.bound))
-    return {
-        "status": plan.status,
-        "sense": "minimize" if costs else "maximize",
-        "objective": objective,
-        "bound": bound,
-        "gap": plan.gap,
-        "resources": {
-            name: {"capacity": size, "used": plan.used.get(name), "worth": plan.worth.get(name)}
-            for name, size in capacities.items()
-        },
-    }

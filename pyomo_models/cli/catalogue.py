@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.table import unformatted
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue import import_report, overview
 from pyomo_models.catalogue.api import run_batch
-from pyomo_models.catalogue.joint.summary import supplier_sentences
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.cli import common, exits
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.output.files import write_text
 from pyomo_models.output.table_formats import for_terminal, readable
-from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import number
 
 _MOST_FAILURES_SHOWN = 50
@@ -46,10 +43,12 @@ def report_table(args: Namespace) -> int:
     common.check_output(args, args.out, (".html", ".htm"))
     request, method = _asked(args)
     done = run_batch(args.file, replace(request, out=None), method, common.tell)
-    flags = [*common.solving_flags(args), *["--certify"] * method.certify]
+    flags = list(common.solving_flags(args))
+    if method.certify:
+        flags.append("--certify")
     command = import_report.command(args.file, replace(request, out="plan.xlsx"), *flags)
     write_text(args.out, catalogue_html(done, command))
-    common.tell(f"Wrote {args.out}. {overview.counts(done.summary)}")
+    common.tell(f"Wrote {args.out}. {overview.counts(done.totals)}")
     return _exit_code(done)
 
 
@@ -69,37 +68,29 @@ def batch(args: Namespace) -> int:
         common.tell(readable(failure))
     if (more := len(done.failures) - _MOST_FAILURES_SHOWN) > 0:
         common.tell(f"{more:,} more rows failed. The message column gives each cause.")
-    if args.check:
-        if args.json:
-            common.print_json(done.summary)
-        else:
-            print(*_summary(done.summary), "Nothing was solved or written.")
+    if args.json and (args.check or args.out):
+        common.print_json(done.summary)
     elif args.json:
-        items = [
-            {n: unformatted(x) for n, x in record.items()}
-            for record in ([] if args.out else done.table.records())
-        ]
-        common.print_json(done.summary | ({} if args.out else {"items": items}))
-    else:
-        print(
-            *([] if args.out else [for_terminal(done.brief_table), ""]),
-            *_summary(done.summary),
-            sep="\n",
-        )
-    if args.out and not (args.check or args.json):
+        items = [{n: unformatted(x) for n, x in each.items()} for each in done.table.records()]
+        common.print_json(done.summary | {"items": items})
+    elif args.check:
+        print(*_summary(done), "Nothing was solved or written.")
+    elif args.out:
+        print(*_summary(done), sep="\n")
         common.tell(f"Wrote {args.out}. Its T is in years, and its Q in units.")
+    else:
+        print(for_terminal(done.brief_table), "", *_summary(done), sep="\n")
     return _exit_code(done)
 
 
 def _exit_code(done: Batch) -> int:
-    if "shared" in done.summary and (code := exits.FOR_STATUS[done.summary["shared"]["status"]]):
+    if code := exits.FOR_STATUS[done.plan.summary.overall_status()]:
         return code
     return 0 if done.is_complete else exits.DISAGREED_OR_ROWS_FAILED
 
 
-def _summary(summary: Mapping[str, Any]) -> Iterator[str]:
-    yield overview.counts(summary)
-    if "saving" in summary:
-        yield f"Saving over the current orders: {number(summary['saving'])} a year."
-    yield from wrapped(map(readable, supplier_sentences(summary.get("suppliers", ()))))
-    yield from overview.shared_lines(summary)
+def _summary(done: Batch) -> Iterator[str]:
+    yield overview.counts(done.totals)
+    if done.totals.saving is not None:
+        yield f"Saving over the current orders: {number(done.totals.saving)} a year."
+    yield from done.plan.summary.text(done.totals)

@@ -8,12 +8,13 @@ import multiprocessing
 import shutil
 import tempfile
 import threading
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.base.progress import Progress
+from pyomo_models.base.progress import LISTENER
 from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.workers import main_script_hidden, start_worker
 from pyomo_models.catalogue import import_report, overview
@@ -72,30 +73,36 @@ class Job:
 
 def _work(upload: Upload, request: Request, method: Method, folder: str, sender: Any) -> None:
     start_worker(True)
-    Progress.listener = lambda *counts: sender.send(("progress", counts))
+    LISTENER.set(lambda *counts: sender.send(("progress", counts)))
     try:
-        for file in method.model_files:
-            file.register_model()
-        done = run_batch(upload, request, method, lambda _: None)
-        flags = [str(Choice("", "--model-file", x.path)) for x in method.model_files]
-        flags += ["--certify"] * method.certify
-        command = import_report.command(upload.name, replace(request, out=_beside(upload)), *flags)
-        lines = overview.item_lines(done)
-        plan = {
-            "headlines": [*overview.headlines(done, lines), overview.counts(done.summary)],
-            "items": [overview.ItemLine._fields, *lines],
-            "suppliers": [overview.SupplierLine._fields, *overview.supplier_lines(done, lines)],
-            "command": command,
-        }
-        sender.send((PLAN, json.dumps(plan, allow_nan=False).encode()))
-        sender.send((REPORT, catalogue_html(done, command).encode()))
-        write_table(done.table, Path(folder, WORKBOOK))
-        sender.send((WORKBOOK, Path(folder, WORKBOOK).read_bytes()))
+        for name_and_content in files_for(upload, request, method, Path(folder)):
+            sender.send(name_and_content)
     except InputError as error:
         sender.send(("error", str(error)))
     except Exception as error:
         sender.send(("error", f"The solve failed ({type(error).__name__}: {error})."))
 
 
-def _beside(upload: Upload) -> str:
-    return f"new_{WORKBOOK}" if upload.name.lower() == WORKBOOK else WORKBOOK
+def files_for(
+    upload: Upload, request: Request, method: Method, folder: Path
+) -> Iterator[tuple[str, bytes]]:
+    """Plan a table, and yield each of the page's files with its name, the quickest first."""
+    method.register_models()
+    done = run_batch(upload, request, method, lambda _: None)
+    flags = [str(Choice("", "--model-file", x.path)) for x in method.model_files]
+    if method.certify:
+        flags.append("--certify")
+    out = f"new_{WORKBOOK}" if upload.name.lower() == WORKBOOK else WORKBOOK
+    command = import_report.command(upload.name, replace(request, out=out), *flags)
+    lines = overview.item_lines(done)
+    plan = {
+        "headlines": [*overview.headlines(done, lines), overview.counts(done.totals)],
+        "items": [overview.ItemLine._fields, *lines],
+        "suppliers": [overview.SupplierLine._fields, *overview.supplier_lines(done, lines)],
+        "sections": [each._asdict() for each in done.plan.summary.sections()],
+        "command": command,
+    }
+    yield PLAN, json.dumps(plan, allow_nan=False).encode()
+    yield REPORT, catalogue_html(done, command).encode()
+    write_table(done.table, folder / WORKBOOK)
+    yield WORKBOOK, (folder / WORKBOOK).read_bytes()

@@ -115,5 +115,7 @@ def _units(parameter: Parameter) -> list[str]:
         return ["days", "weeks", "months", "years"]
     if unit.kind == "rate":
         return ["%", "fraction"]
-    periods = ["yearly", "quarterly", "monthly", "weekly", "daily"] * (unit.per_year == 1)
-    return periods + ["per 1", "per 100", "per 1000"] * (unit.goods == -1 and parameter.is_numeric)
+    words = ["yearly", "quarterly", "monthly", "weekly", "daily"] if unit.per_year == 1 else []
+    if unit.goods == -1 and parameter.is_numeric:
+        words += ["per 1", "per 100", "per 1000"]
+    return words

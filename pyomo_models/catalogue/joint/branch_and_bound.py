@@ -2,6 +2,8 @@
 
 A node is a range of base cycles in one scenario. It is split in the cycle; or, where the bound
 takes only a part of an item toward a threshold, on whether that item is in every order.
+
+A. H. Land and A. G. Doig, "An automatic method of solving discrete programming problems", 1960.
 """
 
 from __future__ import annotations
@@ -98,20 +100,10 @@ class BaseCycleSearch:
             ends = self._on_steps(np.array([cuts[:-1], cuts[1:]]), scenario.step)
             ends = np.unique(ends[:, ends[0] <= ends[1]], axis=1)
             count, free = ends.shape[1], np.ones(ends.shape[1] * len(everyone), bool)
-            nodes = _Nodes(
-                np.full(count, index), ends, np.full(count, -np.inf), np.zeros(count, int)
-            )
-            parts.append(
-                (
-                    nodes,
-                    Entries(
-                        np.repeat(np.arange(count), len(everyone)),
-                        np.tile(everyone, count),
-                        free,
-                        free,
-                    ),
-                )
-            )
+            bound, depth = np.full(count, -np.inf), np.zeros(count, int)
+            node, curve = np.repeat(np.arange(count), len(everyone)), np.tile(everyone, count)
+            roots = _Nodes(np.full(count, index), ends, bound, depth)
+            parts.append((roots, Entries(node, curve, free, free)))
         return _merged(parts)
 
     @staticmethod

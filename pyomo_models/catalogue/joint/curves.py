@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,9 +13,9 @@ from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.templates import by_template, one_at_a_time
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import find_model
-from pyomo_models.parts.algebra import smallest
+from pyomo_models.parts.algebra import Expr, absent, smallest
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value
+from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value, order_value
 from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.algebra.graph import Node, symbol
 from solvers.algebra.tape import Values, evaluate
@@ -23,6 +23,7 @@ from solvers.vectorised.case_search import Unsuitable
 from solvers.vectorised.profiles import Profile, profiles_of
 from solvers.vectorised.rows import taken
 
+_SET_BY_THE_SEARCH = (WHOLE_PACKS_ROW, "limits.cycle_multiple")  # rows that a curve is free of
 _FEW_SEARCHES = 20  # up to this many in each step are quick enough to need no tables
 
 
@@ -35,11 +36,19 @@ class InGroup:
     def __call__(self, m: LotModel) -> None:
         figures = m.facts.figures
         figures.pop("reorder_point", None)
-        figures["order_value"] = figures["least_value"] = m.facts.order_value
-        figures["sales"] = m.terms("buyer").get("sales", 0)
+        figures["order_value"] = figures["least_value"] = order_value(m)
+        figures["sales"] = (
+            0 if m.facts.reports_cost else _selling_price(m) * m.stock.sold * m.cycles
+        )
         if "most_packs" in figures:
             sizes = (figures[n] * m.order_multiple for n in ("fewest_packs", "most_packs"))
             figures["least_value"] = smallest(*(list_value(m, size) for size in sizes))
+
+
+def _selling_price(m: LotModel) -> Expr:
+    """What the model sells at; or its parameter with that role, if it never calls `sell_at`."""
+    price = m.component(m.facts.roles["price"])
+    return m.P if m.decides_price or price is None or not absent(m.P.expr) else price
 
 
 class CurvePoints(NamedTuple):
@@ -74,29 +83,20 @@ class LossCurves:
         self.unsuited = set(items)
         owners, even, doubtful = [], [], set()
         with one_at_a_time:
-            for model, names, table, places in families(items, list(items), exact=False):
-                keys, everyone = np.array(places), np.arange(len(places))
-                for template, columns, values in by_template(
-                    find_model(model), method, names, table, everyone
+            for keys, compiled, known in _compiled_models(items, method):
+                try:
+                    found = self._add_profiles(compiled, known, len(keys))
+                except Unsuitable:
+                    continue
+                self.unsuited -= set(keys.tolist())
+                owners += [keys[profile.owner] for profile in found]
+                cases = [EVEN_CASE in each.disjuncts for each in compiled.statement.selections]
+                even += [np.array(cases)[profile.selection] for profile in found]
+                doubtful |= {int(key) for each in found for key in keys[each.failed]}
+                if compiled.model.facts.integrals or not method.knows_the_shape(
+                    compiled.model.name
                 ):
-                    # With no answer to check it at, the quadrature is taken one step finer.
-                    compiled = (
-                        template.compile(bool(template.model.facts.integrals))
-                        or template.compilations[0]
-                    )
-                    try:
-                        found = self._add_profiles(
-                            compiled, compiled.values_for(values), len(columns)
-                        )
-                    except Unsuitable:
-                        continue
-                    self.unsuited -= set(keys[columns].tolist())
-                    owners += [keys[columns][profile.owner] for profile in found]
-                    cases = [EVEN_CASE in each.disjuncts for each in compiled.statement.selections]
-                    even += [np.array(cases)[profile.selection] for profile in found]
-                    doubtful |= {int(key) for each in found for key in keys[columns][each.failed]}
-                    if template.model.facts.integrals or not method.knows_the_shape(model):
-                        doubtful |= set(keys[columns].tolist())
+                    doubtful |= set(keys.tolist())
         sizes = [len(profile) for profile in self._profiles]
         order = np.argsort(_joined(owners, int), kind="stable")
         self.item, self.is_even = _joined(owners, int)[order], _joined(even, bool)[order]
@@ -114,9 +114,8 @@ class LossCurves:
     def _add_profiles(self, compiled: CompiledModel, known: Values, count: int) -> list[Profile]:
         has_packs, value = "most_packs" in compiled.details, compiled.details["least_value"]
         figure = compiled.policy["Q"] / symbol("order_multiple") if has_packs else value
-        found = profiles_of(
-            compiled.statement.without([WHOLE_PACKS_ROW]), known, count, "T", figure
-        )
+        statement = compiled.statement.without(_SET_BY_THE_SEARCH)
+        found = profiles_of(statement, known, count, "T", figure)
         self._profiles += found
         if has_packs:
             data = {name: known[name] for name in value.symbols - {"Q"}}
@@ -157,6 +156,7 @@ class LossCurves:
     def curvature_bound(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray
     ) -> np.ndarray:
+        """Upper bound on d²loss/d(log T)² over [start, end]. `higher` is the greater end's loss."""
         bounds = np.empty(len(curves))
         for profile, at in self._split(curves):
             bounds[at] = profile.bend(self._within[curves[at]], start[at], end[at], higher[at])
@@ -174,6 +174,19 @@ class LossCurves:
 
     def _column(self, name: str, kind: type) -> np.ndarray:
         return _joined([getattr(profile, name) for profile in self._profiles], kind)
+
+
+def _compiled_models(
+    items: Mapping[int, Item], method: Method
+) -> Iterator[tuple[np.ndarray, CompiledModel, Values]]:
+    """The keys of some items, the model that serves them all, and their values."""
+    for model, names, table, places in families(items, list(items), exact=False):
+        spec, everyone = find_model(model), np.arange(len(places))
+        for template, columns, values in by_template(spec, method, names, table, everyone):
+            # With no answer to check it at, the quadrature is taken one step finer.
+            refinements = 1 if template.model.facts.integrals else 0
+            compiled = template.compile(refinements) or template.compilations[0]
+            yield np.array(places)[columns], compiled, compiled.values_for(values)
 
 
 def _joined(parts: Sequence[np.ndarray], kind: type) -> np.ndarray:

@@ -30,6 +30,18 @@ class Everies(NamedTuple):
     too_many: np.ndarray
 
 
+def ragged_ranges(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ranges of whole numbers, end to end: which range each number is of, and the numbers.
+
+    Examples:
+        >>> [x.tolist() for x in ragged_ranges(np.array([5, 0, 2]), np.array([2, -1, 1]))]
+        [[0, 0, 2], [5, 6, 2]]
+    """
+    sizes = np.maximum(counts, 0).astype(int)
+    place = np.repeat(np.arange(len(first)), sizes)
+    return place, first[place] + np.arange(len(place)) - (np.cumsum(sizes) - sizes)[place]
+
+
 def everies(curves: LossCurves, curve: np.ndarray, ends: np.ndarray) -> Everies:
     """Each `every` above 1 at which even orders could beat the best uneven ones."""
     (short, long), best = ends, curves.best[curve]
@@ -41,9 +53,7 @@ def everies(curves: LossCurves, curve: np.ndarray, ends: np.ndarray) -> Everies:
     first = np.maximum(np.floor(fewest / reach) - 1, lowest)
     last = np.minimum(np.ceil((most + 1) * reach) + 1, highest)
     too_many = (most > fewest + 2) | ~(last - first <= _MOST_OPTIONS)
-    counts = np.where(too_many, 0, np.maximum(last - first + 1, 0)).astype(int)
-    place = np.repeat(np.arange(len(curve)), counts)
-    every = first[place] + np.arange(len(place)) - np.repeat(np.cumsum(counts) - counts, counts)
+    place, every = ragged_ranges(first, np.where(too_many, 0, last - first + 1))
     at_first, at_last = every == first[place], every == last[place]
     beyond = (at_first & (first > lowest)[place]) | (at_last & (last < highest)[place])
     return Everies(place, every, beyond, too_many)

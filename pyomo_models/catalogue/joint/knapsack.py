@@ -1,4 +1,8 @@
-"""Which items to put in every order, so that the smallest order reaches a value: a knapsack."""
+"""Which items to put in every order, so that the smallest order reaches a value: a knapsack.
+
+The bound is that of the continuous relaxation, which takes items by their cost for each unit of
+value: G. B. Dantzig, "Discrete-variable extremum problems", 1957.
+"""
 
 from __future__ import annotations
 

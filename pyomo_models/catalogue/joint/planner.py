@@ -1,160 +1,163 @@
-"""From a table's items to a plan for each supplier, and an answer for each item."""
+"""The planner for `--by-supplier`: from a table's items to an order for each supplier."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.method import OWN_CYCLE, Answer, Method
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.catalogue.interface import FurtherTable, Plan, PlanColumn, Planner, PlanningRun
 from pyomo_models.catalogue.joint.curves import InGroup
-from pyomo_models.catalogue.joint.scenarios import (
-    THRESHOLDS,
+from pyomo_models.catalogue.joint.groups import (
+    CALENDAR,
+    FEES,
     Group,
-    GroupPlan,
-    plan_groups,
+    group_of,
+    rows_by_supplier,
     without_credit,
 )
+from pyomo_models.catalogue.joint.scenarios import GroupPlan, fees, plan_groups
+from pyomo_models.catalogue.joint.summary import (
+    JointSummary,
+    PlannedSupplier,
+    UnevenLine,
+    UnplannedSupplier,
+    ValueThreshold,
+)
+from pyomo_models.catalogue.overview import item_name
+from pyomo_models.catalogue.request import Request
+from pyomo_models.catalogue.single import judge_losses_alone
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.join import key_of
-from pyomo_models.inputs.tables.suppliers import SUPPLIER_TERMS
+from pyomo_models.models import find_model
 from pyomo_models.solving.notes import AGAINST_STOCKING
 from solvers.proof import relative_gap, tolerance
 
-PLANS = (
-    "every plan with one base cycle, in which each item is in every k-th order and one is in all"
-)
+_SUPPLIERS = FurtherTable("Suppliers", "_by_supplier", "The suppliers' summaries are in {path}.")
 _ITEMS_A_CHUNK = 5000
 _NAMED = 3
 
 
-def check_method(method: Method) -> None:
-    refused = {"--fix": method.fix, "--solver": method.solver, "--executable": method.executable}
-    refused |= {"--decision": method.decision != "joint", "--form": method.form != "exact"}
-    for flag in filter(refused.get, refused):
-        cause = "the supplier's base cycle is chosen for all its items together, by its own search"
-        raise InputError(f"{flag} cannot go with --by-supplier: {cause}", f"Remove {flag}")
+class JointOrders(Planner):
+    """Each supplier's items are ordered together, on multiples of one base cycle."""
+
+    name = "--by-supplier"
+    further_tables = (_SUPPLIERS,)
+
+    def is_asked_for(self, request: Request) -> bool:
+        return request.by_supplier
+
+    def validate(self, request: Request, method: Method) -> None:
+        refused = {
+            "--fix": method.fix,
+            "--solver": method.solver,
+            "--executable": method.executable,
+        }
+        refused |= {"--decision": method.decision != "joint", "--form": method.form != "exact"}
+        for flag in filter(refused.get, refused):
+            raise InputError(
+                f"{flag} cannot go with {self.name}: the supplier's base cycle is chosen for all "
+                "its items together, by its own search",
+                f"Remove {flag}",
+            )
+        if request.capacities:
+            raise InputError(
+                f"{self.name} cannot go with shared storage or a budget: a shared limit prices "
+                "each item's own order, and joint orders tie those together",
+                "Remove one of them, or give each item a storage_cap",
+            )
+
+    def solve(self, run: PlanningRun) -> Plan:
+        items = run.items
+        if items.extras.pop("current_order", None):
+            run.tell("current_order is not used: the saving is over ordering each item alone.")
+        if items.valid and not items.suppliers:
+            fix = 'Map one with --column "HEADER=supplier"'
+            raise InputError("no column gives the supplier", fix, items.sheet.source)
+        rows_of, causes = rows_by_supplier(items)
+        answers = {
+            row: Answer("invalid", f"It cannot join a supplier's order. {cause}")
+            for row, cause in causes.items()
+        }
+        orders: dict[str, PlannedSupplier | UnplannedSupplier] = {}
+        groups, alone = [], dict[int, Item]()
+        for name, rows in rows_of.items():
+            try:
+                group, own = group_of(items, name, rows)
+            except InputError as error:
+                orders[name] = UnplannedSupplier(name, 0, "invalid", str(error))
+                answers |= dict.fromkeys(rows, Answer("invalid", str(error)))
+            else:
+                groups.append(group)
+                alone |= own
+        every: dict[int, int] = {}
+        for order, found, plan in _orders(run, groups, alone):
+            orders[order.supplier] = order
+            answers |= found
+            every |= plan.every if isinstance(order, PlannedSupplier) else {}
+        judge_losses_alone(answers, run)
+        summary = JointSummary([orders[name] for name in rows_of], _names_of_fees(items))
+        column = PlanColumn(
+            every, "whole number", "the item is in every k-th order of its supplier"
+        )
+        columns = {"every": column} if every else {}
+        return Plan(answers, summary, columns, {_SUPPLIERS.sheet: summary.table()})
 
 
-def plan_orders(
-    items: Items, method: Method, workers: Workers
-) -> tuple[dict[int, Answer], list[dict[str, Any]]]:
-    """An answer for each valid row, and a summary for each supplier."""
-    if items.valid and not items.suppliers:
-        fix = 'Map one with --column "HEADER=supplier"'
-        raise InputError("no column gives the supplier", fix, items.sheet.source)
-    answers: dict[int, Answer] = {}
-    summaries: dict[str, dict[str, Any]] = {}
-    groups = list(_groups(items, answers, summaries))
+def _names_of_fees(items: Items) -> list[str]:
+    specs = map(find_model, sorted({model for model, _ in items.valid.values()}))
+    return list(dict.fromkeys(name for spec in specs for name in spec.roles.names(*FEES)))
+
+
+def _orders(
+    run: PlanningRun, groups: Sequence[Group], alone: Mapping[int, Item]
+) -> Iterator[tuple[PlannedSupplier | UnplannedSupplier, dict[int, Answer], GroupPlan]]:
+    """Search for each group's plan, and check it by solving its lines as any other instances."""
+    items, _, method, workers, _ = run
     joint = replace(method, extensions=(*method.extensions, InGroup()))
-    plans: dict[str, GroupPlan] = {}
-    tasks = [(chunk, joint) for chunk in _chunks(groups)]
-    with Progress(len(groups)) as progress:
-        for found in workers.map(plan_groups, tasks, heavy=len(tasks) > 1):
-            plans |= found
-            progress.advance(len(found))
+    plans = _searched(groups, joint, workers)
     plain = replace(method, certify=False, time_limit=None)
     lines = {row: line for group in groups for row, line in _lines(group, plans[group.supplier])}
-    answers |= solve_items(
-        lines, replace(plain, extensions=joint.extensions), workers, show_progress=False
-    )
-    members = {
-        row: (model, {**items.valid[row][1], **g.terms})
-        for g in groups
-        for row, (model, _) in g.items.items()
-        if row in lines
-    }
-    alone = solve_items(members, replace(plain, may_give_up=True), workers, show_progress=False)
+    checking, hasty = replace(plain, extensions=joint.extensions), replace(plain, may_give_up=True)
+    answers = solve_items(lines, checking, workers, show_progress=False)
+    apart = solve_items({row: alone[row] for row in lines}, hasty, workers, show_progress=False)
     outside = {
-        row: _on_the_calendar(g, row)
-        for g in groups
-        for row, (_, why) in plans[g.supplier].left_out.items()
+        row: _on_the_calendar(group, row)
+        for group in groups
+        for row, (_, why) in plans[group.supplier].left_out.items()
         if not why
     }
     own = solve_items(outside, plain, workers, show_progress=False)
     name_conflicts(own, outside, plain, workers)
     for group in groups:
         plan = plans[group.supplier]
-        for row, (status, why) in plan.left_out.items():
-            found_alone = own.get(row)
-            notes = found_alone.notes if found_alone else ()
-            if found_alone and not found_alone.solved:
-                status, why = found_alone.status, found_alone.message
-            elif found_alone and not any(kind in AGAINST_STOCKING for kind, _ in notes):
-                status, why = "failed", "Its best cycle lies outside what the joint search covers."
-            message = f"It cannot join the supplier's order. {why}".strip()
-            answers[row] = Answer(status, message, notes=[x for x in notes if x.text not in why])
-        summaries[group.supplier] = _summary(items, group, plan, answers, alone)
-    return answers, list(summaries.values())
-
-
-def _on_the_calendar(group: Group, row: int) -> Item:
-    model, flat = group.items[row]
-    step = group.terms.get("cycle_multiple")
-    return model, {**flat, "cycle_multiple": step} if step else flat
-
-
-def _groups(
-    items: Items, answers: dict[int, Answer], summaries: dict[str, dict[str, Any]]
-) -> Iterator[Group]:
-    """Rows and suppliers that cannot be planned get their answers and summaries here."""
-    rows_of: dict[str, list[int]] = defaultdict(list)
-    for row, (model, flat) in items.valid.items():
-        causes = {
-            "It has no supplier.": row not in items.suppliers,
-            f"Only items of the general model can, and this is {model}.": model != "general",
-            "Its horizon sets its cycle: remove horizon.": flat.get("horizon"),
-        }
-        if cause := next(filter(causes.get, causes), None):
-            answers[row] = Answer("invalid", f"It cannot join a supplier's order. {cause}")
+        joined = {row: answers[row] for row in group.items if row in plan.every}
+        order = _failure(items, group, plan, joined) or _checked(items, group, plan, joined, apart)
+        if isinstance(order, PlannedSupplier):
+            found = {row: answer._replace(status=order.status) for row, answer in joined.items()}
         else:
-            rows_of[key_of(items.suppliers[row])].append(row)
-    spellings: dict[str, str] = {}
-    for key, rows in rows_of.items():
-        name = items.suppliers[rows[0]]
-        if (other := spellings.setdefault("".join(filter(str.isalnum, key)), name)) != name:
-            text = f"{name!r} and {other!r} get separate orders. If they are one, spell them alike."
-            items.reading.warn("suppliers with similar names", text)
-        summaries[name] = {"supplier": name, "status": "invalid", "items": 0}
-        try:
-            terms = _agreed_terms(items, rows)
-        except InputError as error:
-            summaries[name]["message"] = str(error)
-            answers |= dict.fromkeys(rows, Answer("invalid", str(error)))
-            continue
-        flats = ((row, {**items.valid[row][1], "in_joint_order": 1.0}) for row in rows)
-        yield Group(
-            name,
-            terms,
-            {
-                row: ("general", {n: x for n, x in flat.items() if n not in terms})
-                for row, flat in flats
-            },
-        )
+            found = dict.fromkeys(group.items, Answer(order.status, order.message))
+        found |= {row: _left_out(*cause, own.get(row)) for row, cause in plan.left_out.items()}
+        yield order, found, plan
 
 
-def _agreed_terms(items: Items, rows: list[int]) -> dict[str, float]:
-    """A blank cell takes the value of the supplier's other rows."""
-    terms: dict[str, float] = {}
-    for name in SUPPLIER_TERMS:
-        given = {flat[name]: row for row in reversed(rows) if name in (flat := items.valid[row][1])}
-        if len(given) > 1:
-            cells = sorted(given.items(), key=lambda pair: pair[1])[:2]
-            shown = " and ".join(f"{level:g} in {items.sheet.place(row)}" for level, row in cells)
-            raise InputError(f"The supplier's {name} is {shown}", "Make its rows agree")
-        if given:
-            (terms[name],) = given
-    return terms
+def _searched(groups: Sequence[Group], method: Method, workers: Workers) -> dict[str, GroupPlan]:
+    tasks = [(chunk, method) for chunk in _chunks(groups)]
+    models = {model for group in groups for model, _ in group.items.values()}
+    local, plans = not models <= method.register_models(), dict[str, GroupPlan]()
+    with Progress(len(groups)) as progress:
+        for found in workers.map(plan_groups, tasks, local=local):
+            plans |= found
+            progress.advance(len(found))
+    return plans
 
 
-def _chunks(groups: list[Group]) -> Iterator[list[Group]]:
+def _chunks(groups: Sequence[Group]) -> Iterator[list[Group]]:
     chunk: list[Group] = []
     size = 0
     for group in groups:
@@ -167,132 +170,125 @@ def _chunks(groups: list[Group]) -> Iterator[list[Group]]:
 
 
 def _lines(group: Group, plan: GroupPlan) -> Iterator[tuple[int, Item]]:
-    """Each item at its cycle, to be evaluated like any other instance."""
+    """Each item at its cycle."""
     for row, every in plan.every.items():
         model, flat = group.items[row] if plan.has_credit else without_credit(group.items[row])
         yield row, (model, {**flat, OWN_CYCLE: every * (plan.base or 0)})
+
+
+def _on_the_calendar(group: Group, row: int) -> Item:
+    model, flat = group.items[row]
+    name, step = find_model(model).roles[CALENDAR], group.terms.get(CALENDAR)
+    return model, {**flat, name: step} if name and step else flat
+
+
+def _left_out(status: str, why: str, alone: Answer | None) -> Answer:
+    """`alone` is the item's own best policy, if the search could not say why it has no curve."""
+    notes = alone.notes if alone else ()
+    if alone and not alone.solved:
+        status, why = alone.status, alone.message
+    elif alone and not any(kind in AGAINST_STOCKING for kind, _ in notes):
+        status, why = "failed", "Its best cycle lies outside what the joint search covers."
+    message = f"It cannot join the supplier's order. {why}".strip()
+    return Answer(status, message, notes=[x for x in notes if x.text not in why])
 
 
 def _loss(answer: Answer) -> float:
     return -(answer.objective or 0) / (answer.per_yearly_profit or 1)
 
 
-def _summary(
+def _checked(
     items: Items,
     group: Group,
     plan: GroupPlan,
-    answers: dict[int, Answer],
-    alone: Mapping[int, Answer],
-) -> dict[str, Any]:
-    """Also gives the group's rows their status and their `every`."""
-    rows, terms = [row for row in group.items if row not in plan.left_out], group.terms
-    summary: dict[str, Any] = {"supplier": group.supplier, "items": len(rows)}
-    if failure := _failure(items, group, plan, answers):
-        answers |= dict.fromkeys(rows, Answer(*failure))
-        return summary | {"status": failure[0], "message": failure[1], "conflict": plan.conflict}
+    lines: Mapping[int, Answer],
+    apart: Mapping[int, Answer],
+) -> PlannedSupplier | UnplannedSupplier:
+    """The search's plan, added up again from the answers of its lines."""
     assert plan.base
-    more = {row: dict(answers[row].more or {}) for row in rows}
-    values = {row: more[row].pop("order_value") for row in rows}
-    least_values = {row: more[row].pop("least_value") for row in rows}
-    smallest = sum(least_values[row] for row in rows if plan.every[row] == 1)
-    met = {name: smallest >= terms[name] * (1 - 1e-10) for name in plan.worth}
-    if not met.get("min_order_value", True) or (
-        plan.has_credit and not met.get("credit_min_value", True)
-    ):
+    smallest = sum(x.least_value or 0 for row, x in lines.items() if plan.every[row] == 1)
+    met = {role: smallest >= group.terms[role] * (1 - 1e-10) for role in plan.worth}
+    earns_credit = met.get("credit_min_value", True)
+    if not met.get("min_order_value", True) or (plan.has_credit and not earns_credit):
         why = "The best plan found misses a threshold when it is checked."
-        answers |= dict.fromkeys(rows, Answer("failed", why))
-        return summary | {"status": "failed", "message": why}
-    each_order = terms.get("supplier_order_cost", 0) + (
-        0 if met.get("free_freight_from") else terms.get("freight", 0)
-    )
-    loss = each_order / plan.base + sum(_loss(answers[row]) for row in rows)
+        return UnplannedSupplier(group.supplier, len(lines), "failed", why)
+    cost_of_orders = fees(group.terms, met.get("free_freight_from", False)) / plan.base
+    loss = cost_of_orders + sum(map(_loss, lines.values()))
+    bound, sales = min(plan.bound, loss), sum(x.sales or 0 for x in lines.values())
     # A vendor can gain from an order that earns no credit, and then the search's plan is not real.
-    consistent = abs(loss - plan.loss) <= tolerance(loss) and (
-        plan.has_credit or not met["credit_min_value"]
+    is_real = abs(loss - plan.loss) <= tolerance(loss) and plan.has_credit == earns_credit
+    is_optimal = plan.proved and is_real and loss - bound <= tolerance(loss)
+    saving, message = _saving(loss, lines, apart)
+    sense, sign = ("maximize", -1) if sales else ("minimize", 1)
+    return PlannedSupplier(
+        supplier=group.supplier,
+        items=len(lines),
+        status="optimal" if is_optimal else "best_found",
+        base_cycle=plan.base,
+        smallest_order_value=smallest,
+        mean_order_value=sum((x.order_value or 0) / plan.every[row] for row, x in lines.items()),
+        cost=loss + sales,
+        cost_of_orders=cost_of_orders,
+        saving=saving,
+        sense=sense,
+        objective=sign * loss,
+        bound=sign * bound,
+        gap=relative_gap(loss - bound, loss),
+        bound_is_proved=plan.proved,
+        thresholds={n: ValueThreshold(group.terms[n], met[n], *plan.worth[n]) for n in met},
+        uneven_orders=list(_uneven_lines(items, lines)),
+        message=message,
     )
-    bound = min(plan.bound, loss)
-    status = (
-        "optimal"
-        if plan.proved and consistent and loss - bound <= tolerance(loss)
-        else "best_found"
-    )
-    sales = sum(more[row].pop("sales") for row in rows)
-    for row in rows:
-        answers[row] = answers[row]._replace(
-            status=status, more={"every": plan.every[row], **more[row]}
-        )
-    sign, comparable = -1 if sales else 1, all(row in alone and alone[row].solved for row in rows)
-    saving = sum(_loss(alone[row]) for row in rows) - loss if comparable else None
-    return summary | {
-        "status": status,
-        "base_cycle": plan.base,
-        "smallest_order_value": smallest,
-        "mean_order_value": sum(values[row] / plan.every[row] for row in rows),
-        "cost": loss + sales,
-        "cost_of_orders": each_order / plan.base,
-        "saving": saving,
-        "sense": "maximize" if sales else "minimize",
-        "objective": sign * loss,
-        "bound": sign * bound,
-        "gap": relative_gap(loss - bound, loss),
-        "bound_is_proved": plan.proved,
-        "thresholds": {
-            n: {"value": terms[n], "met": met[n], **plan.worth[n]} for n in THRESHOLDS if n in met
-        },
-        "uneven_orders": [
-            {"item": items.ids.get(row) or items.sheet.place(row), "packs": counts}
-            for row in rows
-            if len(counts := _pack_counts(more[row])) > 1
-        ],
-        "message": _about_the_saving(saving, loss, more.values()),
-    }
 
 
-def _pack_counts(figures: Mapping[str, float]) -> list[int]:
-    return sorted({round(figures.get(name) or 0) for name in ("fewest_packs", "most_packs")})
+def _uneven_lines(items: Items, lines: Mapping[int, Answer]) -> Iterator[UnevenLine]:
+    for row, line in lines.items():
+        if line.fewest_packs != line.most_packs:
+            yield UnevenLine(item_name(items, row), [line.fewest_packs or 0, line.most_packs or 0])
 
 
-def _about_the_saving(
-    saving: float | None, loss: float, figures: Iterable[Mapping[str, float]]
-) -> str:
-    if saving is None:
-        return "Some item cannot meet the supplier's terms alone, so no saving is shown."
-    if saving < -tolerance(loss) and any(each.get("safety_stock") for each in figures):
-        return "Orders on set days need more safety stock than orders at a reorder point."
-    return ""
+def _saving(
+    loss: float, lines: Mapping[int, Answer], apart: Mapping[int, Answer]
+) -> tuple[float | None, str]:
+    """Money a year over ordering each item alone, and what is odd about it."""
+    if not all(row in apart and apart[row].solved for row in lines):
+        return None, "Some item cannot meet the supplier's terms alone, so no saving is shown."
+    saving = sum(_loss(apart[row]) for row in lines) - loss
+    if saving < -tolerance(loss) and any(line.safety_stock for line in lines.values()):
+        return saving, "Orders on set days need more safety stock than orders at a reorder point."
+    return saving, ""
 
 
 def _failure(
-    items: Items, group: Group, plan: GroupPlan, answers: Mapping[int, Answer]
-) -> tuple[str, str] | None:
-    if len(plan.left_out) == len(group.items):
-        return "invalid", "None of the supplier's items can join its order."
-    if plan.is_open:
-        return (
-            "failed",
-            "Ordering costs nothing here, so no cycle is best. Give supplier_order_cost.",
-        )
-    if plan.base is not None:
-        broken = [row for row in plan.every if not answers[row].solved]
-        return (
-            ("failed", f"The plan fails its check at {items.sheet.place(broken[0])}.")
-            if broken
-            else None
-        )
-    if plan.bound < math.inf:
-        return "failed", "No plan was found, and it was not proved that there is none."
-    names = []
-    for name in plan.conflict:
-        rows = [
-            row
-            for row, (_, flat) in group.items.items()
-            if name in flat and row not in plan.left_out
-        ]
-        places = ", ".join(items.ids.get(row) or items.sheet.place(row) for row in rows[:_NAMED])
-        names.append(
-            f"{name} (of {places}{' and others' * (len(rows) > _NAMED)})" if rows else name
-        )
-    limits = f"meets all of: {'; '.join(names)}. Relax one."
-    if plan.proved:
-        return "infeasible", f"No plan for {group.supplier} {limits}"
-    return "failed", f"Though it is not proved, no plan was found that {limits}"
+    items: Items, group: Group, plan: GroupPlan, lines: Mapping[int, Answer]
+) -> UnplannedSupplier | None:
+    rows = [row for row in group.items if row not in plan.left_out]
+    status = "failed"
+    if not rows:
+        status, why = "invalid", "None of the supplier's items can join its order."
+    elif plan.is_open:
+        why = f"Ordering costs nothing here, so no cycle is best. Give {group.name_of(FEES[0])}."
+    elif broken := [row for row, line in lines.items() if not line.solved]:
+        why = f"The plan fails its check at {items.sheet.place(broken[0])}."
+    elif plan.base is not None:
+        return None
+    elif plan.bound < math.inf:
+        why = "No plan was found, and it was not proved that there is none."
+    else:
+        names = "; ".join(_whose(items, group, rows, role) for role in plan.conflict)
+        limits = f"meets all of: {names}. Relax one."
+        why = f"Though it is not proved, no plan was found that {limits}"
+        if plan.proved:
+            status, why = "infeasible", f"No plan for {group.supplier} {limits}"
+    conflict = [group.name_of(role) for role in plan.conflict]
+    return UnplannedSupplier(group.supplier, len(rows), status, why, conflict)
+
+
+def _whose(items: Items, group: Group, rows: Sequence[int], role: str) -> str:
+    """A supplier's term by name; or a limit, with the first few items that have it."""
+    if role in group.terms:
+        return group.name_of(role)
+    having = [row for row in rows if role in group.items[row][1]]
+    names = ", ".join(item_name(items, row) for row in having[:_NAMED])
+    others = " and others" if len(having) > _NAMED else ""
+    return f"{role} (of {names}{others})"

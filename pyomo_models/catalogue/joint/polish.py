@@ -49,7 +49,7 @@ def polish(curves: LossCurves, pairs: Sequence[tuple[Scenario, CyclePlan]]) -> N
         # The order's value is almost proportional to the cycle, so secants find the threshold.
         edge, (under, over) = base, at(np.array([low, base]))[1]
         slope, value = np.log(over / under) / np.log(base / low), over
-        for _ in range(6 * bool(np.any(under < needed))):
+        for _ in range(6 if np.any(under < needed) else 0):
             edge = np.where(
                 under < needed, edge * (needed * (1 + 2e-14) / value) ** (1 / slope), edge
             )
@@ -69,7 +69,7 @@ def polish(curves: LossCurves, pairs: Sequence[tuple[Scenario, CyclePlan]]) -> N
             low, high = (bases[np.clip(winner + way, 0, _POINTS - 1), columns] for way in (-1, 1))
         # A value that was read from a table can be just short of the threshold.
         is_near = at(base[None])[1][0] < 1.01 * needed
-        for _ in range(4 * bool(is_near.any() and not curves.proved[curve].all())):
+        for _ in range(4 if is_near.any() and not curves.proved[curve].all() else 0):
             lack = np.where(is_near, needed / at(base[None], exact=True)[1][0], 0)
             if not (short := lack > 1 + 1e-12).any():
                 break

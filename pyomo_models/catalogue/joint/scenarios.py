@@ -1,4 +1,7 @@
-"""Plan a chunk of suppliers. This is what a worker does."""
+"""Plan a chunk of suppliers: a search for each choice of the thresholds to reach.
+
+This is what a worker does.
+"""
 
 from __future__ import annotations
 
@@ -13,28 +16,20 @@ import numpy as np
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue.joint.branch_and_bound import BaseCycleSearch, CyclePlan, Scenario
 from pyomo_models.catalogue.joint.curves import LossCurves
+from pyomo_models.catalogue.joint.even_orders import ragged_ranges
+from pyomo_models.catalogue.joint.groups import CALENDAR, THRESHOLDS, Group, without_credit
 from pyomo_models.catalogue.joint.polish import polish
 from pyomo_models.inputs.instance import Item
 from solvers import Clock
-from solvers.problem.statement import HUGE
 
-THRESHOLDS = ("min_order_value", "free_freight_from", "credit_min_value")
 _LIMITS = (
     *("min_order", "order_multiple", "min_cycle"),
     *("storage_cap", "max_order", "order_budget", "max_cycle"),
 )
-_CONFLICTS = (*_LIMITS, "cycle_multiple", "min_order_value")
+"""Every model has these, under these names."""
+_CONFLICTS = (*_LIMITS, CALENDAR, "min_order_value")
 _EXTRA_PATIENCE = 30
 _MOST_PERIODS = 5000
-
-
-@dataclass(frozen=True)
-class Group:
-    """A supplier's `terms`, and its `items` by row, which do not have those terms."""
-
-    supplier: str
-    terms: Mapping[str, float]
-    items: Mapping[int, Item]
 
 
 @dataclass
@@ -54,7 +49,8 @@ class GroupPlan:
     """Whether the bound rests on proofs alone."""
     is_open: bool = False
     """Whether the base cycle is only where the search ends."""
-    worth: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    worth: dict[str, tuple[float | None, float]] = field(default_factory=dict)
+    """For each threshold, the money a year that meeting it saves, and that dropping it would."""
     conflict: list[str] = field(default_factory=list)
 
 
@@ -66,36 +62,29 @@ class _Targets(NamedTuple):
     waived: str = ""
 
 
-def without_credit(item: Item) -> Item:
-    model, flat = item
-    offered = flat.get("credit_period") or flat.get("cash_discount")
-    return (model, {**flat, "credit_min_order": HUGE}) if offered else item
+def fees(terms: Mapping[str, float], free_freight: bool) -> float:
+    """The money that one order costs, whatever is on it."""
+    return terms.get("supplier_order_cost", 0) + (0 if free_freight else terms.get("freight", 0))
 
 
 def plan_groups(task: tuple[Sequence[Group], Method]) -> dict[str, GroupPlan]:
+    """Each group's plan, by supplier; or else the limits that conflict."""
     groups, method = task
-    plans = _planned(groups, method, questions=True)
-    stuck = [
-        g
-        for g, plan in zip(groups, plans, strict=True)
-        if plan.bound == math.inf and len(plan.left_out) < len(g.items)
-    ]
-    by_name = {group.supplier: plan for group, plan in zip(groups, plans, strict=True)}
-    for group, names in zip(
-        stuck,
-        _conflicts([_only_joined(g, by_name[g.supplier]) for g in stuck], method),
-        strict=True,
-    ):
-        by_name[group.supplier].conflict = names
-    return by_name
+    method.register_models()
+    planned = _planned(groups, method, questions=True)
+    plans = {group.supplier: plan for group, plan in zip(groups, planned, strict=True)}
+    stuck = []
+    for group, plan in zip(groups, planned, strict=True):
+        joined = {row: item for row, item in group.items.items() if row not in plan.left_out}
+        if plan.bound == math.inf and joined:
+            stuck.append(replace(group, items=joined))
+    for group, roles in zip(stuck, _conflicts(list(stuck), method), strict=True):
+        plans[group.supplier].conflict = roles
+    return plans
 
 
 def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> list[GroupPlan]:
-    # An item's curves are under the key 2 row, and under 2 row + 1 for an order with no credit.
-    variants = {2 * row: item for group in groups for row, item in group.items.items()}
-    for group in (group for group in groups if group.terms.get("credit_min_value")):
-        variants |= {2 * row + 1: without_credit(item) for row, item in group.items.items()}
-    curves = LossCurves(variants, method)
+    curves = LossCurves(dict(_variants(groups)), method)
     plans = [GroupPlan(dict(_left_out(curves, group))) for group in groups]
     scenarios: dict[Scenario, int] = {}
     scenario_of: list[dict[_Targets, int]] = []
@@ -112,13 +101,19 @@ def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> lis
     search = BaseCycleSearch(curves, list(scenarios), _EXTRA_PATIENCE if method.certify else 1)
     search.run(Clock(method.time_limit))
     if questions:
-        polish(
-            curves,
-            [(each, plan) for each, plan in zip(scenarios, search.plans, strict=True) if plan],
-        )
+        found = zip(scenarios, search.plans, strict=True)
+        polish(curves, [(scenario, best) for scenario, best in found if best])
     for group, plan, own in zip(groups, plans, scenario_of, strict=True):
         _conclude(plan, group, own, search)
     return plans
+
+
+def _variants(groups: Sequence[Group]) -> Iterator[tuple[int, Item]]:
+    """An item's curves are under the key 2 row, and under 2 row + 1 for an order with no credit."""
+    yield from ((2 * row, item) for group in groups for row, item in group.items.items())
+    for group in groups:
+        if group.terms.get("credit_min_value"):
+            yield from ((2 * row + 1, without_credit(item)) for row, item in group.items.items())
 
 
 def _left_out(curves: LossCurves, group: Group) -> Iterator[tuple[int, tuple[str, str]]]:
@@ -126,7 +121,7 @@ def _left_out(curves: LossCurves, group: Group) -> Iterator[tuple[int, tuple[str
         own = curves.of(2 * row)
         if 2 * row in curves.unsuited:
             yield row, ("invalid", "Its model has a shape that joint orders do not handle.")
-        elif not _fits_the_calendar(curves, own, group.terms.get("cycle_multiple", 0)):
+        elif not _fits_the_calendar(curves, own, group.terms.get(CALENDAR, 0)):
             yield row, ("infeasible", "")
         elif curves.is_open[own[curves.least[own].argmin()]]:
             yield row, ("unbounded", "")
@@ -140,14 +135,13 @@ def _fits_the_calendar(curves: LossCurves, own: np.ndarray, step: float) -> bool
     counts = np.floor(curves.high[own] / step * (1 + 1e-12)) - first + 1
     if (counts > np.where(curves.is_even[own], _MOST_PERIODS, 0)).any():
         return True
-    place = np.repeat(np.arange(len(own)), np.maximum(counts, 0).astype(int))
-    periods = first[place] + np.arange(len(place)) - np.searchsorted(place, place)
+    place, periods = ragged_ranges(first, counts)
     packs = curves.at(own[place], step * periods, True).packs
     return bool(np.isclose(packs, packs.round(), rtol=1e-9, atol=0).any())
 
 
 def _possible_targets(terms: Mapping[str, float], questions: bool) -> Iterator[_Targets]:
-    """The real scenario_of come first."""
+    """Those that waive nothing come first."""
     frees = (False, True) if terms.get("freight") and terms.get("free_freight_from") else (False,)
     credits = (False, True) if terms.get("credit_min_value") else (True,)
     for waived in ["", *(name for name in THRESHOLDS if questions and terms.get(name))]:
@@ -163,9 +157,9 @@ def _scenario(
     least = max(
         [0, *(terms.get(name, 0) for name, wanted in sought if wanted and name != targets.waived)]
     )
-    cost = terms.get("supplier_order_cost", 0) + (0 if targets.free else terms.get("freight", 0))
+    cost = fees(terms, targets.free)
     items = tuple(2 * row + (not targets.credit) for row in rows)
-    return Scenario(index, items, cost, least, terms.get("cycle_multiple", 0), not targets.waived)
+    return Scenario(index, items, cost, least, terms.get(CALENDAR, 0), not targets.waived)
 
 
 def _conclude(
@@ -175,14 +169,6 @@ def _conclude(
     found: dict[_Targets, CyclePlan] = {
         targets: each for targets, at in scenario_of.items() if (each := search.plans[at])
     }
-
-    def least(waived: str = "", **wanted: bool) -> float:
-        fits = (
-            p.loss
-            for w, p in found.items()
-            if w.waived == waived and all(getattr(w, n) == x for n, x in wanted.items())
-        )
-        return float(min(fits, default=math.inf))
 
     plan.bound = float(min((search.bounds[at] for at in real.values()), default=math.inf))
     used = np.unique([item for at in real.values() for item in search.scenarios[at].items])
@@ -200,44 +186,47 @@ def _conclude(
     plan.is_open = (
         not scenario.step and best.base < 1.5 * floor and not scenario.order_cost and floor < 1e-6
     )
-    for name, gain in zip(THRESHOLDS, ("", "free", "credit"), strict=True):
-        if group.terms.get(name) and (name != "free_freight_from" or group.terms.get("freight")):
-            meeting = least("", **{gain: False}) - least("", **{gain: True}) if gain else math.inf
-            plan.worth[name] = {
-                "worth_of_meeting": meeting if math.isfinite(meeting) else None,
-                "worth_of_dropping": max(plan.loss - least(name), 0.0),
-            }
+    plan.worth = dict(_worth(group.terms, {each: best.loss for each, best in found.items()}))
 
 
-def _only_joined(group: Group, plan: GroupPlan) -> Group:
-    return replace(
-        group, items={row: x for row, x in group.items.items() if row not in plan.left_out}
-    )
+def _worth(
+    terms: Mapping[str, float], losses: Mapping[_Targets, float]
+) -> Iterator[tuple[str, tuple[float | None, float]]]:
+    def least(**wanted: object) -> float:
+        fitting = (x for each, x in losses.items() if wanted.items() <= each._asdict().items())
+        return float(min(fitting, default=math.inf))
+
+    for role, gain in zip(THRESHOLDS, ("", "free", "credit"), strict=True):
+        if terms.get(role) and (role != "free_freight_from" or terms.get("freight")):
+            meeting = math.inf
+            if gain:
+                meeting = least(waived="", **{gain: False}) - least(waived="", **{gain: True})
+            dropping = max(least(waived="") - least(waived=role), 0.0)
+            yield role, (meeting if math.isfinite(meeting) else None, dropping)
 
 
 def _conflicts(groups: list[Group], method: Method) -> list[list[str]]:
-    """For each group with no plan, kinds of limit that conflict, with none to spare."""
+    """For each group with no plan, kinds of limit that conflict, with none to spare.
+
+    A deletion filter: J. W. Chinneck and E. W. Dravnieks, "Locating minimal infeasible constraint
+    sets in linear programs", 1991.
+    """
     conflicts: list[list[str]] = [[] for _ in groups]
-    for name in _CONFLICTS:
-        having = [
-            i
-            for i, g in enumerate(groups)
-            if name in g.terms or any(name in flat for _, flat in g.items.values())
-        ]
-        trials = [_dropping(groups[i], name) for i in having]
-        for i, trial, plan in zip(
-            having, trials, _planned(trials, method, questions=False), strict=True
-        ):
+    for role in _CONFLICTS:
+        trials = {i: x for i, group in enumerate(groups) if (x := _without(group, role)) != group}
+        plans = _planned([*trials.values()], method, questions=False)
+        for (i, trial), plan in zip(trials.items(), plans, strict=True):
             if plan.bound == math.inf and not plan.left_out:
                 groups[i] = trial
             else:
-                conflicts[i].append(name)
+                conflicts[i].append(role)
     return conflicts
 
 
-def _dropping(group: Group, name: str) -> Group:
+def _without(group: Group, role: str) -> Group:
     def rest(values: Mapping[str, float]) -> dict[str, float]:
-        return {key: level for key, level in values.items() if key != name}
+        return {key: level for key, level in values.items() if key != role}
 
-    items = {row: (model, rest(flat)) for row, (model, flat) in group.items.items()}
-    return Group(group.supplier, rest(group.terms), items)
+    if role not in _LIMITS:
+        return replace(group, terms=rest(group.terms))
+    return replace(group, items={row: (x[0], rest(x[1])) for row, x in group.items.items()})

@@ -1,9 +1,13 @@
-"""The best plan for items that share storage or a budget: branch and price.
+"""The best plan for items that share storage or a budget.
 
-At any prices for the resources, the items' best priced profits add up to a bound on every plan.
-Cutting planes find the prices with the lowest bound. There a few items are fractional between two
+Lagrangian relaxation with Kelley's cutting planes, then branching on the fractional items. At any
+prices for the resources, the items' best priced profits add up to a bound on every plan. Cutting
+planes find the prices with the lowest bound. There a few items are fractional: they mix two
 policies, such as above and below a credit threshold. Giving those what the others leave makes a
 feasible plan; splitting the range of such an item's order, and pricing again, closes the gap.
+
+H. Everett, "Generalized Lagrange multiplier method for solving problems of optimum allocation of
+resources", 1963. J. E. Kelley, "The cutting-plane method for solving convex programs", 1960.
 """
 
 from __future__ import annotations
@@ -11,7 +15,7 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +29,7 @@ from pyomo_models.catalogue.shared.subproblems import (
     Subproblems,
     tightened,
 )
+from pyomo_models.catalogue.shared.summary import ResourceUse, SharedSummary
 from pyomo_models.parts.algebra import JUST_BELOW
 from solvers import Clock, SolverFailure
 from solvers.proof import relative_gap, tolerance
@@ -41,25 +46,6 @@ _FULL = 1 + 1e-12
 
 
 @dataclass
-class SharedPlan:
-    """Totals are yearly profits: costs are negative. `answers` is by row."""
-
-    status: str
-    answers: dict[int, Answer]
-    profit: float | None = None
-    bound: float | None = None
-    used: dict[str, float] = field(default_factory=dict)
-    worth: dict[str, float] = field(default_factory=dict)
-    """The yearly value of one more unit of each resource."""
-
-    @property
-    def gap(self) -> float | None:
-        if self.profit is None or self.bound is None:
-            return None
-        return relative_gap(self.bound - self.profit, self.profit)
-
-
-@dataclass
 class _Node:
     limits: Limits
     prices: np.ndarray
@@ -68,47 +54,52 @@ class _Node:
 
 
 def branch_and_price(
-    subproblems: Subproblems, clock: Clock, *, certify: bool = False
-) -> SharedPlan:
-    """Items with no policy of their own keep their answers, and are left out of the plan."""
-    free = np.zeros(len(subproblems.capacities))
-    alone = subproblems.unpriced()
-    subproblems.items = {row: item for row, item in subproblems.items.items() if alone[row].solved}
-    plan = subproblems.plan([alone[row] for row in subproblems.items])
+    subproblems: Subproblems, clock: Clock, certify: bool
+) -> tuple[dict[int, Answer], SharedSummary]:
+    """An answer for each row. One with no policy of its own is left out of the plan."""
+    sizes, answers = subproblems.capacities, subproblems.unpriced()
+    subproblems.items = {row: x for row, x in subproblems.items.items() if answers[row].solved}
+    unused = {name: ResourceUse(size) for name, size in sizes.items()}
+    failure = SharedSummary(status="infeasible", sense="minimize", resources=unused)
+    plan = subproblems.plan([answers[row] for row in subproblems.items])
     if not plan or not subproblems.items:
-        return SharedPlan("infeasible", alone)
+        return answers, failure
     search = _LagrangianSearch(subproblems, plan, clock, certify)
-    leaves = search.run(_Node({}, free, float(plan.profit.sum()), [plan]))
+    leaves = search.run(_Node({}, np.zeros(len(sizes)), float(plan.profit.sum()), [plan]))
     if search.best is None:
-        status = "failed" if clock.expired else "infeasible"
-        why = (
-            "The time limit ran out."
-            if clock.expired
-            else "The items cannot all fit the shared limits."
-        )
-        return SharedPlan(status, alone | dict.fromkeys(subproblems.items, Answer(status, why)))
-    profit = float(search.best.profit.sum())
-    bounds = [_proved_bound(subproblems, leaf) if certify else leaf.bound for leaf in leaves]
-    bound = max(
-        profit, *(leaf.bound if b is None else b for b, leaf in zip(bounds, leaves, strict=True))
-    )
-    proved = certify and None not in bounds and bound - profit <= tolerance(profit)
-    status = "optimal" if proved else "best_found"
-    answers = [
-        each._replace(status=status, objective=(each.buyer or 0) + (each.vendor or 0), bound=None)
-        for each in search.best.answers
-    ]
-    sizes = subproblems.capacities.items()
-    return SharedPlan(
-        status,
-        alone | dict(zip(subproblems.items, answers, strict=True)),
-        profit,
-        bound,
-        {
-            n: size * float(x)
-            for (n, size), x in zip(sizes, search.best.use.sum(axis=1), strict=True)
+        none = Answer("infeasible", "The items cannot all fit the shared limits.")
+        if clock.expired:
+            none = Answer("failed", "The time limit ran out.")
+        answers |= dict.fromkeys(subproblems.items, none)
+        return answers, replace(failure, status=none.status)
+    summary = _summary(search, search.best, leaves, certify)
+    for row, each in zip(subproblems.items, search.best.answers, strict=True):
+        without_rent = (each.buyer or 0) + (each.vendor or 0)
+        answers[row] = each._replace(status=summary.status, objective=without_rent, bound=None)
+    return answers, summary
+
+
+def _summary(
+    search: _LagrangianSearch, best: Allocation, leaves: Sequence[_Node], certify: bool
+) -> SharedSummary:
+    subproblems, profit = search.subproblems, search.profit
+    bounds = [_proved_bound(subproblems, leaf) if certify else None for leaf in leaves]
+    pairs = zip(bounds, leaves, strict=True)
+    bound = max([profit, *(leaf.bound if proved is None else proved for proved, leaf in pairs)])
+    is_proved = certify and None not in bounds and bound - profit <= tolerance(profit)
+    are_costs = all((each.per_yearly_profit or 0) < 0 for each in best.answers)
+    sense, sign = ("minimize", -1) if are_costs else ("maximize", 1)
+    uses = zip(subproblems.capacities.items(), best.use.sum(axis=1), search.prices, strict=True)
+    return SharedSummary(
+        status="optimal" if is_proved else "best_found",
+        sense=sense,
+        objective=sign * profit + 0.0,
+        bound=sign * bound + 0.0,
+        gap=relative_gap(bound - profit, profit),
+        resources={
+            name: ResourceUse(size, size * float(share), float(price) / size)
+            for (name, size), share, price in uses
         },
-        {n: float(price) / size for (n, size), price in zip(sizes, search.prices, strict=True)},
     )
 
 
@@ -170,7 +161,7 @@ class _LagrangianSearch:
             self.best, self.profit, self.prices = plan, float(plan.profit.sum()), prices
 
     def _price(self, node: _Node) -> list[Allocation]:
-        """Lower the node's bound. Returns the plans whose mixture attains it."""
+        """Lower the node's bound by cutting planes. Returns the plans whose mixture attains it."""
         # At the prices tried before, only the items with new limits have to answer again.
         ceiling = 2 * node.prices.max() or self.first_price
         if self._beaten(node) or not self._offer(
@@ -195,10 +186,10 @@ class _LagrangianSearch:
 
     def _ladder(self) -> list[np.ndarray]:
         count = len(self.prices)
-        ways = np.unique([*np.eye(count), np.ones(count)], axis=0)
-        steps = min(_ROWS_A_PASS // len(self.rows) // len(ways), 8)
+        directions = np.unique([*np.eye(count), np.ones(count)], axis=0)
+        steps = min(_ROWS_A_PASS // len(self.rows) // len(directions), 8)
         levels = np.geomspace(0.3, 100, steps) if steps > 2 else [1.0]
-        return [self.first_price * level * way for level in levels for way in ways]
+        return [self.first_price * level * each for level in levels for each in directions]
 
     def _offer(self, node: _Node, offers: list[np.ndarray]) -> bool:
         """Add the items' answers to these prices. Returns whether the node still needs work."""
@@ -232,10 +223,8 @@ class _LagrangianSearch:
         allotted = (uses * flat).reshape(-1, len(plans), count).sum(axis=1)
         for item in fractional:
             spare = 1 - allotted.sum(axis=1)
-            row, caps = (
-                self.rows[item],
-                self.subproblems.caps(self.rows[item], allotted[:, item] + spare),
-            )
+            row = self.rows[item]
+            caps = self.subproblems.caps(row, allotted[:, item] + spare)
             limits = {row: tightened(node.limits.get(row, {}), caps)}
             (answer,) = self.subproblems.respond(0 * node.prices, limits, [row])
             answers[item] = answer if answer.solved else answers[item]
@@ -253,16 +242,12 @@ class _LagrangianSearch:
         )
 
     def _split(self, node: _Node, item: int, orders: np.ndarray, middle: float) -> list[_Node]:
-        """Cut the item's order at a threshold that it is fractional across, or else in between."""
+        """Cut the item's order at a threshold that its mixture straddles, or else in between."""
         row, low, high = self.rows[item], orders.min(), orders.max()
         if high - low <= 1e-7 * high:
             return []
-        values = self.subproblems.items[row][1]
-        thresholds = [
-            x for n, x in values.items() if n.startswith(("credit_min_order", "Q_d", "break_size"))
-        ]
         middle = float(np.clip(middle, 0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high))
-        cut = next((x for x in thresholds if low < x <= high), None)
+        cut = next((x for x in self.subproblems.thresholds(row) if low < x <= high), None)
         children = []
         for name, level in (
             (MOST_MEAN, cut * JUST_BELOW if cut else middle),
@@ -278,7 +263,7 @@ class _LagrangianSearch:
 def _mix(
     profits: np.ndarray, uses: np.ndarray, owners: np.ndarray, ceiling: float
 ) -> tuple[np.ndarray, np.ndarray, bool]:
-    """The best mixture of options, with each owner's weights adding up to 1.
+    """The master problem: the best mixture of options, with each owner's weights adding up to 1.
 
     More of a resource can be bought at the price `ceiling`. Returns the weights, the resources'
     prices, and whether any was bought.

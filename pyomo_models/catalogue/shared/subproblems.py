@@ -1,25 +1,30 @@
-"""Put a price on shared storage and budget, and let each item answer for itself."""
+"""The Lagrangian subproblems: each item's best policy, at a price for each shared resource."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyomo.core as pyo
 
+from pyomo_models.bulk.families import owners
 from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.inputs.flat import split_name
 from pyomo_models.inputs.instance import Item
+from pyomo_models.models import find_model
+from pyomo_models.parameters import NO_ROLE, UNITS
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import mean_order, order_sizes
 from solvers.problem.statement import HUGE
 
 Limits = Mapping[int, Mapping[str, float]]
-"""Tighter limits, by row: `storage_cap`, `order_budget`, and those in `_OWN_LIMITS`."""
+"""Tighter limits, by row: `_OWN_LIMITS`; and `storage_cap` and `order_budget`, which all have."""
 LEAST_MEAN, MOST_MEAN = "least_mean_order", "most_mean_order"
 _OWN_LIMITS = {LEAST_MEAN: 0.0, MOST_MEAN: HUGE}
+_OF_THRESHOLDS = ("credit_min_order", "price_breaks", NO_ROLE)
 
 
 @dataclass(frozen=True)
@@ -62,17 +67,9 @@ class Subproblems:
         method: Method,
         workers: Workers,
     ) -> None:
-        self.items, self.space, self.capacities, self.workers = (
-            dict(items),
-            space,
-            capacities,
-            workers,
-        )
-        self.method = replace(
-            method,
-            extensions=(*method.extensions, ChargeForUse("budget" in capacities)),
-            certify=False,
-        )
+        self.items, self.space, self.capacities = dict(items), space, capacities
+        rent, self.workers = ChargeForUse("budget" in capacities), workers
+        self.method = replace(method, extensions=(*method.extensions, rent), certify=False)
         self._capped: set[int] = set()
         self._answered: dict[tuple[bytes, int, object], Answer] = {}
 
@@ -81,11 +78,8 @@ class Subproblems:
         free = np.zeros(len(self.capacities))
         answers = dict(zip(self.items, self.respond(free, {}, is_trial=False), strict=True))
         is_over = self._use([*answers.values()]).max(axis=0) > 1
-        rows = [
-            row
-            for row, over in zip(answers, is_over, strict=True)
-            if over or not answers[row].solved
-        ]
+        over = zip(answers, is_over, strict=True)
+        rows = [row for row, is_too_much in over if is_too_much or not answers[row].solved]
         self._capped.update(rows)
         return answers | dict(zip(rows, self.respond(free, {}, rows, is_trial=False), strict=True))
 
@@ -147,6 +141,15 @@ class Subproblems:
             caps["storage_cap"] = amounts["storage"] / self.space[row]
         return caps
 
+    def thresholds(self, row: int) -> Iterator[float]:
+        """The order sizes at which the item's terms may change. One with no role may be such."""
+        model, flat = self.items[row]
+        declared = owners(find_model(model))
+        for name, level in flat.items():
+            owner, own = declared.get(split_name(name)[0], (None, None))
+            if owner and own and own.unit == UNITS and owner.role in _OF_THRESHOLDS:
+                yield level
+
     def plan(self, answers: list[Answer]) -> Allocation | None:
         """None if some item has no policy."""
         if not all(answer.solved for answer in answers):
@@ -163,8 +166,7 @@ class Subproblems:
 
 
 def _largest_order(answer: Answer, item: Item) -> float:
-    packs = (answer.more or {}).get("most_packs")
-    return packs * item[1]["order_multiple"] if packs else answer.Q or 0.0
+    return answer.most_packs * item[1]["order_multiple"] if answer.most_packs else answer.Q or 0.0
 
 
 def _columns(answers: list[Answer], *names: str) -> list[np.ndarray]:

@@ -1,5 +1,5 @@
 // The plan: sorted, filtered and searched here, and shown a hundred rows at a time.
-import { $, api, el, fill, number, options } from "./common.js";
+import { $, api, el, fill, number, options, table } from "./common.js";
 import { openItem } from "./item.js";
 
 const PAGE = 100;
@@ -19,6 +19,8 @@ const COLUMNS = {
 const collator = new Intl.Collator(undefined, { numeric: true });
 const supplierKey = (name) => name.toLowerCase().split(/\s+/).join(" ");
 const needsALook = (line) => line.needs_a_look || line.to_look_at > 0;
+const sections = el("div", { id: "plan-sections" }); // the planner's own tables
+$("command").previousElementSibling.before(sections);
 let lines, path, order, first;
 
 function records([names, ...rows]) {
@@ -42,6 +44,11 @@ export function showPlan(plan, tablePath) {
   fill($("plan-supplier"), options([["", "All suppliers"], ...names]));
   $("plan-supplier").hidden = $("plan-by").hidden = !names.length;
   [$("plan-by").value, $("plan-filter").value, $("plan-search").value] = ["items", "all", ""];
+  fill(sections, plan.sections.filter((part) => part.rows.length).map((part) => [
+    el("h3", {}, part.title),
+    el("div", { class: "scroll" }, table(part.columns, part.rows, part.numbers_from)),
+    el("p", { class: "small" }, part.note),
+  ]));
   fill($("command"), plan.command);
   draw();
   $("plan").hidden = false;

@@ -1,0 +1,88 @@
+"""Each item on its own. Other planners compare their plans with this one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from pyomo_models.bulk.method import FURTHER_FIGURES, OWN_ORDER, Answer, Method
+from pyomo_models.bulk.run import name_conflicts, solve_items
+from pyomo_models.catalogue.interface import BatchTotals, Plan, Planner, PlanningRun, PlanSummary
+from pyomo_models.catalogue.journal import Journal, fingerprint
+from pyomo_models.catalogue.request import Request
+from pyomo_models.inputs.instance import Item
+from pyomo_models.inputs.plausibility import doubtful_policy
+from pyomo_models.inputs.tables.items import Items
+from pyomo_models.solving.notes import AGAINST_STOCKING, AT_A_LOSS
+
+_POLICY = ("case", "choices", "T", "Q", "n", "P", "decisions", *FURTHER_FIGURES)
+
+
+class SingleSummary(PlanSummary):
+    """Single items have nothing to add to the totals."""
+
+    def remarks(self, totals: BatchTotals) -> Iterator[str]:
+        if totals.saving is None:
+            yield "To see the saving, add a column current_order with today's order size."
+
+
+class SingleItems(Planner):
+    """Each row gets its own best policy. A run that was interrupted goes on from its journal."""
+
+    def is_asked_for(self, request: Request) -> bool:
+        """No option asks for it: it plans when no other planner is asked for."""
+        return False
+
+    def validate(self, request: Request, method: Method) -> None:
+        """It honours every option."""
+
+    def solve(self, run: PlanningRun) -> Plan:
+        items, request, method, workers, _ = run
+        work = items.valid | todays_orders(items)
+        journal = Journal(Path(request.out), fingerprint(work, method)) if request.out else None
+        answers = _resumed(journal, run) if journal and not request.restart else {}
+        todo = {row: item for row, item in work.items() if row not in answers}
+        answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
+        name_conflicts(answers, items.valid, method, workers)
+        _withhold_token_orders(answers)
+        return Plan(answers, SingleSummary(), scratch=[journal.path] if journal else [])
+
+
+def todays_orders(items: Items) -> dict[int, Item]:
+    """The rows at their `current_order`, as further items that are numbered after the rows."""
+    today, count = items.extras.get("current_order", {}), len(items.sheet.rows)
+    rows = ((row, items.valid[row]) for row in today if row in items.valid)
+    return {count + row: (model, {**flat, OWN_ORDER: today[row]}) for row, (model, flat) in rows}
+
+
+def judge_losses_alone(answers: dict[int, Answer], run: PlanningRun) -> None:
+    """A verdict on an item needs its own best policy, which a row of a plan has not had."""
+
+    def is_doubtful(answer: Answer) -> bool:
+        loses = answer.P is not None and any(note.kind == AT_A_LOSS for note in answer.notes)
+        return answer.solved and (loses or answer.backlog is not None or answer.lost is not None)
+
+    doubtful = {row: item for row, item in run.items.valid.items() if is_doubtful(answers[row])}
+    method = replace(run.method, certify=False)
+    for row, answer in solve_items(doubtful, method, run.workers, show_progress=False).items():
+        verdicts = [note for note in answer.notes if note.kind in AGAINST_STOCKING]
+        others = [note for note in answers[row].notes if note.kind not in AGAINST_STOCKING]
+        answers[row] = answers[row]._replace(notes=(*verdicts, *others))
+
+
+def _withhold_token_orders(answers: dict[int, Answer]) -> None:
+    """The policy of an item that is best never stocked may only stand in for no order."""
+    for row, answer in answers.items():
+        if answer.notes and answer.T and any(x.kind in AGAINST_STOCKING for x in answer.notes):
+            if doubtful_policy(1 if answer.Q is None else answer.Q, answer.T):
+                answers[row] = answer._replace(**{n: Answer._field_defaults[n] for n in _POLICY})
+
+
+def _resumed(journal: Journal, run: PlanningRun) -> dict[int, Answer]:
+    answers, count = journal.finished(), len(run.items.sheet.rows)
+    if journal.is_of_another_run:
+        run.tell(f"{journal.path} is from other data, options or another version. Starting again.")
+    if answers:
+        run.tell(f"Resuming: {sum(row < count for row in answers):,} rows are already solved.")
+    return answers
