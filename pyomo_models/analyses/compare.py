@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_models.base.display import shown
-from pyomo_models.base.errors import InputError
+from pyomo_models.base.errors import InputError, check_options, options_of
 from pyomo_models.base.table import Table
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
@@ -100,7 +100,24 @@ def compare(
     executable: str | bool = False,
     **options: Any,
 ) -> Comparison:
-    """Solve with each solver, given the options of `Problem.solve`. The proof follows `solver`."""
+    """Solve with each of the three solvers, and say whether they agree.
+
+    Args:
+        problem: What `load` returned.
+        solver: The solver whose answer the proof starts from.
+        certify: Whether to prove the optimum, and measure each solver against it.
+        executable: The path of that solver's executable, or True to look for each solver's own.
+        **options: `decision`, `fix` and `time_limit` (seconds a solve), as for `Problem.solve`.
+
+    Returns:
+        Each solver's `Result` in `results`, and the `disagreements` in words.
+
+    Examples:
+        >>> from pyomo_models import load
+        >>> compare(load("instances/general.dat")).disagreements
+        []
+    """
+    check_options(options, options_of(Problem.solve), ())
     comparison = Comparison({}, {}, {}, None)
 
     def run(name: str, certify: bool) -> Result:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.solving.compiled_model import WHOLE_DAYS, CompiledModel
 from pyomo_models.solving.problem import Problem
 from solvers.algebra.graph import constant, magnitude
 from solvers.algebra.tape import evaluate
 from solvers.problem.cases import cases_of, relative
 
-MISSES = {
+DISCREPANCIES = {
     "wrong figure": (
         "the printed figure is not what the paper's equations give at the printed policy"
     ),
@@ -24,29 +26,34 @@ MISSES = {
 }
 
 
-def sort_miss(
+def _corners(compiled: CompiledModel, printed: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
+    """The printed policy, and then the corners of the box that rounds to it."""
+    loose = [name for name in ("T", "P", "C_bd") if name in printed]
+    corners = np.array([[0.0] * len(loose), *itertools.product((-0.5, 0.5), repeat=len(loose))])
+    point = {
+        name: printed[name][0] + printed[name][1] * corners[:, i] for i, name in enumerate(loose)
+    }
+    (years,) = evaluate([compiled.years], compiled.statement.values)
+    n = printed["n"][0] if "n" in printed else compiled.model.n.value
+    point["n"] = n if compiled.model.facts.horizon is None else years / point["T"]
+    return point | {WHOLE_DAYS: point["T"] * DAYS_PER_YEAR}
+
+
+def classify(
     problem: Problem,
     printed: Mapping[str, tuple[float, float]],
     allowed: Mapping[str, float],
     assumes: str,
 ) -> tuple[str, float | None]:
-    """A key of `MISSES`, and the objective that the equations give at the printed policy.
+    """A key of `DISCREPANCIES`, and the objective that the equations give at the printed policy.
 
     `printed` has each figure and its last digit's size. A profit or cost may miss by `allowed`,
     and the policy may be anything that rounds to the print. `assumes` is the kind of offer that
     the printed policy takes, if it says.
     """
     compiled = problem.compile()
-    statement = compiled.statement.without(["list_price"] * ("C_bd" in printed))
-    loose = [name for name in ("T", "P", "C_bd") if name in printed]
-    corners = np.array([[0.0] * len(loose), *itertools.product((-0.5, 0.5), repeat=len(loose))])
-    point = {
-        name: printed[name][0] + printed[name][1] * corners[:, i] for i, name in enumerate(loose)
-    }
-    (years,) = evaluate([compiled.years], statement.values)
-    n = printed["n"][0] if "n" in printed else compiled.model.n.value
-    point |= {"n": n if compiled.model.facts.horizon is None else years / point["T"]}
-    point["days"] = point["T"] * DAYS_PER_YEAR
+    statement = compiled.statement.without(["list_price"] if "C_bd" in printed else [])
+    point = _corners(compiled, printed)
     sign = constant(compiled.profit_sign)
     figures = {
         "objective": sign * (compiled.buyer + compiled.vendor),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.solving.compiled_model import WHOLE_DAYS
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from solvers.local.enumeration import profile
@@ -27,6 +28,7 @@ class Landscape:
         stage = decided.earlier[0] if independent else decided.outcome
         assert stage.best
         self.result = result
+        self._in_whole_days = WHOLE_DAYS in compiled.model.facts.definitions
         self.better = 1 if result.sense == "maximize" else -1
         self.answer = -self.better * stage.best.loss
         self.varies_n = compiled.has_vendor and compiled.decides_n and not independent
@@ -57,14 +59,16 @@ class Landscape:
         if result.horizon and isinstance(result.policy["n"], int):
             orders = np.linspace(result.horizon / low + 1, max(result.horizon / high, 1), count)
             return np.asarray(result.horizon / np.unique(orders.astype(int))[::-1])
-        if any("days" in region.axes for region in self._regions):
+        if self._in_whole_days:
             return np.arange(max(int(low * DAYS_PER_YEAR), 1), high * DAYS_PER_YEAR) / DAYS_PER_YEAR
         return np.linspace(low, high, count)
 
     def at(self, T: np.ndarray, n: float, **more: Any) -> tuple[np.ndarray, np.ndarray]:
         """The objective at each point, all else chosen best, and its case; or nan and -1."""
         horizon = self.result.horizon
-        given = {"T": T, "days": (T * DAYS_PER_YEAR).round(), **more}
+        given = {"T": T, **more}
+        if self._in_whole_days:
+            given[WHOLE_DAYS] = (T * DAYS_PER_YEAR).round()
         if horizon or self.varies_n:
             given["n"] = (horizon / T).round() if horizon else np.full(len(T), float(n))
         losses = np.array([profile(region, given) for region in self._regions])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pyomo_models.analyses.discrepancies import MISSES, sort_miss
+from pyomo_models.analyses.discrepancies import DISCREPANCIES, classify
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
 from pyomo_models.bulk.workers import Workers
@@ -130,10 +130,10 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
         allowed = {
             name: max(REPRODUCED * x, LAST_DIGITS * digit) for name, (x, digit) in figures.items()
         }
-        record["miss"], there = sort_miss(problem("published"), figures, allowed, row.assumes)
+        record["miss"], there = classify(problem("published"), figures, allowed, row.assumes)
         record["published_at_printed_policy"] = there
         gives = f" ({there:,.2f})" if record["miss"] == "wrong figure" and there is not None else ""
-        remarks = [MISSES[record["miss"]] + gives, *filter(None, [row.cause])]
+        remarks = [DISCREPANCIES[record["miss"]] + gives, *filter(None, [row.cause])]
     if "n" in errors and published.solved:
         held = solved("published", fix={"n": printed["n"]})
         if held.solved:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -55,13 +55,25 @@ def robustness(study: Study, result: Result, *, inputs: bool = True) -> Robustne
     if result.fixed or not (method.suits_arrays and has_order):
         return None
     study = replace(study, method=method, certify=False)
-    amount = NOTICEABLE * sum(abs(x) for name, x in result.terms.items() if name not in _TRADE)
+    amount = NOTICEABLE * sum(_movable_costs(result))
     with Workers(1) as workers:
         curve, own = _curve(study, result, workers)
         if not curve[own].solved:
             return None
         spans = _spans(study, result, amount, workers) if inputs else []
     return Robustness(amount, curve, _near(study, result, curve, own, amount), spans)
+
+
+def _movable_costs(result: Result) -> Iterator[float]:
+    """Whatever a model calls its purchases and sales, they are known by their amounts too."""
+    Q, T, ratio = result.policy["Q"], result.policy["T"], result.gross_margin_ratio
+    price = result.payment["unit_price"]
+    trade = [price * Q / T]
+    if ratio is not None and ratio < 1:
+        trade.append(price / (1 - ratio) * (Q - (result.spoiled or 0)) / T)
+    for name, amount in result.terms.items():
+        if name not in _TRADE and not any(math.isclose(abs(amount), x) for x in trade):
+            yield abs(amount)
 
 
 def _loses(result: Result, best: float | None, other: float | None) -> float:

@@ -55,14 +55,11 @@ def numbers_of(instance: Instance) -> dict[str, float]:
     """Each value that is a number of its own, the entries of indexed parameters included."""
     found: dict[str, float] = {}
     for name, level in instance.values.items():
-        if parameter := instance.spec.by_name.get(name):
-            found |= (
-                flattened(parameter, level)
-                if parameter.indexed
-                else {name: level}
-                if parameter.is_numeric
-                else {}
-            )
+        parameter = instance.spec.by_name.get(name)
+        if parameter and parameter.indexed:
+            found |= flattened(parameter, level)
+        elif parameter and parameter.is_numeric:
+            found[name] = level
     return found
 
 
@@ -109,9 +106,18 @@ def change_of(study: Study, name: str, level: float) -> dict[str, Any]:
 def sensitivity(
     source: StudySource, changes: Sequence[float] = CHANGES, **options: Any
 ) -> pandas.DataFrame:
-    """One row for each parameter and each percentage, up and down, ranked by effect.
+    """Change each parameter in turn, up and down, and rank them by the effect on the objective.
 
-    >>> sensitivity("instances/general.dat")["parameter"].unique().tolist()[2:]
-    ['order_cost', 'holding_rate']
+    Args:
+        source: A .dat file, a mapping with the same names, or a `Problem`.
+        changes: The sizes of the changes, in percent.
+        **options: The options of `sweep`, and parameters that replace those of `source`.
+
+    Returns:
+        A row for each parameter and each change, the largest effect first. Times are in years.
+
+    Examples:
+        >>> sensitivity("instances/general.dat")["parameter"].unique().tolist()[2:]
+        ['order_cost', 'holding_rate']
     """
     return run_sensitivity(Study.of(source, **options), changes).table().to_frame()

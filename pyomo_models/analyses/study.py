@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from pyomo_models.base.errors import InputError, resolve_name
+from pyomo_models.base.errors import InputError, check_options, resolve_name
 from pyomo_models.bulk.chunks import forget_built_models
 from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.bulk.run import solve_items
@@ -30,6 +30,17 @@ from solvers import SOLVERS
 
 PROVED_BY_DEFAULT = 25
 """Up to this many points are proved unless the user says otherwise."""
+OPTIONS = (
+    "form",
+    "extend",
+    "solver",
+    "decision",
+    "fix",
+    "certify",
+    "time_limit",
+    "executable",
+    "jobs",
+)
 
 StudySource = Problem | Instance | Source | Mapping[str, Any]
 
@@ -50,11 +61,12 @@ class Study:
         extensions = as_extensions(options.pop("extend", ()))
         if isinstance(source, Problem):
             _refuse_hand_edits(source)
-            options.setdefault("form", source.form)
+            options["form"] = options.get("form") or source.form
             extensions = source.extensions + extensions
             source = source.instance
         instance = source if isinstance(source, Instance) else read_instance(source)
         method = method_from(options, extensions)
+        check_options(options, OPTIONS, instance.spec.by_name)
         forget_built_models()
         return cls(instance.changed(entries_from(options, "{name}")), method, certify, jobs)
 
@@ -99,9 +111,8 @@ class Study:
     def columns_of(self, answers: Sequence[Answer]) -> tuple[list[str], list[str], list[list[Any]]]:
         """The names of the results, those that are times, and a row for each answer."""
         columns = ["status", "objective", "case", "T", "Q", "n", "P", "buyer", "vendor"]
-        columns += ["C_bd", "gross_margin_ratio", "gain_percent"] * (
-            self.method.decision == "negotiated"
-        )
+        if self.method.decision == "negotiated":
+            columns += ["C_bd", "gross_margin_ratio", "gain_percent"]
         more = further_columns(answers)
         rows = [
             [*(getattr(a, c) for c in columns), *map((a.more or {}).get, more)] for a in answers

@@ -16,6 +16,7 @@ from pyomo_models.base.table import Table
 from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.flat import parameter_for
+from pyomo_models.inputs.user_code import ExtensionSource
 from pyomo_models.inputs.values import check_bare_credit, read_amount, read_value
 from pyomo_models.parameters import Parameter
 
@@ -67,7 +68,7 @@ class Sweep:
         times = [
             name for name in self.axes if parameter_for(self.study.instance.spec, name).is_time
         ]
-        times += [*in_years, *["switch_at"] * (times == [*self.axes])]
+        times += [*in_years, "switch_at"] if times == [*self.axes] else in_years
         return Table([*self.axes, *columns, "switch", "switch_at", "message"], rows, times)
 
 
@@ -128,7 +129,7 @@ def run_sweep(study: Study, vary: Iterable[tuple[str, Any]]) -> Sweep:
             axes[parameter.name] = read_levels(parameter, raw)
         except InputError as error:
             raise error.at(f"--vary {key}={str(raw)[:60]}") from None
-    if not 0 < (count := math.prod(map(len, axes.values())) * bool(axes)) <= MOST_POINTS:
+    if not 0 < (count := math.prod(map(len, axes.values())) if axes else 0) <= MOST_POINTS:
         raise InputError(f"the grid has {count:,} points", f"Vary from 1 to {MOST_POINTS:,} points")
     points = [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*axes.values())]
     with Workers(study.jobs) as workers:
@@ -175,14 +176,50 @@ def _locate(
     )
 
 
-def sweep(source: StudySource, vary: Mapping[str, Any], **options: Any) -> pandas.DataFrame:
-    """One row for each point of the grid. Takes the keywords of `load` and `Problem.solve`.
+def sweep(
+    source: StudySource,
+    vary: Mapping[str, Any],
+    *,
+    form: str | None = None,
+    extend: ExtensionSource | Iterable[ExtensionSource] = (),
+    solver: str | None = None,
+    decision: str = "joint",
+    fix: Mapping[str, Any] | None = None,
+    certify: bool | None = None,
+    time_limit: float | None = None,
+    executable: str | bool = False,
+    jobs: int | None = None,
+    **values: Any,
+) -> pandas.DataFrame:
+    """Solve at each point of a grid of parameter values, and locate where the policy switches.
 
-    >>> table = sweep("instances/shah2013.dat", {"Q_d": "1000:6000:6"})
-    >>> table["n"].tolist()
-    [2, 2, 2, 1, 1, 1]
+    Args:
+        source: A .dat file, a mapping with the same names, or a `Problem`.
+        vary: For each parameter, its values in its own unit: a sequence, a comma list, or
+            `"start:stop:count"`.
+        form: `"exact"` or `"published"`. By default the problem's, or else exact.
+        extend: Functions, or files with an `extend(m)`, that add to the model.
+        solver: `"ipopt"`, `"bonmin"` or `"enumerate"`, for a solve of each point. By default all
+            points are solved at once, on arrays.
+        decision: `"joint"`, `"independent"` or `"negotiated"`.
+        fix: Decisions to hold, such as `{"T": "60 days"}`. A bare time is in years.
+        certify: Whether to prove each point. By default up to 25 points are proved.
+        time_limit: Seconds for each solve.
+        executable: The path of the solver's executable, or True to look for it.
+        jobs: How many processes to use. By default one a core.
+        **values: Parameters that replace those of `source`. None removes one.
+
+    Returns:
+        A row for each point. Times are in years. `attrs["switches"]` has the switches.
+
+    Examples:
+        >>> table = sweep("instances/shah2013.dat", {"Q_d": "1000:6000:6"})
+        >>> table["n"].tolist()
+        [2, 2, 2, 1, 1, 1]
     """
-    done = run_sweep(Study.of(source, **options), vary.items())
+    values |= {"form": form, "extend": extend, "solver": solver, "decision": decision, "fix": fix}
+    values |= {"certify": certify, "time_limit": time_limit, "executable": executable, "jobs": jobs}
+    done = run_sweep(Study.of(source, **values), vary.items())
     frame = done.table().to_frame()
     frame.attrs["switches"] = [switch._asdict() for switch in done.switches]
     return frame

@@ -64,7 +64,9 @@ def check_options(
     for name in given:
         if name.lower() not in known and (meant := nearest(name, [*options, *parameters])):
             if meant in options:
-                raise InputError(f"{name} is not an option or a parameter", f"Did you mean {meant}?")
+                raise InputError(
+                    f"{name} is not an option or a parameter", f"Did you mean {meant}?"
+                )
 
 
 def options_of(function: Callable[..., object]) -> list[str]:

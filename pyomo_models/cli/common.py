@@ -58,8 +58,8 @@ def check_output(args: Namespace, destination: str | None, suffixes: Collection[
 
 def solving_flags(args: Namespace) -> list[str]:
     """The flags that repeat the choice of model and solver, quoted for a shell."""
-    words = ["--form", args.form] * (args.form != "exact")
-    words += ["--decision", args.decision] * (args.decision != "joint")
+    words = ["--form", args.form] if args.form != "exact" else []
+    words += ["--decision", args.decision] if args.decision != "joint" else []
     words += ["--solver", args.solver] if args.solver else []
     words += [word for name, value in args.fix for word in ("--fix", f"{name}={value}")]
     words += [word for path in args.extend for word in ("--extend", path)]

@@ -38,7 +38,7 @@ def doctor(_: Namespace) -> int:
         ("proof", "in process (numpy)", _try(Settings("enumerate", certify=True))),
     ]
     broken = any(state != "ok" for _, _, state in rows)
-    advice = ["Reinstall the package that is named beside a broken solver."] * broken
+    advice = ["Reinstall the package that is named beside a broken solver."] if broken else []
     for name in ("ipopt", "bonmin"):
         path = find_executable(name)
         state = _try(Settings(name, certify=False, executable=path)) if path else "not found"

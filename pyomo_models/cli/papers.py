@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pyomo_models.analyses.discrepancies import MISSES
+from pyomo_models.analyses.discrepancies import DISCREPANCIES
 from pyomo_models.analyses.reproduce import TOLERANCES
 from pyomo_models.analyses.reproduce import reproduce as check_papers
 from pyomo_models.base.errors import resolve_name
@@ -39,7 +39,7 @@ def reproduce(args: Namespace) -> int:
     print(
         *_summary(records),
         "",
-        *wrapped(f"{kind}: {words}." for kind, words in MISSES.items()),
+        *wrapped(f"{kind}: {words}." for kind, words in DISCREPANCIES.items()),
         sep="\n",
     )
     if args.out or not (args.paper or args.full):
@@ -64,7 +64,7 @@ def _whole_table(record: Record) -> tuple[str, str]:
 
 def _summary(records: Sequence[Record]) -> list[str]:
     """A line a table. A row that is near, or not reproduced, counts under the kind of its miss."""
-    kinds = ["reproduced", *MISSES, "unreadable"]
+    kinds = ["reproduced", *DISCREPANCIES, "unreadable"]
     grid = [["paper", "table", "rows", *kinds]]
     for (paper, table), rows in itertools.groupby(records, _whole_table):
         counts = Counter(

@@ -22,7 +22,9 @@ def models(args: Namespace) -> int:
     print(head)
     lines = iter(rows)
     for topic, group in by_topic(list(spec.by_name.values())).items():
-        print(*[f"\n{topic}"] * bool(topic), *(next(lines) for _ in group), sep="\n")
+        if topic:
+            print(f"\n{topic}")
+        print(*(next(lines) for _ in group), sep="\n")
     return 0
 
 

@@ -94,8 +94,10 @@ def report(args: Namespace) -> int:
         study = Study.of(problem.instance, extend=problem.extensions, **options)
         sensitivity, room = run_sensitivity(study), robustness(study, result)
     files = [each for each in (*own_models, *problem.extensions) if isinstance(each, UserFile)]
-    flags = " ".join([*common.solving_flags(args), *["--no-certify"] * (args.certify is False)])
-    write_text(args.out, report_html(problem, result, sensitivity, room, flags, files))
+    flags = common.solving_flags(args)
+    if args.certify is False:
+        flags.append("--no-certify")
+    write_text(args.out, report_html(problem, result, sensitivity, room, " ".join(flags), files))
     common.tell(f"Wrote {args.out}.")
     if not result.solved:
         print(result)

@@ -42,6 +42,10 @@ class UserFile:
         text, _ = decode(read_bytes(Path(path), LARGEST_FILE), str(path))
         return cls(str(path), with_unix_newlines(text))
 
+    @property
+    def folder(self) -> str:
+        return str(Path(self.path).resolve().parent)
+
     def __call__(self, m: LotModel) -> None:
         """Apply the file's `extend(m)`."""
         self._guarded(_module(self).extend)(m)
@@ -57,6 +61,8 @@ class UserFile:
         spec = getattr(_module(self), "MODEL", None)
         if not isinstance(spec, ModelSpec):
             raise InputError("it defines no MODEL", "Add: MODEL = ModelSpec(...)", self.path)
+        if self.folder not in sys.path:  # for its checks and advice; only a command gets here
+            sys.path.append(self.folder)
         published = spec.published and self._guarded(spec.published)
         with self.blamed():
             register(replace(spec, exact=self._guarded(spec.exact), published=published))
@@ -79,6 +85,7 @@ class UserFile:
             return record.thread != thread  # Pyomo logs an error before it raises it
 
         log.addFilter(from_other_threads)
+        sys.path.append(self.folder)  # so that it can import its neighbours, as a script can
         try:
             with redirect_stdout(sys.stderr) if STDOUT_IS_FOR_RESULTS.is_set() else nullcontext():
                 yield
@@ -96,6 +103,8 @@ class UserFile:
             raise InputError(cause, f"Mend `{code}`" if code else "Mend it", place) from error
         finally:
             log.removeFilter(from_other_threads)
+            if self.folder in sys.path:  # the last such entry is ours
+                del sys.path[-1 - sys.path[::-1].index(self.folder)]
 
 
 def _module(file: UserFile) -> Any:
@@ -107,10 +116,8 @@ def _module(file: UserFile) -> Any:
 def _loaded(file: UserFile) -> Any:
     module = ModuleType(f"pyomo_models_user_file_{abs(hash(file))}")
     module.__file__ = file.path
-    sys.modules[module.__name__] = module
+    sys.modules[module.__name__] = module  # dataclasses and pickle look for their module here
     linecache.cache[file.path] = (len(file.text), None, file.text.splitlines(True), file.path)
-    if (folder := str(Path(file.path).resolve().parent)) not in sys.path:
-        sys.path.append(folder)  # so that it can import its neighbours, as a script can
     with file.blamed():
         exec(compile(file.text, file.path, "exec", dont_inherit=True), module.__dict__)
     return module

@@ -14,7 +14,22 @@ _registered: dict[str, ModelSpec] = {}
 
 
 def register(spec: ModelSpec) -> ModelSpec:
-    """Make a model of your own known to `load` and to every command."""
+    """Make a model of your own known by its name, to `load`, `solve`, `batch` and the rest.
+
+    Args:
+        spec: The model's declaration. It replaces an earlier one of that name.
+
+    Returns:
+        `spec`.
+
+    Examples:
+        >>> from dataclasses import replace
+        >>> from pyomo_models import solve
+        >>> mine = register(replace(find_model("general"), name="mine"))
+        >>> item = {"demand": 1200, "unit_cost": 10, "order_cost": 75, "holding_cost": 2}
+        >>> round(solve({"model": "mine", **item}).policy["Q"], 3)
+        300.0
+    """
     if spec.name in BUILT_IN:
         raise ValueError(f"{spec.name} is a built-in model; choose another name")
     _registered[spec.name] = spec

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import NoEffect, ParameterError
+from pyomo_models.models.general_parameters import PARAMETERS
+from pyomo_models.roles import COSTS_OF_MONEY, FIXED_COSTS, HOLDING_COSTS, PRICE_LISTS, Roles
 
-_VENDOR = (
-    *("setup_cost", "shipment_cost", "vendor_holding_rate"),
-    *("utilisation", "vendor_interest", "delta"),
+_VENDOR = [each.name for each in PARAMETERS if each.topic == "The vendor"]
+_ROLES = Roles(PARAMETERS)
+_DEPEND_ON_SIZE = _ROLES.names(
+    *(*FIXED_COSTS, *HOLDING_COSTS, *COSTS_OF_MONEY, *PRICE_LISTS, "holding_growth", "decay"),
+    *("interest_earned", "demand_trend", "demand_growth", "stock_effect", "inflation"),
+    *("vendor_holding_rate", "credit_min_order", "credit_min_value"),
 )
-_DEPEND_ON_SIZE = (
-    *("order_cost", "holding_cost", "holding_rate", "holding_growth", "decay", "price_breaks"),
-    *("interest_charged", "interest_earned", "demand_trend", "demand_growth", "stock_effect"),
-    *("setup_cost", "shipment_cost", "vendor_holding_rate", "credit_min_order", "inflation"),
-    *(
-        "cost_of_capital",
-        "incremental_breaks",
-        "freight",
-        "supplier_order_cost",
-        "credit_min_value",
-    ),
-)
-_COSTS_OF_MONEY = ("cost_of_capital", "interest_charged", "interest_earned")
 _STEADY = "production is stated for steady demand and decay"
 _EXCLUSIVE = (
     ("price_slope", ["price_elasticity"], "demand answers to the price in one way"),
@@ -41,9 +33,63 @@ _EXCLUSIVE = (
 _NORMAL = NormalDist()
 
 
+class _Need(NamedTuple):
+    """The parameters `of` act only if it `is_met`."""
+
+    of: Sequence[str]
+    is_met: Callable[[Mapping[str, Any]], Any]
+    lacking: str
+    give: str
+
+
+def _needs(of: str, other: str, lacking: str = "", give: str = "") -> _Need:
+    """`other` must be given, though it may be 0."""
+    return _Need(of.split(), lambda v: other in v, lacking or f"without a {other}", give or other)
+
+
+def _needs_one(of: str, others: str, lacking: str, give: str = "") -> _Need:
+    """One of `others` must be given, and not 0."""
+    names = others.split()
+    return _Need(of.split(), lambda v: any(map(v.get, names)), lacking, give or " or ".join(names))
+
+
+_NEEDS = (
+    _needs_one(" ".join(_VENDOR), "production_cost", "without a vendor"),
+    _needs_one("utilisation", "vendor_holding_rate", "if the vendor holds stock for free"),
+    _needs("cash_discount", "discount_period", give="discount_period (0 for at once)"),
+    _needs("discount_period", "cash_discount"),
+    # A credit period of 0, or COD, is a choice of terms. No terms at all is more likely a slip.
+    _Need(
+        ("credit_min_order", "credit_min_value", "interest_earned", "vendor_interest"),
+        lambda v: "credit_period" in v or v.get("cash_discount"),
+        "without credit",
+        "terms or credit_period",
+    ),
+    _needs_one(
+        "customer_credit",
+        "cost_of_capital interest_charged interest_earned",
+        "without a cost of money",
+        "cost_of_capital or interest_charged",
+    ),
+    _needs("fresh_period decay_shape", "decay", "without decay"),
+    _needs("lost_sale_cost", "impatience", "if every customer waits"),
+    _needs("free_freight_from", "freight", "without freight"),
+    _needs_one("demand_sd", "service_level", "without a service_level"),
+    _needs("service_level", "demand_sd"),
+    _needs_one("inflation", "horizon", "without a horizon"),
+    _needs_one("max_shipments", "production_cost horizon", "without a vendor or a horizon"),
+    _Need(
+        ("price_min", "price_max"),
+        lambda v: not v.get("price") and (v.get("price_elasticity") or v.get("price_slope")),
+        "unless the price is a decision",
+        "price_elasticity and no price",
+    ),
+)
+
+
 def check(values: dict[str, Any]) -> None:
     get = values.get
-    for name in ("price_breaks", "incremental_breaks"):
+    for name in PRICE_LISTS:
         if name in values:
             _check_breaks(values, name)
     for name, others, why in _EXCLUSIVE:
@@ -52,8 +98,11 @@ def check(values: dict[str, Any]) -> None:
                 raise ParameterError(
                     name, f"{name} cannot go with {other}: {why}", "Remove one of the two"
                 )
-    for name, lacking, fix in _without_effect(values):
-        raise NoEffect(name, f"{name} has no effect {lacking}", f"{fix}, or remove {name}")
+    for need in _NEEDS:
+        for name in filter(get, need.of):
+            if not need.is_met(values) and (name, values[name]) != ("decay_shape", 1):
+                cause = f"{name} has no effect {need.lacking}"
+                raise NoEffect(name, cause, f"Give {need.give}, or remove {name}")
     if get("horizon") and get("production_cost"):
         raise ParameterError(
             "horizon",
@@ -76,50 +125,6 @@ def check(values: dict[str, Any]) -> None:
             "no cost depends on the order size, so there is nothing to decide",
             "Give order_cost, and holding_cost or holding_rate",
         )
-
-
-def _without_effect(values: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    get = values.get
-    if not get("production_cost"):
-        for name in filter(get, _VENDOR):
-            yield name, "without a vendor", "Give production_cost"
-    if get("utilisation") and not get("vendor_holding_rate"):
-        yield "utilisation", "if the vendor holds stock for free", "Give vendor_holding_rate"
-    if get("cash_discount") and "discount_period" not in values:
-        yield "cash_discount", "without a discount_period", "Give discount_period (0 for at once)"
-    if get("discount_period") and "cash_discount" not in values:
-        yield "discount_period", "without a cash_discount", "Give cash_discount"
-    # A credit period of 0, or COD, is a choice of terms. No terms at all is more likely a slip.
-    if "credit_period" not in values and not get("cash_discount"):
-        for name in filter(
-            get, ("credit_min_order", "credit_min_value", "interest_earned", "vendor_interest")
-        ):
-            yield name, "without credit", "Give terms or credit_period"
-    if get("customer_credit") and not any(map(get, _COSTS_OF_MONEY)):
-        yield (
-            "customer_credit",
-            "without a cost of money",
-            "Give cost_of_capital or interest_charged",
-        )
-    if "decay" not in values:
-        for name in ("fresh_period", "decay_shape"):
-            if get(name, 0) not in (0, name == "decay_shape"):
-                yield name, "without decay", "Give decay"
-    if get("lost_sale_cost") and "impatience" not in values:
-        yield "lost_sale_cost", "if every customer waits", "Give impatience"
-    if get("free_freight_from") and "freight" not in values:
-        yield "free_freight_from", "without freight", "Give freight"
-    if get("demand_sd") and not get("service_level"):
-        yield "demand_sd", "without a service_level", "Give service_level"
-    if get("service_level") and "demand_sd" not in values:
-        yield "service_level", "without a demand_sd", "Give demand_sd"
-    if get("inflation") and not get("horizon"):
-        yield "inflation", "without a horizon", "Give horizon"
-    if get("max_shipments") and not (get("production_cost") or get("horizon")):
-        yield "max_shipments", "without a vendor or a horizon", "Give production_cost or horizon"
-    if get("price") or not (get("price_elasticity") or get("price_slope")):
-        for name in filter(get, ("price_min", "price_max")):
-            yield name, "unless the price is a decision", "Give price_elasticity and no price"
 
 
 def _check_rates(values: Mapping[str, Any]) -> None:

@@ -35,12 +35,32 @@ def well_behaved(builder: _Function) -> _Function:
 
 @dataclass(frozen=True, eq=False)
 class ModelSpec:
-    """A model's declaration.
+    """A model's declaration: its parameters, and a function that adds its parts.
 
-    `exact` and `published` add parts to a `LotModel`. `check` may add derived values to the dict
-    that it is given, and raises `ParameterError` if the values do not fit together. `derived`
-    declares such values. `advise` makes notes from the values and a result's `payment`.
-    `cost_of_no_stock` gives the yearly cost of losing every sale, or None if that is not known.
+    Attributes:
+        name: What an instance file calls it.
+        summary: One line for the list of models.
+        parameters: Its inputs. Every model takes the limits too.
+        exact: Adds the parts and the terms to a `LotModel`.
+        published: The same with a paper's own arithmetic, for the form `published`.
+        check: Takes the values, may add `derived` ones, and raises `InputError` if they do not
+            fit together.
+        citation: The paper, by author, title and year.
+        derived: The values that `check` adds.
+        advise: Makes notes from the values and a result's `payment`.
+        cost_of_no_stock: From the values, the money that losing every sale costs in a year; or
+            None if that is not known.
+
+    Examples:
+        >>> from pyomo_models import parameters as p, parts, register, solve
+        >>> def build(m):
+        ...     cycle = m.cycle(parts.Selling(demand=m.D), unit_cost=10, order_cost=75)
+        ...     m.add_terms("buyer", ordering=-75, holding=-2 * cycle.held)
+        ...     m.report_cost()
+        >>> D = p.Parameter("D", "yearly demand", p.UNITS_A_YEAR)
+        >>> spec = register(ModelSpec("harris", "the economic order quantity", [D], build))
+        >>> round(solve({"model": "harris", "D": 1200}).policy["Q"], 3)
+        300.0
     """
 
     name: str
@@ -97,12 +117,21 @@ class ModelSpec:
         return {each.name: each.default for each in self.parameters if each.default is not None}
 
     def parameter_named(self, name: str) -> Parameter:
+        """The parameter that a user means.
+
+        Args:
+            name: Its name, in any case.
+        """
         if name in ("T", "Q", "n") and name not in self.by_name:
             raise InputError(f"{name} is a decision, not a parameter", f"Use --fix {name}=VALUE")
         return self.by_name[resolve_name(name, self.by_name, f"a parameter of {self.name}")]
 
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """`given` with its defaults, checked as a whole."""
+        """The values with their defaults and what the terms set, checked as a whole.
+
+        Args:
+            given: Checked values by name. Times are in years.
+        """
         values = dict(given)
         if self.roles["terms"] in values and "credit_period" in self.roles:
             expand_terms(values, self.roles)
@@ -128,7 +157,13 @@ class ModelSpec:
     def build(
         self, values: Mapping[str, Any], form: str = "exact", generic: bool = False
     ) -> LotModel:
-        """A `generic` model has every case that any values of the same parameters could need."""
+        """The Pyomo model.
+
+        Args:
+            values: What `complete` returned.
+            form: `"exact"` or `"published"`.
+            generic: Whether to state every case that any values of these parameters could need.
+        """
         builder = self.exact if resolve_name(form, FORMS, "a form") == "exact" else self.published
         if builder is None:
             raise InputError(f"{self.name} has no published form", "Use the exact form")

@@ -56,8 +56,8 @@ def _checked_role(parameter: Parameter, seen: set[str]) -> str:
         raise error.at(place) from None
     standard = _STANDARD.get(role, parameter)
     if standard.unit != parameter.unit or parameter.indexed:
-        cause = f"the role {role} is for one value, with the unit {standard.unit!r}"
-        raise InputError(cause, "Give it that unit, or remove its role", place)
+        cause = f"the role {role} is for one value in {standard.unit.label}"
+        raise InputError(cause, f"Give it the unit of general's {role}, or remove its role", place)
     if role in seen and role not in ADDITIVE:
         raise InputError(f"another parameter has the role {role}", "Keep it for one", place)
     return role

@@ -24,7 +24,7 @@ def orders_line(result: Result, room: Robustness) -> str:
 
 def input_rows(room: Robustness) -> list[tuple[str, str, str]]:
     def shown(step: int, furthest: int) -> str:
-        return f"{abs(step)}%{' or more' * (step == furthest)}" if step else "under 1%"
+        return f"{abs(step)}%{' or more' if step == furthest else ''}" if step else "under 1%"
 
     return [
         (each.name, shown(each.down, FURTHEST[0]), shown(each.up, FURTHEST[1]))
@@ -37,5 +37,5 @@ def robustness_lines(result: Result, room: Robustness, most: int = 3) -> list[st
         return f"{span.name} by {span.down}% to +{span.up}%"
 
     tight = [words(each) for each in room.inputs if (each.down, each.up) != FURTHEST][:most]
-    more = [f"This order loses no more if one input is off: {', '.join(tight)}."] * bool(tight)
+    more = [f"This order loses no more if one input is off: {', '.join(tight)}."] if tight else []
     return [orders_line(result, room), *more]

@@ -101,7 +101,8 @@ def recommendation(result: Result) -> list[str]:
     if result.horizon is not None:
         lines.append(f"That is n = {n:g} orders over the horizon.")
     elif result.decides_n and "vendor" in result.parties:
-        lines.append(f"The vendor sends each production run in n = {n} shipment{'s' * (n != 1)}.")
+        shipments = "shipment" if n == 1 else "shipments"
+        lines.append(f"The vendor sends each production run in n = {n} {shipments}.")
     elif result.decides_n:
         lines.append(f"n = {n}.")
     if "P" in policy:

@@ -31,6 +31,8 @@ GENERATED = "_pyomo_gdp"
 """How the names begin that a GDP transformation makes."""
 FLOOR_ROW = "the cycle takes time"
 """The row that rules out a cycle of an instant. It is no limit that anyone could relax."""
+WHOLE_DAYS = "days"
+"""Where a model defines this variable, it is the cycle in whole days."""
 _OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
 
 
@@ -47,7 +49,9 @@ class CompiledModel:
         self.buyer, self.vendor = translate(m.buyer_profit), translate(m.vendor_profit)
         self.terms = {name: translate(term, f"cost {name}") for name, term in m.terms().items()}
         facts = m.facts
-        core = ["T", *["Q"] * bool(facts.stocks), "n", *["P"] * m.decides_price]
+        core = ["T", "Q", "n"] if facts.stocks else ["T", "n"]
+        if m.decides_price:
+            core.append("P")
         self.policy = {
             name: translate(m.find_component(name)) for name in (*core, *facts.decisions)
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -80,7 +81,7 @@ def _ranges_of_decisions(compiled: CompiledModel, outcome: Outcome) -> dict[Row,
 def conflict(
     compiled: CompiledModel, statement: Statement, settings: Settings, clock: Clock
 ) -> list[str]:
-    """A smallest set of the user's limits, constraints and fixed values that cannot all hold."""
+    """An irreducible infeasible subset of the user's limits, constraints and fixed values."""
     limits = {
         row.name: limit
         for row in statement.all_rows
@@ -156,17 +157,8 @@ class Explainer:
         compiled, answer = self.compiled, self.decided.outcome
         assert answer.best
         used = {name for row in answer.best.case.stated_rows for name in row.excess.symbols}
-        others = {v.name for v in self.statement.variables} - {"T", "Q"}
-        slack = {
-            row: limit
-            for row in self.statement.rows
-            if not row.equality and row not in binding and (limit := compiled.limit_of(row))
-            # Without the laws on its other decisions, a cycle would mean nothing.
-            if not isinstance(limit, Law) or row.excess.symbols.isdisjoint(others)
-        }
-        is_fixed = any(row.name in map(fixing_name, "TQ") for row in self.statement.rows)
         steps = [(n, round(answer.point[n]) + way) for n in _STEPS if n in used for way in (-1, 1)]
-        if is_fixed or not slack or not steps:
+        if self._is_fixed("T", "Q") or not steps or not (slack := self._slack_limits(binding)):
             return []
         free = replace(self.statement, rows=tuple(r for r in self.statement.rows if r not in slack))
         loss = -compiled.buyer if self.decision == "independent" else self.statement.loss
@@ -178,6 +170,19 @@ class Explainer:
             if near.best and near.evaluate([loss])[0] < own - tolerance(own):
                 labels += [x.label for row, x in slack.items() if _excess(near, row) > _TIGHT]
         return labels
+
+    def _slack_limits(self, binding: dict[Row, Limit]) -> dict[Row, Limit]:
+        others = {v.name for v in self.statement.variables} - {"T", "Q"}
+        return {
+            row: limit
+            for row in self.statement.rows
+            if not row.equality and row not in binding and (limit := self.compiled.limit_of(row))
+            # Without the laws on its other decisions, a cycle would mean nothing.
+            if not isinstance(limit, Law) or row.excess.symbols.isdisjoint(others)
+        }
+
+    def _is_fixed(self, *decisions: str) -> bool:
+        return any(row.name in map(fixing_name, decisions) for row in self.statement.rows)
 
     def _step_for(self, row: Row) -> float:
         """One unit, unless that is a large part of the constraint: then a power of ten below it."""
@@ -200,20 +205,26 @@ class Explainer:
             by_case = self._solve(choice.statement).by_case
         entries = [
             self._entry("case", choice, found, "buyer" if independent else "all")
-            for found in by_case
-            if found.case.disjuncts != choice.best.case.disjuncts
-            and found is next(x for x in by_case if x.case.disjuncts == found.case.disjuncts)
-            and self._is_sound(choice, found)
-            and not any(choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
+            for found in self._runners_up(choice, by_case)
         ]
-        n_is_fixed = any(row.name == fixing_name("n") for row in self.statement.rows)
-        if self.compiled.decides_n and "n" in final.best.point and not n_is_fixed:
+        if self.compiled.decides_n and "n" in final.best.point and not self._is_fixed("n"):
             for n in (final.point["n"] - 1, final.point["n"] + 1):
                 if n >= 1 and (found := self._best_with(n, final, [] if independent else by_case)):
                     entries.append(
                         self._entry("n", final, found, "vendor" if independent else "all")
                     )
         return entries
+
+    def _runners_up(self, choice: Outcome, by_case: Sequence[Candidate]) -> Iterator[Candidate]:
+        """The best of each other case, if it is a real optimum and not the edge of the search."""
+        assert choice.best
+        seen = {choice.best.case.disjuncts}
+        for found in by_case:
+            if found.case.disjuncts not in seen:
+                seen.add(found.case.disjuncts)
+                edges = (choice.box[n].rests(x, w) for n, x in found.point.items() for w in (-1, 1))
+                if not any(edges) and self._is_sound(choice, found):
+                    yield found
 
     def _best_with(self, n: float, final: Outcome, by_case: Any) -> Candidate | None:
         """Tries the chosen case first, and then only the cases that could do better."""

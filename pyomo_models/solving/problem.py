@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import pyomo.core as pyo
 
 from pyomo_models import parameters as p
-from pyomo_models.base.errors import InputError, ParameterError, resolve_name
+from pyomo_models.base.errors import (
+    InputError,
+    ParameterError,
+    check_options,
+    options_of,
+    resolve_name,
+)
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
 from pyomo_models.inputs.plausibility import doubtful_policy, doubtful_values, why_unbounded
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
@@ -47,7 +53,19 @@ _DECISION_UNITS = {
 
 
 class Problem:
-    """`model` is a Pyomo `ConcreteModel`. Add components to it, then call `solve`."""
+    """A built model, as `load` returns it. Add components to `model`, then call `solve`.
+
+    Args:
+        instance: A model's declaration, and checked values for its parameters.
+        form: `"exact"`, or `"published"` for a paper's own arithmetic.
+        extend: Functions, or files with an `extend(m)`, that add to the model.
+
+    Examples:
+        >>> problem = load("instances/shah2013.dat")
+        >>> problem.model.truck = pyo.Constraint(expr=problem.model.Q <= 3200)
+        >>> problem.solve().binding
+        ['truck']
+    """
 
     def __init__(
         self,
@@ -82,6 +100,7 @@ class Problem:
         return self.built
 
     def compile(self) -> CompiledModel:
+        """The model as it stands now, in the form that the solvers take."""
         try:
             compiled = CompiledModel(self.built)
         except UnsupportedModel as error:
@@ -96,7 +115,11 @@ class Problem:
     view = compile  # the released name
 
     def adopt(self, flat: Mapping[str, float]) -> None:
-        """Take parameter values that suit the model's shape, without building it again."""
+        """Take parameter values that suit the model's shape, without building it again.
+
+        Args:
+            flat: Values by their Pyomo names. Times are in years.
+        """
         self.instance = instance_of(self.instance.spec, flat)
         for name, level in flat.items():
             self.built.find_component(name).set_value(level)
@@ -114,8 +137,17 @@ class Problem:
     ) -> Result:
         """Find the best policy, and leave its values in `model`.
 
-        `fix` holds decisions at values, such as `{"T": "60 days"}`; fixing all of them evaluates
-        a policy. Without `explain`, the questions that need further solves are skipped.
+        Args:
+            solver: The local solver: `"ipopt"`, `"bonmin"` or `"enumerate"`.
+            decision: `"joint"`, `"independent"` or `"negotiated"`.
+            fix: Decisions to hold, such as `{"T": "60 days"}`. A bare time is in years. Fixing all
+                of them evaluates a policy.
+            certify: Whether to prove the optimum.
+            time_limit: Seconds for the whole solve.
+            executable: The path of the solver's executable, or True to look for it. By default the
+                solver runs in this process.
+            explain: Whether to answer the questions that need further solves, such as what a limit
+                is worth.
         """
         if time_limit is not None and not 0 < time_limit < math.inf:
             raise InputError(f"the time limit is {time_limit}", "Give seconds above 0")
@@ -161,7 +193,11 @@ class Problem:
         return result
 
     def figures(self, names: Iterable[str]) -> dict[str, float]:
-        """Those of the model's further figures that it has, at the last answer."""
+        """Those of the model's further figures that it has, at the last answer.
+
+        Args:
+            names: Such as `safety_stock`, in units.
+        """
         if not self.solution or not self.solution[1].outcome.best:
             return {}
         compiled, decided = self.solution
@@ -180,7 +216,11 @@ class Problem:
         return notes + standing_notes(self.built) + advice(spec, values, result.payment)
 
     def advice(self, result: Result) -> list[str]:
-        """Notes on the last answer that the model, or common sense, has to offer."""
+        """Notes on the last answer that the model, or common sense, has to offer.
+
+        Args:
+            result: That answer.
+        """
         values, spec = self.instance.values, self.instance.spec
         notes = [note.text for note in self.notes if note.text != result.message]
         if result.status == "unbounded":
@@ -276,21 +316,85 @@ def load(
     extend: ExtensionSource | Iterable[ExtensionSource] = (),
     **values: Any,
 ) -> Problem:
-    """Build the model of a .dat file or a mapping. Keywords replace its values; None removes one.
+    """Build a model, to extend it or to solve it several times.
 
-    >>> problem = load("instances/shah2013.dat", Q_d=4000)
-    >>> problem.solve().policy["n"]
-    1
+    Args:
+        source: A .dat file, or a mapping with the same names.
+        form: `"exact"`, or `"published"` for a paper's own arithmetic.
+        extend: Functions, or files with an `extend(m)`, that add to the model.
+        **values: Parameters that replace those of `source`, each in its own unit or with one, as
+            in `"30 days"`. None removes one.
+
+    Examples:
+        >>> problem = load("instances/shah2013.dat", Q_d=4000)
+        >>> problem.solve().policy["n"]
+        1
     """
-    return Problem(read_instance(source).changed(entries_from(values, "{name}")), form, extend)
+    return _loaded(source, form, extend, values, options_of(load))
 
 
 def solve(
-    source: Problem | Source | Mapping[str, Any], /, solver: str = "ipopt", **options: Any
+    source: Problem | Source | Mapping[str, Any],
+    /,
+    solver: str = "ipopt",
+    *,
+    decision: str = "joint",
+    fix: Mapping[str, Any] | None = None,
+    certify: bool = True,
+    time_limit: float | None = None,
+    executable: str | bool = False,
+    explain: bool = True,
+    form: str = "exact",
+    extend: ExtensionSource | Iterable[ExtensionSource] = (),
+    **values: Any,
 ) -> Result:
-    """`load` and `Problem.solve` in one call, with the keywords of both."""
-    if isinstance(source, Problem):
-        return source.solve(solver, **options)
-    names = ("decision", "fix", "certify", "time_limit", "executable", "explain")
-    solving = {name: options.pop(name) for name in names if name in options}
-    return load(source, **options).solve(solver, **solving)
+    """Find the best policy: `load` and `Problem.solve` in one call.
+
+    Args:
+        source: A .dat file, a mapping with the same names, or a `Problem`.
+        solver: The local solver: `"ipopt"`, `"bonmin"` or `"enumerate"`.
+        decision: `"joint"`, `"independent"` or `"negotiated"`.
+        fix: Decisions to hold, such as `{"T": "60 days"}`. A bare time is in years. Fixing all
+            of them evaluates a policy.
+        certify: Whether to prove the optimum.
+        time_limit: Seconds for the whole solve.
+        executable: The path of the solver's executable, or True to look for it. By default the
+            solver runs in this process.
+        explain: Whether to answer the questions that need further solves, such as what a limit
+            is worth.
+        form: `"exact"`, or `"published"` for a paper's own arithmetic.
+        extend: Functions, or files with an `extend(m)`, that add to the model.
+        **values: Parameters that replace those of `source`, each in its own unit or with one, as
+            in `"30 days"`. None removes one.
+
+    Examples:
+        >>> result = solve("instances/shah2013.dat", M="30 days")
+        >>> result.status, result.policy["n"]
+        ('optimal', 2)
+    """
+    if not isinstance(source, Problem):
+        source = _loaded(source, form, extend, values, options_of(solve))
+    elif values or extend or form.lower() not in ("exact", source.form):
+        check_options(values, options_of(solve), source.instance.spec.by_name)
+        raise InputError("the problem is built already", "Give form, extend and values to load")
+    return source.solve(
+        solver,
+        decision=decision,
+        fix=fix,
+        certify=certify,
+        time_limit=time_limit,
+        executable=executable,
+        explain=explain,
+    )
+
+
+def _loaded(
+    source: Source | Mapping[str, Any],
+    form: str,
+    extend: ExtensionSource | Iterable[ExtensionSource],
+    values: Mapping[str, Any],
+    options: Collection[str],
+) -> Problem:
+    instance = read_instance(source)
+    check_options(values, options, instance.spec.by_name)
+    return Problem(instance.changed(entries_from(values, "{name}")), form, extend)

@@ -14,9 +14,60 @@ SOLVED = ("optimal", "best_found")
 
 @dataclass
 class Result:
-    """`objective`, `parties` and `terms` are profits if `sense` is maximize, and else costs.
+    """What a solve found. Times are in years, and quantities in the units of the demand.
 
-    They are for one year, or for the whole `horizon` where the model has one.
+    Sums of money are for one year, or for the whole `horizon` where the model has one. They are
+    profits if `sense` is maximize, and else costs.
+
+    Attributes:
+        model: The model's name.
+        form: `exact` or `published`.
+        decision: `joint`, `independent` or `negotiated`.
+        solver: The local solver's name.
+        status: `optimal`, `best_found`, `infeasible`, `unbounded` or `failed`.
+        sense: `maximize` or `minimize`.
+        objective: The profit or the cost, in money.
+        bound: No policy is better than this, in money.
+        gap: The distance to `bound`, as a share of the objective.
+        case: The label of the case that holds.
+        policy: `T` in years, `Q` in units, `n`, prices in money a unit, and own decisions.
+        parties: Each party's part of the objective, in money.
+        terms: Each term of the objective, in money.
+        binding: The limits that hold with nothing to spare.
+        worth: For each binding limit, the money gained by relaxing it one step.
+        alternatives: The best policy of each other case and neighbouring n, and what it loses.
+        conflict: For an infeasible model, limits that cannot hold together.
+        payment: When the invoice is `due`, in years after delivery, and the `unit_price` paid.
+        spoiled: Units that decay in a cycle.
+        coordination: The comparison with the independent decision.
+        gross_margin_ratio: The margin, as a share of the selling price.
+        fixed: The decisions that were held, with their values.
+        optimum: With fixed decisions: the free optimum, and its `saving` in money a year.
+        variables: The variables of an extension, and the model's own decisions.
+        charged_to: The party that bears each term.
+        horizon: Years, if the horizon is finite.
+        search_box: The range of each variable that the search covered.
+        message: Why there is no policy.
+        notes: Warnings and advice.
+        proved_everywhere: Whether `optimal` or `infeasible` is proved beyond `search_box` too.
+        decisions: The meaning and unit of each of the model's own decisions.
+        decides_n: Whether n is a decision.
+        stock: Where they apply: `peak`, `room`, `backlog` and `lost` in units; `runs_out` and
+            `made_until` in years; and the packs in an order.
+        safety_stock: Units kept against an uncertain demand.
+        reorder_point: The units on hand and on order at which to order.
+        quadrature: If integrals were approximated: the rule's `nodes`, and its relative `error`.
+        order_up_to: Units, for orders by the calendar, in place of `reorder_point`.
+        never_stock: Whether it is best never to stock the item. `message` or a note says why.
+        choices: The case as a record. Where they apply: `tier`, `free_freight`, `offer`,
+            `discount_step`, `discount` as a share, and when the balance is `due` in years.
+        for_planners: Whether the text puts the case in a buyer's words.
+
+    Examples:
+        >>> from pyomo_models import solve
+        >>> result = solve("instances/perishable.dat")
+        >>> result.status, round(result.policy["Q"], 1), result.choices["offer"]
+        ('optimal', 294.5, 'discount')
     """
 
     model: str
@@ -34,46 +85,31 @@ class Result:
     terms: dict[str, float] = field(default_factory=dict)
     binding: list[str] = field(default_factory=list)
     worth: list[dict[str, Any]] = field(default_factory=list)
-    """For each binding limit, the gain from relaxing it by one step."""
     alternatives: list[dict[str, Any]] = field(default_factory=list)
-    """The best policy of each other case and of the neighbouring n, and what each loses."""
     conflict: list[str] = field(default_factory=list)
-    """For an infeasible model, limits that cannot hold together."""
     payment: dict[str, Any] = field(default_factory=dict)
     spoiled: float | None = None
-    """Units a cycle."""
     coordination: dict[str, Any] = field(default_factory=dict)
-    """The comparison with the independent decision."""
     gross_margin_ratio: float | None = None
     fixed: dict[str, float] = field(default_factory=dict)
     optimum: dict[str, Any] = field(default_factory=dict)
-    """With fixed decisions: the free optimum, and its yearly `saving`."""
     variables: dict[str, float] = field(default_factory=dict)
-    """The variables of an extension, and the model's own decisions."""
     charged_to: dict[str, str] = field(default_factory=dict)
     horizon: float | None = None
     search_box: dict[str, list[float]] = field(default_factory=dict)
     message: str = ""
     notes: list[str] = field(default_factory=list)
     proved_everywhere: bool = False
-    """Whether `optimal` or `infeasible` is proved beyond `search_box` too."""
     decisions: dict[str, dict[str, str]] = field(default_factory=dict)
-    """The meaning and unit of each of the model's own decisions, whose values are in `policy`."""
     decides_n: bool = False
     stock: dict[str, float] = field(default_factory=dict)
-    """For a cycle, where they apply: `peak`, `room`, `backlog`, `lost`, `made_until`, and packs."""
     safety_stock: float | None = None
     reorder_point: float | None = None
     quadrature: dict[str, float] = field(default_factory=dict)
-    """If integrals were approximated: the `nodes` of the rule, and its `error` at the answer."""
     order_up_to: float | None = None
-    """For orders by the calendar, in place of `reorder_point`."""
     never_stock: bool = False
-    """Whether it is best never to stock the item. `message` or a note says why."""
     choices: dict[str, Any] = field(default_factory=dict)
-    """The case as a record: `tier`, `free_freight`, `offer`, `discount_step`, `discount`, `due`."""
     for_planners: bool = False
-    """Whether the text puts the case in a buyer's words."""
 
     @property
     def solved(self) -> bool:

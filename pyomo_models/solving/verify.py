@@ -10,12 +10,13 @@ import pyomo.core as pyo
 
 from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.offers import Offer
-from pyomo_models.solving.compiled_model import GENERATED, CompiledModel
+from pyomo_models.solving.compiled_model import GENERATED, WHOLE_DAYS, CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.notes import never_stock
 from pyomo_models.solving.payment import about_offers, offer_figures
 from pyomo_models.solving.result import Result
 from solvers import Outcome, SolverFailure
+from solvers.algebra.graph import ZERO
 from solvers.problem.box import Side
 from solvers.problem.ranges import searched_ranges
 from solvers.proof import relative_gap
@@ -27,7 +28,7 @@ _CAPS = {
     ("P", 1): ("the price rises", "price_max"),
     ("P", -1): ("the price falls", "price_min"),
 }
-_LIKE_THE_CYCLE = ("limits.packs", "limits.periods", "days", "t1")
+_COUNTS_OF_THE_CYCLE = ("limits.packs", "limits.periods")
 _OF_THE_STOCK = ("peak", "room", "runs_out", "backlog", "lost", "made_until", *PACK_COUNTS)
 
 
@@ -65,7 +66,7 @@ def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
         if result.never_stock:
             result.message = never_stock("the longer the shortage, the better the result").text
         else:
-            result.message = _unbounded_message(outcome.runaway, result.sense)
+            result.message = _unbounded_message(compiled, outcome.runaway, result.sense)
     if not outcome.best:
         if outcome.status == "failed":
             result.message = result.notes.pop()
@@ -95,7 +96,7 @@ def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
         name: {"meaning": each.meaning, "unit": each.unit.label}
         for name, each in m.facts.decisions.items()
     }
-    _report_details(result, compiled, outcome)
+    _report_details(result, compiled, outcome, disjuncts)
     _report_proof(result, compiled, decided)
 
 
@@ -115,7 +116,9 @@ def _verified(compiled: CompiledModel, outcome: Outcome, decision: str) -> float
     return objective
 
 
-def _report_details(result: Result, compiled: CompiledModel, outcome: Outcome) -> None:
+def _report_details(
+    result: Result, compiled: CompiledModel, outcome: Outcome, disjuncts: Sequence[str]
+) -> None:
     details = dict(
         zip(compiled.details, outcome.evaluate(list(compiled.details.values())), strict=True)
     )
@@ -126,9 +129,7 @@ def _report_details(result: Result, compiled: CompiledModel, outcome: Outcome) -
     if details["price"] > 0:
         result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
     result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
-    assert outcome.best
     facts = compiled.model.facts
-    disjuncts = outcome.best.case.disjuncts or compiled.transformed_case(outcome.point)
     if chosen := next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None):
         credit_given = any(chosen is offer for offer in facts.offers)
         result.payment |= about_offers(_levels(chosen), [*map(_levels, facts.offers)], credit_given)
@@ -161,24 +162,33 @@ def _report_box(result: Result, stage: Outcome) -> None:
             result.search_box[name] = [low, high]
 
 
+def _stock_out_dates(compiled: CompiledModel) -> frozenset[str]:
+    """The model's own decisions that set when the stock runs out, whatever they are called."""
+    runs_out, own = compiled.details.get("runs_out", ZERO), compiled.model.facts.decisions
+    return frozenset(name for name in runs_out.symbols if name in own and own[name].is_time)
+
+
+def _grows_with_the_cycle(compiled: CompiledModel) -> set[str]:
+    whole_days = {WHOLE_DAYS} & compiled.model.facts.definitions.keys()
+    return {"T", *_COUNTS_OF_THE_CYCLE, *whole_days, *_stock_out_dates(compiled)}
+
+
 def _is_ever_longer_short(compiled: CompiledModel, sides: Sequence[Side]) -> bool:
     rising = {name for name, way in sides if way > 0}
-    cycle_grows = not rising.isdisjoint(("T", *_LIKE_THE_CYCLE))
     # With a price to decide, another price may pay, and `judge_the_price` looks for it.
-    return (
-        "lost" in compiled.details
-        and cycle_grows
-        and "t1" not in rising
-        and "P" not in compiled.policy
-    )
+    if "lost" not in compiled.details or "P" in compiled.policy:
+        return False
+    cycle_grows = not rising.isdisjoint(_grows_with_the_cycle(compiled))
+    return cycle_grows and rising.isdisjoint(_stock_out_dates(compiled))
 
 
-def _unbounded_message(sides: Sequence[Side], sense: str) -> str:
+def _unbounded_message(compiled: CompiledModel, sides: Sequence[Side], sense: str) -> str:
+    like_the_cycle = _grows_with_the_cycle(compiled)
     advice: dict[Any, None] = {}
     # A rising price kills demand and so stretches the cycle, but the price is the cause.
     for name, way in [("P", 1)] if ("P", 1) in sides else sides:
         generic = f"{name} {'grows' if way > 0 else 'falls'}", f"a bound on {name}"
-        advice[_CAPS.get(("T" if name in _LIKE_THE_CYCLE else name, way), generic)] = None
+        advice[_CAPS.get(("T" if name in like_the_cycle else name, way), generic)] = None
     trend = "Profit keeps rising" if sense == "maximize" else "Cost keeps falling"
     causes, caps = zip(*advice, strict=True)
     return (

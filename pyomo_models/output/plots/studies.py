@@ -48,9 +48,8 @@ def sweep_plot(sweep: Sweep) -> Figure:
     return _lines(sweep) if len(sweep.axes) == 1 else _case_map(sweep)
 
 
-def _lines(sweep: Sweep) -> Figure:
-    (name,) = sweep.axes
-    levels, label, scale = _axis(sweep, name)
+def _series_of(sweep: Sweep) -> dict[str, str]:
+    """The figures to draw, each with the label of its axis."""
     series = {
         "objective": _objective_label(sweep.answers).capitalize().replace(" (", "\n("),
         "Q": "Order Q\n(units)",
@@ -60,6 +59,13 @@ def _lines(sweep: Sweep) -> Figure:
         series["n"] = "n\n(count)"
     if any(answer.P for answer in sweep.answers):
         series["P"] = "Price P\n(money a unit)"
+    return series
+
+
+def _lines(sweep: Sweep) -> Figure:
+    (name,) = sweep.axes
+    levels, label, scale = _axis(sweep, name)
+    series = _series_of(sweep)
     figure, panels = new_figure(
         f"The best policy as {name} varies", rows=len(series), height=1.2 + 1.4 * len(series)
     )
@@ -87,17 +93,9 @@ def _lines(sweep: Sweep) -> Figure:
         for index, switch in enumerate(sweep.switches):
             text = "the case or n switches" if not index and panel is panels[0] else None
             panel.axvline(switch.at * scale, label=text, linewidth=0.8, **line_style(1))
-    unsolved = [not answer.solved for answer in sweep.answers]
-    if any(unsolved):
-        where = panels[0].get_xaxis_transform()
-        panels[0].plot(
-            x[unsolved],
-            [0.06] * sum(unsolved),
-            "x",
-            color=GREY,
-            transform=where,
-            label="no optimum",
-        )
+    if any(unsolved := [not answer.solved for answer in sweep.answers]):
+        heights, where = np.full(sum(unsolved), 0.06), panels[0].get_xaxis_transform()
+        panels[0].plot(x[unsolved], heights, "x", color=GREY, transform=where, label="no optimum")
     if words:
         panels[-1].set_xticks(x, levels)
     panels[-1].set_xlabel(label)
@@ -137,6 +135,21 @@ def _case_map(sweep: Sweep) -> Figure:
         alpha=0.55,
         rasterized=True,
     )
+    _write_n_in_regions(panel, positions, cases, n)
+    panel.set(xlabel=x_label, ylabel=y_label)
+    add_legend(
+        figure,
+        [
+            Patch(color=c, alpha=0.55, label=literal(name))
+            for c, name in zip(colours, names, strict=True)
+        ],
+    )
+    return figure
+
+
+def _write_n_in_regions(
+    panel: Any, positions: list[np.ndarray], cases: np.ndarray, n: np.ndarray
+) -> None:
     x, y = np.meshgrid(*positions)
     regions = {(case, count) for case, count in zip(cases.flat, n.flat, strict=True) if count > 0}
     for case, count in regions if len(regions) <= 60 else ():
@@ -149,15 +162,6 @@ def _case_map(sweep: Sweep) -> Figure:
             panel.text(
                 x[row, column], y[row, column], f"{count:.3g}", ha="center", va="center", fontsize=9
             )
-    panel.set(xlabel=x_label, ylabel=y_label)
-    add_legend(
-        figure,
-        [
-            Patch(color=c, alpha=0.55, label=literal(name))
-            for c, name in zip(colours, names, strict=True)
-        ],
-    )
-    return figure
 
 
 def tornado_plot(sensitivity: Sensitivity) -> Figure:
@@ -169,7 +173,7 @@ def tornado_plot(sensitivity: Sensitivity) -> Figure:
     for index, (widest, offset) in enumerate(((steps[0], -0.19), (steps[-1], 0.19))):
         look: dict[str, Any] = {
             "facecolor": COLOURS[index],
-            "hatch": "///" * index,
+            "hatch": "///" if index else "",
             "edgecolor": "white",
             "linewidth": 0,
         }

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from pyomo_models.analyses.discrepancies import MISSES
+from pyomo_models.analyses.discrepancies import DISCREPANCIES
 from pyomo_models.analyses.reproduce import differences, reproduce, verdict
 
 
@@ -63,7 +63,7 @@ def test_every_row_gets_a_verdict_and_every_gap_a_remark(paper, expected):
     assert Counter(record["verdict"] for record in records) == expected
     assert all(record["remarks"] for record in records if record["verdict"] != "reproduced")
     misses = [record for record in records if record["verdict"] in ("near", "not reproduced")]
-    assert all(record["miss"] in MISSES for record in misses)
+    assert all(record["miss"] in DISCREPANCIES for record in misses)
 
 
 def test_the_summary_sorts_the_misses_a_line_a_table(cli):
