@@ -1,4 +1,4 @@
-"""What release a145871 printed and stored still holds. Its outputs are in `released/`."""
+"""What releases a145871 and eed0ed4 printed and stored still holds. Their outputs are in `released/`."""
 
 import json
 import shutil
@@ -9,6 +9,7 @@ import pytest
 
 STORED = Path(__file__).with_name("released")
 RESULTS = json.loads((STORED / "results.json").read_text())
+RESULTS |= json.loads((STORED / "results_eed0ed4.json").read_text())
 OF_THE_METHOD = ("bound", "gap", "search_box", "notes", "message")
 
 
