@@ -11,7 +11,7 @@ from pyomo_models.output.table_formats import markdown
 from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.solving.problem import solve
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 _PART = re.compile(r"(<!-- (parameters|file|names): (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _METHODS = {
     "Problem": "model solve",
