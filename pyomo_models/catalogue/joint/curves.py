@@ -15,7 +15,7 @@ from pyomo_models.inputs.instance import Item
 from pyomo_models.models import find_model
 from pyomo_models.parts.algebra import Expr, absent, smallest
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value, order_value
+from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value
 from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.algebra.graph import Node, symbol
 from solvers.algebra.tape import Values, evaluate
@@ -36,13 +36,17 @@ class InGroup:
     def __call__(self, m: LotModel) -> None:
         figures = m.facts.figures
         figures.pop("reorder_point", None)
-        figures["order_value"] = figures["least_value"] = order_value(m)
+        value = m.unit_price * m.Q if m.facts.order_value is None else m.facts.order_value
+        figures["order_value"] = figures["least_value"] = value
         figures["sales"] = (
             0 if m.facts.reports_cost else _selling_price(m) * m.stock.sold * m.cycles
         )
         if "most_packs" in figures:
             sizes = (figures[n] * m.order_multiple for n in ("fewest_packs", "most_packs"))
             figures["least_value"] = smallest(*(list_value(m, size) for size in sizes))
+        if m.component("carriage") is not None:  # the whole order earns free freight, or none does
+            for case in m.carriage.case.values():
+                case.label, case.record = "", {}
 
 
 def _selling_price(m: LotModel) -> Expr:

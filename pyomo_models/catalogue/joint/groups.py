@@ -155,7 +155,7 @@ def _agreed_terms(items: Items, rows: Sequence[int]) -> dict[_SupplierTerm, floa
 
 
 def _as_a_line(spec: ModelSpec, flat: Mapping[str, float]) -> dict[str, float]:
-    """A term is left out where the model allows that, and else gets a value that does nothing."""
+    """A term is left out where the model allows that, and is else 0."""
     line = {**flat, IN_JOINT_ORDER.name: 1.0}
     for name in spec.supplier_terms:
         if name in flat and (term := _term_of(spec, name)) and term.role:
@@ -164,5 +164,5 @@ def _as_a_line(spec: ModelSpec, flat: Mapping[str, float]) -> dict[str, float]:
             if has_no_default and (each.neutral is not None or term.role == CALENDAR):
                 del line[name]
             elif term.role != CALENDAR:  # which no value switches off, so `LossCurves` lifts it
-                line[name] = HUGE if term.role == "free_freight_from" else 0.0
+                line[name] = 0.0
     return line

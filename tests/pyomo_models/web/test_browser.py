@@ -178,13 +178,25 @@ def test_a_paper_and_a_blank_form(tab):
     expect(page.locator("#item-error")).to_contain_text("demand, unit_cost are missing")
 
 
+def never_finishing(route):
+    """The page hears that its solve is running, however quick the machine."""
+    if route.request.method == "GET":
+        route.fulfill(json={"state": "running", "message": "", "progress": [0, 0], "files": []})
+    else:
+        route.continue_()
+
+
 def test_20000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
     large, small = tab(), tab()
     large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 20_000))
     small.click("#sample")
+    large.route("**/job", never_finishing)
     large.click("#solve")
-    large.click("#cancel")
+    with large.expect_response(lambda answer: answer.request.method == "DELETE") as stopped:
+        large.click("#cancel")
+    assert stopped.value.ok
     expect(large.locator("#job-message")).to_have_text("Cancelled.")
+    large.unroute("**/job")
     for page in (large, small):
         page.click("#solve")
     expect(small.locator("#plan-count")).to_have_text("1 to 5 of 5")
