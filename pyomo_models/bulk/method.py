@@ -109,8 +109,10 @@ class Answer(NamedTuple):
     @property
     def more(self) -> dict[str, float | None]:
         """Its cells in a table's `further_columns`."""
-        cells: dict[str, float | None] = {each.name: each.level for each in self.decisions}
-        return cells | dict(zip(FURTHER_FIGURES, _further_figures(self), strict=True))
+        cells = dict(zip(FURTHER_FIGURES, _further_figures(self), strict=True))
+        for each in self.decisions:
+            cells[each.name] = each.level
+        return cells
 
 
 _further_figures = attrgetter(*FURTHER_FIGURES)

@@ -56,7 +56,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         return checked(items)
     warned, method = len(items.reading.warnings), replace(method, advises=True)
     forget_built_models()
-    with Workers(request.jobs, request.scheduler) as workers:
+    with Workers(request.jobs, request.scheduler) as workers, _keeping_the_table():
         plan = planner.solve(PlanningRun(items, request, method, workers, tell))
     with _without_collection():
         done = assemble(items, plan, method, tell)
@@ -124,6 +124,19 @@ def _without_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def _keeping_the_table() -> Iterator[None]:
+    """Solving makes cycles, so the collector runs; but it need not walk what is there already."""
+    if gc.get_freeze_count():  # `unfreeze` would release the caller's own objects too
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def batch(

@@ -36,6 +36,8 @@ def _packed(cells: Sequence[Any]) -> Any:
 
     Texts and records repeat from row to row, so each is printed once.
     """
+    if cells.count(cells[0]) == len(cells):
+        return {"distinct": cells[:1], "count": len(cells)}
     if isinstance(cells[0], str | tuple):
         places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
         return {"distinct": list(places), "places": list(map(places.get, cells))}
@@ -47,7 +49,9 @@ def _packed(cells: Sequence[Any]) -> Any:
 def _unpacked(column: Any) -> Any:
     if isinstance(column, str):
         return np.frombuffer(base64.b64decode(column), "<f8").tolist()
-    return [column["distinct"][x] for x in column["places"]] if isinstance(column, dict) else column
+    if isinstance(column, dict):
+        return [column["distinct"][x] for x in column.get("places") or [0] * column["count"]]
+    return column
 
 
 class Journal:

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.core import is_constant
 
 from pyomo_models.bulk.families import families
 from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.templates import by_template, one_at_a_time
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import find_model
-from pyomo_models.parts.algebra import Expr, absent, smallest
+from pyomo_models.parts.algebra import Expr, smallest
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value
 from pyomo_models.solving.compiled_model import CompiledModel
@@ -52,7 +53,7 @@ class InGroup:
 def _selling_price(m: LotModel) -> Expr:
     """What the model sells at; or its parameter with that role, if it never calls `sell_at`."""
     price = m.component(m.facts.roles["price"])
-    return m.P if m.decides_price or price is None or not absent(m.P.expr) else price
+    return m.P if m.decides_price or price is None or not is_constant(m.P.expr) else price
 
 
 class CurvePoints(NamedTuple):

@@ -120,7 +120,7 @@ from pyomo_models.bulk import run, workers
 def state():
     root = logging.getLogger()
     return {
-        "collector": (gc.isenabled(), gc.get_threshold(), gc.get_freeze_count() > 1000),
+        "collector": (gc.isenabled(), gc.get_threshold(), gc.get_freeze_count() > 10_000),
         "environment": dict(os.environ),
         "signals": [signal.getsignal(x) for x in (signal.SIGINT, signal.SIGTERM)],
         "start method": multiprocessing.get_start_method(allow_none=True),

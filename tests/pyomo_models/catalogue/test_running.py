@@ -10,6 +10,7 @@ from benchmarks import catalogue, scipy_script
 from benchmarks.random_instances import MODELS, draw
 from pyomo_models.bulk import run, workers
 from pyomo_models.bulk.method import Method
+from pyomo_models.catalogue.journal import Journal
 
 approx = pytest.approx
 EOQ = {"unit_cost": 5.0, "order_cost": 10.0, "holding_cost": 1.0}
@@ -114,3 +115,14 @@ def test_a_dask_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_pat
     assert killed[0] < 100 and sorted(delivered) == list(range(200))
     assert found["id"].tolist() == expected["id"].tolist()
     assert found["objective"].tolist() == approx(expected["objective"].tolist(), rel=1e-9)
+
+
+def test_the_journal_gives_back_every_field(tmp_path):
+    short = {"backorder_cost": 3.0, "price": 5.1, "credit_period": 0.1, "lead_time": 0.05}
+    flats = [EOQ | {"demand": 100.0}, EOQ | short | {"demand": 90.0}, EOQ | {"demand": 80.0}]
+    items = {row: ("general", flat) for row, flat in enumerate(flats)}
+    answers = run.solve_items(items, Method(advises=True), workers.Workers(1))
+    Journal(tmp_path / "out.csv", "run").add(answers)
+    again = Journal(tmp_path / "out.csv", "run").finished()
+    assert again == answers and again[1].decisions[0].name == "t1"
+    assert (again[1].choices.offer, again[1].notes[0].kind) == ("credit", "makes a loss")
