@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from solvers.algebra.graph import ZERO
-from solvers.local.screen import starting_points
+from solvers.local.multistart import starting_points
 from solvers.problem.box import initial_box, open_sides, widened
 from solvers.problem.clock import Clock
 from solvers.problem.region import regions_of

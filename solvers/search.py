@@ -10,19 +10,19 @@ from solvers.algebra.normal_form import without_residues
 from solvers.algebra.tape import Values
 from solvers.local.engine import Engine
 from solvers.local.enumeration import enumerate_cases
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.local.widening import Widening
 from solvers.nlp.bonmin import Bonmin
 from solvers.nlp.executables import Executable
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.ipopt import Ipopt
-from solvers.nlp.program import Program, Ranges, Route
+from solvers.nlp.program import Backend, Program, Ranges
 from solvers.problem.box import everything
 from solvers.problem.clock import Clock, WorkBudget
 from solvers.problem.equations import (
     error_from_elimination,
-    leans_on_the_floor,
     loss_to_meet_equations,
+    needs_absolute_tolerance,
 )
 from solvers.problem.errors import SolverFailure
 from solvers.problem.outcome import Outcome
@@ -56,12 +56,12 @@ class Settings:
             raise ValueError(f"unknown solver {self.solver!r}; choose from {', '.join(SOLVERS)}")
         if self.solver == "enumerate":
             return enumerate_cases
-        route: Route = InProcess()
+        backend: Backend = InProcess()
         if self.executable:
             path = self.executable if isinstance(self.executable, str) else None
-            route = Executable(path, self.keep_in, self.labels)
-            route.locate(self.solver)
-        return Ipopt(route) if self.solver == "ipopt" else Bonmin(route)
+            backend = Executable(path, self.keep_in, self.labels)
+            backend.locate(self.solver)
+        return Ipopt(backend) if self.solver == "ipopt" else Bonmin(backend)
 
     def for_side_questions(self) -> Settings:
         """The quickest settings that keep to the same kind of method."""
@@ -76,7 +76,7 @@ def solve(
     hint: Point | None = None,
 ) -> Outcome:
     """Minimise the statement's loss. What the solver cannot handle raises `UnsupportedModel`."""
-    search = _Search(statement, settings or Settings(), clock or Clock(), hint)
+    search = _GlobalSearch(statement, settings or Settings(), clock or Clock(), hint)
     try:
         outcome = search.run()
     except SolverFailure as error:
@@ -89,7 +89,7 @@ def solve(
     return outcome
 
 
-class _Metered(InProcess):
+class _MeteredBackend(InProcess):
     """Counts each local solve as work."""
 
     def run(
@@ -99,7 +99,7 @@ class _Metered(InProcess):
         return super().run(solver, program, ranges, data, clock)
 
 
-class _Search(Widening):
+class _GlobalSearch(Widening):
     def __init__(
         self, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
     ) -> None:
@@ -114,7 +114,7 @@ class _Search(Widening):
             and self.settings.certify
             and not self.settings.executable
         ):
-            self.engine = self._with_ipopt_behind(self.engine)
+            self.engine = self._with_ipopt_fallback(self.engine)
         self.search_first()
         proof, everywhere = None, False
         for _ in range(_MOST_PROOFS):
@@ -124,14 +124,14 @@ class _Search(Widening):
                 return self._out_of_time()
             # Even with no proof asked for, `infeasible` needs one.
             if self.best and not self.settings.certify:
-                return self._judged(None, False)
+                return self._verdict(None, False)
             clock = self.clock if self.clock.limited else WorkBudget(self.settings.proof_seconds)
             proof = self._prove(regions_of(self.statement, self.box), clock, far=False)
             if proof.best is not self.best:
                 if self.settings.solver == "enumerate":
                     break
                 self._adopt(proof)
-                if self.resting():
+                if self.sides_reached():
                     continue
             if not proof.closed:
                 break
@@ -143,9 +143,9 @@ class _Search(Widening):
                 break
             self._adopt(beyond)
             proof = None
-        return self._judged(proof, everywhere)
+        return self._verdict(proof, everywhere)
 
-    def _with_ipopt_behind(self, engine: Engine) -> Engine:
+    def _with_ipopt_fallback(self, engine: Engine) -> Engine:
         """Bonmin gives up on kinks and poles. Where a proof follows, any good point will do."""
 
         def run(
@@ -168,7 +168,7 @@ class _Search(Widening):
         self.move_to(proof.best)
 
     def _prove(self, regions: list[Region], clock: Clock, *, far: bool) -> Proof:
-        local = Ipopt(_Metered())
+        local = Ipopt(_MeteredBackend())
         box = everything(self.box) if far else self.box
 
         def improve(region: Region, point: Point) -> Candidate | None:
@@ -185,9 +185,9 @@ class _Search(Widening):
             note = "The time limit ran out before an answer was found. Allow more time."
             return Outcome("failed", self.statement, self.box, notes=[note])
         self.notes.append("The time limit ran out before the search was complete.")
-        return self._judged(None, False)
+        return self._verdict(None, False)
 
-    def _judged(self, proof: Proof | None, everywhere: bool) -> Outcome:
+    def _verdict(self, proof: Proof | None, everywhere: bool) -> Outcome:
         outcome = Outcome("failed", self.statement, self.box, notes=self.notes)
         if not self.best:
             if proof and proof.best:
@@ -205,7 +205,7 @@ class _Search(Widening):
         outcome = replace(outcome, status="best_found", best=self.best, by_case=ranked, bound=bound)
         if self.unsettled:
             self.notes.append("The answer lies at the edge of the search, and may improve past it.")
-        elif leans_on_the_floor(self._everywhere(self.best), self.best.point):
+        elif needs_absolute_tolerance(self._everywhere(self.best), self.best.point):
             self.notes.append(
                 "A constraint's terms are so small that it holds only within the tolerance of "
                 "1e-15. Multiply it by a large number."

@@ -101,7 +101,7 @@ def log_moment(x: Any, a: float, b: float) -> Any:
     return _log_moment(x, x, int(a), int(b), functions, np.log1p)
 
 
-def spell_log_moment(x: Any, a: int, b: int, functions: Functions) -> Any:
+def expand_log_moment(x: Any, a: int, b: int, functions: Functions) -> Any:
     """With `abs`, `log` and `if` from `functions`. Neither branch divides by 0."""
     size = functions["abs"](x)
     safe = functions["if"](size - _LOG_REACH, 1.0, x)
@@ -122,7 +122,7 @@ def _log_moment(
     return functions["if"](functions["abs"](x) - _LOG_REACH, series, closed / safe ** (a + 1))
 
 
-def spell_divided_exp(
+def expand_divided_exp(
     gaps: Sequence[Any], counts: Sequence[int], functions: Functions, signed: bool = True
 ) -> Any:
     """exp[...] at 0, gaps[0], gaps[0] + gaps[1], each taken `counts[i]` times.
@@ -157,11 +157,11 @@ def spell_divided_exp(
     return at(tuple(counts))
 
 
-def spell_at_points(points: Sequence[Any], functions: Functions) -> Any:
-    """`spell_divided_exp` for the arguments of the operation, whose first is 0."""
+def _expand_at_points(points: Sequence[Any], functions: Functions) -> Any:
+    """`expand_divided_exp` for the arguments of the operation, whose first is 0."""
     runs = [list(run) for _, run in itertools.groupby(points, key=id)]
     gaps = [after[0] - before[0] for before, after in itertools.pairwise(runs)]
-    return spell_divided_exp(gaps, [len(run) for run in runs], functions)
+    return expand_divided_exp(gaps, [len(run) for run in runs], functions)
 
 
 def _one_fewer(counts: tuple[int, ...], index: int) -> tuple[int, ...]:
@@ -181,12 +181,12 @@ def _series(offsets: list[tuple[Any, int]], order: int, degree: int, weight: int
     return result
 
 
-def with_spelled_out(functions: Functions) -> Functions:
+def with_expansions(functions: Functions) -> Functions:
     """A library of elementary functions, with the other operations built from those."""
     choose = functions["if"]
     spelled: dict[str, Any] = {
-        "divided_exp": lambda *points: spell_at_points(points, functions),
-        "log_moment": lambda x, a, b: spell_log_moment(x, int(a), int(b), functions),
+        "divided_exp": lambda *points: _expand_at_points(points, functions),
+        "log_moment": lambda x, a, b: expand_log_moment(x, int(a), int(b), functions),
         "min": lambda x, y: choose(x - y, x, y),
         "max": lambda x, y: choose(x - y, y, x),
         "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),

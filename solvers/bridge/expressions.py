@@ -12,7 +12,7 @@ from pyomo.core.expr.numvalue import native_numeric_types
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from solvers.algebra.graph import NUMPY, ONE, ZERO, Node, apply, constant, symbol
-from solvers.bridge.functions import Spelled
+from solvers.bridge.functions import SpecialFunction
 from solvers.problem.errors import UnsupportedModel
 from solvers.problem.statement import HUGE
 
@@ -78,7 +78,7 @@ class Translator:
                 f"calls the external function {item.getname()}, which cannot be translated. "
                 "Write it with Pyomo's own operators and functions"
             )
-        if isinstance(item, Spelled):
+        if isinstance(item, SpecialFunction):
             node = apply(item.op, *map(self._nested, item.arguments))
             self._done[id(item)] = item, node
             return False, node

@@ -16,7 +16,7 @@ from pyomo.core.expr.numeric_expr import Expr_ifExpression, SumExpression
 from solvers.algebra import special
 from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Library
 
-PYOMO: Library = special.with_spelled_out(
+PYOMO: Library = special.with_expansions(
     {
         **ARITHMETIC,
         **{name: getattr(pyo, name) for name in (*SMOOTH_FUNCTIONS, "floor", "ceil")},
@@ -26,7 +26,7 @@ PYOMO: Library = special.with_spelled_out(
 )
 
 
-class Spelled(Expr_ifExpression):  # type: ignore[misc]
+class SpecialFunction(Expr_ifExpression):  # type: ignore[misc]
     """`Expr_if(True, spelling, ...)`. The branch that is never taken lists the arguments.
 
     Being children, they survive cloning and substitution, as an attribute would not.
@@ -46,12 +46,12 @@ class Spelled(Expr_ifExpression):  # type: ignore[misc]
         return list(self.args[2].args)
 
 
-class DividedExp(Spelled):
+class DividedExp(SpecialFunction):
     __slots__ = ()
     op = "divided_exp"
 
 
-class LogMoment(Spelled):
+class LogMoment(SpecialFunction):
     __slots__ = ()
     op = "log_moment"
 
@@ -63,9 +63,9 @@ def divided_exp(gaps: Sequence[Any], counts: Sequence[int], *, signed: bool = Fa
     """
     points = [0, *itertools.accumulate(gaps)]
     arguments = [point for point, count in zip(points, counts, strict=True) for _ in range(count)]
-    return DividedExp.of(special.spell_divided_exp(gaps, counts, PYOMO, signed), arguments)
+    return DividedExp.of(special.expand_divided_exp(gaps, counts, PYOMO, signed), arguments)
 
 
 def log_moment(x: Any, a: int, b: int) -> Any:
     """The integral of s^a / (1 + x s)^b for s from 0 to 1."""
-    return LogMoment.of(special.spell_log_moment(x, a, b, PYOMO), [x, a, b])
+    return LogMoment.of(special.expand_log_moment(x, a, b, PYOMO), [x, a, b])

@@ -26,9 +26,9 @@ from solvers.algebra.graph import ONE, ZERO, constant
 from solvers.bridge.checking import Evaluator
 from solvers.bridge.expressions import Translator
 from solvers.bridge.logic import Logic, active_in
+from solvers.problem.big_m import with_big_m_as_cases
 from solvers.problem.errors import SolverFailure, UnsupportedModel
 from solvers.problem.statement import HUGE, Row, Selection, Statement, Variable
-from solvers.problem.switches import with_switches_as_cases
 
 _UNDERSTOOD = (
     *(pyo.Block, pyo.Constraint, pyo.LogicalConstraint, pyo.Objective, pyo.Suffix),
@@ -82,7 +82,7 @@ class Reading:
         fixed = {name: var.value for name, var in own.items() if var.fixed}
         for name in (name for name, level in fixed.items() if level is None):
             raise UnsupportedModel(f"variable {name} is fixed but has no value")
-        return with_switches_as_cases(statement.fixing(fixed), fixed)
+        return with_big_m_as_cases(statement.fixing(fixed), fixed)
 
     def load(self, point: Mapping[str, float], disjuncts: Sequence[str]) -> None:
         """Put a solution into the model. Nothing becomes fixed or inactive."""

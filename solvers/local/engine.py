@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.problem.clock import Clock
 from solvers.problem.region import Candidate, Region
 

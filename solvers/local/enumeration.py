@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.algebra.graph import in_order
+from solvers.local.multistart import Point, starting_points
 from solvers.local.redundancy import redundant_rows
-from solvers.local.screen import Point, starting_points
 from solvers.problem.box import Axis
 from solvers.problem.clock import Clock
 from solvers.problem.errors import UnsupportedModel
@@ -48,7 +48,7 @@ def enumerate_cases(
     regions: Sequence[Region], clock: Clock, hint: Point | None = None
 ) -> list[Candidate]:
     """The best point of each region."""
-    searches = [_Search(region, clock) for region in regions]
+    searches = [_NestedGridSearch(region, clock) for region in regions]
     found = []
     for search in searches:
         try:
@@ -69,7 +69,7 @@ def profile(region: Region, given: Levels) -> np.ndarray:
     """The least loss at each setting of the `given` variables; nan where nothing is feasible."""
     count = len(next(iter(given.values())))
     given = {name: levels for name, levels in given.items() if name in region.axes}
-    search = _Search(region, Clock(), ignoring=given)
+    search = _NestedGridSearch(region, Clock(), ignoring=given)
     best = search.optimise(
         search.outer + search.nested, {**search.still, **given}, (count,), _ROUGH
     )
@@ -79,7 +79,7 @@ def profile(region: Region, given: Levels) -> np.ndarray:
     return np.where(feasible, best.loss, np.nan)
 
 
-class _Search:
+class _NestedGridSearch:
     def __init__(self, region: Region, clock: Clock, ignoring: Collection[str] = ()) -> None:
         self.region, self.clock = region, clock
         self.best: Candidate | None = None
@@ -134,9 +134,9 @@ class _Search:
             if (
                 left
                 and right
-                and (bend := left.loss - 2 * best.loss + right.loss) > noise(best.loss)
+                and (curvature := left.loss - 2 * best.loss + right.loss) > noise(best.loss)
             ):
-                shift = step * (left.loss - right.loss) / (2 * bend)
+                shift = step * (left.loss - right.loss) / (2 * curvature)
                 moved = self.region.candidate({**best.point, name: level + shift})
                 self.best = best_of(moved, best)
 
@@ -184,7 +184,7 @@ class _Search:
             column = _winners(best.violation, best.loss)
             centre = np.take_along_axis(points, column, -1)
             below, above = _neighbours(points, column, centre)
-            if np.all(_resolved(axis, below, centre, above, width) | _is_level(best)):
+            if np.all(_resolved(axis, below, centre, above, width) | _is_flat(best)):
                 break
             lower, upper = (below - centre) * _HALF_WINDOW[:0:-1], (above - centre) * _HALF_WINDOW
             points = np.clip(centre + np.concatenate([lower, upper], -1), axis.low, axis.high)
@@ -213,7 +213,7 @@ def _neighbours(
     return below, np.take_along_axis(points, np.minimum(beyond, points.shape[-1] - 1), -1)
 
 
-def _is_level(best: _Best) -> np.ndarray:
+def _is_flat(best: _Best) -> np.ndarray:
     """Where the whole window is feasible and flat to rounding error, so zooming cannot help."""
     if best.loss.shape[-1] != 2 * len(_HALF_WINDOW) - 1:
         return np.asarray(False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from solvers.local.settle import settle
+from solvers.local.projection import restore_feasibility
 from solvers.problem.box import Side
 from solvers.problem.region import Candidate, Region, noise
 from solvers.problem.statement import FAR, HUGE
@@ -46,7 +46,7 @@ def follow(
             faded = bool(gains) and gains[-1] <= _FADED * max(abs(last.loss), 1e-3)
             return Ray(last, len(gains) >= 2 and (last is here or faded))
         point = {name: level * factors.get(name, 1) ** stride for name, level in here.point.items()}
-        ahead = region.candidate(point) or settle(region, point)
+        ahead = region.candidate(point) or restore_feasibility(region, point)
         moved = ahead and any(way * ahead.point[n] > way * here.point[n] for n, way in sides)
         if not ahead or not moved:
             if (stride := stride / 2) < 0.1:

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.local.screen import Point
-from solvers.local.settle import projected, shares_at
+from solvers.local.multistart import Point
+from solvers.local.projection import projected, relative_excesses
 from solvers.problem.equations import dependent_equations
 from solvers.problem.region import Region
 
@@ -29,8 +29,8 @@ def redundant_rows(region: Region, start: Point | None = None) -> frozenset[int]
     for probe in range(_PROBES):
         point = start if start and not probe else _scattered(region, probe)
         if equality.any() and len(equality) > 1:
-            point = projected(region, point, reach=-np.inf, from_afar=True)
-        distances = abs(shares_at(region, point))
+            point = projected(region, point, reach=-np.inf, damped=True)
+        distances = abs(relative_excesses(region, point))
         distance = distances[equality].max(initial=0.0)
         dependent = dependent_equations(region, point) if equality.any() else set()
         if len(equality) == 1 or distance <= _ON_EQUATIONS:

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from solvers.local.engine import Engine
+from solvers.local.multistart import Point, starting_points
+from solvers.local.projection import restore_feasibility
 from solvers.local.ray import follow, is_at_infinity
-from solvers.local.screen import Point, starting_points
-from solvers.local.settle import settle
 from solvers.problem.box import Box, Side, everything, open_sides, widened
-from solvers.problem.cases import Case
+from solvers.problem.cases import ReducedCase
 from solvers.problem.clock import Clock
 from solvers.problem.region import Candidate, Region, best_of, first_box, noise, regions_of
 from solvers.problem.statement import Statement
 
 _WIDEN, _MOST_WIDENINGS = 10.0, 24
-_LOOK_AHEAD = 100.0
+_FAR_OUT = 100.0
 
 
 class Widening:
@@ -28,7 +28,7 @@ class Widening:
         self.statement, self.clock, self.hint = statement, clock, hint
         self.box: Box = first_box(statement)
         self.best: Candidate | None = None
-        self.by_case: dict[Case, Candidate] = {}
+        self.by_case: dict[ReducedCase, Candidate] = {}
         self.unsettled = False
 
     def search_first(self) -> None:
@@ -37,9 +37,9 @@ class Widening:
         if not sides or self.clock.expired:
             return
         if not self.best:
-            self._search(widened(self.box, sides, _LOOK_AHEAD * _WIDEN))
+            self._search(widened(self.box, sides, _FAR_OUT * _WIDEN))
             self.box = self._covering(self.best.point) if self.best else self.box
-        elif far := self._look_ahead():
+        elif far := self._probe_far_out():
             self.move_to(far)
 
     def move_to(self, found: Candidate) -> None:
@@ -54,10 +54,10 @@ class Widening:
     def widen_until_inside(self) -> list[Side]:
         """Returns the sides along which the loss is shown to fall without end."""
         for _ in range(_MOST_WIDENINGS):
-            self.unsettled = bool(sides := self.resting())
+            self.unsettled = bool(sides := self.sides_reached())
             if not sides or not self.best or self.clock.expired:
                 return []
-            if self._reaches_floor(sides):
+            if self._reaches_zero(sides):
                 continue
             before, box = self.best, self.box
             region = self._everywhere(before)
@@ -76,7 +76,7 @@ class Widening:
                 ratios = {n: self.best.point[n] / x for n, x in before.point.items() if x}
                 pace = {n: r for n, r in ratios.items() if r > 1.5 or 0 < r < 1 / 1.5}
                 if follow(region, self.best, pace, sides).endless:
-                    return self.resting() or sides
+                    return self.sides_reached() or sides
             if best_of(self.best, ray.last) is not self.best:
                 self.move_to(ray.last)
             if self.best is before:  # it is flat out there
@@ -85,7 +85,7 @@ class Widening:
                 return []
         return []
 
-    def _reaches_floor(self, sides: list[Side]) -> bool:
+    def _reaches_zero(self, sides: list[Side]) -> bool:
         """A variable that is searched in logarithms may be best at 0, which they never reach."""
         assert self.best
         for name in (name for name, way in sides if way < 0 and self.box[name].floor == 0):
@@ -97,7 +97,7 @@ class Widening:
                 return True
         return False
 
-    def resting(self) -> list[Side]:
+    def sides_reached(self) -> list[Side]:
         """Provisional ends that the best point is close to, or could move to at no loss."""
         if not self.best:
             return []
@@ -172,15 +172,18 @@ class Widening:
                 box[name] = box[name].widened(way, _WIDEN)
         return box
 
-    def _look_ahead(self) -> Candidate | None:
+    def _probe_far_out(self) -> Candidate | None:
         """A point far outside the box that beats the best, as when profit dips before it soars."""
         assert self.best
         found = self.best
-        wide = widened(self.box, open_sides(self.box), _LOOK_AHEAD)
+        wide = widened(self.box, open_sides(self.box), _FAR_OUT)
         for region in regions_of(self.statement, wide):
             for point in starting_points(region, most=1):
                 if self._outside(point) and region.loss(point) < found.loss:
                     found = (
-                        best_of(found, region.candidate(point) or settle(region, point)) or found
+                        best_of(
+                            found, region.candidate(point) or restore_feasibility(region, point)
+                        )
+                        or found
                     )
         return None if found is self.best else found

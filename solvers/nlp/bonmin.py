@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 
 from solvers.algebra.graph import ONE, Node, constant, substitute, symbol, total
 from solvers.algebra.tape import evaluate
-from solvers.local.screen import Point, starting_points, variation
-from solvers.local.settle import settle
+from solvers.local.multistart import Point, starting_points, variation
+from solvers.local.projection import restore_feasibility
 from solvers.nlp.in_process import InProcess
-from solvers.nlp.program import OPERATIONS, Program, Ranges, Route, Scaled
+from solvers.nlp.program import OPERATIONS, Backend, Program, Ranges, Scaled
 from solvers.problem.clock import Clock
 from solvers.problem.errors import SolverFailure
 from solvers.problem.region import Candidate, Region, best_of
-from solvers.proof.narrowing import tightened
+from solvers.proof.bound_tightening import tightened
 
 _HUGE = 5e4
 Copies = list[tuple[Region, Point]]
@@ -29,7 +29,7 @@ class Bonmin:
     perspective coordinates: it needs no big M, and never evaluates a case outside its own region.
     """
 
-    route: Route = field(default_factory=InProcess)
+    backend: Backend = field(default_factory=InProcess)
 
     def __call__(
         self, regions: Sequence[Region], clock: Clock, hint: Point | None = None
@@ -37,10 +37,10 @@ class Bonmin:
         for region in regions:
             region.case.refuse_unless(OPERATIONS, "Bonmin")
         copies = _with_starts(filter(None, map(tightened, regions)))
-        known = best_of(*(settle(region, start) for region, start in copies))
+        known = best_of(*(restore_feasibility(region, start) for region, start in copies))
         best = None
         # Bonmin is a heuristic here. It is asked again without its winner, until that stops paying.
-        while copies := _worth_solving(copies, best_of(best, known)):
+        while copies := _presolved(copies, best_of(best, known)):
             chosen, found = self._solve_in_parts(copies, clock)
             if chosen is None or (found and best_of(best, found) is best):
                 break
@@ -75,21 +75,21 @@ class Bonmin:
         # A smaller scale would ask for more digits than there are, and Bonmin would give up.
         scale = max(variation(*copies[lead]), 1e-4 * abs(offset))
         parts = [Scaled(region, start, offset, scale) for region, start in copies]
-        program, ranges = _hull(parts, [start for _, start in copies], lead)
-        point = self.route.run("bonmin", program, ranges, {}, clock)
+        program, ranges = _disaggregated_program(parts, [start for _, start in copies], lead)
+        point = self.backend.run("bonmin", program, ranges, {}, clock)
         if point is None:
             return None, None
         chosen = max(range(len(parts)), key=lambda k: point[f"y{k}"])
         part = parts[chosen]
         levels = part.unscaled({name: point[f"{name}@{chosen}"] for name in part.region.axes})
-        return chosen, settle(part.region, levels)
+        return chosen, restore_feasibility(part.region, levels)
 
 
 def _with_starts(regions: Iterable[Region]) -> Copies:
     return [(region, start) for region in regions for start in starting_points(region, most=1)]
 
 
-def _worth_solving(copies: Copies, known: Candidate | None) -> Copies:
+def _presolved(copies: Copies, known: Candidate | None) -> Copies:
     """Presolve: cut away, by interval arithmetic, what cannot beat a known point."""
     if known is None:
         return copies
@@ -97,7 +97,7 @@ def _worth_solving(copies: Copies, known: Candidate | None) -> Copies:
     return _with_starts(filter(None, (tightened(region, cutoff) for region, _ in copies)))
 
 
-def _with_elbow_room(region: Region) -> Region:
+def _with_integer_bounds_relaxed(region: Region) -> Region:
     """A copy of an integer may stray a little, or fixing it at an end leaves no interior."""
     integers = {name: axis for name, axis in region.axes.items() if axis.integer}
     return region.with_axes(
@@ -105,14 +105,16 @@ def _with_elbow_room(region: Region) -> Region:
     )
 
 
-def _hull(parts: Sequence[Scaled], starts: Sequence[Point], lead: int) -> tuple[Program, Ranges]:
+def _disaggregated_program(
+    parts: Sequence[Scaled], starts: Sequence[Point], lead: int
+) -> tuple[Program, Ranges]:
     ranges: dict[str, tuple[float, float, float]] = {}
     shares: list[Node] = []
     rows: list[tuple[Node, bool]] = []
     chosen = [symbol(f"y{k}") for k in range(len(parts))]
     integers: dict[str, dict[int, Node]] = {}
     for k, (part, start) in enumerate(zip(parts, starts, strict=True)):
-        own = part.ranges(_with_elbow_room(part.region), start)
+        own = part.ranges(_with_integer_bounds_relaxed(part.region), start)
         ranges |= {f"{name}@{k}": span for name, span in own.items()}
         ranges[f"y{k}"] = float(len(parts) == 1), 1 / len(parts), 1
         binding = {name: constant(level) for name, level in part.data.items()}

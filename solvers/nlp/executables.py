@@ -15,7 +15,7 @@ from typing import Any
 
 from solvers.algebra.tape import Values, tape
 from solvers.bridge.functions import PYOMO
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.nlp.program import BONMIN_OPTIONS, OPTIONS, Program, Ranges
 from solvers.problem.clock import Clock
 from solvers.problem.errors import SolverFailure

@@ -7,9 +7,9 @@ from functools import cache, lru_cache
 from typing import Any
 
 from solvers.algebra.graph import ARITHMETIC, SMOOTH_FUNCTIONS, Library
-from solvers.algebra.special import with_spelled_out
+from solvers.algebra.special import with_expansions
 from solvers.algebra.tape import Values, tape
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.nlp.native import native_call
 from solvers.nlp.program import OPTIONS, Program, Ranges
 from solvers.problem.clock import Clock
@@ -23,12 +23,12 @@ class InProcess:
     """Compiles each program once and keeps it."""
 
     # Ctrl-C sets flags inside Bonmin that stop every later solve, and make the next Ctrl-C exit.
-    bonmin_is_spent = False
+    bonmin_was_interrupted = False
 
     def run(
         self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
     ) -> Point | None:
-        if solver == "bonmin" and InProcess.bonmin_is_spent:
+        if solver == "bonmin" and InProcess.bonmin_was_interrupted:
             raise SolverFailure(
                 "Bonmin cannot run again after Ctrl-C. Restart Python, or use ipopt."
             )
@@ -55,7 +55,7 @@ class InProcess:
             cause = str(error).strip().splitlines()[-1]
             raise SolverFailure(f"{solver} broke down: {cause}") from error
         if status in _INTERRUPTED:
-            InProcess.bonmin_is_spent |= solver == "bonmin"
+            InProcess.bonmin_was_interrupted |= solver == "bonmin"
             raise KeyboardInterrupt
         if solver == "bonmin" and (status == "INFEASIBLE" or not float(found["f"]) < _NO_POINT):
             return None
@@ -72,7 +72,7 @@ def _library() -> Library:
         "abs": casadi.fabs,
         "if": lambda gap, then, otherwise: casadi.if_else(gap <= 0, then, otherwise),
     }
-    return with_spelled_out(elementary)
+    return with_expansions(elementary)
 
 
 @lru_cache(maxsize=128)

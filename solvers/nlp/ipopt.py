@@ -6,13 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from solvers.local.screen import Point, starting_points, variation
-from solvers.local.settle import settle
+from solvers.local.multistart import Point, starting_points, variation
+from solvers.local.projection import restore_feasibility
 from solvers.nlp.in_process import InProcess
-from solvers.nlp.program import OPERATIONS, Route, Scaled
+from solvers.nlp.program import OPERATIONS, Backend, Scaled
 from solvers.problem.clock import Clock
 from solvers.problem.region import Candidate, Region, best_of
-from solvers.proof.narrowing import tightened
+from solvers.proof.bound_tightening import tightened
 
 _ROUGHLY_FEASIBLE = 1e-6
 _WHOLE = 1e-8
@@ -31,7 +31,7 @@ class Ipopt:
     an equation between integers may have no solution, which takes every node to show.
     """
 
-    route: Route = field(default_factory=InProcess)
+    backend: Backend = field(default_factory=InProcess)
 
     def __call__(
         self, regions: Sequence[Region], clock: Clock, hint: Point | None = None
@@ -50,21 +50,27 @@ class Ipopt:
         return found
 
     def descend(
-        self, region: Region, starts: Sequence[Point], clock: Clock, rival: Candidate | None = None
+        self,
+        region: Region,
+        starts: Sequence[Point],
+        clock: Clock,
+        incumbent: Candidate | None = None,
     ) -> Candidate | None:
         """The best point that branch and bound reaches from `starts`."""
         best = None
         relaxed: list[Point] = []
         for start in starts:
-            scaled, point = self._root(region, start, clock)
+            scaled, point = self._root_relaxation(region, start, clock)
             if point is not None and not any(_same(point, other) for other in relaxed):
                 relaxed.append(point)
-                best = self._branch(scaled, point, best, rival, clock)
+                best = self._branch_and_bound(scaled, point, best, incumbent, clock)
         # IPOPT may leave a narrow basin, or fail, and then the start itself is the better point.
         better = [s for s in starts if (c := region.candidate(s)) and best_of(best, c) is c]
-        return best_of(best, *(settle(region, start) for start in better))
+        return best_of(best, *(restore_feasibility(region, start) for start in better))
 
-    def _root(self, region: Region, start: Point, clock: Clock) -> tuple[Scaled, Point | None]:
+    def _root_relaxation(
+        self, region: Region, start: Point, clock: Clock
+    ) -> tuple[Scaled, Point | None]:
         """The relaxation. A start far up a slope sets too coarse a scale, so it is solved again."""
         point, scale = None, variation(region, start)
         for _ in range(4):
@@ -77,12 +83,12 @@ class Ipopt:
                 break
         return scaled, point
 
-    def _branch(
+    def _branch_and_bound(
         self,
         scaled: Scaled,
         root: Point,
         best: Candidate | None,
-        rival: Candidate | None,
+        incumbent: Candidate | None,
         clock: Clock,
     ) -> Candidate | None:
         stack = [(float(scaled.region.loss(root)), scaled.region, root)]
@@ -90,7 +96,7 @@ class Ipopt:
             if not stack:
                 break
             bound, region, point = stack.pop()
-            known = best or (rival if count >= _NODES_FOR_A_RUNNER_UP else None)
+            known = best or (incumbent if count >= _NODES_FOR_A_RUNNER_UP else None)
             if known and bound >= known.loss - _TIE * abs(known.loss):
                 continue
             distances = {
@@ -100,7 +106,7 @@ class Ipopt:
             }
             name = max(distances, key=distances.__getitem__, default="")
             if not name or distances[name] <= _WHOLE * (10 + abs(point[name])) or clock.expired:
-                whole = settle(region, point)
+                whole = restore_feasibility(region, point)
                 best = best_of(best, whole)
                 if whole or not name or clock.expired:
                     continue
@@ -122,7 +128,7 @@ class Ipopt:
             point = {name: float(axis.low) for name, axis in region.axes.items()}
         else:
             ranges = scaled.ranges(region, start)
-            found = self.route.run("ipopt", scaled.program, ranges, scaled.data, clock)
+            found = self.backend.run("ipopt", scaled.program, ranges, scaled.data, clock)
             if found is None:
                 return None
             point = scaled.unscaled(found)

@@ -10,8 +10,8 @@ from typing import Any, Protocol
 
 from solvers.algebra.graph import NUMPY, Node, apply, substitute, symbol
 from solvers.algebra.tape import Values
+from solvers.local.multistart import Point, unit_of
 from solvers.local.redundancy import redundant_rows
-from solvers.local.screen import Point, unit_of
 from solvers.problem.clock import Clock
 from solvers.problem.region import Region
 
@@ -71,7 +71,7 @@ Ranges = Mapping[str, tuple[float, float, float]]
 """Each variable's lower bound, start and upper bound."""
 
 
-class Route(Protocol):
+class Backend(Protocol):
     def run(
         self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
     ) -> Point | None:

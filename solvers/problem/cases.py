@@ -34,7 +34,7 @@ SMALLEST_SIZE = 1e-4
 _INNER_WEIGHT = constant(10 * ROUNDING / FEASIBLE)  # terms inside a product excuse rounding alone
 
 
-class Case:
+class ReducedCase:
     """The program that is left once disjuncts are chosen and defined variables are eliminated.
 
     `rows` are its real constraints. A row that only bounds one variable is in `bounds`, and one
@@ -281,13 +281,13 @@ def relative(excess: Any, size: Any) -> Any:
         return np.clip(excess, -1e300, 1e300) / (np.minimum(size, 1e300) + SMALLEST_SIZE)
 
 
-_case = lru_cache(maxsize=2048)(Case)
+_case = lru_cache(maxsize=2048)(ReducedCase)
 
 
-def case_of(statement: Statement, selection: Selection) -> Case:
+def case_of(statement: Statement, selection: Selection) -> ReducedCase:
     """It does not depend on the parameters' values, and is cached."""
     return _case(statement.variables, statement.loss, statement.rows, selection)
 
 
-def cases_of(statement: Statement) -> list[Case]:
+def cases_of(statement: Statement) -> list[ReducedCase]:
     return [case_of(statement, selection) for selection in statement.selections]

@@ -78,7 +78,7 @@ def dependent_equations(region: Region, point: Values) -> set[int]:
     return dependent
 
 
-def leans_on_the_floor(region: Region, point: Values) -> bool:
+def needs_absolute_tolerance(region: Region, point: Values) -> bool:
     """Whether a row with a tiny limit of its own holds only by the absolute tolerance."""
     _, excesses, sizes = region.outputs(point)
     for row, node, excess, size in zip(

@@ -13,7 +13,7 @@ from solvers.algebra.graph import NUMPY, STRICT, Library
 from solvers.algebra.rounding import ILL_CONDITIONED, ROUNDING, Rounded
 from solvers.algebra.tape import Values, evaluate_rounded, tape
 from solvers.problem.box import Axis, Box, everything, initial_box, open_sides
-from solvers.problem.cases import FEASIBLE, Case, cases_of, relative
+from solvers.problem.cases import FEASIBLE, ReducedCase, cases_of, relative
 from solvers.problem.statement import HUGE, Statement
 
 
@@ -21,7 +21,7 @@ from solvers.problem.statement import HUGE, Statement
 class Candidate:
     """A feasible point of one case, in that case's own variables."""
 
-    case: Case
+    case: ReducedCase
     point: Mapping[str, float]
     loss: float
 
@@ -46,7 +46,7 @@ class Region:
     It is `ill_conditioned` if a bound, or its being `possible`, rests on the data's last digits.
     """
 
-    def __init__(self, case: Case, values: Values, box: Box) -> None:
+    def __init__(self, case: ReducedCase, values: Values, box: Box) -> None:
         self.case, self.values = case, values
         outputs = case.compiled[0]
         self._tape, self._loss_tape = tape(*outputs), tape(outputs[0])

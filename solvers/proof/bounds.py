@@ -22,7 +22,7 @@ from solvers.proof.form import Form
 _ROUNDING = 2e-15
 
 
-class Examined(NamedTuple):
+class BoundedBoxes(NamedTuple):
     """A box that holds nothing feasible, or nothing below the cutoff, has the bound inf.
 
     `value` is the loss at `centre`, or inf if that is not feasible. `scores` rank the sides to cut.
@@ -34,7 +34,7 @@ class Examined(NamedTuple):
     scores: np.ndarray
 
 
-class _Linear(NamedTuple):
+class _MeanValueForm(NamedTuple):
     """Over a box, a function is at least `value + slope * step`, for some slope in its interval."""
 
     value: np.ndarray
@@ -85,7 +85,7 @@ class _Enclosure:
                 np.where(self.smooth[:, None], x, 0.0) for x in (self.least, self.most)
             )
 
-    def on_best_faces(self, form: Form, boxes: Boxes) -> Boxes:
+    def monotonicity_test(self, form: Form, boxes: Boxes) -> Boxes:
         """Where the loss falls toward a face and no constraint objects, only that face matters."""
         usable = self.defined & self.smooth[0] & (self.smooth[1:] | ~self.undecided).all(axis=0)
         idle, inequality = ~self.undecided[:, None], ~form.equality[:, None, None]
@@ -95,17 +95,19 @@ class _Enclosure:
         return boxes._replace(low=np.where(usable & up, high, boxes.low), high=high)
 
 
-def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: bool) -> Examined:
+def bound_boxes(
+    form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: bool
+) -> BoundedBoxes:
     """`data` and `cutoff` have an entry for each box. `curved` brings in second derivatives."""
     data = form.with_intervals(data)
     over = _Enclosure(form, data, boxes)
     start, end = scaled(form, boxes.low), scaled(form, boxes.high)
     free = over.smooth[0] & ~over.undecided.any(axis=0)
-    centre = _centre(form, boxes, start, end, over.least[0], over.most[0], free)
+    centre = _baumann_centre(form, boxes, start, end, over.least[0], over.most[0], free)
     middle = scaled(form, centre)
     blur = np.where(form.in_logs[:, None] & (end > start), _ROUNDING * (1 + abs(middle)), 0.0)
     back, forth = (start - middle) * (1 + _ROUNDING) - blur, (end - middle) * (1 + _ROUNDING) + blur
-    there = {**data, **dict(zip(form.shape.names, centre, strict=True))}
+    there = {**data, **dict(zip(form.kinds.names, centre, strict=True))}
     thin = {**data, **_sides(form, centre, centre)}
     below, above = _table(form.around_point(thin, INTERVALS), boxes.size)
     over.smooth &= np.isfinite(below + above)
@@ -113,9 +115,9 @@ def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: 
     value = np.where(holds.all(axis=0), above[0], np.inf)
     least, most = over.least, over.most
     if curved:
-        least, most = _chords(form, data, thin, over, back, forth)
+        least, most = _second_order_slopes(form, data, thin, over, back, forth)
 
-    loss = _Linear(np.where(over.smooth[0], below[0], -np.inf), least[0], most[0])
+    loss = _MeanValueForm(np.where(over.smooth[0], below[0], -np.inf), least[0], most[0])
     rows = _rows(form, over.undecided & over.smooth[1:], over.slack, below, above, least, most)
     priced = [_lagrangian(loss, rows, back, forth)] if rows else []
     bound = np.fmax.reduce(
@@ -140,9 +142,9 @@ def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: 
         points &= np.isfinite(exact).all(axis=0)  # an overflow is no evidence
         value = np.where(points, np.where((excess <= over.slack).all(0), exact[0], np.inf), value)
         bound = np.where(points, value, bound)
-    done = over.on_best_faces(form, shrunk._replace(bound=np.where(empty, np.inf, bound)))
+    done = over.monotonicity_test(form, shrunk._replace(bound=np.where(empty, np.inf, bound)))
 
-    def smear(function: _Linear) -> np.ndarray:
+    def smear(function: _MeanValueForm) -> np.ndarray:
         return _shares(np.maximum(function.most, -function.least) * (forth - back))
 
     scores = smear([loss, *priced][-1]) + 0.3 * _shares(sum(map(smear, rows), 0 * start))
@@ -150,34 +152,34 @@ def examine(form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: 
     rough = ~over.smooth[0] | (over.undecided & ~over.smooth[1:]).any(axis=0)
     widths = relative_widths(done)
     scores = np.fmax(np.where(rough, 0.0, scores * left), 0) + 0.02 * _shares(widths) + 1e-300
-    return Examined(done, centre, value, np.where(widths > 0, scores, 0.0))
+    return BoundedBoxes(done, centre, value, np.where(widths > 0, scores, 0.0))
 
 
 def _sides(form: Form, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
-    pairs = zip(form.shape.names, zip(low, high, strict=True), strict=True)
-    return {name: NotNegative(x) if name in form.shape.positive else x for name, x in pairs}
+    pairs = zip(form.kinds.names, zip(low, high, strict=True), strict=True)
+    return {name: NotNegative(x) if name in form.kinds.positive else x for name, x in pairs}
 
 
 def _slopes(form: Form, intervals: Iterable[Any], size: int) -> tuple[np.ndarray, np.ndarray]:
-    least, most = np.zeros((2, form.count, len(form.shape.names), size))
+    least, most = np.zeros((2, form.count, len(form.kinds.names), size))
     for place, slope in zip(form.slopes, intervals, strict=True):
         least[place], most[place] = ends(slope)
     return least, most
 
 
-def _chords(
+def _second_order_slopes(
     form: Form, data: Values, there: Values, over: _Enclosure, back: np.ndarray, forth: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The slopes of chords from the centre: its own slope, plus half the bend times the step.
 
     Terms that cancel spoil an enclosed slope in proportion to the width, and this to its square.
     """
-    slopes, bends, places = form.second_order
+    slopes, hessians, places = form.second_order
     least, most = _slopes(form, slopes(there, INTERVALS), back.shape[1])
     down, up = np.zeros((2, *least.shape))
-    for (k, i, j), bend in zip(places, bends({**data, **over.sides}, INTERVALS), strict=True):
+    for (k, i, j), hessian in zip(places, hessians({**data, **over.sides}, INTERVALS), strict=True):
         for one, other in {(i, j), (j, i)}:
-            low, high = multiply(bend, (back[other], forth[other]))
+            low, high = multiply(hessian, (back[other], forth[other]))
             down[k, one] += low
             up[k, one] += high
     sound = np.isfinite(least + most + down + up).all(axis=1, keepdims=True) & over.smooth[:, None]
@@ -214,7 +216,7 @@ def _shares(amounts: np.ndarray) -> np.ndarray:
     return np.asarray(amounts / (amounts.sum(axis=0) + 1e-300))
 
 
-def _centre(
+def _baumann_centre(
     form: Form,
     boxes: Boxes,
     start: np.ndarray,
@@ -240,46 +242,50 @@ def _rows(
     over: np.ndarray,
     least: np.ndarray,
     most: np.ndarray,
-) -> list[_Linear]:
+) -> list[_MeanValueForm]:
     """Each constraint that may bind, as functions that are at most 0. It is 0 where it cannot."""
     rows = []
     for k in np.flatnonzero(usable.any(axis=1)):
         sides = [(under[k + 1] - slack[k], least[k + 1], most[k + 1])]
         sides += [(-over[k + 1] - slack[k], -most[k + 1], -least[k + 1])] * int(form.equality[k])
-        rows += [_Linear(*(np.where(usable[k], x, 0.0) for x in side)) for side in sides]
+        rows += [_MeanValueForm(*(np.where(usable[k], x, 0.0) for x in side)) for side in sides]
     return rows
 
 
-def _lagrangian(loss: _Linear, rows: list[_Linear], back: np.ndarray, forth: np.ndarray) -> _Linear:
+def _lagrangian(
+    loss: _MeanValueForm, rows: list[_MeanValueForm], back: np.ndarray, forth: np.ndarray
+) -> _MeanValueForm:
     """The loss plus multiples of the rows. Any multiples of 0 or more give a valid bound."""
-    table = _Linear(*map(np.array, zip(*rows, strict=True)))
+    table = _MeanValueForm(*map(np.array, zip(*rows, strict=True)))
     tilts = table.least * forth - table.most * back
 
-    def priced(prices: np.ndarray) -> _Linear:
-        spent = (prices * abs(table.value)).sum(axis=0)
-        return _Linear(
-            loss.value + (prices * table.value).sum(axis=0) - _ROUNDING * spent,
-            loss.least + (prices[:, None] * table.least).sum(axis=0),
-            loss.most + (prices[:, None] * table.most).sum(axis=0),
+    def priced(multipliers: np.ndarray) -> _MeanValueForm:
+        spent = (multipliers * abs(table.value)).sum(axis=0)
+        return _MeanValueForm(
+            loss.value + (multipliers * table.value).sum(axis=0) - _ROUNDING * spent,
+            loss.least + (multipliers[:, None] * table.least).sum(axis=0),
+            loss.most + (multipliers[:, None] * table.most).sum(axis=0),
         )
 
-    prices = np.zeros_like(table.value)
+    multipliers = np.zeros_like(table.value)
     if len(rows) > 1 and len(back) > 1:
-        trial = _levelling(tilts, loss.least * forth - loss.most * back)
-        prices = np.where(priced(trial).bound(back, forth) > loss.bound(back, forth), trial, 0.0)
+        trial = _least_squares_multipliers(tilts, loss.least * forth - loss.most * back)
+        multipliers = np.where(
+            priced(trial).bound(back, forth) > loss.bound(back, forth), trial, 0.0
+        )
     # In one price the bound is concave and piecewise linear, and bends where a side is level.
     for k, row in enumerate(rows):
-        prices[k] = 0
-        rest = priced(prices)
+        multipliers[k] = 0
+        rest = priced(multipliers)
         trials = np.nan_to_num(-(rest.least * forth - rest.most * back) / tilts[k], posinf=0.0)
-        trials = np.concatenate([0 * prices[:1], np.clip(trials, 0, 1e100)])
+        trials = np.concatenate([0 * multipliers[:1], np.clip(trials, 0, 1e100)])
         least, most = (x + trials[:, None] * y for x, y in zip(rest[1:], row[1:], strict=True))
         heights = trials * row.value + np.minimum(least * forth, most * back).sum(axis=1)
-        prices[k] = np.take_along_axis(trials, heights.argmax(axis=0)[None], 0)[0]
-    return priced(prices)
+        multipliers[k] = np.take_along_axis(trials, heights.argmax(axis=0)[None], 0)[0]
+    return priced(multipliers)
 
 
-def _levelling(tilts: np.ndarray, tilt: np.ndarray) -> np.ndarray:
+def _least_squares_multipliers(tilts: np.ndarray, tilt: np.ndarray) -> np.ndarray:
     """Prices of 0 or more that come near to cancelling `tilt`, by least squares."""
     sizes = np.sqrt((tilts**2).sum(axis=1)) + 1e-300
     # Squares can underflow, and then a column is far from a unit vector.
@@ -287,9 +293,9 @@ def _levelling(tilts: np.ndarray, tilt: np.ndarray) -> np.ndarray:
     wanted = np.nan_to_num(-tilt.T[:, :, None], posinf=0.0, neginf=0.0)
     for _ in range(2):
         matrix = columns @ columns.transpose(0, 2, 1) + 1e-9 * np.eye(len(tilts))
-        prices = np.linalg.solve(matrix, columns @ wanted)
-        columns = columns * (prices > 0)
-    return np.asarray(np.clip(np.nan_to_num(prices[:, :, 0].T / sizes), 0, 1e100))
+        multipliers = np.linalg.solve(matrix, columns @ wanted)
+        columns = columns * (multipliers > 0)
+    return np.asarray(np.clip(np.nan_to_num(multipliers[:, :, 0].T / sizes), 0, 1e100))
 
 
 def _within(form: Form, boxes: Boxes, start: np.ndarray, end: np.ndarray) -> Boxes:

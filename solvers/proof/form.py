@@ -15,9 +15,9 @@ from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, hoist, in_or
 from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import Tape, Values
 from solvers.problem.box import Box
-from solvers.problem.cases import SMALLEST_SIZE, Case
+from solvers.problem.cases import SMALLEST_SIZE, ReducedCase
 from solvers.proof.clipping import clipped
-from solvers.proof.margins import interval, with_margins
+from solvers.proof.coefficients import interval, with_interval_coefficients
 
 _MOST_SWITCHES = 3
 _SLACK = 4e-16  # of a row's constant, for the rounding in its data
@@ -40,7 +40,7 @@ class Piece(NamedTuple):
     switches: int = 0
 
     @classmethod
-    def of(cls, case: Case) -> Piece:
+    def of(cls, case: ReducedCase) -> Piece:
         return cls(case.compiled[0][: 1 + len(case.rows)], tuple(r.equality for r in case.rows))
 
     def smooth_pieces(self, continuous: Sequence[str]) -> list[Piece]:
@@ -69,7 +69,7 @@ class Piece(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shape:
+class VariableKinds:
     """The variables that move. Those in `logs` are bounded in their logarithms."""
 
     names: tuple[str, ...]
@@ -78,7 +78,7 @@ class Shape:
     positive: frozenset[str]
 
     @classmethod
-    def of(cls, axes: Box) -> Shape:
+    def of(cls, axes: Box) -> VariableKinds:
         return cls(
             tuple(axes),
             frozenset(name for name, axis in axes.items() if axis.integer),
@@ -88,28 +88,28 @@ class Shape:
 
 
 class Form:
-    """`careful` also encloses the expressions as they were written, which is sometimes tighter.
+    """`as_written` also encloses the expressions as they were written, which is sometimes tighter.
 
     `far` also encloses the loss in the form that suits very large exponents.
     """
 
-    def __init__(self, piece: Piece, shape: Shape, careful: bool, far: bool) -> None:
-        self.shape, self.equality = shape, np.array(piece.equalities, bool)
-        self.integer = np.array([name in shape.integers for name in shape.names], bool)
-        self.in_logs = np.array([name in shape.logs for name in shape.names], bool)
-        normal = NormalForm(piece.nodes, shape.names, shape.positive)
+    def __init__(self, piece: Piece, kinds: VariableKinds, as_written: bool, far: bool) -> None:
+        self.kinds, self.equality = kinds, np.array(piece.equalities, bool)
+        self.integer = np.array([name in kinds.integers for name in kinds.names], bool)
+        self.in_logs = np.array([name in kinds.logs for name in kinds.names], bool)
+        normal = NormalForm(piece.nodes, kinds.names, kinds.positive)
         own = normal.nodes
-        others = _other_forms(piece, own, shape) if careful else []
-        if far and (wide := NormalForm(piece.nodes[:1], shape.names, shape.positive, True)).large:
+        others = _other_forms(piece, own, kinds) if as_written else []
+        if far and (wide := NormalForm(piece.nodes[:1], kinds.names, kinds.positive, True)).large:
             least = functools.reduce(lambda a, b: apply("min", a, b), wide.large)
             others.append((0, apply("if", ONE - least, wide.nodes[0], own[0])))
-        domain = [("above", node) for node in piece.above] + list(_domain(piece.nodes, shape))
+        domain = [("above", node) for node in piece.above] + list(_domain(piece.nodes, kinds))
         slack = [
             constant(_SLACK) * (apply("abs", size) + constant(SMALLEST_SIZE))
             for size in normal.constants[1:]
         ]
         everything = [*own, *(node for _, node in others), *(node for _, node in domain)]
-        compiled, data = hoist(everything, shape.names, mark="@")
+        compiled, data = hoist(everything, kinds.names, mark="@")
         self.count = len(own)
         self.nodes = compiled[: self.count]
         self.alternatives = [k for k, _ in others]
@@ -120,7 +120,7 @@ class Form:
         owners = [*range(self.count), *self.alternatives]
         stated = range(1, self.count - piece.switches)
         rows = [node for k, node in zip(owners, functions, strict=True) if k in stated]
-        enclosed, margins = with_margins(functions, rows, shape.names)
+        enclosed, margins = with_interval_coefficients(functions, rows, kinds.names)
         self._compiled = [*enclosed, *compiled[len(functions) :]]
         self.around_point = Tape(enclosed[: self.count])
         # A coefficient is a constant, or a symbol that `hoist` has made.
@@ -141,8 +141,8 @@ class Form:
         nodes = self._compiled[: self.count]
         return {
             (k, i): slope
-            for i, name in enumerate(self.shape.names)
-            for k, slope in enumerate(derivatives(nodes, name, name in self.shape.logs))
+            for i, name in enumerate(self.kinds.names)
+            for k, slope in enumerate(derivatives(nodes, name, name in self.kinds.logs))
             if slope is not ZERO
         }
 
@@ -154,14 +154,14 @@ class Form:
     @functools.cached_property
     def second_order(self) -> tuple[Tape, Tape, list[tuple[int, int, int]]]:
         """The slopes alone; their own slopes; and the expression and two variables of each."""
-        bends: dict[Any, Node] = {}
-        for j, name in enumerate(self.shape.names):
+        hessians: dict[Any, Node] = {}
+        for j, name in enumerate(self.kinds.names):
             slopes = {place: node for place, node in self.slopes.items() if place[1] <= j}
-            found = derivatives([*slopes.values()], name, name in self.shape.logs)
-            bends |= {
+            found = derivatives([*slopes.values()], name, name in self.kinds.logs)
+            hessians |= {
                 (*place, j): x for place, x in zip(slopes, found, strict=True) if x is not ZERO
             }
-        return Tape([*self.slopes.values()]), Tape([*bends.values()]), list(bends)
+        return Tape([*self.slopes.values()]), Tape([*hessians.values()]), list(hessians)
 
     def data(self, values: Values) -> dict[str, Any]:
         """From the case's data and the variables that do not move."""
@@ -182,12 +182,12 @@ class Form:
 form_of = lru_cache(maxsize=1024)(Form)
 
 
-def _other_forms(piece: Piece, normal: list[Node], shape: Shape) -> list[tuple[int, Node]]:
+def _other_forms(piece: Piece, normal: list[Node], kinds: VariableKinds) -> list[tuple[int, Node]]:
     """The expressions as they were written, by number, with arguments kept to what is feasible."""
     inequalities = [
         x for x, equal in zip(piece.nodes[1:], piece.equalities, strict=True) if not equal
     ]
-    written = clipped(piece.nodes, inequalities, shape.names)
+    written = clipped(piece.nodes, inequalities, kinds.names)
     return [(k, node) for k, node in enumerate(written) if node is not normal[k]]
 
 
@@ -200,7 +200,7 @@ def _always_evaluated(roots: Sequence[Node]) -> list[Node]:
     return list(found)
 
 
-def _domain(roots: Sequence[Node], shape: Shape) -> Iterator[tuple[str, Node]]:
+def _domain(roots: Sequence[Node], kinds: VariableKinds) -> Iterator[tuple[str, Node]]:
     """Arguments that must be `above` 0, `from` 0 up, `within` 1 of 0, or `apart` from 0."""
     needs: dict[Any, Any] = {}
     for node in _always_evaluated(roots):
@@ -216,5 +216,5 @@ def _domain(roots: Sequence[Node], shape: Shape) -> Iterator[tuple[str, Node]]:
             if node.args[1].label < 0:
                 needs["apart", node.args[0]] = None
     for kind, node in needs:
-        if kind == "within" or node.label not in shape.logs:
+        if kind == "within" or node.label not in kinds.logs:
             yield kind, node

@@ -9,18 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.local.screen import Point
-from solvers.local.settle import settle
+from solvers.local.multistart import Point
+from solvers.local.projection import restore_feasibility
 from solvers.problem.clock import Clock
 from solvers.problem.region import Candidate, Region, best_of
-from solvers.proof.bounds import Examined
-from solvers.proof.branching import Task, bound_tasks, target, tolerance
-from solvers.proof.form import Form, Piece, Shape, form_of
+from solvers.proof.bounds import BoundedBoxes
+from solvers.proof.branch_and_bound import Task, bound_tasks, target, tolerance
+from solvers.proof.convexity import convex_lagrangian_bound
+from solvers.proof.form import Form, Piece, VariableKinds, form_of
 from solvers.proof.stops import Cause, Stop, main_stop
-from solvers.proof.tangent import tangent_bound
 
 _MANY_VARIABLES = 5
-_FIRST_DOUBT = 8  # rounds after which an open case is searched again, and at each doubling
+_FIRST_RESTART = 8  # rounds after which an open case is searched again, and at each doubling
 
 Improve = Callable[[Region, Point], Candidate | None]
 
@@ -64,7 +64,7 @@ def prove(
     for region in regions:
         many = sum(bool(a.high > a.low) for a in region.axes.values()) >= _MANY_VARIABLES
         found = by_case.get(region.case) if many and not clock.expired else None
-        if found and (bound := tangent_bound(region, found)) >= target(prover.cutoff[0]):
+        if found and (bound := convex_lagrangian_bound(region, found)) >= target(prover.cutoff[0]):
             lowest = min(lowest, bound)
         else:
             rest.append(region)
@@ -78,10 +78,10 @@ def _tasks(regions: Sequence[Region], far: bool) -> list[Task]:
     """Regions that differ only in their data share a task."""
     groups: dict[Form, list[Region]] = defaultdict(list)
     for region in regions:
-        shape = Shape.of({name: a for name, a in region.axes.items() if a.high > a.low})
-        continuous = [name for name in shape.names if name not in shape.integers]
+        kinds = VariableKinds.of({name: a for name, a in region.axes.items() if a.high > a.low})
+        continuous = [name for name in kinds.names if name not in kinds.integers]
         for piece in Piece.of(region.case).smooth_pieces(continuous):
-            groups[form_of(piece, shape, True, far)].append(region)
+            groups[form_of(piece, kinds, True, far)].append(region)
     tasks = []
     for form, members in groups.items():
         each = [form.data({**r.data, **{n: a.low for n, a in r.axes.items()}}) for r in members]
@@ -89,7 +89,7 @@ def _tasks(regions: Sequence[Region], far: bool) -> list[Task]:
         data = {name: x[0] if (x == x[0]).all() else x for name, x in columns.items()}
         low, high = (
             np.array(
-                [[r.axes[n].end(way) for r in members] for n in form.shape.names], float
+                [[r.axes[n].end(way) for r in members] for n in form.kinds.names], float
             ).reshape(-1, len(members))
             for way in (-1, 1)
         )
@@ -102,24 +102,24 @@ class _Prover:
         self.best, self.improve = incumbent, improve
         self.cutoff = np.array([incumbent.loss if incumbent else math.inf])
 
-    def watch(self, task: Task, seen: Examined) -> None:
+    def watch(self, task: Task, seen: BoundedBoxes) -> None:
         cutoff, place = self.cutoff[0], int(seen.value.argmin())
         if seen.value[place] < cutoff - 0.05 * tolerance(min(cutoff, 1e300)):
             self._consider(task, seen, place)
             return
         # No centre ever lies on an equation or in a corner, so a hopeful box is looked at too.
         hopeful = seen.boxes.bound < target(cutoff)
-        if task.rounds < _FIRST_DOUBT or task.rounds.bit_count() > 1:
+        if task.rounds < _FIRST_RESTART or task.rounds.bit_count() > 1:
             hopeful &= ~seen.scores.any(axis=0)
         if hopeful.any() and task.form.count > 1:
             self._consider(task, seen, int(np.where(hopeful, seen.boxes.bound, np.inf).argmin()))
 
-    def _consider(self, task: Task, seen: Examined, place: int) -> None:
+    def _consider(self, task: Task, seen: BoundedBoxes, place: int) -> None:
         region: Region = task.about[seen.boxes.root[place]]
         point = {name: float(axis.low) for name, axis in region.axes.items()}
         levels = seen.centre[:, place]
-        point |= dict(zip(task.form.shape.names, levels.tolist(), strict=True))
-        nearby = best_of(settle(region, point), region.candidate(point))
+        point |= dict(zip(task.form.kinds.names, levels.tolist(), strict=True))
+        nearby = best_of(restore_feasibility(region, point), region.candidate(point))
         found = best_of(self.improve(region, point), nearby)
         if found and (not self.best or found.loss < self.best.loss - 1e-3 * tolerance(found.loss)):
             self.best, self.cutoff[0] = found, found.loss

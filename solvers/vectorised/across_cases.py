@@ -97,7 +97,7 @@ def generous_box(
     return widened(box, [side for side in sides if box[side[0]].integer], _WIDER_FOR_INTEGERS)
 
 
-def _turn(stack: Stack) -> tuple[int, int]:
+def _search_order(stack: Stack) -> tuple[int, int]:
     """Cases with equations go last: those may hold nowhere, and only a best to beat ends a walk.
 
     The order follows from the cases' forms alone, and not from which data sets have them.
@@ -117,15 +117,15 @@ def _solve(
     count = len(places)
     box = generous_box(statement, values, factor)
     stacks = stacks_of(statement, values, box, count)
-    best, doubt = np.full(count, np.inf), np.full(count, np.inf)
-    stacks.sort(key=_turn)
+    best, loss_outside = np.full(count, np.inf), np.full(count, np.inf)
+    stacks.sort(key=_search_order)
     best_point = {name: np.full(count, np.nan) for name in box}
     searches = [CaseSearch(stack, best, best_point) for stack in stacks]
     for search in searches:
         search.run()
     for search in searches:
         search.retry()
-        np.minimum.at(doubt, search.stack.owner, search.doubt)
+        np.minimum.at(loss_outside, search.stack.owner, search.loss_outside)
     # A tie, to rounding error, goes to the earliest case.
     winner = np.full(count, len(statement.selections))
     level = [search.loss <= (best + 1e-14 * abs(best))[search.stack.owner] for search in searches]
@@ -137,7 +137,7 @@ def _solve(
         won = winner[search.stack.owner] == search.stack.selection
         for name, levels in search.point.items():
             answers.point[name][places[search.stack.owner[won]]] = levels[won]
-    sure = np.isfinite(best) & (doubt >= best)
+    sure = np.isfinite(best) & (loss_outside >= best)
     for stack in stacks:
         sure[stack.owner[stack.ill_conditioned]] = False
     # Where an iteration failed, only a bound can say that nothing better was missed.

@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solvers.algebra.graph import Node
-from solvers.proof.form import Shape
-from solvers.vectorised.descent import Constraint, violation
+from solvers.proof.form import VariableKinds
 from solvers.vectorised.rows import Arrays, Rows, taken
+from solvers.vectorised.sqp import Constraint, violation
 
 _LEVELS_ALONE, _LEVELS = 9, 13
 _FIRST_MOVES, _FIRST_STEP = np.array([-1 / 2, -1 / 4, 1 / 4, 1 / 2])[:, None, None], 1 / 8
@@ -25,7 +25,7 @@ _INFEASIBLE = 1e200
 
 
 def starts(
-    rows: Rows, loss: Node, constraints: Sequence[Constraint], shape: Shape
+    rows: Rows, loss: Node, constraints: Sequence[Constraint], kinds: VariableKinds
 ) -> Iterator[tuple[Rows, Arrays]]:
     """The deepest floor of every row, then each further one for the rows that have it.
 
@@ -35,18 +35,18 @@ def starts(
         yield rows, dict(rows.low)
         return
     # On a bound the loss can be singular, and so look deep.
-    profiler = _Profiler(rows.inside(1e-9), loss, constraints, shape, names)
-    continuous = [name for name in names if name not in shape.integers]
+    search = _CompassSearch(rows.inside(1e-9), loss, constraints, kinds, names)
+    continuous = [name for name in names if name not in kinds.integers]
     along = names if constraints or not continuous else continuous
-    profiles = [_floors(*profiler.along(name)) for name in along]
-    depths = np.array([floors[0][0] for floors in profiles])
+    profiles = [_local_minima(*search.along(name)) for name in along]
+    depths = np.array([minima[0][0] for minima in profiles])
     deepest = depths.argmin(axis=0)
     shares = {name: np.choose(deepest, [each[0][1][name] for each in profiles]) for name in names}
-    yield rows, profiler.point(shares)
+    yield rows, search.point(shares)
     tried = [(deepest, shares)]  # by which profile, or -1 where a row has not tried it
     for rank in range(_BASINS):
-        for index, floors in enumerate(profiles):
-            depth, shares = floors[rank]
+        for index, minima in enumerate(profiles):
+            depth, shares = minima[rank]
             is_new = (depth < _INFEASIBLE) & ((deepest != index) | (rank > 0))
             for source, other in tried:
                 # Two profiles see one basin at slightly different places.
@@ -54,23 +54,23 @@ def starts(
                 is_new &= (source < 0) | (source == index) | (distance > 1.5 / _LEVELS)
             if is_new.any():
                 tried.append((np.where(is_new, index, -1), shares))
-                yield rows.take(is_new), taken(profiler.point(shares), is_new)
+                yield rows.take(is_new), taken(search.point(shares), is_new)
 
 
-def _floors(merits: np.ndarray, shares: Arrays) -> list[tuple[np.ndarray, Arrays]]:
+def _local_minima(merits: np.ndarray, shares: Arrays) -> list[tuple[np.ndarray, Arrays]]:
     """The depth and place of a profile's basins, deepest first. One that is not there has inf."""
-    floors, every, found = merits.copy(), np.arange(merits.shape[1]), []
-    floors[1:][merits[1:] >= merits[:-1]] = np.inf
-    floors[:-1][merits[:-1] > merits[1:]] = np.inf
+    minima, every, found = merits.copy(), np.arange(merits.shape[1]), []
+    minima[1:][merits[1:] >= merits[:-1]] = np.inf
+    minima[:-1][merits[:-1] > merits[1:]] = np.inf
     for _ in range(_BASINS):
-        level = floors.argmin(axis=0)
+        level = minima.argmin(axis=0)
         place = {n: np.broadcast_to(x, merits.shape)[level, every] for n, x in shares.items()}
-        found.append((floors[level, every], place))
-        floors[level, every] = np.inf
+        found.append((minima[level, every], place))
+        minima[level, every] = np.inf
     return found
 
 
-class _Profiler:
+class _CompassSearch:
     """Places are shares of each variable's range, in its logarithm if it is positive."""
 
     def __init__(
@@ -78,11 +78,11 @@ class _Profiler:
         rows: Rows,
         loss: Node,
         constraints: Sequence[Constraint],
-        shape: Shape,
+        kinds: VariableKinds,
         names: list[str],
     ) -> None:
         self.rows, self.loss, self.constraints, self.names = rows, loss, constraints, names
-        self.log_widths = {n: np.log(rows.high[n] / rows.low[n]) for n in names if n in shape.logs}
+        self.log_widths = {n: np.log(rows.high[n] / rows.low[n]) for n in names if n in kinds.logs}
 
     def along(self, name: str) -> tuple[np.ndarray, Arrays]:
         """The merit at each level of `name`, and the places that have it."""

@@ -12,13 +12,13 @@ from solvers.algebra.graph import Node, split_linear, symbol
 from solvers.problem.cases import FEASIBLE
 from solvers.proof.form import form_of
 from solvers.vectorised.basins import starts
-from solvers.vectorised.descent import Constraint, minimise, residuals, violation
 from solvers.vectorised.roots import find_root
 from solvers.vectorised.rows import Arrays, Rows, taken
+from solvers.vectorised.sqp import Constraint, minimise, residuals, violation
 from solvers.vectorised.stacks import Stack
 
 _MOST_VARIABLES = 4
-_LONGEST_WALK = 25
+_MOST_INTEGER_STEPS = 25
 _FAR = np.array([[3.0], [10.0], [100.0]])
 _RETREATS = 4.0 ** np.arange(12)[:, None]
 _AT_ONCE = 8192  # pairs whose arrays still fit the cache
@@ -29,7 +29,7 @@ class Unsuitable(Exception):
 
 
 @dataclass(frozen=True)
-class _Counter:
+class _ImpliedInteger:
     """An integer that only one equation ties to the other variables: `name = level`."""
 
     name: str
@@ -39,29 +39,30 @@ class _Counter:
 class CaseSearch:
     """After `run`, each pair has a `loss` and `point`; the loss is inf if none was found.
 
-    `doubt` is a loss that the pair might reach outside the box. `failed` marks where an iteration
-    did. `best` is each owner's least loss so far, over all stacks, and `best_point` has it.
+    `loss_outside` is a loss that the pair might reach outside the box. `failed` marks where an
+    iteration did. `best` is each owner's least loss so far, over all stacks, and `best_point` has
+    it.
     """
 
-    looks_ahead = True
+    probes_far_out = True
 
     def __init__(self, stack: Stack, best: np.ndarray, best_point: Arrays | None = None) -> None:
         self.best_point = {} if best_point is None else best_point
         self.stack, self.best, count = stack, best, len(stack)
-        self.loss, self.doubt = np.full(count, np.inf), np.full(count, np.inf)
-        self.failed, self._rivals_met = np.zeros(count, bool), np.full(count, np.inf)
+        self.loss, self.loss_outside = np.full(count, np.inf), np.full(count, np.inf)
+        self.failed, self._incumbents_met = np.zeros(count, bool), np.full(count, np.inf)
         self._is_constrained, self._met = np.zeros((2, count), bool)
         self.point = {name: np.ones(count) for name in stack.axes}
-        form = form_of(stack.piece, stack.shape, False, False)
+        form = form_of(stack.piece, stack.kinds, False, False)
         self._objective, *excesses = form.nodes
         constraints = list(zip(excesses, stack.piece.equalities, strict=True))
-        self._counter = self._counter_among(constraints)
+        self._implied = self._implied_integer(constraints)
         low, high = ({name: axis.end(way) for name, axis in stack.axes.items()} for way in (-1, 1))
         data = form.data(stack.data)
-        if counter := self._counter:
-            data |= {"#least": low.pop(counter.name), "#most": high.pop(counter.name)}
-            constraints = [each for each in constraints if counter.name not in each[0].symbols]
-            ends = symbol("#least") - counter.level, counter.level - symbol("#most")
+        if implied := self._implied:
+            data |= {"#least": low.pop(implied.name), "#most": high.pop(implied.name)}
+            constraints = [each for each in constraints if implied.name not in each[0].symbols]
+            ends = symbol("#least") - implied.level, implied.level - symbol("#most")
             constraints += [(excess, False) for excess in ends]
         if len(low) > _MOST_VARIABLES:
             raise Unsuitable
@@ -76,18 +77,20 @@ class CaseSearch:
         That is where a search failed and now has a better loss to beat; and where profiles are a
         poor guide, as they miss a narrow feasible band and never meet an equation.
         """
-        rival = self.best[self.stack.owner]
-        if (again := self.failed & (rival < self._rivals_met)).any():
+        incumbent = self.best[self.stack.owner]
+        if (again := self.failed & (incumbent < self._incumbents_met)).any():
             self.failed[again] = False
             self._run(again)
         has_equation = any(is_equation for _, is_equation in self._constraints)
-        if (again := self._is_constrained & (rival < np.inf) & (has_equation | ~self._met)).any():
+        if (
+            again := self._is_constrained & (incumbent < np.inf) & (has_equation | ~self._met)
+        ).any():
             self._run(again, near_the_best=True)
         if has_equation:  # descents that found no feasible point do not show that there is none
             self.failed |= self._is_constrained & ~self._met
 
     def _run(self, pairs: np.ndarray, near_the_best: bool = False) -> None:
-        self._rivals_met = self.best[self.stack.owner]
+        self._incumbents_met = self.best[self.stack.owner]
         # An owner's pairs prune each other, so they stay together whatever other owners there are.
         parts = np.cumsum(np.bincount(self.stack.owner))[self.stack.owner] // _AT_ONCE
         for part in np.unique(parts[pairs]):
@@ -96,27 +99,29 @@ class CaseSearch:
             self._is_constrained[rows.places] = bool(general)
             for alike in rows.alike():
                 self._search(rows.take(alike), general, near_the_best)
-        self._doubt_what_rests()
+        self._flag_points_on_the_box()
 
     def _search(self, rows: Rows, general: list[Constraint], near_the_best: bool) -> None:
         integers = [name for name in rows.low if self.stack.axes[name].integer]
-        integers += [self._counter.name] if self._counter else []
+        integers += [self._implied.name] if self._implied else []
         basins: Iterable[tuple[Rows, Arrays]] = (
             [(rows, self._best_point_in(rows))]
             if near_the_best
-            else starts(rows, self._objective, general, self.stack.shape)
+            else starts(rows, self._objective, general, self.stack.kinds)
         )
-        walked_from = np.full(len(self.stack), np.nan)
+        branched_from = np.full(len(self.stack), np.nan)
         for index, (own, start) in enumerate(basins):
             point, loss = self._minimised(own, general, start)
             self._met[own.places] |= loss < np.inf
-            if not index and self.looks_ahead and not near_the_best:
-                self._look_ahead(own, general, point)
-            is_known = abs(loss - walked_from[own.places]) <= 1e-11 * abs(walked_from[own.places])
-            walked_from[own.places] = np.fmin(
-                walked_from[own.places], np.where(loss < np.inf, loss, np.nan)
+            if not index and self.probes_far_out and not near_the_best:
+                self._probe_far_out(own, general, point)
+            is_known = abs(loss - branched_from[own.places]) <= 1e-11 * abs(
+                branched_from[own.places]
             )
-            self._walk(own, general, point, np.where(is_known, np.inf, loss), integers)
+            branched_from[own.places] = np.fmin(
+                branched_from[own.places], np.where(loss < np.inf, loss, np.nan)
+            )
+            self._branch(own, general, point, np.where(is_known, np.inf, loss), integers)
 
     def _best_point_in(self, rows: Rows) -> Arrays:
         """A variable that the best case lacks starts at its lower end."""
@@ -130,11 +135,11 @@ class CaseSearch:
         low[rows.places], high[rows.places] = rows.low[name], rows.high[name]
         return low, high
 
-    def _counter_among(self, constraints: Sequence[Constraint]) -> _Counter | None:
-        for name in self.stack.shape.integers - self._objective.symbols:
+    def _implied_integer(self, constraints: Sequence[Constraint]) -> _ImpliedInteger | None:
+        for name in self.stack.kinds.integers - self._objective.symbols:
             ties = [each for each in constraints if name in each[0].symbols]
             if len(ties) == 1 and ties[0][1] and (linear := split_linear(ties[0][0], name)):
-                return _Counter(name, -linear[1] / linear[0])
+                return _ImpliedInteger(name, -linear[1] / linear[0])
         return None
 
     def _bounded(
@@ -147,13 +152,13 @@ class CaseSearch:
         general = []
         for constraint in constraints:
             names = [name for name in rows.low if name in constraint[0].symbols]
-            if len(names) == 1 and names[0] in self.stack.shape.logs:
-                rows = self._cut(rows, names[0], constraint, relaxed)
+            if len(names) == 1 and names[0] in self.stack.kinds.logs:
+                rows = self._tighten_bound(rows, names[0], constraint, relaxed)
             else:
                 general.append(constraint)
         return rows, general
 
-    def _cut(self, rows: Rows, name: str, constraint: Constraint, relaxed: bool) -> Rows:
+    def _tighten_bound(self, rows: Rows, name: str, constraint: Constraint, relaxed: bool) -> Rows:
         """The rows that can meet the constraint, with `name` held to where they do."""
         (ends,) = residuals(rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])})
         if np.isnan(ends[1]).any():
@@ -196,12 +201,14 @@ class CaseSearch:
     def _minimised(
         self, rows: Rows, general: Sequence[Constraint], start: Arrays
     ) -> tuple[Arrays, np.ndarray]:
-        rival = self.best[self.stack.owner[rows.places]]
-        point, loss = minimise(rows, self._objective, general, start, self.stack.shape.logs, rival)
+        incumbent = self.best[self.stack.owner[rows.places]]
+        point, loss = minimise(
+            rows, self._objective, general, start, self.stack.kinds.logs, incumbent
+        )
         self.failed[rows.places[np.isnan(loss)]] = True
         return point, np.fmin(loss, np.inf)
 
-    def _look_ahead(self, rows: Rows, general: Sequence[Constraint], point: Arrays) -> None:
+    def _probe_far_out(self, rows: Rows, general: Sequence[Constraint], point: Arrays) -> None:
         """Doubt any pair whose loss is lower far beyond a provisional upper bound."""
         open_ends = {}
         for name, high in rows.high.items():
@@ -210,7 +217,7 @@ class CaseSearch:
                 np.broadcast_to(x, len(self.loss))[rows.places]
                 for x in (axis.high, axis.is_open(1))
             )
-            if not axis.integer and name in self.stack.shape.logs:
+            if not axis.integer and name in self.stack.kinds.logs:
                 open_ends[name] = is_open & (high >= end)
         lowest = {name: rows.low[name] for name in rows.low if self.stack.axes[name].integer}
         for names in {*((name,) for name in open_ends), tuple(open_ends)} - {()}:
@@ -222,14 +229,16 @@ class CaseSearch:
                 (loss,) = part.evaluate((self._objective,), far)
                 loss = np.where(violation(part, general, far) <= 0, loss, np.inf)
                 least = np.fmin.reduce(np.broadcast_to(loss, (len(_FAR), len(part))))
-                self.doubt[part.places] = np.fmin(self.doubt[part.places], least)
+                self.loss_outside[part.places] = np.fmin(self.loss_outside[part.places], least)
 
-    def _promises(self, rows: Rows, loss: np.ndarray) -> np.ndarray:
+    def _is_promising(self, rows: Rows, loss: np.ndarray) -> np.ndarray:
         """Better than the pair's own best, and at least level with its owner's."""
-        rival = self.best[self.stack.owner[rows.places]]
-        return np.asarray((loss < self.loss[rows.places]) & (loss <= rival + 1e-12 * abs(rival)))
+        incumbent = self.best[self.stack.owner[rows.places]]
+        return np.asarray(
+            (loss < self.loss[rows.places]) & (loss <= incumbent + 1e-12 * abs(incumbent))
+        )
 
-    def _walk(
+    def _branch(
         self,
         rows: Rows,
         general: list[Constraint],
@@ -241,7 +250,7 @@ class CaseSearch:
 
         A walk that is too long counts as failed, so that a bound has the last word.
         """
-        promising = self._promises(rows, loss)
+        promising = self._is_promising(rows, loss)
         if not integers:
             places = rows.places[promising]
             self.loss[places] = loss[promising]
@@ -256,17 +265,17 @@ class CaseSearch:
             return
         rows, point = rows.take(promising), taken(point, promising)
         # The smallest integer loses most by rounding. After it, the others' walks are short.
-        counted = self._counter and rows.evaluate((self._counter.level,), point)[0]
+        counted = self._implied and rows.evaluate((self._implied.level,), point)[0]
         levels: list[Any] = [point.get(name, counted) for name in integers]
         first = np.argmin(np.abs(levels), axis=0)
         for index, name in enumerate(integers):
             if (own := first == index).any():
                 others = [other for other in integers if other != name]
-                self._step_away(
+                self._enumerate_outward(
                     rows.take(own), general, taken(point, own), name, levels[index][own], others
                 )
 
-    def _step_away(
+    def _enumerate_outward(
         self,
         rows: Rows,
         general: list[Constraint],
@@ -278,15 +287,15 @@ class CaseSearch:
         below = np.floor(relaxed + 1e-12 * abs(relaxed))
         for way, level in ((-1, below), (1, below + 1)):
             part, start = rows, point
-            for _ in range(_LONGEST_WALK):
+            for _ in range(_MOST_INTEGER_STEPS):
                 fixed, rest = self._fixed(part, general, name, level)
                 kept = np.isin(part.places, fixed.places, kind="table")
                 part, level, start = part.take(kept), level[kept], taken(start, kept)
                 if not len(part):
                     break
                 found, reached = self._minimised(fixed, rest, start)
-                self._walk(fixed, rest, {**start, name: level, **found}, reached, others)
-                onward = self._promises(part, reached + 1e-11 * abs(reached))
+                self._branch(fixed, rest, {**start, name: level, **found}, reached, others)
+                onward = self._is_promising(part, reached + 1e-11 * abs(reached))
                 part, level, start = (
                     part.take(onward),
                     level[onward] + way,
@@ -303,18 +312,18 @@ class CaseSearch:
             return rows.at(name, level).take(
                 (rows.low[name] <= level) & (level <= rows.high[name])
             ), general
-        assert self._counter
+        assert self._implied
         inside = (rows.data["#least"] <= level) & (level <= rows.data["#most"])
         rows = replace(rows, data={**rows.data, "#count": level}).take(inside)
         # A count that leaves another integer fractional has no solution, but the next count may.
-        equation = self._counter.level - symbol("#count"), True
+        equation = self._implied.level - symbol("#count"), True
         rows, tie = self._bounded(rows, [equation], relaxed=True)
         return rows, general + tie
 
-    def _doubt_what_rests(self) -> None:
+    def _flag_points_on_the_box(self) -> None:
         """A point on a provisional end of the box may get better beyond it."""
         for name, level in self.point.items():
             axis = self.stack.box[name]
             resting = (axis.rests(level, -1) | axis.rests(level, 1)) & (self.loss < np.inf)
             beyond = np.where(resting, self.loss - 1e-3 * abs(self.loss), np.inf)
-            self.doubt = np.minimum(self.doubt, beyond)
+            self.loss_outside = np.minimum(self.loss_outside, beyond)

@@ -37,7 +37,7 @@ class Profile:
     """
 
     def __init__(self, stack: Stack, name: str) -> None:
-        if name not in stack.shape.logs:
+        if name not in stack.kinds.logs:
             raise Unsuitable
         search = CaseSearch(stack.take(np.arange(len(stack))), np.full(len(stack), np.inf))
         search.run()
@@ -49,12 +49,12 @@ class Profile:
         self.is_open = np.broadcast_to(self._stack.box[name].rests(self.best, 1), len(kept))
         self.failed = stack.owner[search.failed]
         self.alone = len(stack.axes) == 1
-        form = form_of(stack.piece, stack.shape, False, False)
+        form = form_of(stack.piece, stack.kinds, False, False)
         self._loss, self._data = form.nodes[0], form.data(self._stack.data)
         self.proved = np.zeros(len(kept), bool)
-        self._bends = np.full((len(kept), _CELLS), np.inf)
+        self._curvatures = np.full((len(kept), _CELLS), np.inf)
         for begin in range(0, len(kept) * self.alone, _AT_ONCE):
-            self._vouch(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
+            self._prove_unimodal(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
 
     def __len__(self) -> int:
         return len(self.owner)
@@ -79,7 +79,7 @@ class Profile:
             own = stack.take(curves)
             own.axes[self.name] = replace(own.axes[self.name], low=levels, high=levels)
             search = CaseSearch(own, np.full(len(curves), np.inf))
-            search.looks_ahead = False
+            search.probes_far_out = False
             search.run()
             loss, point = search.loss, search.point | point
         shown = np.zeros(len(curves))
@@ -128,7 +128,7 @@ class Profile:
         floor = np.where(abs(at_best - place) <= 1, self.least[curves], np.fmin(before, after)[0])
         return np.fmin(np.maximum(loss, floor), np.inf), np.exp(figure)
 
-    def bend(
+    def curvature_bound(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray
     ) -> np.ndarray:
         """At least the second derivative in the logarithm, between two levels.
@@ -136,17 +136,19 @@ class Profile:
         For a curve with other variables it is an estimate, from `higher`, the greater end value.
         """
         if not self.alone:
-            return np.asarray(self._bend_at_best[curves] + 4 * (higher - self.least[curves]))
+            return np.asarray(self._curvature_at_best[curves] + 4 * (higher - self.least[curves]))
         low, width = self.low[curves], np.log(self.high[curves] / self.low[curves]) + 1e-300
         first, last = (
             np.clip(np.log(x / low) / width * _CELLS, 0, _CELLS - 1).astype(int)
             for x in (start, end)
         )
-        bends = np.maximum(self._bends[curves, first], self._bends[curves, last])
-        return np.where(last - first <= 1, bends, np.inf)
+        curvatures = np.maximum(self._curvatures[curves, first], self._curvatures[curves, last])
+        return np.where(last - first <= 1, curvatures, np.inf)
+
+    bend = curvature_bound
 
     @cached_property
-    def _bend_at_best(self) -> np.ndarray:
+    def _curvature_at_best(self) -> np.ndarray:
         everyone, rises = np.arange(len(self)), []
         for step in (-0.2, 0.2):
             level = np.clip(self.best * np.exp(step), self.low, self.high)
@@ -154,14 +156,14 @@ class Profile:
             rises.append(np.where(np.isfinite(rise), rise, 0.0))
         return np.asarray(6 * np.maximum(*rises))
 
-    def _vouch(self, curves: np.ndarray) -> None:
+    def _prove_unimodal(self, curves: np.ndarray) -> None:
         for cells in (_CELLS, _CELLS * _FINER):
-            slope, bend = self._enclosures(curves, cells)
-            self._bends[curves] = bend[1].reshape(_CELLS, -1, len(curves)).max(axis=1).T
+            slope, curvature = self._enclosures(curves, cells)
+            self._curvatures[curves] = curvature[1].reshape(_CELLS, -1, len(curves)).max(axis=1).T
             # It must fall, then be convex, then rise. Any of the three may be missing.
             begun = np.logical_or.accumulate(~(slope[1] <= 0), axis=0)
             to_come = np.logical_or.accumulate(~(slope[0] >= 0)[::-1], axis=0)[::-1]
-            self.proved[curves] = (~(begun & to_come) | (bend[0] >= 0)).all(axis=0)
+            self.proved[curves] = (~(begun & to_come) | (curvature[0] >= 0)).all(axis=0)
             if not len(curves := curves[~self.proved[curves]]):
                 return
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.problem.clock import Clock
-from solvers.proof.bounds import Examined
-from solvers.proof.branching import Task, bound_tasks
+from solvers.proof.bounds import BoundedBoxes
+from solvers.proof.branch_and_bound import Task, bound_tasks
 from solvers.proof.form import form_of
 from solvers.vectorised.rows import taken
 from solvers.vectorised.stacks import Stack
@@ -25,7 +25,7 @@ def bound_many(
     """
     bounds, cutoff = np.full(len(losses), -np.inf), losses.copy()
 
-    def watch(task: Task, seen: Examined) -> None:
+    def watch(task: Task, seen: BoundedBoxes) -> None:
         owner = task.owner[seen.boxes.root]
         better = seen.value < cutoff[owner]
         np.minimum.at(cutoff, owner[better], seen.value[better])
@@ -46,11 +46,11 @@ def bound_many(
 def _tasks(stack: Stack, pairs: np.ndarray) -> list[Task]:
     if not len(pairs):
         return []
-    shape, data = stack.shape, taken(stack.data, pairs)
+    kinds, data = stack.kinds, taken(stack.data, pairs)
     low, high = (
         np.array([axis.end(way)[pairs] for axis in stack.axes.values()]).reshape(-1, len(pairs))
         for way in (-1, 1)
     )
-    pieces = stack.piece.smooth_pieces([name for name in shape.names if name not in shape.integers])
-    forms = (form_of(piece, shape, False, False) for piece in pieces)
+    pieces = stack.piece.smooth_pieces([name for name in kinds.names if name not in kinds.integers])
+    forms = (form_of(piece, kinds, False, False) for piece in pieces)
     return [Task.of(form, form.data(data), stack.owner[pairs], low, high) for form in forms]

@@ -7,7 +7,7 @@ import numpy as np
 _MET = 1e-13
 
 
-def factor(matrix: np.ndarray, floor: np.ndarray) -> np.ndarray:
+def modified_cholesky(matrix: np.ndarray, floor: np.ndarray) -> np.ndarray:
     """The Cholesky factor, with each pivot made positive and at least `floor`."""
     lower = np.zeros_like(matrix)
     for i in range(len(matrix)):
@@ -20,7 +20,7 @@ def factor(matrix: np.ndarray, floor: np.ndarray) -> np.ndarray:
     return lower
 
 
-def forward(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
+def _forward_substitution(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Solves `lower x = right`, along the last axis but one of `right`."""
     x = np.empty_like(right)
     for i in range(len(lower)):
@@ -30,7 +30,7 @@ def forward(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
     return x
 
 
-def backward(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
+def _back_substitution(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
     x = np.empty_like(right)
     for i in reversed(range(len(lower))):
         x[i] = (right[i] - (lower[i + 1 :, i] * x[i + 1 :]).sum(axis=0)) / lower[i, i]
@@ -38,20 +38,20 @@ def backward(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def solve(
-    lower: np.ndarray, slope: np.ndarray, normals: np.ndarray, excess: np.ndarray
+    lower: np.ndarray, gradient: np.ndarray, normals: np.ndarray, excess: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Minimise slope d + d' lower lower' d / 2, with excess + normals d <= 0.
 
     Returns d, the multipliers, and whether the constraints can hold. The method is the dual one of
     Goldfarb and Idnani (1983): from the free minimum, bring in the most violated constraint.
     """
-    size, count = slope.shape
-    shift, rows = forward(lower, slope), forward(lower, normals)
+    size, count = gradient.shape
+    shift, rows = _forward_substitution(lower, gradient), _forward_substitution(lower, normals)
     lengths = np.sqrt((rows**2).sum(axis=1)) + 1e-300
     room = ((rows * shift).sum(axis=1) - excess) / lengths
     rows /= lengths[:, None]
     tolerance = _MET * (1 / lengths + abs(shift).sum(axis=0))
-    y, prices = np.zeros_like(slope), np.zeros_like(excess)
+    y, multipliers = np.zeros_like(gradient), np.zeros_like(excess)
     slots, entering = np.full((size, count), -1), np.full(count, -1)
     feasible, todo = np.ones(count, bool), np.arange(count)
     for _ in range(3 * size + 3):
@@ -67,22 +67,26 @@ def solve(
         held, normal = slots[:, todo], rows[worst, :, todo].T
         active = rows[held, :, todo].transpose(0, 2, 1) * (held >= 0)[:, None]
         gram = (active[:, None] * active[None]).sum(axis=2) + np.eye(size)[..., None] * (held < 0)
-        root = factor(gram, np.array(1e-20))
-        give = backward(root, forward(root, (active * normal).sum(axis=1)))
-        way = normal - (active * give[:, None]).sum(axis=0)
-        reach = (way**2).sum(axis=0)
+        root = modified_cholesky(gram, np.array(1e-20))
+        dual_step = _back_substitution(
+            root, _forward_substitution(root, (active * normal).sum(axis=1))
+        )
+        primal_step = normal - (active * dual_step[:, None]).sum(axis=0)
+        reach = (primal_step**2).sum(axis=0)
         full = np.where((reach > 1e-16) & (held < 0).any(axis=0), violation / reach, np.inf)
-        limits = np.where((held >= 0) & (give > 1e-12), prices[held, todo] / give, np.inf)
+        limits = np.where(
+            (held >= 0) & (dual_step > 1e-12), multipliers[held, todo] / dual_step, np.inf
+        )
         step = np.minimum(full, limits.min(axis=0))
         stuck = ~np.isfinite(step)
         step[stuck], feasible[todo[stuck]] = 0, False
-        y[:, todo] -= step * way
-        for slot, amount in zip(held, give, strict=True):
-            prices[slot, todo] -= step * amount * (slot >= 0)
-        prices[worst, todo] += step
+        y[:, todo] -= step * primal_step
+        for slot, amount in zip(held, dual_step, strict=True):
+            multipliers[slot, todo] -= step * amount * (slot >= 0)
+        multipliers[worst, todo] += step
         enters = full <= step
         slot = np.where(enters, (held < 0).argmax(axis=0), limits.argmin(axis=0))
         slots[slot, todo] = np.where(enters, worst, -1)
         entering[todo] = np.where(enters, -1, worst)
         todo = todo[~stuck]
-    return backward(lower, y - shift), np.maximum(prices, 0) / lengths, feasible
+    return _back_substitution(lower, y - shift), np.maximum(multipliers, 0) / lengths, feasible

@@ -12,10 +12,10 @@ import numpy as np
 from solvers.algebra.graph import ZERO, Node, hoist
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.box import Axis, Box
-from solvers.problem.cases import Case, case_of, condition_holds
+from solvers.problem.cases import ReducedCase, case_of, condition_holds
 from solvers.problem.region import Region
 from solvers.problem.statement import Row, Statement
-from solvers.proof.form import Piece, Shape
+from solvers.proof.form import Piece, VariableKinds
 from solvers.vectorised.rows import Arrays, taken
 
 
@@ -27,7 +27,7 @@ class Stack:
     """
 
     piece: Piece
-    shape: Shape
+    kinds: VariableKinds
     owner: np.ndarray
     selection: np.ndarray
     data: Arrays
@@ -48,7 +48,7 @@ class Stack:
         own = np.arange(len(pairs))
         return Stack(
             self.piece,
-            self.shape,
+            self.kinds,
             own,
             self.selection[pairs],
             taken(self.data, pairs),
@@ -81,7 +81,7 @@ def stacks_of(
 
 def _possible_cases(
     statement: Statement, values: Values, count: int
-) -> Iterator[tuple[int, np.ndarray, Case]]:
+) -> Iterator[tuple[int, np.ndarray, ReducedCase]]:
     """Only a case whose conditions some data set meets is worked out at all."""
     known: dict[Row, Any] = {}
     for index, selection in enumerate(statement.selections):
@@ -125,7 +125,7 @@ def _stacked(
     whole = {name: _taken_axis(box[name], owner) for name in axes}
     return Stack(
         piece,
-        Shape.of(axes),
+        VariableKinds.of(axes),
         owner,
         column(index for index, *_ in members),
         data,

@@ -12,7 +12,7 @@ from solvers.algebra.normal_form import NormalForm
 from solvers.algebra.tape import evaluate
 from solvers.problem.clock import WorkBudget
 from solvers.problem.region import Candidate, first_box, regions_of
-from solvers.proof import branching, prove, prover
+from solvers.proof import branch_and_bound, prove, prover
 from solvers.proof.clipping import clipped
 
 
@@ -123,7 +123,7 @@ def test_more_time_is_advised_when_time_ran_out(ticking_clock):
 
 
 def test_too_many_boxes_are_named(monkeypatch):
-    monkeypatch.setattr(branching, "_MOST_LIVE", 100)
+    monkeypatch.setattr(branch_and_bound, "_MOST_LIVE", 100)
     note = solve(waves()).notes[-1]
     assert "limit on open boxes" in note and "time" not in note
 

@@ -21,7 +21,7 @@ _STEP = 3e-4
 _CONVERGED = 5e-7, 2e-5  # on a constraint, and off all; the next step is about the square
 _LONGEST = 1.5
 _STRIKES = 3
-_MOST_ITERATIONS, _CREEPING = 40, 15
+_MOST_ITERATIONS, _SLOW_AFTER = 40, 15
 _STEPS_BEHIND = 20
 _FAR_OUTSIDE = 3.0
 # A descent that fails starts afresh from where it got to. The last try keeps off the bounds,
@@ -93,7 +93,7 @@ def _descend(
         z = np.clip(z, low, high)
         still = {name: level for name, level in point.items() if name not in names}
         data = {**rows.data, **still, **{f"#unit {name}": x for name, x in units.items()}}
-        z, converged, hopeless = _Descent(names, loss, constraints, data, low, high).run(z)
+        z, converged, hopeless = _Sqp(names, loss, constraints, data, low, high).run(z)
         for name, level, floor, ceiling in zip(names, z, low, high, strict=True):
             inside = level * units[name] if name in units else np.exp(level)
             inside = np.where(level >= ceiling - 1e-12, rows.high[name], inside)
@@ -106,7 +106,7 @@ def _descend(
     return point, np.where(hopeless, np.inf, reached)
 
 
-class _Descent:
+class _Sqp:
     def __init__(
         self,
         names: list[str],
@@ -128,25 +128,27 @@ class _Descent:
         found, todo = z.copy(), np.arange(count)
         converged, hopeless = np.zeros((2, count), bool)
         last_z, (last_merit, last_broken) = z, np.full((2, count), np.inf)
-        weight, strikes = np.zeros(count), np.zeros(count, int)
-        prices = np.zeros((len(self.signs) + 2 * size, count))
+        penalty, strikes = np.zeros(count), np.zeros(count, int)
+        multipliers = np.zeros((len(self.signs) + 2 * size, count))
         for iteration in range(_MOST_ITERATIONS):
-            values, slopes, bends = self._derivatives(z)
+            values, gradients, hessians = self._derivatives(z)
             broken = np.maximum(values[1:], 0).sum(axis=0)
-            merit = values[0] + weight * broken
-            worse = ~(merit <= last_merit + 1e-14 * abs(merit) + 1e-9 * weight)
+            merit = values[0] + penalty * broken
+            worse = ~(merit <= last_merit + 1e-14 * abs(merit) + 1e-9 * penalty)
             # So near, a difference in the loss says less than the error of the differences does.
             worse &= ~(abs(z - last_z).max(axis=0) < _STEP) | np.isnan(merit)
-            step, new_prices, feasible = self._step(z, values, slopes, bends, prices)
+            step, new_multipliers, feasible = self._step(
+                z, values, gradients, hessians, multipliers
+            )
             length = abs(step).max(axis=0)
             # Far outside the constraints the loss may be nonsense, however low it is.
             worse |= (broken > last_broken + _FAR_OUTSIDE) | np.isnan(length)
             ahead = np.clip(z + step * np.minimum(1, _LONGEST / length), self.low, self.high)
             strikes += ~feasible & ~worse
-            binds = new_prices[: len(self.signs)].any(axis=0)
+            binds = new_multipliers[: len(self.signs)].any(axis=0)
             done = length < np.where(binds, *_CONVERGED)
-            if iteration >= _CREEPING:
-                gain = abs(slopes[0] * step).sum(axis=0)
+            if iteration >= _SLOW_AFTER:
+                gain = abs(gradients[0] * step).sum(axis=0)
                 done |= (gain < 1e-11 * abs(values[0])) & (broken < 1e-12)
                 is_far_behind = values[0] - _STEPS_BEHIND * gain > self.data["#to beat"]
                 strikes[is_far_behind & ~worse & (broken < 0.1)] = _STRIKES
@@ -158,10 +160,12 @@ class _Descent:
             ended = converged[todo] | hopeless[todo]
             if ended.all():
                 break
-            prices = np.where(worse | ~feasible, prices, new_prices)
-            weight = np.where(worse, weight, 3 * prices[: len(self.signs)].sum(axis=0) + weight / 2)
+            multipliers = np.where(worse | ~feasible, multipliers, new_multipliers)
+            penalty = np.where(
+                worse, penalty, 3 * multipliers[: len(self.signs)].sum(axis=0) + penalty / 2
+            )
             # A step that could not meet the constraints is not judged by what it costs.
-            own = np.where(feasible, values[0] + weight * broken, np.inf)
+            own = np.where(feasible, values[0] + penalty * broken, np.inf)
             z, last_z = np.where(worse, (z + last_z) / 2, ahead), np.where(worse, last_z, z)
             last_merit = np.where(worse, last_merit, own)
             last_broken = np.where(worse, last_broken, broken)
@@ -169,8 +173,8 @@ class _Descent:
                 rest = np.flatnonzero(~ended)
                 self.data = taken(self.data, rest)
                 self.low, self.high = self.low[:, rest], self.high[:, rest]
-                state: Any = todo, z, last_z, last_merit, last_broken, weight, strikes, prices
-                todo, z, last_z, last_merit, last_broken, weight, strikes, prices = (
+                state: Any = todo, z, last_z, last_merit, last_broken, penalty, strikes, multipliers
+                todo, z, last_z, last_merit, last_broken, penalty, strikes, multipliers = (
                     x[..., rest] for x in state
                 )
         unfinished = ~converged[todo]
@@ -181,25 +185,29 @@ class _Descent:
         self,
         z: np.ndarray,
         values: np.ndarray,
-        slopes: np.ndarray,
-        bends: np.ndarray,
-        prices: np.ndarray,
+        gradients: np.ndarray,
+        hessians: np.ndarray,
+        multipliers: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         size, count = z.shape
-        floor = 1e-15 / _STEP**2 * abs(values[0]) + 1e-6 * abs(slopes[0]).max(axis=0) + 1e-300
+        floor = 1e-15 / _STEP**2 * abs(values[0]) + 1e-6 * abs(gradients[0]).max(axis=0) + 1e-300
         if size == 1 and not self.signs:
-            step = -slopes[0] / np.maximum(abs(bends[0, 0]), floor)
-            return np.clip(step, self.low - z, self.high - z), prices, np.ones(count, bool)
+            step = -gradients[0] / np.maximum(abs(hessians[0, 0]), floor)
+            return np.clip(step, self.low - z, self.high - z), multipliers, np.ones(count, bool)
         sides = np.broadcast_to(np.eye(size)[..., None], (size, size, count))
-        normals = np.concatenate([slopes[1:], -sides, sides])
+        normals = np.concatenate([gradients[1:], -sides, sides])
         excess = np.concatenate([values[1:], self.low - z, z - self.high])
-        curvature = bends[0] + (prices[: len(self.signs), None, None] * bends[1:]).sum(axis=0)
+        curvature = hessians[0] + (multipliers[: len(self.signs), None, None] * hessians[1:]).sum(
+            axis=0
+        )
         # Curvature across a constraint that holds does not matter, and must not spoil the rest.
         scale = 10 * abs(curvature).sum(axis=(0, 1))
-        binds = (prices > 0) & (excess > -1e-3)
-        pressed = normals * np.sqrt(binds * scale / ((normals**2).sum(axis=1) + 1e-300))[:, None]
-        curvature += np.einsum("kin,kjn->ijn", pressed, pressed)
-        return quadratic.solve(quadratic.factor(curvature, floor), slopes[0], normals, excess)
+        binds = (multipliers > 0) & (excess > -1e-3)
+        augmenting = normals * np.sqrt(binds * scale / ((normals**2).sum(axis=1) + 1e-300))[:, None]
+        curvature += np.einsum("kin,kjn->ijn", augmenting, augmenting)
+        return quadratic.solve(
+            quadratic.modified_cholesky(curvature, floor), gradients[0], normals, excess
+        )
 
     def _derivatives(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Of the loss, and then of each constraint as `<= 0`."""
@@ -229,12 +237,12 @@ class _Descent:
             (table[:, 1 + size : 1 + 2 * size] - here) / far,
         )
         half = (second - first) / (far - near)
-        bends = np.empty((len(table), size, size, count))
-        bends[:, range(size), range(size)] = 2 * half
+        hessians = np.empty((len(table), size, size, count))
+        hessians[:, range(size), range(size)] = 2 * half
         for k, (i, j) in enumerate(pairs):
-            twist = table[:, 1 + 2 * size + k] - table[:, 1 + i] - table[:, 1 + j] + here[:, 0]
-            bends[:, i, j] = bends[:, j, i] = twist / (near[i] * near[j])
-        slopes = first - half * near
+            mixed = table[:, 1 + 2 * size + k] - table[:, 1 + i] - table[:, 1 + j] + here[:, 0]
+            hessians[:, i, j] = hessians[:, j, i] = mixed / (near[i] * near[j])
+        gradients = first - half * near
         # A constraint that is far from binding has a residual that is mostly rounding error.
         counts = np.concatenate([np.ones((1, count), bool), abs(here[1:, 0]) < 12])[:, None]
-        return here[:, 0], slopes * counts, np.where(counts[:, None], bends, 0.0)
+        return here[:, 0], gradients * counts, np.where(counts[:, None], hessians, 0.0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.algebra.tape import Values
 from solvers.problem.clock import Clock
-from solvers.proof.bounds import Examined, examine
+from solvers.proof.bounds import BoundedBoxes, bound_boxes
 from solvers.proof.boxes import Boxes, halved, relative_widths
 from solvers.proof.form import Form
 from solvers.proof.stops import Cause, Stop
@@ -22,7 +22,7 @@ _SMALLEST_OBJECTIVE = 1e-3
 _AIM = 0.9  # of the tolerance, which leaves room for rounding in the reported figures
 _AT_ONCE = 6000  # boxes whose arrays still fit the cache
 _WORTH_A_ROUND = 300  # fewer boxes than this cost the same, so they are cut finer
-_STUBBORN, _MOST_CURVED = 6000, 6
+_SECOND_ORDER_AFTER, _MOST_SECOND_ORDER_VARIABLES = 6000, 6
 _MOST_LIVE = 3_000_000
 _SERIES_STEPS = 9  # what a special function costs, in plain operations
 
@@ -56,19 +56,19 @@ class Task:
     """The lowest box of each lot that was given up."""
 
     @property
-    def is_stubborn(self) -> bool:
+    def needs_second_order(self) -> bool:
         """Whether second derivatives are likely to repay their cost."""
-        few = 1 < len(self.form.shape.names) <= _MOST_CURVED
-        return few and self.examined > _STUBBORN + 300 * len(self.owner)
+        few = 1 < len(self.form.kinds.names) <= _MOST_SECOND_ORDER_VARIABLES
+        return few and self.examined > _SECOND_ORDER_AFTER + 300 * len(self.owner)
 
     def seconds_for(self, boxes: int) -> float:
         """What a round takes on an idle core, by a fit to measured rounds."""
         form = self.form
         tapes = [form.over_box, form.around_point]
-        if self.is_stubborn:
+        if self.needs_second_order:
             tapes += form.second_order[:2]
         steps = sum(len(tape) + _SERIES_STEPS * tape.series for tape in tapes)
-        pricing = form.count * len(form.shape.names) ** 2
+        pricing = form.count * len(form.kinds.names) ** 2
         for_each_box = 9e-7 + 1.2e-8 * steps + 3e-8 * pricing
         return 1.2e-3 + 3.5e-4 * form.count + 6e-6 * steps + boxes * for_each_box
 
@@ -76,7 +76,7 @@ class Task:
         if boxes.size:
             place = boxes.bound.argmin()
             middle = (boxes.low[:, place] + boxes.high[:, place]) / 2
-            near = dict(zip(self.form.shape.names, middle.tolist(), strict=True))
+            near = dict(zip(self.form.kinds.names, middle.tolist(), strict=True))
             self.stops.append(Stop(cause, float(boxes.bound[place]), near))
 
     @classmethod
@@ -87,7 +87,7 @@ class Task:
         return cls(form, data, owner, roots, about)
 
 
-Watcher = Callable[[Task, Examined], None]
+Watcher = Callable[[Task, BoundedBoxes], None]
 """Sees each round's centres, and may lower the cutoffs."""
 
 
@@ -134,10 +134,10 @@ def _round(
         )
         boxes, waiting = boxes.take(order[:_AT_ONCE]), [boxes.take(order[_AT_ONCE:])]
     elif not task.rounds and len(boxes.low):
-        boxes = _finer(task.form, boxes, relative_widths(boxes), _WORTH_A_ROUND // 4)
+        boxes = _subdivided(task.form, boxes, relative_widths(boxes), _WORTH_A_ROUND // 4)
     owner = task.owner[boxes.root]
     data = {name: x[boxes.root] if np.ndim(x) else x for name, x in task.data.items()}
-    seen = examine(task.form, data, boxes, cutoff[owner], task.is_stubborn)
+    seen = bound_boxes(task.form, data, boxes, cutoff[owner], task.needs_second_order)
     clock.spend(task.seconds_for(boxes.size))
     task.rounds, task.examined = task.rounds + 1, task.examined + boxes.size
     watch(task, seen)
@@ -155,11 +155,15 @@ def _round(
         task.give_up(boxes.take(unfinished & ~can_go_on), Cause.PRECISION)
         task.give_up(boxes.take(unfinished & can_go_on), Cause.WORK)
     np.minimum.at(lowest, owner[~going], boxes.bound[~going])
-    rest = _finer(task.form, boxes.take(going), seen.scores[:, going], _WORTH_A_ROUND, once=True)
+    rest = _subdivided(
+        task.form, boxes.take(going), seen.scores[:, going], _WORTH_A_ROUND, once=True
+    )
     task.live = Boxes.joined([*waiting, rest])
 
 
-def _finer(form: Form, boxes: Boxes, scores: np.ndarray, wanted: int, once: bool = False) -> Boxes:
+def _subdivided(
+    form: Form, boxes: Boxes, scores: np.ndarray, wanted: int, once: bool = False
+) -> Boxes:
     """Cut until there are `wanted` boxes; with `once`, at least one time."""
     finished: list[Boxes] = []
     for level in range(8):

@@ -24,7 +24,7 @@ _MOST_CANCELLING = 1e4
 _KINKS = ("abs", "min", "max", "if", "floor", "ceil")
 
 
-def tangent_bound(region: Region, found: Candidate) -> float:
+def convex_lagrangian_bound(region: Region, found: Candidate) -> float:
     """A bound on the loss over `region`, from a point of its case; -inf if there is none."""
     names = [name for name, axis in region.axes.items() if axis.high > axis.low]
     nodes = Piece.of(region.case).nodes
@@ -39,13 +39,15 @@ def tangent_bound(region: Region, found: Candidate) -> float:
     )
     if not np.isfinite(slopes).all():
         return -np.inf
-    prices = _multipliers(region, at, slopes, point <= low, point >= high)
-    priced = total(constant(price) * node for price, node in zip(prices, nodes, strict=True))
-    first = [derivatives([priced], name)[0] for name in names]
+    multipliers = _multipliers(region, at, slopes, point <= low, point >= high)
+    lagrangian = total(
+        constant(multiplier) * node for multiplier, node in zip(multipliers, nodes, strict=True)
+    )
+    first = [derivatives([lagrangian], name)[0] for name in names]
     box = {**at, **{name: (a, b) for name, a, b in zip(names, low, high, strict=True)}}
-    bends = np.array([enclose(derivatives(first, name), box) for name in names], float)
-    least, most = bends[..., 0], bends[..., 1]
-    if not np.isfinite(bends).all() or not np.isfinite(enclose(first, box)).all():
+    hessian = np.array([enclose(derivatives(first, name), box) for name in names], float)
+    least, most = hessian[..., 0], hessian[..., 1]
+    if not np.isfinite(hessian).all() or not np.isfinite(enclose(first, box)).all():
         return -np.inf
     sizes = np.maximum(abs(least), abs(most))
     curvature = np.diag(least) - (sizes.sum(axis=1) - np.diag(sizes))  # Gershgorin
@@ -53,15 +55,15 @@ def tangent_bound(region: Region, found: Candidate) -> float:
         spread = np.linalg.norm((most - least) / 2, 2)
         lowest = np.linalg.eigvalsh((least + most) / 2)[0] - spread + 1e-14 * sizes.max()
         curvature = np.full(len(names), lowest) if lowest >= 0 else curvature
-    slope = slopes @ prices
+    slope = slopes @ multipliers
     # The multipliers' rounding is no slope. But huge ones that cancel must not hide the loss's.
-    terms = np.minimum(abs(slopes) @ abs(prices), _MOST_CANCELLING * abs(slopes[:, 0]).max())
+    terms = np.minimum(abs(slopes) @ abs(multipliers), _MOST_CANCELLING * abs(slopes[:, 0]).max())
     slope[abs(slope) <= _NO_SLOPE * terms] = 0
     vertex = np.clip(-slope / np.where(curvature > 0, curvature, np.inf), low - point, high - point)
     steps = np.array([low - point, high - point, vertex])
     fall = (slope * steps + curvature * steps**2 / 2).min(axis=0).sum()
-    fall -= ROUNDING * abs(prices[1:]) @ np.array(region.outputs(at)[2], float)
-    return float(np.fmax(enclose([priced], at)[0][0] + fall, -np.inf))
+    fall -= ROUNDING * abs(multipliers[1:]) @ np.array(region.outputs(at)[2], float)
+    return float(np.fmax(enclose([lagrangian], at)[0][0] + fall, -np.inf))
 
 
 def _multipliers(
@@ -84,10 +86,10 @@ def _multipliers(
     ]
     unit = np.eye(len(slopes))
     columns = [way * slopes[:, k + 1] for k, way in signed] + [*-unit[at_low], *unit[at_high]]
-    prices = np.append(1.0, np.zeros(len(excesses)))
+    multipliers = np.append(1.0, np.zeros(len(excesses)))
     if signed:
-        for (k, way), price in zip(
+        for (k, way), multiplier in zip(
             signed, nnls(np.transpose(columns), -slopes[:, 0])[0], strict=False
         ):
-            prices[k + 1] += way * price
-    return prices
+            multipliers[k + 1] += way * multiplier
+    return multipliers

@@ -18,7 +18,7 @@ from solvers.algebra.rounding import is_round
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg")
 
 
-def with_margins(
+def with_interval_coefficients(
     roots: Sequence[Node], rows: Sequence[Node], variables: Collection[str]
 ) -> tuple[list[Node], dict[str, Node]]:
     """`roots` with a new symbol for each inexact coefficient of `rows`; and what each stands for.

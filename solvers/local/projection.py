@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algebra.tape import Values
-from solvers.local.screen import Point, unit_of
+from solvers.local.multistart import Point, unit_of
 from solvers.problem.cases import FEASIBLE, relative
 from solvers.problem.region import Candidate, Region
 
@@ -18,7 +18,7 @@ _INSIDE = 2e-16
 _STEP = 1e-7
 
 
-def settle(region: Region, raw: Values) -> Candidate | None:
+def restore_feasibility(region: Region, raw: Values) -> Candidate | None:
     """The best feasible point next to `raw`, or None."""
     point, snapped = {}, {}
     for name, axis in region.axes.items():
@@ -38,19 +38,19 @@ def settle(region: Region, raw: Values) -> Candidate | None:
     return on_limits or mended
 
 
-def projected(region: Region, point: Point, reach: float, from_afar: bool = False) -> Point:
+def projected(region: Region, point: Point, reach: float, damped: bool = False) -> Point:
     """Newton steps onto every equation, and every inequality that is broken or within `reach`.
 
-    `from_afar` damps them as Levenberg and Marquardt do, since dependent rows send Newton astray.
+    `damped` damps them as Levenberg and Marquardt do, since dependent rows send Newton astray.
     """
     if not region.case.rows:
         return point
     equality = np.array([row.equality for row in region.case.rows])
     continuous = [n for n, axis in region.axes.items() if not axis.integer and axis.high > axis.low]
     inner = [n for n in continuous if region.axes[n].low < point[n] < region.axes[n].high]
-    active, enough = equality.copy(), FEASIBLE if from_afar else _INSIDE
-    for attempt in range(20 if from_afar else 8):
-        shares = shares_at(region, point)
+    active, enough = equality.copy(), FEASIBLE if damped else _INSIDE
+    for attempt in range(20 if damped else 8):
+        shares = relative_excesses(region, point)
         active |= shares > -reach
         residual = np.where(equality, shares, shares + _INSIDE)[active]
         if not np.isfinite(residual).all() or np.all(abs(residual) <= enough):
@@ -64,14 +64,16 @@ def projected(region: Region, point: Point, reach: float, from_afar: bool = Fals
             for n in names
         ]
         slopes = [
-            (shares_at(region, {**point, name: point[name] + _STEP * unit}) - shares)[active]
+            (relative_excesses(region, {**point, name: point[name] + _STEP * unit}) - shares)[
+                active
+            ]
             / _STEP
             for name, unit in zip(names, units, strict=True)
         ]
         if not np.isfinite(slopes).all():
             break
         matrix = np.transpose(slopes)
-        if from_afar:
+        if damped:
             damping = np.sqrt(0.1 * np.linalg.norm(residual)) * np.eye(len(names))
             matrix, residual = np.vstack([matrix, damping]), np.append(residual, 0 * damping[0])
         moves = np.linalg.lstsq(matrix, -residual, rcond=1e-6)[0]
@@ -82,7 +84,7 @@ def projected(region: Region, point: Point, reach: float, from_afar: bool = Fals
     return point
 
 
-def shares_at(region: Region, point: Point) -> np.ndarray:
+def relative_excesses(region: Region, point: Point) -> np.ndarray:
     """Each row's excess, as a share of its terms."""
     _, excesses, sizes = region.outputs(point)
     return np.asarray(relative(np.array(excesses, float), np.array(sizes, float)))

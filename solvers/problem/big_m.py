@@ -17,7 +17,7 @@ class _TooMany(Exception):
     pass
 
 
-def with_switches_as_cases(statement: Statement, fixed: Collection[str]) -> Statement:
+def with_big_m_as_cases(statement: Statement, fixed: Collection[str]) -> Statement:
     """Unchanged if that would make many cases. Branching then handles them as integers."""
     continuous = {v.name for v in statement.variables if not v.integer}
     binary = [
