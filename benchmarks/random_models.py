@@ -74,7 +74,7 @@ def _parts(rng, variables, f):
 
     loss = total(rng.randint(2, 3)) + 0.01 * sum(variables)
     rows = [total(2) - round(rng.uniform(0, 6), 1) for _ in range(rng.choice([0, 0, 1, 1, 2]))]
-    either = [total(1) - rng.uniform(-1, 2) for _ in range(2 * (rng.random() < 0.3))]
+    either = [total(1) - rng.uniform(-1, 2) for _ in range(2 if rng.random() < 0.3 else 0)]
     return loss, rows, either
 
 

@@ -2,6 +2,14 @@
 
 Importing this package registers `casadi_ipopt`, `casadi_bonmin` and `enumerate` with Pyomo's
 `SolverFactory`.
+
+Attributes:
+    SOLVERS: The names that `Settings` takes as its `solver`.
+
+Examples:
+    >>> import solvers
+    >>> solvers.SOLVERS
+    ('ipopt', 'bonmin', 'enumerate')
 """
 
 from solvers import plugins

@@ -32,8 +32,9 @@ def smallest_conflict(
 ) -> list[str]:
     """Names from `limits` that conflict, given that all of them together do.
 
-    Dropping limits one by one gives a set with no spare member. Every smaller set is then tried,
-    unless there are too many of those.
+    The deletion filter (Chinneck and Dravnieks, Locating minimal infeasible constraint sets in
+    linear programs, 1991) drops limits one by one, which leaves an irreducible infeasible subset.
+    Every smaller set is then tried, unless there are too many of those.
     """
     conflict = list(limits)
     for name in limits:

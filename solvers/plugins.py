@@ -1,4 +1,18 @@
-"""The solvers, registered with Pyomo's `SolverFactory`."""
+"""The solvers, registered with Pyomo's `SolverFactory`.
+
+Their names are `casadi_ipopt`, `casadi_bonmin` and `enumerate`.
+
+Examples:
+    >>> import pyomo.environ as pyo
+    >>> from solvers import plugins
+    >>> m = pyo.ConcreteModel()
+    >>> m.x = pyo.Var(bounds=(1, 10))
+    >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+    >>> pyo.check_optimal_termination(pyo.SolverFactory("casadi_ipopt").solve(m))
+    True
+    >>> round(m.x.value, 6)
+    2.0
+"""
 
 from __future__ import annotations
 
@@ -52,9 +66,12 @@ _log = logging.getLogger("pyomo.solvers")
 
 
 class _Plugin:
-    """The options are `certify`, `executable`, `proof_seconds` and `timelimit`.
+    """A solver with Pyomo's usual interface.
 
-    Give them in `options`, or as keywords of `solve`.
+    Args:
+        options: Any of `certify`, `executable` and `proof_seconds`, as in `Settings`, and
+            `timelimit` in seconds.
+        **more: The same options as keywords.
     """
 
     solver: ClassVar[str]
@@ -69,6 +86,7 @@ class _Plugin:
         return None
 
     def available(self, exception_flag: bool = True) -> bool:
+        """Whether the solver can run. It never raises, whatever `exception_flag` says."""
         if self.solver == "enumerate":
             return True
         import casadi
@@ -76,9 +94,11 @@ class _Plugin:
         return bool(casadi.has_nlpsol(self.solver))
 
     def license_is_valid(self) -> bool:
+        """True, since none of these solvers needs a licence."""
         return True
 
     def warm_start_capable(self) -> bool:
+        """True: `solve` takes `warmstart`."""
         return True
 
     def version(self) -> tuple[int, ...]:
@@ -102,9 +122,39 @@ class _Plugin:
         options_string: str = "",
         **keywords: Any,
     ) -> Any:
-        """Solve `model`. With `tee`, print the results; with `logfile`, write them there.
+        """Solve a model, and prove the answer.
 
-        `keepfiles` and `symbolic_solver_labels` concern the files of an `executable`.
+        Args:
+            model: A concrete Pyomo model with one active objective.
+            tee: Whether to print the results.
+            options: Options for this solve, over the solver's own.
+            load_solutions: Whether to put the answer into the model. Otherwise it is in the
+                results, for `model.solutions.load_from`.
+            keepfiles: Whether to keep the files of an `executable`, and print their folder.
+            symbolic_solver_labels: Whether those files name the variables and constraints.
+            warmstart: Whether the variables' present values are one more start for IPOPT.
+            logfile: A file to write the results to.
+            report_timing: Whether to print the seconds that the solve took.
+            suffixes: Names of suffixes to fill. None is filled, and each gets a warning.
+            options_string: Options as text, such as "certify=False timelimit=10".
+            **keywords: Options as keywords. Pyomo's keywords for problem files are ignored.
+
+        Returns:
+            Pyomo's `SolverResults`. The termination condition is `optimal` only with a proof.
+
+        Raises:
+            ValueError: An option is unknown.
+            UnsupportedModel: The solver cannot handle something in the model.
+
+        Examples:
+            >>> import pyomo.environ as pyo
+            >>> from solvers import plugins
+            >>> m = pyo.ConcreteModel()
+            >>> m.x = pyo.Var(bounds=(1, 10))
+            >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+            >>> results = pyo.SolverFactory("enumerate").solve(m, certify=False)
+            >>> print(results.solver.termination_condition, round(pyo.value(m.cost), 6))
+            feasible 4.0
         """
         typed = OptSolver._options_string_to_dict(options_string)
         given = {**self.options, **(options or {}), **typed, **keywords}
@@ -149,11 +199,11 @@ class _Plugin:
             except SolverFailure as error:
                 status, notes = "failed", [f"The answer was rejected: {error}."]
             else:
-                holds = outcome.bound is not None and (outcome.everywhere or not outcome.is_guessed)
-                bound = reading.sign * (outcome.bound if holds else -math.inf)  # type: ignore[operator]
-                results.problem.lower_bound, results.problem.upper_bound = sorted(
-                    [objective, bound]
-                )
+                bound = outcome.bound
+                if bound is None or (not outcome.everywhere and outcome.is_guessed):
+                    bound = -math.inf
+                ends = sorted([objective, reading.sign * bound])
+                results.problem.lower_bound, results.problem.upper_bound = ends
         results.problem.name = reading.model.name
         results.problem.sense = minimize if reading.sign > 0 else maximize
         results.solver.name = self.solver
@@ -174,6 +224,7 @@ def _hand_over(reading: Reading, outcome: Outcome, results: Any, load: bool) -> 
         objective = reading.verify(outcome.best.case.disjuncts)
         keep = load
         if not load:
+            # `load_from` reads the symbol map from this private name, and from nowhere else.
             solution, results._smap = Solution(), SymbolMap()
             solution.status = SolutionStatus.feasible
             for name, var in variables.items():
@@ -182,21 +233,28 @@ def _hand_over(reading: Reading, outcome: Outcome, results: Any, load: bool) -> 
                     solution.variable[name] = {"Value": var.value}
             results.solution.insert(solution)
     finally:
-        for name in [] if keep else before:
-            variables[name].set_value(before[name], skip_validation=True)
+        if not keep:
+            for name, level in before.items():
+                variables[name].set_value(level, skip_validation=True)
     return objective
 
 
 @SolverFactory.register("casadi_ipopt", doc="IPOPT from the casadi wheel, case by case")
 class CasadiIpopt(_Plugin):
+    """Multistart IPOPT in each case, with branch and bound on the integers."""
+
     solver = "ipopt"
 
 
 @SolverFactory.register("casadi_bonmin", doc="Bonmin from the casadi wheel")
 class CasadiBonmin(_Plugin):
+    """Bonmin on one mixed-integer nonlinear program over all the cases."""
+
     solver = "bonmin"
 
 
 @SolverFactory.register("enumerate", doc="Derivative-free search of cases, integers and a grid")
 class Enumerate(_Plugin):
+    """Nested grid search in each case, with no derivatives."""
+
     solver = "enumerate"

@@ -32,26 +32,59 @@ from solvers.proof import Proof, prove, tolerance
 from solvers.proof.stops import Cause, Stop
 
 SOLVERS = ("ipopt", "bonmin", "enumerate")
+"""The names that `Settings` takes as its `solver`."""
 _MOST_PROOFS = 6  # each starts again from a better point that lay outside the box
 _LOCAL_SOLVE_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`executable` is True to look for the solver's executable, or a path to one."""
+    """How `solve` searches, and how hard it tries to prove the answer.
+
+    Attributes:
+        solver: The local method, one of `SOLVERS`.
+        certify: Whether to prove the answer by spatial branch and bound.
+        executable: False to run IPOPT or Bonmin in this process, True to look for the solver's
+            executable, or the path of one.
+        proof_seconds: With no time limit, the proof gets the work that an idle core does in about
+            this many seconds.
+        keep_in: A folder in which an executable's files are kept. None deletes them.
+        labels: Whether those files name the variables and constraints.
+        work_beyond: The operations on boxes that may go into proving the region outside the
+            search box.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> from solvers import Reading, Settings, solve
+        >>> m = pyo.ConcreteModel()
+        >>> m.x = pyo.Var(bounds=(1, 10))
+        >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+        >>> solve(Reading(m).statement(), Settings("enumerate", certify=False)).status
+        'best_found'
+    """
 
     solver: str = "ipopt"
     certify: bool = True
     executable: str | bool = False
     proof_seconds: float = 5.0
-    """With no time limit, the proof gets the work that an idle core does in about this time."""
     keep_in: str | None = None
-    """A folder in which an executable's files are kept."""
     labels: bool = False
     work_beyond: float = 4e6
-    """Operations on boxes that may go into closing the region outside the search box."""
 
     def engine(self) -> Engine:
+        """The local method that these settings name.
+
+        Returns:
+            A function from regions and a `Clock` to the feasible points that it finds in them.
+
+        Raises:
+            ValueError: `solver` is not one of `SOLVERS`.
+            SolverFailure: The executable is not found.
+
+        Examples:
+            >>> type(Settings("bonmin").engine()).__name__
+            'Bonmin'
+        """
         if self.solver not in SOLVERS:
             raise ValueError(f"unknown solver {self.solver!r}; choose from {', '.join(SOLVERS)}")
         if self.solver == "enumerate":
@@ -64,7 +97,16 @@ class Settings:
         return Ipopt(backend) if self.solver == "ipopt" else Bonmin(backend)
 
     def for_side_questions(self) -> Settings:
-        """The quickest settings that keep to the same kind of method."""
+        """The quickest settings that keep to the same kind of method.
+
+        Returns:
+            Settings that run in this process and ask for no proof.
+
+        Examples:
+            >>> quick = Settings("bonmin").for_side_questions()
+            >>> quick.solver, quick.certify
+            ('ipopt', False)
+        """
         solver = "enumerate" if self.solver == "enumerate" else "ipopt"
         return Settings(solver, certify=False, proof_seconds=1.5)
 
@@ -75,7 +117,33 @@ def solve(
     clock: Clock | None = None,
     hint: Point | None = None,
 ) -> Outcome:
-    """Minimise the statement's loss. What the solver cannot handle raises `UnsupportedModel`."""
+    """Minimise a statement's loss, and prove that no point is better.
+
+    A local method searches a box, which is widened while the answer lies at its edge. Spatial
+    branch and bound then proves the answer, or finds a better one.
+
+    Args:
+        statement: The model, from `Reading.statement`.
+        settings: The method. By default it is IPOPT in this process, with a proof.
+        clock: The time limit. With none, the proof has `settings.proof_seconds` of work.
+        hint: A value for each variable, by name, as one more start for IPOPT.
+
+    Returns:
+        The outcome. A solver that is missing or breaks down gives the status `failed` and a note.
+
+    Raises:
+        UnsupportedModel: The solver cannot handle something in the model.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> from solvers import Reading, solve
+        >>> m = pyo.ConcreteModel()
+        >>> m.x = pyo.Var(bounds=(1, 10))
+        >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+        >>> outcome = solve(Reading(m).statement())
+        >>> outcome.status, round(outcome.point["x"], 6)
+        ('optimal', 2.0)
+    """
     search = _GlobalSearch(statement, settings or Settings(), clock or Clock(), hint)
     try:
         outcome = search.run()
@@ -108,12 +176,8 @@ class _GlobalSearch(Widening):
         self.notes: list[str] = []
 
     def run(self) -> Outcome:
-        self.engine = self.settings.engine()
-        if (
-            self.settings.solver == "bonmin"
-            and self.settings.certify
-            and not self.settings.executable
-        ):
+        settings, self.engine = self.settings, self.settings.engine()
+        if settings.solver == "bonmin" and settings.certify and not settings.executable:
             self.engine = self._with_ipopt_fallback(self.engine)
         self.search_first()
         proof, everywhere = None, False
@@ -160,7 +224,8 @@ class _GlobalSearch(Widening):
         return run
 
     def _note(self, note: str) -> None:
-        self.notes += [note] * (note not in self.notes)
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _adopt(self, proof: Proof) -> None:
         assert proof.best

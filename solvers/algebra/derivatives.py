@@ -1,4 +1,4 @@
-"""Derivatives of graph nodes, as nodes, for interval arithmetic.
+"""Symbolic differentiation of graph nodes, in forward mode, for interval arithmetic.
 
 Over a box, the interval of a derivative holds the slope between any two points of it. At a kink
 that is both sides' slopes; across a jump, a pole or the edge of a domain it is infinite.
@@ -25,7 +25,6 @@ def _power_slope(x: Node, y: Node) -> Node:
 
 
 _SLOPES: dict[str, Callable[[Node, Node], Node]] = {  # of the argument and the value
-    "neg": lambda x, y: -ONE,
     "exp": lambda x, y: y,
     "log": lambda x, y: ONE / x,
     "log10": lambda x, y: constant(1 / math.log(10)) / x,
@@ -66,9 +65,9 @@ def _derivative(node: Node, slopes: list[Node], done: dict[Node, Node]) -> Node:
     op, args = node.op, node.args
     x, y, dx, dy = args[0], args[-1], slopes[0], slopes[-1]
     if op in _SLOPES:
-        return -dx if op == "neg" else _SLOPES[op](x, node) * dx
-    if op in ("add", "sub"):
-        return apply(op, dx, dy)
+        return _SLOPES[op](x, node) * dx
+    if op in ("add", "sub", "neg"):
+        return apply(op, *slopes)
     if op == "mul":
         return dx * y + x * dy
     if op == "div":
@@ -94,7 +93,6 @@ def _derivative(node: Node, slopes: list[Node], done: dict[Node, Node]) -> Node:
         return -y * apply(op, x, args[1] + ONE, y + ONE) * dx
     assert op == "divided_exp"
     return total(
-        constant(args.count(point)) * apply(op, *args[:at], point, *args[at:]) * slopes[at]
-        for point in dict.fromkeys(args)
-        for at in [args.index(point)]
+        constant(args.count(args[at])) * apply(op, *args[: at + 1], *args[at:]) * slopes[at]
+        for at in dict.fromkeys(map(args.index, args))
     )

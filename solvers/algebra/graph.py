@@ -1,4 +1,4 @@
-"""Expressions as a shared graph.
+"""Expressions as a directed acyclic graph, by hash consing.
 
 Pyomo's expressions are trees, so a subexpression used ten times is walked ten times. Here equal
 subexpressions are one object, which makes substitution cheap and lets a node serve as a cache key.
@@ -125,6 +125,8 @@ def symbol(name: str) -> Node:
 
 
 ZERO, ONE = constant(0), constant(1)
+_LEFT_IDENTITY = {"add": ZERO, "mul": ONE}
+_RIGHT_IDENTITY = {**_LEFT_IDENTITY, "sub": ZERO, "div": ONE, "pow": ONE}
 
 
 def apply(op: str, *args: Node) -> Node:
@@ -134,26 +136,31 @@ def apply(op: str, *args: Node) -> Node:
         return args[1] if first.label <= 0 else last
     if not first.symbols and not last.symbols and all(arg.op == "constant" for arg in args):
         return _folded(op, args)
-    if (op in ("add", "sub") and last is ZERO) or (op in ("mul", "div", "pow") and last is ONE):
+    if op == "dot":
+        return _dot(args)
+    return _by_identity(op, args) or _intern(op, None, args)
+
+
+def _by_identity(op: str, args: tuple[Node, ...]) -> Node | None:
+    first, last = args[0], args[-1]
+    if last is _RIGHT_IDENTITY.get(op):
         return first
-    if (op == "add" and first is ZERO) or (op == "mul" and first is ONE):
+    if first is _LEFT_IDENTITY.get(op) or (op in ("min", "max", "if") and args[-2] is last):
         return last
     if (op == "mul" and ZERO in args) or (op == "div" and first is ZERO):
         return ZERO
     if op == "sub" and first is last:
         return ZERO
-    if op in ("min", "max", "if") and args[-2] is last:
-        return last
-    if op == "dot":
-        pairs = [pair for pair in zip(args[::2], args[1::2], strict=True) if ZERO not in pair]
-        if len(pairs) < 3:
-            return total(weight * term for weight, term in pairs)
-        args = tuple(node for pair in pairs for node in pair)
     if op == "pow" and last is ZERO:
         return ONE
-    if (op, first.op) in (("neg", "neg"), ("log", "exp")):
-        return first.args[0]
-    return _intern(op, None, args)
+    return first.args[0] if (op, first.op) in (("neg", "neg"), ("log", "exp")) else None
+
+
+def _dot(args: tuple[Node, ...]) -> Node:
+    pairs = [pair for pair in zip(args[::2], args[1::2], strict=True) if ZERO not in pair]
+    if len(pairs) < 3:
+        return total(weight * term for weight, term in pairs)
+    return operation("dot", *(node for pair in pairs for node in pair))
 
 
 @lru_cache(maxsize=4096)

@@ -1,4 +1,4 @@
-"""Interval arithmetic on arrays.
+"""Interval arithmetic on arrays, rounded outward (Moore, Interval Analysis, 1966).
 
 An interval is a tuple of its two ends, and anything else is an exact number. A result holds the
 value at every point of its arguments where the operation is defined, with a margin for rounding,

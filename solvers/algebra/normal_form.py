@@ -1,16 +1,16 @@
 """Rewrite an expression so that what cancels on paper cancels in interval arithmetic too.
 
-An enclosure treats each operation alone. It sees `(margin * demand * T) / T` as uncertain by an
-amount that dwarfs the costs being traded off. Multiplying out and collecting like terms removes
-that, and leaves a short sum whose coefficients depend on the parameters alone. The result has the
-same value wherever the original is defined.
+An enclosure treats each operation alone, which is the dependency problem. It sees `(margin * demand
+* T) / T` as uncertain by an amount that dwarfs the costs being traded off. Multiplying out and
+collecting like terms removes that, and leaves a short sum whose coefficients depend on the
+parameters alone. The result has the same value wherever the original is defined.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from math import factorial
+from math import factorial, prod
 
 from solvers.algebra.graph import (
     ONE,
@@ -112,9 +112,8 @@ class NormalForm:
 
     def _product(self, node: Node, first: Sum, last: Sum) -> Sum:
         for terms, other, arg in ((first, last, node.args[1]), (last, first, node.args[0])):
-            if len(other) > 1 and any(
-                power < 0 for powers in terms for f, power in powers if f.args
-            ):
+            divisors = (x for powers in terms for x, power in powers if x.args and power < 0)
+            if len(other) > 1 and any(divisors):
                 # In (price + extra / Q) Q, the sum Q cancels only if it is kept whole.
                 whole = self._collected(arg)
                 if over := {p: c for p, c in terms.items() if (whole, -1.0) in p}:
@@ -178,20 +177,14 @@ class NormalForm:
         return total(self._factors(powers) * total(sums) for powers, sums in groups.items())
 
     def _factors(self, powers: Powers) -> Node:
-        product = ONE
-        for factor, power in self._sorted(powers):
-            product = product * apply("pow", factor, constant(power))
-        return product
+        return prod((apply("pow", x, constant(p)) for x, p in self._sorted(powers)), start=ONE)
 
     def _monomial(self, powers: Powers) -> Node:
         exponents: dict[Node, Node] = {}
         for factor, power in self._sorted(powers):
             base, exponent = factor.args or (factor, ONE)
             exponents[base] = exponents.get(base, ZERO) + constant(power) * exponent
-        product = ONE
-        for base, exponent in exponents.items():
-            product = product * apply("pow", base, exponent)
-        return product
+        return prod((apply("pow", *pair) for pair in exponents.items()), start=ONE)
 
     def _sorted(self, powers: Powers) -> list[tuple[Node, float]]:
         return sorted(powers, key=lambda pair: self._rank[pair[0]])
@@ -220,9 +213,7 @@ def _add(first: Sum, second: Sum, weight: Node) -> Sum:
         result[powers] = (
             before - coefficient if weight is _MINUS_ONE else before + weight * coefficient
         )
-    return {
-        powers: coefficient for powers, coefficient in result.items() if coefficient is not ZERO
-    }
+    return _without_zeros(result)
 
 
 def _multiply(first: Sum, second: Sum) -> Sum:
@@ -234,6 +225,8 @@ def _multiply(first: Sum, second: Sum) -> Sum:
                 merged[factor] = merged.get(factor, 0.0) + power
             powers = frozenset(pair for pair in merged.items() if pair[1])
             result[powers] = result.get(powers, ZERO) + a * b
-    return {
-        powers: coefficient for powers, coefficient in result.items() if coefficient is not ZERO
-    }
+    return _without_zeros(result)
+
+
+def _without_zeros(terms: Sum) -> Sum:
+    return {powers: coefficient for powers, coefficient in terms.items() if coefficient is not ZERO}

@@ -2,7 +2,8 @@
 
 In floats, 0.1 + 0.2 - 0.3 is 5.6e-17. Taken for a slope, such a residue pins a variable that is
 free, and taken for an offset it makes a true equation false. Here a sum that is within the rounding
-error of its terms is 0.
+error of its terms is 0. See Higham, Accuracy and Stability of Numerical Algorithms, 2002,
+section 3.3.
 """
 
 from __future__ import annotations
@@ -86,9 +87,8 @@ def _sum(value: Any, plain: Any, first: Rounded, last: Rounded) -> Rounded:
     exact = zero | (is_round(value) & (size < 1e12))
     condition = np.where(exact, 1.0, _limited(size / left, terms / left, [first, last]))[()]
     if value is not plain:  # what was taken for a residue may not have been one
-        condition = np.where(zero, 1.0, np.fmax(condition, abs(value - plain) / left / ROUNDING))[
-            ()
-        ]
+        drift = abs(value - plain) / left / ROUNDING
+        condition = np.where(zero, 1.0, np.fmax(condition, drift))[()]
     if (zero & (left > 0)).any():
         value = np.where(zero, 0.0, value)[()]
     return Rounded(value, condition, plain)

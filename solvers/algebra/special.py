@@ -5,7 +5,9 @@
 
 For example exp[0, 0, x] is (e^x - 1 - x) / x^2, and log_moment(x, 0, 1) is log(1 + x) / x. Each is
 monotone in every argument and has a derivative of its own family, so as one operation it has an
-exact interval. Here they are computed on arrays, and spelled out for tools that lack them.
+exact interval. Here they are computed on arrays, and expanded in elementary functions for tools
+that lack them. Close points get a Taylor series and others the recurrence, as in McCurdy, Ng and
+Parlett, Accurate computation of divided differences of the exponential function, 1984.
 """
 
 from __future__ import annotations
@@ -73,9 +75,8 @@ def _at_zero_and(x: Any, zeros: int, count: int) -> Any:
 def _coefficients(order: int, count: int, scale: int) -> list[float]:
     """Of the series, highest first, with as many as a point of size 2^scale needs."""
     terms = [comb(power + count - 1, power) / factorial(order + power) for power in range(30)]
-    return [c for power, c in enumerate(terms) if c * 2.0 ** (scale * power) > 1e-17 * terms[0]][
-        ::-1
-    ]
+    needed = [c for power, c in enumerate(terms) if c * 2.0 ** (scale * power) > 1e-17 * terms[0]]
+    return needed[::-1]
 
 
 def _ascending(table: np.ndarray) -> np.ndarray:
@@ -144,7 +145,9 @@ def expand_divided_exp(
         if base:
             result = functions["exp"](between(0, base)) * result
         pairs = list(itertools.combinations(present, 2))
-        for low, high in pairs if signed else [(base, present[-1])][: len(pairs)]:
+        if pairs and not signed:
+            pairs = [(base, present[-1])]
+        for low, high in pairs:
             gap = between(low, high)
             difference = at(_one_fewer(counts, low)) - at(_one_fewer(counts, high))
             size = functions["abs"](gap) if signed else gap
@@ -184,7 +187,7 @@ def _series(offsets: list[tuple[Any, int]], order: int, degree: int, weight: int
 def with_expansions(functions: Functions) -> Functions:
     """A library of elementary functions, with the other operations built from those."""
     choose = functions["if"]
-    spelled: dict[str, Any] = {
+    expansions: dict[str, Any] = {
         "divided_exp": lambda *points: _expand_at_points(points, functions),
         "log_moment": lambda x, a, b: expand_log_moment(x, int(a), int(b), functions),
         "min": lambda x, y: choose(x - y, x, y),
@@ -194,4 +197,4 @@ def with_expansions(functions: Functions) -> Functions:
         "if_slope": choose,
         "step_slope": lambda step: 0 * step,
     }
-    return spelled | dict(functions)
+    return expansions | dict(functions)

@@ -59,7 +59,7 @@ class Evaluator:
         return False, math.nan if level is None else level
 
     def _combine(self, node: Any, args: list[Any]) -> Any:
-        try:
+        try:  # Pyomo has no public way to apply one node to numbers
             level = node._apply_operation(args)
         except (ArithmeticError, ValueError):
             level = math.nan

@@ -120,9 +120,8 @@ class _Flattened:
         if op in ("min", "max"):
             return (x + y + constant(1 if op == "max" else -1) * apply("abs", x - y)) * _HALF
         if op == "pow" and y.op == "constant" and y.label % 1 and self._span(x)[0] < 0:
-            return apply(
-                op, apply("abs", x), y
-            )  # it is evaluated even in a case that is not chosen
+            # It is evaluated even in a case that is not chosen.
+            return apply(op, apply("abs", x), y)
         if op == "if":
             then = self._new("branch", 0, 1)
             low, high = self._span(x)
@@ -146,7 +145,7 @@ class _Flattened:
 
 
 def _beta_rule(count: int, a: float, b: float) -> list[tuple[float, float]]:
-    """Nodes and weights for the mean of a function of s, where s has the density Beta(a, b)."""
+    """Gauss-Jacobi nodes and weights for the mean of a function of s, where s is Beta(a, b)."""
     from scipy.special import roots_jacobi
 
     nodes, weights = roots_jacobi(count, b - 1, a - 1)

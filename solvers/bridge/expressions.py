@@ -48,18 +48,16 @@ class Translator:
         must_walk, node = self._visit(expression)
         if must_walk:
             # A walker cannot be entered twice, and making one costs more than most walks do.
-            walker = (
-                self._idle.pop()
-                if self._idle
-                else StreamBasedExpressionVisitor(
-                    beforeChild=lambda _parent, child, _index: self._visit(child),
-                    exitNode=self._combine,
-                )
-            )
+            walker = self._idle.pop() if self._idle else self._new_walker()
             node = walker.walk_expression(expression)
             self._idle.append(walker)
         assert node is not None
         return node
+
+    def _new_walker(self) -> Any:
+        return StreamBasedExpressionVisitor(
+            beforeChild=lambda _parent, child, _index: self._visit(child), exitNode=self._combine
+        )
 
     def current_values(self) -> dict[str, float]:
         """An infinite value becomes a huge one, so that a cap at infinity is simply slack."""
@@ -115,10 +113,8 @@ def _node(expression: Any, args: list[Node]) -> Node:
             return apply(op, *args)
     if isinstance(expression, numeric.UnaryFunctionExpression) and expression.getname() in NUMPY:
         return apply(expression.getname(), *args)
-    if isinstance(expression, numeric.MaxExpression):
-        return functools.reduce(lambda a, b: apply("max", a, b), args)
-    if isinstance(expression, numeric.MinExpression):
-        return functools.reduce(lambda a, b: apply("min", a, b), args)
+    if isinstance(expression, (numeric.MaxExpression, numeric.MinExpression)):
+        return functools.reduce(functools.partial(apply, expression.getname()), args)
     if isinstance(expression, numeric.Expr_ifExpression):
         return _choice(*args)
     if isinstance(expression, relational.InequalityExpression):

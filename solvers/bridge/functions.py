@@ -27,7 +27,7 @@ PYOMO: Library = special.with_expansions(
 
 
 class SpecialFunction(Expr_ifExpression):  # type: ignore[misc]
-    """`Expr_if(True, spelling, ...)`. The branch that is never taken lists the arguments.
+    """`Expr_if(True, expansion, ...)`. The branch that is never taken lists the arguments.
 
     Being children, they survive cloning and substitution, as an attribute would not.
     """
@@ -36,10 +36,10 @@ class SpecialFunction(Expr_ifExpression):  # type: ignore[misc]
     op: ClassVar[str]
 
     @classmethod
-    def of(cls, spelling: Any, arguments: Sequence[Any]) -> Any:
-        if not pyo.is_potentially_variable(spelling) and pyo.is_constant(spelling):
-            return spelling
-        return cls((True, spelling, SumExpression(list(arguments))))
+    def of(cls, expansion: Any, arguments: Sequence[Any]) -> Any:
+        if not pyo.is_potentially_variable(expansion) and pyo.is_constant(expansion):
+            return expansion
+        return cls((True, expansion, SumExpression(list(arguments))))
 
     @property
     def arguments(self) -> Sequence[Any]:

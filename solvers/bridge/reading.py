@@ -37,7 +37,35 @@ _UNDERSTOOD = (
 
 
 class Reading:
-    """The model as it stands now. Anything active that cannot be honoured is refused by name."""
+    """A Pyomo model as it stands now, translated for `solve`.
+
+    Args:
+        model: A concrete Pyomo model with one active objective. It may have integers,
+            disjunctions, and logical constraints on their indicators.
+
+    Attributes:
+        model: That model.
+        objective: Its active objective.
+        sign: 1 if that is minimised and -1 if maximised. The loss is the objective times this.
+        disjuncts: Every disjunct of the model, by name.
+        transformed: Whether a transformation such as `gdp.bigm` has been applied.
+        translate: Turns a Pyomo expression into one that `Outcome.evaluate` takes.
+
+    Raises:
+        UnsupportedModel: Something active cannot be honoured. The message names it.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> from solvers import Reading, solve
+        >>> m = pyo.ConcreteModel()
+        >>> m.x = pyo.Var(bounds=(1, 10))
+        >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+        >>> reading = Reading(m)
+        >>> outcome = solve(reading.statement())
+        >>> reading.load(outcome.point, outcome.best.case.disjuncts)
+        >>> round(m.x.value, 6)
+        2.0
+    """
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -61,11 +89,28 @@ class Reading:
         self._inner = {name: self._rows_of(each) for name, each in self._logic.reached.items()}
 
     def statement(self) -> Statement:
-        """The model, with every variable and parameter met so far by `translate`."""
+        """Detach the model from Pyomo.
+
+        Returns:
+            The statement, with every variable and parameter that `translate` has met so far. The
+            parameters have their present values, and fixed variables are held at theirs.
+
+        Raises:
+            UnsupportedModel: A variable cannot be handled, or there are too many cases.
+
+        Examples:
+            >>> import pyomo.environ as pyo
+            >>> from solvers import Reading
+            >>> m = pyo.ConcreteModel()
+            >>> m.x = pyo.Var(bounds=(1, 10))
+            >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+            >>> [variable.name for variable in Reading(m).statement().variables]
+            ['x']
+        """
         met, logic = self.translate.variables, self._logic
         binaries = {name: each.binary_indicator_var.name for name, each in self.disjuncts.items()}
-        used = [name for name, binary in binaries.items() if binary in met]
-        decided = [n for n in binaries if n in logic.in_rules or (n in used and n in logic.reached)]
+        used = {name for name in logic.reached if binaries[name] in met}
+        decided = [name for name in binaries if name in logic.in_rules or name in used]
         selections = tuple(
             Selection(
                 chosen,
@@ -80,12 +125,25 @@ class Reading:
         values = self.translate.current_values()
         statement = Statement(variables, self._loss, self._rows, selections, values)
         fixed = {name: var.value for name, var in own.items() if var.fixed}
-        for name in (name for name, level in fixed.items() if level is None):
-            raise UnsupportedModel(f"variable {name} is fixed but has no value")
         return with_big_m_as_cases(statement.fixing(fixed), fixed)
 
     def load(self, point: Mapping[str, float], disjuncts: Sequence[str]) -> None:
-        """Put a solution into the model. Nothing becomes fixed or inactive."""
+        """Put a solution into the model. Nothing becomes fixed or inactive.
+
+        Args:
+            point: The variables' values by name, as in `Outcome.point`.
+            disjuncts: The names of the disjuncts that are chosen.
+
+        Examples:
+            >>> import pyomo.environ as pyo
+            >>> from solvers import Reading
+            >>> m = pyo.ConcreteModel()
+            >>> m.x = pyo.Var(bounds=(1, 10))
+            >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+            >>> Reading(m).load({"x": 2.5}, disjuncts=[])
+            >>> m.x.value
+            2.5
+        """
         for name, level in point.items():
             var = self.translate.variables.get(name)
             if var is not None:
@@ -96,7 +154,28 @@ class Reading:
                 disjunct.indicator_var.set_value(name in disjuncts or point.get(binary.name) == 1)
 
     def verify(self, disjuncts: Sequence[str], skipping: Collection[str] = ()) -> float:
-        """Check the loaded point with Pyomo's own arithmetic, and return the objective there."""
+        """Check the loaded point with Pyomo's own arithmetic.
+
+        Args:
+            disjuncts: The names of the chosen disjuncts, whose constraints are checked too.
+            skipping: The names of constraints to leave unchecked.
+
+        Returns:
+            The objective at that point, in its own sense and unit.
+
+        Raises:
+            SolverFailure: The point breaks a constraint, or an expression has no value there.
+
+        Examples:
+            >>> import pyomo.environ as pyo
+            >>> from solvers import Reading
+            >>> m = pyo.ConcreteModel()
+            >>> m.x = pyo.Var(bounds=(1, 10))
+            >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+            >>> m.x.value = 4
+            >>> Reading(m).verify(disjuncts=[])
+            5.0
+        """
         evaluate = Evaluator()
         for block in (self.model, *(self.disjuncts[name] for name in disjuncts)):
             for constraint in active_in(block, pyo.Constraint):
@@ -123,6 +202,8 @@ class Reading:
             raise UnsupportedModel(
                 f"variable {var.name} has the domain {var.domain}. Use a real or an integer range"
             )
+        if var.fixed and var.value is None:
+            raise UnsupportedModel(f"variable {var.name} is fixed but has no value")
         guess = (not self.transformed and self._hint("guessed_bounds", var)) or (None, None)
         lower, upper = (
             constant(way * math.inf) if bound is None else self.translate(bound)
@@ -138,9 +219,7 @@ class Reading:
         )
 
     def _rows_for(self, constraint: Any) -> Iterator[Row]:
-        name, sides = constraint.name, constraint.expr.args
-        if any(side is None for side in sides):
-            sides = tuple(side for side in sides if side is not None)
+        name, sides = constraint.name, [x for x in constraint.expr.args if x is not None]
         nodes = [self.translate(side, f"constraint {name}") for side in sides]
         if constraint.equality:
             hint = self._hint("solves_for", constraint)

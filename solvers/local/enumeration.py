@@ -1,4 +1,4 @@
-"""The baseline: cases, integers and a refined grid, with no derivatives and no NLP solver.
+"""The baseline: nested grid search over cases and integers, with no derivatives and no NLP solver.
 
 The searches are nested. For each value of an outer variable the inner ones are optimised in full,
 so a curved constraint cannot trap the search as it traps a shrinking rectangle. Points are ranked
@@ -73,7 +73,8 @@ def profile(region: Region, given: Levels) -> np.ndarray:
     best = search.optimise(
         search.outer + search.nested, {**search.still, **given}, (count,), _ROUGH
     )
-    feasible = best.violation <= 10 * _ROUGH * any(row.equality for row in region.case.rows)
+    has_equation = any(row.equality for row in region.case.rows)
+    feasible = best.violation <= (10 * _ROUGH if has_equation else 0)
     for name, levels in given.items():
         feasible &= (region.axes[name].low <= levels) & (levels <= region.axes[name].high)
     return np.where(feasible, best.loss, np.nan)
@@ -118,7 +119,7 @@ class _NestedGridSearch:
         self._try(name, np.array(sorted(leaders)), _FINE)
 
     def centre(self) -> None:
-        """Move a smooth minimum to the vertex of a parabola through three values.
+        """Successive parabolic interpolation: move a smooth minimum to a parabola's vertex.
 
         Comparing values alone cannot place it better than the square root of the rounding error.
         """
@@ -131,11 +132,9 @@ class _NestedGridSearch:
             left, right = (
                 self.region.candidate({**best.point, name: level + way * step}) for way in (-1, 1)
             )
-            if (
-                left
-                and right
-                and (curvature := left.loss - 2 * best.loss + right.loss) > noise(best.loss)
-            ):
+            if not left or not right:
+                continue
+            if (curvature := left.loss - 2 * best.loss + right.loss) > noise(best.loss):
                 shift = step * (left.loss - right.loss) / (2 * curvature)
                 moved = self.region.candidate({**best.point, name: level + shift})
                 self.best = best_of(moved, best)

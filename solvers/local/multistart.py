@@ -1,4 +1,7 @@
-"""A coarse look at a whole region, to start local solvers in every basin that shows."""
+"""Multistart: local solvers start at each local minimum of a coarse grid over a region.
+
+See Törn and Žilinskas, Global Optimization, 1989.
+"""
 
 from __future__ import annotations
 
@@ -71,14 +74,9 @@ def variation(region: Region, point: Point) -> float:
     for name, axis in region.axes.items():
         if axis.high > axis.low:
             level = point[name]
-            step = 0.3 * (level if axis.logarithmic else unit_of(axis, level))
+            step = 0.3 * axis.unit(level)
             near = np.clip([level - step, level + step], axis.low, axis.high)
             with np.errstate(invalid="ignore"):
                 change = np.abs(np.atleast_1d(region.loss({**point, name: near}) - here))
             changes.extend(change[np.isfinite(change)])
     return float(max(changes)) or float(abs(here)) or 1.0
-
-
-def unit_of(axis: Axis, level: float) -> float:
-    """A natural step for a variable that is not searched on a log scale."""
-    return max(abs(level), min(1.0, float(axis.high - axis.low)) or 1.0)

@@ -1,4 +1,4 @@
-"""Turn a solver's nearly feasible point into a feasible one.
+"""Feasibility restoration: project a solver's nearly feasible point onto the constraints.
 
 Interior-point and global solvers stop a little inside or outside a constraint. A little outside an
 order threshold is the wrong case, so the point is moved onto the constraint, from its valid side.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algebra.tape import Values
-from solvers.local.multistart import Point, unit_of
+from solvers.local.multistart import Point
 from solvers.problem.cases import FEASIBLE, relative
 from solvers.problem.region import Candidate, Region
 
@@ -39,14 +39,16 @@ def restore_feasibility(region: Region, raw: Values) -> Candidate | None:
 
 
 def projected(region: Region, point: Point, reach: float, damped: bool = False) -> Point:
-    """Newton steps onto every equation, and every inequality that is broken or within `reach`.
+    """Gauss-Newton steps onto each equation, and each inequality that is broken or within `reach`.
 
-    `damped` damps them as Levenberg and Marquardt do, since dependent rows send Newton astray.
+    The Jacobian is a forward difference. `damped` makes them Levenberg-Marquardt steps, for a start
+    far away, where dependent rows mislead (Nocedal and Wright, Numerical Optimization, 2006,
+    section 10.3).
     """
     if not region.case.rows:
         return point
     equality = np.array([row.equality for row in region.case.rows])
-    continuous = [n for n, axis in region.axes.items() if not axis.integer and axis.high > axis.low]
+    continuous = region.continuous
     inner = [n for n in continuous if region.axes[n].low < point[n] < region.axes[n].high]
     active, enough = equality.copy(), FEASIBLE if damped else _INSIDE
     for attempt in range(20 if damped else 8):
@@ -59,17 +61,9 @@ def projected(region: Region, point: Point, reach: float, damped: bool = False) 
         names = inner if inner and attempt < 4 else continuous
         if not names:
             break
-        units = [
-            point[n] if region.axes[n].logarithmic else unit_of(region.axes[n], point[n])
-            for n in names
-        ]
-        slopes = [
-            (relative_excesses(region, {**point, name: point[name] + _STEP * unit}) - shares)[
-                active
-            ]
-            / _STEP
-            for name, unit in zip(names, units, strict=True)
-        ]
+        units = [region.axes[name].unit(point[name]) for name in names]
+        nudged = ({**point, n: point[n] + _STEP * x} for n, x in zip(names, units, strict=True))
+        slopes = [(relative_excesses(region, near) - shares)[active] / _STEP for near in nudged]
         if not np.isfinite(slopes).all():
             break
         matrix = np.transpose(slopes)

@@ -73,9 +73,7 @@ class Widening:
             self._search(self.box)
             if self.best is not before and self.best.case is before.case:
                 # Other variables may have to keep pace, as the cycle does with a rising price.
-                ratios = {n: self.best.point[n] / x for n, x in before.point.items() if x}
-                pace = {n: r for n, r in ratios.items() if r > 1.5 or 0 < r < 1 / 1.5}
-                if follow(region, self.best, pace, sides).endless:
+                if follow(region, self.best, _growth(before, self.best), sides).endless:
                     return self.sides_reached() or sides
             if best_of(self.best, ray.last) is not self.best:
                 self.move_to(ray.last)
@@ -109,9 +107,8 @@ class Widening:
             axis, level = region.axes[name], best.loss + noise(best.loss)
             there = region.candidate({**best.point, name: axis.end(way)})
             slopes = region.loss({**best.point, name: axis.end(-way)}) > level
-            if (there and slopes and there.loss <= level) or self.box[name].rests(
-                best.point[name], way
-            ):
+            costs_nothing = there and slopes and there.loss <= level
+            if costs_nothing or self.box[name].rests(best.point[name], way):
                 sides.append((name, way))
         return sides
 
@@ -140,13 +137,10 @@ class Widening:
             while name in found.point and way * found.point[name] > 0:
                 level = found.point[name] / 2
                 level = round(level) if region.axes[name].integer else level
+                if abs(level) < 1 or level == found.point[name]:
+                    break
                 nearer = region.candidate({**found.point, name: level})
-                if (
-                    not nearer
-                    or nearer.loss > found.loss
-                    or abs(level) < 1
-                    or level == found.point[name]
-                ):
+                if not nearer or nearer.loss > found.loss:
                     break
                 found = nearer
         return found
@@ -180,10 +174,12 @@ class Widening:
         for region in regions_of(self.statement, wide):
             for point in starting_points(region, most=1):
                 if self._outside(point) and region.loss(point) < found.loss:
-                    found = (
-                        best_of(
-                            found, region.candidate(point) or restore_feasibility(region, point)
-                        )
-                        or found
-                    )
+                    feasible = region.candidate(point) or restore_feasibility(region, point)
+                    found = best_of(found, feasible) or found
         return None if found is self.best else found
+
+
+def _growth(before: Candidate, after: Candidate) -> dict[str, float]:
+    """The factor by which each variable changed, where that is far from 1."""
+    ratios = {name: after.point[name] / level for name, level in before.point.items() if level}
+    return {name: ratio for name, ratio in ratios.items() if ratio > 1.5 or 0 < ratio < 1 / 1.5}

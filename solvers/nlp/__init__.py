@@ -1,1 +1,1 @@
-"""IPOPT and Bonmin, and the two routes to them: in process, or as executables."""
+"""IPOPT and Bonmin, and their two backends: in process, or as executables."""

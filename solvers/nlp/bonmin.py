@@ -1,4 +1,8 @@
-"""Bonmin: every case and every integer in one mixed-integer nonlinear program."""
+"""Bonmin: every case and every integer in one mixed-integer nonlinear program.
+
+Bonmin runs its NLP-based branch and bound, B-BB (Bonami and others, An algorithmic framework for
+convex mixed integer nonlinear programs, 2008).
+"""
 
 from __future__ import annotations
 
@@ -25,8 +29,10 @@ class Bonmin:
     """Solves the disjunction in its disaggregated form.
 
     Each case k has its own copy x_k of the variables and a binary y_k, with sum y_k = 1. The
-    objective is sum y_k f_k(x_k), and each integer equals sum y_k x_k. This is the convex hull in
-    perspective coordinates: it needs no big M, and never evaluates a case outside its own region.
+    objective is sum y_k f_k(x_k), and each integer equals sum y_k x_k. This follows the hull
+    reformulation (Grossmann and Lee, Generalized convex disjunctive programming: nonlinear convex
+    hull relaxation, 2003), with x_k for its v_k / y_k. It needs no big M over the box, and never
+    evaluates a case outside its own region.
     """
 
     backend: Backend = field(default_factory=InProcess)
@@ -117,31 +123,39 @@ def _disaggregated_program(
         own = part.ranges(_with_integer_bounds_relaxed(part.region), start)
         ranges |= {f"{name}@{k}": span for name, span in own.items()}
         ranges[f"y{k}"] = float(len(parts) == 1), 1 / len(parts), 1
-        binding = {name: constant(level) for name, level in part.data.items()}
-        binding |= {name: symbol(f"{name}@{k}") for name in own}
-        objective, *bodies = substitute(
-            [part.program.objective, *part.program.constraints], binding
-        )
+        binding = _binding(part, k)
+        nodes = [part.program.objective, *part.program.constraints]
+        objective, *bodies = substitute(nodes, binding)
         shares.append(chosen[k] * objective)
-        # A case that is not chosen may stay as infeasible as its start is.
         at_start = evaluate(bodies, {f"{name}@{k}": span[1] for name, span in own.items()})
         for body, excess, equality in zip(bodies, at_start, part.program.equalities, strict=True):
-            allowance = constant(excess if equality else 2 * excess + 1e-3 if excess > -1e-3 else 0)
-            rows.append((body - allowance * (ONE - chosen[k]), equality))
+            rows.append((body - _allowance(excess, equality) * (ONE - chosen[k]), equality))
         for name, axis in part.region.axes.items():
             if axis.integer:
                 integers.setdefault(name, {})[k] = substitute([part.levels[name]], binding)[0]
     # Bonmin cannot tell huge integers from their neighbours, so those are rounded afterwards.
-    integers = {
-        name: levels for name, levels in integers.items() if abs(starts[lead].get(name, 0)) < _HUGE
-    }
+    integers = {name: x for name, x in integers.items() if abs(starts[lead].get(name, 0)) < _HUGE}
     for name, levels in integers.items():
         axes = [parts[k].region.axes[name] for k in levels]
         low, high = float(min(a.low for a in axes)), float(max(a.high for a in axes))
         mix = total(y * levels.get(k, constant(low)) for k, y in enumerate(chosen))
         rows.append(((mix - symbol(name)) / constant(max(abs(low), 1)), True))
         ranges[name] = low, sum(start.get(name, low) for start in starts) / len(starts), high
-    rows += [(total(chosen) - ONE, True)] * (len(parts) > 1)
-    constraints, equalities = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
+    if len(parts) > 1:
+        rows.append((total(chosen) - ONE, True))
+    constraints, equalities = zip(*rows, strict=True) if rows else ((), ())
     whole = frozenset((*integers, *(y.label for y in chosen)))
     return Program(tuple(ranges), total(shares), constraints, equalities, whole), ranges
+
+
+def _binding(part: Scaled, k: int) -> dict[str, Node]:
+    """The numbers of case `k`, and its own copies of the variables."""
+    numbers = {name: constant(level) for name, level in part.data.items()}
+    return numbers | {name: symbol(f"{name}@{k}") for name in part.region.axes}
+
+
+def _allowance(excess: float, equality: bool) -> Node:
+    """A case that is not chosen may stay as infeasible as its start is."""
+    if equality:
+        return constant(excess)
+    return constant(2 * excess + 1e-3 if excess > -1e-3 else 0)

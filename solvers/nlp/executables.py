@@ -1,4 +1,4 @@
-"""The route to a solver executable that reads .nl files, such as those that IDAES installs."""
+"""The backend for a solver executable that reads .nl files, such as those that IDAES installs."""
 
 from __future__ import annotations
 

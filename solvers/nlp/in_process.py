@@ -1,4 +1,4 @@
-"""The bridge to the IPOPT and Bonmin that the `casadi` wheel holds."""
+"""The backend for the IPOPT and Bonmin that the `casadi` wheel holds."""
 
 from __future__ import annotations
 

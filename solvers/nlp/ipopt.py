@@ -1,4 +1,10 @@
-"""IPOPT: a nonlinear program for each case and each integer choice that could be the best."""
+"""IPOPT: a nonlinear program for each case and each integer choice that could be the best.
+
+IPOPT is the interior-point method of Wächter and Biegler (On the implementation of an
+interior-point filter line-search algorithm for large-scale nonlinear programming, 2006). Around it
+is a depth-first NLP-based branch and bound (Gupta and Ravindran, Branch and bound experiments in
+convex nonlinear integer programming, 1985), from each point of a multistart.
+"""
 
 from __future__ import annotations
 

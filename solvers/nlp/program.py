@@ -1,4 +1,4 @@
-"""A smooth program, scaled for a local solver, and what a route to such a solver must offer."""
+"""A smooth program, scaled for a local solver, and what a backend for such a solver must offer."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from solvers.algebra.graph import NUMPY, Node, apply, substitute, symbol
 from solvers.algebra.tape import Values
-from solvers.local.multistart import Point, unit_of
+from solvers.local.multistart import Point
 from solvers.local.redundancy import redundant_rows
 from solvers.problem.clock import Clock
 from solvers.problem.region import Region
@@ -86,11 +86,7 @@ class Scaled:
 
     def __init__(self, region: Region, start: Point, offset: float, scale: float) -> None:
         self.region = region
-        self._units = {
-            name: unit_of(axis, start[name])
-            for name, axis in region.axes.items()
-            if not axis.logarithmic
-        }
+        self._units = {n: a.unit(start[n]) for n, a in region.axes.items() if not a.logarithmic}
         redundant = redundant_rows(region, start)
         kept = [k for k in range(len(region.case.rows)) if k not in redundant]
         loss, *excesses = region.case.compiled[0]

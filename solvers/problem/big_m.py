@@ -2,45 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from solvers.algebra.graph import ONE, ZERO, inner_magnitude, magnitude
+from solvers.algebra.graph import ONE, ZERO, Node, inner_magnitude, magnitude
 from solvers.algebra.intervals import enclose
 from solvers.problem.cases import FEASIBLE
-from solvers.problem.statement import Row, Selection, Statement
+from solvers.problem.statement import Row, Statement, Variable
 
 _MOST_CASES, _MOST_STEPS = 256, 5000
 
 
-class _TooMany(Exception):
-    pass
-
-
 def with_big_m_as_cases(statement: Statement, fixed: Collection[str]) -> Statement:
     """Unchanged if that would make many cases. Branching then handles them as integers."""
+    binary = [v.name for v in statement.variables if _is_binary(v) and v.name not in fixed]
     continuous = {v.name for v in statement.variables if not v.integer}
-    binary = [
-        v.name
-        for v in statement.variables
-        if v.integer and v.lower.label == 0 and v.upper.label == 1 and v.name not in fixed
-    ]
     mixed = [row for row in statement.rows if not row.excess.symbols.isdisjoint(continuous)]
     switches = [name for name in binary if any(name in row.excess.symbols for row in mixed)]
-    if not switches:
+    if not switches or (settings := _settings(statement, binary, switches)) is None:
         return statement
-    known = {*binary, *statement.values}
-    rules = [row for row in statement.rows if row.excess.symbols <= known]
-    spans = {**statement.values, **dict.fromkeys(binary, (0.0, 1.0))}
-    settings = []
-    try:
-        for levels in _settings(switches, rules, spans, iter(range(_MOST_STEPS))):
-            settings.append(tuple((name, ONE if levels[name] else ZERO) for name in switches))
-            if len(settings) * len(statement.selections) > _MOST_CASES:
-                return statement
-    except _TooMany:
-        return statement
-    selections: tuple[Selection, ...] = tuple(
+    selections = tuple(
         replace(each, indicators=each.indicators + setting)
         for each in statement.selections
         for setting in settings
@@ -48,25 +29,35 @@ def with_big_m_as_cases(statement: Statement, fixed: Collection[str]) -> Stateme
     return replace(statement, selections=selections)
 
 
+def _is_binary(variable: Variable) -> bool:
+    return variable.integer and (variable.lower.label, variable.upper.label) == (0, 1)
+
+
 def _settings(
-    names: Sequence[str], rules: Sequence[Row], spans: dict[str, object], steps: Iterator[int]
-) -> Iterator[dict[str, object]]:
-    if not names:
-        yield spans
-        return
-    own = [rule for rule in rules if names[0] in rule.excess.symbols]
-    for level in (0.0, 1.0):
-        if next(steps, None) is None:
-            raise _TooMany
-        narrower = {**spans, names[0]: level}
-        bounds = zip(own, enclose([rule.excess for rule in own], narrower), strict=True)
-        if not any(_is_broken(rule, *ends, narrower) for rule, ends in bounds):
-            yield from _settings(names[1:], rules, narrower, steps)
+    statement: Statement, binary: Sequence[str], switches: Sequence[str]
+) -> list[tuple[tuple[str, Node], ...]] | None:
+    """Those that the rows among binaries allow, by backtracking; None if there are too many."""
+    spans: dict[str, object] = {**statement.values, **dict.fromkeys(binary, (0.0, 1.0))}
+    rules = [row for row in statement.rows if row.excess.symbols <= spans.keys()]
+    settings, stack, steps = [], [(0, spans)], 0
+    while stack:
+        depth, spans = stack.pop()
+        if depth == len(switches):
+            settings.append(tuple((name, ONE if spans[name] else ZERO) for name in switches))
+        else:
+            own = [rule for rule in rules if switches[depth] in rule.excess.symbols]
+            children = [{**spans, switches[depth]: level} for level in (1.0, 0.0)]
+            stack += [(depth + 1, child) for child in children if _may_hold(own, child)]
+            steps += len(children)
+        if steps > _MOST_STEPS or len(settings) * len(statement.selections) > _MOST_CASES:
+            return None
+    return settings
 
 
-def _is_broken(rule: Row, low: float, high: float, spans: dict[str, object]) -> bool:
-    excess = max(low, -high) if rule.equality else low
-    if excess <= 1e-9:
-        return False
-    size = magnitude(rule.excess) + inner_magnitude(rule.excess, rule.excess.symbols)
-    return bool(excess > FEASIBLE * enclose([size], spans)[0][1])
+def _may_hold(rules: Sequence[Row], spans: dict[str, object]) -> bool:
+    for rule, (low, high) in zip(rules, enclose([r.excess for r in rules], spans), strict=True):
+        if (excess := max(low, -high) if rule.equality else low) > 1e-9:
+            size = magnitude(rule.excess) + inner_magnitude(rule.excess, rule.excess.symbols)
+            if excess > FEASIBLE * enclose([size], spans)[0][1]:
+                return False
+    return True

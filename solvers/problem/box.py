@@ -38,10 +38,8 @@ class Axis:
         floor, ceiling = evaluate([variable.lower, variable.upper], values)
         if variable.integer:
             floor, ceiling = map(_whole, evaluate_rounded([variable.lower, variable.upper], values))
-        floor, ceiling = (
-            np.where(floor > -HUGE, floor, -np.inf),
-            np.where(ceiling < HUGE, ceiling, np.inf),
-        )
+        floor = np.where(floor > -HUGE, floor, -np.inf)
+        ceiling = np.where(ceiling < HUGE, ceiling, np.inf)
         if variable.search:
             low, high = evaluate(variable.search, values)
             low, high = np.minimum(low, ceiling / 100), np.maximum(high, floor * 100)
@@ -65,6 +63,12 @@ class Axis:
     def logarithmic(self) -> bool:
         return bool(np.all(self.low > 0))
 
+    def unit(self, level: float) -> float:
+        """A natural step from `level`: its own size, but not a tiny one where 0 is in reach."""
+        if self.logarithmic:
+            return level
+        return max(abs(level), min(1.0, float(self.high - self.low)) or 1.0)
+
     def end(self, direction: int) -> Any:
         return self.high if direction > 0 else self.low
 
@@ -83,9 +87,8 @@ class Axis:
     def widened(self, direction: int, factor: float) -> Axis:
         end = _moved(self.end(direction), direction, factor)
         limit = self.ceiling if direction > 0 else self.floor
-        crosses = (direction * end <= 0) & (
-            direction * limit > 0
-        )  # no scaling would carry it past 0
+        # No scaling would carry an end past 0.
+        crosses = (direction * end <= 0) & (direction * limit > 0)
         end = np.where(crosses, direction * np.maximum(abs(self.end(direction)), 1.0), end)
         wider = replace(self, high=end) if direction > 0 else replace(self, low=end)
         return wider.within(self.floor, self.ceiling)
@@ -151,8 +154,6 @@ def everything(box: Box, far: float = FAR) -> dict[str, Axis]:
     whole = {}
     for name, axis in box.items():
         positive = axis.floor == 0 and axis.low > 0
-        wide = replace(
-            axis, low=min(1 / far if positive else -far, axis.low), high=max(far, axis.high)
-        )
-        whole[name] = wide.within(axis.floor, axis.ceiling)
+        low, high = min(1 / far if positive else -far, axis.low), max(far, axis.high)
+        whole[name] = replace(axis, low=low, high=high).within(axis.floor, axis.ceiling)
     return whole

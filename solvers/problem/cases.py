@@ -1,4 +1,8 @@
-"""Reduce a statement to its cases: one small smooth program for each choice of disjuncts."""
+"""Reduce a statement to its cases: one small smooth program for each choice of disjuncts.
+
+The reduction is a presolve: equations eliminate variables by substitution, and singleton rows
+become bounds (Andersen and Andersen, Presolving in linear programming, 1995).
+"""
 
 from __future__ import annotations
 
@@ -96,9 +100,8 @@ class ReducedCase:
         nodes = self.compiled[1]
         data = dict(zip(nodes, evaluate([*nodes.values()], values), strict=True))
         computed = self._computed_in_rows
-        for name, number in zip(
-            computed, evaluate_rounded([*computed.values()], values), strict=True
-        ):
+        numbers = evaluate_rounded([*computed.values()], values)
+        for name, number in zip(computed, numbers, strict=True):
             data[name], data[condition_name(name)] = number.value, number.condition
         return data
 
@@ -138,10 +141,8 @@ class ReducedCase:
 
     def complete(self, point: Values, values: Values) -> dict[str, Any]:
         """Every variable's value. One that is a rounding error from a limit is put on the limit."""
-        known = {**values, **point}
-        defined = dict(
-            zip(self.definitions, evaluate([*self.definitions.values()], known), strict=True)
-        )
+        levels = evaluate([*self.definitions.values()], {**values, **point})
+        defined = dict(zip(self.definitions, levels, strict=True))
         for name, slope, offset, _ in self._limits_on_defined:
             (limit,) = evaluate([-offset / slope], values)
             close = abs(defined[name] - limit) <= 4 * FEASIBLE * abs(limit)

@@ -7,7 +7,18 @@ import time
 
 
 class Clock:
-    """Counts down from `seconds`, or never runs out if that is None."""
+    """A time limit, which starts to count down when it is made. Several solves can share one.
+
+    Args:
+        seconds: The time allowed on the wall clock, in seconds. With None it never runs out.
+
+    Attributes:
+        limited: Whether there is a limit.
+
+    Examples:
+        >>> Clock().expired, Clock(0).expired
+        (False, True)
+    """
 
     def __init__(self, seconds: float | None = None) -> None:
         self.limited = seconds is not None
@@ -15,14 +26,26 @@ class Clock:
 
     @property
     def remaining(self) -> float:
+        """The seconds that are left: 0 once expired, and inf with no limit."""
         return max(self._deadline - time.monotonic(), 0.0)
 
     @property
     def expired(self) -> bool:
+        """Whether nothing is left."""
         return self.remaining == 0
 
     def spend(self, seconds: float) -> None:
-        """Report work that takes an idle core about this long. Real time passes by itself."""
+        """Report work. Only a budget of work counts it, since real time passes by itself.
+
+        Args:
+            seconds: About how long the work takes an idle core, in seconds.
+
+        Examples:
+            >>> clock = Clock()
+            >>> clock.spend(60)
+            >>> clock.remaining
+            inf
+        """
 
 
 class WorkBudget(Clock):

@@ -31,7 +31,7 @@ class Linearised(NamedTuple):
 
 def linearised(region: Region, point: Values) -> Linearised:
     """The equations that a continuous variable can move. `places` index the case's rows."""
-    names = tuple(n for n, axis in region.axes.items() if not axis.integer and axis.high > axis.low)
+    names = tuple(region.continuous)
     loss, *excesses = region.case.compiled[0]
     places = [
         k
@@ -43,13 +43,7 @@ def linearised(region: Region, point: Values) -> Linearised:
     of_rows, of_loss = _with_slopes(loss, tuple(excesses[k] for k in places), names)
     found: list[Rounded] = of_rows.rounded({**region.data, **point})
     table = np.array([x.value for x in found], float).reshape(1 + len(names), len(places))
-    spans = [region.axes[name] for name in names]
-    units = np.array(
-        [
-            point[name] if a.logarithmic else max(abs(point[name]), min(1.0, a.high - a.low))
-            for name, a in zip(names, spans, strict=True)
-        ]
-    )
+    units = np.array([region.axes[name].unit(point[name]) for name in names])
     slopes = np.nan_to_num(table[1:].T * units, posinf=0.0, neginf=0.0)
     sizes = np.array(region.outputs(point)[2], float)[places] + abs(slopes).sum(axis=1) + 1e-300
     loss_slopes = np.array(of_loss({**region.data, **point}), float) * units
@@ -68,7 +62,7 @@ def dependent_equations(region: Region, point: Values) -> set[int]:
     """The rows whose slopes at `point` add nothing to those of the others."""
     here = linearised(region, point)
     slopes, dependent = here.slopes, set(here.places)
-    for _ in here.places:  # Gram-Schmidt, taking the longest row first
+    for _ in here.places:  # Gram-Schmidt with pivoting: the longest row first
         lengths = np.linalg.norm(slopes, axis=1)
         if lengths.max() < 1 / ILL_CONDITIONED:
             break

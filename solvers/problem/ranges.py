@@ -28,13 +28,10 @@ def valid_ranges(statement: Statement, box: Box) -> Ranges:
         sides = {name: (axis.low, axis.high) for name, axis in {**box, **region.axes}.items()}
         defined = {n: x for n, x in region.case.definitions.items() if n in box}
         spans = enclose([*defined.values()], {**statement.values, **sides})
-        for name, (low, high) in [
-            *((n, sides[n]) for n in region.axes),
-            *zip(defined, spans, strict=True),
-        ]:
-            _include(
-                ranges, name, max(low, box[name].floor, -FAR), min(high, box[name].ceiling, FAR)
-            )
+        own = {name: sides[name] for name in region.axes} | dict(zip(defined, spans, strict=True))
+        for name, (low, high) in own.items():
+            axis = box[name]
+            _include(ranges, name, max(low, axis.floor, -FAR), min(high, axis.ceiling, FAR))
     return {name: ranges.get(name, (float(a.low), float(a.high))) for name, a in box.items()}
 
 

@@ -90,6 +90,11 @@ class Region:
         self.axes[name] = left if axis.integer else axis.within(low, high)
         return left
 
+    @property
+    def continuous(self) -> list[str]:
+        """The continuous variables that have room to move."""
+        return [name for name, a in self.axes.items() if not a.integer and a.high > a.low]
+
     def with_axes(self, axes: Mapping[str, Axis]) -> Region:
         region = copy.copy(self)
         region.axes = {**self.axes, **axes}

@@ -1,4 +1,4 @@
-"""A global lower bound on the loss, by branch and bound in interval arithmetic."""
+"""A global lower bound on the loss, by spatial branch and bound in interval arithmetic."""
 
 from solvers.proof.branch_and_bound import GAP, relative_gap, tolerance
 from solvers.proof.prover import Proof, prove

@@ -1,4 +1,9 @@
-"""Cut away, on a grid of cells, the outer parts of a region that a local solver need not see."""
+"""Bound tightening: cut away the outer parts of a region that a local solver need not see.
+
+It is feasibility-based, and with a cutoff also drops what cannot beat a known point (Belotti and
+others, Branching and bounds tightening techniques for non-convex MINLP, 2009). The rows are
+enclosed on a grid of cells, and nothing is propagated backward through the expressions.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +31,7 @@ def _slices(axis: Axis, count: int) -> Interval:
     return (cuts[:-1], cuts[1:]) if len(cuts) > 1 else (cuts, cuts)
 
 
-def narrow(
+def _shrunk(
     axes: Mapping[str, Axis],
     nodes: Sequence[Node],
     data: Values,
@@ -66,7 +71,7 @@ def narrow(
     return axes
 
 
-def breaks_a_row(equalities: Sequence[bool], bounds: Sequence[Interval]) -> Any:
+def _breaks_a_row(equalities: Sequence[bool], bounds: Sequence[Interval]) -> Any:
     """Where some row fails throughout a cell, given intervals for the excesses, then the sizes."""
     broken, sizes = np.False_, bounds[len(equalities) :]
     for equality, (low, high), (_, size) in zip(equalities, bounds, sizes, strict=False):
@@ -84,7 +89,7 @@ def tightened(region: Region, cutoff: float | None = None) -> Region | None:
         nodes += NormalForm([loss], region.axes, positive).nodes
 
     def excluded(bounds: list[Interval]) -> Any:
-        return breaks_a_row(kinds, bounds) | (cutoff is not None and bounds[-1][0] > cutoff)
+        return _breaks_a_row(kinds, bounds) | (cutoff is not None and bounds[-1][0] > cutoff)
 
-    axes = narrow(region.axes, nodes, region.data, excluded, finely=cutoff is not None)
+    axes = _shrunk(region.axes, nodes, region.data, excluded, finely=cutoff is not None)
     return None if axes is None else region.with_axes(axes)

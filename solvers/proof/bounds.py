@@ -1,9 +1,13 @@
-"""Bound the loss over many boxes at once, and shrink them.
+"""Bound the loss over many boxes at once, and contract them.
 
-A box gets the best of three bounds: the plain enclosure; the mean-value form, which is the value at
-a centre plus the enclosed slopes times the distance from it; and the mean-value form of the
-Lagrangian, where a constraint may bind. The last two are wrong by the square of the box's width,
-or by its cube once second derivatives are brought in.
+A box gets the best of three bounds: the natural interval extension; the mean-value form, which is
+the value at a centre plus the enclosed gradient times the distance from it (both in Moore, Interval
+Analysis, 1966); and the mean-value form of the Lagrangian, where a constraint may bind. The last
+two are wrong by the square of the box's width, or by its cube in the second-order Taylor form.
+
+The same forms contract the box, as does the monotonicity test (Hansen and Walster, Global
+Optimization Using Interval Analysis, 2004). The side to bisect is the one with the greatest smear
+(Kearfott and Novoa, INTBIS, a portable interval Newton/bisection package, 1990).
 """
 
 from __future__ import annotations
@@ -96,9 +100,9 @@ class _Enclosure:
 
 
 def bound_boxes(
-    form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, curved: bool
+    form: Form, data: Values, boxes: Boxes, cutoff: np.ndarray, second_order: bool
 ) -> BoundedBoxes:
-    """`data` and `cutoff` have an entry for each box. `curved` brings in second derivatives."""
+    """`data` and `cutoff` have an entry for each box. `second_order` uses the Hessians too."""
     data = form.with_intervals(data)
     over = _Enclosure(form, data, boxes)
     start, end = scaled(form, boxes.low), scaled(form, boxes.high)
@@ -114,17 +118,17 @@ def bound_boxes(
     holds = (above[1:] <= over.slack) & (~form.equality[:, None] | (below[1:] >= -over.slack))
     value = np.where(holds.all(axis=0), above[0], np.inf)
     least, most = over.least, over.most
-    if curved:
+    if second_order:
         least, most = _second_order_slopes(form, data, thin, over, back, forth)
 
     loss = _MeanValueForm(np.where(over.smooth[0], below[0], -np.inf), least[0], most[0])
     rows = _rows(form, over.undecided & over.smooth[1:], over.slack, below, above, least, most)
-    priced = [_lagrangian(loss, rows, back, forth)] if rows else []
+    weighted = [_lagrangian(loss, rows, back, forth)] if rows else []
     bound = np.fmax.reduce(
-        [boxes.bound, over.lowest, *(f.bound(back, forth) for f in [loss, *priced])]
+        [boxes.bound, over.lowest, *(f.bound(back, forth) for f in [loss, *weighted])]
     )
     empty = over.empty | np.any([row.bound(back, forth) > 0 for row in rows], axis=0)
-    steps = [f.at_most(cutoff, back, forth) for f in [loss, *priced]]
+    steps = [f.at_most(cutoff, back, forth) for f in [loss, *weighted]]
     lower, upper = zip(*steps, *(row.at_most(0.0, back, forth) for row in rows), strict=True)
     shrunk = _within(
         form, boxes, middle + np.max(lower, 0) - blur, middle + np.min(upper, 0) + blur
@@ -147,7 +151,7 @@ def bound_boxes(
     def smear(function: _MeanValueForm) -> np.ndarray:
         return _shares(np.maximum(function.most, -function.least) * (forth - back))
 
-    scores = smear([loss, *priced][-1]) + 0.3 * _shares(sum(map(smear, rows), 0 * start))
+    scores = smear([loss, *weighted][-1]) + 0.3 * _shares(sum(map(smear, rows), 0 * start))
     left = (scaled(form, done.high) - scaled(form, done.low)) / (end - start)
     rough = ~over.smooth[0] | (over.undecided & ~over.smooth[1:]).any(axis=0)
     widths = relative_widths(done)
@@ -170,7 +174,7 @@ def _slopes(form: Form, intervals: Iterable[Any], size: int) -> tuple[np.ndarray
 def _second_order_slopes(
     form: Form, data: Values, there: Values, over: _Enclosure, back: np.ndarray, forth: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The slopes of chords from the centre: its own slope, plus half the bend times the step.
+    """The slopes of chords from the centre: its own slope, plus half the Hessian times the step.
 
     Terms that cancel spoil an enclosed slope in proportion to the width, and this to its square.
     """
@@ -225,7 +229,10 @@ def _baumann_centre(
     most: np.ndarray,
     free: np.ndarray,
 ) -> np.ndarray:
-    """The midpoint; or in a `free` box the point that makes the bound highest (Baumann, 1988)."""
+    """The midpoint; or in a `free` box the point that makes the bound highest.
+
+    See Baumann, Optimal centered forms, 1988.
+    """
     down, up = np.maximum(-least, 0), np.maximum(most, 0)
     share = np.where(free & (down + up > 0), down / (down + up), 0.5)
     inside = np.clip(unscaled(form, start + share * (end - start)), boxes.low, boxes.high)
@@ -247,7 +254,8 @@ def _rows(
     rows = []
     for k in np.flatnonzero(usable.any(axis=1)):
         sides = [(under[k + 1] - slack[k], least[k + 1], most[k + 1])]
-        sides += [(-over[k + 1] - slack[k], -most[k + 1], -least[k + 1])] * int(form.equality[k])
+        if form.equality[k]:
+            sides.append((-over[k + 1] - slack[k], -most[k + 1], -least[k + 1]))
         rows += [_MeanValueForm(*(np.where(usable[k], x, 0.0) for x in side)) for side in sides]
     return rows
 
@@ -259,7 +267,7 @@ def _lagrangian(
     table = _MeanValueForm(*map(np.array, zip(*rows, strict=True)))
     tilts = table.least * forth - table.most * back
 
-    def priced(multipliers: np.ndarray) -> _MeanValueForm:
+    def weighted(multipliers: np.ndarray) -> _MeanValueForm:
         spent = (multipliers * abs(table.value)).sum(axis=0)
         return _MeanValueForm(
             loss.value + (multipliers * table.value).sum(axis=0) - _ROUNDING * spent,
@@ -271,22 +279,22 @@ def _lagrangian(
     if len(rows) > 1 and len(back) > 1:
         trial = _least_squares_multipliers(tilts, loss.least * forth - loss.most * back)
         multipliers = np.where(
-            priced(trial).bound(back, forth) > loss.bound(back, forth), trial, 0.0
+            weighted(trial).bound(back, forth) > loss.bound(back, forth), trial, 0.0
         )
-    # In one price the bound is concave and piecewise linear, and bends where a side is level.
+    # In one multiplier the bound is concave and piecewise linear, with kinks where a side is flat.
     for k, row in enumerate(rows):
         multipliers[k] = 0
-        rest = priced(multipliers)
+        rest = weighted(multipliers)
         trials = np.nan_to_num(-(rest.least * forth - rest.most * back) / tilts[k], posinf=0.0)
         trials = np.concatenate([0 * multipliers[:1], np.clip(trials, 0, 1e100)])
         least, most = (x + trials[:, None] * y for x, y in zip(rest[1:], row[1:], strict=True))
         heights = trials * row.value + np.minimum(least * forth, most * back).sum(axis=1)
         multipliers[k] = np.take_along_axis(trials, heights.argmax(axis=0)[None], 0)[0]
-    return priced(multipliers)
+    return weighted(multipliers)
 
 
 def _least_squares_multipliers(tilts: np.ndarray, tilt: np.ndarray) -> np.ndarray:
-    """Prices of 0 or more that come near to cancelling `tilt`, by least squares."""
+    """Multipliers of 0 or more that come near to cancelling `tilt`, by least squares."""
     sizes = np.sqrt((tilts**2).sum(axis=1)) + 1e-300
     # Squares can underflow, and then a column is far from a unit vector.
     columns = np.clip(np.nan_to_num(tilts / sizes[:, None]), -1, 1).transpose(2, 0, 1)

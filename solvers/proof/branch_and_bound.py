@@ -1,4 +1,8 @@
-"""Branch and bound with all live boxes in arrays, for one problem or for thousands in one pass."""
+"""Spatial branch and bound in interval arithmetic, for one problem or thousands in one pass.
+
+See Hansen and Walster, Global Optimization Using Interval Analysis, 2004. Here all live boxes are
+columns of arrays, and each round bounds, prunes and bisects thousands of them.
+"""
 
 from __future__ import annotations
 
@@ -83,6 +87,7 @@ class Task:
     def of(
         cls, form: Form, data: Values, owner: Any, low: Any, high: Any, about: Any = None
     ) -> Task:
+        low, high = (np.array(ends, float).reshape(-1, len(owner)) for ends in (low, high))
         roots = Boxes(np.arange(len(owner)), low, high, np.full(len(owner), -np.inf))
         return cls(form, data, owner, roots, about)
 
@@ -141,11 +146,8 @@ def _round(
     clock.spend(task.seconds_for(boxes.size))
     task.rounds, task.examined = task.rounds + 1, task.examined + boxes.size
     watch(task, seen)
-    spent += (
-        np.bincount(owner, minlength=len(spent))
-        * (len(task.form.over_box) + 100)
-        * (1 + 1000 / boxes.size)
-    )
+    counts = np.bincount(owner, minlength=len(spent))
+    spent += counts * (len(task.form.over_box) + 100) * (1 + 1000 / boxes.size)
     was_wide, boxes = relative_widths(boxes).any(axis=0), seen.boxes
     # Once an owner has a bound that cannot be raised, boxes above it change nothing.
     enough = np.minimum(target(cutoff[owner]), lowest[owner])

@@ -1,7 +1,9 @@
-"""A bound from one local optimum, for regions with too many variables to cut up.
+"""A bound by Lagrangian duality from one local optimum, for regions with many variables.
 
 If the Lagrangian is convex over a region, its tangent at the optimum lies below it everywhere. That
-proves a linear or convex program at once.
+proves a linear or convex program at once. Its curvature is bounded from the interval Hessian by
+Gershgorin's theorem, as in alpha-BB (Adjiman, Dallwig, Floudas and Neumaier, A global optimization
+method, alpha-BB, for general twice-differentiable constrained NLPs, 1998).
 """
 
 from __future__ import annotations
@@ -40,9 +42,7 @@ def convex_lagrangian_bound(region: Region, found: Candidate) -> float:
     if not np.isfinite(slopes).all():
         return -np.inf
     multipliers = _multipliers(region, at, slopes, point <= low, point >= high)
-    lagrangian = total(
-        constant(multiplier) * node for multiplier, node in zip(multipliers, nodes, strict=True)
-    )
+    lagrangian = total(constant(x) * node for x, node in zip(multipliers, nodes, strict=True))
     first = [derivatives([lagrangian], name)[0] for name in names]
     box = {**at, **{name: (a, b) for name, a, b in zip(names, low, high, strict=True)}}
     hessian = np.array([enclose(derivatives(first, name), box) for name in names], float)
@@ -73,23 +73,20 @@ def _multipliers(
     at_low: np.ndarray,
     at_high: np.ndarray,
 ) -> np.ndarray:
-    """1 for the loss, then for each row the price that best levels the Lagrangian."""
+    """1 for the loss, then for each row its multiplier, by non-negative least squares."""
     from scipy.optimize import nnls
 
     _, excesses, sizes = region.outputs(at)
     dependent = dependent_equations(region, at)
-    signed = [
-        (k, way)
-        for k, (row, excess, size) in enumerate(zip(region.case.rows, excesses, sizes, strict=True))
-        if k not in dependent
-        for way in ((1, -1) if row.equality else (1,) * bool(relative(excess, size) > -_ACTIVE))
-    ]
+    signed = []
+    for k, (row, excess, size) in enumerate(zip(region.case.rows, excesses, sizes, strict=True)):
+        if k not in dependent and (row.equality or relative(excess, size) > -_ACTIVE):
+            signed += [(k, 1), (k, -1)] if row.equality else [(k, 1)]
     unit = np.eye(len(slopes))
     columns = [way * slopes[:, k + 1] for k, way in signed] + [*-unit[at_low], *unit[at_high]]
     multipliers = np.append(1.0, np.zeros(len(excesses)))
     if signed:
-        for (k, way), multiplier in zip(
-            signed, nnls(np.transpose(columns), -slopes[:, 0])[0], strict=False
-        ):
+        fitted = nnls(np.transpose(columns), -slopes[:, 0])[0]
+        for (k, way), multiplier in zip(signed, fitted, strict=False):
             multipliers[k + 1] += way * multiplier
     return multipliers

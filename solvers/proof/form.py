@@ -101,7 +101,7 @@ class Form:
         own = normal.nodes
         others = _other_forms(piece, own, kinds) if as_written else []
         if far and (wide := NormalForm(piece.nodes[:1], kinds.names, kinds.positive, True)).large:
-            least = functools.reduce(lambda a, b: apply("min", a, b), wide.large)
+            least = functools.reduce(functools.partial(apply, "min"), wide.large)
             others.append((0, apply("if", ONE - least, wide.nodes[0], own[0])))
         domain = [("above", node) for node in piece.above] + list(_domain(piece.nodes, kinds))
         slack = [
@@ -180,6 +180,11 @@ class Form:
 
 
 form_of = lru_cache(maxsize=1024)(Form)
+
+
+def smooth_forms(piece: Piece, kinds: VariableKinds, as_written: bool, far: bool) -> list[Form]:
+    continuous = [name for name in kinds.names if name not in kinds.integers]
+    return [form_of(each, kinds, as_written, far) for each in piece.smooth_pieces(continuous)]
 
 
 def _other_forms(piece: Piece, normal: list[Node], kinds: VariableKinds) -> list[tuple[int, Node]]:

@@ -16,7 +16,7 @@ from solvers.problem.region import Candidate, Region, best_of
 from solvers.proof.bounds import BoundedBoxes
 from solvers.proof.branch_and_bound import Task, bound_tasks, target, tolerance
 from solvers.proof.convexity import convex_lagrangian_bound
-from solvers.proof.form import Form, Piece, VariableKinds, form_of
+from solvers.proof.form import Form, Piece, VariableKinds, smooth_forms
 from solvers.proof.stops import Cause, Stop, main_stop
 
 _MANY_VARIABLES = 5
@@ -79,18 +79,15 @@ def _tasks(regions: Sequence[Region], far: bool) -> list[Task]:
     groups: dict[Form, list[Region]] = defaultdict(list)
     for region in regions:
         kinds = VariableKinds.of({name: a for name, a in region.axes.items() if a.high > a.low})
-        continuous = [name for name in kinds.names if name not in kinds.integers]
-        for piece in Piece.of(region.case).smooth_pieces(continuous):
-            groups[form_of(piece, kinds, True, far)].append(region)
+        for form in smooth_forms(Piece.of(region.case), kinds, as_written=True, far=far):
+            groups[form].append(region)
     tasks = []
     for form, members in groups.items():
         each = [form.data({**r.data, **{n: a.low for n, a in r.axes.items()}}) for r in members]
         columns = {name: np.array([own[name] for own in each], float) for name in each[0]}
         data = {name: x[0] if (x == x[0]).all() else x for name, x in columns.items()}
         low, high = (
-            np.array(
-                [[r.axes[n].end(way) for r in members] for n in form.kinds.names], float
-            ).reshape(-1, len(members))
+            [[r.axes[name].end(way) for r in members] for name in form.kinds.names]
             for way in (-1, 1)
         )
         tasks.append(Task.of(form, data, np.zeros(len(members), int), low, high, members))

@@ -98,7 +98,7 @@ def generous_box(
 
 
 def _search_order(stack: Stack) -> tuple[int, int]:
-    """Cases with equations go last: those may hold nowhere, and only a best to beat ends a walk.
+    """Cases with equations go last: they may hold nowhere, and only an incumbent ends branching.
 
     The order follows from the cases' forms alone, and not from which data sets have them.
     """

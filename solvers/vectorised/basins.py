@@ -1,13 +1,14 @@
-"""Where to start descents: the floor of each basin that a coarse profile of the loss shows.
+"""Starting points for a multistart: the local minima of a coarse profile along each variable.
 
-A profile holds one variable at each of a few levels, and chooses the others by a compass search. A
-plain grid would miss a narrow valley, such as the few prices that make a profit.
+A profile holds one variable at each of a few levels, and chooses the others by compass search
+(Kolda, Lewis and Torczon, Optimization by direct search, 2003). A plain grid would miss a narrow
+valley, such as the few prices that make a profit.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _INFEASIBLE = 1e200
 def starts(
     rows: Rows, loss: Node, constraints: Sequence[Constraint], kinds: VariableKinds
 ) -> Iterator[tuple[Rows, Arrays]]:
-    """The deepest floor of every row, then each further one for the rows that have it.
+    """The lowest minimum of every row, then each further one for the rows that have it.
 
     The same variables must move in all of `rows`.
     """
@@ -35,7 +36,7 @@ def starts(
         yield rows, dict(rows.low)
         return
     # On a bound the loss can be singular, and so look deep.
-    search = _CompassSearch(rows.inside(1e-9), loss, constraints, kinds, names)
+    search = _CompassSearch(rows.inside(1e-9), loss, constraints, kinds.logs)
     continuous = [name for name in names if name not in kinds.integers]
     along = names if constraints or not continuous else continuous
     profiles = [_local_minima(*search.along(name)) for name in along]
@@ -74,15 +75,10 @@ class _CompassSearch:
     """Places are shares of each variable's range, in its logarithm if it is positive."""
 
     def __init__(
-        self,
-        rows: Rows,
-        loss: Node,
-        constraints: Sequence[Constraint],
-        kinds: VariableKinds,
-        names: list[str],
+        self, rows: Rows, loss: Node, constraints: Sequence[Constraint], logs: Collection[str]
     ) -> None:
-        self.rows, self.loss, self.constraints, self.names = rows, loss, constraints, names
-        self.log_widths = {n: np.log(rows.high[n] / rows.low[n]) for n in names if n in kinds.logs}
+        self.rows, self.loss, self.constraints, self.names = rows, loss, constraints, rows.moving()
+        self.log_widths = {n: np.log(rows.high[n] / rows.low[n]) for n in self.names if n in logs}
 
     def along(self, name: str) -> tuple[np.ndarray, Arrays]:
         """The merit at each level of `name`, and the places that have it."""

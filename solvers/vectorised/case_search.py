@@ -1,16 +1,16 @@
-"""The best point of each pair in a stack."""
+"""The best point of each pair in a stack: bound tightening, multistart SQP, then branching."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from solvers.algebra.graph import Node, split_linear, symbol
 from solvers.problem.cases import FEASIBLE
-from solvers.proof.form import form_of
 from solvers.vectorised.basins import starts
 from solvers.vectorised.roots import find_root
 from solvers.vectorised.rows import Arrays, Rows, taken
@@ -53,12 +53,11 @@ class CaseSearch:
         self.failed, self._incumbents_met = np.zeros(count, bool), np.full(count, np.inf)
         self._is_constrained, self._met = np.zeros((2, count), bool)
         self.point = {name: np.ones(count) for name in stack.axes}
-        form = form_of(stack.piece, stack.kinds, False, False)
-        self._objective, *excesses = form.nodes
+        self._objective, *excesses = stack.form.nodes
         constraints = list(zip(excesses, stack.piece.equalities, strict=True))
         self._implied = self._implied_integer(constraints)
         low, high = ({name: axis.end(way) for name, axis in stack.axes.items()} for way in (-1, 1))
-        data = form.data(stack.data)
+        data = stack.form.data(stack.data)
         if implied := self._implied:
             data |= {"#least": low.pop(implied.name), "#most": high.pop(implied.name)}
             constraints = [each for each in constraints if implied.name not in each[0].symbols]
@@ -82,9 +81,8 @@ class CaseSearch:
             self.failed[again] = False
             self._run(again)
         has_equation = any(is_equation for _, is_equation in self._constraints)
-        if (
-            again := self._is_constrained & (incumbent < np.inf) & (has_equation | ~self._met)
-        ).any():
+        again = self._is_constrained & (incumbent < np.inf) & (has_equation | ~self._met)
+        if again.any():
             self._run(again, near_the_best=True)
         if has_equation:  # descents that found no feasible point do not show that there is none
             self.failed |= self._is_constrained & ~self._met
@@ -115,12 +113,9 @@ class CaseSearch:
             self._met[own.places] |= loss < np.inf
             if not index and self.probes_far_out and not near_the_best:
                 self._probe_far_out(own, general, point)
-            is_known = abs(loss - branched_from[own.places]) <= 1e-11 * abs(
-                branched_from[own.places]
-            )
-            branched_from[own.places] = np.fmin(
-                branched_from[own.places], np.where(loss < np.inf, loss, np.nan)
-            )
+            earlier = branched_from[own.places]
+            is_known = abs(loss - earlier) <= 1e-11 * abs(earlier)
+            branched_from[own.places] = np.fmin(earlier, np.where(loss < np.inf, loss, np.nan))
             self._branch(own, general, point, np.where(is_known, np.inf, loss), integers)
 
     def _best_point_in(self, rows: Rows) -> Arrays:
@@ -160,12 +155,10 @@ class CaseSearch:
 
     def _tighten_bound(self, rows: Rows, name: str, constraint: Constraint, relaxed: bool) -> Rows:
         """The rows that can meet the constraint, with `name` held to where they do."""
-        (ends,) = residuals(rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])})
+        ends = _residual(rows, constraint, name, [rows.low[name], rows.high[name]])
         if np.isnan(ends[1]).any():
             rows = self._short_of_overflow(rows, name, constraint)
-            (ends,) = residuals(
-                rows, [constraint], {name: np.array([rows.low[name], rows.high[name]])}
-            )
+            ends = _residual(rows, constraint, name, [rows.low[name], rows.high[name]])
         if not constraint[1] and np.all(ends <= 0):
             return rows
         ends = np.where(abs(ends) <= FEASIBLE / 10, 0, ends)
@@ -174,12 +167,8 @@ class CaseSearch:
         root = np.where(ends[0] == 0, rows.low[name], rows.high[name])
         if crosses.any():
             part = rows.take(crosses, constraint[0].symbols)
-            root[crosses] = find_root(
-                lambda level: residuals(part, [constraint], {name: level})[0],
-                part.low[name],
-                part.high[name],
-                ends[:, crosses],
-            )
+            residual = partial(_residual, part, constraint, name)
+            root[crosses] = find_root(residual, part.low[name], part.high[name], ends[:, crosses])
             self.failed[rows.places[np.isnan(root)]] = True
         is_integer = self.stack.axes[name].integer
         if is_integer and relaxed:
@@ -192,24 +181,21 @@ class CaseSearch:
     def _short_of_overflow(self, rows: Rows, name: str, constraint: Constraint) -> Rows:
         """A generous box can reach sizes at which an exponential has no value."""
         levels = np.maximum(rows.high[name] / _RETREATS, rows.low[name])
-        (found,) = residuals(rows, [constraint], {name: levels})
+        found = _residual(rows, constraint, name, levels)
         first = np.isfinite(np.broadcast_to(found, levels.shape)).argmax(axis=0)
-        return rows.within(
-            name, 0, levels[first, np.arange(len(rows))], self.stack.axes[name].integer
-        )
+        highest = levels[first, np.arange(len(rows))]
+        return rows.within(name, 0, highest, self.stack.axes[name].integer)
 
     def _minimised(
         self, rows: Rows, general: Sequence[Constraint], start: Arrays
     ) -> tuple[Arrays, np.ndarray]:
-        incumbent = self.best[self.stack.owner[rows.places]]
-        point, loss = minimise(
-            rows, self._objective, general, start, self.stack.kinds.logs, incumbent
-        )
+        logs, incumbent = self.stack.kinds.logs, self.best[self.stack.owner[rows.places]]
+        point, loss = minimise(rows, self._objective, general, start, logs, incumbent)
         self.failed[rows.places[np.isnan(loss)]] = True
         return point, np.fmin(loss, np.inf)
 
     def _probe_far_out(self, rows: Rows, general: Sequence[Constraint], point: Arrays) -> None:
-        """Doubt any pair whose loss is lower far beyond a provisional upper bound."""
+        """Record the least loss that each pair shows far beyond a provisional upper bound."""
         open_ends = {}
         for name, high in rows.high.items():
             axis = self.stack.box[name]
@@ -233,10 +219,8 @@ class CaseSearch:
 
     def _is_promising(self, rows: Rows, loss: np.ndarray) -> np.ndarray:
         """Better than the pair's own best, and at least level with its owner's."""
-        incumbent = self.best[self.stack.owner[rows.places]]
-        return np.asarray(
-            (loss < self.loss[rows.places]) & (loss <= incumbent + 1e-12 * abs(incumbent))
-        )
+        best = self.best[self.stack.owner[rows.places]]
+        return np.asarray((loss < self.loss[rows.places]) & (loss <= best + 1e-12 * abs(best)))
 
     def _branch(
         self,
@@ -246,25 +230,19 @@ class CaseSearch:
         loss: np.ndarray,
         integers: list[str],
     ) -> None:
-        """Step each integer away from its relaxed value, while the relaxation beats the best.
+        """Branch and bound: step each integer outward while the relaxation beats the incumbent.
 
-        A walk that is too long counts as failed, so that a bound has the last word.
+        This is the branching of Land and Doig (An automatic method of solving discrete programming
+        problems, 1960), which fixes an integer at successive values. Too many steps count as a
+        failure, so that the proof has the last word.
         """
         promising = self._is_promising(rows, loss)
         if not integers:
-            places = rows.places[promising]
-            self.loss[places] = loss[promising]
-            np.minimum.at(self.best, self.stack.owner[places], loss[promising])
-            owners = self.stack.owner[places]
-            leads = self.best[owners] == loss[promising]
-            for name, level in point.items():
-                self.point[name][places] = level[promising]
-                if self.best_point:
-                    self.best_point[name][owners[leads]] = level[promising][leads]
+            self._record(rows.places[promising], taken(point, promising), loss[promising])
         if not integers or not promising.any():
             return
         rows, point = rows.take(promising), taken(point, promising)
-        # The smallest integer loses most by rounding. After it, the others' walks are short.
+        # The smallest integer loses most by rounding. After it, the others need few steps.
         counted = self._implied and rows.evaluate((self._implied.level,), point)[0]
         levels: list[Any] = [point.get(name, counted) for name in integers]
         first = np.argmin(np.abs(levels), axis=0)
@@ -274,6 +252,15 @@ class CaseSearch:
                 self._enumerate_outward(
                     rows.take(own), general, taken(point, own), name, levels[index][own], others
                 )
+
+    def _record(self, places: np.ndarray, point: Arrays, loss: np.ndarray) -> None:
+        self.loss[places], owners = loss, self.stack.owner[places]
+        np.minimum.at(self.best, owners, loss)
+        leads = self.best[owners] == loss
+        for name, level in point.items():
+            self.point[name][places] = level
+            if self.best_point:
+                self.best_point[name][owners[leads]] = level[leads]
 
     def _enumerate_outward(
         self,
@@ -296,11 +283,8 @@ class CaseSearch:
                 found, reached = self._minimised(fixed, rest, start)
                 self._branch(fixed, rest, {**start, name: level, **found}, reached, others)
                 onward = self._is_promising(part, reached + 1e-11 * abs(reached))
-                part, level, start = (
-                    part.take(onward),
-                    level[onward] + way,
-                    taken(start | found, onward),
-                )
+                part, level = part.take(onward), level[onward] + way
+                start = taken(start | found, onward)
                 if not len(part):
                     break
             self.failed[part.places] = True
@@ -309,9 +293,8 @@ class CaseSearch:
         self, rows: Rows, general: list[Constraint], name: str, level: np.ndarray
     ) -> tuple[Rows, list[Constraint]]:
         if name in rows.low:
-            return rows.at(name, level).take(
-                (rows.low[name] <= level) & (level <= rows.high[name])
-            ), general
+            inside = (rows.low[name] <= level) & (level <= rows.high[name])
+            return rows.at(name, level).take(inside), general
         assert self._implied
         inside = (rows.data["#least"] <= level) & (level <= rows.data["#most"])
         rows = replace(rows, data={**rows.data, "#count": level}).take(inside)
@@ -327,3 +310,7 @@ class CaseSearch:
             resting = (axis.rests(level, -1) | axis.rests(level, 1)) & (self.loss < np.inf)
             beyond = np.where(resting, self.loss - 1e-3 * abs(self.loss), np.inf)
             self.loss_outside = np.minimum(self.loss_outside, beyond)
+
+
+def _residual(rows: Rows, constraint: Constraint, name: str, levels: Any) -> np.ndarray:
+    return residuals(rows, [constraint], {name: np.asarray(levels)})[0]

@@ -1,7 +1,7 @@
 """The loss of each case of many data sets, as a curve in one positive variable.
 
 Whoever ties the data sets together through that variable needs three things of a curve: its range,
-its lowest point, and how far it can sag below a chord. Interval arithmetic vouches for them where
+its lowest point, and how far it can sag below a chord. Interval arithmetic proves them where
 the case has no other variable. Otherwise the others are chosen anew at each point, with no proof.
 """
 
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,9 @@ from solvers.algebra.graph import Node
 from solvers.algebra.intervals import NotNegative, enclose
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.statement import Statement
-from solvers.proof.form import form_of
 from solvers.vectorised.across_cases import generous_box
 from solvers.vectorised.case_search import CaseSearch, Unsuitable
-from solvers.vectorised.rows import taken
+from solvers.vectorised.rows import Arrays, taken
 from solvers.vectorised.stacks import Stack, stacks_of
 
 _CELLS = 16
@@ -49,12 +49,12 @@ class Profile:
         self.is_open = np.broadcast_to(self._stack.box[name].rests(self.best, 1), len(kept))
         self.failed = stack.owner[search.failed]
         self.alone = len(stack.axes) == 1
-        form = form_of(stack.piece, stack.kinds, False, False)
-        self._loss, self._data = form.nodes[0], form.data(self._stack.data)
+        self._loss, self._data = stack.form.nodes[0], stack.form.data(self._stack.data)
         self.proved = np.zeros(len(kept), bool)
         self._curvatures = np.full((len(kept), _CELLS), np.inf)
-        for begin in range(0, len(kept) * self.alone, _AT_ONCE):
-            self._prove_unimodal(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
+        if self.alone:
+            for begin in range(0, len(kept), _AT_ONCE):
+                self._prove_unimodal(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
 
     def __len__(self) -> int:
         return len(self.owner)
@@ -71,10 +71,7 @@ class Profile:
             return self._interpolated(curves, levels)
         point, stack = {self.name: levels}, self._stack
         if self.alone:
-            data = taken(
-                {name: self._data[name] for name in self._loss.symbols - {self.name}}, curves
-            )
-            (loss,) = evaluate([self._loss], data | point)
+            loss = _evaluated(self._loss, self._data, curves, point)
         else:
             own = stack.take(curves)
             own.axes[self.name] = replace(own.axes[self.name], low=levels, high=levels)
@@ -84,11 +81,7 @@ class Profile:
             loss, point = search.loss, search.point | point
         shown = np.zeros(len(curves))
         if figure:
-            data = taken(
-                {name: stack.data[name] for name in stack.figure.symbols - stack.axes.keys()},
-                curves,
-            )
-            shown += evaluate([stack.figure], data | point)[0]
+            shown += _evaluated(stack.figure, stack.data, curves, point)
         return np.fmin(np.broadcast_to(loss, len(curves)), np.inf), shown
 
     def _warped(self, curves: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -107,7 +100,7 @@ class Profile:
     def _interpolated(
         self, curves: np.ndarray, levels: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """By the cubic through four knots, kept near the two on either side."""
+        """Cubic Lagrange interpolation, kept near the two knots on either side."""
         first, last, here = (
             self._warped(curves, x) for x in (self.low[curves], self.high[curves], levels)
         )
@@ -131,7 +124,7 @@ class Profile:
     def curvature_bound(
         self, curves: np.ndarray, start: np.ndarray, end: np.ndarray, higher: np.ndarray
     ) -> np.ndarray:
-        """At least the second derivative in the logarithm, between two levels.
+        """Upper bound on d²loss/d(log x)² over [start, end], where x is the curves' variable.
 
         For a curve with other variables it is an estimate, from `higher`, the greater end value.
         """
@@ -178,6 +171,11 @@ class Profile:
             np.array([np.broadcast_to(end, shape) for end in ends])
             for ends in enclose(nodes, values)
         ]
+
+
+def _evaluated(node: Node, data: Values, curves: np.ndarray, point: Arrays) -> Any:
+    needed = {name: data[name] for name in node.symbols - point.keys()}
+    return evaluate([node], taken(needed, curves) | point)[0]
 
 
 def profiles_of(

@@ -1,4 +1,4 @@
-"""Bound many data sets in one pass: their boxes are rows of the same arrays."""
+"""Spatial branch and bound for many data sets in one pass: their boxes share the same arrays."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from solvers.problem.clock import Clock
 from solvers.proof.bounds import BoundedBoxes
 from solvers.proof.branch_and_bound import Task, bound_tasks
-from solvers.proof.form import form_of
+from solvers.proof.form import smooth_forms
 from solvers.vectorised.rows import taken
 from solvers.vectorised.stacks import Stack
 
@@ -46,11 +46,7 @@ def bound_many(
 def _tasks(stack: Stack, pairs: np.ndarray) -> list[Task]:
     if not len(pairs):
         return []
-    kinds, data = stack.kinds, taken(stack.data, pairs)
-    low, high = (
-        np.array([axis.end(way)[pairs] for axis in stack.axes.values()]).reshape(-1, len(pairs))
-        for way in (-1, 1)
-    )
-    pieces = stack.piece.smooth_pieces([name for name in kinds.names if name not in kinds.integers])
-    forms = (form_of(piece, kinds, False, False) for piece in pieces)
+    data = taken(stack.data, pairs)
+    low, high = ([axis.end(way)[pairs] for axis in stack.axes.values()] for way in (-1, 1))
+    forms = smooth_forms(stack.piece, stack.kinds, as_written=False, far=False)
     return [Task.of(form, form.data(data), stack.owner[pairs], low, high) for form in forms]

@@ -8,7 +8,10 @@ _MET = 1e-13
 
 
 def modified_cholesky(matrix: np.ndarray, floor: np.ndarray) -> np.ndarray:
-    """The Cholesky factor, with each pivot made positive and at least `floor`."""
+    """The Cholesky factor, with each pivot made positive and at least `floor`.
+
+    A simple form of the modification of Gill, Murray and Wright (Practical Optimization, 1981).
+    """
     lower = np.zeros_like(matrix)
     for i in range(len(matrix)):
         rest = matrix[i:, i] - (lower[i:, :i] * lower[i, :i]).sum(axis=1)
@@ -24,9 +27,8 @@ def _forward_substitution(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Solves `lower x = right`, along the last axis but one of `right`."""
     x = np.empty_like(right)
     for i in range(len(lower)):
-        x[..., i, :] = (right[..., i, :] - (lower[i, :i] * x[..., :i, :]).sum(axis=-2)) / lower[
-            i, i
-        ]
+        known = (lower[i, :i] * x[..., :i, :]).sum(axis=-2)
+        x[..., i, :] = (right[..., i, :] - known) / lower[i, i]
     return x
 
 
@@ -40,10 +42,11 @@ def _back_substitution(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
 def solve(
     lower: np.ndarray, gradient: np.ndarray, normals: np.ndarray, excess: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Minimise slope d + d' lower lower' d / 2, with excess + normals d <= 0.
+    """Minimise gradient d + d' lower lower' d / 2, with excess + normals d <= 0.
 
-    Returns d, the multipliers, and whether the constraints can hold. The method is the dual one of
-    Goldfarb and Idnani (1983): from the free minimum, bring in the most violated constraint.
+    Returns d, the multipliers, and whether the constraints can hold. This is the dual active-set
+    method of Goldfarb and Idnani (A numerically stable dual method for solving strictly convex
+    quadratic programs, 1983): from the free minimum, bring in the most violated constraint.
     """
     size, count = gradient.shape
     shift, rows = _forward_substitution(lower, gradient), _forward_substitution(lower, normals)

@@ -17,7 +17,8 @@ def find_root(
 ) -> np.ndarray:
     """Where `residual` changes sign, given its values at the ends; nan if that is not found.
 
-    Secant steps, and bisection for any that leaves the bracket.
+    The secant method safeguarded by bisection, after Dekker (Finding a zero by means of successive
+    linear interpolation, 1969): a step that leaves the bracket is replaced by its midpoint.
     """
     a, b = np.log(low), np.log(high)
     negative_at_a = ends[0] < 0

@@ -1,14 +1,17 @@
-"""A local minimum for many rows at once, by sequential quadratic programming.
+"""A local minimum for many rows at once, by sequential quadratic programming (SQP).
 
-Positive variables move in their logarithms, where the constraints of these models are almost
-straight. Derivatives are differences, taken toward the inside of the box.
+It is the line-search SQP of Nocedal and Wright (Numerical Optimization, 2006, chapter 18): each
+step solves a quadratic model of the Lagrangian under the linearised constraints, and is halved
+until an l1 merit function accepts it. Gradients and Hessians are finite differences, taken toward
+the inside of the box. Positive variables move in their logarithms, where the constraints of these
+models are almost straight.
 """
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +31,8 @@ _FAR_OUTSIDE = 3.0
 # where a model can be singular: at the price that leaves no demand, say.
 _MARGINS = (0.0, 0.0, 1e-9)
 
+_WAYS = {False: (1,), True: (1, -1)}  # an equation is two inequalities
+
 Constraint = tuple[Node, bool]
 """An excess, and whether it must be 0."""
 
@@ -36,9 +41,7 @@ def residuals(rows: Rows, constraints: Sequence[Constraint], point: Arrays) -> l
     """For a - b this is log(a / b) / 2, which is nearly straight in the logarithms."""
     nodes = [node for excess, _ in constraints for node in (excess, magnitude(excess))]
     found = rows.evaluate(tuple(nodes), point)
-    shares = (
-        excess / (size + 1e-300) for excess, size in zip(found[::2], found[1::2], strict=True)
-    )
+    shares = (x / (size + 1e-300) for x, size in zip(found[::2], found[1::2], strict=True))
     return [np.atanh(np.clip(share, -1 + 1e-15, 1 - 1e-15)) for share in shares]
 
 
@@ -106,20 +109,18 @@ def _descend(
     return point, np.where(hopeless, np.inf, reached)
 
 
+@dataclass
 class _Sqp:
-    def __init__(
-        self,
-        names: list[str],
-        loss: Node,
-        constraints: Sequence[Constraint],
-        data: Arrays,
-        low: np.ndarray,
-        high: np.ndarray,
-    ) -> None:
-        self.names, self.loss, self.constraints = names, loss, constraints
-        self.data, self.low, self.high = data, low, high
+    names: list[str]
+    loss: Node
+    constraints: Sequence[Constraint]
+    data: Arrays
+    low: np.ndarray
+    high: np.ndarray
+
+    def __post_init__(self) -> None:
         self.signs = [
-            (k, way) for k, (_, both) in enumerate(constraints) for way in (1, -1)[: 1 + both]
+            (k, way) for k, (_, both) in enumerate(self.constraints) for way in _WAYS[both]
         ]
 
     def run(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -137,15 +138,13 @@ class _Sqp:
             worse = ~(merit <= last_merit + 1e-14 * abs(merit) + 1e-9 * penalty)
             # So near, a difference in the loss says less than the error of the differences does.
             worse &= ~(abs(z - last_z).max(axis=0) < _STEP) | np.isnan(merit)
-            step, new_multipliers, feasible = self._step(
-                z, values, gradients, hessians, multipliers
-            )
+            step, estimates, feasible = self._step(z, values, gradients, hessians, multipliers)
             length = abs(step).max(axis=0)
             # Far outside the constraints the loss may be nonsense, however low it is.
             worse |= (broken > last_broken + _FAR_OUTSIDE) | np.isnan(length)
             ahead = np.clip(z + step * np.minimum(1, _LONGEST / length), self.low, self.high)
             strikes += ~feasible & ~worse
-            binds = new_multipliers[: len(self.signs)].any(axis=0)
+            binds = estimates[: len(self.signs)].any(axis=0)
             done = length < np.where(binds, *_CONVERGED)
             if iteration >= _SLOW_AFTER:
                 gain = abs(gradients[0] * step).sum(axis=0)
@@ -160,10 +159,9 @@ class _Sqp:
             ended = converged[todo] | hopeless[todo]
             if ended.all():
                 break
-            multipliers = np.where(worse | ~feasible, multipliers, new_multipliers)
-            penalty = np.where(
-                worse, penalty, 3 * multipliers[: len(self.signs)].sum(axis=0) + penalty / 2
-            )
+            multipliers = np.where(worse | ~feasible, multipliers, estimates)
+            enough = 3 * multipliers[: len(self.signs)].sum(axis=0)
+            penalty = np.where(worse, penalty, enough + penalty / 2)
             # A step that could not meet the constraints is not judged by what it costs.
             own = np.where(feasible, values[0] + penalty * broken, np.inf)
             z, last_z = np.where(worse, (z + last_z) / 2, ahead), np.where(worse, last_z, z)
@@ -197,17 +195,15 @@ class _Sqp:
         sides = np.broadcast_to(np.eye(size)[..., None], (size, size, count))
         normals = np.concatenate([gradients[1:], -sides, sides])
         excess = np.concatenate([values[1:], self.low - z, z - self.high])
-        curvature = hessians[0] + (multipliers[: len(self.signs), None, None] * hessians[1:]).sum(
-            axis=0
-        )
+        weights = multipliers[: len(self.signs), None, None]
+        curvature = hessians[0] + (weights * hessians[1:]).sum(axis=0)
         # Curvature across a constraint that holds does not matter, and must not spoil the rest.
         scale = 10 * abs(curvature).sum(axis=(0, 1))
         binds = (multipliers > 0) & (excess > -1e-3)
         augmenting = normals * np.sqrt(binds * scale / ((normals**2).sum(axis=1) + 1e-300))[:, None]
         curvature += np.einsum("kin,kjn->ijn", augmenting, augmenting)
-        return quadratic.solve(
-            quadratic.modified_cholesky(curvature, floor), gradients[0], normals, excess
-        )
+        lower = quadratic.modified_cholesky(curvature, floor)
+        return quadratic.solve(lower, gradients[0], normals, excess)
 
     def _derivatives(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Of the loss, and then of each constraint as `<= 0`."""
@@ -217,9 +213,8 @@ class _Sqp:
         pairs = list(itertools.combinations(range(size), 2))
         stencil = np.repeat(z[:, None], 1 + 2 * size + len(pairs), axis=1)
         for i in range(size):
-            stencil[
-                i, [1 + i, *(1 + 2 * size + k for k, pair in enumerate(pairs) if i in pair)]
-            ] += near[i]
+            corners = [1 + 2 * size + k for k, pair in enumerate(pairs) if i in pair]
+            stencil[i, [1 + i, *corners]] += near[i]
             stencil[i, 1 + size + i] += far[i]
         point = {
             name: x * self.data[f"#unit {name}"] if f"#unit {name}" in self.data else np.exp(x)
@@ -232,10 +227,8 @@ class _Sqp:
         for place, (k, way) in enumerate(self.signs, start=1):
             table[place] = way * levels[k]
         here = table[:, :1]
-        first, second = (
-            (table[:, 1 : 1 + size] - here) / near,
-            (table[:, 1 + size : 1 + 2 * size] - here) / far,
-        )
+        first = (table[:, 1 : 1 + size] - here) / near
+        second = (table[:, 1 + size : 1 + 2 * size] - here) / far
         half = (second - first) / (far - near)
         hessians = np.empty((len(table), size, size, count))
         hessians[:, range(size), range(size)] = 2 * half

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,11 @@ from solvers.problem.box import Axis, Box
 from solvers.problem.cases import ReducedCase, case_of, condition_holds
 from solvers.problem.region import Region
 from solvers.problem.statement import Row, Statement
-from solvers.proof.form import Piece, VariableKinds
+from solvers.proof.form import Form, Piece, VariableKinds, form_of
 from solvers.vectorised.rows import Arrays, taken
+
+_Member = tuple[int, np.ndarray, Region]
+"""A selection's index, the data sets that can have it, and its region for those."""
 
 
 @dataclass(frozen=True)
@@ -40,22 +43,20 @@ class Stack:
     def __len__(self) -> int:
         return len(self.owner)
 
+    @property
+    def form(self) -> Form:
+        return form_of(self.piece, self.kinds, False, False)
+
     def take(self, pairs: np.ndarray) -> Stack:
         """Each of `pairs`, as its own owner."""
-        axes, box = (
-            {n: _taken_axis(a, pairs) for n, a in x.items()} for x in (self.axes, self.box)
-        )
-        own = np.arange(len(pairs))
-        return Stack(
-            self.piece,
-            self.kinds,
-            own,
-            self.selection[pairs],
-            taken(self.data, pairs),
-            axes,
-            box,
-            self.ill_conditioned[pairs],
-            self.figure,
+        return replace(
+            self,
+            owner=np.arange(len(pairs)),
+            selection=self.selection[pairs],
+            data=taken(self.data, pairs),
+            axes=_taken_box(self.axes, pairs),
+            box=_taken_box(self.box, pairs),
+            ill_conditioned=self.ill_conditioned[pairs],
         )
 
 
@@ -63,16 +64,13 @@ def stacks_of(
     statement: Statement, values: Values, box: Box, count: int, figure: Node = ZERO
 ) -> list[Stack]:
     """A price tier, an offer or a threshold changes the data of a form, and so adds no stack."""
-    groups: dict[tuple[Piece, tuple[str, ...], Node], list[tuple[int, np.ndarray, Region]]] = (
-        defaultdict(list)
-    )
+    groups: dict[tuple[Piece, tuple[str, ...], Node], list[_Member]] = defaultdict(list)
     for index, owners, case in _possible_cases(statement, values, count):
         (shown,), more = hoist(case.reduce([figure]), case.declared, mark="$")
         names = case.parameters.union(*(node.symbols for node in more.values()))
         used = taken({name: values[name] for name in names}, owners)
-        region = Region(
-            case, used, {v.name: _taken_axis(box[v.name], owners) for v in case.variables}
-        )
+        own = {variable.name: box[variable.name] for variable in case.variables}
+        region = Region(case, used, _taken_box(own, owners))
         region.data |= dict(zip(more, evaluate([*more.values()], used), strict=True))
         if np.any(region.possible):
             groups[Piece.of(case), tuple(region.axes), shown].append((index, owners, region))
@@ -95,16 +93,11 @@ def _possible_cases(
             yield index, np.flatnonzero(possible), case_of(statement, selection)
 
 
-def _taken_axis(axis: Axis, places: np.ndarray) -> Axis:
-    ends = taken(
-        {name: getattr(axis, name) for name in ("low", "high", "floor", "ceiling")}, places
-    )
-    return Axis(integer=axis.integer, **ends)
+def _taken_box(box: Box, places: np.ndarray) -> dict[str, Axis]:
+    return {name: Axis(**taken(vars(axis), places)) for name, axis in box.items()}
 
 
-def _stacked(
-    piece: Piece, figure: Node, members: list[tuple[int, np.ndarray, Region]], box: Box
-) -> Stack:
+def _stacked(piece: Piece, figure: Node, members: list[_Member], box: Box) -> Stack:
     kept = [np.flatnonzero(np.broadcast_to(r.possible, len(owners))) for _, owners, r in members]
 
     def column(parts: Iterator[Any]) -> np.ndarray:
@@ -122,7 +115,7 @@ def _stacked(
         for name, axis in first.axes.items()
     }
     data = {name: column(region.data[name] for region in regions) for name in first.data}
-    whole = {name: _taken_axis(box[name], owner) for name in axes}
+    whole = _taken_box({name: box[name] for name in axes}, owner)
     return Stack(
         piece,
         VariableKinds.of(axes),
