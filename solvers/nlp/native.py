@@ -1,4 +1,4 @@
-"""Keep the compiled solvers quiet, one at a time, and from taking over Ctrl-C."""
+"""Run the compiled solvers one at a time, and leave the process as they found it."""
 
 from __future__ import annotations
 
@@ -9,28 +9,36 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
+from ctypes import c_int, c_void_p
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 _lock = threading.RLock()
+# Python's C API, since `signal.signal` cannot put a handler back from any thread but the main one.
+_get_handler = ctypes.PYFUNCTYPE(c_void_p, c_int)(("PyOS_getsig", ctypes.pythonapi))
+_set_handler = ctypes.PYFUNCTYPE(c_void_p, c_int, c_void_p)(("PyOS_setsig", ctypes.pythonapi))
 
 
 @contextlib.contextmanager
 def native_call() -> Iterator[None]:
-    """Bonmin prints even at log level 0, and leaves a signal handler that ends the process."""
+    """Bonmin prints even at log level 0, and leaves a Ctrl-C handler that ends the process."""
     with _lock, _casadi_silenced():
-        handler = signal.getsignal(signal.SIGINT)
+        handler = _get_handler(signal.SIGINT)
         try:
             yield
         finally:
-            if handler is not None and threading.current_thread() is threading.main_thread():
-                signal.signal(signal.SIGINT, handler)
+            if _get_handler(signal.SIGINT) != handler:
+                _set_handler(signal.SIGINT, handler)
 
 
 @contextlib.contextmanager
 def _casadi_silenced() -> Iterator[None]:
-    """Swap out CasADi's print function. Redirecting stdout would swallow other threads' text."""
+    """Point CasADi's print function at one that does nothing, for the length of a call.
+
+    Nothing plainer works: CasADi gives Bonmin a message handler that ignores `nlp_log_level`, and
+    redirecting `sys.stdout` would swallow what other threads print.
+    """
     printer = _casadi_printer()
     if printer is None:
         with contextlib.redirect_stdout(io.StringIO()):
@@ -38,7 +46,7 @@ def _casadi_silenced() -> Iterator[None]:
         return
     kept = printer.value
     # Any C function that ignores its arguments will do.
-    printer.value = ctypes.cast(ctypes.pythonapi.Py_IsInitialized, ctypes.c_void_p).value
+    printer.value = ctypes.cast(ctypes.pythonapi.Py_IsInitialized, c_void_p).value
     try:
         yield
     finally:
@@ -57,5 +65,5 @@ def _casadi_printer() -> Any:
     ):
         with contextlib.suppress(OSError, ValueError):
             library = ctypes.CDLL(str(path))
-            return ctypes.c_void_p.in_dll(library, "_ZN6casadi6Logger8writeFunE")
+            return c_void_p.in_dll(library, "_ZN6casadi6Logger8writeFunE")
     return None
