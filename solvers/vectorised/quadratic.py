@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 _MET = 1e-13
+_STEPS_PER_ROW = 3
 
 
 def modified_cholesky(matrix: np.ndarray, floor: np.ndarray) -> np.ndarray:
@@ -44,9 +45,10 @@ def solve(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Minimise gradient d + d' lower lower' d / 2, with excess + normals d <= 0.
 
-    Returns d, the multipliers, and whether the constraints can hold. This is the dual active-set
-    method of Goldfarb and Idnani (A numerically stable dual method for solving strictly convex
-    quadratic programs, 1983): from the free minimum, bring in the most violated constraint.
+    Returns d, the multipliers, and whether the constraints can hold. d is nan where the steps run
+    out. This is the dual active-set method of Goldfarb and Idnani (A numerically stable dual method
+    for solving strictly convex quadratic programs, 1983): from the free minimum, bring in the most
+    violated constraint.
     """
     size, count = gradient.shape
     shift, rows = _forward_substitution(lower, gradient), _forward_substitution(lower, normals)
@@ -57,7 +59,7 @@ def solve(
     y, multipliers = np.zeros_like(gradient), np.zeros_like(excess)
     slots, entering = np.full((size, count), -1), np.full(count, -1)
     feasible, todo = np.ones(count, bool), np.arange(count)
-    for _ in range(3 * size + 3):
+    for _ in range(_STEPS_PER_ROW * (size + len(excess))):
         over = (rows[..., todo] * y[:, todo]).sum(axis=1) - room[:, todo]
         worst = np.where(
             entering[todo] < 0, (over - tolerance[:, todo]).argmax(axis=0), entering[todo]
@@ -92,4 +94,5 @@ def solve(
         slots[slot, todo] = np.where(enters, worst, -1)
         entering[todo] = np.where(enters, -1, worst)
         todo = todo[~stuck]
+    y[:, todo] = np.nan
     return _back_substitution(lower, y - shift), np.maximum(multipliers, 0) / lengths, feasible
