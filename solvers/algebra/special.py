@@ -5,7 +5,9 @@
 
 For example exp[0, 0, x] is (e^x - 1 - x) / x^2, and log_moment(x, 0, 1) is log(1 + x) / x. Each is
 monotone in every argument and has a derivative of its own family, so as one operation it has an
-exact interval. Here they are computed on arrays, and spelled out for tools that lack them.
+exact interval. Here they are computed on arrays, and expanded in elementary functions for tools
+that lack them. Close points get a Taylor series and others the recurrence, as in McCurdy, Ng and
+Parlett, Accurate computation of divided differences of the exponential function, 1984.
 """
 
 from __future__ import annotations
@@ -73,9 +75,8 @@ def _at_zero_and(x: Any, zeros: int, count: int) -> Any:
 def _coefficients(order: int, count: int, scale: int) -> list[float]:
     """Of the series, highest first, with as many as a point of size 2^scale needs."""
     terms = [comb(power + count - 1, power) / factorial(order + power) for power in range(30)]
-    return [c for power, c in enumerate(terms) if c * 2.0 ** (scale * power) > 1e-17 * terms[0]][
-        ::-1
-    ]
+    needed = [c for power, c in enumerate(terms) if c * 2.0 ** (scale * power) > 1e-17 * terms[0]]
+    return needed[::-1]
 
 
 def _ascending(table: np.ndarray) -> np.ndarray:
@@ -101,7 +102,7 @@ def log_moment(x: Any, a: float, b: float) -> Any:
     return _log_moment(x, x, int(a), int(b), functions, np.log1p)
 
 
-def spell_log_moment(x: Any, a: int, b: int, functions: Functions) -> Any:
+def expand_log_moment(x: Any, a: int, b: int, functions: Functions) -> Any:
     """With `abs`, `log` and `if` from `functions`. Neither branch divides by 0."""
     size = functions["abs"](x)
     safe = functions["if"](size - _LOG_REACH, 1.0, x)
@@ -122,7 +123,7 @@ def _log_moment(
     return functions["if"](functions["abs"](x) - _LOG_REACH, series, closed / safe ** (a + 1))
 
 
-def spell_divided_exp(
+def expand_divided_exp(
     gaps: Sequence[Any], counts: Sequence[int], functions: Functions, signed: bool = True
 ) -> Any:
     """exp[...] at 0, gaps[0], gaps[0] + gaps[1], each taken `counts[i]` times.
@@ -144,7 +145,9 @@ def spell_divided_exp(
         if base:
             result = functions["exp"](between(0, base)) * result
         pairs = list(itertools.combinations(present, 2))
-        for low, high in pairs if signed else [(base, present[-1])][: len(pairs)]:
+        if pairs and not signed:
+            pairs = [(base, present[-1])]
+        for low, high in pairs:
             gap = between(low, high)
             difference = at(_one_fewer(counts, low)) - at(_one_fewer(counts, high))
             size = functions["abs"](gap) if signed else gap
@@ -157,11 +160,11 @@ def spell_divided_exp(
     return at(tuple(counts))
 
 
-def spell_at_points(points: Sequence[Any], functions: Functions) -> Any:
-    """`spell_divided_exp` for the arguments of the operation, whose first is 0."""
+def _expand_at_points(points: Sequence[Any], functions: Functions) -> Any:
+    """`expand_divided_exp` for the arguments of the operation, whose first is 0."""
     runs = [list(run) for _, run in itertools.groupby(points, key=id)]
     gaps = [after[0] - before[0] for before, after in itertools.pairwise(runs)]
-    return spell_divided_exp(gaps, [len(run) for run in runs], functions)
+    return expand_divided_exp(gaps, [len(run) for run in runs], functions)
 
 
 def _one_fewer(counts: tuple[int, ...], index: int) -> tuple[int, ...]:
@@ -181,12 +184,12 @@ def _series(offsets: list[tuple[Any, int]], order: int, degree: int, weight: int
     return result
 
 
-def with_spelled_out(functions: Functions) -> Functions:
+def with_expansions(functions: Functions) -> Functions:
     """A library of elementary functions, with the other operations built from those."""
     choose = functions["if"]
-    spelled: dict[str, Any] = {
-        "divided_exp": lambda *points: spell_at_points(points, functions),
-        "log_moment": lambda x, a, b: spell_log_moment(x, int(a), int(b), functions),
+    expansions: dict[str, Any] = {
+        "divided_exp": lambda *points: _expand_at_points(points, functions),
+        "log_moment": lambda x, a, b: expand_log_moment(x, int(a), int(b), functions),
         "min": lambda x, y: choose(x - y, x, y),
         "max": lambda x, y: choose(x - y, y, x),
         "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
@@ -194,4 +197,4 @@ def with_spelled_out(functions: Functions) -> Functions:
         "if_slope": choose,
         "step_slope": lambda step: 0 * step,
     }
-    return spelled | dict(functions)
+    return expansions | dict(functions)

@@ -1,4 +1,8 @@
-"""Reduce a statement to its cases: one small smooth program for each choice of disjuncts."""
+"""Reduce a statement to its cases: one small smooth program for each choice of disjuncts.
+
+The reduction is a presolve: equations eliminate variables by substitution, and singleton rows
+become bounds (Andersen and Andersen, Presolving in linear programming, 1995).
+"""
 
 from __future__ import annotations
 
@@ -34,7 +38,7 @@ SMALLEST_SIZE = 1e-4
 _INNER_WEIGHT = constant(10 * ROUNDING / FEASIBLE)  # terms inside a product excuse rounding alone
 
 
-class Case:
+class ReducedCase:
     """The program that is left once disjuncts are chosen and defined variables are eliminated.
 
     `rows` are its real constraints. A row that only bounds one variable is in `bounds`, and one
@@ -96,9 +100,8 @@ class Case:
         nodes = self.compiled[1]
         data = dict(zip(nodes, evaluate([*nodes.values()], values), strict=True))
         computed = self._computed_in_rows
-        for name, number in zip(
-            computed, evaluate_rounded([*computed.values()], values), strict=True
-        ):
+        numbers = evaluate_rounded([*computed.values()], values)
+        for name, number in zip(computed, numbers, strict=True):
             data[name], data[condition_name(name)] = number.value, number.condition
         return data
 
@@ -138,10 +141,8 @@ class Case:
 
     def complete(self, point: Values, values: Values) -> dict[str, Any]:
         """Every variable's value. One that is a rounding error from a limit is put on the limit."""
-        known = {**values, **point}
-        defined = dict(
-            zip(self.definitions, evaluate([*self.definitions.values()], known), strict=True)
-        )
+        levels = evaluate([*self.definitions.values()], {**values, **point})
+        defined = dict(zip(self.definitions, levels, strict=True))
         for name, slope, offset, _ in self._limits_on_defined:
             (limit,) = evaluate([-offset / slope], values)
             close = abs(defined[name] - limit) <= 4 * FEASIBLE * abs(limit)
@@ -281,13 +282,13 @@ def relative(excess: Any, size: Any) -> Any:
         return np.clip(excess, -1e300, 1e300) / (np.minimum(size, 1e300) + SMALLEST_SIZE)
 
 
-_case = lru_cache(maxsize=2048)(Case)
+_case = lru_cache(maxsize=2048)(ReducedCase)
 
 
-def case_of(statement: Statement, selection: Selection) -> Case:
+def case_of(statement: Statement, selection: Selection) -> ReducedCase:
     """It does not depend on the parameters' values, and is cached."""
     return _case(statement.variables, statement.loss, statement.rows, selection)
 
 
-def cases_of(statement: Statement) -> list[Case]:
+def cases_of(statement: Statement) -> list[ReducedCase]:
     return [case_of(statement, selection) for selection in statement.selections]

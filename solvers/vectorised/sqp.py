@@ -1,14 +1,17 @@
-"""A local minimum for many rows at once, by sequential quadratic programming.
+"""A local minimum for many rows at once, by sequential quadratic programming (SQP).
 
-Positive variables move in their logarithms, where the constraints of these models are almost
-straight. Derivatives are differences, taken toward the inside of the box.
+It is the line-search SQP of Nocedal and Wright (Numerical Optimization, 2006, chapter 18): each
+step solves a quadratic model of the Lagrangian under the linearised constraints, and is halved
+until an l1 merit function accepts it. Gradients and Hessians are finite differences, taken toward
+the inside of the box. Positive variables move in their logarithms, where the constraints of these
+models are almost straight.
 """
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,12 +24,14 @@ _STEP = 3e-4
 _CONVERGED = 5e-7, 2e-5  # on a constraint, and off all; the next step is about the square
 _LONGEST = 1.5
 _STRIKES = 3
-_MOST_ITERATIONS, _CREEPING = 40, 15
+_MOST_ITERATIONS, _SLOW_AFTER = 40, 15
 _STEPS_BEHIND = 20
 _FAR_OUTSIDE = 3.0
 # A descent that fails starts afresh from where it got to. The last try keeps off the bounds,
 # where a model can be singular: at the price that leaves no demand, say.
 _MARGINS = (0.0, 0.0, 1e-9)
+
+_WAYS = {False: (1,), True: (1, -1)}  # an equation is two inequalities
 
 Constraint = tuple[Node, bool]
 """An excess, and whether it must be 0."""
@@ -36,9 +41,7 @@ def residuals(rows: Rows, constraints: Sequence[Constraint], point: Arrays) -> l
     """For a - b this is log(a / b) / 2, which is nearly straight in the logarithms."""
     nodes = [node for excess, _ in constraints for node in (excess, magnitude(excess))]
     found = rows.evaluate(tuple(nodes), point)
-    shares = (
-        excess / (size + 1e-300) for excess, size in zip(found[::2], found[1::2], strict=True)
-    )
+    shares = (x / (size + 1e-300) for x, size in zip(found[::2], found[1::2], strict=True))
     return [np.atanh(np.clip(share, -1 + 1e-15, 1 - 1e-15)) for share in shares]
 
 
@@ -93,7 +96,7 @@ def _descend(
         z = np.clip(z, low, high)
         still = {name: level for name, level in point.items() if name not in names}
         data = {**rows.data, **still, **{f"#unit {name}": x for name, x in units.items()}}
-        z, converged, hopeless = _Descent(names, loss, constraints, data, low, high).run(z)
+        z, converged, hopeless = _Sqp(names, loss, constraints, data, low, high).run(z)
         for name, level, floor, ceiling in zip(names, z, low, high, strict=True):
             inside = level * units[name] if name in units else np.exp(level)
             inside = np.where(level >= ceiling - 1e-12, rows.high[name], inside)
@@ -106,20 +109,18 @@ def _descend(
     return point, np.where(hopeless, np.inf, reached)
 
 
-class _Descent:
-    def __init__(
-        self,
-        names: list[str],
-        loss: Node,
-        constraints: Sequence[Constraint],
-        data: Arrays,
-        low: np.ndarray,
-        high: np.ndarray,
-    ) -> None:
-        self.names, self.loss, self.constraints = names, loss, constraints
-        self.data, self.low, self.high = data, low, high
+@dataclass
+class _Sqp:
+    names: list[str]
+    loss: Node
+    constraints: Sequence[Constraint]
+    data: Arrays
+    low: np.ndarray
+    high: np.ndarray
+
+    def __post_init__(self) -> None:
         self.signs = [
-            (k, way) for k, (_, both) in enumerate(constraints) for way in (1, -1)[: 1 + both]
+            (k, way) for k, (_, both) in enumerate(self.constraints) for way in _WAYS[both]
         ]
 
     def run(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -128,25 +129,25 @@ class _Descent:
         found, todo = z.copy(), np.arange(count)
         converged, hopeless = np.zeros((2, count), bool)
         last_z, (last_merit, last_broken) = z, np.full((2, count), np.inf)
-        weight, strikes = np.zeros(count), np.zeros(count, int)
-        prices = np.zeros((len(self.signs) + 2 * size, count))
+        penalty, strikes = np.zeros(count), np.zeros(count, int)
+        multipliers = np.zeros((len(self.signs) + 2 * size, count))
         for iteration in range(_MOST_ITERATIONS):
-            values, slopes, bends = self._derivatives(z)
+            values, gradients, hessians = self._derivatives(z)
             broken = np.maximum(values[1:], 0).sum(axis=0)
-            merit = values[0] + weight * broken
-            worse = ~(merit <= last_merit + 1e-14 * abs(merit) + 1e-9 * weight)
+            merit = values[0] + penalty * broken
+            worse = ~(merit <= last_merit + 1e-14 * abs(merit) + 1e-9 * penalty)
             # So near, a difference in the loss says less than the error of the differences does.
             worse &= ~(abs(z - last_z).max(axis=0) < _STEP) | np.isnan(merit)
-            step, new_prices, feasible = self._step(z, values, slopes, bends, prices)
+            step, estimates, feasible = self._step(z, values, gradients, hessians, multipliers)
             length = abs(step).max(axis=0)
             # Far outside the constraints the loss may be nonsense, however low it is.
             worse |= (broken > last_broken + _FAR_OUTSIDE) | np.isnan(length)
             ahead = np.clip(z + step * np.minimum(1, _LONGEST / length), self.low, self.high)
             strikes += ~feasible & ~worse
-            binds = new_prices[: len(self.signs)].any(axis=0)
+            binds = estimates[: len(self.signs)].any(axis=0)
             done = length < np.where(binds, *_CONVERGED)
-            if iteration >= _CREEPING:
-                gain = abs(slopes[0] * step).sum(axis=0)
+            if iteration >= _SLOW_AFTER:
+                gain = abs(gradients[0] * step).sum(axis=0)
                 done |= (gain < 1e-11 * abs(values[0])) & (broken < 1e-12)
                 is_far_behind = values[0] - _STEPS_BEHIND * gain > self.data["#to beat"]
                 strikes[is_far_behind & ~worse & (broken < 0.1)] = _STRIKES
@@ -158,10 +159,11 @@ class _Descent:
             ended = converged[todo] | hopeless[todo]
             if ended.all():
                 break
-            prices = np.where(worse | ~feasible, prices, new_prices)
-            weight = np.where(worse, weight, 3 * prices[: len(self.signs)].sum(axis=0) + weight / 2)
+            multipliers = np.where(worse | ~feasible, multipliers, estimates)
+            enough = 3 * multipliers[: len(self.signs)].sum(axis=0)
+            penalty = np.where(worse, penalty, enough + penalty / 2)
             # A step that could not meet the constraints is not judged by what it costs.
-            own = np.where(feasible, values[0] + weight * broken, np.inf)
+            own = np.where(feasible, values[0] + penalty * broken, np.inf)
             z, last_z = np.where(worse, (z + last_z) / 2, ahead), np.where(worse, last_z, z)
             last_merit = np.where(worse, last_merit, own)
             last_broken = np.where(worse, last_broken, broken)
@@ -169,8 +171,8 @@ class _Descent:
                 rest = np.flatnonzero(~ended)
                 self.data = taken(self.data, rest)
                 self.low, self.high = self.low[:, rest], self.high[:, rest]
-                state: Any = todo, z, last_z, last_merit, last_broken, weight, strikes, prices
-                todo, z, last_z, last_merit, last_broken, weight, strikes, prices = (
+                state: Any = todo, z, last_z, last_merit, last_broken, penalty, strikes, multipliers
+                todo, z, last_z, last_merit, last_broken, penalty, strikes, multipliers = (
                     x[..., rest] for x in state
                 )
         unfinished = ~converged[todo]
@@ -181,25 +183,27 @@ class _Descent:
         self,
         z: np.ndarray,
         values: np.ndarray,
-        slopes: np.ndarray,
-        bends: np.ndarray,
-        prices: np.ndarray,
+        gradients: np.ndarray,
+        hessians: np.ndarray,
+        multipliers: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         size, count = z.shape
-        floor = 1e-15 / _STEP**2 * abs(values[0]) + 1e-6 * abs(slopes[0]).max(axis=0) + 1e-300
+        floor = 1e-15 / _STEP**2 * abs(values[0]) + 1e-6 * abs(gradients[0]).max(axis=0) + 1e-300
         if size == 1 and not self.signs:
-            step = -slopes[0] / np.maximum(abs(bends[0, 0]), floor)
-            return np.clip(step, self.low - z, self.high - z), prices, np.ones(count, bool)
+            step = -gradients[0] / np.maximum(abs(hessians[0, 0]), floor)
+            return np.clip(step, self.low - z, self.high - z), multipliers, np.ones(count, bool)
         sides = np.broadcast_to(np.eye(size)[..., None], (size, size, count))
-        normals = np.concatenate([slopes[1:], -sides, sides])
+        normals = np.concatenate([gradients[1:], -sides, sides])
         excess = np.concatenate([values[1:], self.low - z, z - self.high])
-        curvature = bends[0] + (prices[: len(self.signs), None, None] * bends[1:]).sum(axis=0)
+        weights = multipliers[: len(self.signs), None, None]
+        curvature = hessians[0] + (weights * hessians[1:]).sum(axis=0)
         # Curvature across a constraint that holds does not matter, and must not spoil the rest.
         scale = 10 * abs(curvature).sum(axis=(0, 1))
-        binds = (prices > 0) & (excess > -1e-3)
-        pressed = normals * np.sqrt(binds * scale / ((normals**2).sum(axis=1) + 1e-300))[:, None]
-        curvature += np.einsum("kin,kjn->ijn", pressed, pressed)
-        return quadratic.solve(quadratic.factor(curvature, floor), slopes[0], normals, excess)
+        binds = (multipliers > 0) & (excess > -1e-3)
+        augmenting = normals * np.sqrt(binds * scale / ((normals**2).sum(axis=1) + 1e-300))[:, None]
+        curvature += np.einsum("kin,kjn->ijn", augmenting, augmenting)
+        lower = quadratic.modified_cholesky(curvature, floor)
+        return quadratic.solve(lower, gradients[0], normals, excess)
 
     def _derivatives(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Of the loss, and then of each constraint as `<= 0`."""
@@ -209,9 +213,8 @@ class _Descent:
         pairs = list(itertools.combinations(range(size), 2))
         stencil = np.repeat(z[:, None], 1 + 2 * size + len(pairs), axis=1)
         for i in range(size):
-            stencil[
-                i, [1 + i, *(1 + 2 * size + k for k, pair in enumerate(pairs) if i in pair)]
-            ] += near[i]
+            corners = [1 + 2 * size + k for k, pair in enumerate(pairs) if i in pair]
+            stencil[i, [1 + i, *corners]] += near[i]
             stencil[i, 1 + size + i] += far[i]
         point = {
             name: x * self.data[f"#unit {name}"] if f"#unit {name}" in self.data else np.exp(x)
@@ -224,17 +227,15 @@ class _Descent:
         for place, (k, way) in enumerate(self.signs, start=1):
             table[place] = way * levels[k]
         here = table[:, :1]
-        first, second = (
-            (table[:, 1 : 1 + size] - here) / near,
-            (table[:, 1 + size : 1 + 2 * size] - here) / far,
-        )
+        first = (table[:, 1 : 1 + size] - here) / near
+        second = (table[:, 1 + size : 1 + 2 * size] - here) / far
         half = (second - first) / (far - near)
-        bends = np.empty((len(table), size, size, count))
-        bends[:, range(size), range(size)] = 2 * half
+        hessians = np.empty((len(table), size, size, count))
+        hessians[:, range(size), range(size)] = 2 * half
         for k, (i, j) in enumerate(pairs):
-            twist = table[:, 1 + 2 * size + k] - table[:, 1 + i] - table[:, 1 + j] + here[:, 0]
-            bends[:, i, j] = bends[:, j, i] = twist / (near[i] * near[j])
-        slopes = first - half * near
+            mixed = table[:, 1 + 2 * size + k] - table[:, 1 + i] - table[:, 1 + j] + here[:, 0]
+            hessians[:, i, j] = hessians[:, j, i] = mixed / (near[i] * near[j])
+        gradients = first - half * near
         # A constraint that is far from binding has a residual that is mostly rounding error.
         counts = np.concatenate([np.ones((1, count), bool), abs(here[1:, 0]) < 12])[:, None]
-        return here[:, 0], slopes * counts, np.where(counts[:, None], bends, 0.0)
+        return here[:, 0], gradients * counts, np.where(counts[:, None], hessians, 0.0)

@@ -1,4 +1,4 @@
-"""Turn a solver's nearly feasible point into a feasible one.
+"""Feasibility restoration: project a solver's nearly feasible point onto the constraints.
 
 Interior-point and global solvers stop a little inside or outside a constraint. A little outside an
 order threshold is the wrong case, so the point is moved onto the constraint, from its valid side.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algebra.tape import Values
-from solvers.local.screen import Point, unit_of
+from solvers.local.multistart import Point
 from solvers.problem.cases import FEASIBLE, relative
 from solvers.problem.region import Candidate, Region
 
@@ -18,7 +18,7 @@ _INSIDE = 2e-16
 _STEP = 1e-7
 
 
-def settle(region: Region, raw: Values) -> Candidate | None:
+def restore_feasibility(region: Region, raw: Values) -> Candidate | None:
     """The best feasible point next to `raw`, or None."""
     point, snapped = {}, {}
     for name, axis in region.axes.items():
@@ -38,19 +38,21 @@ def settle(region: Region, raw: Values) -> Candidate | None:
     return on_limits or mended
 
 
-def projected(region: Region, point: Point, reach: float, from_afar: bool = False) -> Point:
-    """Newton steps onto every equation, and every inequality that is broken or within `reach`.
+def projected(region: Region, point: Point, reach: float, damped: bool = False) -> Point:
+    """Gauss-Newton steps onto each equation, and each inequality that is broken or within `reach`.
 
-    `from_afar` damps them as Levenberg and Marquardt do, since dependent rows send Newton astray.
+    The Jacobian is a forward difference. `damped` makes them Levenberg-Marquardt steps, for a start
+    far away, where dependent rows mislead (Nocedal and Wright, Numerical Optimization, 2006,
+    section 10.3).
     """
     if not region.case.rows:
         return point
     equality = np.array([row.equality for row in region.case.rows])
-    continuous = [n for n, axis in region.axes.items() if not axis.integer and axis.high > axis.low]
+    continuous = region.continuous
     inner = [n for n in continuous if region.axes[n].low < point[n] < region.axes[n].high]
-    active, enough = equality.copy(), FEASIBLE if from_afar else _INSIDE
-    for attempt in range(20 if from_afar else 8):
-        shares = shares_at(region, point)
+    active, enough = equality.copy(), FEASIBLE if damped else _INSIDE
+    for attempt in range(20 if damped else 8):
+        shares = relative_excesses(region, point)
         active |= shares > -reach
         residual = np.where(equality, shares, shares + _INSIDE)[active]
         if not np.isfinite(residual).all() or np.all(abs(residual) <= enough):
@@ -59,19 +61,13 @@ def projected(region: Region, point: Point, reach: float, from_afar: bool = Fals
         names = inner if inner and attempt < 4 else continuous
         if not names:
             break
-        units = [
-            point[n] if region.axes[n].logarithmic else unit_of(region.axes[n], point[n])
-            for n in names
-        ]
-        slopes = [
-            (shares_at(region, {**point, name: point[name] + _STEP * unit}) - shares)[active]
-            / _STEP
-            for name, unit in zip(names, units, strict=True)
-        ]
+        units = [region.axes[name].unit(point[name]) for name in names]
+        nudged = ({**point, n: point[n] + _STEP * x} for n, x in zip(names, units, strict=True))
+        slopes = [(relative_excesses(region, near) - shares)[active] / _STEP for near in nudged]
         if not np.isfinite(slopes).all():
             break
         matrix = np.transpose(slopes)
-        if from_afar:
+        if damped:
             damping = np.sqrt(0.1 * np.linalg.norm(residual)) * np.eye(len(names))
             matrix, residual = np.vstack([matrix, damping]), np.append(residual, 0 * damping[0])
         moves = np.linalg.lstsq(matrix, -residual, rcond=1e-6)[0]
@@ -82,7 +78,7 @@ def projected(region: Region, point: Point, reach: float, from_afar: bool = Fals
     return point
 
 
-def shares_at(region: Region, point: Point) -> np.ndarray:
+def relative_excesses(region: Region, point: Point) -> np.ndarray:
     """Each row's excess, as a share of its terms."""
     _, excesses, sizes = region.outputs(point)
     return np.asarray(relative(np.array(excesses, float), np.array(sizes, float)))
