@@ -10,19 +10,19 @@ from solvers.algebra.normal_form import without_residues
 from solvers.algebra.tape import Values
 from solvers.local.engine import Engine
 from solvers.local.enumeration import enumerate_cases
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.local.widening import Widening
 from solvers.nlp.bonmin import Bonmin
 from solvers.nlp.executables import Executable
 from solvers.nlp.in_process import InProcess
 from solvers.nlp.ipopt import Ipopt
-from solvers.nlp.program import Program, Ranges, Route
+from solvers.nlp.program import Backend, Program, Ranges
 from solvers.problem.box import everything
 from solvers.problem.clock import Clock, WorkBudget
 from solvers.problem.equations import (
     error_from_elimination,
-    leans_on_the_floor,
     loss_to_meet_equations,
+    needs_absolute_tolerance,
 )
 from solvers.problem.errors import SolverFailure
 from solvers.problem.outcome import Outcome
@@ -32,39 +32,81 @@ from solvers.proof import Proof, prove, tolerance
 from solvers.proof.stops import Cause, Stop
 
 SOLVERS = ("ipopt", "bonmin", "enumerate")
+"""The names that `Settings` takes as its `solver`."""
 _MOST_PROOFS = 6  # each starts again from a better point that lay outside the box
 _LOCAL_SOLVE_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`executable` is True to look for the solver's executable, or a path to one."""
+    """How `solve` searches, and how hard it tries to prove the answer.
+
+    Attributes:
+        solver: The local method, one of `SOLVERS`.
+        certify: Whether to prove the answer by spatial branch and bound.
+        executable: False to run IPOPT or Bonmin in this process, True to look for the solver's
+            executable, or the path of one.
+        proof_seconds: With no time limit, the proof gets the work that an idle core does in about
+            this many seconds.
+        keep_in: A folder in which an executable's files are kept. None deletes them.
+        labels: Whether those files name the variables and constraints.
+        work_beyond: The operations on boxes that may go into proving the region outside the
+            search box.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> from solvers import Reading, Settings, solve
+        >>> m = pyo.ConcreteModel()
+        >>> m.x = pyo.Var(bounds=(1, 10))
+        >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+        >>> solve(Reading(m).statement(), Settings("enumerate", certify=False)).status
+        'best_found'
+    """
 
     solver: str = "ipopt"
     certify: bool = True
     executable: str | bool = False
     proof_seconds: float = 5.0
-    """With no time limit, the proof gets the work that an idle core does in about this time."""
     keep_in: str | None = None
-    """A folder in which an executable's files are kept."""
     labels: bool = False
     work_beyond: float = 4e6
-    """Operations on boxes that may go into closing the region outside the search box."""
 
     def engine(self) -> Engine:
+        """The local method that these settings name.
+
+        Returns:
+            A function from regions and a `Clock` to the feasible points that it finds in them.
+
+        Raises:
+            ValueError: `solver` is not one of `SOLVERS`.
+            SolverFailure: The executable is not found.
+
+        Examples:
+            >>> type(Settings("bonmin").engine()).__name__
+            'Bonmin'
+        """
         if self.solver not in SOLVERS:
             raise ValueError(f"unknown solver {self.solver!r}; choose from {', '.join(SOLVERS)}")
         if self.solver == "enumerate":
             return enumerate_cases
-        route: Route = InProcess()
+        backend: Backend = InProcess()
         if self.executable:
             path = self.executable if isinstance(self.executable, str) else None
-            route = Executable(path, self.keep_in, self.labels)
-            route.locate(self.solver)
-        return Ipopt(route) if self.solver == "ipopt" else Bonmin(route)
+            backend = Executable(path, self.keep_in, self.labels)
+            backend.locate(self.solver)
+        return Ipopt(backend) if self.solver == "ipopt" else Bonmin(backend)
 
     def for_side_questions(self) -> Settings:
-        """The quickest settings that keep to the same kind of method."""
+        """The quickest settings that keep to the same kind of method.
+
+        Returns:
+            Settings that run in this process and ask for no proof.
+
+        Examples:
+            >>> quick = Settings("bonmin").for_side_questions()
+            >>> quick.solver, quick.certify
+            ('ipopt', False)
+        """
         solver = "enumerate" if self.solver == "enumerate" else "ipopt"
         return Settings(solver, certify=False, proof_seconds=1.5)
 
@@ -75,8 +117,34 @@ def solve(
     clock: Clock | None = None,
     hint: Point | None = None,
 ) -> Outcome:
-    """Minimise the statement's loss. What the solver cannot handle raises `UnsupportedModel`."""
-    search = _Search(statement, settings or Settings(), clock or Clock(), hint)
+    """Minimise a statement's loss, and prove that no point is better.
+
+    A local method searches a box, which is widened while the answer lies at its edge. Spatial
+    branch and bound then proves the answer, or finds a better one.
+
+    Args:
+        statement: The model, from `Reading.statement`.
+        settings: The method. By default it is IPOPT in this process, with a proof.
+        clock: The time limit. With none, the proof has `settings.proof_seconds` of work.
+        hint: A value for each variable, by name, as one more start for IPOPT.
+
+    Returns:
+        The outcome. A solver that is missing or breaks down gives the status `failed` and a note.
+
+    Raises:
+        UnsupportedModel: The solver cannot handle something in the model.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> from solvers import Reading, solve
+        >>> m = pyo.ConcreteModel()
+        >>> m.x = pyo.Var(bounds=(1, 10))
+        >>> m.cost = pyo.Objective(expr=m.x + 4 / m.x)
+        >>> outcome = solve(Reading(m).statement())
+        >>> outcome.status, round(outcome.point["x"], 6)
+        ('optimal', 2.0)
+    """
+    search = _GlobalSearch(statement, settings or Settings(), clock or Clock(), hint)
     try:
         outcome = search.run()
     except SolverFailure as error:
@@ -89,7 +157,7 @@ def solve(
     return outcome
 
 
-class _Metered(InProcess):
+class _MeteredBackend(InProcess):
     """Counts each local solve as work."""
 
     def run(
@@ -99,7 +167,7 @@ class _Metered(InProcess):
         return super().run(solver, program, ranges, data, clock)
 
 
-class _Search(Widening):
+class _GlobalSearch(Widening):
     def __init__(
         self, statement: Statement, settings: Settings, clock: Clock, hint: Point | None
     ) -> None:
@@ -108,13 +176,9 @@ class _Search(Widening):
         self.notes: list[str] = []
 
     def run(self) -> Outcome:
-        self.engine = self.settings.engine()
-        if (
-            self.settings.solver == "bonmin"
-            and self.settings.certify
-            and not self.settings.executable
-        ):
-            self.engine = self._with_ipopt_behind(self.engine)
+        settings, self.engine = self.settings, self.settings.engine()
+        if settings.solver == "bonmin" and settings.certify and not settings.executable:
+            self.engine = self._with_ipopt_fallback(self.engine)
         self.search_first()
         proof, everywhere = None, False
         for _ in range(_MOST_PROOFS):
@@ -124,14 +188,14 @@ class _Search(Widening):
                 return self._out_of_time()
             # Even with no proof asked for, `infeasible` needs one.
             if self.best and not self.settings.certify:
-                return self._judged(None, False)
+                return self._verdict(None, False)
             clock = self.clock if self.clock.limited else WorkBudget(self.settings.proof_seconds)
             proof = self._prove(regions_of(self.statement, self.box), clock, far=False)
             if proof.best is not self.best:
                 if self.settings.solver == "enumerate":
                     break
                 self._adopt(proof)
-                if self.resting():
+                if self.sides_reached():
                     continue
             if not proof.closed:
                 break
@@ -143,9 +207,9 @@ class _Search(Widening):
                 break
             self._adopt(beyond)
             proof = None
-        return self._judged(proof, everywhere)
+        return self._verdict(proof, everywhere)
 
-    def _with_ipopt_behind(self, engine: Engine) -> Engine:
+    def _with_ipopt_fallback(self, engine: Engine) -> Engine:
         """Bonmin gives up on kinks and poles. Where a proof follows, any good point will do."""
 
         def run(
@@ -160,7 +224,8 @@ class _Search(Widening):
         return run
 
     def _note(self, note: str) -> None:
-        self.notes += [note] * (note not in self.notes)
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _adopt(self, proof: Proof) -> None:
         assert proof.best
@@ -168,7 +233,7 @@ class _Search(Widening):
         self.move_to(proof.best)
 
     def _prove(self, regions: list[Region], clock: Clock, *, far: bool) -> Proof:
-        local = Ipopt(_Metered())
+        local = Ipopt(_MeteredBackend())
         box = everything(self.box) if far else self.box
 
         def improve(region: Region, point: Point) -> Candidate | None:
@@ -185,9 +250,9 @@ class _Search(Widening):
             note = "The time limit ran out before an answer was found. Allow more time."
             return Outcome("failed", self.statement, self.box, notes=[note])
         self.notes.append("The time limit ran out before the search was complete.")
-        return self._judged(None, False)
+        return self._verdict(None, False)
 
-    def _judged(self, proof: Proof | None, everywhere: bool) -> Outcome:
+    def _verdict(self, proof: Proof | None, everywhere: bool) -> Outcome:
         outcome = Outcome("failed", self.statement, self.box, notes=self.notes)
         if not self.best:
             if proof and proof.best:
@@ -205,7 +270,7 @@ class _Search(Widening):
         outcome = replace(outcome, status="best_found", best=self.best, by_case=ranked, bound=bound)
         if self.unsettled:
             self.notes.append("The answer lies at the edge of the search, and may improve past it.")
-        elif leans_on_the_floor(self._everywhere(self.best), self.best.point):
+        elif needs_absolute_tolerance(self._everywhere(self.best), self.best.point):
             self.notes.append(
                 "A constraint's terms are so small that it holds only within the tolerance of "
                 "1e-15. Multiply it by a large number."
