@@ -164,7 +164,9 @@ class LossCurves:
         """Upper bound on d²loss/d(log T)² over [start, end]. `higher` is the greater end's loss."""
         bounds = np.empty(len(curves))
         for profile, at in self._split(curves):
-            bounds[at] = profile.bend(self._within[curves[at]], start[at], end[at], higher[at])
+            bounds[at] = profile.curvature_bound(
+                self._within[curves[at]], start[at], end[at], higher[at]
+            )
         return bounds
 
     def _split(self, curves: np.ndarray) -> list[tuple[Profile, np.ndarray]]:
