@@ -1,7 +1,7 @@
 """Stock-dependent demand, with credit for orders above a threshold."""
 
 from pyomo_models import parameters as p
-from pyomo_models.models.published.shah2013 import PrintedInterest
+from pyomo_models.models.published.shah2013 import WholeYearInterest
 from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
 from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment, vendor
@@ -58,7 +58,7 @@ MODEL = ModelSpec(
     "stock-dependent demand; credit above an order threshold; vendor and buyer",
     PARAMETERS,
     exact=build,
-    published=lambda m: build(m, PrintedInterest),
+    published=lambda m: build(m, WholeYearInterest),
     citation="Shah, Patel and Shah (2013), Optimal integrated inventory policy for "
     "stock-dependent demand when trade credit is linked to order quantity",
 )

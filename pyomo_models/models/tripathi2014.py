@@ -34,9 +34,9 @@ def build(m: LotModel) -> None:
 
 
 def build_published(m: LotModel) -> None:
-    stock = published.TruncatedStock(m.T, m.component("lambda"), growth=m.alpha, decay=m.theta)
+    stock = published.SecondOrderStock(m.T, m.component("lambda"), growth=m.alpha, decay=m.theta)
     published.continuous_horizon(m, m.H, inflation=m.r)
-    _add_costs(m, stock, published.TruncatedInterest(stock))
+    _add_costs(m, stock, published.SecondOrderInterest(stock))
 
 
 def _add_costs(m: LotModel, stock: Stock, interest: Interest) -> None:

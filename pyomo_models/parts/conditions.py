@@ -14,7 +14,7 @@ from pyomo_models.parts.rates import (
     Expiring,
     Exponential,
     Hyperbolic,
-    Shape,
+    Rate,
     Weibull,
     constant_of,
     vanishes,
@@ -71,7 +71,7 @@ def total_stock(m: BaseModel, time: Expr) -> Expr:
 
 
 def _is_straight(stretch: Stretch) -> bool:
-    drains = not vanishes(stretch.level.decay) or not absent(stretch.leg.stock_effect)
+    drains = not vanishes(stretch.level.decay) or not absent(stretch.segment.stock_effect)
     return not drains and constant_of(stretch.demand) is not None
 
 
@@ -82,11 +82,12 @@ def _spare_room(m: BaseModel, stock: Expr) -> Expr:
 
 def may_turn(stretch: Stretch) -> bool:
     """Whether stock can both rise and fall, as demand or decay catches up with production."""
-    leg = stretch.leg
+    segment = stretch.segment
     is_steady = (
-        not c.kinks and constant_of(c.between(())) is not None for c in (leg.demand, leg.decay)
+        not c.kinks and constant_of(c.between(())) is not None
+        for c in (segment.demand, segment.decay)
     )
-    return leg.kind == "producing" and not all(is_steady)
+    return segment.kind == "producing" and not all(is_steady)
 
 
 def latest_end(stretch: Stretch) -> Expr:
@@ -96,13 +97,13 @@ def latest_end(stretch: Stretch) -> Expr:
 def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
     settled = [*cycle.demand_is_limited, *cycle.net_inflows]
     for each in cycle.stretches:
-        leg, during = each.leg, (each.level.start, each.end, latest_end(each))
+        segment, during = each.segment, (each.level.start, each.end, latest_end(each))
         if each not in settled:
             yield Condition(laws.DEMAND, _signed_like(each.demand, time), *during)
         yield Condition(laws.DECAY, _signed_like(each.level.decay, time), *during)
         if isinstance(each.waits, Hyperbolic) and each.waits.top is ONE:
             yield Condition(laws.AT_MOST_ALL_WAIT, each.waits.impatience, *during)
-        elif leg.kind == "short":
+        elif segment.kind == "short":
             yield Condition(laws.SOME_WAIT, _signed_like(each.waits, time), *during)
             yield Condition(laws.AT_MOST_ALL_WAIT, 1 - each.waits.at(time), *during)
         if may_turn(each):
@@ -111,11 +112,11 @@ def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
             if cycle.m.facts.stocks == [cycle] and cycle.m.component("storage_cap") is not None:
                 spare = _spare_room(cycle.m, level)
                 yield Condition(laws.STORAGE, spare, *during, of_the_level=True)
-        if not absent(leg.stock_effect) and span(cycle.m, leg.stock_effect)[0] < 0:
-            sales = each.demand.at(time) + leg.stock_effect * each.level.at(time)
+        if not absent(segment.stock_effect) and span(cycle.m, segment.stock_effect)[0] < 0:
+            sales = each.demand.at(time) + segment.stock_effect * each.level.at(time)
             yield Condition(laws.DEMAND, sales, *during, of_the_level=True)
-    for leg in cycle.legs:
-        yield Condition(laws.REMOVALS, leg.removes, 0, cycle.m.T)
+    for segment in cycle.segments:
+        yield Condition(laws.REMOVALS, segment.removes, 0, cycle.m.T)
 
 
 def _of_stock(m: BaseModel, stock: Stock, time: Expr) -> Iterator[Condition]:
@@ -130,10 +131,10 @@ def _of_stock(m: BaseModel, stock: Stock, time: Expr) -> Iterator[Condition]:
         yield Condition(laws.DEMAND, sales, 0, stock.T, of_the_level=True)
 
 
-def _signed_like(shape: Shape, time: Expr) -> Expr:
-    """The shape, less the factors that are known to be positive."""
-    if isinstance(shape, Exponential):
-        return shape.level + times(shape.slope, time)
-    if isinstance(shape, Weibull):
-        return shape.scale * shape.shape
-    return 1 if isinstance(shape, Expiring) else shape.at(time)
+def _signed_like(rate: Rate, time: Expr) -> Expr:
+    """The rate, less the factors that are known to be positive."""
+    if isinstance(rate, Exponential):
+        return rate.level + times(rate.slope, time)
+    if isinstance(rate, Weibull):
+        return rate.scale * rate.shape
+    return 1 if isinstance(rate, Expiring) else rate.at(time)

@@ -19,7 +19,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts import rates
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.rates import Exponential, Formula, Shape
+from pyomo_models.parts.rates import Exponential, Formula, Rate
 from solvers.algebra.graph import split_linear
 from solvers.bridge.expressions import Translator
 
@@ -33,7 +33,7 @@ _ROOTS = 4  # the crowding for a user's power of the time
 class Curve:
     """Smooth between its `kinks`. Curves can be multiplied by each other and by expressions."""
 
-    between: Callable[[Passed], Shape]
+    between: Callable[[Passed], Rate]
     kinks: tuple[Expr, ...] = ()
     ends_by: Expr = None
     """It is defined only up to this time."""
@@ -52,14 +52,14 @@ class Curve:
         """With the time left until `end` in place of the time."""
         mirrored = [(end - kink, kink) for kink in self.kinks]
 
-        def between(passed: Passed) -> Shape:
+        def between(passed: Passed) -> Rate:
             return self.between([id(k) for own, k in mirrored if id(own) not in passed]).before(end)
 
         return Curve(between, tuple(own for own, _ in mirrored))
 
 
-def _smooth(shape: Shape) -> Curve:
-    return Curve(lambda _: shape)
+def _smooth(rate: Rate) -> Curve:
+    return Curve(lambda _: rate)
 
 
 def as_curve(given: Any) -> Curve:
@@ -152,7 +152,7 @@ def piecewise(first: Any, *later: tuple[Expr, Any]) -> Curve:
         [as_curve(c) for c in (first, *(c for _, c in later))],
     )
 
-    def between(passed: Passed) -> Shape:
+    def between(passed: Passed) -> Rate:
         latest = max((i + 1 for i, date in enumerate(dates) if id(date) in passed), default=0)
         return pieces[latest].between(passed)
 

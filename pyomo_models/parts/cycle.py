@@ -26,11 +26,11 @@ from pyomo_models.parts.cycle_limits import (
 from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
-from pyomo_models.parts.rates import TIME, Shape, constant_of, vanishes
+from pyomo_models.parts.rates import TIME, Rate, constant_of, vanishes
 from pyomo_models.parts.segments import (
     Date,
     Flow,
-    Leg,
+    Segment,
     Stretch,
     name_as_reached,
     reached,
@@ -53,21 +53,21 @@ class Cycle:
         used = [each for each in used if not (isinstance(each, Short) and _is_empty(m, used, each))]
         _check(used)
         self._producing = used[0] if isinstance(used[0], Producing) else None
-        self.legs = self._legs(used)
-        self.stretches = stretches(m, self.legs)
-        self._stocked = [each for each in self.stretches if each.leg.kind != "short"]
-        last = self._stocked[-1].leg.end
+        self.segments = self._segments(used)
+        self.stretches = stretches(m, self.segments)
+        self._stocked = [each for each in self.stretches if each.segment.kind != "short"]
+        last = self._stocked[-1].segment.end
         self.T = reached(m, last)
         """When the stock runs out."""
         self.end_name = name_as_reached(last)
         self._tie_production()
         if self._producing:
             outpace_demand(m, self._producing.rate, self.stretches[0])
-        for leg in self.legs:
-            sell_before_expiry(m, leg)
+        for segment in self.segments:
+            sell_before_expiry(m, segment)
         self.demand_is_limited = limit_demand(m, self.stretches)
         """The stretches in which a constraint already keeps demand at 0 or more."""
-        self.weights: list[Shape] = []
+        self.weights: list[Rate] = []
         m.all_cycles.append(self)
 
     @cached_property
@@ -89,13 +89,13 @@ class Cycle:
     @cached_property
     def net_inflows(self) -> list[Stretch]:
         """The stretches that could be a second run: a steady demand straight after the first."""
-        selling = [leg for leg in self.legs if leg.kind == "selling"]
+        selling = [segment for segment in self.segments if segment.kind == "selling"]
         if not self._producing or len(selling) < 2:
             return []
         steady = _steady(selling[0].demand)
         if steady is None or is_decided(steady):
             return []
-        return [each for each in self.stretches if each.leg is selling[0]]
+        return [each for each in self.stretches if each.segment is selling[0]]
 
     @property
     def has_second_run(self) -> bool:
@@ -105,7 +105,7 @@ class Cycle:
     def turning_dates(self) -> list[Expr]:
         """When the stock may stop rising, or begin to fall faster."""
         last = self._stocked[-1]
-        runs_out = last.leg.kind == "selling" and absent(last.leg.removes)
+        runs_out = last.segment.kind == "selling" and absent(last.segment.removes)
         return [
             each.end for each in self._stocked if each.has_stock and not (runs_out and each is last)
         ]
@@ -126,7 +126,7 @@ class Cycle:
     @cached_property
     def _to_sell(self) -> Expr:
         """The stock just after delivery, or when production stops."""
-        selling = [each for each in self.stretches if each.leg.kind == "selling"]
+        selling = [each for each in self.stretches if each.segment.kind == "selling"]
         return selling[0].level.opening if selling else self._stocked[-1].level.closing
 
     @cached_property
@@ -151,9 +151,9 @@ class Cycle:
     def sold(self) -> Expr:
         """The backlog included."""
         keeps = all(
-            vanishes(each.level.decay) and absent(each.leg.removes) for each in self.stretches
+            vanishes(each.level.decay) and absent(each.segment.removes) for each in self.stretches
         )
-        return self.Q if keeps and self._stocked[-1].leg.kind == "selling" else self.sold_at(1)
+        return self.Q if keeps and self._stocked[-1].segment.kind == "selling" else self.sold_at(1)
 
     @cached_property
     def sales_moment(self) -> Expr:
@@ -165,7 +165,7 @@ class Cycle:
         for each in self.stretches:
             level, rate = each.level, constant_of(each.level.decay)
             if rate is None:
-                made = times(each.leg.rate, level.length)
+                made = times(each.segment.rate, level.length)
                 amounts.append(level.opening + made - level.closing - each.total("sold"))
             elif not absent(rate):
                 amounts.append(rate * each.total("held"))
@@ -203,8 +203,8 @@ class Cycle:
         for each in reversed(self.stretches):
             early, _ = each.level.cut(time, each.end)
             here = times(1 if each.has_stock else -1, early.closing)
-            if on_order and not absent(each.leg.rate):
-                here = here + each.leg.rate * (self.made_until - time)
+            if on_order and not absent(each.segment.rate):
+                here = here + each.segment.rate * (self.made_until - time)
             result = pyo.Expr_if(time <= each.end, here, result)
         return result
 
@@ -222,38 +222,40 @@ class Cycle:
             if flow in ("waiting", "lost")
             else ("clearing", "producing", "selling")
         )
-        finer = stretches(self.m, [leg for leg in self.legs if leg.kind in kinds], curve.kinks)
+        finer = stretches(
+            self.m, [segment for segment in self.segments if segment.kind in kinds], curve.kinks
+        )
         self.weights += [curve.between(each.passed) for each in finer]
         return sum(each.total(flow, curve.between(each.passed)) for each in finer)
 
-    def _legs(self, phases: list[Phase]) -> list[Leg]:
-        m, legs = self.m, []
+    def _segments(self, phases: list[Phase]) -> list[Segment]:
+        m, segments = self.m, []
         start = Date(0, "0")
         for phase, end in zip(phases, _ends(m, phases), strict=True):
             demand = as_curve(phase.demand)
             if isinstance(phase, Short):
-                legs.append(
-                    Leg("short", start, end, demand, waits=as_curve(phase.waits).before(m.T))
+                segments.append(
+                    Segment("short", start, end, demand, waits=as_curve(phase.waits).before(m.T))
                 )
             else:
                 effect = 0 if absent(phase.stock_effect) else phase.stock_effect
-                leg = Leg("selling", start, end, demand, as_curve(phase.decay), effect)
+                segment = Segment("selling", start, end, demand, as_curve(phase.decay), effect)
                 if isinstance(phase, Producing):
-                    legs.append(replace(leg, kind="producing", rate=phase.rate))
+                    segments.append(replace(segment, kind="producing", rate=phase.rate))
                 else:
-                    legs.append(replace(leg, removes=phase.removes))
+                    segments.append(replace(segment, removes=phase.removes))
             start = end
-        legs = self._with_production(legs) if self._producing else legs
-        for leg in legs:
-            if not self._made_by_formula or leg.kind == "short":
-                keep_in_order(m, leg.start, leg.end, by_supply=leg.start.name == _MADE)
-        keep_in_order(m, legs[-1].end, Date(m.T, "T"))
-        return legs
+        segments = self._with_production(segments) if self._producing else segments
+        for segment in segments:
+            if not self._made_by_formula or segment.kind == "short":
+                keep_in_order(m, segment.start, segment.end, by_supply=segment.start.name == _MADE)
+        keep_in_order(m, segments[-1].end, Date(m.T, "T"))
+        return segments
 
-    def _with_production(self, legs: list[Leg]) -> list[Leg]:
-        m, (making, *later) = self.m, legs
+    def _with_production(self, segments: list[Segment]) -> list[Segment]:
+        m, (making, *later) = self.m, segments
         rate, demand = making.rate, _steady(making.demand)
-        backlog = _backlog(stretches(m, [leg for leg in later if leg.kind == "short"]))
+        backlog = _backlog(stretches(m, [segment for segment in later if segment.kind == "short"]))
         cleared = making.start
         if not absent(backlog):
             if demand is None:
@@ -277,13 +279,13 @@ class Cycle:
         clearing = (
             []
             if absent(backlog)
-            else [Leg("clearing", making.start, cleared, making.demand, rate=rate)]
+            else [Segment("clearing", making.start, cleared, making.demand, rate=rate)]
         )
         rest = [replace(later[0], start=made), *later[1:]] if later else []
         return [*clearing, replace(making, start=cleared, end=made), *rest]
 
     def _tie_production(self) -> None:
-        made = [each for each in self.stretches if each.leg.kind == "producing"]
+        made = [each for each in self.stretches if each.segment.kind == "producing"]
         if made and not self._made_by_formula and made[-1] is not self._stocked[-1]:
             attach(
                 self.m,
@@ -333,25 +335,26 @@ def _ends(m: BaseModel, phases: list[Phase]) -> list[Date]:
     return ends
 
 
-def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Shape) -> Expr:
+def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Rate) -> Expr:
     return sum(x for each in parts if not absent(x := each.total(flow, *weight)))
 
 
 def _backlog(parts: Sequence[Stretch]) -> Expr:
-    return parts[-1].level.closing if parts and parts[-1].leg.kind == "short" else 0
+    return parts[-1].level.closing if parts and parts[-1].segment.kind == "short" else 0
 
 
 def _steady(curve: Any) -> Expr | None:
     return None if curve.kinks else constant_of(curve.between(()))
 
 
-def _is_steady(making: Leg, later: list[Leg]) -> bool:
+def _is_steady(making: Segment, later: list[Segment]) -> bool:
     """Whether one selling phase follows, with the same constant demand and decay."""
-    selling = [leg for leg in later if leg.kind == "selling"]
+    selling = [segment for segment in later if segment.kind == "selling"]
     if len(selling) != 1 or not absent(selling[0].removes):
         return False
     one, other = (
-        [_steady(leg.demand), _steady(leg.decay), leg.stock_effect] for leg in (making, *selling)
+        [_steady(segment.demand), _steady(segment.decay), segment.stock_effect]
+        for segment in (making, *selling)
     )
     return all(
         a is not None and (a is b or str(a) == str(b)) for a, b in zip(one, other, strict=True)

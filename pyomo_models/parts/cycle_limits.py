@@ -12,7 +12,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
 from pyomo_models.parts.base_model import BaseModel, Limit, attach, span
 from pyomo_models.parts.rates import Exponential, Formula, constant_of
-from pyomo_models.parts.segments import Date, Leg, Stretch, name_as_reached, reached
+from pyomo_models.parts.segments import Date, Segment, Stretch, name_as_reached, reached
 
 _JUST_AFTER_ZERO = 1e-12  # a modeller's curve need not be defined at 0 itself
 
@@ -78,14 +78,14 @@ def outpace_demand(m: BaseModel, rate: Expr, first: Stretch) -> None:
     _require(m, "outpaces_demand", OUTPACES_DEMAND, demand, rate, cause, fix)
 
 
-def sell_before_expiry(m: BaseModel, leg: Leg) -> None:
-    if (life := leg.decay.ends_by) is not None:
+def sell_before_expiry(m: BaseModel, segment: Segment) -> None:
+    if (life := segment.decay.ends_by) is not None:
         # A phase that the cycle never reaches sets no limit.
-        latest = largest(life, leg.start.at) if leg.start.cut_off else life
-        end, cause = reached(m, leg.end), f"the goods expire before {leg.end.name}"
+        latest = largest(life, segment.start.at) if segment.start.cut_off else life
+        end, cause = reached(m, segment.end), f"the goods expire before {segment.end.name}"
         name = _require(m, "expiry", EXPIRY, end, latest, cause, block=m.limits)
-        if name and leg.start.cut_off:
-            m.expiry_dates[name] = life, leg.start.at
+        if name and segment.start.cut_off:
+            m.expiry_dates[name] = life, segment.start.at
 
 
 def limit_demand(m: BaseModel, stretches: Sequence[Stretch]) -> list[Stretch]:
@@ -95,18 +95,18 @@ def limit_demand(m: BaseModel, stretches: Sequence[Stretch]) -> list[Stretch]:
     """
     settled = []
     for each in stretches:
-        leg, shape = each.leg, each.demand
+        segment, demand = each.segment, each.demand
         is_first = absent(each.level.start)
-        if isinstance(shape, Exponential):
-            if leg.demand.kinks or leg.start.cut_off:
+        if isinstance(demand, Exponential):
+            if segment.demand.kinks or segment.start.cut_off:
                 if is_first:
-                    keep_demand_positive(m, shape.level, 0, 0)
-            elif is_first or constant_of(shape) is not None or shape is stretches[0].demand:
-                keep_demand_positive(m, shape.level, shape.slope, reached(m, leg.end))
-                if is_decided(shape.level) or span(m, shape.level)[0] >= 0:
+                    keep_demand_positive(m, demand.level, 0, 0)
+            elif is_first or constant_of(demand) is not None or demand is stretches[0].demand:
+                keep_demand_positive(m, demand.level, demand.slope, reached(m, segment.end))
+                if is_decided(demand.level) or span(m, demand.level)[0] >= 0:
                     settled.append(each)
-        elif isinstance(shape, Formula) and shape.is_polynomial and is_first:
-            last = shape.at(each.end)
+        elif isinstance(demand, Formula) and demand.is_polynomial and is_first:
+            last = demand.at(each.end)
             if is_decided(last) and span(m, last)[0] < 0:
                 _add(m, m.limits, "demand_at_end", DEMAND, last >= 0)
     return settled

@@ -17,7 +17,7 @@ NODES = (8, 12, 16, 24, 32, 48, 64)
 ACCURACY = 1e-8
 
 
-class Rule(NamedTuple):
+class GaussRule(NamedTuple):
     """On 0 to 1. `up_to[i]` holds the weights of the integral from 0 to `places[i]`."""
 
     places: list[float]
@@ -26,7 +26,7 @@ class Rule(NamedTuple):
 
 
 @cache
-def rule(count: int, crowding: int) -> Rule:
+def gauss_rule(count: int, crowding: int) -> GaussRule:
     """Gauss-Legendre in u, where the place is u^crowding."""
     legendre = np.polynomial.legendre
     x, weights = legendre.leggauss(count)
@@ -34,7 +34,9 @@ def rule(count: int, crowding: int) -> Rule:
     partial = legendre.legval(x, legendre.legint(basis, lbnd=-1)).T
     u = (x + 1) / 2
     stretch = crowding * u ** (crowding - 1) / 2
-    return Rule((u**crowding).tolist(), (weights * stretch).tolist(), (partial * stretch).tolist())
+    return GaussRule(
+        (u**crowding).tolist(), (weights * stretch).tolist(), (partial * stretch).tolist()
+    )
 
 
 def weighted(weights: Iterable[float], terms: Sequence[Expr]) -> Expr:

@@ -10,7 +10,7 @@ from pyomo.core import exp, log
 from pyomo_models.parts.algebra import Expr, absent, times
 
 
-class Shape:
+class Rate:
     crowding = 1
     """Quadrature nodes are raised to this power, which tames a singularity at the start."""
 
@@ -21,16 +21,16 @@ class Shape:
         """From `start` to `start + share * length`, if there is a formula for that."""
         return None
 
-    def __mul__(self, other: Shape) -> Shape:
+    def __mul__(self, other: Rate) -> Rate:
         return Formula(lambda t: times(self.at(t), other.at(t)), max(self.crowding, other.crowding))
 
-    def before(self, end: Expr) -> Shape:
+    def before(self, end: Expr) -> Rate:
         """With the time left until `end` in place of the time."""
         return Formula(lambda t: self.at(end - t), 1)
 
 
 @dataclass(frozen=True, eq=False)
-class Formula(Shape):
+class Formula(Rate):
     function: Callable[[Expr], Expr]
     crowding: int = 1
     is_polynomial: bool = False
@@ -44,7 +44,7 @@ def grown(rate: Expr, time: Expr) -> Expr:
 
 
 @dataclass(frozen=True, eq=False)
-class Exponential(Shape):
+class Exponential(Rate):
     """(level + slope t) e^(growth t)"""
 
     level: Expr
@@ -63,7 +63,7 @@ class Exponential(Shape):
             return None
         return times(self.at(start + length * (share / 2)), length, share)
 
-    def __mul__(self, other: Shape) -> Shape:
+    def __mul__(self, other: Rate) -> Rate:
         if not isinstance(other, Exponential):
             return other * self
         if not absent(self.slope) and not absent(other.slope):
@@ -85,16 +85,16 @@ class Exponential(Shape):
 ZERO, ONE, TIME = Exponential(0), Exponential(1), Exponential(0, 1)
 
 
-def constant_of(shape: Shape) -> Expr | None:
-    return shape.level if isinstance(shape, Exponential) and shape.is_constant else None
+def constant_of(rate: Rate) -> Expr | None:
+    return rate.level if isinstance(rate, Exponential) and rate.is_constant else None
 
 
-def vanishes(shape: Shape) -> bool:
-    return isinstance(shape, Exponential) and absent(shape.level) and absent(shape.slope)
+def vanishes(rate: Rate) -> bool:
+    return isinstance(rate, Exponential) and absent(rate.level) and absent(rate.slope)
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull(Shape):
+class Weibull(Rate):
     """scale shape (t - origin)^(shape - 1)"""
 
     scale: Expr
@@ -113,7 +113,7 @@ class Weibull(Shape):
 
 
 @dataclass(frozen=True, eq=False)
-class Expiring(Shape):
+class Expiring(Rate):
     """1 / (1 + life - t)"""
 
     life: Expr
@@ -126,7 +126,7 @@ class Expiring(Shape):
 
 
 @dataclass(frozen=True, eq=False)
-class Hyperbolic(Shape):
+class Hyperbolic(Rate):
     """top(t) / (1 + impatience (end - t)). With no `end` it is a function of the wait itself."""
 
     impatience: Expr
@@ -136,10 +136,10 @@ class Hyperbolic(Shape):
     def at(self, t: Expr) -> Expr:
         return self.top.at(t) / (1 + self.impatience * (t if self.end is None else self.end - t))
 
-    def before(self, end: Expr) -> Shape:
+    def before(self, end: Expr) -> Rate:
         return Hyperbolic(self.impatience, end) if self.top is ONE else super().before(end)
 
-    def __mul__(self, other: Shape) -> Shape:
+    def __mul__(self, other: Rate) -> Rate:
         top = self.top * other if isinstance(other, Exponential) and self.end is not None else None
         return (
             Hyperbolic(self.impatience, self.end, top)

@@ -9,7 +9,7 @@ from pyomo_models.parts.base_model import attach
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.rates import Exponential, Shape, constant_of, vanishes
+from pyomo_models.parts.rates import Exponential, Rate, constant_of, vanishes
 
 _SLOWEST = 1e-6  # units a year
 
@@ -67,7 +67,7 @@ def selling_rate(m: LotModel) -> Expr:
     opening: Expr = 0
     steady = True
     for stock in m.facts.stocks:
-        demands: list[Shape] = (
+        demands: list[Rate] = (
             [each.demand for each in stock.stretches if each.has_stock]
             if isinstance(stock, Cycle)
             else [Exponential(stock.demand, stock.trend, stock.growth)]
@@ -82,7 +82,7 @@ def selling_rate(m: LotModel) -> Expr:
 
 def rate_when_short(cycle: Cycle) -> Expr:
     """The demand when the stock runs out."""
-    short = next(each for each in cycle.stretches if each.leg.kind == "short")
+    short = next(each for each in cycle.stretches if each.segment.kind == "short")
     return _above_zero(short.demand.at(cycle.T))
 
 

@@ -88,11 +88,11 @@ def _scales(m: LotModel) -> tuple[Expr, Expr, list[Expr]]:
         if not isinstance(stock, Cycle):
             demand, rates = demand + stock.demand, [*rates, stock.rate + abs(stock.growth)]
             continue
-        selling = [each for each in stock.stretches if each.leg.kind == "selling"]
+        selling = [each for each in stock.stretches if each.segment.kind == "selling"]
         for each in selling:
             decay, growth = each.level.decay, getattr(each.demand, "growth", 0)
             level = constant_of(decay)
-            rates.append((0 if level is None else level) + each.leg.stock_effect + abs(growth))
+            rates.append((0 if level is None else level) + each.segment.stock_effect + abs(growth))
             if isinstance(decay, Weibull):
                 times_.append(
                     _nominal(

@@ -1,4 +1,4 @@
-"""From phases to legs, whose ends are all known, and to stretches, on which curves are smooth."""
+"""From phases to segments, whose ends are all known, and to stretches, on which curves are smooth."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pyomo_models.parts.algebra import Expr, absent, is_decided, times
 from pyomo_models.parts.base_model import BaseModel
 from pyomo_models.parts.cases import in_order, name_of
 from pyomo_models.parts.curves import Curve, as_curve
-from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Shape, constant_of
+from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Rate, constant_of
 from pyomo_models.parts.stock_equation import Level, area
 
 Kind = Literal["clearing", "producing", "selling", "short"]
@@ -39,7 +39,7 @@ def name_as_reached(date: Date) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class Segment:
     kind: Kind
     start: Date
     end: Date
@@ -59,10 +59,10 @@ class Stretch:
     It begins at the latest of `after`, and ends at the earliest of `before`, which is `end`.
     """
 
-    leg: Leg
+    segment: Segment
     level: Level
-    demand: Shape
-    waits: Shape
+    demand: Rate
+    waits: Rate
     passed: frozenset[int]
     after: tuple[Date, ...]
     before: tuple[Date, ...]
@@ -70,26 +70,28 @@ class Stretch:
 
     @property
     def has_stock(self) -> bool:
-        return self.leg.kind in ("producing", "selling")
+        return self.segment.kind in ("producing", "selling")
 
-    def total(self, flow: Flow, weight: Shape = ONE) -> Expr:
-        level, kind = self.level, self.leg.kind
+    def total(self, flow: Flow, weight: Rate = ONE) -> Expr:
+        level, kind = self.level, self.segment.kind
 
-        def over(shape: Shape) -> Expr:
-            return area(level.m, shape * weight, level.start, level.length)
+        def over(rate: Rate) -> Expr:
+            return area(level.m, rate * weight, level.start, level.length)
 
         if flow in ("held", "waiting"):
             return level.integral(weight) if self.has_stock == (flow == "held") else 0
         if flow == "lost":
             return self._lost(weight) if kind == "short" else 0
         if not self.has_stock:
-            return over(Exponential(self.leg.rate))
+            return over(Exponential(self.segment.rate))
         drawn = (
-            0 if absent(self.leg.stock_effect) else self.leg.stock_effect * level.integral(weight)
+            0
+            if absent(self.segment.stock_effect)
+            else self.segment.stock_effect * level.integral(weight)
         )
         return over(self.demand) + drawn
 
-    def _lost(self, weight: Shape) -> Expr:
+    def _lost(self, weight: Rate) -> Expr:
         level, waits = self.level, self.waits
         if isinstance(constant_of(waits), int | float) and waits.at(0) == 1:
             return 0
@@ -107,35 +109,39 @@ class Stretch:
         return replace(self, level=early), replace(self, level=late)
 
 
-def stretches(m: BaseModel, legs: Sequence[Leg], kinks: Sequence[Expr] = ()) -> list[Stretch]:
-    """Cut each leg at its curves' kinks and at `kinks`, and join the levels up."""
-    found = [each for leg in legs for each in _cut(m, leg, kinks)]
+def stretches(
+    m: BaseModel, segments: Sequence[Segment], kinks: Sequence[Expr] = ()
+) -> list[Stretch]:
+    """Cut each segment at its curves' kinks and at `kinks`, and join the levels up."""
+    found = [each for segment in segments for each in _cut(m, segment, kinks)]
     carried: Expr = 0
     for index, each in reversed(list(enumerate(found))):
         if not each.level.rising:
-            following = found[index + 1].leg if index + 1 < len(found) else None
-            same_level = following is not None and following.kind == each.leg.kind
+            following = found[index + 1].segment if index + 1 < len(found) else None
+            same_level = following is not None and following.kind == each.segment.kind
             known = (carried if same_level else 0) + (
-                0 if following is each.leg else each.leg.removes
+                0 if following is each.segment else each.segment.removes
             )
             found[index] = replace(each, level=replace(each.level, known=known))
             carried = (
                 found[index].level.other_end
-                if index and found[index - 1].leg.kind == each.leg.kind
+                if index and found[index - 1].segment.kind == each.segment.kind
                 else None
             )
     for index, each in enumerate(found):
-        if each.level.rising and index and found[index - 1].leg.kind == each.leg.kind:
+        if each.level.rising and index and found[index - 1].segment.kind == each.segment.kind:
             found[index] = replace(
                 each, level=replace(each.level, known=found[index - 1].level.closing)
             )
     return found
 
 
-def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
-    every = {id(k): k for k in (*leg.demand.kinks, *leg.decay.kinks, *leg.waits.kinks, *more)}
+def _cut(m: BaseModel, segment: Segment, more: Sequence[Expr]) -> Iterator[Stretch]:
+    every = {
+        id(k): k for k in (*segment.demand.kinks, *segment.decay.kinks, *segment.waits.kinks, *more)
+    }
     kinks = _sorted(m, list(every.values()))
-    start, end = leg.start, leg.end
+    start, end = segment.start, segment.end
     at_start, at_end = (
         [in_order(m, kink, date.at, date.name) for kink in kinks] for date in (start, end)
     )
@@ -143,7 +149,7 @@ def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
         [_reached_by(m, earlier, date) for earlier in (*(pair[0] for pair in pairs), date.at)]
         for pairs, date in ((at_start, start), (at_end, end))
     )
-    # How much of the leg lies before each kink. In a case where a stretch is empty, this cancels.
+    # How much of the segment lies before each kink. In a case where a stretch is empty, this cancels.
     passed = [0, *(b - a for a, b in zip(starts, ends, strict=True))]
     dates = [Date(kink, name_of(kink, "a change in a curve")) for kink in kinks]
     for index, (earlier, later) in enumerate(itertools.pairwise(passed)):
@@ -152,21 +158,21 @@ def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
         ):
             continue  # the parameters leave it empty
         state = frozenset(map(id, kinks[:index]))
-        demand, waits = leg.demand.between(state), leg.waits.between(state)
+        demand, waits = segment.demand.between(state), segment.waits.between(state)
         level = Level(
             m,
             at_start[index - 1][1] if index else start.at,
             later - earlier,
-            _flow(leg, demand, waits),
-            leg.decay.between(state),
-            leg.stock_effect,
-            rising=leg.kind in ("producing", "short"),
+            _flow(segment, demand, waits),
+            segment.decay.between(state),
+            segment.stock_effect,
+            rising=segment.kind in ("producing", "short"),
         )
         after, before = (start, *dates[:index][-1:]), (end, *dates[index:][:1])
         if end.cut_off:
             before = (end.cut_off, *before)
         yield Stretch(
-            leg,
+            segment,
             level,
             demand,
             waits,
@@ -183,12 +189,12 @@ def _reached_by(m: BaseModel, time: Expr, date: Date) -> Expr:
     return reached(m, Date(time, name, date.cut_off))
 
 
-def _flow(leg: Leg, demand: Shape, waits: Shape) -> Shape:
-    if leg.kind in ("selling", "short"):
-        return demand * waits if leg.kind == "short" else demand
+def _flow(segment: Segment, demand: Rate, waits: Rate) -> Rate:
+    if segment.kind in ("selling", "short"):
+        return demand * waits if segment.kind == "short" else demand
     if isinstance(demand, Exponential) and absent(demand.growth):
-        return Exponential(leg.rate - demand.level, times(-1, demand.slope))
-    return Formula(lambda t: leg.rate - demand.at(t), demand.crowding)
+        return Exponential(segment.rate - demand.level, times(-1, demand.slope))
+    return Formula(lambda t: segment.rate - demand.at(t), demand.crowding)
 
 
 def _sorted(m: BaseModel, kinks: list[Expr]) -> list[Expr]:

@@ -11,14 +11,14 @@ from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest, times
 from pyomo_models.parts.base_model import BaseModel
-from pyomo_models.parts.quadrature import integral, rule, weighted
+from pyomo_models.parts.quadrature import gauss_rule, integral, weighted
 from pyomo_models.parts.rates import (
     ONE,
     ZERO,
     Exponential,
     Formula,
     Hyperbolic,
-    Shape,
+    Rate,
     constant_of,
     grown,
     vanishes,
@@ -27,9 +27,9 @@ from pyomo_models.parts.stock import Stock
 from solvers.bridge.functions import log_moment
 
 
-def area(m: BaseModel, shape: Shape, start: Expr, length: Expr) -> Expr:
-    """The integral of a shape."""
-    return 0 if vanishes(shape) else Level(m, start, length, shape).other_end
+def area(m: BaseModel, rate: Rate, start: Expr, length: Expr) -> Expr:
+    """The integral of a rate."""
+    return 0 if vanishes(rate) else Level(m, start, length, rate).other_end
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,8 @@ class Level:
     m: BaseModel
     start: Expr
     length: Expr
-    flow: Shape
-    decay: Shape = ZERO
+    flow: Rate
+    decay: Rate = ZERO
     drain: Expr = 0
     known: Expr = 0
     rising: bool = False
@@ -70,7 +70,7 @@ class Level:
             return self.known + backlog
         return integral(self.m, Quadrature(self))
 
-    def integral(self, weight: Shape = ONE) -> Expr:
+    def integral(self, weight: Rate = ONE) -> Expr:
         """Of the weight times the level."""
         if vanishes(weight):
             return 0
@@ -137,7 +137,7 @@ class Level:
     def _plain(self) -> Expr:
         return self._by_quadrature(ONE)
 
-    def _by_quadrature(self, weight: Shape) -> Expr:
+    def _by_quadrature(self, weight: Rate) -> Expr:
         level = (
             self
             if weight.crowding <= self._crowding
@@ -146,7 +146,7 @@ class Level:
 
         return integral(self.m, Quadrature(level, weight))
 
-    def by_rule(self, nodes: int, weight: Shape | None) -> Expr:
+    def by_rule(self, nodes: int, weight: Rate | None) -> Expr:
         """The integral of the weight times the level; with no weight, `other_end`."""
         panels = self._panels(nodes)
         if weight is None:
@@ -155,7 +155,9 @@ class Level:
         for panel in panels:
             dates, levels, _ = panel._path(nodes)
             terms = [times(weight.at(t), x) for t, x in zip(dates, levels, strict=True)]
-            total = total + panel.length * weighted(rule(nodes, self._crowding).weights, terms)
+            total = total + panel.length * weighted(
+                gauss_rule(nodes, self._crowding).weights, terms
+            )
         return total
 
     def _panels(self, nodes: int) -> list[Level]:
@@ -189,7 +191,7 @@ class Level:
         return self._paths[nodes]
 
     def _solved(self, nodes: int) -> tuple[list[Expr], list[Expr], Expr]:
-        gauss, length = rule(nodes, self._crowding), self.length
+        gauss, length = gauss_rule(nodes, self._crowding), self.length
         dates = [self.start + length * place for place in gauss.places]
         *lost, in_all = self._drained([*gauss.places, 1.0], [*gauss.up_to, gauss.weights], dates)
         factor = constant_of(self.flow)
@@ -230,16 +232,16 @@ class Quadrature:
     """A recipe for `Level.by_rule` that keeps its curves, so that a check can integrate them."""
 
     level: Level
-    weight: Shape | None = None
+    weight: Rate | None = None
 
     def __call__(self, nodes: int) -> Expr:
         return self.level.by_rule(nodes, self.weight)
 
 
-def _variables_in(shape: Shape) -> list[Expr]:
+def _variables_in(rate: Rate) -> list[Expr]:
     time = Var(name="the time")
     time.construct()
-    return list(identify_variables(shape.at(time)))
+    return list(identify_variables(rate.at(time)))
 
 
 def _exp(x: Expr) -> Expr:

@@ -10,7 +10,7 @@ from pyomo_models.parts.conditions import peaks_anywhere
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.dense_integrals import DenseCheck
-from pyomo_models.solving.panels import Curves
+from pyomo_models.solving.panels import PanelFinder
 from pyomo_models.solving.physical import BRIEF, Physics, is_an_instant
 from solvers import Statement
 from solvers.algebra.graph import Node, symbol
@@ -34,7 +34,7 @@ def doubtful_rows(
     sharp turn, or whose peak must be searched for. For one stock whose curves have known forms and
     signs, this costs next to nothing a row.
     """
-    physics, dense, curves = Physics(compiled), DenseCheck(compiled), Curves(compiled)
+    physics, dense, curves = Physics(compiled), DenseCheck(compiled), PanelFinder(compiled)
     (lengths,) = found.report(statement, values, [compiled.policy["T"]], check=False)
     doubtful: np.ndarray = (found.selection >= 0) & peaks_anywhere(compiled.model)
     if not (physics.requirements or dense.is_needed or (lengths < BRIEF).any()):

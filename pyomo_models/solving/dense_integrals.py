@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.parts.conditions import latest_end
-from pyomo_models.parts.quadrature import rule
+from pyomo_models.parts.quadrature import gauss_rule
 from pyomo_models.parts.rates import Formula
 from pyomo_models.parts.stock_equation import Quadrature
 from pyomo_models.solving.compiled_model import CompiledModel
@@ -16,7 +16,7 @@ from pyomo_models.solving.sampling import TIME, Sampled
 from solvers.algebra.graph import Node, in_order
 from solvers.algebra.tape import Values, evaluate
 
-_PLACES, _WEIGHTS, _UP_TO = map(np.array, rule(8, 1))
+_PLACES, _WEIGHTS, _UP_TO = map(np.array, gauss_rule(8, 1))
 # Cells shrink toward both ends, where a curve may be singular.
 _SHARES = np.unique(
     np.concatenate([np.linspace(0, 1, 257), 0.5 ** np.arange(9, 200), 1 - 0.5 ** np.arange(9, 45)])
@@ -28,10 +28,10 @@ def own_curves(compiled: CompiledModel) -> Iterator[tuple[Formula, Any, Any]]:
     """Each curve with no known form, a date before which it is not used, and one after."""
     for cycle in compiled.model.all_cycles:
         for each in cycle.stretches:
-            for shape in (each.demand, each.level.decay, each.waits):
-                if isinstance(shape, Formula):
-                    yield shape, each.level.start, latest_end(each)
-        yield from ((shape, 0, np.inf) for shape in cycle.weights if isinstance(shape, Formula))
+            for rate in (each.demand, each.level.decay, each.waits):
+                if isinstance(rate, Formula):
+                    yield rate, each.level.start, latest_end(each)
+        yield from ((rate, 0, np.inf) for rate in cycle.weights if isinstance(rate, Formula))
 
 
 def areas(curve: Sampled, grid: np.ndarray) -> np.ndarray:

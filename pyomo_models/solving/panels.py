@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.parts.quadrature import rule
+from pyomo_models.parts.quadrature import gauss_rule
 from pyomo_models.parts.rates import Formula
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.dense_integrals import areas, own_curves
@@ -39,7 +39,7 @@ class Panels(NamedTuple):
         return bool(self.dates or self.waits)
 
 
-class Curves:
+class PanelFinder:
     """Those of a model whose turns lie at the same dates, or the same waits, whatever the cycle."""
 
     def __init__(self, compiled: CompiledModel) -> None:
@@ -47,14 +47,14 @@ class Curves:
         self._variables = {variable.name for variable in compiled.statement.variables}
         moving = {"T", *(name for name, each in m.facts.decisions.items() if each.is_time)}
         found = {
-            (translate(shape.at(TIME)), translate(start), translate(latest)): shape.crowding
-            for shape, start, latest in (own_curves(compiled) if m.facts.integrals else ())
-            if not shape.is_polynomial
+            (translate(rate.at(TIME)), translate(start), translate(latest)): rate.crowding
+            for rate, start, latest in (own_curves(compiled) if m.facts.integrals else ())
+            if not rate.is_polynomial
         }
         self._curves = {key: x for key, x in found.items() if key[0].symbols.isdisjoint(moving)}
         shares = [each.waits for cycle in m.all_cycles for each in cycle.stretches]
         by_the_wait = substitute(
-            [translate(shape.at(-TIME)) for shape in shares if isinstance(shape, Formula)],
+            [translate(rate.at(-TIME)) for rate in shares if isinstance(rate, Formula)],
             {"T": ZERO},
         )
         self._waits = {
@@ -107,7 +107,7 @@ def _panels_of(curve: Sampled, first: float, last: float, crowding: int) -> Pane
     size = np.append(0, np.cumsum(areas(Sampled(apply("abs", curve.node), curve.values), grid)))
 
     def misses(starts: np.ndarray, ends: np.ndarray, nodes: int, crowding: int) -> np.ndarray:
-        places, weights, _ = map(np.array, rule(nodes, crowding))
+        places, weights, _ = map(np.array, gauss_rule(nodes, crowding))
         widths = grid[ends] - grid[starts]
         by_rule = widths * (curve(grid[starts, None] + widths[:, None] * places) @ weights)
         return np.asarray(abs(by_rule - (total[ends] - total[starts])))

@@ -13,7 +13,7 @@ from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.dense_integrals import DenseCheck
-from pyomo_models.solving.panels import PANEL_NODES, Curves, Panels
+from pyomo_models.solving.panels import PANEL_NODES, PanelFinder, Panels
 from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.production import report_production
 from pyomo_models.solving.result import Result
@@ -39,7 +39,7 @@ def decide_refined(
     proved. One that fails a check raises `SolverFailure`.
     """
     m = compiled.model
-    panels = Curves(compiled).panels(compiled.statement.values)
+    panels = PanelFinder(compiled).panels(compiled.statement.values)
     if panels.are_needed or m.panel_dates or m.panel_waits:
         compiled = _restated(compiled, panels, PANEL_NODES if panels.are_needed else NODES[0])
     exchange = _exchange_for(compiled)

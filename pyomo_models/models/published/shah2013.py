@@ -4,7 +4,7 @@ from pyomo_models.parts import Interest
 from pyomo_models.parts.algebra import Expr
 
 
-class PrintedInterest(Interest):
+class WholeYearInterest(Interest):
     def without_credit(self, m: Expr) -> tuple[Expr, Expr]:
         """A year's interest on each order, however soon it is sold."""
         return self.stock.Q, 0

@@ -12,7 +12,7 @@ from pyomo_models.parts import Interest, LotModel, Stock
 from pyomo_models.parts.algebra import Expr
 
 
-class TruncatedStock(Stock):
+class SecondOrderStock(Stock):
     @cached_property
     def Q(self) -> Expr:
         return self.demand * self.T * (1 + (self.growth + self.decay) * self.T / 2)
@@ -32,7 +32,7 @@ class TruncatedStock(Stock):
         )
 
 
-class TruncatedInterest(Interest):
+class SecondOrderInterest(Interest):
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         """Equation (11)."""
         a, T = self.stock.growth, self.stock.T
@@ -40,7 +40,7 @@ class TruncatedInterest(Interest):
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         """Equations (13) and (14)."""
-        assert isinstance(self.stock, TruncatedStock)
+        assert isinstance(self.stock, SecondOrderStock)
         return self.stock.held_from(m), self.stock.demand * m**2 * (1 + self.stock.growth * m) / 2
 
 
