@@ -12,7 +12,7 @@ from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
 from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.base_model import either, if_positive
 from pyomo_models.parts.labels import joined
-from pyomo_models.parts.reserve import make_good, reserve_spoiled, time_to_sell
+from pyomo_models.parts.reserves import make_good, reserve_spoiled, time_to_sell
 
 
 @well_behaved

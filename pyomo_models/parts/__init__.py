@@ -18,7 +18,7 @@ from pyomo_models.parts.packs import rounding
 from pyomo_models.parts.payment import CashFlowInterest, Interest, payment
 from pyomo_models.parts.phases import Producing, Selling, Short
 from pyomo_models.parts.price_breaks import price_breaks
-from pyomo_models.parts.reserve import safety_stock
+from pyomo_models.parts.reserves import safety_stock
 from pyomo_models.parts.screening import screening
 from pyomo_models.parts.stock import Stock
 from pyomo_models.parts.supplier import order_terms

@@ -14,7 +14,7 @@ from pyomo_models.parts.cycle_limits import EXPIRY
 from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import BLOCK, add_packs, order_value, rounding
-from pyomo_models.parts.reserve import fit_safety_stock, time_to_sell
+from pyomo_models.parts.reserves import fit_safety_stock, time_to_sell
 
 _OF_THE_ORDER = ("storage_cap", "min_order", "max_order", "order_multiple", "order_budget")
 

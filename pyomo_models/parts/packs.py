@@ -17,7 +17,7 @@ from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
 from pyomo_models.parts.base_model import Limit, OrderRule, attach
 from pyomo_models.parts.cases import add_case, choose_one, settle
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.reserve import rate_when_short
+from pyomo_models.parts.reserves import rate_when_short
 from solvers.algebra.graph import split_linear
 from solvers.bridge.expressions import Translator
 
