@@ -8,20 +8,19 @@ from pyomo_models.models.general_advice import advise, cost_of_no_stock
 from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec, well_behaved
-from pyomo_models.parts import Cycle, LotModel, Offer, Producing, Selling, Short
-from pyomo_models.parts.algebra import Expr, absent, times
-from pyomo_models.parts.base_model import either, if_positive
-from pyomo_models.parts.labels import joined
-from pyomo_models.parts.reserves import make_good, reserve_spoiled, time_to_sell
+from pyomo_models.parts import Curve, Cycle, LotModel, Offer, Producing, Selling, Short
 
 
 @well_behaved
 def build(m: LotModel) -> None:
     v = m.given()
-    price = _selling_price(m, v)
-    cycle = _cycle(m, v, price)
+    answers_to_price = m.is_on(v.price_elasticity + v.price_slope)
+    price = m.decide_price() if answers_to_price and not m.is_on(v.price) else m.sell_at(v.price)
+    shape = 1 if m.holds(v.decay_shape == 1) else v.decay_shape
+    decay = parts.weibull(v.decay, shape, after=v.fresh_period)
+    cycle = _cycle(m, v, price, decay)
     parts.finite_horizon(m, v.horizon, v.inflation)
-    if not absent(v.production_cost):
+    if m.is_on(v.production_cost):
         m.negotiable(v.unit_cost)
     parts.price_breaks(m, v.price_breaks)
     parts.price_breaks(m, v.incremental_breaks, incremental=True)
@@ -41,22 +40,19 @@ def build(m: LotModel) -> None:
         customer_credit=v.customer_credit,
     )
     safety = parts.safety_stock(
-        m, lead_time=v.lead_time, demand_sd=v.demand_sd, factor=v.safety_factor
+        m, lead_time=v.lead_time, demand_sd=v.demand_sd, factor=v.safety_factor, decay=decay
     )
-    make_good(m, _spoiled(m, v, safety))
     packs = parts.rounding(m)
     u = m.unit_price
-    takings = if_positive(m, price, otherwise=u)
     holding = v.holding_cost + v.holding_rate * u
 
-    def keeping(reserve: Expr) -> Expr:
+    def keeping(units: Any) -> Any:
         """For a cycle. A reserve is paid for, ages, and decays."""
-        mean_age = (m.T + time_to_sell(m, reserve)) / 2
+        kept = parts.reserve(m, cycle, units, decay)
         money = u * (v.cost_of_capital + v.interest_charged)
-        yearly = holding + money + times(v.holding_growth, mean_age)
-        return times(yearly, reserve, m.T) + times(u, _spoiled(m, v, reserve))
+        return (holding + money + v.holding_growth * kept.mean_age) * units * m.T + u * kept.spoiled
 
-    spare = 0 if absent(packs.mean_stock) else keeping(safety + packs.mean_stock) - keeping(safety)
+    spare = keeping(safety + packs.mean_stock) - keeping(safety) if m.is_on(packs.mean_stock) else 0
     m.add_terms(
         "buyer",
         sales=price * cycle.sold,
@@ -68,9 +64,9 @@ def build(m: LotModel) -> None:
         waiting=-v.backorder_cost * cycle.waiting,
         lost_sales=-v.lost_sale_cost * cycle.lost,
         safety_stock=-keeping(safety),
-        uneven_orders=-spare - times(v.backorder_cost, packs.mean_backlog, m.T),
+        uneven_orders=-spare - v.backorder_cost * packs.mean_backlog * m.T,
         capital=-u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q),
-        interest_earned=takings * v.interest_earned * pay.earned,
+        interest_earned=m.if_on(price, price, u) * v.interest_earned * pay.earned,
         interest_charged=-u * v.interest_charged * pay.financed,
     )
     parts.vendor(
@@ -86,22 +82,12 @@ def build(m: LotModel) -> None:
     m.report_cost(unless_sold_at=price)
 
 
-def _selling_price(m: LotModel, v: Any) -> Expr:
-    if absent(v.price_elasticity + v.price_slope) or m.holds(v.price > 0):
-        return 0 if absent(v.price) else m.sell_at(v.price)
-    return m.decide_price()
-
-
-def _cycle(m: LotModel, v: Any, price: Expr) -> Cycle:
+def _cycle(m: LotModel, v: Any, price: Any, decay: Curve) -> Cycle:
     appeal = parts.power_response(m, price, v.price_elasticity)
     base = parts.linear_response(v.demand, v.price_slope, price)
     demand = parts.exponential(base * appeal, v.demand_growth, v.demand_trend * appeal)
-    stocked = {
-        "demand": demand,
-        "decay": parts.weibull(v.decay, _decay_shape(m, v), after=v.fresh_period),
-        "stock_effect": v.stock_effect * appeal,
-    }
-    may_run_out = not absent(v.backorder_cost) or m.holds(v.impatience > 0)
+    stocked = {"demand": demand, "decay": decay, "stock_effect": v.stock_effect * appeal}
+    may_run_out = m.is_on(v.backorder_cost) or m.is_on(v.impatience)
     t1 = m.decide("t1", "time when stock runs out", p.TIME) if may_run_out else m.T
     return m.cycle(
         Producing(rate=v.production_rate, **stocked),
@@ -112,30 +98,21 @@ def _cycle(m: LotModel, v: Any, price: Expr) -> Cycle:
     )
 
 
-def _decay_shape(m: LotModel, v: Any) -> Expr:
-    return 1 if m.holds(v.decay_shape == 1) else v.decay_shape
-
-
-def _spoiled(m: LotModel, v: Any, reserve: Expr) -> Expr:
-    return reserve_spoiled(m, reserve, v.decay, _decay_shape(m, v), v.fresh_period)
-
-
 def _offers(m: LotModel, v: Any) -> list[Offer]:
-    lag = either(m, v.customer_credit > 0, " - customer_credit", "")
-    early = [(v.deposit, -v.lead_time), *v.instalments]
-    name = either(
-        m, v.credit_period > 0, "credit", either(m, v.deposit > 0, "prepaid", "on delivery")
-    )
-    offers = [Offer(name, v.credit_period, joined("credit_period", lag), instalments=early)]
+    def period(name: str) -> Any:
+        return m.if_on(v.customer_credit, f"{name} - customer_credit", name)
+
+    deposit = (v.deposit, -v.lead_time)
+    name = m.if_on(v.credit_period, "credit", m.if_on(v.deposit, "prepaid", "on delivery"))
+    early = [deposit, *v.instalments]
+    offers = [Offer(name, v.credit_period, period("credit_period"), instalments=early)]
     steps = [(v.cash_discount, v.discount_period), *v.discount_steps]
     for index, (discount, due) in enumerate(steps):
-        if not absent(discount):
-            label = f"discount {index + 1}" if index else "discount"
-            period = joined(f"step_period[{index}]" if index else "discount_period", lag)
-            # The discount is earned only if all is paid in time, so later parts join the balance.
-            sooner = [part for part in v.instalments if m.holds(discount * (part[1] - due) <= 0)]
-            in_time = [early[0], *sooner]
-            offers.append(Offer(label, due, period, discount, in_time, made=discount))
+        name = f"discount {index + 1}" if index else "discount"
+        words = period(f"step_period[{index}]" if index else "discount_period")
+        # The discount is earned only if all is paid in time, so later parts join the balance.
+        sooner = [part for part in v.instalments if m.holds(discount * (part[1] - due) <= 0)]
+        offers.append(Offer(name, due, words, discount, [deposit, *sooner], made=discount))
     return offers
 
 
@@ -147,9 +124,7 @@ MODEL = ModelSpec(
     check=check,
     advise=advise,
     cost_of_no_stock=cost_of_no_stock,
-    derived=(
-        p.Parameter(
-            "safety_factor", "z of the service level", p.NUMBER, optional=True, neutral=0.0
-        ),
-    ),
+    derived=[
+        p.Parameter("safety_factor", "z of the service level", p.NUMBER, optional=True, neutral=0.0)
+    ],
 )

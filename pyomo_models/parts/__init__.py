@@ -18,7 +18,7 @@ from pyomo_models.parts.packs import rounding
 from pyomo_models.parts.payment import CashFlowInterest, Interest, payment
 from pyomo_models.parts.phases import Producing, Selling, Short
 from pyomo_models.parts.price_breaks import price_breaks
-from pyomo_models.parts.reserves import safety_stock
+from pyomo_models.parts.reserves import reserve, safety_stock
 from pyomo_models.parts.screening import screening
 from pyomo_models.parts.stock import Stock
 from pyomo_models.parts.supplier import order_terms
@@ -47,6 +47,7 @@ __all__ = [
     "present_value",
     "price_breaks",
     "ramp",
+    "reserve",
     "rounding",
     "safety_stock",
     "screening",

@@ -38,6 +38,11 @@ def is_decided(expression: Expr) -> bool:
     return is_potentially_variable(expression) and any(True for _ in identify_variables(expression))
 
 
+def is_parameter(expression: Expr) -> bool:
+    """Whether it is one parameter, or one entry of a parameter, and so has a name."""
+    return bool(getattr(expression, "is_parameter_type", bool)())
+
+
 def smallest(*choices: Expr) -> Expr:
     return functools.reduce(lambda a, b: Expr_if(a <= b, a, b), choices)
 

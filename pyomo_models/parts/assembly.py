@@ -1,4 +1,8 @@
-"""From a builder and values to a finished Pyomo model."""
+"""From a builder and values to a finished Pyomo model.
+
+The parts only declare. Whatever depends on more than one of them is composed here, once the builder
+has returned, so the order of its calls does not matter.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +16,11 @@ from pyomo.gdp import Disjunct
 from pyomo_models.parameters import NUMBER, Parameter
 from pyomo_models.parts.base_model import recording_reads
 from pyomo_models.parts.decisions import adopt_plain_variables
+from pyomo_models.parts.invoice import compose_invoice
 from pyomo_models.parts.limits import add_limits
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import add_packs, add_rounding_cases, rounded_too_soon
+from pyomo_models.parts.reserves import fit_safety_stock
 from pyomo_models.parts.search_box import set_search_box
 
 Builder = Callable[[LotModel], None]
@@ -32,14 +39,32 @@ def assemble(
     values: Mapping[str, Any],
     declared: Mapping[str, Parameter],
     generic: bool,
+    by_calendar: bool = False,
 ) -> LotModel:
+    """Run a builder, and finish its model.
+
+    Args:
+        name: The model's name.
+        builder: Adds the parts.
+        values: Those of the parameters that are given, by name.
+        declared: Every parameter, by name.
+        generic: Whether to build for many items at once, with every case that any could need.
+        by_calendar: Whether orders are known beforehand to be placed on set days.
+    """
     m = LotModel(name, values, declared, generic)
-    m.facts.by_calendar = IN_JOINT_ORDER.name in values
+    m.facts.calendar.applies = by_calendar or IN_JOINT_ORDER.name in values
     with watching(m):
         builder(m)
+        if rounded_too_soon(m):
+            # The builder has dropped terms on a plain 0, and only it can state them.
+            return assemble(name, builder, values, declared, generic, by_calendar=True)
         adopt_plain_variables(m)
         m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
+        fit_safety_stock(m)
+        add_rounding_cases(m)
+        compose_invoice(m)
         add_limits(m)
+        add_packs(m)
         set_search_box(m)
     profit = m.buyer_profit + m.vendor_profit
     if m.facts.reports_cost:

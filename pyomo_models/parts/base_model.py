@@ -4,114 +4,25 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.labels import Either, Label
-from pyomo_models.parts.offers import Offer
-from pyomo_models.roles import Roles
+from pyomo_models.parts.algebra import Expr, absent, is_decided, is_parameter
+from pyomo_models.parts.facts import Limit as Limit
+from pyomo_models.parts.labels import Either
 from solvers.algebra.intervals import enclose
 from solvers.bridge.expressions import Translator
 from solvers.problem.statement import HUGE
 
-
-@dataclass(frozen=True)
-class Limit:
-    """A constraint that a parameter sets. Adding `step` to `parameter` relaxes it by one `unit`."""
-
-    label: str
-    parameter: str
-    step: float
-    unit: str
-
-
-Relation = Literal["at_least", "below", "at_most"]
-
-
-@dataclass(frozen=True, eq=False)
-class OrderRule:
-    """A constraint that an order's size, or its value, is `at_least`, `below` or `at_most`."""
-
-    constraint: Any
-    relation: Relation
-    threshold: Expr
-    of_value: bool
-
-
-@dataclass
-class Facts:
-    """What the parts know about the model, beyond its Pyomo components."""
-
-    declared: Mapping[str, p.Parameter] = field(default_factory=dict)
-    generic: bool = False
-    """Whether it is built for many items at once, with every case that any data could need."""
-    stocks: list[Any] = field(default_factory=list)
-    """Those that make up the order."""
-    unit_cost: Expr = None
-    order_cost: Expr = None
-    lowest_cost: Expr = None
-    horizon: Expr = None
-    cover: Any = None
-    """The time that safety stock covers, as a named expression."""
-    spread: Expr = 0
-    """The safety stock that would cover one year."""
-    made_good: Expr = 0
-    """What each order holds beyond the stocks' needs, for what the safety stock has lost."""
-    by_calendar: bool = False
-    """Whether orders are placed on set days, and not when stock falls to a reorder point."""
-    period: Expr = None
-    """What those days are a multiple of apart, unless a joint order sets them."""
-    order_value: Expr = None
-    """At the tier's price, before any cash discount."""
-    list_value: Callable[[Expr], Expr] | None = None
-    """The same for an order of any size, from the whole price list."""
-    tier_ends: list[OrderRule] = field(default_factory=list)
-    order_rules: list[OrderRule] = field(default_factory=list)
-    """What every order must meet, if orders differ in size. `tier_ends` are among them."""
-    offers: list[Offer] = field(default_factory=list)
-    chosen_offer: dict[str, Offer] = field(default_factory=dict)
-    """By the name of the disjunct."""
-    thresholds: list[Expr] = field(default_factory=list)
-    """Order sizes at which the terms change."""
-    limits: dict[str, Limit] = field(default_factory=dict)
-    """By constraint name."""
-    guards: list[tuple[Expr, bool]] = field(default_factory=list)
-    """Conditions on parameters that shaped the model. It fits any values that answer the same."""
-    decisions: dict[str, p.Parameter] = field(default_factory=dict)
-    """The model's own, by name."""
-    definitions: dict[str, Expr] = field(default_factory=dict)
-    """Variables that only stand for an expression."""
-    figures: dict[str, Expr] = field(default_factory=dict)
-    """What the result reports beside the policy."""
-    orders: dict[tuple[int, int], Any] = field(default_factory=dict)
-    integrals: list[tuple[Any, Callable[[int], Expr]]] = field(default_factory=list)
-    """Each quadrature's named expression, and how to state it with a number of nodes."""
-    nodes: int = 8
-    decides_n: bool = False
-    reports_cost: bool = False
-    shown_sign: Expr = 1
-    """In a generic model, -1 for the items whose profit is to be shown as a cost."""
-    notes: list[str] = field(default_factory=list)
-    """What every answer of this model comes with."""
-    no_negotiation: str = ""
-    built_in: dict[str, Any] = field(default_factory=dict)
-    """The components that the model had before anyone extended it."""
-
-    @cached_property
-    def roles(self) -> Roles:
-        return Roles(self.declared.values())
-
-
+# Pyomo cannot say whose number a builder has used in plain Python, as in `if value(m.x) > 0`, so
+# the parameters report it. Otherwise a sweep would reuse a model that fits one value alone.
 _READ: ContextVar[dict[str, Any] | None] = ContextVar("parameters that were read", default=None)
 
 
@@ -145,10 +56,6 @@ class _WatchedEntry(_Watched, ParamData):  # type: ignore[misc]
     __slots__ = ()
 
 
-def _indexed(entries: Mapping[Any, float]) -> Any:
-    return IndexedParam(list(entries), initialize=dict(entries), mutable=True, within=pyo.Reals)
-
-
 class Given:
     """The parameters by name, with a plain number for one that is left out or does nothing.
 
@@ -169,12 +76,11 @@ class Given:
             return [] if columns[0] is None else [*zip(*(c.values() for c in columns), strict=True)]
         if declared.indexed:
             return {} if parameter is None else parameter
-        if declared.neutral is None:
-            return m.get(name)
-        is_off = parameter is None or (
-            not m.facts.generic and m.holds(parameter == declared.neutral)
-        )
-        return declared.neutral or 0 if is_off else parameter
+        neutral = declared.neutral
+        if neutral is None or parameter is None:
+            return neutral or m.get(name)
+        is_off = not m.varies(parameter) and m.holds(parameter == neutral)
+        return (neutral or 0) if is_off else parameter
 
 
 class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
@@ -194,9 +100,12 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
                     self._add_entries(column.name, dict(enumerate(cells, start=1)))
 
     def _add_entries(self, name: str, entries: Mapping[Any, float]) -> None:
-        self.add_component(name, _indexed(entries))
-        for entry in self.component(name).values():
-            entry.__class__ = _WatchedEntry
+        indexed = IndexedParam(
+            list(entries), initialize=dict(entries), mutable=True, within=pyo.Reals
+        )
+        self.add_component(name, indexed)
+        for entry in indexed.values():
+            entry.__class__ = _WatchedEntry  # Pyomo has no way to choose the class of an entry
 
     def holds(self, condition: Expr) -> bool:
         """Decide the model's shape by a condition on parameters, and remember having done so."""
@@ -211,20 +120,57 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
         parameter = self.component(name)
         return 0 if parameter is None or self.holds(parameter == 0) else parameter
 
+    def varies(self, expression: Expr) -> bool:
+        """Whether it is data that differ between the items that a generic model serves."""
+        is_number = isinstance(expression, int | float)
+        return self._generic and not is_number and not is_decided(expression)
 
-def either(m: BaseModel, condition: Expr, then: Label, otherwise: Label) -> Label:
-    """A name that depends on a condition on parameters."""
-    if m.facts.generic and not isinstance(condition, bool):
-        return Either(condition, then, otherwise)
-    return then if m.holds(condition) else otherwise
+    def is_on(self, effect: Expr) -> bool:
+        """Whether an effect that changes the model's shape is there.
+
+        It is off at a plain 0, and as a parameter that is at its `neutral` 0. A batch builds one
+        model for the items that have it, and another for those that do not.
+
+        Args:
+            effect: What a part would be given, in any unit.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> LotModel().is_on(0), LotModel().is_on(0.1)
+            (False, True)
+        """
+        declared = self.facts.declared.get(effect.name) if is_parameter(effect) else None
+        return not (
+            absent(effect) or (declared and declared.neutral == 0 and self.holds(effect == 0))
+        )
+
+    def if_on(self, effect: Expr, then: Any, otherwise: Any) -> Any:
+        """One of two amounts, or of two names for a case. In a batch, each item gets its own.
+
+        Args:
+            effect: It is off at a plain 0, and for the items of a batch that have it at 0.
+            then: The amount or the name where it is on.
+            otherwise: That where it is off.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> LotModel().if_on(30 / 365, "credit", "on delivery")
+            'credit'
+        """
+        if absent(effect):
+            return otherwise
+        if not self.varies(effect):
+            return then
+        if isinstance(then, str | tuple | Either):
+            return Either(effect > 0, then, otherwise)
+        return pyo.Expr_if(effect <= 0, otherwise, then)
 
 
-def if_positive(m: BaseModel, expression: Expr, otherwise: Expr) -> Expr:
-    """`otherwise` if it is absent; or, in a generic model, for the items that have it at 0."""
-    if absent(expression):
-        return otherwise
-    varies = m.facts.generic and not is_decided(expression)
-    return pyo.Expr_if(expression <= 0, otherwise, expression) if varies else expression
+def refuse_if_built(m: BaseModel, part: str) -> None:
+    """For a part that the limits, the search box or the objective are composed from."""
+    if m.facts.built_in:
+        fix = "Call it in the build function of a model of your own"
+        raise InputError(f"{part} cannot be added to a model that is already built", fix)
 
 
 def span(m: BaseModel, expression: Expr) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.core as pyo
@@ -18,6 +18,15 @@ Order = tuple[Expr, Expr]
 _ABOVE_ZERO = 1e-12
 NOT_AT_STAKE = -1
 """In a disjunct's `record`, for an item that has no such choice."""
+
+
+def add_choice(m: BaseModel, name: str, *variables: str, cases: str = "case") -> Any:
+    """A block of disjuncts, each of which gives the `variables` their values."""
+    block = attach(m, name, pyo.Block())
+    for each in variables:
+        block.add_component(each, pyo.Var())
+    block.add_component(cases, Disjunct(pyo.Any))
+    return block
 
 
 def add_case(
@@ -37,15 +46,14 @@ def add_case(
     for early, late, strict in needs:
         if is_decided(early) or is_decided(late):
             rules.append(early <= late)
-        elif not m.facts.generic or isinstance(late - early, int | float):
-            if not m.holds(early < late if strict else early <= late):
-                return None
-        else:
+        elif m.varies(late - early):
             low, high = span(m, late - early)
             if high < 0 or (strict and high == 0):
                 return None
             if low < 0 or strict:
-                rules.append(early + _ABOVE_ZERO * strict <= late)
+                rules.append((early + _ABOVE_ZERO if strict else early) <= late)
+        elif not m.holds(early < late if strict else early <= late):
+            return None
     case = cases[key]
     case.label = label
     for rule in rules:
@@ -53,26 +61,22 @@ def add_case(
     return case
 
 
-def settle(case: Any, values: Mapping[str, tuple[Any, Expr]]) -> None:
-    """In this case, give each variable its value."""
-    for name, (var, level) in values.items():
+def settle(case: Any, **levels: Expr) -> None:
+    """In this case, give each variable of its block its value."""
+    for name, level in levels.items():
+        var = case.parent_block().component(name)
         # `gdp.hull` cannot take a mutable parameter alone on the right.
         case.add_component(f"sets_{name}", pyo.Constraint(expr=var - level == 0))
 
 
-def choose_one(block: Any, cases: Any) -> None:
-    block.choice = Disjunction(expr=list(cases.values()))
+def choose_one(cases: Any) -> None:
+    cases.parent_block().choice = Disjunction(expr=list(cases.values()))
 
 
 def name_of(date: Expr, default: str) -> str:
-    is_component = hasattr(date, "parent_block")
-    return (
-        str(date.local_name)
-        if is_component
-        else f"{date:g}"
-        if isinstance(date, int | float)
-        else default
-    )
+    if isinstance(date, int | float):
+        return f"{date:g}"
+    return str(date.local_name) if hasattr(date, "parent_block") else default
 
 
 def in_order(
@@ -85,14 +89,12 @@ def in_order(
         return (point, date) if m.holds(point <= date) else (date, point)
     if absent(point) and span(m, date)[0] >= 0:
         return 0, date
-    if (id(date), id(point)) not in m.facts.orders:
-        block = attach(m, "dates", pyo.Block())
-        block.earlier, block.later, block.case = pyo.Var(), pyo.Var(), Disjunct(pyo.Any)
-        own = name_of(date, date_name)
+    known, ids = m.facts.date_cases, (id(date), id(point))
+    if ids not in known:
+        block, own = add_choice(m, "dates", "earlier", "later"), name_of(date, date_name)
         for key, sign, pair in (("after", ">=", (date, point)), ("before", "<=", (point, date))):
             case = add_case(m, block.case, key, f"{point_name} {sign} {own}", [pair])
-            settle(case, {"earlier": (block.earlier, pair[0]), "later": (block.later, pair[1])})
-        choose_one(block, block.case)
-        m.facts.orders[id(date), id(point)] = block.earlier, block.later, date, point
-    earlier, later, *_ = m.facts.orders[id(date), id(point)]
-    return earlier, later
+            settle(case, earlier=pair[0], later=pair[1])
+        choose_one(block.case)
+        known[ids] = block, date, point  # the dates are kept, so that their ids stay theirs
+    return known[ids][0].earlier, known[ids][0].later

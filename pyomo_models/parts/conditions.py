@@ -6,21 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pyomo_models.parts import cycle_limits as laws
+from pyomo_models.parts import rates
 from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
 from pyomo_models.parts.base_model import BaseModel, span
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.rates import (
-    ONE,
-    Expiring,
-    Exponential,
-    Hyperbolic,
-    Rate,
-    Weibull,
-    constant_of,
-    vanishes,
-)
 from pyomo_models.parts.segments import Stretch
-from pyomo_models.parts.stock import Stock
 from solvers.problem.statement import HUGE
 
 
@@ -43,8 +33,6 @@ class Condition:
 def open_conditions(m: BaseModel, time: Expr) -> list[Condition]:
     """Those that neither the ranges of the parameters nor the model's constraints settle."""
     found = [each for cycle in m.all_cycles for each in _of_cycle(cycle, time)]
-    for stock in m.facts.stocks:
-        found += _of_stock(m, stock, time) if isinstance(stock, Stock) else ()
     if "limits.storage_cap" in m.facts.limits and peaks_anywhere(m):
         spare = _spare_room(m, total_stock(m, time))
         found.append(Condition(laws.STORAGE, spare, 0, m.T, of_the_level=True))
@@ -53,13 +41,11 @@ def open_conditions(m: BaseModel, time: Expr) -> list[Condition]:
 
 def peaks_anywhere(m: BaseModel) -> bool:
     """Whether the total stock may be greatest between the dates that `m.stock.peak` compares."""
-    cycles = [stock for stock in m.facts.stocks if isinstance(stock, Cycle)]
+    cycles = m.facts.stocks
     if m.stocks_peak_apart:
-        return len(cycles) < len(m.facts.stocks) or not all(
-            _is_straight(each) for cycle in cycles for each in cycle.stretches if each.has_stock
-        )
+        return not all(_is_straight(x) for cycle in cycles for x in cycle.stretches if x.has_stock)
     return any(
-        constant_of(each.level.decay) is None
+        rates.constant_of(each.level.decay) is None
         for cycle in cycles
         if cycle.has_second_run
         for each in cycle.net_inflows
@@ -71,8 +57,8 @@ def total_stock(m: BaseModel, time: Expr) -> Expr:
 
 
 def _is_straight(stretch: Stretch) -> bool:
-    drains = not vanishes(stretch.level.decay) or not absent(stretch.segment.stock_effect)
-    return not drains and constant_of(stretch.demand) is not None
+    drains = not rates.vanishes(stretch.level.decay) or not absent(stretch.segment.stock_effect)
+    return not drains and rates.constant_of(stretch.demand) is not None
 
 
 def _spare_room(m: BaseModel, stock: Expr) -> Expr:
@@ -83,11 +69,8 @@ def _spare_room(m: BaseModel, stock: Expr) -> Expr:
 def may_turn(stretch: Stretch) -> bool:
     """Whether stock can both rise and fall, as demand or decay catches up with production."""
     segment = stretch.segment
-    is_steady = (
-        not c.kinks and constant_of(c.between(())) is not None
-        for c in (segment.demand, segment.decay)
-    )
-    return segment.kind == "producing" and not all(is_steady)
+    is_steady = segment.demand.steady is not None and segment.decay.steady is not None
+    return segment.kind == "producing" and not is_steady
 
 
 def latest_end(stretch: Stretch) -> Expr:
@@ -101,7 +84,7 @@ def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
         if each not in settled:
             yield Condition(laws.DEMAND, _signed_like(each.demand, time), *during)
         yield Condition(laws.DECAY, _signed_like(each.level.decay, time), *during)
-        if isinstance(each.waits, Hyperbolic) and each.waits.top is ONE:
+        if isinstance(each.waits, rates.Hyperbolic) and each.waits.top is rates.ONE:
             yield Condition(laws.AT_MOST_ALL_WAIT, each.waits.impatience, *during)
         elif segment.kind == "short":
             yield Condition(laws.SOME_WAIT, _signed_like(each.waits, time), *during)
@@ -115,26 +98,14 @@ def _of_cycle(cycle: Cycle, time: Expr) -> Iterator[Condition]:
         if not absent(segment.stock_effect) and span(cycle.m, segment.stock_effect)[0] < 0:
             sales = each.demand.at(time) + segment.stock_effect * each.level.at(time)
             yield Condition(laws.DEMAND, sales, *during, of_the_level=True)
-    for segment in cycle.segments:
-        yield Condition(laws.REMOVALS, segment.removes, 0, cycle.m.T)
+    for law, amount in cycle.never_negative:
+        yield Condition(law, amount, 0, cycle.m.T)
 
 
-def _of_stock(m: BaseModel, stock: Stock, time: Expr) -> Iterator[Condition]:
-    demand = Exponential(stock.demand, stock.trend, stock.growth)
-    if not is_decided(stock.demand) and span(m, stock.demand)[0] < 0:
-        yield Condition(laws.DEMAND, _signed_like(demand, time), 0, stock.T)
-    yield Condition(laws.DECAY, stock.decay, 0, stock.T)
-    yield Condition(laws.STOCK, stock.left, 0, m.T)
-    yield Condition(laws.STOCK, stock.T, 0, m.T)
-    if not absent(stock.stock_effect) and span(m, stock.stock_effect)[0] < 0:
-        sales = demand.at(time) + stock.stock_effect * stock.level(time)
-        yield Condition(laws.DEMAND, sales, 0, stock.T, of_the_level=True)
-
-
-def _signed_like(rate: Rate, time: Expr) -> Expr:
+def _signed_like(rate: rates.Rate, time: Expr) -> Expr:
     """The rate, less the factors that are known to be positive."""
-    if isinstance(rate, Exponential):
+    if isinstance(rate, rates.Exponential):
         return rate.level + times(rate.slope, time)
-    if isinstance(rate, Weibull):
+    if isinstance(rate, rates.Weibull):
         return rate.scale * rate.shape
-    return 1 if isinstance(rate, Expiring) else rate.at(time)
+    return 1 if isinstance(rate, rates.Expiring) else rate.at(time)

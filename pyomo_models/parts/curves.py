@@ -36,7 +36,7 @@ class Curve:
     between: Callable[[Passed], Rate]
     kinks: tuple[Expr, ...] = ()
     ends_by: Expr = None
-    """It is defined only up to this time."""
+    weibull_form: tuple[Expr, Expr, Expr] | None = None
 
     def __mul__(self, factor: Any) -> Curve:
         other = as_curve(factor)
@@ -47,6 +47,11 @@ class Curve:
         )
 
     __rmul__ = __mul__
+
+    @property
+    def steady(self) -> Expr | None:
+        """Its level, if that does not change with time."""
+        return None if self.kinks else rates.constant_of(self.between(()))
 
     def before(self, end: Expr) -> Curve:
         """With the time left until `end` in place of the time."""
@@ -147,10 +152,8 @@ def _with(expression: Expr, old: Any, new: Expr) -> Expr:
 
 def piecewise(first: Any, *later: tuple[Expr, Any]) -> Curve:
     """`first`, and then each (date, curve) from its date on. The dates must rise."""
-    dates, pieces = (
-        [date for date, _ in later],
-        [as_curve(c) for c in (first, *(c for _, c in later))],
-    )
+    dates = [date for date, _ in later]
+    pieces = [as_curve(first), *(as_curve(curve) for _, curve in later)]
 
     def between(passed: Passed) -> Rate:
         latest = max((i + 1 for i, date in enumerate(dates) if id(date) in passed), default=0)
@@ -176,7 +179,8 @@ def weibull(scale: Expr, shape: Expr = 1, after: Expr = 0) -> Curve:
         return as_curve(0)
     constant = absent(shape) or (isinstance(shape, int | float) and shape == 1)
     rate = _smooth(Exponential(scale) if constant else rates.Weibull(scale, shape, after))
-    return rate if absent(after) else piecewise(0, (after, rate))
+    curve = rate if absent(after) else piecewise(0, (after, rate))
+    return replace(curve, weibull_form=(scale, 1 if constant else shape, after))
 
 
 def expiry(life: Expr) -> Curve:

@@ -10,9 +10,10 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
-from pyomo_models.parts.base_model import BaseModel, Limit, attach, span
+from pyomo_models.parts.base_model import BaseModel, attach, span
+from pyomo_models.parts.facts import Limit
 from pyomo_models.parts.rates import Exponential, Formula, constant_of
-from pyomo_models.parts.segments import Date, Segment, Stretch, name_as_reached, reached
+from pyomo_models.parts.segments import Date, Segment, Stretch, reached
 
 _JUST_AFTER_ZERO = 1e-12  # a modeller's curve need not be defined at 0 itself
 
@@ -24,9 +25,6 @@ class Law(Limit):
     One that `orders_decisions` only says what they mean, as that stock runs out within the cycle.
     """
 
-    parameter: str = ""
-    step: float = 0
-    unit: str = ""
     orders_decisions: bool = False
 
 
@@ -45,7 +43,7 @@ LAWS = {
 """Those that a solve may add rows for. Such a row has the law's label as its name."""
 IN_WORDS = dict.fromkeys(("demand_positive", "demand_trend"), DEMAND.label)
 """For the labels that are components' names, which programs may look for."""
-EXPIRY = Limit("expiry", "", 0, "")
+EXPIRY = Limit("expiry")
 
 
 def keep_in_order(
@@ -65,7 +63,7 @@ def keep_in_order(
         late = late.cut_off
         last = late.at
     plain = all(getattr(date.at, "is_variable_type", bool)() for date in (early, late))
-    words = f"order of phases ({name_as_reached(early)} <= {name_as_reached(late)})"
+    words = f"order of phases ({early.name_as_reached} <= {late.name_as_reached})"
     law = Law(words, orders_decisions=by_formula or (plain and not by_supply))
     _require(m, "in_order", law, first, last, cause)
 
@@ -100,32 +98,33 @@ def limit_demand(m: BaseModel, stretches: Sequence[Stretch]) -> list[Stretch]:
         if isinstance(demand, Exponential):
             if segment.demand.kinks or segment.start.cut_off:
                 if is_first:
-                    keep_demand_positive(m, demand.level, 0, 0)
+                    _keep_demand_positive(m, demand.level, 0, 0)
             elif is_first or constant_of(demand) is not None or demand is stretches[0].demand:
-                keep_demand_positive(m, demand.level, demand.slope, reached(m, segment.end))
+                _keep_demand_positive(m, demand.level, demand.slope, reached(m, segment.end))
                 if is_decided(demand.level) or span(m, demand.level)[0] >= 0:
                     settled.append(each)
         elif isinstance(demand, Formula) and demand.is_polynomial and is_first:
             last = demand.at(each.end)
             if is_decided(last) and span(m, last)[0] < 0:
-                _add(m, m.limits, "demand_at_end", DEMAND, last >= 0)
+                _add_once(m, "demand_at_end", DEMAND, last >= 0)
     return settled
 
 
-def keep_demand_positive(m: BaseModel, level: Expr, trend: Expr, until: Expr) -> None:
+def _keep_demand_positive(m: BaseModel, level: Expr, trend: Expr, until: Expr) -> None:
     """Add the limits that keep level + trend t at 0 or more, where it could be less."""
-    stated = {str(rule.expr) for rule in m.limits.component_data_objects(pyo.Constraint)}
-    rules = {}
     if is_decided(level) and span(m, level)[0] < 0:
-        rules["demand_positive"] = level >= 0
+        _add_once(m, "demand_positive", Law("demand_positive"), level >= 0)
     if not absent(trend) and span(m, trend)[0] < 0 and (is_decided(trend) or m.holds(trend < 0)):
-        rules["demand_trend"] = trend * until >= -level
-    for name, rule in rules.items():
-        if rule is False:
-            cause = "in the cycle, demand falls below 0 before its phase ends"
-            raise InputError(cause, "End the phase sooner, or correct the demand")
-        if rule is not True and str(rule) not in stated:
-            _add(m, m.limits, name, Law(name), rule)
+        _add_once(m, "demand_trend", Law("demand_trend"), trend * until >= -level)
+
+
+def _add_once(m: BaseModel, name: str, law: Law, rule: Expr) -> None:
+    if rule is False:
+        cause = "in the cycle, demand falls below 0 before its phase ends"
+        raise InputError(cause, "End the phase sooner, or correct the demand")
+    stated = (str(each.expr) for each in m.limits.component_data_objects(pyo.Constraint))
+    if rule is not True and str(rule) not in stated:
+        _add(m, m.limits, name, law, rule)
 
 
 def _require(

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import pyomo.core as pyo
 
-from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts.algebra import Expr, is_decided, times
+from pyomo_models.parts.base_model import refuse_if_built
 from pyomo_models.parts.curves import Curve, exponential
 from pyomo_models.parts.exponentials import divided_exp
 from pyomo_models.parts.model import LotModel
 
 
-def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr) -> None:
+def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr = 0) -> None:
     """Split `horizon` into `n` equal cycles, and weight cycle k by e^(inflation k T).
 
     The weights add up to (e^(inflation horizon) - 1) / (e^(inflation T) - 1).
     """
-    if absent(horizon):
+    if not m.is_on(horizon):
         return
+    refuse_if_built(m, "finite_horizon")
+    _check_unweighted(m)
     m.n.setub(None)
     m.facts.horizon = horizon
     m.equal_cycles = pyo.Constraint(expr=m.T == horizon / m.n)
@@ -30,6 +34,13 @@ def present_value(m: LotModel, rate: Expr) -> Curve:
 
     The objective is the steady yearly amount with the same present value: that value times `rate`.
     """
+    _check_unweighted(m)
     m.cycles.expr = 1 / (m.T * divided_exp([times(-1, rate, m.T)], (1, 1), signed=True))
     m.yearly_weight.expr = 1
     return exponential(1, growth=times(-1, rate))
+
+
+def _check_unweighted(m: LotModel) -> None:
+    if m.facts.horizon is not None or not is_decided(m.yearly_weight):
+        cause = "the objective has a finite_horizon or a present_value already"
+        raise InputError(cause, "Keep one. A negative inflation discounts a finite horizon")

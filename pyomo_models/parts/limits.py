@@ -8,45 +8,28 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
-from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, largest
-from pyomo_models.parts.base_model import Limit, OrderRule, Relation, WatchedParam, attach
+from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, is_parameter, largest
+from pyomo_models.parts.base_model import WatchedParam, attach
 from pyomo_models.parts.cycle_limits import EXPIRY
+from pyomo_models.parts.facts import Limit, OrderRule, Relation
+from pyomo_models.parts.invoice import share_paid
 from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import BLOCK, add_packs, order_value, rounding
-from pyomo_models.parts.reserves import fit_safety_stock, time_to_sell
+from pyomo_models.parts.packs import PACK_COUNTS as PACK_COUNTS
+from pyomo_models.parts.packs import rounding
+from pyomo_models.parts.reserves import time_to_sell
 
 _OF_THE_ORDER = ("storage_cap", "min_order", "max_order", "order_multiple", "order_budget")
-
-PACK_COUNTS = ("whole_packs", "fewest_packs", "most_packs")
-"""The figures that count the packs of an order by the calendar."""
 
 
 def add_limits(m: LotModel) -> None:
     """Add to `m.limits` a constraint for each limit that is given."""
-    day = 1 / p.DAYS_PER_YEAR
+    day, rules = 1 / p.DAYS_PER_YEAR, m.facts.purchase.rules
     for name in _OF_THE_ORDER if not m.facts.stocks else ():
         if _given(m, name) is not None:
-            raise ParameterError(
-                name, f"{m.name} has no order size for {name} to limit", "Remove it"
-            )
-    fit_safety_stock(m)
-    is_costed = m.component(BLOCK) is not None
-    safety, packs = m.facts.figures.get("safety_stock", 0), rounding(m)
-    if not is_costed and not absent(packs.mean_stock):
-        m.facts.notes.append(
-            "The objective leaves out the stock that uneven orders leave over, about half a pack. "
-            "To count it, charge rounding(m).mean_stock."
-        )
-    older: Expr = 0
-    if m.facts.stocks:
-        m.facts.figures["room"] = m.stock.peak.expr + safety + packs.above_peak
-        m.facts.figures["runs_out"] = largest(*(stock.T for stock in m.facts.stocks))
-        older = time_to_sell(m, safety + packs.left_over)
-    for rule in m.limits.component_data_objects(pyo.Constraint):
-        if m.facts.limits.get(rule.name) is EXPIRY and not absent(older):
-            end, life = rule.expr.args
-            rule.set_value(end + older <= life)
+            cause = f"{m.name} has no order size for {name} to limit"
+            raise ParameterError(name, cause, "Remove it")
+    older = _allow_for_reserves(m) if m.facts.stocks else 0
     # The quantity that is limited, the step that relaxes the limit, and that step in words.
     families = {
         "storage_cap": (m.facts.figures.get("room"), 1, "unit"),
@@ -61,14 +44,25 @@ def add_limits(m: LotModel) -> None:
     }
     for name, (quantity, step, unit) in families.items():
         if (limit := _given(m, name)) is not None:
-            rule = add_limit(m, quantity, limit, step, unit)
+            rule = add_limit(m, name, quantity, limit, step, unit)
             if quantity is m.Q:
-                relation: Relation = "at_most" if step > 0 else "at_least"
-                m.facts.order_rules.append(OrderRule(rule, relation, limit, of_value=False))
+                rules.append(OrderRule(rule, "at_most" if step > 0 else "at_least", limit, False))
             elif name == "order_budget":
-                paid = 1 if m.component("payment") is None else 1 - m.payment.discount
-                m.facts.order_rules.append(OrderRule(rule, "at_most", limit / paid, of_value=True))
-    add_packs(m)
+                rules.append(OrderRule(rule, "at_most", limit / share_paid(m), of_value=True))
+
+
+def _allow_for_reserves(m: LotModel) -> Expr:
+    """Safety stock and uneven orders take room, and age every unit. Returns that age, in years."""
+    facts, packs = m.facts, rounding(m)
+    safety = facts.figures.get("safety_stock", 0)
+    facts.figures["room"] = m.stock.peak.expr + safety + packs.above_peak
+    facts.figures["runs_out"] = largest(*(stock.T for stock in facts.stocks))
+    older = time_to_sell(m, facts.stocks, safety + packs.left_over)
+    for rule in m.limits.component_data_objects(pyo.Constraint):
+        if facts.limits.get(rule.name) is EXPIRY and not absent(older):
+            end, life = rule.expr.args
+            rule.set_value(end + older <= life)
+    return older
 
 
 def _given(m: LotModel, name: str) -> Any:
@@ -78,37 +72,32 @@ def _given(m: LotModel, name: str) -> Any:
     return parameter if is_limit else None
 
 
-def add_limit(m: LotModel, quantity: Expr, limit: Any, step: float, unit: str) -> Any:
-    """The parameter `limit` is a cap if a positive `step` relaxes it, and else a floor."""
+def add_limit(m: LotModel, name: str, quantity: Expr, limit: Expr, step: float, unit: str) -> Any:
+    """A cap if a positive `step` relaxes it, and else a floor. `name` is for a plain number."""
     rule = pyo.Constraint(expr=quantity <= limit if step > 0 else quantity >= limit)
-    m.limits.add_component(limit.name, rule)
-    m.facts.limits[rule.name] = Limit(limit.name, limit.name, step, unit)
+    own = limit.name if is_parameter(limit) else ""
+    attach(m.limits, own or name, rule)
+    m.facts.limits[rule.name] = Limit(own or name, own, step, unit)
     return rule
 
 
-def at_least(
-    m: LotModel, case: Any, threshold: Expr, label: str = "", of_value: bool = False
-) -> OrderRule:
-    """`case` holds only if the order's size, or else its value, is at least `threshold`."""
-    rule = pyo.Constraint(expr=(order_value(m) if of_value else m.Q) >= threshold)
-    attach(case, "large_enough", rule)
-    return _record(m, OrderRule(rule, "at_least", threshold, of_value), label, -1)
+def require_order(
+    m: LotModel, case: Any, relation: Relation, threshold: Expr, of_value: bool = False
+) -> None:
+    """`case` holds only if the order's size, or its value, is `at_least` or `below` `threshold`."""
+    amount, is_floor = m._order.worth if of_value else m.Q, relation == "at_least"
+    rule = pyo.Constraint(
+        expr=amount >= threshold if is_floor else amount <= threshold * JUST_BELOW
+    )
+    attach(case, "large_enough" if is_floor else "small_enough", rule)
+    m.facts.purchase.rules.append(OrderRule(rule, relation, threshold, of_value))
+    if is_parameter(threshold):
+        unit, step = "unit of money" if of_value else "unit", -1 if is_floor else 1
+        m.facts.limits[rule.name] = Limit(declared_name(m, threshold), threshold.name, step, unit)
 
 
-def below(
-    m: LotModel, case: Any, threshold: Expr, label: str = "", of_value: bool = False
-) -> OrderRule:
-    """`case` holds only if the order's size, or else its value, is below `threshold`."""
-    rule = pyo.Constraint(expr=(order_value(m) if of_value else m.Q) <= threshold * JUST_BELOW)
-    attach(case, "small_enough", rule)
-    return _record(m, OrderRule(rule, "below", threshold, of_value), label, 1)
-
-
-def _record(m: LotModel, rule: OrderRule, label: str, step: int) -> OrderRule:
-    m.facts.order_rules.append(rule)
-    if getattr(rule.threshold, "is_parameter_type", bool)():
-        name = rule.threshold.name
-        declared = m.facts.declared.get(name)
-        unit = "unit of money" if declared and declared.unit.kind == "money" else "unit"
-        m.facts.limits[rule.constraint.name] = Limit(label or name, name, step, unit)
-    return rule
+def declared_name(m: LotModel, parameter: Any) -> str:
+    """Its own name; but for a cell of a list, such as a price list, that of the list."""
+    column = parameter.parent_component().name
+    lists = (x for x in m.facts.declared.values() for each in x.columns if each.name == column)
+    return str(next(lists, parameter).name)

@@ -11,11 +11,11 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
-from pyomo_models.parts.base_model import BaseModel, Facts, Given
-from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.cycle_limits import keep_demand_positive
+from pyomo_models.parts.algebra import Expr, absent, largest
+from pyomo_models.parts.base_model import BaseModel, Given, refuse_if_built
+from pyomo_models.parts.cycle import Cycle, StockCycle
 from pyomo_models.parts.decisions import decide
+from pyomo_models.parts.facts import Facts
 from pyomo_models.parts.phases import Phase
 from pyomo_models.parts.stock import Stock
 
@@ -25,6 +25,7 @@ _RESERVED = (
     *("holds", "get", "sell_at", "decide_price", "at_price", "replenish", "negotiable", "charge"),
     *("add_terms", "sum_terms", "report_cost", "has_vendor", "decides_price"),
 )
+_TWO_PRICES = "the selling price is both given and decided", "Call sell_at or decide_price"
 
 
 class LotModel(BaseModel):
@@ -44,7 +45,8 @@ class LotModel(BaseModel):
         generic: bool = False,
     ) -> None:
         super().__init__(name=name)
-        self.facts = Facts(declared or {}, generic)
+        self.facts = Facts(declared or {})
+        self._generic = generic
         self.all_cycles: list[Cycle] = []
         """Those that are no part of the order too."""
         self.expiry_dates: dict[str, tuple[Expr, Expr]] = {}
@@ -61,7 +63,9 @@ class LotModel(BaseModel):
         self.Q = pyo.Var(doc="order, in units")
         self.n = pyo.Var(within=pyo.Integers, bounds=(1, 1), initialize=1, doc="shipments")
         self.P = pyo.Expression(expr=0, doc="selling price")
-        self.unit_price = pyo.Expression(expr=0, doc="what the buyer pays for a unit")
+        self._order = order = pyo.Block(doc="what is known only when the build ends")
+        order.list_price, order.worth, order.made_good = (pyo.Expression(expr=0) for _ in range(3))
+        self.unit_price = pyo.Expression(expr=order.list_price, doc="what the buyer pays a unit")
         self.cycles = pyo.Expression(
             expr=1 / self.T, doc="turns a sum per cycle into the objective"
         )
@@ -94,47 +98,60 @@ class LotModel(BaseModel):
 
         `unit_cost` is the purchase price. With `order_cost` it sets the scale of the search.
         """
+        refuse_if_built(self, "a cycle")
         cycle = Cycle(self, *phases)
         self._stock_up(cycle, unit_cost, order_cost)
         return cycle
 
     def sell_at(self, price: Expr) -> Expr:
         """Set the selling price `P`, and return it."""
+        if absent(price):
+            return 0
+        if self.decides_price:
+            raise InputError(*_TWO_PRICES)
         self.P.expr = price
+        for cycle in self.all_cycles:  # its demand may answer to the price
+            cycle.limit_demand()
         return self.P
 
     def decide_price(self) -> Expr:
-        """Make the selling price `P` a decision."""
-        self.del_component("P")
-        self.P = pyo.Var(within=pyo.PositiveReals, doc="selling price")
+        if self.decides_price:
+            return self.P
+        refuse_if_built(self, "a price decision")
+        if not absent(self.P.arg(0)):
+            raise InputError(*_TWO_PRICES)
+        # Whatever was stated with `P` so far holds this expression, so it becomes the variable.
+        stand_in = self.P
+        self.del_component(stand_in)
+        self._order.selling_price = stand_in
+        self.P = stand_in.expr = pyo.Var(within=pyo.PositiveReals, doc="selling price")
+        for cycle in self.all_cycles:
+            cycle.limit_demand()
         return self.P
 
     def at_price(self, expression: Expr, price: Expr) -> Expr:
         """`expression` with `price` in place of a price that is a decision."""
-        return (
-            replace_expressions(expression, {id(self.P): price})
-            if self.decides_price
-            else expression
-        )
+        return replace_expressions(expression, {id(self.P): price} if self.decides_price else {})
 
     def replenish(self, stock: Stock, *, unit_cost: Expr, order_cost: Expr) -> Stock:
         """`cycle` for a single selling phase whose curves are those of a `Stock`."""
-        keep_demand_positive(self, stock.demand, stock.trend, stock.T)
-        self._stock_up(stock, unit_cost, order_cost)
+        refuse_if_built(self, "a cycle")
+        self._stock_up(StockCycle(self, stock), unit_cost, order_cost)
         return stock
 
-    def _stock_up(self, stock: Stock | Cycle, unit_cost: Expr, order_cost: Expr) -> None:
+    def _stock_up(self, stock: Cycle, unit_cost: Expr, order_cost: Expr) -> None:
         facts = self.facts
         facts.stocks.append(stock)
         if unit_cost is not None:
-            facts.unit_cost = facts.lowest_cost = self.unit_price.expr = unit_cost
-        facts.order_cost = facts.order_cost if order_cost is None else order_cost
+            facts.purchase.unit_cost = self._order.list_price.expr = unit_cost
+        if order_cost is not None:
+            facts.purchase.order_cost = order_cost
         amounts = {
             n: sum(getattr(s, n) for s in facts.stocks)
             for n in ("Q", "sold", "held", "spoiled", "peak")
         }
         order = amounts.pop("Q")
-        if not any(s.peak is not s.Q for s in facts.stocks):
+        if all(s.peak is s.Q for s in facts.stocks):
             amounts["peak"] = self.Q
         elif self.stocks_peak_apart:
             dates = {id(date): date for s in facts.stocks for date in s.turning_dates}
@@ -151,9 +168,9 @@ class LotModel(BaseModel):
 
     def negotiable(self, list_price: Expr) -> Expr:
         """The purchase price `C_bd`: the list price, unless the decision is `negotiated`."""
+        refuse_if_built(self, "a negotiable price")
         self.C_bd = pyo.Var(within=pyo.NonNegativeReals, doc="purchase price")
         self.list_price = pyo.Constraint(expr=self.C_bd == list_price)
-        self.unit_price.expr = self.C_bd
         return self.C_bd
 
     def add_terms(self, party: str, **per_cycle: Expr) -> None:
@@ -204,15 +221,15 @@ class LotModel(BaseModel):
 
     def report_cost(self, unless_sold_at: Expr = 0) -> None:
         """Minimise the cost, which is the profit with its sign changed; unless there is a price."""
+        refuse_if_built(self, "report_cost")
         self.facts.reports_cost = absent(unless_sold_at)
-        if self.facts.generic and not absent(unless_sold_at) and not is_decided(unless_sold_at):
-            self.facts.shown_sign = pyo.Expr_if(unless_sold_at <= 0, -1, 1)
+        self.facts.shown_sign = 1 if absent(unless_sold_at) else self.if_on(unless_sold_at, 1, -1)
 
     @property
     def stocks_peak_apart(self) -> bool:
         """Whether one stock of several is produced, so that their peaks do not add up."""
         stocks = self.facts.stocks
-        return len(stocks) > 1 and any(getattr(s, "made_until", None) is not None for s in stocks)
+        return len(stocks) > 1 and any(s.made_until is not None for s in stocks)
 
     @property
     def has_vendor(self) -> bool:

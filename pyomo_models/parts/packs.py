@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 from pyomo.core.expr.visitor import replace_expressions
-from pyomo.gdp import Disjunct
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
-from pyomo_models.parts.base_model import Limit, OrderRule, attach
-from pyomo_models.parts.cases import add_case, choose_one, settle
+from pyomo_models.parts.base_model import attach
+from pyomo_models.parts.cases import add_case, add_choice, choose_one, settle
+from pyomo_models.parts.facts import Limit, OrderRule
+from pyomo_models.parts.invoice import PACK_ROUNDING
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.reserves import rate_when_short
 from solvers.algebra.graph import split_linear
@@ -23,7 +24,9 @@ from solvers.bridge.expressions import Translator
 
 ALMOST = 1 - 1e-10
 """A size that misses a whole number of packs by no more than rounding counts as reaching it."""
-BLOCK = "pack_rounding"
+PACK_COUNTS = ("whole_packs", "fewest_packs", "most_packs")
+"""The figures that count the packs of an order by the calendar."""
+BLOCK = PACK_ROUNDING
 EVEN_CASE, WHOLE_PACKS_ROW = f"{BLOCK}.case[even]", f"{BLOCK}.case[even].whole_packs"
 
 
@@ -40,36 +43,44 @@ class Rounding(NamedTuple):
     """The most that can be left when the next order comes."""
 
 
-def order_value(m: LotModel) -> Expr:
-    """At the tier's price, before any cash discount."""
-    if m.facts.order_value is None:
-        m.facts.order_value = m.unit_price.expr * m.Q
-    return m.facts.order_value
-
-
 def rounding(m: LotModel) -> Rounding:
     """The stock and backlog that whole packs add by the calendar. Call it after `order_terms`.
 
     Charge `mean_stock` and `mean_backlog` as you would safety stock and waiting customers. Both
     are 0 if there is no calendar or no pack, and in the case in which all orders are alike.
     """
-    if m.component("order_multiple") is None or not m.facts.by_calendar:
+    if not _is_uneven(m):
+        m.facts.calendar.was_ruled_out = True
         return Rounding()
     if m.component(BLOCK) is None:
-        _add_cases(m, m.order_multiple)
+        add_choice(m, BLOCK, *Rounding._fields)
     return Rounding(*map(m.pack_rounding.component, Rounding._fields))
 
 
-def _add_cases(m: LotModel, pack: Expr) -> None:
+def _is_uneven(m: LotModel) -> bool:
+    return m.facts.calendar.applies and m.component("order_multiple") is not None
+
+
+def rounded_too_soon(m: LotModel) -> bool:
+    """Whether `rounding` gave plain zeros, and a calendar was declared afterwards."""
+    return _is_uneven(m) and m.facts.calendar.was_ruled_out
+
+
+def add_rounding_cases(m: LotModel) -> None:
     """What is left over moves evenly through one pack, from one delivery to the next."""
-    m.pack_rounding = block = pyo.Block()
-    block.case = Disjunct(pyo.Any)
-    for name in Rounding._fields:
-        block.add_component(name, pyo.Var())
+    if not _is_uneven(m):
+        return
+    if m.component(BLOCK) is None:
+        m.facts.notes.append(
+            "The objective leaves out the stock that uneven orders leave over, about half a pack. "
+            "To count it, charge rounding(m).mean_stock."
+        )
+        rounding(m)
+    block, pack = m.pack_rounding, m.order_multiple
 
     def case(key: str, label: str, adds: Rounding) -> Any:
         disjunct = add_case(m, block.case, key, label)
-        settle(disjunct, {name: (block.component(name), x) for name, x in adds._asdict().items()})
+        settle(disjunct, **adds._asdict())
         return disjunct
 
     # Rounded up, so that stock lasts until the next delivery.
@@ -91,7 +102,7 @@ def _add_cases(m: LotModel, pack: Expr) -> None:
     m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
     even = case("even", "even orders", Rounding())
     even.whole_packs = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
-    choose_one(block, block.case)
+    choose_one(block.case)
 
 
 def order_sizes(m: LotModel) -> tuple[Expr, Expr]:
@@ -115,22 +126,19 @@ def add_packs(m: LotModel) -> None:
     """Hold the order to `order_multiple`. All other limits on the order must be there already."""
     if (pack := m.component("order_multiple")) is None:
         return
-    if not m.facts.by_calendar:
+    if not m.facts.calendar.applies:
         m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
         m.limits.order_multiple = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
         return
     m.limits.one_pack = pyo.Constraint(expr=m.Q >= pack)
     m.facts.limits[m.limits.one_pack.name] = Limit("order_multiple", "order_multiple", -1, "unit")
-    for rule in m.facts.order_rules:
+    for rule in m.facts.purchase.rules:
         rule.constraint.set_value(_in_whole_packs(m, rule, pack))
         if rule.of_value:
             m.facts.no_negotiation = "a limit on the value of uneven orders needs a given price"
-    fewest, most = _floor(m.Q / pack), _ceil(m.Q / pack)
-    m.facts.figures |= {
-        "whole_packs": pyo.floor(m.Q / pack + 0.5),
-        "fewest_packs": fewest,
-        "most_packs": most,
-    }
+    packs = m.Q / pack
+    counts = pyo.floor(packs + 0.5), _floor(packs), _ceil(packs)
+    m.facts.figures.update(zip(PACK_COUNTS, counts, strict=True))
 
 
 def _in_whole_packs(m: LotModel, rule: OrderRule, pack: Expr) -> Expr:
@@ -145,12 +153,12 @@ def _in_whole_packs(m: LotModel, rule: OrderRule, pack: Expr) -> Expr:
     if rule.relation == "at_least":
         return m.Q >= reached
     end = reached * JUST_BELOW
-    if any(rule is each for each in m.facts.tier_ends):
+    if rule.constraint.parent_block().parent_block() is m.component("tiers"):
         # An order that reaches the next price can be worth less than one that is a pack smaller.
         larger, smaller = (list_value(m, x) for x in (reached, reached - pack))
         least_values = {
             id(x.threshold): x.threshold * ALMOST
-            for x in m.facts.order_rules
+            for x in m.facts.purchase.rules
             if x.of_value and x.relation == "at_least"
         }
         for least in least_values.values():
@@ -161,10 +169,8 @@ def _in_whole_packs(m: LotModel, rule: OrderRule, pack: Expr) -> Expr:
 
 def list_value(m: LotModel, size: Expr) -> Expr:
     """The value of an order of any size, before any cash discount or negotiation."""
-    if m.facts.list_value:
-        value = m.facts.list_value(size)
-    else:
-        value = replace_expressions(order_value(m), {id(m.Q): size})
+    by_tier = m.facts.purchase.tier_value
+    value = by_tier(size) if by_tier else replace_expressions(m.facts.order_value, {id(m.Q): size})
     if m.component("C_bd") is None:
         return value
     return replace_expressions(value, {id(m.C_bd): m.list_price.expr.args[1]})
@@ -172,12 +178,12 @@ def list_value(m: LotModel, size: Expr) -> Expr:
 
 def _size_worth(m: LotModel, value: Expr) -> Expr:
     """The order that has this value, at the prices of the tier that is chosen."""
-    if split_linear(Translator()(order_value(m)), m.Q.name) is None:
+    if split_linear(Translator()(m.facts.order_value), m.Q.name) is None:
         raise InputError(
             "the price changes with the order, so the value of uneven orders cannot be limited",
             "State the prices with price_breaks, or remove order_multiple or the calendar",
         )
-    of_none, of_one = (replace_expressions(order_value(m), {id(m.Q): x}) for x in (0, 1))
+    of_none, of_one = (replace_expressions(m.facts.order_value, {id(m.Q): x}) for x in (0, 1))
     return (value - of_none) / (of_one - of_none)
 
 

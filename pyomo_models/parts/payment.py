@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any, cast
 
 import pyomo.core as pyo
-from pyomo.gdp import Disjunct
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
-from pyomo_models.parts.base_model import either, span
-from pyomo_models.parts.cases import add_case, choose_one, name_of, settle
+from pyomo_models.parts.base_model import span
+from pyomo_models.parts.cases import Order, add_case, add_choice, choose_one, name_of, settle
 from pyomo_models.parts.cycle import Cycle
+from pyomo_models.parts.invoice import amending
 from pyomo_models.parts.labels import Label, joined
-from pyomo_models.parts.limits import at_least, below
+from pyomo_models.parts.limits import require_order
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Instalments, Offer
-from pyomo_models.parts.packs import order_value
 from pyomo_models.parts.segments import Date
 from pyomo_models.parts.stock import Stock
 
@@ -50,15 +50,13 @@ class Interest:
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         """T <= m."""
         stock = self.stock
-        return 0, stock.sales_moment + stock.sold * (m - stock.T) + times(
-            stock.filled_at_once, stock.T
-        )
+        backlog = times(stock.filled_at_once, stock.T)
+        return 0, stock.sales_moment + stock.sold * (m - stock.T) + backlog
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         """0 < m <= T."""
-        return self.stock.after(m).held, self.stock.sales_until(m)[1] + times(
-            self.stock.filled_at_once, m
-        )
+        stock = self.stock
+        return stock.after(m).held, stock.sales_until(m)[1] + times(stock.filled_at_once, m)
 
 
 class CashFlowInterest(Interest):
@@ -72,13 +70,14 @@ class CashFlowInterest(Interest):
         return self.stock.after(m).held, m * sold - moment
 
 
-class _Timing(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Timing:
     """Where a payment falls in a stock's cycle: after all of `after`, before all of `before`."""
 
     key: str
     after: tuple[Date, ...]
     before: tuple[Date, ...]
-    amounts: Any
+    amounts: Callable[[Expr], Amounts]
     words: tuple[str, str]
     """What a label has to the left and to the right of the payment's name."""
 
@@ -99,7 +98,7 @@ def _timings(m: LotModel, interest: Interest) -> Iterator[_Timing]:
     for place in places:
         stretch = place.stretches[place.index]
         after = (_DELIVERY, *(date for date in stretch.after if not absent(date.at)))
-        words = f"{stretch.before[-1].name} >= ", f" >= {after[-1].name}" * (len(after) > 1)
+        words = f"{stretch.before[-1].name} >= ", f" >= {after[-1].name}" if after[1:] else ""
         amounts = replace(interest, stock=place).paid_in_cycle
         yield _Timing(f"long_{place.index + 1}", after, stretch.before, amounts, words)
 
@@ -129,44 +128,37 @@ def payment(
         raise InputError("payment has no offers", 'For cash on delivery, give Offer("cash")')
     convention = interest if isinstance(interest, Interest) else CashFlowInterest(interest)
     lags = customer_credit if isinstance(customer_credit, list | tuple) else [(1, customer_credit)]
-    cases = _Cases(m, convention, Offer("", instalments=lags).schedule)
-    order_value(m)  # which is settled before the discount comes off the price
-    limits = [
+    thresholds = [
         (least, of_value)
         for least, of_value in ((min_order, False), (min_value, True))
-        if not absent(least) and (m.facts.generic or m.holds(least > 0))
+        if not absent(least) and (m.varies(least) or m.holds(least > 0))
     ]
-    m.facts.offers = list(offers)
-    m.facts.thresholds += [x / m.facts.unit_cost if of_value else x for x, of_value in limits]
-    for index, (least, of_value) in enumerate(limits):
-        case = cases.without_credit("no_credit" + "_value" * index, offers[0], least)
-        below(m, case, least, of_value=of_value)
-        for met, by_value in limits[:index]:
-            at_least(m, case, met, of_value=by_value)
-    for offer in offers:
-        for case in cases.of(offer):
-            for least, of_value in limits:
-                at_least(m, case, least, of_value=of_value)
-    choose_one(m.payment, m.payment.case)
-    m.unit_price.expr = m.unit_price.expr * (1 - m.payment.discount)
+    with amending(m, "payment"):
+        m.facts.offers = [offer for offer in offers if not absent(offer.made)]
+        m.facts.purchase.thresholds += thresholds
+        cases = _PaymentCases(m, convention, Offer("", instalments=lags).schedule)
+        for index, (least, of_value) in enumerate(thresholds):
+            case = cases.without_credit(
+                "no_credit_value" if index else "no_credit", offers[0], least
+            )
+            require_order(m, case, "below", least, of_value)
+            for met in thresholds[:index]:
+                require_order(m, case, "at_least", *met)
+        for case in itertools.chain.from_iterable(map(cases.of, m.facts.offers)):
+            for met in thresholds:
+                require_order(m, case, "at_least", *met)
+        choose_one(m.payment.case)
     return m.payment
 
 
-class _Cases:
+class _PaymentCases:
     """A disjunct for each offer and each order in which its dates and the phases' ends can fall."""
 
     def __init__(self, m: LotModel, interest: Interest, lags: Instalments) -> None:
-        self.m, self.interest, self.lags = m, interest, lags
-        stocks = interest.stock if isinstance(interest.stock, list | tuple) else [interest.stock]
-        self.interests = (
-            [interest]
-            if stocks[0] is interest.stock
-            else [replace(interest, stock=s) for s in stocks]
-        )
-        m.payment = self.block = pyo.Block()
-        for name in ("due", "discount", "financed", "earned"):
-            self.block.add_component(name, pyo.Var())
-        self.block.case = Disjunct(pyo.Any)
+        self.m, self.lags, self.interests = m, lags, [interest]
+        if isinstance(interest.stock, list | tuple):
+            self.interests = [replace(interest, stock=each) for each in interest.stock]
+        self.block = add_choice(m, "payment", "due", "discount", "financed", "earned")
         self.block.lead = pyo.Expression(expr=self.block.due - _mean(lags))
 
     def without_credit(self, key: str, usual: Offer, threshold: Expr) -> Any:
@@ -183,40 +175,27 @@ class _Cases:
 
     def of(self, offer: Offer) -> Iterator[Any]:
         payments = [(*lead, each) for lead in self._leads(offer) for each in self.interests]
-        stem = (
-            offer.name.replace(" ", "_")
-            if isinstance(offer.name, str)
-            else f"offer_{len(self.block.case)}"
-        )
-        amounts: dict[tuple[int, str], Amounts] = {}
-        for timings in itertools.product(*(_timings(self.m, each) for *_, each in payments)):
-            pairs = [
-                (lead, timing) for (_, lead, _, _), timing in zip(payments, timings, strict=True)
-            ]
+        shares, leads, names, interests = zip(*payments, strict=True)
+        stem = offer.name if isinstance(offer.name, str) else f"offer {len(self.block.case)}"
+
+        @cache
+        def amounts(index: int, timing: _Timing) -> Amounts:
+            return timing.amounts(leads[index])
+
+        for timings in itertools.product(*(_timings(self.m, each) for each in interests)):
+            pairs = list(zip(leads, timings, strict=True))
             if self._contradict(pairs):
                 continue
-            ordered = {
-                (id(d.at), id(x)): (d.at, x)
-                for x, t in pairs
-                for d in t.after
-                if d is not _DELIVERY
-            }
-            ordered |= {(id(x), id(d.at)): (x, d.at) for x, t in pairs for d in t.before}
-            positive = [offer.made, *{id(x): x for x, t in pairs if t.after}.values()]
-            key = "_".join([stem, *(timing.key for timing in timings)])
-            key += "_again" * (key in self.block.case)
-            label = self._label(offer, [name for _, _, name, _ in payments], timings)
-            if (
-                case := add_case(self.m, self.block.case, key, label, ordered.values(), positive)
-            ) is None:
-                continue
-            for index, (lead, timing) in enumerate(pairs):
-                if (index, timing.key) not in amounts:
-                    amounts[index, timing.key] = timing.amounts(lead)
-            self._settle(
-                case, offer, [(payments[i][0], amounts[i, t.key]) for i, t in enumerate(timings)]
-            )
-            yield case
+            key = "_".join([stem.replace(" ", "_"), *(timing.key for timing in timings)])
+            if key in self.block.case:
+                key += "_again"
+            label = self._label(offer, names, timings)
+            positive = [offer.made, *{id(x): x for x, timing in pairs if timing.after}.values()]
+            case = add_case(self.m, self.block.case, key, label, _in_order(pairs), positive)
+            if case is not None:
+                parts = [(shares[i], amounts(i, timing)) for i, timing in enumerate(timings)]
+                self._settle(case, offer, parts)
+                yield case
 
     def _leads(self, offer: Offer) -> list[tuple[Expr, Expr, Label]]:
         """For each instalment of the buyer and of its customers: share, time between, name."""
@@ -225,8 +204,7 @@ class _Cases:
             enumerate(offer.schedule), self.lags
         ):
             named = offer.period if due is offer.due and len(self.lags) == 1 else ""
-            less = "" if absent(lag) else f" - {name_of(lag, 'credit')}"
-            words = either(self.m, lag > 0, less, "") if less and self.m.facts.generic else less
+            words = self.m.if_on(lag, f" - {name_of(lag, 'credit')}", "")
             own = joined(name_of(due, f"instalment {index + 1}"), words)
             leads.append((times(share, part), due - lag, named or own))
         return leads
@@ -235,7 +213,7 @@ class _Cases:
         """Whether a payment would be before a date that it, or an earlier payment, is after."""
         for (early, first), (late, second) in itertools.product(pairs, repeat=2):
             if {id(d.at) for d in first.after} & {id(d.at) for d in second.before}:
-                known = not self.m.facts.generic and not is_decided(late - early)
+                known = not self.m.varies(late - early) and not is_decided(late - early)
                 if early is late or (known and self.m.holds(early <= late)):
                     return True
         return False
@@ -246,20 +224,15 @@ class _Cases:
             for name, t in zip(names, timings, strict=True)
             if any(t.words)
         }
-        if parts or absent(lag := _mean(self.lags)):
+        if parts:
             return joined(offer.name, *parts.values())
         early = joined(offer.name, ", ", names[-1], " <= 0")
-        return either(self.m, lag > 0, early, offer.name) if self.m.facts.generic else early
+        return cast(Label, self.m.if_on(_mean(self.lags), early, offer.name))
 
     def _settle(self, case: Any, offer: Offer, parts: Sequence[tuple[Expr, Amounts]]) -> None:
         financed, earned = (sum(times(share, pair[i]) for share, pair in parts) for i in (0, 1))
-        values = {
-            "due": _mean(offer.schedule),
-            "discount": offer.discount,
-            "financed": financed,
-            "earned": earned,
-        }
-        settle(case, {name: (self.block.component(name), x) for name, x in values.items()})
+        due = _mean(offer.schedule)
+        settle(case, due=due, discount=offer.discount, financed=financed, earned=earned)
         self.m.facts.chosen_offer[case.name] = offer
         offers = self.m.facts.offers
         so_far = offers[: offers.index(offer) + 1] if offer in offers else []
@@ -270,6 +243,13 @@ class _Cases:
             "due": offer.due,
             "advance": sum(share for share, _ in offer.instalments),
         }
+
+
+def _in_order(pairs: Sequence[tuple[Expr, _Timing]]) -> Iterable[Order]:
+    """Each payment against each date that it is after or before, once."""
+    orders = [(d.at, x) for x, timing in pairs for d in timing.after if d is not _DELIVERY]
+    orders += [(x, d.at) for x, timing in pairs for d in timing.before]
+    return {(id(early), id(late)): (early, late) for early, late in orders}.values()
 
 
 def _mean(instalments: Instalments) -> Expr:

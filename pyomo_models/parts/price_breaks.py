@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import pyomo.core as pyo
-from pyomo.gdp import Disjunct
 
-from pyomo_models.parts.algebra import Expr
-from pyomo_models.parts.base_model import either
-from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, choose_one, settle
-from pyomo_models.parts.limits import at_least, below
+from pyomo_models.base.errors import InputError
+from pyomo_models.parts.algebra import Expr, is_parameter
+from pyomo_models.parts.base_model import Given
+from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, add_choice, choose_one, settle
+from pyomo_models.parts.invoice import amending
+from pyomo_models.parts.limits import declared_name, require_order
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import ALMOST
 from solvers.problem.statement import FAR
@@ -26,45 +29,52 @@ def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool
     size the price is `m.unit_price` as it stands.
     """
     if breaks is None:
-        breaks = list(zip(m.break_size.values(), m.break_price.values(), strict=True))
+        breaks = _declared_list(m, incremental)
     if not breaks:
         return
-    name = "incremental_breaks" if incremental else "price_breaks"
-    m.tiers = block = pyo.Block()
-    block.price, block.tier = pyo.Var(), Disjunct(pyo.Any)
-    if incremental:
-        block.extra = pyo.Var(doc="what the earlier units cost beyond the last price")
-    sizes, prices = (
-        [size for size, _ in breaks],
-        [m.unit_price.expr, *(price for _, price in breaks)],
-    )
-    extras = [
-        sum(sizes[i] * (prices[i] - prices[i + 1]) for i in range(index if incremental else 0))
-        for index in range(len(prices))
-    ]
-    for index, price in enumerate(prices):
-        label = f"price break {index}" if index else either(m, sizes[0] <= FAR, "list price", "")
-        # In a generic model, an item with fewer breaks has the others at an infinite size.
-        exists = [(sizes[index - 1], FAR)] if index and m.facts.generic else []
-        tier = add_case(m, block.tier, index, label, exists)
-        tier.record = {"tier": pyo.Expr_if(sizes[0] <= FAR, index, NOT_AT_STAKE)}
-        settle(tier, {"price": (block.price, price)})
-        if incremental:
-            settle(tier, {"extra": (block.extra, extras[index])})
-        if index:
-            at_least(m, tier, sizes[index - 1], name)
-        if index < len(sizes):
-            m.facts.tier_ends.append(below(m, tier, sizes[index], name))
-    choose_one(block, block.tier)
+    if m.component("tiers") is not None:
+        raise InputError("price_breaks is called twice", "Give one list with every break")
+    with amending(m, "price_breaks"):
+        _add_tiers(m, breaks, incremental)
 
-    def list_value(order: Expr) -> Expr:
+
+def _declared_list(m: LotModel, incremental: bool) -> Any:
+    roles = m.facts.roles
+    if name := (incremental and roles["incremental_breaks"]) or roles["price_breaks"]:
+        return getattr(Given(m), name)
+    fix = 'Give it breaks, or declare a parameter with role="price_breaks"'
+    raise InputError("price_breaks has no price list", fix)
+
+
+def _add_tiers(m: LotModel, breaks: Breaks, incremental: bool) -> None:
+    # An order is worth its tier's price for each unit, and an extra for the dearer early units.
+    block = add_choice(m, "tiers", "price", *(["extra"] if incremental else []), cases="tier")
+    sizes = [size for size, _ in breaks]
+    prices, extras = [m._order.list_price, *(price for _, price in breaks)], [0]
+    for size, (dearer, cheaper) in zip(sizes, pairwise(prices), strict=True):
+        extras.append(extras[-1] + size * (dearer - cheaper) if incremental else 0)
+    for index, price in enumerate(prices):
+        # In a generic model, an item with fewer breaks has the others at an infinite size.
+        label = f"price break {index}" if index else m.if_on(FAR - sizes[0], "list price", "")
+        exists = [(sizes[index - 1], FAR)] if index and m.varies(sizes[index - 1]) else []
+        tier = add_case(m, block.tier, index, label, exists)
+        tier.record = {"tier": m.if_on(FAR - sizes[0], index, NOT_AT_STAKE)}
+        settle(tier, price=price)
+        if incremental:
+            settle(tier, extra=extras[index])
+        if index:
+            require_order(m, tier, "at_least", sizes[index - 1])
+        if index < len(sizes):
+            require_order(m, tier, "below", sizes[index])
+    choose_one(block.tier)
+
+    def tier_value(order: Expr) -> Expr:
         value = prices[0] * order
         for size, price, extra in zip(sizes, prices[1:], extras[1:], strict=True):
             value = pyo.Expr_if(size * ALMOST <= order, price * order + extra, value)
         return value
 
-    m.facts.list_value = list_value
-    m.unit_price.expr = block.price + block.extra / m.Q if incremental else block.price
-    m.facts.order_value = block.price * m.Q + (block.extra if incremental else 0)
-    m.facts.thresholds += sizes
+    m.facts.purchase.tier_value = tier_value
+    m.facts.purchase.thresholds += [(size, False) for size in sizes]
+    name = declared_name(m, sizes[0]) if is_parameter(sizes[0]) else "price breaks"
     m.facts.no_negotiation = f"one negotiated price cannot stand in for a list of {name}"

@@ -18,11 +18,12 @@ ACCURACY = 1e-8
 
 
 class GaussRule(NamedTuple):
-    """On 0 to 1. `up_to[i]` holds the weights of the integral from 0 to `places[i]`."""
+    """On 0 to 1. `up_to[i]` and `beyond[i]` weight the integrals before and after `places[i]`."""
 
     places: list[float]
     weights: list[float]
     up_to: list[list[float]]
+    beyond: list[list[float]]
 
 
 @cache
@@ -34,9 +35,8 @@ def gauss_rule(count: int, crowding: int) -> GaussRule:
     partial = legendre.legval(x, legendre.legint(basis, lbnd=-1)).T
     u = (x + 1) / 2
     stretch = crowding * u ** (crowding - 1) / 2
-    return GaussRule(
-        (u**crowding).tolist(), (weights * stretch).tolist(), (partial * stretch).tolist()
-    )
+    whole, up_to = weights * stretch, partial * stretch
+    return GaussRule(*(each.tolist() for each in (u**crowding, whole, up_to, whole - up_to)))
 
 
 def weighted(weights: Iterable[float], terms: Sequence[Expr]) -> Expr:

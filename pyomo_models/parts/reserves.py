@@ -2,125 +2,140 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
 import pyomo.core as pyo
 
+from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
-from pyomo_models.parts.base_model import attach
+from pyomo_models.parts.base_model import attach, refuse_if_built
+from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.rates import Exponential, Rate, constant_of, vanishes
+from pyomo_models.parts.rates import constant_of, vanishes
 
 _SLOWEST = 1e-6  # units a year
 
 
-def safety_stock(m: LotModel, *, lead_time: Expr, demand_sd: Expr = 0, factor: Expr = 0) -> Expr:
-    """factor demand_sd sqrt(lead_time), in units. The result then gives it and the reorder point.
+class _SafetyStock(NamedTuple):
+    units: Expr
+    lead_time: Expr
+    spread: Expr
+    """The safety stock that would cover one year."""
+    cover: Any
+    """The time that it covers, as a named expression."""
+    decay: Any
 
-    The reorder point is the stock on hand and on order, less the backlog, one lead time before a
-    delivery, plus the safety stock. For orders by the calendar, the cycle is added to the lead
-    time, and the result gives a level to order up to. No shortage is planned beside safety stock.
-    """
+
+class Reserve(NamedTuple):
+    """The `mean_age` of a reserve in years, and the units `spoiled` in a cycle."""
+
+    mean_age: Expr = 0
+    spoiled: Expr = 0
+
+
+def safety_stock(
+    m: LotModel, *, lead_time: Expr, demand_sd: Expr = 0, factor: Expr = 0, decay: Any = 0
+) -> Expr:
     spread = times(factor, demand_sd)
     if absent(lead_time) and absent(spread):
         return 0
-    m.facts.cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
-    m.facts.spread = spread
-    safety = times(spread, pyo.sqrt(m.facts.cover))
-    under_way = pyo.floor(lead_time / m.T)
-    time = m.T - (lead_time - under_way * m.T)
-    position = sum(stock.level(time, on_order=True) for stock in m.facts.stocks)
-    m.facts.figures["safety_stock"] = safety
-    m.facts.figures["reorder_point"] = position + under_way * m.Q + safety
-    return safety
+    refuse_if_built(m, "safety_stock")
+    cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
+    units = times(spread, pyo.sqrt(cover))
+    m.facts.safety_stocks.append(_SafetyStock(units, lead_time, spread, cover, decay))
+    return units
 
 
 def fit_safety_stock(m: LotModel) -> None:
-    """Tie safety stock to the calendar and to the shortages, once every part has had its say."""
-    facts = m.facts
-    if facts.cover is None:
+    """Tie safety stock to the cycles, to the calendar and to the shortages."""
+    facts, by_calendar = m.facts, m.facts.calendar.applies
+    if not (declared := facts.safety_stocks):
         return
-    doubt = facts.spread if facts.by_calendar else times(facts.spread, facts.cover.expr)
-    if facts.by_calendar:
-        # Periodic review: a shortfall is seen at the next order, and made good a lead time later.
-        facts.cover.expr = facts.cover.expr + m.T
-        facts.figures["order_up_to"] = facts.figures["reorder_point"] + m.Q
+    lead_time = largest(*(each.lead_time for each in declared))
+    under_way = pyo.floor(lead_time / m.T)
+    time = m.T - (lead_time - under_way * m.T)
+    position = sum(stock.level(time, on_order=True) for stock in facts.stocks)
+    facts.figures["safety_stock"] = safety = sum(each.units for each in declared)
+    facts.figures["reorder_point"] = position + under_way * m.Q + safety
+    if by_calendar:
+        _review_periodically(m)
     short = [stock for stock in facts.stocks if not absent(stock.backlog)]
-    if (facts.by_calendar or short) and not absent(doubt) and _is_positive(m, doubt):
-        if facts.by_calendar:
+    doubt = sum(times(each.spread, 1 if by_calendar else each.lead_time) for each in declared)
+    # A doubt that depends on a decision, such as a lead time that can be shortened, counts.
+    if (by_calendar or short) and not absent(doubt) and (is_decided(doubt) or m.holds(doubt > 0)):
+        if by_calendar:
             del facts.figures["reorder_point"]
         for stock in short:
             rule = attach(m, "no_planned_shortage", pyo.Constraint(expr=stock.T == m.T))
             facts.limits[rule.name] = NO_SHORTAGE
 
 
-def _is_positive(m: LotModel, expression: Expr) -> bool:
-    """One that depends on a decision, such as a lead time that can be shortened, is taken to be."""
-    return is_decided(expression) or m.holds(expression > 0)
+def _review_periodically(m: LotModel) -> None:
+    """A shortfall is seen at the next order, and made good a lead time later. So is spoilage.
+
+    With a reorder point, spoilage leaves the order as it is, and brings it a little sooner.
+    """
+    facts = m.facts
+    facts.figures["order_up_to"] = facts.figures["reorder_point"] + m.Q
+    for each in facts.safety_stocks:
+        each.cover.expr = each.lead_time + m.T
+    spoiled = sum(reserve(m, facts.stocks, x.units, x.decay).spoiled for x in facts.safety_stocks)
+    if not absent(spoiled):
+        m._order.made_good.expr = spoiled
+        m.stock.order.set_value(m.Q == sum(stock.Q for stock in facts.stocks) + spoiled)
 
 
-def selling_rate(m: LotModel) -> Expr:
+def reserve(m: LotModel, cycle: Cycle | Sequence[Cycle], units: Expr, decay: Any = 0) -> Reserve:
+    if absent(units):
+        return Reserve()
+    cycles, curve = [cycle] if isinstance(cycle, Cycle) else cycle, as_curve(decay)
+    scale, shape, after = curve.weibull_form or (curve.steady, 1, 0)
+    if scale is None:
+        raise InputError("a reserve cannot decay by this curve", "Give a rate, or weibull(...)")
+    wait = time_to_sell(m, cycles, units)
+    mean_age = (m.T + wait) / 2
+    if absent(scale) or (absent(after) and absent(shape - 1)):
+        return Reserve(mean_age, times(scale, units, m.T))
+
+    def twice_integrated(age: Expr) -> Expr:
+        power = shape + 1
+        return scale / power * (age if absent(after) else largest(age - after, 0)) ** power
+
+    lost = twice_integrated(m.T + wait) - twice_integrated(m.T) - twice_integrated(wait)
+    # It is never below 0, but an enclosure cannot tell.
+    return Reserve(mean_age, largest(_selling_rate(m, cycles) * lost, 0))
+
+
+def time_to_sell(m: LotModel, cycles: Sequence[Cycle], units: Expr) -> Expr:
+    """How much older every unit is when it is sold, if `units` are always left over."""
+    return 0 if absent(units) else units / _selling_rate(m, cycles)
+
+
+def _selling_rate(m: LotModel, cycles: Sequence[Cycle]) -> Expr:
     """Units a year at which a reserve sells, first in, first out, at the start of a cycle.
 
     Where demand changes with time, it is the slower of the opening and the mean rate.
     """
     opening: Expr = 0
     steady = True
-    for stock in m.facts.stocks:
-        demands: list[Rate] = (
-            [each.demand for each in stock.stretches if each.has_stock]
-            if isinstance(stock, Cycle)
-            else [Exponential(stock.demand, stock.trend, stock.growth)]
-        )
+    for cycle in cycles:
+        demands = [each.demand for each in cycle.stretches if each.has_stock]
         levels = {str(constant_of(demand)) for demand in demands}
         steady &= len(levels) == 1 and "None" not in levels
         opening = opening + (0 if vanishes(demands[0]) else demands[0].at(0))
-    mean = m.stock.sold / m.T
-    rate = mean if absent(opening) else opening if steady else smallest(opening, mean)
-    return _above_zero(rate)
+    mean = sum(cycle.sold for cycle in cycles) / m.T
+    return _above_zero(mean if absent(opening) else opening if steady else smallest(opening, mean))
 
 
 def rate_when_short(cycle: Cycle) -> Expr:
     """The demand when the stock runs out."""
-    short = next(each for each in cycle.stretches if each.segment.kind == "short")
+    short = next(each for each in cycle.stretches if each.kind == "short")
     return _above_zero(short.demand.at(cycle.T))
 
 
 def _above_zero(rate: Expr) -> Expr:
     """A price can choke demand off, and the proof could not bound a division by that 0."""
     return largest(rate, _SLOWEST) if is_decided(rate) else rate
-
-
-def time_to_sell(m: LotModel, units: Expr) -> Expr:
-    """How much older every unit is when it is sold, if `units` are always left over."""
-    return 0 if absent(units) else units / selling_rate(m)
-
-
-def reserve_spoiled(m: LotModel, units: Expr, scale: Expr, shape: Expr, after: Expr) -> Expr:
-    """What a reserve of `units` loses in a cycle to the decay `weibull(scale, shape, after)`.
-
-    A reserve that takes w to sell makes every unit w older. With L the rate of decay integrated
-    twice, that costs the selling rate times L(T + w) - L(T) - L(w), to first order in the decay.
-    """
-    if absent(units) or absent(scale):
-        return 0
-    power = 2 if absent(shape) else shape + 1
-    if absent(after) and isinstance(power, int | float) and power == 2:
-        return scale * units * m.T
-
-    def twice_integrated(age: Expr) -> Expr:
-        return scale / power * (age if absent(after) else largest(age - after, 0)) ** power
-
-    wait = time_to_sell(m, units)
-    lost = twice_integrated(m.T + wait) - twice_integrated(m.T) - twice_integrated(wait)
-    return largest(selling_rate(m) * lost, 0)  # which it always is, but an enclosure cannot tell
-
-
-def make_good(m: LotModel, spoiled: Expr) -> None:
-    """By the calendar, an order also replaces what the safety stock has lost since the last.
-
-    With a reorder point the order stays as it is, and is placed a little sooner.
-    """
-    if m.facts.by_calendar and not absent(spoiled):
-        m.facts.made_good = spoiled
-        m.stock.order.set_value(m.Q == sum(stock.Q for stock in m.facts.stocks) + spoiled)

@@ -6,7 +6,6 @@ from pyomo.core import Expr_if, sqrt
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest
-from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.rates import Exponential, Weibull, constant_of
 from solvers.problem.statement import FAR
@@ -21,49 +20,25 @@ _SHIPMENTS = 400
 
 def set_search_box(m: LotModel) -> None:
     """Span two orders of magnitude around a textbook cycle, and every threshold and cap."""
-    facts = m.facts
+    facts, purchase = m.facts, m.facts.purchase
     demand, rate, longest = _scales(m)
-    cost = 1 if facts.unit_cost is None else _nominal(m, facts.unit_cost, 1)
-    lowest = (
-        cost if facts.lowest_cost is None else smallest(_nominal(m, facts.lowest_cost, 1), cost)
-    )
-    if m.decides_price and facts.unit_cost is not None:
+    cost = 1 if purchase.unit_cost is None else _nominal(m, purchase.unit_cost, 1)
+    lowest = cost
+    if purchase.production_cost is not None:
+        lowest = smallest(_nominal(m, purchase.production_cost, 1), cost)
+    if m.decides_price and purchase.unit_cost is not None:
         m.search_range.setdefault(m.P, (lowest / 2, 30 * cost))
     # A demand that falls in a line may be gone at twice the cost.
     demand = largest(_nominal(m, demand, 2 * cost), _nominal(m, demand, cost) / 100, 1e-9)
     if m.component("C_bd") is not None:
         m.search_range[m.C_bd] = cost / _SPREAD, 10 * cost
-    typical: Expr = _NOMINAL_CYCLE
-    if facts.order_cost is not None:
-        textbook = sqrt(
-            2 * abs(_nominal(m, facts.order_cost, cost)) / (_NOMINAL_HOLDING_RATE * cost * demand)
-        )
-        typical = smallest(largest(textbook, 1e-5), _YEARS)
-    cycles_per_cap = {
-        "storage_cap": 1 / demand,
-        "max_order": 1 / demand,
-        "order_budget": 1 / (demand * cost),
-        "max_cycle": 1,
-    }
-    caps = [
-        m.component(n) * by for n, by in cycles_per_cap.items() if f"limits.{n}" in facts.limits
-    ]
-    floors = [
-        m.component(n) * by
-        for n, by in {"min_order": 1, "order_multiple": 1, "min_order_value": 1 / cost}.items()
-        if m.component(n) is not None
-    ]
-    sizes = (_nominal(m, size, cost) for size in (*facts.thresholds, *floors))
-    reach = largest(
-        _SPREAD * typical, _YEARS, *(Expr_if(q <= FAR, 4 * q / demand, 0) for q in sizes)
-    )
+    typical = _textbook_cycle(m, demand, cost)
+    reach = largest(_SPREAD * typical, _YEARS, *_cycles_past_thresholds(m, demand, cost))
     if not absent(rate):
         longest.append(_GROWTH / (abs(_nominal(m, rate, lowest / 2)) + 1e-12))
-    longest_cycle = (
-        reach if any(not absent(s.backlog) for s in facts.stocks) else smallest(reach, *longest)
-    )
     in_stock = smallest(reach, *longest)
-    shortest = smallest(typical, in_stock, *caps) / _SPREAD
+    longest_cycle = in_stock if all(absent(each.backlog) for each in facts.stocks) else reach
+    shortest = smallest(typical, in_stock, *_cycles_at_caps(m, demand, cost)) / _SPREAD
     m.search_range.setdefault(m.T, (shortest, longest_cycle))
     for name, decision in facts.decisions.items():
         var = m.find_component(name)
@@ -71,43 +46,56 @@ def set_search_box(m: LotModel) -> None:
             m.search_range.setdefault(var, (shortest / _SPREAD, in_stock))
     many = _SHIPMENTS if facts.horizon is None else largest(facts.horizon / shortest, _SHIPMENTS)
     m.search_range[m.n] = 1, many
-    if m.limits.component("packs") is not None:
-        m.search_range[m.limits.packs] = (
-            1,
-            largest(10 * demand * longest_cycle / m.order_multiple, 10),
-        )
-    if m.limits.component("periods") is not None:
-        m.search_range[m.limits.periods] = 1, largest(longest_cycle / facts.period, 10)
+    if (packs := m.limits.component("packs")) is not None:
+        m.search_range[packs] = 1, largest(10 * demand * longest_cycle / m.order_multiple, 10)
+    if facts.calendar.period is not None:
+        m.search_range[m.limits.periods] = 1, largest(longest_cycle / facts.calendar.period, 10)
+
+
+def _textbook_cycle(m: LotModel, demand: Expr, cost: Expr) -> Expr:
+    """That of the economic order quantity (Harris, How many parts to make at once, 1913)."""
+    if m.facts.purchase.order_cost is None:
+        return _NOMINAL_CYCLE
+    ordering = abs(_nominal(m, m.facts.purchase.order_cost, cost))
+    cycle = sqrt(2 * ordering / (_NOMINAL_HOLDING_RATE * cost * demand))
+    return smallest(largest(cycle, 1e-5), _YEARS)
+
+
+def _cycles_past_thresholds(m: LotModel, demand: Expr, cost: Expr) -> list[Expr]:
+    sizes = [x / cost if of_value else x for x, of_value in m.facts.purchase.thresholds]
+    sizes += [x for x in map(m.component, ("min_order", "order_multiple")) if x is not None]
+    return [Expr_if(q <= FAR, 4 * q / demand, 0) for q in (_nominal(m, x, cost) for x in sizes)]
+
+
+def _cycles_at_caps(m: LotModel, demand: Expr, cost: Expr) -> list[Expr]:
+    yearly = {
+        "storage_cap": demand,
+        "max_order": demand,
+        "order_budget": demand * cost,
+        "max_cycle": 1,
+    }
+    return [m.component(n) / use for n, use in yearly.items() if f"limits.{n}" in m.facts.limits]
 
 
 def _scales(m: LotModel) -> tuple[Expr, Expr, list[Expr]]:
     """The demand, the rate at which stock drains, and times beyond which decay leaves nothing."""
     demand: Expr = 0
-    rates, times_ = list[Expr](), list[Expr]()
+    rates, lives = list[Expr](), list[Expr]()
     for stock in m.facts.stocks:
-        if not isinstance(stock, Cycle):
-            demand, rates = demand + stock.demand, [*rates, stock.rate + abs(stock.growth)]
-            continue
-        selling = [each for each in stock.stretches if each.segment.kind == "selling"]
+        selling = [each for each in stock.stretches if each.kind == "selling"]
         for each in selling:
             decay, growth = each.level.decay, getattr(each.demand, "growth", 0)
             level = constant_of(decay)
             rates.append((0 if level is None else level) + each.segment.stock_effect + abs(growth))
             if isinstance(decay, Weibull):
-                times_.append(
-                    _nominal(
-                        m,
-                        decay.origin
-                        + (_GROWTH / (decay.scale + 1e-12)) ** (1 / largest(decay.shape, 0.2)),
-                        1,
-                    )
-                )
+                age = (_GROWTH / (decay.scale + 1e-12)) ** (1 / largest(decay.shape, 0.2))
+                lives.append(_nominal(m, decay.origin + age, 1))
         if selling:
             last = selling[-1].demand
             steady = isinstance(last, Exponential) and not absent(last.level)
-            demand = demand + (last.level if steady else last.at(_NOMINAL_CYCLE))  # type: ignore[attr-defined]
+            demand = demand + (last.level if steady else last.at(_NOMINAL_CYCLE))
     rates = [rate for rate in rates if not absent(rate)]
-    return 1 if absent(demand) else demand, largest(*rates) if rates else 0, times_
+    return 1 if absent(demand) else demand, largest(*rates) if rates else 0, lives
 
 
 def _nominal(m: LotModel, expression: Expr, price: Expr) -> Expr:

@@ -1,4 +1,4 @@
-"""From phases to segments, whose ends are all known, and to stretches, on which curves are smooth."""
+"""Segments of a cycle, whose ends are all known, and stretches, on which curves are smooth."""
 
 from __future__ import annotations
 
@@ -26,16 +26,16 @@ class Date(NamedTuple):
     cut_off: Date | None = None
     """For a date that parameters fix: the end of the stock or the cycle, which may come first."""
 
+    @property
+    def name_as_reached(self) -> str:
+        return f"min({self.name}, {self.cut_off.name})" if self.cut_off else self.name
+
 
 def reached(m: BaseModel, date: Date) -> Expr:
     """The date, or its cut-off if that is earlier."""
     if date.cut_off is None:
         return date.at
     return in_order(m, date.at, date.cut_off.at, date.cut_off.name, date.name)[0]
-
-
-def name_as_reached(date: Date) -> str:
-    return f"min({date.name}, {date.cut_off.name})" if date.cut_off else date.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +69,15 @@ class Stretch:
     end: Expr
 
     @property
+    def kind(self) -> Kind:
+        return self.segment.kind
+
+    @property
     def has_stock(self) -> bool:
-        return self.segment.kind in ("producing", "selling")
+        return self.kind in ("producing", "selling")
 
     def total(self, flow: Flow, weight: Rate = ONE) -> Expr:
-        level, kind = self.level, self.segment.kind
+        level, effect = self.level, self.segment.stock_effect
 
         def over(rate: Rate) -> Expr:
             return area(level.m, rate * weight, level.start, level.length)
@@ -81,15 +85,10 @@ class Stretch:
         if flow in ("held", "waiting"):
             return level.integral(weight) if self.has_stock == (flow == "held") else 0
         if flow == "lost":
-            return self._lost(weight) if kind == "short" else 0
+            return self._lost(weight) if self.kind == "short" else 0
         if not self.has_stock:
             return over(Exponential(self.segment.rate))
-        drawn = (
-            0
-            if absent(self.segment.stock_effect)
-            else self.segment.stock_effect * level.integral(weight)
-        )
-        return over(self.demand) + drawn
+        return over(self.demand) + (0 if absent(effect) else effect * level.integral(weight))
 
     def _lost(self, weight: Rate) -> Expr:
         level, waits = self.level, self.waits
@@ -114,32 +113,26 @@ def stretches(
 ) -> list[Stretch]:
     """Cut each segment at its curves' kinks and at `kinks`, and join the levels up."""
     found = [each for segment in segments for each in _cut(m, segment, kinks)]
-    carried: Expr = 0
+
+    def join(index: int, known: Expr) -> None:
+        found[index] = replace(found[index], level=replace(found[index].level, known=known))
+
+    # A falling level is known at its end, and a rising one at its start.
     for index, each in reversed(list(enumerate(found))):
         if not each.level.rising:
-            following = found[index + 1].segment if index + 1 < len(found) else None
-            same_level = following is not None and following.kind == each.segment.kind
-            known = (carried if same_level else 0) + (
-                0 if following is each.segment else each.segment.removes
-            )
-            found[index] = replace(each, level=replace(each.level, known=known))
-            carried = (
-                found[index].level.other_end
-                if index and found[index - 1].segment.kind == each.segment.kind
-                else None
-            )
+            later = found[index + 1] if index + 1 < len(found) else None
+            carried = later.level.opening if later and later.kind == each.kind else 0
+            goes_on = later and later.segment is each.segment
+            join(index, carried + (0 if goes_on else each.segment.removes))
     for index, each in enumerate(found):
-        if each.level.rising and index and found[index - 1].segment.kind == each.segment.kind:
-            found[index] = replace(
-                each, level=replace(each.level, known=found[index - 1].level.closing)
-            )
+        if each.level.rising and index and found[index - 1].kind == each.kind:
+            join(index, found[index - 1].level.closing)
     return found
 
 
 def _cut(m: BaseModel, segment: Segment, more: Sequence[Expr]) -> Iterator[Stretch]:
-    every = {
-        id(k): k for k in (*segment.demand.kinks, *segment.decay.kinks, *segment.waits.kinks, *more)
-    }
+    curves = segment.demand, segment.decay, segment.waits
+    every = {id(k): k for k in (*(k for curve in curves for k in curve.kinks), *more)}
     kinks = _sorted(m, list(every.values()))
     start, end = segment.start, segment.end
     at_start, at_end = (
@@ -149,7 +142,7 @@ def _cut(m: BaseModel, segment: Segment, more: Sequence[Expr]) -> Iterator[Stret
         [_reached_by(m, earlier, date) for earlier in (*(pair[0] for pair in pairs), date.at)]
         for pairs, date in ((at_start, start), (at_end, end))
     )
-    # How much of the segment lies before each kink. In a case where a stretch is empty, this cancels.
+    # How much of the segment lies before each kink. Where a stretch is empty, this cancels.
     passed = [0, *(b - a for a, b in zip(starts, ends, strict=True))]
     dates = [Date(kink, name_of(kink, "a change in a curve")) for kink in kinks]
     for index, (earlier, later) in enumerate(itertools.pairwise(passed)):
@@ -171,16 +164,7 @@ def _cut(m: BaseModel, segment: Segment, more: Sequence[Expr]) -> Iterator[Stret
         after, before = (start, *dates[:index][-1:]), (end, *dates[index:][:1])
         if end.cut_off:
             before = (end.cut_off, *before)
-        yield Stretch(
-            segment,
-            level,
-            demand,
-            waits,
-            state,
-            after,
-            before,
-            ends[index],
-        )
+        yield Stretch(segment, level, demand, waits, state, after, before, ends[index])
 
 
 def _reached_by(m: BaseModel, time: Expr, date: Date) -> Expr:

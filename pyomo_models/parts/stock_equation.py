@@ -89,11 +89,8 @@ class Level:
 
     def at(self, time: Expr) -> Expr:
         """The level at a `time` inside, by the present rule. It adds nothing to the model."""
-        part = (
-            replace(self, length=time - self.start)
-            if self.rising
-            else replace(self, start=time, length=self.end - time)
-        )
+        start, end = (self.start, time) if self.rising else (time, self.end)
+        part = replace(self, start=start, length=end - start)
         stock = part._closed(0)
         return stock.Q if stock else part.by_rule(self.m.facts.nodes, None)
 
@@ -138,12 +135,9 @@ class Level:
         return self._by_quadrature(ONE)
 
     def _by_quadrature(self, weight: Rate) -> Expr:
-        level = (
-            self
-            if weight.crowding <= self._crowding
-            else replace(self, flow=Formula(self.flow.at, weight.crowding))
-        )
-
+        level = self
+        if weight.crowding > self._crowding:
+            level = replace(self, flow=Formula(self.flow.at, weight.crowding))
         return integral(self.m, Quadrature(level, weight))
 
     def by_rule(self, nodes: int, weight: Rate | None) -> Expr:
@@ -201,11 +195,7 @@ class Level:
         ]
         scale = times(1 if factor is None else factor, length)
         known = self.known if self.rising else times(self.known, _exp(in_all))
-        rows = (
-            gauss.up_to
-            if self.rising
-            else [[w - a for w, a in zip(gauss.weights, row, strict=True)] for row in gauss.up_to]
-        )
+        rows = gauss.up_to if self.rising else gauss.beyond
         levels = [
             times(_exp(times(-1, x)), known + times(scale, weighted(row, flows)))
             for x, row in zip(lost, rows, strict=True)

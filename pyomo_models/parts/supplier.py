@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 
 import pyomo.core as pyo
-from pyomo.gdp import Disjunct
 
+from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.base_model import OrderRule, attach, either
-from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, choose_one, settle
-from pyomo_models.parts.limits import add_limit, at_least, below
+from pyomo_models.parts.base_model import refuse_if_built
+from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, add_choice, choose_one, settle
+from pyomo_models.parts.facts import OrderRule
+from pyomo_models.parts.invoice import amending
+from pyomo_models.parts.limits import add_limit, require_order
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import order_value
 from solvers.problem.statement import FAR
 
 
@@ -28,27 +29,39 @@ def order_terms(
 
     Freight is free if the order's value reaches `free_from`.
     """
-    value = order_value(m)
-    if not absent(min_value):
-        rule = add_limit(m, value, min_value, -1, "unit of money")
-        m.facts.order_rules.append(OrderRule(rule, "at_least", min_value, of_value=True))
-    if not absent(cycle_multiple):
-        m.facts.by_calendar, m.facts.period = True, cycle_multiple
-        m.limits.periods = pyo.Var(within=pyo.PositiveIntegers)
-        m.limits.cycle_multiple = pyo.Constraint(expr=m.T == cycle_multiple * m.limits.periods)
-    if absent(freight) or (isinstance(free_from, float) and free_from == math.inf):
-        return freight
-    block = attach(m, "carriage", pyo.Block())
-    block.cost, block.case = pyo.Var(), Disjunct(pyo.Any)
-    matters = pyo.Expr_if(freight > 0, free_from, math.inf) if m.facts.generic else free_from
-    paid = add_case(m, block.case, "paid", either(m, matters <= FAR, "freight paid", ""))
+    with amending(m, "order_terms"):
+        if not absent(min_value):
+            rule = add_limit(m, "min_value", m._order.worth, min_value, -1, "unit of money")
+            m.facts.purchase.rules.append(OrderRule(rule, "at_least", min_value, of_value=True))
+            m.facts.purchase.thresholds.append((min_value, True))
+        if m.is_on(cycle_multiple):
+            _add_calendar(m, cycle_multiple)
+        if absent(freight) or (isinstance(free_from, float) and free_from == math.inf):
+            return freight
+        return _add_carriage(m, freight, free_from)
+
+
+def _add_calendar(m: LotModel, period: Expr) -> None:
+    if m.facts.calendar.period is not None:
+        raise InputError("order_terms is given two calendars", "Give cycle_multiple once")
+    if m.facts.safety_stocks or m.component("order_multiple") is not None:
+        refuse_if_built(m, "with safety stock or packs, a calendar")
+    m.facts.calendar.applies, m.facts.calendar.period = True, period
+    m.limits.periods = pyo.Var(within=pyo.PositiveIntegers)
+    m.limits.cycle_multiple = pyo.Constraint(expr=m.T == period * m.limits.periods)
+
+
+def _add_carriage(m: LotModel, freight: Expr, free_from: Expr) -> Expr:
+    block = add_choice(m, "carriage", "cost")
+    matters = m.if_on(freight, free_from, math.inf)
+    paid = add_case(m, block.case, "paid", m.if_on(FAR - matters, "freight paid", ""))
+    paid.record = {"free_freight": m.if_on(FAR - matters, 0, NOT_AT_STAKE)}
+    settle(paid, cost=freight)
+    require_order(m, paid, "below", matters, of_value=True)
     free = add_case(m, block.case, "free", "free freight", [(matters, FAR)])
-    paid.record = {"free_freight": pyo.Expr_if(matters <= FAR, 0, NOT_AT_STAKE)}
     free.record = {"free_freight": 1}
-    settle(paid, {"cost": (block.cost, freight)})
-    settle(free, {"cost": (block.cost, 0)})
-    below(m, paid, matters, of_value=True)
-    at_least(m, free, free_from, of_value=True)
-    choose_one(block, block.case)
-    m.facts.thresholds.append(free_from / m.facts.unit_cost)
+    settle(free, cost=0)
+    require_order(m, free, "at_least", free_from, of_value=True)
+    choose_one(block.case)
+    m.facts.purchase.thresholds.append((free_from, True))
     return block.cost

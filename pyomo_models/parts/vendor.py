@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from pyomo_models.parameters import NUMBER, Parameter
 from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.base_model import refuse_if_built
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.stock import Stock
@@ -39,13 +40,14 @@ def vendor(
 
     With a shortage, Q T / 2 takes the place of `held`. With no production cost there is no vendor.
     """
-    if absent(production_cost):
+    if not m.is_on(production_cost):
         return
-    order = stock.Q + m.facts.made_good
+    refuse_if_built(m, "vendor")
+    order = stock.Q + m._order.made_good
     held = stock.held if absent(stock.backlog) else order * m.T / 2
-    due = 0 if m.component("payment") is None else m.payment.due
     m.n.setub(None)
-    m.facts.lowest_cost = production_cost
+    m.facts.purchase.production_cost = production_cost
+    m.facts.purchase.vendor_credit = interest_rate, order
     m.add_terms(
         "vendor",
         vendor_sales=m.unit_price * order,
@@ -53,5 +55,4 @@ def vendor(
         setup=-times(setup_cost, 1 / m.n),
         shipping=-shipment_cost,
         vendor_holding=-times(production_cost, holding_rate, share(m.n, utilisation), held),
-        vendor_interest=-times(m.unit_price, interest_rate, due, order),
     )

@@ -9,20 +9,15 @@ import numpy as np
 from pyomo_models.parts.conditions import peaks_anywhere
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.compiled_model import CompiledModel
-from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.dense_integrals import DenseCheck, used_in
 from pyomo_models.solving.panels import PanelFinder
 from pyomo_models.solving.physical import BRIEF, Physics, is_an_instant
 from solvers import Statement
-from solvers.algebra.graph import Node, symbol
+from solvers.algebra.graph import symbol
 from solvers.algebra.tape import Values
-from solvers.problem.statement import Selection
 
 if TYPE_CHECKING:
     from solvers.vectorised import Answers
-
-
-def used_in(statement: Statement, selection: Selection) -> list[Node]:
-    return [statement.loss, *(row.excess for row in (*statement.rows, *selection.rows))]
 
 
 def doubtful_rows(
@@ -46,12 +41,11 @@ def doubtful_rows(
     needs_a_look = ~plain | dense.is_needed | (lengths < BRIEF)
     for row in np.flatnonzero((found.selection >= 0) & ~doubtful & needs_a_look):
         own = {name: float(x[row] if np.ndim(x) else x) for name, x in known.items()}
-        selection = statement.selections[found.selection[row]]
-        used = used_in(statement, selection)
+        rows = (*statement.rows, *statement.selections[found.selection[row]].rows)
         doubtful[row] = (
-            is_an_instant((*statement.rows, *selection.rows), own)
+            is_an_instant(rows, own)
             or not (plain[row] or physics.holds_at(own))
             or curves.panels(own).are_needed
-            or dense.error(own, used) > ACCURACY
+            or dense.error(own, used_in(statement, rows)) > ACCURACY
         )
     return doubtful

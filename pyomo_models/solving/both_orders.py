@@ -15,7 +15,7 @@ def for_both_orders(m: LotModel, statement: Statement) -> Statement:
     """An inequality in `Q` is about each order, unless it has `T` too and so is about a rate."""
     if m.component(BLOCK) is None:
         return statement
-    stated = {rule.constraint.name for rule in m.facts.order_rules} | m.facts.limits.keys()
+    stated = {rule.constraint.name for rule in m.facts.purchase.rules} | m.facts.limits.keys()
     smaller = symbol(m.order_multiple.name) * symbol(m.limits.packs.name)
     larger = smaller + symbol(m.component(BLOCK).spread.name)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,9 @@ from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.sampling import TIME, Sampled
 from solvers.algebra.graph import Node, in_order
 from solvers.algebra.tape import Values, evaluate
+from solvers.problem.statement import Row, Statement
 
-_PLACES, _WEIGHTS, _UP_TO = map(np.array, gauss_rule(8, 1))
+_PLACES, _WEIGHTS, _UP_TO, _ = map(np.array, gauss_rule(8, 1))
 # Cells shrink toward both ends, where a curve may be singular.
 _SHARES = np.unique(
     np.concatenate([np.linspace(0, 1, 257), 0.5 ** np.arange(9, 200), 1 - 0.5 ** np.arange(9, 45)])
@@ -32,6 +33,11 @@ def own_curves(compiled: CompiledModel) -> Iterator[tuple[Formula, Any, Any]]:
                 if isinstance(rate, Formula):
                     yield rate, each.level.start, latest_end(each)
         yield from ((rate, 0, np.inf) for rate in cycle.weights if isinstance(rate, Formula))
+
+
+def used_in(statement: Statement, rows: Iterable[Row]) -> list[Node]:
+    """What a case with these rows evaluates, for `DenseCheck.error`."""
+    return [statement.loss, *(row.excess for row in rows)]
 
 
 def areas(curve: Sampled, grid: np.ndarray) -> np.ndarray:
@@ -81,9 +87,7 @@ class DenseCheck:
 
         def sampled(curve: Sampled) -> np.ndarray:
             levels = curve(shares)
-            at_an_end = (
-                np.minimum(shares, 1 - shares) < 1e-12
-            )  # where rounding may leave its domain
+            at_an_end = np.minimum(shares, 1 - shares) < 1e-12  # rounding may leave its domain
             return np.where(at_an_end & ~np.isfinite(levels), 0, levels)
 
         if decayed:

@@ -107,7 +107,7 @@ def _panels_of(curve: Sampled, first: float, last: float, crowding: int) -> Pane
     size = np.append(0, np.cumsum(areas(Sampled(apply("abs", curve.node), curve.values), grid)))
 
     def misses(starts: np.ndarray, ends: np.ndarray, nodes: int, crowding: int) -> np.ndarray:
-        places, weights, _ = map(np.array, gauss_rule(nodes, crowding))
+        places, weights, *_ = map(np.array, gauss_rule(nodes, crowding))
         widths = grid[ends] - grid[starts]
         by_rule = widths * (curve(grid[starts, None] + widths[:, None] * places) @ weights)
         return np.asarray(abs(by_rule - (total[ends] - total[starts])))

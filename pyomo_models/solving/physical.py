@@ -2,7 +2,8 @@
 
 That is a semi-infinite constraint, and this is the exchange method for one: solve, find the time at
 which the answer breaks it most, add a row for that time, and solve again. Every row holds for every
-physical policy, so an optimum that passes the check is the optimum among those.
+physical policy, so an optimum that passes the check is the optimum among those. See Hettich and
+Kortanek, Semi-infinite programming: theory, methods, and applications, 1993.
 """
 
 from __future__ import annotations
@@ -145,35 +146,26 @@ def _root(amount: Sampled, sound: float, negative: float) -> float:
 
 
 class Physics:
-    """The requirements of one snapshot that its constraints leave open. Most models have none."""
+    """The requirements that a model's constraints leave open. Most models have none."""
 
     def __init__(self, compiled: CompiledModel) -> None:
         self.compiled, self.requirements = compiled, list[Requirement]()
-        translate, variables = (
-            compiled.reading.translate,
-            {v.name for v in compiled.statement.variables},
-        )
+        translate = compiled.reading.translate
+        variables = {each.name for each in compiled.statement.variables}
         for each in open_conditions(compiled.model, TIME):
-            amount, start, end, latest = map(
-                translate, (each.amount, each.start, each.end, each.latest)
-            )
-            used = amount.symbols | start.symbols | end.symbols
+            nodes = [translate(x) for x in (each.amount, each.start, each.end, each.latest)]
+            used = {name for node in nodes[:3] for name in node.symbols}
             if (used & translate.variables.keys()) - {TIME.name} <= variables:  # or it is unused
+                amount, start, end, latest = nodes
                 given = not each.of_the_level and amount.symbols.isdisjoint(variables)
-                fixed_start = start.symbols.isdisjoint(variables)
-                self.requirements.append(
-                    Requirement(
-                        each.law, amount, start, end, latest, each.of_the_level, given, fixed_start
-                    )
-                )
+                kind = each.of_the_level, given, start.symbols.isdisjoint(variables)
+                self.requirements.append(Requirement(each.law, amount, start, end, latest, *kind))
 
     @cached_property
     def values(self) -> dict[str, float]:
         """A curve may use a parameter that nothing else does."""
-        return {
-            **self.compiled.reading.translate.current_values(),
-            **self.compiled.statement.values,
-        }
+        compiled = self.compiled
+        return {**compiled.reading.translate.current_values(), **compiled.statement.values}
 
     @property
     def depends_on_the_answer(self) -> bool:

@@ -7,7 +7,6 @@ import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr
 from pyomo_models.parts.conditions import may_turn, peaks_anywhere, total_stock
-from pyomo_models.parts.cycle import Cycle
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.sampling import TIME, Sampled
@@ -24,8 +23,8 @@ def report_production(result: Result, compiled: CompiledModel) -> None:
             "run. Its net inflow is no part of Q, and counts against the cycle's sales."
         )
     spans = [(total_stock(m, TIME), 0, m.T)] if peaks_anywhere(m) else []
-    if len(m.facts.stocks) == 1 and isinstance(cycle := m.facts.stocks[0], Cycle):
-        turning = filter(may_turn, cycle.stretches)
+    if len(m.facts.stocks) == 1:
+        turning = filter(may_turn, m.facts.stocks[0].stretches)
         spans += [(each.level.at(TIME), each.level.start, each.end) for each in turning]
     for each in spans:
         if (more := _most_stock(compiled, *each) - result.stock["peak"]) > 0:

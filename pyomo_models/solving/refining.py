@@ -12,7 +12,7 @@ from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import Decided
-from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.dense_integrals import DenseCheck, used_in
 from pyomo_models.solving.panels import PANEL_NODES, PanelFinder, Panels
 from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.production import report_production
@@ -33,24 +33,24 @@ def decide_refined(
     settings: Settings,
     clock: Clock,
 ) -> tuple[CompiledModel, Decided, float]:
-    """The answer, the snapshot that it solves, and the error of the quadrature there.
+    """The answer, the compiled model that it solves, and the error of the quadrature there.
 
-    The snapshot's statement gains the rows that keep a cycle physical. Only the last answer is
+    That model's statement gains the rows that keep a cycle physical. Only the last answer is
     proved. One that fails a check raises `SolverFailure`.
     """
     m = compiled.model
     panels = PanelFinder(compiled).panels(compiled.statement.values)
     if panels.are_needed or m.panel_dates or m.panel_waits:
         compiled = _restated(compiled, panels, PANEL_NODES if panels.are_needed else NODES[0])
-    exchange = _exchange_for(compiled)
+    exchange, dense = _exchange_for(compiled), DenseCheck(compiled)
     is_settled = not m.facts.integrals and not exchange.physics.depends_on_the_answer
     trial = settings if is_settled else replace(settings, certify=False)
     while True:
         decided = exchange.decide(compiled.statement.fixing(fixed), decision, trial, clock)
-        error = quadrature_error(compiled, decided.outcome) if decided.outcome.best else 0.0
+        error = _quadrature_error(dense, decided.outcome) if decided.outcome.best else 0.0
         if error > ACCURACY and (nodes := finer(m.facts.nodes)) and not clock.expired:
             compiled = _restated(compiled, panels, nodes)
-            exchange = _exchange_for(compiled)
+            exchange, dense = _exchange_for(compiled), DenseCheck(compiled)
         elif error > _REFUTED:
             raise SolverFailure(_why_refuted(m.facts.nodes, error, clock))
         elif trial == settings or clock.expired or not decided.outcome.best:
@@ -122,14 +122,14 @@ def report_quadrature(result: Result, compiled: CompiledModel, error: float) -> 
     result.notes.append(note)
 
 
-def quadrature_error(compiled: CompiledModel, outcome: Outcome) -> float:
+def _quadrature_error(dense: DenseCheck, outcome: Outcome) -> float:
     """The largest relative change that a finer integration makes to one of the chosen case."""
     assert outcome.best
-    m, disjuncts = compiled.model, outcome.best.case.disjuncts
+    compiled, m, disjuncts = dense.compiled, dense.compiled.model, outcome.best.case.disjuncts
     if not m.facts.integrals:
         return 0.0
-    if (dense := DenseCheck(compiled)).is_needed:
-        used = [compiled.statement.loss, *(row.excess for row in outcome.best.case.stated_rows)]
+    if dense.is_needed:
+        used = used_in(compiled.statement, outcome.best.case.stated_rows)
         return dense.error({**outcome.statement.values, **outcome.point}, used)
     compiled.reading.load(outcome.point, disjuncts)
     evaluate = _having_evaluated(compiled, disjuncts)

@@ -1,0 +1,69 @@
+"""One price from what the parts declare: the list price, then its tier, then the cash discount.
+
+A part that needs the list price or the order's value takes a named expression of `m._order`, so it
+does not matter which part is called first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyomo.core as pyo
+from pyomo.core.expr.visitor import replace_expressions
+
+from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.base_model import BaseModel, refuse_if_built
+
+PACK_ROUNDING = "pack_rounding"
+_CHOICES = ("tiers", "carriage", "payment", PACK_ROUNDING)
+
+
+def compose_invoice(m: BaseModel) -> None:
+    """Set `m.unit_price` and the order's value, and charge the vendor for the credit it gives."""
+    order, tiers = m._order, m.component("tiers")
+    if m.component("C_bd") is not None:
+        order.list_price.expr = m.C_bd
+    if not m.facts.built_in and m.unit_price.expr is not order.list_price:
+        # The builder has stated a price of its own, perhaps from the list price.
+        listed = {id(order.list_price): order.list_price.expr}
+        order.list_price.expr = replace_expressions(m.unit_price.expr, listed, False, False)
+    price = order.list_price if tiers is None else tiers.price
+    value = price * m.Q
+    if tiers is not None and tiers.component("extra") is not None:
+        price, value = price + tiers.extra / m.Q, value + tiers.extra
+    order.worth.expr = m.facts.order_value = value
+    m.unit_price.expr = price * share_paid(m)
+    if m.component("payment") is not None:
+        rate, units = m.facts.purchase.vendor_credit
+        if not absent(rate) and m.vendor.component("vendor_interest") is None:
+            m.add_terms("vendor", vendor_interest=-times(m.unit_price, rate, m.payment.due, units))
+    _order_choices(m)
+
+
+def share_paid(m: BaseModel) -> Expr:
+    """What the cash discount leaves of the invoice."""
+    return 1 if m.component("payment") is None else 1 - m.payment.discount
+
+
+def _order_choices(m: BaseModel) -> None:
+    """A case is named in the order of the blocks: the cycles', the parts', and then the rest."""
+    blocks = list(m.component_objects(pyo.Block, descend_into=False))
+    of_cycles = {id(block) for cycle in m.all_cycles for block in cycle.date_cases}
+    of_parts = [block for name in _CHOICES if (block := m.component(name)) is not None]
+    of_weights = [block for block, *_ in m.facts.date_cases.values() if id(block) not in of_cycles]
+    wanted = of_parts + of_weights
+    for block in wanted if blocks[-len(wanted) :] != wanted else ():
+        name = block.local_name
+        m.del_component(block)
+        m.add_component(name, block)
+
+
+@contextmanager
+def amending(m: BaseModel, part: str) -> Iterator[None]:
+    """For a part that an extension may call too: a built model's invoice is composed again."""
+    if m.component(PACK_ROUNDING) is not None:
+        refuse_if_built(m, f"with packs on a calendar, {part}")
+    yield
+    if m.facts.built_in:
+        compose_invoice(m)
