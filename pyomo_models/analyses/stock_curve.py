@@ -15,7 +15,15 @@ from solvers.algebra.tape import evaluate
 
 
 class StockCurve(NamedTuple):
-    """`levels` has a line for each stock. `total` adds the safety stock. `payments` are days."""
+    """Stock through time.
+
+    Attributes:
+        days: The times.
+        levels: For each stock, its units less its backlog at those times.
+        total: Their sum, with the safety stock.
+        paid_for: Where there is stock that has been paid for.
+        payments: The days on which a payment falls.
+    """
 
     days: np.ndarray
     levels: list[np.ndarray]
@@ -25,6 +33,13 @@ class StockCurve(NamedTuple):
 
 
 def stock_curve(problem: Problem, result: Result, points: int = 400) -> StockCurve:
+    """The stock over two cycles, or as many as it takes to show a payment.
+
+    Args:
+        problem: A problem that has been solved.
+        result: Its last result.
+        points: How many times to sample in a cycle.
+    """
     if result.form != "exact":
         raise InputError("the published form has no stock curve", "Use the exact form")
     assert problem.solution

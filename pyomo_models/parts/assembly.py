@@ -13,9 +13,8 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.gdp import Disjunct
 
-from pyomo_models.parameters import NUMBER, Parameter
-from pyomo_models.parts.base_model import recording_reads
-from pyomo_models.parts.decisions import adopt_plain_variables
+from pyomo_models.parameters import ANY, COUNT, NUMBER, Parameter
+from pyomo_models.parts.base_model import CORE, recording_reads
 from pyomo_models.parts.invoice import compose_invoice
 from pyomo_models.parts.limits import add_limits
 from pyomo_models.parts.model import LotModel
@@ -58,7 +57,7 @@ def assemble(
         if rounded_too_soon(m):
             # The builder has dropped terms on a plain 0, and only it can state them.
             return assemble(name, builder, values, declared, generic, by_calendar=True)
-        adopt_plain_variables(m)
+        _adopt_plain_variables(m)
         m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
         fit_safety_stock(m)
         add_rounding_cases(m)
@@ -74,6 +73,15 @@ def assemble(
     everything = m.component_data_objects(descend_into=(pyo.Block, Disjunct))
     m.facts.built_in = {each.name: each for each in everything if hasattr(each, "name")}
     return m
+
+
+def _adopt_plain_variables(m: LotModel) -> None:
+    """A `Var` that the builder added by hand is a decision too, in no particular unit."""
+    for var in m.component_data_objects(pyo.Var, descend_into=False):
+        if var.name not in (*CORE, *m.facts.definitions, *m.facts.decisions):
+            unit = COUNT if var.is_integer() else NUMBER
+            meaning = var.parent_component().doc or ""
+            m.facts.decisions[var.name] = Parameter(var.name, meaning, unit, ANY)
 
 
 @contextmanager

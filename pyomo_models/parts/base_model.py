@@ -21,6 +21,9 @@ from solvers.algebra.intervals import enclose
 from solvers.bridge.expressions import Translator
 from solvers.problem.statement import HUGE
 
+CORE = ("T", "Q", "n", "P", "C_bd")
+"""The decisions that any model may have."""
+
 # Pyomo cannot say whose number a builder has used in plain Python, as in `if value(m.x) > 0`, so
 # the parameters report it. Otherwise a sweep would reuse a model that fits one value alone.
 _READ: ContextVar[dict[str, Any] | None] = ContextVar("parameters that were read", default=None)
@@ -107,8 +110,62 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
         for entry in indexed.values():
             entry.__class__ = _WatchedEntry  # Pyomo has no way to choose the class of an entry
 
+    def decide(
+        self,
+        name: str,
+        meaning: str,
+        unit: p.Unit = p.NUMBER,
+        *,
+        low: Expr = 0,
+        high: Expr = None,
+        index: Iterable[Any] | None = None,
+    ) -> Any:
+        """Add a decision of the model's own. Results show it, and `--fix` takes it.
+
+        Args:
+            name: A plain name that the model does not use yet.
+            meaning: The words that a result shows it with.
+            unit: Its unit. A `COUNT` is whole.
+            low: Its least value, in that unit; None for no bound.
+            high: Its greatest value; None for no bound.
+            index: Names or numbers, for one decision each.
+
+        Returns:
+            The variable.
+
+        Examples:
+            >>> from pyomo_models import parameters as p
+            >>> from pyomo_models.parts import LotModel
+            >>> m = LotModel()
+            >>> m.decide("t1", "time when stock runs out", p.TIME, high=1).bounds
+            (0, 1)
+        """
+        if name in CORE or name in vars(self) or not name.isidentifier():
+            raise InputError(f"{name!r} cannot name a decision", "Choose a plain, unused name")
+        domain = pyo.Integers if unit.kind == "count" else pyo.Reals
+        sets = [] if index is None else [list(index)]
+        self.add_component(name, pyo.Var(*sets, within=domain, bounds=(low, high), doc=meaning))
+        for var in self.component(name).values():
+            self.facts.decisions[var.name] = p.Parameter(var.name, meaning, unit, p.ANY)
+        return self.component(name)
+
     def holds(self, condition: Expr) -> bool:
-        """Decide the model's shape by a condition on parameters, and remember having done so."""
+        """Decide the model's shape by a condition on parameters.
+
+        A sweep or a batch builds the model again for values that answer differently.
+
+        Args:
+            condition: A comparison of parameters or numbers.
+
+        Returns:
+            Whether it is true for the values given.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> m = LotModel(values={"growth": -0.1})
+            >>> m.holds(m.growth < 0)
+            True
+        """
         with recording_reads():
             truth = bool(pyo.value(condition))
         if not isinstance(condition, bool):
@@ -116,7 +173,19 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
         return truth
 
     def get(self, name: str) -> Expr:
-        """The parameter; or a plain 0, which switches its effect off, if it is left out or zero."""
+        """One parameter, as `given` has those with no `neutral` value.
+
+        Args:
+            name: Its name.
+
+        Returns:
+            The parameter; or a plain 0, which switches its effect off, if it is left out or zero.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> LotModel().get("decay")
+            0
+        """
         parameter = self.component(name)
         return 0 if parameter is None or self.holds(parameter == 0) else parameter
 

@@ -31,7 +31,19 @@ _ROOTS = 4  # the crowding for a user's power of the time
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Smooth between its `kinks`. Curves can be multiplied by each other and by expressions."""
+    """A function of the time in the cycle. Curves multiply with each other and with expressions.
+
+    Attributes:
+        between: From the ids of the kinks that time has passed, the smooth rate that holds then.
+        kinks: The dates at which it changes its form, in years.
+        ends_by: The date up to which it is defined, in years; None if there is none.
+        weibull_form: The scale, shape and start of a curve that `weibull` made.
+
+    Examples:
+        >>> from pyomo_models.parts import ramp
+        >>> (2 * ramp(100, until=0.1)).kinks
+        (0.1,)
+    """
 
     between: Callable[[Passed], Rate]
     kinks: tuple[Expr, ...] = ()
@@ -151,7 +163,20 @@ def _with(expression: Expr, old: Any, new: Expr) -> Expr:
 
 
 def piecewise(first: Any, *later: tuple[Expr, Any]) -> Curve:
-    """`first`, and then each (date, curve) from its date on. The dates must rise."""
+    """Curves that follow each other. No integral spans a date that is stated this way.
+
+    Args:
+        first: The curve from time 0.
+        *later: Pairs of a date, in years, and the curve from then on. The dates must rise.
+
+    Returns:
+        The curve.
+
+    Examples:
+        >>> from pyomo_models.parts import piecewise
+        >>> piecewise(0, (0.1, 0.08), (0.2, 0.15)).kinks
+        (0.1, 0.2)
+    """
     dates = [date for date, _ in later]
     pieces = [as_curve(first), *(as_curve(curve) for _, curve in later)]
 
@@ -164,17 +189,61 @@ def piecewise(first: Any, *later: tuple[Expr, Any]) -> Curve:
 
 
 def exponential(level: Expr, growth: Expr = 0, trend: Expr = 0) -> Curve:
-    """(level + trend t) e^(growth t)"""
+    """(level + trend t) e^(growth t)
+
+    Args:
+        level: Its value at time 0, such as units a year.
+        growth: A share a year, of either sign.
+        trend: What it gains in a year, in the unit of `level`.
+
+    Returns:
+        The curve.
+
+    Examples:
+        >>> from pyomo_models.parts import exponential
+        >>> exponential(100, trend=40).between(()).at(0.5)
+        120.0
+    """
     return _smooth(Exponential(*(0 if absent(x) else x for x in (level, trend, growth))))
 
 
 def ramp(slope: Expr, until: Expr, start: Expr = 0) -> Curve:
-    """start + slope t, and level from `until` on."""
+    """start + slope t, and level from `until` on.
+
+    Args:
+        slope: What it gains in a year, in the unit of `start`.
+        until: When it levels off, in years.
+        start: Its value at time 0, such as units a year.
+
+    Returns:
+        The curve.
+
+    Examples:
+        >>> from pyomo_models.parts import ramp
+        >>> ramp(400, until=0.5, start=100).between(()).at(0.25)
+        200.0
+    """
     return piecewise(exponential(start, trend=slope), (until, start + slope * until))
 
 
 def weibull(scale: Expr, shape: Expr = 1, after: Expr = 0) -> Curve:
-    """A rate of decay: 0 until `after`, then scale shape (t - after)^(shape - 1), shape > 0."""
+    """A rate of decay: 0 until `after`, and then scale shape (t - after)^(shape - 1).
+
+    Covert and Philip, An EOQ model for items with Weibull distribution deterioration, 1973.
+
+    Args:
+        scale: At a shape of 1, the share that spoils in a year. A plain 0 is no decay.
+        shape: A number above 0. Above 1, decay quickens with age.
+        after: How long the goods stay fresh, in years.
+
+    Returns:
+        The curve.
+
+    Examples:
+        >>> from pyomo_models.parts import weibull
+        >>> weibull(0.5, shape=2).between(()).at(0.25)
+        0.25
+    """
     if absent(scale):
         return as_curve(0)
     constant = absent(shape) or (isinstance(shape, int | float) and shape == 1)
@@ -184,10 +253,34 @@ def weibull(scale: Expr, shape: Expr = 1, after: Expr = 0) -> Curve:
 
 
 def expiry(life: Expr) -> Curve:
-    """A rate of decay, 1 / (1 + life - t), for goods that must be sold within `life`."""
+    """A rate of decay, 1 / (1 + life - t), for goods that must be sold within their life.
+
+    Args:
+        life: In years. The phase ends by then.
+
+    Returns:
+        The curve.
+
+    Examples:
+        >>> from pyomo_models.parts import expiry
+        >>> expiry(0.5).between(()).at(0.5)
+        1.0
+    """
     return replace(_smooth(rates.Expiring(life)), ends_by=life)
 
 
 def impatient(impatience: Expr) -> Curve:
-    """The share of customers that accepts a wait w: 1 / (1 + impatience w)."""
+    """The share of customers that accepts a wait w: 1 / (1 + impatience w).
+
+    Args:
+        impatience: For each year of waiting. At a plain 0, everybody waits.
+
+    Returns:
+        The curve, for `Short(waits=...)`.
+
+    Examples:
+        >>> from pyomo_models.parts import impatient
+        >>> impatient(4).between(()).at(0.25)
+        0.5
+    """
     return as_curve(1) if absent(impatience) else _smooth(rates.Hyperbolic(impatience))

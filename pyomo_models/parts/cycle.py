@@ -24,8 +24,29 @@ from pyomo_models.parts.timeline import Timeline, backlog_of, lay_out
 class Cycle:
     """One stock over one cycle. Time 0 is a delivery, or the start of production.
 
-    Amounts are for a cycle: `Q`, `sold`, `spoiled`, `backlog`, `lost` and `peak` in units; `held`
-    and `waiting` in unit-years. The methods that end in `_at` weight an amount by a curve.
+    `m.cycle(*phases)` makes one. `Cycle(m, *phases)` makes one that is no part of the order, such
+    as a vendor's batch. The methods that end in `_at` weight an amount by a curve.
+
+    Attributes:
+        T: When the stock runs out, in years.
+        Q: The units that it takes for a cycle.
+        sold: The units sold, the backlog included.
+        spoiled: The units that decay.
+        backlog: The units that wait at the end of the cycle.
+        lost: The units of demand that do not wait.
+        peak: The most stock, in units.
+        held: The integral of the stock, in unit-years.
+        waiting: The integral of the backlog, in unit-years.
+        made_until: When production stops, in years; None if there is none.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Selling, Short
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+        >>> m.T.value = 0.5
+        >>> value(cycle.Q), value(cycle.backlog), value(cycle.lost)
+        (450.0, 150.0, 150.0)
     """
 
     date_cases: Sequence[Any] = ()
@@ -65,6 +86,7 @@ class Cycle:
 
     @cached_property
     def Q(self) -> Expr:
+        """What is delivered or produced for one cycle."""
         if self._producing:
             return self._rate * self.made_until
         return self._to_sell if absent(self.backlog) else self._to_sell + self.backlog
@@ -92,6 +114,7 @@ class Cycle:
 
     @property
     def has_second_run(self) -> bool:
+        """Whether stock rises again after production stops."""
         return self.peak is not self._to_sell
 
     @property
@@ -104,7 +127,24 @@ class Cycle:
         ]
 
     def on_hand(self, time: Expr, sampled: bool = False) -> Expr:
-        """The stock at any time. If it is only `sampled`, it adds no integral to the model."""
+        """The stock at any time, and 0 once it has run out.
+
+        Args:
+            time: In years.
+            sampled: Whether it is only evaluated, so that it adds no integral to the model.
+
+        Returns:
+            Units.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling, Short
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+            >>> m.T.value = 0.5
+            >>> value(cycle.on_hand(0.4))
+            0
+        """
         if absent(time):
             return 0 if self._producing else self._to_sell
         result: Expr = 0
@@ -129,6 +169,7 @@ class Cycle:
 
     @property
     def filled_at_once(self) -> Expr:
+        """The units of backlog that a delivery fills at time 0."""
         return 0 if self._producing else self.backlog
 
     @cached_property
@@ -150,6 +191,7 @@ class Cycle:
 
     @cached_property
     def sales_moment(self) -> Expr:
+        """The integral of t times the rate of sales, in unit-years."""
         return _sum(self.stretches, "sold", TIME)
 
     @cached_property
@@ -174,24 +216,105 @@ class Cycle:
         return self.lost_at(1)
 
     def held_at(self, weight: Any) -> Expr:
-        """The integral of weight(t) I(t): a holding cost that changes with time, for example."""
+        """The integral of weight(t) I(t): a holding cost that changes with time, for example.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit-year.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> round(value(cycle.held_at(lambda t: 2 * t)), 6)
+            50.0
+        """
         return self._total("held", weight)
 
     def sold_at(self, weight: Any) -> Expr:
-        """Each unit, weighted by when it is handed over. A delivery fills the backlog at time 0."""
+        """Each unit, weighted by when it is handed over. A delivery fills the backlog at time 0.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> round(value(cycle.sold_at(lambda t: 10 - 4 * t)), 6)
+            5400.0
+        """
         at_once = times(self.filled_at_once, as_curve(weight).between(()).at(0))
         return self._total("sold", weight) + at_once
 
     def waiting_at(self, weight: Any) -> Expr:
-        """The integral of weight(t) times the backlog."""
+        """The integral of weight(t) times the backlog.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit-year.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling, Short
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+            >>> m.T.value = 0.5
+            >>> value(cycle.waiting_at(4))
+            75.0
+        """
         return self._total("waiting", weight)
 
     def lost_at(self, weight: Any) -> Expr:
-        """Each lost sale, weighted by when it is lost."""
+        """Each lost sale, weighted by when it is lost.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling, Short
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+            >>> m.T.value = 0.5
+            >>> value(cycle.lost_at(3))
+            450.0
+        """
         return self._total("lost", weight)
 
     def level(self, time: Expr, on_order: bool = False) -> Expr:
-        """Stock less backlog, for a report. `on_order` adds what is still to be produced."""
+        """Stock less backlog, for a report.
+
+        Args:
+            time: In years, within the cycle.
+            on_order: Whether to add what is still to be produced.
+
+        Returns:
+            Units.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> value(cycle.level(0.25))
+            300.0
+        """
         result: Expr = 0
         for each in reversed(self.stretches):
             early, _ = each.level.cut(time, each.end)

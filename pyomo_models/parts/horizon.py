@@ -16,6 +16,20 @@ def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr = 0) -> None:
     """Split `horizon` into `n` equal cycles, and weight cycle k by e^(inflation k T).
 
     The weights add up to (e^(inflation horizon) - 1) / (e^(inflation T) - 1).
+
+    Args:
+        m: The model.
+        horizon: In years. A plain 0 leaves the objective yearly.
+        inflation: The rise of all prices, as a share a year.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, finite_horizon
+        >>> m = LotModel()
+        >>> finite_horizon(m, 2)
+        >>> m.n.value = 4
+        >>> value(m.cycles)
+        4
     """
     if not m.is_on(horizon):
         return
@@ -30,9 +44,25 @@ def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr = 0) -> None:
 
 
 def present_value(m: LotModel, rate: Expr) -> Curve:
-    """Discount an endless run of cycles at `rate`. Returns the weight e^(-rate t) for their costs.
+    """Discount an endless run of cycles.
 
     The objective is the steady yearly amount with the same present value: that value times `rate`.
+
+    Args:
+        m: The model.
+        rate: The discount rate, as a share a year.
+
+    Returns:
+        The weight e^(-rate t), for costs that fall within a cycle.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, present_value
+        >>> m = LotModel()
+        >>> discount = present_value(m, 0.1)
+        >>> m.T.value = 0.5
+        >>> round(value(m.cycles), 4)
+        2.0504
     """
     _check_unweighted(m)
     m.cycles.expr = 1 / (m.T * divided_exp([times(-1, rate, m.T)], (1, 1), signed=True))

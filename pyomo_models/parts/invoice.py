@@ -27,7 +27,7 @@ def compose_invoice(m: BaseModel) -> None:
     if not m.facts.built_in and m.unit_price.expr is not order.list_price:
         # The builder has stated a price of its own, perhaps from the list price.
         listed = {id(order.list_price): order.list_price.expr}
-        order.list_price.expr = replace_expressions(m.unit_price.expr, listed, False, False)
+        order.list_price.expr = replace_expressions(m.unit_price.expr, listed)
     price = order.list_price if tiers is None else tiers.price
     value = price * m.Q
     if tiers is not None and tiers.component("extra") is not None:
@@ -49,11 +49,11 @@ def share_paid(m: BaseModel) -> Expr:
 def _order_choices(m: BaseModel) -> None:
     """A case is named in the order of the blocks: the cycles', the parts', and then the rest."""
     blocks = list(m.component_objects(pyo.Block, descend_into=False))
-    of_cycles = {id(block) for cycle in m.all_cycles for block in cycle.date_cases}
-    of_parts = [block for name in _CHOICES if (block := m.component(name)) is not None]
-    of_weights = [block for block, *_ in m.facts.date_cases.values() if id(block) not in of_cycles]
-    wanted = of_parts + of_weights
-    for block in wanted if blocks[-len(wanted) :] != wanted else ():
+    first = [m._order, m.buyer, m.vendor, m.limits]
+    first += [block for cycle in m.all_cycles for block in cycle.date_cases]
+    first += map(m.component, ("stock", *_CHOICES))
+    wanted = sorted(blocks, key=lambda block: first.index(block) if block in first else len(first))
+    for block in wanted if wanted != blocks else ():
         name = block.local_name
         m.del_component(block)
         m.add_component(name, block)

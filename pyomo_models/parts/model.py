@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pyomo.core as pyo
@@ -14,7 +14,6 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, largest
 from pyomo_models.parts.base_model import BaseModel, Given, refuse_if_built
 from pyomo_models.parts.cycle import Cycle, StockCycle
-from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.facts import Facts
 from pyomo_models.parts.phases import Phase
 from pyomo_models.parts.stock import Stock
@@ -29,12 +28,31 @@ _TWO_PRICES = "the selling price is both given and decided", "Call sell_at or de
 
 
 class LotModel(BaseModel):
-    """A `ConcreteModel` with a mutable `Param` for each parameter, and
+    """The `ConcreteModel` that a builder is given, with a mutable `Param` for each parameter.
 
-    - `T`, `Q`, `n`, `P`: cycle in years, order in units, shipments (or orders), selling price;
-    - `unit_price`: what the buyer pays for a unit;
-    - `stock.sold`, `stock.held`, `stock.spoiled`, `stock.peak`: per cycle;
-    - `buyer`, `vendor`: blocks with an `Expression` for each term of that party's profit.
+    `ModelSpec.build` makes one from its `name`, the `values` and the `declared` parameters by name,
+    and finishes it when the builder returns. A `generic` one serves many items at once.
+
+    Attributes:
+        T: The cycle, in years.
+        Q: The order, in units.
+        n: Shipments in a vendor's run, or orders in a finite horizon.
+        P: The selling price, in money a unit; 0 if there is none.
+        unit_price: What the buyer pays, in money a unit. Tiers and discounts enter it when the
+            build ends, and so enter every term that was stated with it.
+        stock: A block with `sold`, `spoiled` and `peak` in units, and `held` in unit-years.
+        buyer: A block with an `Expression` for each term of the buyer's profit.
+        vendor: The same for the vendor.
+        limits: A block for constraints that a result names when they bind.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Selling
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+        >>> m.T.value = 0.5
+        >>> value(m.stock.held), value(m.unit_price)
+        (150.0, 10)
     """
 
     def __init__(
@@ -77,26 +95,39 @@ class LotModel(BaseModel):
         self.search_range = pyo.Suffix(direction=pyo.Suffix.LOCAL, datatype=None)
 
     def given(self) -> Any:
-        """The parameters by name. One that is left out is a plain 0, which the parts switch off."""
+        """The parameters, in the form that switches off the effects which are not wanted.
+
+        Returns:
+            An attribute for each. One that is left out, or is at its `neutral` value,
+            is a plain number: that value, or else 0. One with columns is a list of rows.
+
+        Examples:
+            >>> from pyomo_models import parameters as p
+            >>> from pyomo_models.parts import LotModel
+            >>> LotModel(declared={"decay": p.optional("decay", "", p.YEARLY_RATE)}).given().decay
+            0
+        """
         return Given(self)
 
-    def decide(
-        self,
-        name: str,
-        meaning: str,
-        unit: p.Unit = p.NUMBER,
-        *,
-        low: Expr = 0,
-        high: Expr = None,
-        index: Iterable[Any] | None = None,
-    ) -> Any:
-        """A decision of the model's own, from `low` to `high`. A `COUNT` is whole."""
-        return decide(self, name, meaning, unit, low, high, index)
-
     def cycle(self, *phases: Phase, unit_cost: Expr = None, order_cost: Expr = None) -> Cycle:
-        """A stock that goes through `phases`. The order `Q` is the sum of all such stocks.
+        """Add a stock that goes through `phases`. The order `Q` is the sum of all such stocks.
 
-        `unit_cost` is the purchase price. With `order_cost` it sets the scale of the search.
+        Args:
+            *phases: `Producing` if at all, then `Selling` once or more, then `Short` if at all.
+            unit_cost: The list price, in money a unit. Of several cycles, give it to one.
+            order_cost: The cost of an order, in money. It only sets the scale of the search.
+
+        Returns:
+            The cycle, with its amounts.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> value(cycle.Q)
+            600.0
         """
         refuse_if_built(self, "a cycle")
         cycle = Cycle(self, *phases)
@@ -104,7 +135,20 @@ class LotModel(BaseModel):
         return cycle
 
     def sell_at(self, price: Expr) -> Expr:
-        """Set the selling price `P`, and return it."""
+        """Set the selling price `P`.
+
+        Args:
+            price: In money a unit. A plain 0 leaves the model without one.
+
+        Returns:
+            `P`, or that 0.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel
+            >>> value(LotModel().sell_at(25))
+            25
+        """
         if absent(price):
             return 0
         if self.decides_price:
@@ -115,6 +159,17 @@ class LotModel(BaseModel):
         return self.P
 
     def decide_price(self) -> Expr:
+        """Make the selling price `P` a decision.
+
+        Returns:
+            `P`, in money a unit.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> m = LotModel()
+            >>> m.decide_price() is m.P, m.decides_price
+            (True, True)
+        """
         if self.decides_price:
             return self.P
         refuse_if_built(self, "a price decision")
@@ -130,11 +185,43 @@ class LotModel(BaseModel):
         return self.P
 
     def at_price(self, expression: Expr, price: Expr) -> Expr:
-        """`expression` with `price` in place of a price that is a decision."""
+        """Put a price in place of one that is a decision.
+
+        Args:
+            expression: Any expression.
+            price: In money a unit.
+
+        Returns:
+            The expression at that price.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> m = LotModel()
+            >>> m.at_price(100 - 2 * m.decide_price(), 30)
+            40
+        """
         return replace_expressions(expression, {id(self.P): price} if self.decides_price else {})
 
     def replenish(self, stock: Stock, *, unit_cost: Expr, order_cost: Expr) -> Stock:
-        """`cycle` for a single selling phase whose curves are those of a `Stock`."""
+        """The short form of `cycle`, for one selling phase whose curves are those of a `Stock`.
+
+        Args:
+            stock: The stock.
+            unit_cost: The list price, in money a unit.
+            order_cost: The cost of an order, in money. It only sets the scale of the search.
+
+        Returns:
+            `stock`.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Stock
+            >>> m = LotModel()
+            >>> stock = m.replenish(Stock(m.T, demand=1200), unit_cost=10, order_cost=40)
+            >>> m.T.value = 0.5
+            >>> value(m.stock.sold)
+            600.0
+        """
         refuse_if_built(self, "a cycle")
         self._stock_up(StockCycle(self, stock), unit_cost, order_cost)
         return stock
@@ -167,14 +254,39 @@ class LotModel(BaseModel):
             self.stock.component(name).expr = amount
 
     def negotiable(self, list_price: Expr) -> Expr:
-        """The purchase price `C_bd`: the list price, unless the decision is `negotiated`."""
+        """Let the parties negotiate the purchase price. Tiers and discounts start from it.
+
+        Args:
+            list_price: The price unless the decision is `negotiated`, in money a unit.
+
+        Returns:
+            The variable `C_bd`.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> LotModel().negotiable(10).name
+            'C_bd'
+        """
         refuse_if_built(self, "a negotiable price")
         self.C_bd = pyo.Var(within=pyo.NonNegativeReals, doc="purchase price")
         self.list_price = pyo.Constraint(expr=self.C_bd == list_price)
         return self.C_bd
 
     def add_terms(self, party: str, **per_cycle: Expr) -> None:
-        """Add terms to a party's profit: income with a plus sign, costs with a minus sign."""
+        """Add terms to a party's profit. The breakdown shows each under its name.
+
+        Args:
+            party: "buyer" or "vendor".
+            **per_cycle: Money for one cycle: income with a plus sign, and costs with a minus sign.
+                A plain 0, or a multiple of one, adds no term.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> m = LotModel()
+            >>> m.add_terms("buyer", ordering=-40, freight=0)
+            >>> list(m.terms())
+            ['ordering']
+        """
         for name, amount in per_cycle.items():
             if not absent(amount):
                 self.component(party).add_component(name, pyo.Expression(expr=amount * self.cycles))
@@ -183,9 +295,22 @@ class LotModel(BaseModel):
     def charge(
         self, name: str, *, per_cycle: Expr = None, per_year: Expr = None, to: str = "buyer"
     ) -> None:
-        """Charge a cost to the buyer or the vendor. It appears in the breakdown under `name`.
+        """Charge a cost. It appears in the breakdown.
 
-        `per_cycle` is paid when a cycle starts, and `per_year` steadily through it.
+        Args:
+            name: A plain name that no other term has.
+            per_cycle: Money that is paid when a cycle starts.
+            per_year: Or money a year, paid steadily.
+            to: "buyer"; or "vendor", once the model has one.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel
+            >>> m = LotModel()
+            >>> m.charge("freight", per_cycle=30)
+            >>> m.T.value = 0.5
+            >>> value(m.buyer_profit)
+            -60.0
         """
         if (per_cycle is None) == (per_year is None):
             raise InputError(f"the cost {name} needs one amount", "Give per_cycle or per_year")
@@ -206,7 +331,19 @@ class LotModel(BaseModel):
             self.sum_terms()
 
     def terms(self, *parties: str) -> dict[str, Expr]:
-        """The terms of the profit, by name."""
+        """The terms of the profit.
+
+        Args:
+            *parties: "buyer" or "vendor"; by default, both.
+
+        Returns:
+            Each by name, in money a year, or for the whole of a finite horizon.
+
+        Examples:
+            >>> from pyomo_models.parts import LotModel
+            >>> LotModel().terms("buyer")
+            {}
+        """
         found: dict[str, Expr] = {}
         for party in parties or PARTIES:
             for term in self.component(party).component_data_objects(pyo.Expression):
@@ -216,11 +353,22 @@ class LotModel(BaseModel):
         return found
 
     def sum_terms(self) -> None:
+        """Make each party's profit the sum of its terms, those added to its block by hand too."""
         self.buyer_profit.expr = sum(self.terms("buyer").values())
         self.vendor_profit.expr = sum(self.terms("vendor").values())
 
     def report_cost(self, unless_sold_at: Expr = 0) -> None:
-        """Minimise the cost, which is the profit with its sign changed; unless there is a price."""
+        """Minimise the cost, which is the profit with its sign changed.
+
+        Args:
+            unless_sold_at: A selling price, in money a unit. Where it is on, the profit stays.
+
+        Examples:
+            >>> from pyomo_models import ModelSpec
+            >>> spec = ModelSpec("costed", "", [], lambda m: m.report_cost())
+            >>> spec.build({}).objective.is_minimizing()
+            True
+        """
         refuse_if_built(self, "report_cost")
         self.facts.reports_cost = absent(unless_sold_at)
         self.facts.shown_sign = 1 if absent(unless_sold_at) else self.if_on(unless_sold_at, 1, -1)
@@ -233,8 +381,10 @@ class LotModel(BaseModel):
 
     @property
     def has_vendor(self) -> bool:
+        """Whether any term belongs to a vendor."""
         return bool(self.terms("vendor"))
 
     @property
     def decides_price(self) -> bool:
+        """Whether the selling price is a decision."""
         return bool(self.P.is_variable_type())

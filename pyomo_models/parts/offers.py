@@ -14,10 +14,21 @@ Instalments = Sequence[tuple[Expr, Expr]]
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """Pay `due` years after delivery, less the share `discount`. `period` names `due` in a case.
+    """One way to pay that the supplier offers.
 
-    `instalments` are (share, due) pairs, and a negative `due` is before delivery. What they leave
-    of the invoice is paid at `due`. The offer is made only where `made` is above 0.
+    Attributes:
+        name: What a case calls it.
+        due: When the balance is paid, in years after delivery.
+        period: What a case calls that date; by default, the name of its parameter.
+        discount: The share that comes off the invoice.
+        instalments: Pairs of a share of the invoice and its date, in years. A negative date is
+            before delivery. What they leave is the balance.
+        made: The offer is made only where this is above 0.
+
+    Examples:
+        >>> from pyomo_models.parts import Offer
+        >>> Offer("part down", 0.25, instalments=[(0.5, 0)]).schedule
+        [(0.5, 0), (0.5, 0.25)]
     """
 
     name: Label

@@ -44,10 +44,21 @@ class Rounding(NamedTuple):
 
 
 def rounding(m: LotModel) -> Rounding:
-    """The stock and backlog that whole packs add by the calendar. Call it after `order_terms`.
+    """The stock and backlog that whole packs add to orders by the calendar.
 
-    Charge `mean_stock` and `mean_backlog` as you would safety stock and waiting customers. Both
-    are 0 if there is no calendar or no pack, and in the case in which all orders are alike.
+    Charge them as you would safety stock and waiting customers.
+
+    Args:
+        m: The model.
+
+    Returns:
+        `mean_stock` and `mean_backlog`, in units. Both are a plain 0 if there is no calendar or no
+        pack, and are 0 in the case in which all orders are alike.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, rounding
+        >>> rounding(LotModel()).mean_stock
+        0
     """
     if not _is_uneven(m):
         m.facts.calendar.was_ruled_out = True

@@ -28,13 +28,23 @@ Amounts = tuple[Expr, Expr]
 
 @dataclass(frozen=True, eq=False)
 class Interest:
-    """Each method gives `financed` and `earned`, in unit-years, for `m` years of credit.
+    """The papers' convention for interest. A subclass may state any case in its own way.
+
+    Each method takes `m` years of credit, and gives `financed` and `earned`, in unit-years:
 
         financed = integral of I from max(m, 0) to T,  plus max(-m, 0) Q
         earned   = integral of t R(t) from 0 to min(m, T),  plus sold max(m - T, 0)
 
-    This is the papers' convention for `earned`. T is when the stock runs out, and a backlog that
-    the delivery fills earns for all of m. `stock` is a `Stock`, a `Cycle` or a list of them.
+    T is when the stock runs out, and a backlog that the delivery fills earns for all of m. See
+    Goyal, Economic order quantity under conditions of permissible delay in payments, 1985.
+
+    Attributes:
+        stock: A `Stock`, a `Cycle` or a list of them.
+
+    Examples:
+        >>> from pyomo_models.parts import Interest, Stock
+        >>> Interest(Stock(T=0.5, demand=1200)).paid_in_cycle(0.25)
+        (37.5, 37.5)
     """
 
     stock: Any
@@ -60,7 +70,16 @@ class Interest:
 
 
 class CashFlowInterest(Interest):
-    """Each sale earns from its date until payment: the integral of (m - t) R(t) to min(m, T)."""
+    """Each sale earns from its date until payment: the integral of (m - t) R(t) to min(m, T).
+
+    Attributes:
+        stock: A `Stock`, a `Cycle` or a list of them.
+
+    Examples:
+        >>> from pyomo_models.parts import CashFlowInterest, Stock
+        >>> CashFlowInterest(Stock(T=0.5, demand=1200)).paid_after_cycle(1)
+        (0, 450.0)
+    """
 
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
         return 0, m * self.stock.sold - self.stock.sales_moment
@@ -112,12 +131,28 @@ def payment(
     min_value: Expr = 0,
     customer_credit: Expr | Instalments = 0,
 ) -> Any:
-    """Add the block `m.payment`, with the variables `due`, `discount`, `financed` and `earned`.
+    """Let the buyer pick an offer, with a case for each place where a payment can fall.
 
-    The buyer picks one of `offers`. An order below `min_order` or `min_value` gets no discount,
-    and owes nothing after delivery. Customers pay `customer_credit` after a sale, or in such
-    instalments. The variables are means over the instalments; `m.unit_price` takes the discount.
-    Given stock in place of an `Interest`, the convention is `CashFlowInterest`.
+    Args:
+        m: The model.
+        interest: The convention, with its stock. Stock alone takes `CashFlowInterest`.
+        offers: What the supplier offers. `m.unit_price` takes the discount of the one picked.
+        min_order: An order of fewer units gets no discount, and owes nothing after delivery.
+        min_value: The same for an order's value, in money, before any cash discount.
+        customer_credit: Years that customers take to pay, or pairs of a share and such a time.
+
+    Returns:
+        The block `m.payment`. It has `due` in years, `discount` as a share, `financed` and `earned`
+        in unit-years, and `lead`, which is `due` less the customers' time. They are means over the
+        instalments.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, Offer, Selling, payment
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+        >>> pay = payment(m, cycle, [Offer("credit", 30 / 365, "M")])
+        >>> [case.label for case in pay.case.values()]
+        ['credit, T <= M', 'credit, T >= M']
     """
     if m.component("payment") is not None:
         raise InputError(

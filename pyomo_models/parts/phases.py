@@ -13,9 +13,23 @@ from pyomo_models.parts.algebra import Expr
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Selling:
-    """Stock falls by `demand`, by `stock_effect` more sales for each unit on show, and by `decay`.
+    """A phase in which stock falls by sales and decay.
 
-    `removes` units are taken out at the end of the phase, even one that is cut short.
+    Attributes:
+        demand: A curve, in units a year.
+        until: When it ends, in years; by default, at `T`.
+        decay: A curve: the share of the stock that spoils, a year.
+        stock_effect: Further sales a year for each unit on show.
+        removes: Units that are taken out at its end, even if it is cut short.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Selling
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=100, decay=0.2))
+        >>> m.T.value = 0.5
+        >>> round(value(cycle.spoiled), 4)
+        2.5855
     """
 
     demand: Any = 0
@@ -27,9 +41,23 @@ class Selling:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Producing:
-    """The order arrives at `rate` from time 0. It first clears any backlog, and then builds stock.
+    """A phase in which the order arrives, from time 0. It clears any backlog, then builds stock.
 
-    With no `until`, it lasts as long as the later phases need. A rate of 0 is a delivery at once.
+    Attributes:
+        rate: In units a year. A plain 0 is a delivery at once.
+        demand: A curve, in units a year.
+        until: When it ends, in years; by default, once it has made what the later phases need.
+        decay: A curve: the share of the stock that spoils, a year.
+        stock_effect: Further sales a year for each unit on show.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Producing, Selling
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Producing(rate=400, demand=100), Selling(demand=100))
+        >>> m.T.value = 0.5
+        >>> value(cycle.made_until), value(cycle.peak)
+        (0.125, 37.5)
     """
 
     rate: Expr
@@ -41,7 +69,22 @@ class Producing:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Short:
-    """There is no stock. Of the demand, the share `waits(wait)` waits for the next order."""
+    """A phase with no stock.
+
+    Attributes:
+        demand: A curve, in units a year.
+        until: When it ends, in years; by default, at `T`.
+        waits: The share of demand that waits for the next order, as a curve of the wait in years.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Selling, Short
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+        >>> m.T.value = 0.5
+        >>> value(cycle.backlog)
+        150.0
+    """
 
     demand: Any
     until: Expr = None

@@ -22,11 +22,23 @@ Breaks = Sequence[tuple[Expr, Expr]]
 
 
 def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool = False) -> None:
-    """Add `m.tiers`: from each size up, every unit has that size's price. Call it before `payment`.
+    """Add `m.tiers`: a price that depends on the order's size. Below every break, the list price.
 
-    With `incremental`, only the units beyond the size have it, and `m.unit_price` is the mean.
-    `breaks` are pairs of size and price; by default, the parameter `price_breaks`. Below the first
-    size the price is `m.unit_price` as it stands.
+    Hadley and Whitin, Analysis of inventory systems, 1963, has both kinds.
+
+    Args:
+        m: The model.
+        breaks: Pairs of a size in units and a price in money a unit, by rising size. By default,
+            the parameter with the role `price_breaks`, or `incremental_breaks` if that applies.
+        incremental: Whether only the units beyond a size have its price, and not all of them.
+            `m.unit_price` is then the mean.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, price_breaks
+        >>> m = LotModel()
+        >>> price_breaks(m, [(500, 9.5)])
+        >>> [tier.label for tier in m.tiers.tier.values()]
+        ['list price', 'price break 1']
     """
     if breaks is None:
         breaks = _declared_list(m, incremental)

@@ -1,4 +1,4 @@
-"""Gauss rules for integrals that have no closed form, which can be refined in a built model."""
+"""Gauss-Legendre quadrature for integrals with no closed form. A built model can refine it."""
 
 from __future__ import annotations
 

@@ -11,6 +11,8 @@ from pyomo_models.parts.algebra import Expr, absent, times
 
 
 class Rate:
+    """A smooth function of the time in the cycle: of demand, decay, waiting, or a weight."""
+
     crowding = 1
     """Quadrature nodes are raised to this power, which tames a singularity at the start."""
 
@@ -140,9 +142,6 @@ class Hyperbolic(Rate):
         return Hyperbolic(self.impatience, end) if self.top is ONE else super().before(end)
 
     def __mul__(self, other: Rate) -> Rate:
-        top = self.top * other if isinstance(other, Exponential) and self.end is not None else None
-        return (
-            Hyperbolic(self.impatience, self.end, top)
-            if isinstance(top, Exponential)
-            else super().__mul__(other)
-        )
+        if self.end is not None and isinstance(top := self.top * other, Exponential):
+            return Hyperbolic(self.impatience, self.end, top)
+        return super().__mul__(other)

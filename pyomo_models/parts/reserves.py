@@ -39,6 +39,29 @@ class Reserve(NamedTuple):
 def safety_stock(
     m: LotModel, *, lead_time: Expr, demand_sd: Expr = 0, factor: Expr = 0, decay: Any = 0
 ) -> Expr:
+    """factor demand_sd sqrt(lead_time). The result then gives it, and the reorder point.
+
+    The reorder point is the stock on hand and on order, less the backlog, one lead time before a
+    delivery, plus the safety stock. For orders by the calendar (periodic review), the cycle is
+    added to the lead time, and the result gives a level to order up to. No shortage is planned
+    beside safety stock.
+
+    Args:
+        m: The model.
+        lead_time: From order to delivery, in years.
+        demand_sd: The standard deviation of a year's demand, in units.
+        factor: The standard deviations to cover.
+        decay: As for `reserve`. An order by the calendar also replaces what has spoiled.
+
+    Returns:
+        The safety stock, in units, for you to charge.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, safety_stock
+        >>> value(safety_stock(LotModel(), lead_time=0.25, demand_sd=120, factor=2))
+        120.0
+    """
     spread = times(factor, demand_sd)
     if absent(lead_time) and absent(spread):
         return 0
@@ -89,6 +112,29 @@ def _review_periodically(m: LotModel) -> None:
 
 
 def reserve(m: LotModel, cycle: Cycle | Sequence[Cycle], units: Expr, decay: Any = 0) -> Reserve:
+    """How old a stock grows that is always left over, such as safety stock, and what it loses.
+
+    A reserve that takes w to sell makes every unit w older. With L the rate of decay integrated
+    twice, that costs the selling rate times L(T + w) - L(T) - L(w), to first order in the decay.
+
+    Args:
+        m: The model.
+        cycle: The cycle that it is kept beside, or a list of them.
+        units: Its size.
+        decay: A share a year, or a `weibull` curve.
+
+    Returns:
+        `mean_age` in years, and `spoiled` in units a cycle.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Selling, reserve
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+        >>> m.T.value = 0.5
+        >>> [value(x) for x in reserve(m, cycle, 120, decay=0.2)]
+        [0.3, 12.0]
+    """
     if absent(units):
         return Reserve()
     cycles, curve = [cycle] if isinstance(cycle, Cycle) else cycle, as_curve(decay)

@@ -14,15 +14,27 @@ from pyomo_models.parts.exponentials import divided_exp
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """The solution of I' = -decay I - R with I(T) = `left`, for the demand rate
+    """One selling phase in closed form. Every `Cycle` takes its exact integrals from this.
+
+    It is the solution of I' = -decay I - R with I(T) = `left`, for the rate of sales
 
         R(t) = (demand + trend t) e^(growth t) + stock_effect I(t).
 
-    `growth` may be negative only if `declining` says so. Time is in years.
+    Attributes:
+        T: Its length, in years.
+        demand: At time 0, in units a year.
+        trend: What that gains in a year.
+        growth: A share a year.
+        stock_effect: Further sales a year for each unit on show.
+        decay: The share of the stock that spoils, a year.
+        declining: Whether `growth` may be negative.
+        left: The units that remain at `T`.
 
-    >>> from pyomo.core import value
-    >>> round(value(Stock(T=0.5, demand=100, decay=0.2).Q), 4)
-    52.5855
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import Stock
+        >>> round(value(Stock(T=0.5, demand=100, decay=0.2).Q), 4)
+        52.5855
     """
 
     T: Expr

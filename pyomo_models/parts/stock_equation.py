@@ -185,6 +185,7 @@ class Level:
         return self._paths[nodes]
 
     def _solved(self, nodes: int) -> tuple[list[Expr], list[Expr], Expr]:
+        """By the integrating factor, with the inner integrals from the same nodes."""
         gauss, length = gauss_rule(nodes, self._crowding), self.length
         dates = [self.start + length * place for place in gauss.places]
         *lost, in_all = self._drained([*gauss.places, 1.0], [*gauss.up_to, gauss.weights], dates)

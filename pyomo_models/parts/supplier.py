@@ -25,9 +25,24 @@ def order_terms(
     free_from: Expr = math.inf,
     cycle_multiple: Expr = 0,
 ) -> Expr:
-    """Add the supplier's limits, and return the freight on an order. Call it before `payment`.
+    """Add what the supplier asks of an order. Its value is counted before any cash discount.
 
-    Freight is free if the order's value reaches `free_from`.
+    Args:
+        m: The model.
+        min_value: The least value of an order, in money.
+        freight: Money for each order.
+        free_from: The value from which freight is free, in money.
+        cycle_multiple: Orders are a whole number of these periods apart, in years.
+
+    Returns:
+        The freight on an order, in money, for you to charge.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, order_terms
+        >>> m = LotModel()
+        >>> freight = order_terms(m, min_value=900, freight=30, free_from=5000)
+        >>> [case.label for case in m.carriage.case.values()]
+        ['freight paid', 'free freight']
     """
     with amending(m, "order_terms"):
         if not absent(min_value):

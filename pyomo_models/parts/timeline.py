@@ -14,7 +14,6 @@ from pyomo_models.parts.base_model import BaseModel
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle_limits import keep_in_order
-from pyomo_models.parts.decisions import decide
 from pyomo_models.parts.exponentials import divided_exp
 from pyomo_models.parts.phases import Phase, Producing, Selling, Short
 from pyomo_models.parts.segments import Date, Segment, Stretch, reached, stretches
@@ -77,7 +76,7 @@ def _with_production(m: BaseModel, making: Segment, *later: Segment) -> Timeline
         until = cleared.at + (plain if absent(drain) else plain * log_moment(drain * plain, 0, 1))
         keep_in_order(m, cleared, later[0].end, by_formula=True)
     elif until is None:
-        until = decide(m, "production_time", "when production stops", p.TIME)
+        until = m.decide("production_time", "when production stops", p.TIME)
     made = Date(until, _MADE)
     rest = [replace(later[0], start=made), *later[1:]] if later else []
     return Timeline([*clearing, replace(making, start=cleared, end=made), *rest], until, by_formula)

@@ -40,7 +40,7 @@ class Panels(NamedTuple):
 
 
 class PanelFinder:
-    """Those of a model whose turns lie at the same dates, or the same waits, whatever the cycle."""
+    """For the curves whose turns lie at the same dates, or the same waits, whatever the cycle."""
 
     def __init__(self, compiled: CompiledModel) -> None:
         self.compiled, m, translate = compiled, compiled.model, compiled.reading.translate
