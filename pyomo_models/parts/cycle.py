@@ -1,79 +1,94 @@
-"""A cycle as a sequence of phases, and every amount that follows from it."""
+"""Every amount that follows from the segments of a cycle."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models import parameters as p
-from pyomo_models.base.errors import InputError
+from pyomo_models.parts import cycle_limits as laws
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
 from pyomo_models.parts.base_model import BaseModel, attach, span
-from pyomo_models.parts.cases import name_of
-from pyomo_models.parts.curves import as_curve
-from pyomo_models.parts.cycle_limits import (
-    keep_in_order,
-    limit_demand,
-    outpace_demand,
-    sell_before_expiry,
-)
-from pyomo_models.parts.decisions import decide
-from pyomo_models.parts.exponentials import divided_exp
-from pyomo_models.parts.phases import Phase, Producing, Selling, Short
-from pyomo_models.parts.rates import TIME, Shape, constant_of, vanishes
-from pyomo_models.parts.segments import (
-    Date,
-    Flow,
-    Leg,
-    Stretch,
-    name_as_reached,
-    reached,
-    stretches,
-)
-from solvers.bridge.functions import log_moment
+from pyomo_models.parts.curves import as_curve, exponential
+from pyomo_models.parts.phases import Phase
+from pyomo_models.parts.rates import TIME, Rate, constant_of, vanishes
+from pyomo_models.parts.segments import Date, Flow, Segment, Stretch, reached, stretches
+from pyomo_models.parts.stock import Stock
+from pyomo_models.parts.timeline import Timeline, backlog_of, lay_out
 
 
 class Cycle:
     """One stock over one cycle. Time 0 is a delivery, or the start of production.
 
-    Amounts are for a cycle: `Q`, `sold`, `spoiled`, `backlog`, `lost` and `peak` in units; `held`
-    and `waiting` in unit-years. The methods that end in `_at` weight an amount by a curve.
+    `m.cycle(*phases)` makes one. `Cycle(m, *phases)` makes one that is no part of the order, such
+    as a vendor's batch. The methods that end in `_at` weight an amount by a curve.
+
+    Attributes:
+        T: When the stock runs out, in years.
+        Q: The units that it takes for a cycle.
+        sold: The units sold, the backlog included.
+        spoiled: The units that decay.
+        backlog: The units that wait at the end of the cycle.
+        lost: The units of demand that do not wait.
+        peak: The most stock, in units.
+        held: The integral of the stock, in unit-years.
+        waiting: The integral of the backlog, in unit-years.
+        made_until: When production stops, in years; None if there is none.
+
+    Examples:
+        >>> from pyomo.core import value
+        >>> from pyomo_models.parts import LotModel, Selling, Short
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+        >>> m.T.value = 0.5
+        >>> value(cycle.Q), value(cycle.backlog), value(cycle.lost)
+        (450.0, 150.0, 150.0)
     """
 
+    date_cases: Sequence[Any] = ()
+
     def __init__(self, m: BaseModel, *phases: Phase) -> None:
-        self.m, self._made_by_formula = m, False
-        self.made_until: Expr = None
-        used = [each for each in phases if not (isinstance(each, Producing) and absent(each.rate))]
-        used = [each for each in used if not (isinstance(each, Short) and _is_empty(m, used, each))]
-        _check(used)
-        self._producing = used[0] if isinstance(used[0], Producing) else None
-        self.legs = self._legs(used)
-        self.stretches = stretches(m, self.legs)
-        self._stocked = [each for each in self.stretches if each.leg.kind != "short"]
-        last = self._stocked[-1].leg.end
-        self.T = reached(m, last)
-        """When the stock runs out."""
-        self.end_name = name_as_reached(last)
-        self._tie_production()
-        if self._producing:
-            outpace_demand(m, self._producing.rate, self.stretches[0])
-        for leg in self.legs:
-            sell_before_expiry(m, leg)
-        self.demand_is_limited = limit_demand(m, self.stretches)
-        """The stretches in which a constraint already keeps demand at 0 or more."""
-        self.weights: list[Shape] = []
+        known = len(m.facts.date_cases)
+        self._follow(m, lay_out(m, phases))
+        self.date_cases = [block for block, *_ in m.facts.date_cases.values()][known:]
+
+    def _follow(self, m: BaseModel, timeline: Timeline) -> None:
+        self.m, self.made_until = m, timeline.made_until
+        self.segments = self.legs = timeline.segments
+        self.stretches = stretches(m, self.segments)
+        self._rate = self.segments[0].rate
+        self._stocked = [each for each in self.stretches if each.kind != "short"]
+        last = self._stocked[-1].segment.end
+        self.T, self.end_name = reached(m, last), last.name_as_reached
+        self.weights: list[Rate] = []
+        self.never_negative = [(laws.REMOVALS, each.removes) for each in self.segments]
+        if made := [each for each in self.stretches if each.kind == "producing"]:
+            if not timeline.by_formula and made[-1] is not self._stocked[-1]:
+                is_made = pyo.Constraint(expr=made[-1].level.closing == self._to_sell)
+                attach(m, "stock_is_made", is_made)
+            laws.outpace_demand(m, self._rate, self.stretches[0])
+        for segment in self.segments:
+            laws.sell_before_expiry(m, segment)
+        self.limit_demand()
         m.all_cycles.append(self)
+
+    def limit_demand(self) -> None:
+        """Keep demand at 0 or more where a constraint can. A solve sees to the other stretches."""
+        self.demand_is_limited = laws.limit_demand(self.m, self.stretches)
+
+    @property
+    def _producing(self) -> bool:
+        return self.made_until is not None
 
     @cached_property
     def Q(self) -> Expr:
+        """What is delivered or produced for one cycle."""
         if self._producing:
-            return self._producing.rate * self.made_until
+            return self._rate * self.made_until
         return self._to_sell if absent(self.backlog) else self._to_sell + self.backlog
 
     @cached_property
@@ -89,29 +104,47 @@ class Cycle:
     @cached_property
     def net_inflows(self) -> list[Stretch]:
         """The stretches that could be a second run: a steady demand straight after the first."""
-        selling = [leg for leg in self.legs if leg.kind == "selling"]
+        selling = [segment for segment in self.segments if segment.kind == "selling"]
         if not self._producing or len(selling) < 2:
             return []
-        steady = _steady(selling[0].demand)
+        steady = selling[0].demand.steady
         if steady is None or is_decided(steady):
             return []
-        return [each for each in self.stretches if each.leg is selling[0]]
+        return [each for each in self.stretches if each.segment is selling[0]]
 
     @property
     def has_second_run(self) -> bool:
+        """Whether stock rises again after production stops."""
         return self.peak is not self._to_sell
 
     @property
     def turning_dates(self) -> list[Expr]:
         """When the stock may stop rising, or begin to fall faster."""
         last = self._stocked[-1]
-        runs_out = last.leg.kind == "selling" and absent(last.leg.removes)
+        runs_out = last.kind == "selling" and absent(last.segment.removes)
         return [
             each.end for each in self._stocked if each.has_stock and not (runs_out and each is last)
         ]
 
     def on_hand(self, time: Expr, sampled: bool = False) -> Expr:
-        """The stock at any time. If it is only `sampled`, it adds no integral to the model."""
+        """The stock at any time, and 0 once it has run out.
+
+        Args:
+            time: In years.
+            sampled: Whether it is only evaluated, so that it adds no integral to the model.
+
+        Returns:
+            Units.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling, Short
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+            >>> m.T.value = 0.5
+            >>> value(cycle.on_hand(0.4))
+            0
+        """
         if absent(time):
             return 0 if self._producing else self._to_sell
         result: Expr = 0
@@ -126,16 +159,17 @@ class Cycle:
     @cached_property
     def _to_sell(self) -> Expr:
         """The stock just after delivery, or when production stops."""
-        selling = [each for each in self.stretches if each.leg.kind == "selling"]
+        selling = [each for each in self.stretches if each.kind == "selling"]
         return selling[0].level.opening if selling else self._stocked[-1].level.closing
 
     @cached_property
     def backlog(self) -> Expr:
         """What waits at the end of the cycle."""
-        return _backlog(self.stretches)
+        return backlog_of(self.stretches)
 
     @property
     def filled_at_once(self) -> Expr:
+        """The units of backlog that a delivery fills at time 0."""
         return 0 if self._producing else self.backlog
 
     @cached_property
@@ -151,12 +185,13 @@ class Cycle:
     def sold(self) -> Expr:
         """The backlog included."""
         keeps = all(
-            vanishes(each.level.decay) and absent(each.leg.removes) for each in self.stretches
+            vanishes(each.level.decay) and absent(each.segment.removes) for each in self.stretches
         )
-        return self.Q if keeps and self._stocked[-1].leg.kind == "selling" else self.sold_at(1)
+        return self.Q if keeps and self._stocked[-1].kind == "selling" else self.sold_at(1)
 
     @cached_property
     def sales_moment(self) -> Expr:
+        """The integral of t times the rate of sales, in unit-years."""
         return _sum(self.stretches, "sold", TIME)
 
     @cached_property
@@ -165,7 +200,7 @@ class Cycle:
         for each in self.stretches:
             level, rate = each.level, constant_of(each.level.decay)
             if rate is None:
-                made = times(each.leg.rate, level.length)
+                made = times(each.segment.rate, level.length)
                 amounts.append(level.opening + made - level.closing - each.total("sold"))
             elif not absent(rate):
                 amounts.append(rate * each.total("held"))
@@ -181,30 +216,111 @@ class Cycle:
         return self.lost_at(1)
 
     def held_at(self, weight: Any) -> Expr:
-        """The integral of weight(t) I(t): a holding cost that changes with time, for example."""
+        """The integral of weight(t) I(t): a holding cost that changes with time, for example.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit-year.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> round(value(cycle.held_at(lambda t: 2 * t)), 6)
+            50.0
+        """
         return self._total("held", weight)
 
     def sold_at(self, weight: Any) -> Expr:
-        """Each unit, weighted by when it is handed over. A delivery fills the backlog at time 0."""
+        """Each unit, weighted by when it is handed over. A delivery fills the backlog at time 0.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> round(value(cycle.sold_at(lambda t: 10 - 4 * t)), 6)
+            5400.0
+        """
         at_once = times(self.filled_at_once, as_curve(weight).between(()).at(0))
         return self._total("sold", weight) + at_once
 
     def waiting_at(self, weight: Any) -> Expr:
-        """The integral of weight(t) times the backlog."""
+        """The integral of weight(t) times the backlog.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit-year.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling, Short
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+            >>> m.T.value = 0.5
+            >>> value(cycle.waiting_at(4))
+            75.0
+        """
         return self._total("waiting", weight)
 
     def lost_at(self, weight: Any) -> Expr:
-        """Each lost sale, weighted by when it is lost."""
+        """Each lost sale, weighted by when it is lost.
+
+        Args:
+            weight: A curve of the time in the cycle, in money for each unit.
+
+        Returns:
+            Money for a cycle.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling, Short
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200, until=m.T / 2), Short(demand=1200, waits=0.5))
+            >>> m.T.value = 0.5
+            >>> value(cycle.lost_at(3))
+            450.0
+        """
         return self._total("lost", weight)
 
     def level(self, time: Expr, on_order: bool = False) -> Expr:
-        """Stock less backlog, for a report. `on_order` adds what is still to be produced."""
+        """Stock less backlog, for a report.
+
+        Args:
+            time: In years, within the cycle.
+            on_order: Whether to add what is still to be produced.
+
+        Returns:
+            Units.
+
+        Examples:
+            >>> from pyomo.core import value
+            >>> from pyomo_models.parts import LotModel, Selling
+            >>> m = LotModel()
+            >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+            >>> m.T.value = 0.5
+            >>> value(cycle.level(0.25))
+            300.0
+        """
         result: Expr = 0
         for each in reversed(self.stretches):
             early, _ = each.level.cut(time, each.end)
             here = times(1 if each.has_stock else -1, early.closing)
-            if on_order and not absent(each.leg.rate):
-                here = here + each.leg.rate * (self.made_until - time)
+            if on_order and not absent(each.segment.rate):
+                here = here + each.segment.rate * (self.made_until - time)
             result = pyo.Expr_if(time <= each.end, here, result)
         return result
 
@@ -217,82 +333,25 @@ class Cycle:
         if not curve.kinks:
             self.weights.append(curve.between(()))
             return _sum(self.stretches, flow, curve.between(()))
-        kinds = (
-            ("short", "clearing")
-            if flow in ("waiting", "lost")
-            else ("clearing", "producing", "selling")
-        )
-        finer = stretches(self.m, [leg for leg in self.legs if leg.kind in kinds], curve.kinks)
+        others = ("short",) if flow in ("held", "sold") else ("producing", "selling")
+        finer = stretches(self.m, [x for x in self.segments if x.kind not in others], curve.kinks)
         self.weights += [curve.between(each.passed) for each in finer]
         return sum(each.total(flow, curve.between(each.passed)) for each in finer)
 
-    def _legs(self, phases: list[Phase]) -> list[Leg]:
-        m, legs = self.m, []
-        start = Date(0, "0")
-        for phase, end in zip(phases, _ends(m, phases), strict=True):
-            demand = as_curve(phase.demand)
-            if isinstance(phase, Short):
-                legs.append(
-                    Leg("short", start, end, demand, waits=as_curve(phase.waits).before(m.T))
-                )
-            else:
-                effect = 0 if absent(phase.stock_effect) else phase.stock_effect
-                leg = Leg("selling", start, end, demand, as_curve(phase.decay), effect)
-                if isinstance(phase, Producing):
-                    legs.append(replace(leg, kind="producing", rate=phase.rate))
-                else:
-                    legs.append(replace(leg, removes=phase.removes))
-            start = end
-        legs = self._with_production(legs) if self._producing else legs
-        for leg in legs:
-            if not self._made_by_formula or leg.kind == "short":
-                keep_in_order(m, leg.start, leg.end, by_supply=leg.start.name == _MADE)
-        keep_in_order(m, legs[-1].end, Date(m.T, "T"))
-        return legs
 
-    def _with_production(self, legs: list[Leg]) -> list[Leg]:
-        m, (making, *later) = self.m, legs
-        rate, demand = making.rate, _steady(making.demand)
-        backlog = _backlog(stretches(m, [leg for leg in later if leg.kind == "short"]))
-        cleared = making.start
-        if not absent(backlog):
-            if demand is None:
-                cause = "production must clear a backlog, and demand changes with time meanwhile"
-                raise InputError(cause, "Give the Producing phase a demand that is steady")
-            cleared = Date(backlog / (rate - demand), "the end of the backlog")
-        self.made_until = making.end.at
-        self._made_by_formula = making.end.at is None and _is_steady(making, later)
-        if self._made_by_formula:
-            # rate * the integral of e^(k t) over production = demand * that to the end.
-            drain = _steady(making.decay) + making.stock_effect
-            span_ = reached(m, later[0].end) - cleared.at
-            plain = demand / rate * span_ * divided_exp([times(drain, span_)], (1, 1))
-            self.made_until = cleared.at + (
-                plain if absent(drain) else plain * log_moment(drain * plain, 0, 1)
-            )
-            keep_in_order(m, cleared, later[0].end, by_formula=True)
-        elif making.end.at is None:
-            self.made_until = decide(m, "production_time", "when production stops", p.TIME)
-        made = Date(self.made_until, _MADE)
-        clearing = (
-            []
-            if absent(backlog)
-            else [Leg("clearing", making.start, cleared, making.demand, rate=rate)]
+class StockCycle(Cycle):
+    """The cycle of a `Stock`: one selling segment, with the amounts that the stock states."""
+
+    def __init__(self, m: BaseModel, stock: Stock) -> None:
+        demand, decay = exponential(stock.demand, stock.growth, stock.trend), as_curve(stock.decay)
+        start, end = Date(0, "0"), Date(stock.T, "T")
+        segment = Segment(
+            "selling", start, end, demand, decay, stock.stock_effect, removes=stock.left
         )
-        rest = [replace(later[0], start=made), *later[1:]] if later else []
-        return [*clearing, replace(making, start=cleared, end=made), *rest]
-
-    def _tie_production(self) -> None:
-        made = [each for each in self.stretches if each.leg.kind == "producing"]
-        if made and not self._made_by_formula and made[-1] is not self._stocked[-1]:
-            attach(
-                self.m,
-                "stock_is_made",
-                pyo.Constraint(expr=made[-1].level.closing == self._to_sell),
-            )
-
-
-_MADE = "the end of production"
+        self._follow(m, Timeline([segment]))
+        self._to_sell, self.sold = stock.Q, stock.sold
+        self.held, self.spoiled = stock.held, stock.spoiled
+        self.never_negative = [(laws.STOCK, stock.left), (laws.STOCK, stock.T)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -316,64 +375,5 @@ class Place:
         return self.filled_at_once + _sum(early, "sold"), _sum(early, "sold", TIME)
 
 
-def _ends(m: BaseModel, phases: list[Phase]) -> list[Date]:
-    """When each phase ends. The stock, or the cycle, may end before a date that parameters fix."""
-    ends = []
-    for number, phase in enumerate(phases, start=1):
-        until = m.T if phase.until is None and phase is phases[-1] else phase.until
-        ends.append(Date(until, name_of(until, f"the end of phase {number}")))
-    of_cycle = ends[-1] if is_decided(ends[-1].at) else Date(m.T, "T")
-    selling = [end for end, phase in zip(ends, phases, strict=True) if isinstance(phase, Selling)]
-    of_stock = selling[-1] if selling and is_decided(selling[-1].at) else of_cycle
-    for index, (end, phase) in enumerate(zip(ends, phases, strict=True)):
-        # Production that stopped sooner would make another order, so its date stands.
-        if not (isinstance(phase, Producing) or is_decided(end.at) or absent(end.at)):
-            cut_off = of_stock if isinstance(phase, Selling) else of_cycle
-            ends[index] = end._replace(cut_off=cut_off)
-    return ends
-
-
-def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Shape) -> Expr:
+def _sum(parts: Sequence[Stretch], flow: Flow, *weight: Rate) -> Expr:
     return sum(x for each in parts if not absent(x := each.total(flow, *weight)))
-
-
-def _backlog(parts: Sequence[Stretch]) -> Expr:
-    return parts[-1].level.closing if parts and parts[-1].leg.kind == "short" else 0
-
-
-def _steady(curve: Any) -> Expr | None:
-    return None if curve.kinks else constant_of(curve.between(()))
-
-
-def _is_steady(making: Leg, later: list[Leg]) -> bool:
-    """Whether one selling phase follows, with the same constant demand and decay."""
-    selling = [leg for leg in later if leg.kind == "selling"]
-    if len(selling) != 1 or not absent(selling[0].removes):
-        return False
-    one, other = (
-        [_steady(leg.demand), _steady(leg.decay), leg.stock_effect] for leg in (making, *selling)
-    )
-    return all(
-        a is not None and (a is b or str(a) == str(b)) for a, b in zip(one, other, strict=True)
-    )
-
-
-def _is_empty(m: BaseModel, phases: list[Phase], short: Short) -> bool:
-    """Whether the phase before it already lasts until T."""
-    return phases.index(short) > 0 and phases[phases.index(short) - 1].until is m.T
-
-
-def _check(phases: list[Phase]) -> None:
-    order = "".join(
-        {Producing: "P", Selling: "S", Short: "W"}.get(type(each), "?") for each in phases
-    )
-    if not re.fullmatch("P|P?S+W*", order):
-        raise InputError(
-            f"a cycle cannot be {', '.join(type(each).__name__ for each in phases) or 'empty'}",
-            "It is Producing if at all, then Selling once or more, then Short if at all",
-        )
-    for each in phases[:-1]:
-        if each.until is None and not isinstance(each, Producing):
-            raise InputError(
-                f"a {type(each).__name__} phase that is not the last has no end", "Give until"
-            )

@@ -1,4 +1,4 @@
-"""Gauss rules for integrals that have no closed form, which can be refined in a built model."""
+"""Gauss-Legendre quadrature for integrals with no closed form. A built model can refine it."""
 
 from __future__ import annotations
 
@@ -17,16 +17,17 @@ NODES = (8, 12, 16, 24, 32, 48, 64)
 ACCURACY = 1e-8
 
 
-class Rule(NamedTuple):
-    """On 0 to 1. `up_to[i]` holds the weights of the integral from 0 to `places[i]`."""
+class GaussRule(NamedTuple):
+    """On 0 to 1. `up_to[i]` and `beyond[i]` weight the integrals before and after `places[i]`."""
 
     places: list[float]
     weights: list[float]
     up_to: list[list[float]]
+    beyond: list[list[float]]
 
 
 @cache
-def rule(count: int, crowding: int) -> Rule:
+def gauss_rule(count: int, crowding: int) -> GaussRule:
     """Gauss-Legendre in u, where the place is u^crowding."""
     legendre = np.polynomial.legendre
     x, weights = legendre.leggauss(count)
@@ -34,7 +35,8 @@ def rule(count: int, crowding: int) -> Rule:
     partial = legendre.legval(x, legendre.legint(basis, lbnd=-1)).T
     u = (x + 1) / 2
     stretch = crowding * u ** (crowding - 1) / 2
-    return Rule((u**crowding).tolist(), (weights * stretch).tolist(), (partial * stretch).tolist())
+    whole, up_to = weights * stretch, partial * stretch
+    return GaussRule(*(each.tolist() for each in (u**crowding, whole, up_to, whole - up_to)))
 
 
 def weighted(weights: Iterable[float], terms: Sequence[Expr]) -> Expr:

@@ -1,4 +1,4 @@
-"""From phases to legs, whose ends are all known, and to stretches, on which curves are smooth."""
+"""Segments of a cycle, whose ends are all known, and stretches, on which curves are smooth."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pyomo_models.parts.algebra import Expr, absent, is_decided, times
 from pyomo_models.parts.base_model import BaseModel
 from pyomo_models.parts.cases import in_order, name_of
 from pyomo_models.parts.curves import Curve, as_curve
-from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Shape, constant_of
+from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Rate, constant_of
 from pyomo_models.parts.stock_equation import Level, area
 
 Kind = Literal["clearing", "producing", "selling", "short"]
@@ -26,6 +26,10 @@ class Date(NamedTuple):
     cut_off: Date | None = None
     """For a date that parameters fix: the end of the stock or the cycle, which may come first."""
 
+    @property
+    def name_as_reached(self) -> str:
+        return f"min({self.name}, {self.cut_off.name})" if self.cut_off else self.name
+
 
 def reached(m: BaseModel, date: Date) -> Expr:
     """The date, or its cut-off if that is earlier."""
@@ -34,12 +38,8 @@ def reached(m: BaseModel, date: Date) -> Expr:
     return in_order(m, date.at, date.cut_off.at, date.cut_off.name, date.name)[0]
 
 
-def name_as_reached(date: Date) -> str:
-    return f"min({date.name}, {date.cut_off.name})" if date.cut_off else date.name
-
-
 @dataclass(frozen=True, eq=False)
-class Leg:
+class Segment:
     kind: Kind
     start: Date
     end: Date
@@ -59,37 +59,38 @@ class Stretch:
     It begins at the latest of `after`, and ends at the earliest of `before`, which is `end`.
     """
 
-    leg: Leg
+    segment: Segment
     level: Level
-    demand: Shape
-    waits: Shape
+    demand: Rate
+    waits: Rate
     passed: frozenset[int]
     after: tuple[Date, ...]
     before: tuple[Date, ...]
     end: Expr
 
     @property
+    def kind(self) -> Kind:
+        return self.segment.kind
+
+    @property
     def has_stock(self) -> bool:
-        return self.leg.kind in ("producing", "selling")
+        return self.kind in ("producing", "selling")
 
-    def total(self, flow: Flow, weight: Shape = ONE) -> Expr:
-        level, kind = self.level, self.leg.kind
+    def total(self, flow: Flow, weight: Rate = ONE) -> Expr:
+        level, effect = self.level, self.segment.stock_effect
 
-        def over(shape: Shape) -> Expr:
-            return area(level.m, shape * weight, level.start, level.length)
+        def over(rate: Rate) -> Expr:
+            return area(level.m, rate * weight, level.start, level.length)
 
         if flow in ("held", "waiting"):
             return level.integral(weight) if self.has_stock == (flow == "held") else 0
         if flow == "lost":
-            return self._lost(weight) if kind == "short" else 0
+            return self._lost(weight) if self.kind == "short" else 0
         if not self.has_stock:
-            return over(Exponential(self.leg.rate))
-        drawn = (
-            0 if absent(self.leg.stock_effect) else self.leg.stock_effect * level.integral(weight)
-        )
-        return over(self.demand) + drawn
+            return over(Exponential(self.segment.rate))
+        return over(self.demand) + (0 if absent(effect) else effect * level.integral(weight))
 
-    def _lost(self, weight: Shape) -> Expr:
+    def _lost(self, weight: Rate) -> Expr:
         level, waits = self.level, self.waits
         if isinstance(constant_of(waits), int | float) and waits.at(0) == 1:
             return 0
@@ -107,35 +108,33 @@ class Stretch:
         return replace(self, level=early), replace(self, level=late)
 
 
-def stretches(m: BaseModel, legs: Sequence[Leg], kinks: Sequence[Expr] = ()) -> list[Stretch]:
-    """Cut each leg at its curves' kinks and at `kinks`, and join the levels up."""
-    found = [each for leg in legs for each in _cut(m, leg, kinks)]
-    carried: Expr = 0
+def stretches(
+    m: BaseModel, segments: Sequence[Segment], kinks: Sequence[Expr] = ()
+) -> list[Stretch]:
+    """Cut each segment at its curves' kinks and at `kinks`, and join the levels up."""
+    found = [each for segment in segments for each in _cut(m, segment, kinks)]
+
+    def join(index: int, known: Expr) -> None:
+        found[index] = replace(found[index], level=replace(found[index].level, known=known))
+
+    # A falling level is known at its end, and a rising one at its start.
     for index, each in reversed(list(enumerate(found))):
         if not each.level.rising:
-            following = found[index + 1].leg if index + 1 < len(found) else None
-            same_level = following is not None and following.kind == each.leg.kind
-            known = (carried if same_level else 0) + (
-                0 if following is each.leg else each.leg.removes
-            )
-            found[index] = replace(each, level=replace(each.level, known=known))
-            carried = (
-                found[index].level.other_end
-                if index and found[index - 1].leg.kind == each.leg.kind
-                else None
-            )
+            later = found[index + 1] if index + 1 < len(found) else None
+            carried = later.level.opening if later and later.kind == each.kind else 0
+            goes_on = later and later.segment is each.segment
+            join(index, carried + (0 if goes_on else each.segment.removes))
     for index, each in enumerate(found):
-        if each.level.rising and index and found[index - 1].leg.kind == each.leg.kind:
-            found[index] = replace(
-                each, level=replace(each.level, known=found[index - 1].level.closing)
-            )
+        if each.level.rising and index and found[index - 1].kind == each.kind:
+            join(index, found[index - 1].level.closing)
     return found
 
 
-def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
-    every = {id(k): k for k in (*leg.demand.kinks, *leg.decay.kinks, *leg.waits.kinks, *more)}
+def _cut(m: BaseModel, segment: Segment, more: Sequence[Expr]) -> Iterator[Stretch]:
+    curves = segment.demand, segment.decay, segment.waits
+    every = {id(k): k for k in (*(k for curve in curves for k in curve.kinks), *more)}
     kinks = _sorted(m, list(every.values()))
-    start, end = leg.start, leg.end
+    start, end = segment.start, segment.end
     at_start, at_end = (
         [in_order(m, kink, date.at, date.name) for kink in kinks] for date in (start, end)
     )
@@ -143,7 +142,7 @@ def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
         [_reached_by(m, earlier, date) for earlier in (*(pair[0] for pair in pairs), date.at)]
         for pairs, date in ((at_start, start), (at_end, end))
     )
-    # How much of the leg lies before each kink. In a case where a stretch is empty, this cancels.
+    # How much of the segment lies before each kink. Where a stretch is empty, this cancels.
     passed = [0, *(b - a for a, b in zip(starts, ends, strict=True))]
     dates = [Date(kink, name_of(kink, "a change in a curve")) for kink in kinks]
     for index, (earlier, later) in enumerate(itertools.pairwise(passed)):
@@ -152,29 +151,20 @@ def _cut(m: BaseModel, leg: Leg, more: Sequence[Expr]) -> Iterator[Stretch]:
         ):
             continue  # the parameters leave it empty
         state = frozenset(map(id, kinks[:index]))
-        demand, waits = leg.demand.between(state), leg.waits.between(state)
+        demand, waits = segment.demand.between(state), segment.waits.between(state)
         level = Level(
             m,
             at_start[index - 1][1] if index else start.at,
             later - earlier,
-            _flow(leg, demand, waits),
-            leg.decay.between(state),
-            leg.stock_effect,
-            rising=leg.kind in ("producing", "short"),
+            _flow(segment, demand, waits),
+            segment.decay.between(state),
+            segment.stock_effect,
+            rising=segment.kind in ("producing", "short"),
         )
         after, before = (start, *dates[:index][-1:]), (end, *dates[index:][:1])
         if end.cut_off:
             before = (end.cut_off, *before)
-        yield Stretch(
-            leg,
-            level,
-            demand,
-            waits,
-            state,
-            after,
-            before,
-            ends[index],
-        )
+        yield Stretch(segment, level, demand, waits, state, after, before, ends[index])
 
 
 def _reached_by(m: BaseModel, time: Expr, date: Date) -> Expr:
@@ -183,12 +173,12 @@ def _reached_by(m: BaseModel, time: Expr, date: Date) -> Expr:
     return reached(m, Date(time, name, date.cut_off))
 
 
-def _flow(leg: Leg, demand: Shape, waits: Shape) -> Shape:
-    if leg.kind in ("selling", "short"):
-        return demand * waits if leg.kind == "short" else demand
+def _flow(segment: Segment, demand: Rate, waits: Rate) -> Rate:
+    if segment.kind in ("selling", "short"):
+        return demand * waits if segment.kind == "short" else demand
     if isinstance(demand, Exponential) and absent(demand.growth):
-        return Exponential(leg.rate - demand.level, times(-1, demand.slope))
-    return Formula(lambda t: leg.rate - demand.at(t), demand.crowding)
+        return Exponential(segment.rate - demand.level, times(-1, demand.slope))
+    return Formula(lambda t: segment.rate - demand.at(t), demand.crowding)
 
 
 def _sorted(m: BaseModel, kinks: list[Expr]) -> list[Expr]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from pyomo_models.parameters import NUMBER, Parameter
 from pyomo_models.parts.algebra import Expr, absent, times
+from pyomo_models.parts.base_model import refuse_if_built
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.stock import Stock
@@ -16,7 +17,20 @@ Share = Callable[[Expr, Expr], Expr]
 
 
 def share(n: Expr, utilisation: Expr) -> Expr:
-    """The vendor's stock as a multiple of the buyer's."""
+    """The vendor's stock as a multiple of the buyer's.
+
+    Args:
+        n: Shipments in a production run.
+        utilisation: Demand as a share of the production rate.
+
+    Returns:
+        The multiple.
+
+    Examples:
+        >>> from pyomo_models.parts import share
+        >>> share(3, 0.5)
+        1.5
+    """
     return (n - 1) * (1 - utilisation) + utilisation
 
 
@@ -32,20 +46,41 @@ def vendor(
     shipment_cost: Expr = 0,
     share: Share = share,
 ) -> None:
-    """Make `n` a decision, and add the vendor's profit for a cycle, with u the price paid:
+    """Make `n` a decision, and add the vendor's profit for a cycle. With u the price paid, that is
 
-    (u - production_cost - u interest_rate due) Q - setup_cost / n - shipment_cost
-    - production_cost holding_rate share(n) held
+        (u - production_cost - u interest_rate due) Q - setup_cost / n - shipment_cost
+        - production_cost holding_rate share(n) held
 
-    With a shortage, Q T / 2 takes the place of `held`. With no production cost there is no vendor.
+    With a shortage, Q T / 2 takes the place of `held`.
+
+    Args:
+        m: The model.
+        stock: The buyer's cycle.
+        production_cost: In money a unit. With a plain 0 there is no vendor.
+        setup_cost: Money for a production run.
+        holding_rate: The cost of keeping stock, as a share of its production cost a year.
+        utilisation: Demand as a share of the production rate.
+        interest_rate: What waiting for the buyer's payment costs, as a share a year.
+        shipment_cost: Money for a shipment.
+        share: From `n` and `utilisation`, the vendor's stock as a multiple of the buyer's.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, Selling, vendor
+        >>> m = LotModel()
+        >>> cycle = m.cycle(Selling(demand=1200), unit_cost=10)
+        >>> rates = {"holding_rate": 0.1, "utilisation": 0.5, "interest_rate": 0.08}
+        >>> vendor(m, cycle, production_cost=5, setup_cost=300, **rates)
+        >>> list(m.terms("vendor"))
+        ['vendor_sales', 'production', 'setup', 'vendor_holding']
     """
-    if absent(production_cost):
+    if not m.is_on(production_cost):
         return
-    order = stock.Q + m.facts.made_good
+    refuse_if_built(m, "vendor")
+    order = stock.Q + m._order.made_good
     held = stock.held if absent(stock.backlog) else order * m.T / 2
-    due = 0 if m.component("payment") is None else m.payment.due
     m.n.setub(None)
-    m.facts.lowest_cost = production_cost
+    m.facts.purchase.production_cost = production_cost
+    m.facts.purchase.vendor_credit = interest_rate, order
     m.add_terms(
         "vendor",
         vendor_sales=m.unit_price * order,
@@ -53,5 +88,4 @@ def vendor(
         setup=-times(setup_cost, 1 / m.n),
         shipping=-shipment_cost,
         vendor_holding=-times(production_cost, holding_rate, share(m.n, utilisation), held),
-        vendor_interest=-times(m.unit_price, interest_rate, due, order),
     )
