@@ -1,4 +1,4 @@
-"""What releases a145871 and eed0ed4 printed and stored still holds. Their outputs are in `released/`."""
+"""What releases a145871 and eed0ed4 printed and stored, in `released/`, still holds."""
 
 import json
 import shutil

@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from pyomo_models.base.errors import InputError, check_options, resolve_name
-from pyomo_models.bulk.chunks import forget_built_models
 from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.bulk.run import solve_items
+from pyomo_models.bulk.templates import forget_built_models
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.flat import parameter_for
 from pyomo_models.inputs.instance import (
@@ -114,9 +114,7 @@ class Study:
         if self.method.decision == "negotiated":
             columns += ["C_bd", "gross_margin_ratio", "gain_percent"]
         more = further_columns(answers)
-        rows = [
-            [*(getattr(a, c) for c in columns), *map((a.more or {}).get, more)] for a in answers
-        ]
+        rows = [[*(getattr(a, c) for c in columns), *map(a.more.get, more)] for a in answers]
         return [*columns, *more], ["T", *filter(more.get, more)], rows
 
 

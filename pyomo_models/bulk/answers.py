@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.bulk.method import FURTHER_FIGURES, Answer, Decision
-from pyomo_models.parts.limits import PACK_COUNTS
+from pyomo_models.parts.packs import PACK_COUNTS
 from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.algebra.graph import ONE, Node, constant
 

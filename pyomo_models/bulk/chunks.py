@@ -16,8 +16,7 @@ from pyomo_models.bulk.arrays import solve_at_once
 from pyomo_models.bulk.families import Family
 from pyomo_models.bulk.method import OWN_FIXES, Answer, Method
 from pyomo_models.bulk.needs_proof import decides_only_cycle_and_n
-from pyomo_models.bulk.templates import by_template, one_at_a_time, problem_for
-from pyomo_models.bulk.templates import forget_built_models as forget_built_models
+from pyomo_models.bulk.templates import by_template, forget_built_models, one_at_a_time, problem_for
 from pyomo_models.inputs.plausibility import doubtful_values
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pyomo_models.inputs.user_code import Extension, UserFile
 from pyomo_models.models import BUILT_IN, find_model
 from pyomo_models.parameters import TIME
-from pyomo_models.parts.limits import PACK_COUNTS
+from pyomo_models.parts.packs import PACK_COUNTS
 from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import Note
 from pyomo_models.solving.result import SOLVED

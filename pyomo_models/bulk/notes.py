@@ -63,8 +63,8 @@ def _about_offers(
     compiled: CompiledModel, selection: int, known: Values, rows: np.ndarray
 ) -> list[dict[str, Any]]:
     """That part of the `payment` of each of some rows with the same case."""
-    facts, disjuncts = compiled.model.facts, compiled.statement.selections[selection].disjuncts
-    chosen = next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None)
+    facts = compiled.model.facts
+    chosen = compiled.chosen_offer(compiled.statement.selections[selection].disjuncts)
     if not chosen:
         return [{}] * len(rows)
 

@@ -155,7 +155,11 @@ class ModelSpec:
         return values
 
     def build(
-        self, values: Mapping[str, Any], form: str = "exact", generic: bool = False
+        self,
+        values: Mapping[str, Any],
+        form: str = "exact",
+        generic: bool = False,
+        further: Sequence[Builder] = (),
     ) -> LotModel:
         """The Pyomo model.
 
@@ -163,8 +167,9 @@ class ModelSpec:
             values: What `complete` returned.
             form: `"exact"` or `"published"`.
             generic: Whether to state every case that any values of these parameters could need.
+            further: Functions that add more parts before the build ends.
         """
         builder = self.exact if resolve_name(form, FORMS, "a form") == "exact" else self.published
         if builder is None:
             raise InputError(f"{self.name} has no published form", "Use the exact form")
-        return assemble(self.name, builder, values, self.declared, generic)
+        return assemble(self.name, (builder, *further), values, self.declared, generic)

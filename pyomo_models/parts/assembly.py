@@ -6,7 +6,7 @@ has returned, so the order of its calls does not matter.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -34,17 +34,17 @@ IN_JOINT_ORDER = Parameter(
 
 def assemble(
     name: str,
-    builder: Builder,
+    builders: Sequence[Builder],
     values: Mapping[str, Any],
     declared: Mapping[str, Parameter],
     generic: bool,
     by_calendar: bool = False,
 ) -> LotModel:
-    """Run a builder, and finish its model.
+    """Run the builders, and finish their model.
 
     Args:
         name: The model's name.
-        builder: Adds the parts.
+        builders: They add the parts.
         values: Those of the parameters that are given, by name.
         declared: Every parameter, by name.
         generic: Whether to build for many items at once, with every case that any could need.
@@ -53,10 +53,11 @@ def assemble(
     m = LotModel(name, values, declared, generic)
     m.facts.calendar.applies = by_calendar or IN_JOINT_ORDER.name in values
     with watching(m):
-        builder(m)
+        for builder in builders:
+            builder(m)
         if rounded_too_soon(m):
             # The builder has dropped terms on a plain 0, and only it can state them.
-            return assemble(name, builder, values, declared, generic, by_calendar=True)
+            return assemble(name, builders, values, declared, generic, by_calendar=True)
         _adopt_plain_variables(m)
         m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
         fit_safety_stock(m)

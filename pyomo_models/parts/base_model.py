@@ -15,7 +15,6 @@ from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, is_parameter
-from pyomo_models.parts.facts import Limit as Limit
 from pyomo_models.parts.labels import Either
 from solvers.algebra.intervals import enclose
 from solvers.bridge.expressions import Translator
@@ -235,11 +234,15 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
         return pyo.Expr_if(effect <= 0, otherwise, then)
 
 
+class AlreadyBuilt(InputError):
+    """A part has come too late. An extension that calls it is run again, inside the build."""
+
+
 def refuse_if_built(m: BaseModel, part: str) -> None:
     """For a part that the limits, the search box or the objective are composed from."""
     if m.facts.built_in:
-        fix = "Call it in the build function of a model of your own"
-        raise InputError(f"{part} cannot be added to a model that is already built", fix)
+        fix = "Call it in a function, and pass that as extend="
+        raise AlreadyBuilt(f"{part} cannot be added to a model that is already built", fix)
 
 
 def span(m: BaseModel, expression: Expr) -> tuple[float, float]:

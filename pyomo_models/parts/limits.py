@@ -15,7 +15,6 @@ from pyomo_models.parts.facts import Limit, OrderRule, Relation
 from pyomo_models.parts.invoice import share_paid
 from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.packs import PACK_COUNTS as PACK_COUNTS
 from pyomo_models.parts.packs import rounding
 from pyomo_models.parts.reserves import time_to_sell
 

@@ -73,10 +73,10 @@ def _add_carriage(m: LotModel, freight: Expr, free_from: Expr) -> Expr:
     paid.record = {"free_freight": m.if_on(FAR - matters, 0, NOT_AT_STAKE)}
     settle(paid, cost=freight)
     require_order(m, paid, "below", matters, of_value=True)
-    free = add_case(m, block.case, "free", "free freight", [(matters, FAR)])
-    free.record = {"free_freight": 1}
-    settle(free, cost=0)
-    require_order(m, free, "at_least", free_from, of_value=True)
+    if (free := add_case(m, block.case, "free", "free freight", [(matters, FAR)])) is not None:
+        free.record = {"free_freight": 1}
+        settle(free, cost=0)
+        require_order(m, free, "at_least", free_from, of_value=True)
     choose_one(block.case)
     m.facts.purchase.thresholds.append((free_from, True))
     return block.cost

@@ -14,11 +14,12 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import absent
-from pyomo_models.parts.base_model import Limit
 from pyomo_models.parts.cases import NOT_AT_STAKE
 from pyomo_models.parts.cycle_limits import LAWS
+from pyomo_models.parts.facts import Limit
 from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.offers import Offer
 from pyomo_models.parts.packs import BLOCK
 from pyomo_models.solving.both_orders import for_both_orders
 from pyomo_models.solving.case import FIGURES, Case, case_from
@@ -143,6 +144,10 @@ class CompiledModel:
             nodes |= self._records[each]
         figures = evaluate([*nodes.values()], {**self._unused_parameters, **values})
         return list(map(case_from, *(np.broadcast_to(x, count).tolist() for x in figures)))
+
+    def chosen_offer(self, disjuncts: Sequence[str]) -> Offer | None:
+        offers = self.model.facts.chosen_offer
+        return next((offers[name] for name in disjuncts if name in offers), None)
 
     def _words(self, label: Label, values: Values) -> Any:
         if isinstance(label, Either):

@@ -8,7 +8,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.solving.compiled_model import CompiledModel
 from solvers import Clock, Outcome, Settings, Statement, solve
 from solvers.algebra.graph import ONE, symbol
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.problem.cases import cases_of
 from solvers.problem.statement import Row, fixing_name
 

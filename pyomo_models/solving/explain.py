@@ -10,11 +10,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models.parts.base_model import Limit
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE, Law
+from pyomo_models.parts.facts import Limit
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
-from pyomo_models.solving.dense_integrals import DenseCheck
+from pyomo_models.solving.dense_integrals import DenseCheck, used_in
 from pyomo_models.solving.physical import Exchange, Physics
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
 from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
@@ -253,7 +253,7 @@ class Explainer:
         if not self._physics.requirements and not self._dense.is_needed:
             return True
         values = {**stage.statement.values, **full_point(stage.statement, stage.box, found)}
-        used = [stage.statement.loss, *(row.excess for row in found.case.stated_rows)]
+        used = used_in(stage.statement, found.case.stated_rows)
         return self._physics.holds_at(values) and self._dense.error(values, used) <= _ROUGH
 
     def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:

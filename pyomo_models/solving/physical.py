@@ -25,7 +25,7 @@ from solvers import Clock, Outcome, Settings, SolverFailure, Statement
 from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, magnitude, substitute, symbol
 from solvers.algebra.intervals import enclose
 from solvers.algebra.tape import Values, evaluate
-from solvers.local.screen import Point
+from solvers.local.multistart import Point
 from solvers.problem.statement import Row, fixing_name
 
 _ROUNDING = 1e-9

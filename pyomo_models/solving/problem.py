@@ -22,6 +22,7 @@ from pyomo_models.inputs.plausibility import doubtful_policy, doubtful_values, w
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.inputs.values import read_value
 from pyomo_models.parts.assembly import watching
+from pyomo_models.parts.base_model import AlreadyBuilt
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import NODES, use_nodes
 from pyomo_models.solving.bounds import give_bounds
@@ -83,12 +84,23 @@ class Problem:
         """Whether the objective holds a trial price, so that a loss is no verdict on the item."""
         self._bounded = False
         try:
-            self.built = instance.spec.build(instance.values, form)
+            self.built = self._extended()
         except ParameterError as error:
             raise error.at(instance.places.get(error.name, instance.source)) from None
-        with watching(self.built):
-            for extension in self.extensions:
-                extension(self.built)
+
+    def _extended(self, inside: int = 0) -> LotModel:
+        """The first `inside` extensions run within the build, and the others on the built model."""
+        spec, values = self.instance.spec, self.instance.values
+        m = spec.build(values, self.form, further=self.extensions[:inside])
+        with watching(m):
+            for count, extension in enumerate(self.extensions[inside:], start=inside + 1):
+                try:
+                    extension(m)
+                except InputError as error:
+                    if not isinstance(error.__cause__ or error, AlreadyBuilt):
+                        raise
+                    return self._extended(count)
+        return m
 
     @property
     def model(self) -> LotModel:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models.parts.limits import PACK_COUNTS
 from pyomo_models.parts.offers import Offer
+from pyomo_models.parts.packs import PACK_COUNTS
 from pyomo_models.solving.compiled_model import GENERATED, WHOLE_DAYS, CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.notes import never_stock
@@ -129,10 +129,9 @@ def _report_details(
     if details["price"] > 0:
         result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
     result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
-    facts = compiled.model.facts
-    if chosen := next((facts.chosen_offer[n] for n in disjuncts if n in facts.chosen_offer), None):
-        credit_given = any(chosen is offer for offer in facts.offers)
-        result.payment |= about_offers(_levels(chosen), [*map(_levels, facts.offers)], credit_given)
+    if chosen := compiled.chosen_offer(disjuncts):
+        offers = compiled.model.facts.offers
+        result.payment |= about_offers(_levels(chosen), [*map(_levels, offers)], chosen in offers)
 
 
 def _levels(offer: Offer) -> list[float]:

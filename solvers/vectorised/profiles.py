@@ -138,8 +138,6 @@ class Profile:
         curvatures = np.maximum(self._curvatures[curves, first], self._curvatures[curves, last])
         return np.where(last - first <= 1, curvatures, np.inf)
 
-    bend = curvature_bound
-
     @cached_property
     def _curvature_at_best(self) -> np.ndarray:
         everyone, rises = np.arange(len(self)), []

@@ -6,6 +6,7 @@ import random
 from types import SimpleNamespace
 
 import pandas
+import pyomo.environ as pyo
 import pytest
 from pyomo.core.expr.visitor import identify_variables
 
@@ -162,6 +163,20 @@ def test_a_part_that_comes_too_late_is_refused(declare, late):
     m = pyomo_models.load(declare(in_order(["costs"]))).model
     with pytest.raises(InputError, match="already built"):
         CALLS[late](m, m.facts.stocks[0])
+
+
+@pytest.mark.parametrize("late", ["vendor", "safety", "horizon"])
+def test_an_extension_with_such_a_part_runs_inside_the_build(declare, late):
+    def extend(m):
+        CALLS[late](m, m.facts.stocks[0])
+
+    def cap(m):
+        m.cap = pyo.Constraint(expr=m.objective.expr <= 1e9)
+
+    limit = {"storage_cap": 150, "max_shipments": 30}
+    whole = pyomo_models.solve(declare(in_order(["costs", late])), extend=cap, **limit, **QUICKLY)
+    bare = declare(in_order(["costs"]))
+    assert_alike(whole, pyomo_models.solve(bare, extend=[extend, cap], **limit, **QUICKLY))
 
 
 @pytest.mark.parametrize(
