@@ -28,7 +28,7 @@ def solve(args: Namespace) -> int:
     problem = _problem(args)
     result = problem.solve(**common.solving_options(args))
     if args.plot and result.solved:
-        from pyomo_models.output.plots.canvas import save
+        from pyomo_models.output.plots import save
         from pyomo_models.output.plots.policy import PLOTS
 
         save(PLOTS[args.plot_kind](problem, result), args.plot)

@@ -46,7 +46,7 @@ def sweep(args: Namespace) -> int:
         lines.append(f"Switch at {name} = {level}: {switch.what}.")
     _deliver(args, table, "\n".join(lines))
     if args.plot:
-        from pyomo_models.output.plots.canvas import save
+        from pyomo_models.output.plots import save
         from pyomo_models.output.plots.studies import sweep_plot
 
         save(sweep_plot(done), args.plot)
@@ -63,7 +63,7 @@ def sensitivity(args: Namespace) -> int:
     lines += aligned([summary.columns, *summary.rows], right=range(1, len(summary.columns)))
     _deliver(args, done.table(), "" if args.out else "\n".join(lines))
     if args.plot:
-        from pyomo_models.output.plots.canvas import save
+        from pyomo_models.output.plots import save
         from pyomo_models.output.plots.studies import tornado_plot
 
         save(tornado_plot(done), args.plot)

@@ -13,7 +13,7 @@ from pyomo_models.analyses.landscape import Landscape
 from pyomo_models.analyses.stock_curve import stock_curve
 from pyomo_models.base.errors import InputError
 from pyomo_models.output import wording
-from pyomo_models.output.plots.canvas import (
+from pyomo_models.output.plots import (
     COLOURS,
     GREY,
     add_legend,

@@ -14,7 +14,7 @@ from pyomo_models.analyses.sensitivity import Sensitivity
 from pyomo_models.analyses.sweep import Sweep
 from pyomo_models.bulk.method import Answer
 from pyomo_models.inputs.flat import parameter_for
-from pyomo_models.output.plots.canvas import (
+from pyomo_models.output.plots import (
     COLOURS,
     GREY,
     add_legend,
