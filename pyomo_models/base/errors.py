@@ -59,14 +59,13 @@ def nearest(name: str, known: Collection[str], cutoff: float = 0.6) -> str | Non
 def check_options(
     given: Iterable[str], options: Collection[str], parameters: Collection[str]
 ) -> None:
-    """Refuse a keyword that is nearer to an option than to any parameter."""
+    """Refuse an unknown keyword that is nearer to an option than to any parameter."""
     known = {name.lower() for name in parameters}
     for name in given:
-        if name.lower() not in known and (meant := nearest(name, [*options, *parameters])):
-            if meant in options:
-                raise InputError(
-                    f"{name} is not an option or a parameter", f"Did you mean {meant}?"
-                )
+        if name not in options and name.lower() not in known:
+            if (meant := nearest(name, [*options, *parameters])) in options:
+                cause = f"{name} is not an option or a parameter"
+                raise InputError(cause, f"Did you mean {meant}?")
 
 
 def options_of(function: Callable[..., object]) -> list[str]:
