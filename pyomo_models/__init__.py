@@ -12,13 +12,9 @@ from typing import TYPE_CHECKING, Any
 from pyomo_models.base.display import PRESENTERS
 from pyomo_models.base.version import __version__ as __version__
 
-PRESENTERS.update(
-    {
-        "result": "pyomo_models.output.text:describe",
-        "result as HTML": "pyomo_models.output.html_report:summary_html",
-        "comparison": "pyomo_models.output.studies:describe_comparison",
-    }
-)
+PRESENTERS["result"] = "pyomo_models.output.text:describe"
+PRESENTERS["result as HTML"] = "pyomo_models.output.html_report:summary_html"
+PRESENTERS["comparison"] = "pyomo_models.output.studies:describe_comparison"
 
 # Imported on first use, so that `--help` and a mistyped flag answer at once.
 _HOMES = {

@@ -32,7 +32,7 @@ class Comparison:
         known = [each for each in (*self.results.values(), self.proof) if each and each.solved]
         if result.objective is None:
             return None
-        best = min(known, key=_loss).objective or 0.0
+        best = min(known, key=deciders_loss).objective or 0.0
         return relative_gap(abs(result.objective - best), best)
 
     @property
@@ -57,17 +57,10 @@ class Comparison:
 
     def table(self) -> Table:
         decisions = ["n", "T", "Q", "P", "C_bd"]
-        rows = [
-            [
-                name,
-                r.status,
-                *map(r.policy.get, decisions),
-                r.objective,
-                self.gap(r),
-                self.seconds[name],
-            ]
-            for name, r in self.results.items()
-        ]
+        rows = []
+        for name, result in self.results.items():
+            figures = [*map(result.policy.get, decisions), result.objective, self.gap(result)]
+            rows.append([name, result.status, *figures, self.seconds[name]])
         return Table(["solver", "status", *decisions, "objective", "gap", "seconds"], rows, ["T"])
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,7 +80,8 @@ class Comparison:
         return shown("comparison", self)
 
 
-def _loss(result: Result) -> float:
+def deciders_loss(result: Result) -> float:
+    """What those who decide make least: their cost, or their profit with its sign turned."""
     own = result.parties["buyer"] if result.decision == "independent" else result.objective or 0.0
     return own if result.sense == "minimize" else -own
 
@@ -122,9 +116,8 @@ def compare(
 
     def run(name: str, certify: bool) -> Result:
         # A path is one solver's executable; True finds each solver's own.
-        route = (
-            executable if name != "enumerate" and (executable is True or name == solver) else False
-        )
+        applies = name != "enumerate" and (executable is True or name == solver)
+        route = executable if applies else False
         return problem.solve(name, certify=certify, executable=route, explain=False, **options)
 
     for name in SOLVERS:

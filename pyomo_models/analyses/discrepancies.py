@@ -55,22 +55,14 @@ def classify(
     statement = compiled.statement.without(["list_price"] if "C_bd" in printed else [])
     point = _corners(compiled, printed)
     sign = constant(compiled.profit_sign)
-    figures = {
-        "objective": sign * (compiled.buyer + compiled.vendor),
-        "buyer": sign * compiled.buyer,
-        "vendor": sign * compiled.vendor,
-    }
+    parts = {"buyer": compiled.buyer, "vendor": compiled.vendor}
+    parts["objective"] = compiled.buyer + compiled.vendor
+    figures = [sign * part for part in parts.values()]
     kind, given, can_be_followed = "wrong figure", None, False
     for case in cases_of(statement):
-        known = {
-            **statement.values,
-            **case.complete(
-                {n: x for n, x in point.items() if n not in case.definitions}, statement.values
-            ),
-        }
-        levels = dict(
-            zip(figures, np.broadcast_arrays(*evaluate([*figures.values()], known)), strict=True)
-        )
+        free = {name: x for name, x in point.items() if name not in case.definitions}
+        known = {**statement.values, **case.complete(free, statement.values)}
+        levels = dict(zip(parts, np.broadcast_arrays(*evaluate(figures, known)), strict=True))
         rules = [row.excess for row in case.stated_rows if not row.equality]
         excesses = (relative(*evaluate([rule, magnitude(rule)], known)) for rule in rules)
         feasible = all(np.min(excess) <= 1e-9 for excess in excesses)

@@ -32,11 +32,8 @@ class Landscape:
         self.better = 1 if result.sense == "maximize" else -1
         self.answer = -self.better * stage.best.loss
         self.varies_n = compiled.has_vendor and compiled.decides_n and not independent
-        freed = [
-            "limits.order_multiple",
-            "limits.cycle_multiple",
-            *map(fixing_name, [*compiled.policy, *result.fixed]),
-        ]
+        freed = ["limits.order_multiple", "limits.cycle_multiple"]
+        freed += map(fixing_name, [*compiled.policy, *result.fixed])
         # A few of the model's own decisions are chosen anew at each point. More are held.
         own = list(result.decisions)
         held = {name: result.policy[name] for name in own if len(own) > 2}
@@ -74,7 +71,5 @@ class Landscape:
         losses = np.array([profile(region, given) for region in self._regions])
         losses = np.where(np.isnan(losses), np.inf, losses)
         least = losses.min(axis=0)
-        feasible = np.isfinite(least)
-        return np.where(feasible, -self.better * least, np.nan), np.where(
-            feasible, losses.argmin(axis=0), -1
-        )
+        feasible, cases = np.isfinite(least), losses.argmin(axis=0)
+        return np.where(feasible, -self.better * least, np.nan), np.where(feasible, cases, -1)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pyomo_models.analyses.compare import deciders_loss
 from pyomo_models.analyses.discrepancies import DISCREPANCIES, classify
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import Progress
@@ -23,7 +24,7 @@ TOLERANCES = (
     f"{100 * REPRODUCED:g}% or {LAST_DIGITS} in the last printed digit. near: n is equal and the "
     f"rest are within {100 * NEAR:g}%. Q follows from T, so a Q that differs is only remarked on."
 )
-_FIGURES = ("n", "T", "T_days", "Q", "P", "C_bd", "buyer", "vendor", "objective")
+FIGURES = ("n", "T", "Q", "P", "C_bd", "buyer", "vendor", "objective")
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,12 @@ def printed_rows(paper: str) -> Iterator[PrintedRow]:
         name, shared, causes = table.pop("name"), table.pop("set", {}), table.pop("causes", {})
         for number, line in enumerate(lines, start=1):
             cells = {c: x for c, x in zip(columns, line.split(), strict=True) if x != "-"}
-            inputs = {c: x for c, x in cells.items() if c not in _FIGURES}
+            printed = {c: x for c, x in cells.items() if c in (*FIGURES, "T_days")}
+            inputs = {c: x for c, x in cells.items() if c not in printed}
             label = ", ".join(f"{c}={x}" for c, x in inputs.items()) or f"row {number}"
-            printed = {c: x for c, x in cells.items() if c in _FIGURES}
-            own = {"instance": paper, **table} | (
-                {"cause": causes[label]} if label in causes else {}
-            )
+            own = {"instance": paper, **table}
+            if label in causes:
+                own["cause"] = causes[label]
             if "decision" in inputs:
                 own["decision"] = inputs.pop("decision")
             yield PrintedRow(paper, name, label, printed, values=shared | inputs, **own)
@@ -98,7 +99,8 @@ def verdict(errors: Mapping[str, float]) -> str:
 
 def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
     place, row, certify = task
-    printed = {name: level for name, (level, _) in _printed_figures(row.printed).items()}
+    figures = _printed_figures(row.printed)
+    printed = {name: level for name, (level, _) in figures.items()}
     record: dict[str, Any] = {"paper": row.paper, "table": row.table, "row": row.row}
     record["printed"] = printed
     if row.lost:
@@ -110,26 +112,20 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
         values = {**row.values, **(row.only_published if form == "published" else {})}
         return load(shipped_folder() / f"{row.instance}.dat", form=form, **values)
 
-    def solved(form: str, **options: Any) -> Result:
-        options = {"certify": False, **options}
-        return problem(form).solve(decision=row.decision, explain=False, **options)
+    def solved(form: str, fix: Mapping[str, float] | None = None, certify: bool = False) -> Result:
+        return problem(form).solve(decision=row.decision, fix=fix, certify=certify, explain=False)
 
     try:
         published, exact = solved("published"), solved("exact", certify=certify)
     except InputError as error:
         return place, record | {"verdict": "not reproduced", "remarks": [str(error)]}
     errors = differences(row.printed, _figures(published))
-    record |= {
-        "verdict": verdict(errors),
-        "published": {"status": published.status, "case": published.case, **_figures(published)},
-        "exact": {"status": exact.status, "case": exact.case, **_figures(exact)},
-    }
+    record["verdict"] = verdict(errors)
+    for result in (published, exact):
+        record[result.form] = {"status": result.status, "case": result.case, **_figures(result)}
     remarks = []
     if record["verdict"] != "reproduced":
-        figures = _printed_figures(row.printed)
-        allowed = {
-            name: max(REPRODUCED * x, LAST_DIGITS * digit) for name, (x, digit) in figures.items()
-        }
+        allowed = {n: max(REPRODUCED * x, LAST_DIGITS * digit) for n, (x, digit) in figures.items()}
         record["miss"], there = classify(problem("published"), figures, allowed, row.assumes)
         record["published_at_printed_policy"] = there
         gives = f" ({there:,.2f})" if record["miss"] == "wrong figure" and there is not None else ""
@@ -143,20 +139,19 @@ def check_row(task: tuple[int, PrintedRow, bool]) -> tuple[int, dict[str, Any]]:
                 f"at T = {held.policy['T']:.4f} ({then})"
             )
     if errors.keys() == {"Q"}:
-        remarks.append(
-            f"Q is printed as {row.printed['Q']}, but this cycle needs {published.policy['Q']:.6g}"
-        )
+        needed = published.policy["Q"]
+        remarks.append(f"Q is printed as {row.printed['Q']}, but this cycle needs {needed:.6g}")
     policy, faults = _followable(printed, exact)
     followed = solved("exact", fix=policy)
     if not followed.solved:
         faults.append("the printed policy breaks the model's constraints")
     elif row.assumes not in ("", followed.choices.get("offer")):
-        faults.append(
-            f"its figures take credit, but it orders {followed.policy['Q']:,.0f}: too few"
-        )
+        order = followed.policy["Q"]
+        faults.append(f"its figures take credit, but it orders {order:,.0f}: too few")
+    both_solved = followed.solved and exact.solved
+    cost = deciders_loss(followed) - deciders_loss(exact) if both_solved else None
     record |= {"feasible": not faults, "followed": _figures(followed)}
-    record["cost_of_printed_policy"] = _loss(followed, exact)
-    return place, record | {"remarks": remarks + faults}
+    return place, record | {"cost_of_printed_policy": cost, "remarks": remarks + faults}
 
 
 def _followable(printed: Mapping[str, float], exact: Result) -> tuple[dict[str, float], list[str]]:
@@ -169,26 +164,14 @@ def _followable(printed: Mapping[str, float], exact: Result) -> tuple[dict[str, 
     return {"n": n}, [fault] if abs(cycles - n) > REPRODUCED * n else []
 
 
-def _loss(followed: Result, exact: Result) -> float | None:
-    """What those who decide lose, in the exact form, by following the printed policy."""
-    if followed.objective is None or exact.objective is None:
-        return None
-    lost = exact.objective - followed.objective
-    if exact.decision == "independent":
-        lost = exact.parties["buyer"] - followed.parties["buyer"]
-    return (lost if exact.sense == "maximize" else -lost) + 0.0
-
-
 def reproduce(
     papers: Sequence[str], *, certify: bool = False, jobs: int | None = None
 ) -> list[dict[str, Any]]:
     """A record for each printed row. With `certify`, each exact optimum is proved."""
     rows = [row for paper in papers for row in printed_rows(paper)]
-    records = {}
+    tasks, records = [(place, row, certify) for place, row in enumerate(rows)], {}
     with Workers(jobs) as workers, Progress(len(rows)) as progress:
-        for place, record in workers.map(
-            check_row, [(i, row, certify) for i, row in enumerate(rows)]
-        ):
+        for place, record in workers.map(check_row, tasks):
             records[place] = record
             progress.advance()
     return [records[place] for place in range(len(rows))]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from pyomo_models.analyses.study import Study
 from pyomo_models.bulk.method import OWN_CYCLE, Answer
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.inputs.flat import flat_values, parameter_for
+from pyomo_models.inputs.flat import flat_values
 from pyomo_models.solving.result import Result
 
 NOTICEABLE = 0.02
@@ -30,7 +31,6 @@ class Span(NamedTuple):
     """The last steps, in percent each way, up to which keeping the order loses little."""
 
     name: str
-    meaning: str
     down: int
     up: int
 
@@ -124,35 +124,21 @@ def _spans(study: Study, result: Result, amount: float, workers: Workers) -> lis
     levels = {
         name: level
         for name, level in numbers_of(study.instance).items()
-        if level and not (own := parameter_for(spec, name)).agreed and own.unit.kind != "count"
+        if level and not (own := study.parameter(name)).agreed and own.unit.kind != "count"
     }
     points = [(name, step) for name in levels for step in steps]
     changes = [change_of(study, name, levels[name] * (1 + step / 100)) for name, step in points]
     by_calendar = result.horizon or spec.roles["cycle_multiple"] in study.instance.values
-    kept: dict[str, float] = {
-        n: result.policy[n] for n in ("T" if by_calendar else "Q", "P") if n in result.policy
-    }
+    kept = {n: x for n, x in result.policy.items() if n in ("T" if by_calendar else "Q", "P")}
     holding = replace(study, method=replace(study.method, fix=kept))
     free, held = (each.solve(changes, workers, follow_up=True) for each in (study, holding))
-    pairs = dict(zip(points, zip(free, held, strict=True), strict=True))
-    spans = [
-        Span(
-            name,
-            parameter_for(spec, name).meaning,
-            *(_reach(result, amount, pairs, name, way) for way in (_DOWN, _UP)),
-        )
-        for name in levels
-    ]
+    losses = {
+        point: _loses(result, best.objective, keeping.objective)
+        for point, best, keeping in zip(points, free, held, strict=True)
+    }
+
+    def reach(name: str, way: Sequence[int]) -> int:
+        return max(takewhile(lambda step: losses[name, step] <= amount, way), key=abs, default=0)
+
+    spans = [Span(name, reach(name, _DOWN), reach(name, _UP)) for name in levels]
     return sorted(spans, key=lambda span: min(span.down / FURTHEST[0], span.up / 100))
-
-
-def _reach(
-    result: Result, amount: float, pairs: Mapping[Any, Any], name: str, steps: Sequence[int]
-) -> int:
-    reached = 0
-    for step in steps:
-        free, held = pairs[name, step]
-        if _loses(result, free.objective, held.objective) > amount:
-            break
-        reached = step
-    return reached

@@ -12,7 +12,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.inputs.flat import flattened, parameter_for
+from pyomo_models.inputs.flat import flattened
 from pyomo_models.inputs.instance import Instance
 from pyomo_models.roles import PRICE_LISTS
 
@@ -44,9 +44,8 @@ class Sensitivity:
             for percent, (level, answer) in points.items():
                 effect = self.effect(answer)
                 share = 100 * effect / size if size and effect is not None else None
-                rows.append(
-                    [rank, name, percent, level, effect, share, *next(results), answer.message]
-                )
+                point = [rank, name, percent, level, effect, share]
+                rows.append([*point, *next(results), answer.message])
         head = ["rank", "parameter", "change_percent", "value", "effect", "effect_percent"]
         return Table([*head, *columns, "message"], rows, times)
 
@@ -71,16 +70,13 @@ def run_sensitivity(study: Study, changes: Sequence[float] = CHANGES) -> Sensiti
     points, sharing = [], study.instance.spec.roles["delta"]
     for name, level in numbers_of(study.instance).items():
         if level and (name != sharing or study.method.decision == "negotiated"):
-            whole = parameter_for(study.instance.spec, name).unit.kind == "count"
-            levels = [level * (100 + percent) / 100 for percent in steps]
-            points += [
-                (name, p, float(round(x)) if whole else x)
-                for p, x in zip(steps, levels, strict=True)
-            ]
+            whole = study.parameter(name).unit.kind == "count"
+            for percent in steps:
+                moved = level * (100 + percent) / 100
+                points.append((name, percent, float(round(moved)) if whole else moved))
+    changed = [change_of(study, name, level) for name, _, level in points]
     with Workers(study.jobs) as workers:
-        base, *found = study.solve(
-            [{}, *(change_of(study, name, level) for name, _, level in points)], workers
-        )
+        base, *found = study.solve([{}, *changed], workers)
     answers: dict[str, dict[float, tuple[float, Answer]]] = {}
     for (name, percent, level), answer in zip(points, found, strict=True):
         answers.setdefault(name, {})[percent] = level, answer
@@ -97,9 +93,7 @@ def change_of(study: Study, name: str, level: float) -> dict[str, Any]:
     """The prices at the breaks move with `unit_cost`, or a cut in it would put it below them."""
     values, roles = study.instance.values, study.instance.spec.roles
     lists = values.keys() & roles.names(*PRICE_LISTS) if name == roles["unit_cost"] else ()
-    moved: dict[str, Any] = {
-        key: tuple((size, x * level / values[name]) for size, x in values[key]) for key in lists
-    }
+    moved = {key: tuple((q, x * level / values[name]) for q, x in values[key]) for key in lists}
     return {name: level, **moved}
 
 

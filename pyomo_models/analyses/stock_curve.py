@@ -52,18 +52,11 @@ def stock_curve(problem: Problem, result: Result, points: int = 400) -> StockCur
     T, safety = result.policy["T"], result.safety_stock or 0
     dues = [part["due"] for part in result.payment.get("instalments", ())]
     t, count = np.linspace(0, T, points), min(max(int(max(dues, default=0) / T) + 2, 2), 40)
-    known = {
-        **compiled.reading.translate.current_values(),
-        **decided.outcome.point,
-        "time_in_cycle": t,
-    }
+    values = compiled.reading.translate.current_values()
+    known = {**values, **decided.outcome.point, "time_in_cycle": t}
     levels = [np.tile(np.broadcast_to(level, t.shape), count) for level in evaluate(nodes, known)]
     total = np.sum(levels, axis=0) + safety
     dates = [due + k * T for k in range(count) for due in dues if not k or due + k * T < count * T]
-    return StockCurve(
-        np.concatenate([t + k * T for k in range(count)]) * DAYS_PER_YEAR,
-        levels,
-        total,
-        np.tile(t >= max(dues, default=T + 1), count) & (total > safety),
-        [date * DAYS_PER_YEAR for date in dates],
-    )
+    days = np.concatenate([t + k * T for k in range(count)]) * DAYS_PER_YEAR
+    paid_for = np.tile(t >= max(dues, default=T + 1), count) & (total > safety)
+    return StockCurve(days, levels, total, paid_for, [date * DAYS_PER_YEAR for date in dates])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyomo_models.base.errors import InputError, check_options, resolve_name
@@ -11,36 +11,20 @@ from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.bulk.templates import forget_built_models
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.inputs.flat import parameter_for
-from pyomo_models.inputs.instance import (
-    Instance,
-    Item,
-    Source,
-    entries_from,
-    flat_values,
-    read_instance,
-)
+from pyomo_models.inputs.flat import flat_values, parameter_for
+from pyomo_models.inputs.instance import Instance, Item, Source, entries_from, read_instance
 from pyomo_models.inputs.plausibility import doubtful_values
 from pyomo_models.inputs.terms import overlay
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.inputs.values import check_range
+from pyomo_models.parameters import Parameter
 from pyomo_models.solving.decisions import DECISIONS, check_decision
 from pyomo_models.solving.problem import Problem, fixed_values
 from solvers import SOLVERS
 
 PROVED_BY_DEFAULT = 25
 """Up to this many points are proved unless the user says otherwise."""
-OPTIONS = (
-    "form",
-    "extend",
-    "solver",
-    "decision",
-    "fix",
-    "certify",
-    "time_limit",
-    "executable",
-    "jobs",
-)
+_OF_A_SOLVE = ("form", "solver", "decision", "fix", "certify", "time_limit", "executable")
 
 StudySource = Problem | Instance | Source | Mapping[str, Any]
 
@@ -66,11 +50,15 @@ class Study:
             source = source.instance
         instance = source if isinstance(source, Instance) else read_instance(source)
         method = method_from(options, extensions)
-        check_options(options, OPTIONS, instance.spec.by_name)
+        check_options(options, (*_OF_A_SOLVE, "extend", "jobs"), instance.spec.by_name)
         forget_built_models()
         return cls(instance.changed(entries_from(options, "{name}")), method, certify, jobs)
 
-    def check(self, sample: Mapping[str, Any]) -> None:
+    def parameter(self, name: str) -> Parameter:
+        """The parameter, or the entry of one, that a user's name means."""
+        return parameter_for(self.instance.spec, name)
+
+    def _check(self, sample: Mapping[str, Any]) -> None:
         """Raise what would otherwise fail every point alike, such as a fault in an extension."""
         given = overlay(self.instance.spec.roles, self.instance.given, sample)
         instance = replace(self.instance, given=given)
@@ -91,14 +79,14 @@ class Study:
         for place, change in enumerate(changes):
             try:
                 for name, level in change.items():
-                    if (parameter := parameter_for(spec, name)).is_numeric:
+                    if (parameter := self.parameter(name)).is_numeric:
                         check_range(parameter, level)
                 values = spec.complete(overlay(spec.roles, self.instance.given, change))
                 items[place] = spec.name, flat_values(spec, values)
             except InputError as error:
                 answers[place] = Answer("invalid", str(error))
         if not follow_up:
-            self.check(changes[next(iter(items))] if items else {})
+            self._check(changes[next(iter(items))] if items else {})
         certify = len(changes) <= PROVED_BY_DEFAULT if self.certify is None else self.certify
         method = replace(self.method, certify=certify)
         answers |= solve_items(items, method, workers, show_progress=not follow_up)
@@ -120,15 +108,11 @@ class Study:
 
 def method_from(options: dict[str, Any], extensions: Any) -> Method:
     """Take the solving options out of `options`."""
-    internal = ("extensions", "may_give_up", "names_conflicts")
-    names = [each.name for each in fields(Method) if each.name not in internal]
+    names = (*_OF_A_SOLVE, "model_files")
     chosen = {name: level for name in names if (level := options.pop(name, None)) is not None}
-    for name, known, what in (
-        ("solver", SOLVERS, "a solver"),
-        ("decision", DECISIONS, "a decision"),
-    ):
-        if name in chosen:
-            chosen[name] = resolve_name(chosen[name], known, what)
+    if "solver" in chosen:
+        chosen["solver"] = resolve_name(chosen["solver"], SOLVERS, "a solver")
+    chosen["decision"] = resolve_name(chosen.get("decision", "joint"), DECISIONS, "a decision")
     return Method(extensions=extensions, **chosen)
 
 

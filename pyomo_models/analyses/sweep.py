@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,7 +15,6 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.inputs.flat import parameter_for
 from pyomo_models.inputs.user_code import ExtensionSource
 from pyomo_models.inputs.values import check_bare_credit, read_amount, read_value
 from pyomo_models.parameters import Parameter
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     import pandas
 
 MOST_POINTS = 250_000
+_WRITE_A_RANGE = "Write start:stop:count, like 1000:6000:6"
 _PRECISION = 1e-7
 # By whether points are solved at once: parts that each round cuts a bracket into; most brackets.
 _LOCATING = {True: (16, 400), False: (2, 12)}
@@ -48,28 +48,24 @@ class Sweep:
 
     def table(self) -> Table:
         columns, in_years, results = self.study.columns_of(self.answers)
-        counts = [len(levels) for levels in self.axes.values()]
         located = {switch.row: switch.at for switch in reversed(self.switches)}
         rows = []
-        for row, (levels, answer) in enumerate(
-            zip(itertools.product(*self.axes.values()), self.answers, strict=True)
-        ):
-            changes = []
-            for axis, name in enumerate(self.axes):
-                stride = math.prod(counts[axis + 1 :])
-                if row // stride % counts[axis] and (
-                    what := change(self.answers[row - stride], answer)
-                ):
-                    changes.append(what if len(counts) == 1 else f"along {name}: {what}")
+        for row, levels in enumerate(itertools.product(*self.axes.values())):
             shown = [level if isinstance(level, float) else str(level) for level in levels]
-            rows.append(
-                [*shown, *results[row], "; ".join(changes), located.get(row), answer.message]
-            )
-        times = [
-            name for name in self.axes if parameter_for(self.study.instance.spec, name).is_time
-        ]
+            switch = ["; ".join(self._changes_at(row)), located.get(row)]
+            rows.append([*shown, *results[row], *switch, self.answers[row].message])
+        times = [name for name in self.axes if self.study.parameter(name).is_time]
         times += [*in_years, "switch_at"] if times == [*self.axes] else in_years
         return Table([*self.axes, *columns, "switch", "switch_at", "message"], rows, times)
+
+    def _changes_at(self, row: int) -> Iterator[str]:
+        """Against the point before it along each axis."""
+        stride = len(self.answers)
+        for name, levels in self.axes.items():
+            stride //= len(levels)
+            if row // stride % len(levels):
+                if what := change(self.answers[row - stride], self.answers[row]):
+                    yield what if len(self.axes) == 1 else f"along {name}: {what}"
 
 
 def change(before: Answer, after: Answer) -> str:
@@ -91,15 +87,13 @@ def read_levels(parameter: Parameter, raw: Any) -> list[Any]:
         start, stop, count = raw.split(":")
         if not count.strip().isdecimal() or not 2 <= int(count) <= MOST_POINTS:
             cause = f"the count is {count!r}, and must be a whole number from 2 to {MOST_POINTS:,}"
-            raise InputError(cause, "Write start:stop:count, like 1000:6000:6")
+            raise InputError(cause, _WRITE_A_RANGE)
         ends = [_level(parameter, end) for end in (start, stop)]
         return [float(f"{level:.15g}") for level in np.linspace(ends[0], ends[1], int(count))]
     else:
         items = raw.split(";" if ";" in raw else ",")
         if ":" in raw and parameter.is_numeric:
-            raise InputError(
-                "a range needs three parts", "Write start:stop:count, like 1000:6000:6"
-            )
+            raise InputError("a range needs three parts", _WRITE_A_RANGE)
         if any(len(item) == 3 and item.isdecimal() and item[0] == "0" for item in items[1:]):
             raise InputError("a comma here separates values", "Leave out thousands separators")
     if not items:
@@ -123,7 +117,7 @@ def run_sweep(study: Study, vary: Iterable[tuple[str, Any]]) -> Sweep:
     axes: dict[str, list[Any]] = {}
     for key, raw in vary:
         try:
-            parameter = parameter_for(study.instance.spec, key)
+            parameter = study.parameter(key)
             if parameter.name in axes:
                 raise InputError(f"{parameter.name} is varied twice", "Remove one")
             axes[parameter.name] = read_levels(parameter, raw)
@@ -143,7 +137,7 @@ def _locate(
 ) -> list[Switch]:
     """Narrow every bracket whose ends differ. A bracket may turn out to hold several switches."""
     ((name, levels),) = axes.items()
-    parameter = parameter_for(study.instance.spec, name)
+    parameter = study.parameter(name)
     if not parameter.is_numeric or parameter.unit.kind == "count":
         return []
     quick = replace(study, certify=False)
@@ -166,14 +160,10 @@ def _locate(
                 switches.append(Switch(row, float(f"{(a + b) / 2:.7g}"), change(before, after)))
         cuts = [np.linspace(a[0], b[0], parts + 1)[1:-1].tolist() for _, a, b in wide]
         found = iter(quick.solve([{name: x} for xs in cuts for x in xs], workers, follow_up=True))
-        brackets = [
-            bracket
-            for (row, a, b), xs in zip(wide, cuts, strict=True)
-            for bracket in differing(row, [a, *((x, next(found)) for x in xs), b])
-        ]
-    return sorted(
-        switches, key=lambda switch: (switch.row, abs(switch.at - levels[switch.row - 1]))
-    )
+        brackets = []
+        for (row, low, high), xs in zip(wide, cuts, strict=True):
+            brackets += differing(row, [low, *((x, next(found)) for x in xs), high])
+    return sorted(switches, key=lambda each: (each.row, abs(each.at - levels[each.row - 1])))
 
 
 def sweep(

@@ -57,9 +57,8 @@ class Table:
     def to_frame(self) -> pandas.DataFrame:
         import pandas
 
-        return pandas.DataFrame(
-            [list(map(unformatted, row)) for row in self.rows], columns=self.columns
-        )
+        cells = [list(map(unformatted, row)) for row in self.rows]
+        return pandas.DataFrame(cells, columns=self.columns)
 
 
 def unformatted(cell: Any) -> Any:

@@ -53,10 +53,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(error, InputError):
             print(f"Error: {error}", file=sys.stderr)
             return BAD_INPUT
-        print(
-            f"Failed: {type(error).__name__}: {error}. Run with --debug to see where.",
-            file=sys.stderr,
-        )
+        cause = f"{type(error).__name__}: {error}"
+        print(f"Failed: {cause}. Run with --debug to see where.", file=sys.stderr)
         return SOLVER_FAILED
     finally:
         STDOUT_IS_FOR_RESULTS.clear()

@@ -9,11 +9,19 @@ from typing import Any
 from pyomo_models.base.version import __version__
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
+EXPORT_FORMATS = (".nl", ".gms")
 TABLE_OPTIONS = (
     *("model", "defaults", "column", "cell", "price_list", "decimal", "encoding", "sheet"),
     *("shared_storage", "shared_budget", "by_supplier", "suppliers", "scheduler"),
 )
-_TABLE_HELP = "write the table: .csv, .tsv, .xlsx, .json, .md or .tex"
+_DEBUG_HELP = "show a traceback on an error"
+_SHARED: dict[str, dict[str, Any]] = {
+    "file": {"metavar": "FILE", "help": "an instance (.dat)"},
+    "--json": {"action": "store_true", "help": "print JSON"},
+    "--plot": {"metavar": "FILE", "help": "draw it: .png, .svg or .pdf"},
+    "--out": {"metavar": "FILE", "help": "write the table: .csv, .tsv, .xlsx, .json, .md or .tex"},
+    "--jobs": {"type": int, "metavar": "N", "help": "processes; default: one a core"},
+}
 _EXITS = (
     "Exit codes: 0 solved; 1 compare found a disagreement, or batch had failed rows; 2 bad input; "
     "3 infeasible or unbounded; 4 the solver failed; 130 interrupted."
@@ -44,7 +52,7 @@ def _percentages(text: str) -> list[float]:
 
 
 def _model_file(text: str) -> str:
-    if not text.lower().endswith((".nl", ".gms")):
+    if not text.lower().endswith(EXPORT_FORMATS):
         raise argparse.ArgumentTypeError(f"{text!r} does not end in .nl or .gms")
     return text
 
@@ -70,14 +78,8 @@ def _solving(parser: Any, certify: str) -> None:
     add("--decision", choices=("joint", "independent", "negotiated"), default="joint")
     add("--certify", action=argparse.BooleanOptionalAction, help=f"prove the optimum ({certify})")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for each solve and its proof")
-    add(
-        "--executable",
-        nargs="?",
-        const=True,
-        default=False,
-        metavar="PATH",
-        help="run the solver as a program: this one, or the one from IDAES or on PATH",
-    )
+    words = "run the solver as a program: this one, or the one from IDAES or on PATH"
+    add("--executable", nargs="?", const=True, default=False, metavar="PATH", help=words)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -85,118 +87,82 @@ def build_parser() -> argparse.ArgumentParser:
         prog="pyomo-models", description="Lot sizing under trade credit.", epilog=_EXITS
     )
     parser.add_argument("--version", action="version", version=f"pyomo-models {__version__}")
-    parser.add_argument("--debug", action="store_true", help="show a traceback on an error")
+    parser.add_argument("--debug", action="store_true", help=_DEBUG_HELP)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, module: str, words: str, *flags: str) -> Any:
         sub = commands.add_parser(name, help=words, description=words, allow_abbrev=False)
         sub.set_defaults(run=f"{module}:{name}")
-        sub.add_argument(
-            "--debug",
-            action="store_true",
-            default=argparse.SUPPRESS,
-            help="show a traceback on an error",
-        )
+        add = sub.add_argument
+        add("--debug", action="store_true", default=argparse.SUPPRESS, help=_DEBUG_HELP)
         _repeated(sub, "--model-file", "FILE.py", "a model of your own: this file's MODEL")
-        if "file" in flags:
-            sub.add_argument("file", metavar="FILE", help="an instance (.dat)")
-        if "json" in flags:
-            sub.add_argument("--json", action="store_true", help="print JSON")
-        if "plot" in flags:
-            sub.add_argument("--plot", metavar="FILE", help="draw it: .png, .svg or .pdf")
-        if "table" in flags:
-            sub.add_argument("--out", metavar="FILE", help=_TABLE_HELP)
-        if "jobs" in flags:
-            sub.add_argument("--jobs", type=int, metavar="N", help="processes; default: one a core")
+        for flag in flags:
+            add(flag, **_SHARED[flag])
         return sub
 
-    solve = command("solve", "solving", "Find the best policy.", "file", "json", "plot")
-    solve.add_argument("--plot-kind", choices=("objective", "stock", "gains"), default="objective")
-    _solving(solve, "default: yes")
-    _solving(
-        command("compare", "solving", "Run all three solvers.", "file", "json"), "default: yes"
-    )
-    report = command("report", "solving", "Write a one-page report.", "jobs")
-    report.add_argument("file", metavar="FILE", help="an instance (.dat), or a table")
-    report.add_argument(
-        "--out", metavar="FILE.html", default="report.html", help="default: report.html"
-    )
-    _table(report.add_argument_group("for a table"))
-    _solving(report, "default: yes for an instance, no for a table")
+    sub = command("solve", "solving", "Find the best policy.", "file", "--json", "--plot")
+    sub.add_argument("--plot-kind", choices=("objective", "stock", "gains"), default="objective")
+    _solving(sub, "default: yes")
 
-    export = command("export", "exporting", "Write the model for another solver.", "file")
-    export.add_argument(
-        "--out", metavar="FILE", required=True, type=_model_file, help="a .nl or .gms file"
-    )
-    _solving(export, "not used")
+    sub = command("compare", "solving", "Run all three solvers.", "file", "--json")
+    _solving(sub, "default: yes")
 
-    studied, few = ("file", "json", "plot", "table", "jobs"), "default: for up to 25 points"
-    sweep = command("sweep", "studies", "Solve on a grid of parameter values.", *studied)
+    sub = command("report", "solving", "Write a one-page report.", "--jobs")
+    sub.add_argument("file", metavar="FILE", help="an instance (.dat), or a table")
+    page = "report.html"
+    sub.add_argument("--out", metavar="FILE.html", default=page, help=f"default: {page}")
+    _table(sub.add_argument_group("for a table"))
+    _solving(sub, "default: yes for an instance, no for a table")
+
+    sub = command("export", "solving", "Write the model for another solver.", "file")
+    words = "a .nl or .gms file"
+    sub.add_argument("--out", metavar="FILE", required=True, type=_model_file, help=words)
+    _solving(sub, "not used")
+
+    studied, few = ("file", "--json", "--plot", "--out", "--jobs"), "default: for up to 25 points"
+    sub = command("sweep", "studies", "Solve on a grid of parameter values.", *studied)
     words = "start:stop:count or a list, as in Q_d=1000:6000:6 or M=20days,30days"
-    _repeated(sweep, "--vary", "NAME=VALUES", words, type=_pair, required=True)
-    _solving(sweep, few)
-    sensitivity = command(
-        "sensitivity", "studies", "Rank the parameters by their effect.", *studied
-    )
-    sensitivity.add_argument(
-        "--changes",
-        type=_percentages,
-        default=[10, 20],
-        metavar="10,20",
-        help="percentages, each tried up and down",
-    )
-    _solving(sensitivity, few)
+    _repeated(sub, "--vary", "NAME=VALUES", words, type=_pair, required=True)
+    _solving(sub, few)
 
-    _batch(
-        command("batch", "catalogue", "Solve a table with one item a row.", "json", "table", "jobs")
-    )
-    reproduce = command(
-        "reproduce", "papers", "Check the papers' printed tables.", "json", "table", "jobs"
-    )
-    reproduce.add_argument("paper", nargs="?", metavar="PAPER", help="default: all five")
-    reproduce.add_argument(
-        "--certify",
-        action=argparse.BooleanOptionalAction,
-        help="prove each exact optimum (default: no)",
-    )
-    reproduce.add_argument("--full", action="store_true", help="every row, not only the summary")
-    command("models", "reference", "List the models, or one model's parameters.").add_argument(
-        "name", nargs="?", metavar="NAME"
-    )
-    command("new", "reference", "Print a commented instance file to edit.").add_argument(
-        "name", metavar="MODEL"
-    )
+    sub = command("sensitivity", "studies", "Rank the parameters by their effect.", *studied)
+    words = "percentages, each tried up and down"
+    sub.add_argument("--changes", type=_percentages, default=[10, 20], metavar="10,20", help=words)
+    _solving(sub, few)
+
+    tabulated = ("--json", "--out", "--jobs")
+    sub = command("batch", "catalogue", "Solve a table with one item a row.", *tabulated)
+    sub.add_argument("table", metavar="TABLE", help="a CSV, TSV or xlsx file")
+    sub.add_argument("--check", action="store_true", help="only say how the table is read")
+    _table(sub)
+    words = "do not resume an interrupted run; by default the same command resumes it"
+    sub.add_argument("--restart", action="store_true", help=words)
+    _solving(sub, "default: no")
+
+    sub = command("reproduce", "papers", "Check the papers' printed tables.", *tabulated)
+    sub.add_argument("paper", nargs="?", metavar="PAPER", help="default: all five")
+    words = "prove each exact optimum (default: no)"
+    sub.add_argument("--certify", action=argparse.BooleanOptionalAction, help=words)
+    sub.add_argument("--full", action="store_true", help="every row, not only the summary")
+
+    sub = command("models", "reference", "List the models, or one model's parameters.")
+    sub.add_argument("name", nargs="?", metavar="NAME")
+    sub = command("new", "reference", "Print a commented instance file to edit.")
+    sub.add_argument("name", metavar="MODEL")
     command("doctor", "doctor", "Check which solvers work on this machine.")
-    serve = command("serve", "serving", "Open the planner's page, on this machine only.")
-    serve.add_argument("--port", type=_port, metavar="N", help="the port to listen on")
-    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+    sub = command("serve", "serving", "Open the planner's page, on this machine only.")
+    sub.add_argument("--port", type=_port, metavar="N", help="the port to listen on")
+    sub.add_argument("--no-browser", action="store_true", help="do not open a browser")
     return parser
-
-
-def _batch(parser: Any) -> None:
-    add = parser.add_argument
-    add("table", metavar="TABLE", help="a CSV, TSV or xlsx file")
-    add("--check", action="store_true", help="only say how the table is read")
-    _table(parser)
-    add(
-        "--restart",
-        action="store_true",
-        help="do not resume an interrupted run; by default the same command resumes it",
-    )
-    _solving(parser, "default: no")
 
 
 def _table(parser: Any) -> None:
     add = parser.add_argument
     add("--model", metavar="NAME", help="for rows that name none; default: general")
     add("--defaults", metavar="FILE.dat", help="values for blank cells and missing columns")
-    _repeated(
-        parser,
-        "--column",
-        "HEADER=NAME[:UNIT]",
-        'say what a column is, as in "Sold=demand:monthly"; "MOQ=ignore" leaves it alone',
-        type=_pair,
-    )
+    words = 'say what a column is, as in "Sold=demand:monthly"; "MOQ=ignore" leaves it alone'
+    _repeated(parser, "--column", "HEADER=NAME[:UNIT]", words, type=_pair)
     words = 'read cells with this text as another, as in "Consignment=net 90"'
     _repeated(parser, "--cell", "TEXT=VALUE", words, type=_pair)
     add("--price-list", metavar="FILE_OR_SHEET", help="price breaks by the item's id, or: none")

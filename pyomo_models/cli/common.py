@@ -51,9 +51,8 @@ def solving_options(args: Namespace) -> dict[str, Any]:
 
 def check_output(args: Namespace, destination: str | None, suffixes: Collection[str]) -> None:
     if destination:
-        check_destination(
-            destination, suffixes, [locate(args.file), *args.extend, *args.model_file]
-        )
+        inputs = [locate(args.file), *args.extend, *args.model_file]
+        check_destination(destination, suffixes, inputs)
 
 
 def solving_flags(args: Namespace) -> list[str]:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyomo_models.analyses.discrepancies import DISCREPANCIES
-from pyomo_models.analyses.reproduce import TOLERANCES
+from pyomo_models.analyses.reproduce import FIGURES, TOLERANCES
 from pyomo_models.analyses.reproduce import reproduce as check_papers
 from pyomo_models.base.errors import resolve_name
 from pyomo_models.base.table import Table
@@ -22,7 +22,7 @@ from pyomo_models.output.text import aligned, wrapped
 from pyomo_models.output.wording import number
 
 _SOURCES = ("printed", "published", "exact")
-_FIGURES = ("n", "T", "Q", "P", "C_bd", "buyer", "vendor", "objective")
+_DIGITS = {"T": (4, 5), "Q": (1, 5), "P": (3, 1), "C_bd": (3, 1)}  # decimals, and least figures
 Record = Mapping[str, Any]
 
 
@@ -36,12 +36,8 @@ def reproduce(args: Namespace) -> int:
     if args.json:
         common.print_json({"tolerances": TOLERANCES, "rows": records})
         return 0
-    print(
-        *_summary(records),
-        "",
-        *wrapped(f"{kind}: {words}." for kind, words in DISCREPANCIES.items()),
-        sep="\n",
-    )
+    kinds = wrapped(f"{kind}: {words}." for kind, words in DISCREPANCIES.items())
+    print(*_summary(records), "", *kinds, sep="\n")
     if args.out or not (args.paper or args.full):
         print("Name a paper, or add --full, to see every row.")
         return 0
@@ -71,15 +67,14 @@ def _summary(records: Sequence[Record]) -> list[str]:
             "reproduced" if r["verdict"] == "reproduced" else r.get("miss", "unreadable")
             for r in rows
         )
-        grid.append(
-            [paper, table, str(counts.total()), *(str(counts[kind] or "") for kind in kinds)]
-        )
+        cells = [str(counts[kind] or "") for kind in kinds]
+        grid.append([paper, table, str(counts.total()), *cells])
     return aligned(grid, right=range(2, len(grid[0])))
 
 
 def _paper(paper: str, records: Sequence[Record]) -> Iterator[str]:
     yield from wrapped([f"{paper}: {find_model(paper).citation}"])
-    figures = [name for name in _FIGURES if any(name in record["printed"] for record in records)]
+    figures = [name for name in FIGURES if any(name in record["printed"] for record in records)]
     grid = [["", *figures, ""]]
     for record in records:
         for source in (source for source in _SOURCES if record.get(source)):
@@ -102,13 +97,7 @@ def _paper(paper: str, records: Sequence[Record]) -> Iterator[str]:
 def _figure(name: str, level: float | None) -> str:
     if level is None:
         return ""
-    return (
-        f"{level:.4g}"
-        if name == "n"
-        else number(
-            level, *{"T": (4, 5), "Q": (1, 5), "P": (3, 1), "C_bd": (3, 1)}.get(name, (2, 1))
-        )
-    )
+    return f"{level:.4g}" if name == "n" else number(level, *_DIGITS.get(name, (2, 1)))
 
 
 def _policy_in_words(record: Record) -> str:
@@ -121,14 +110,10 @@ def _policy_in_words(record: Record) -> str:
 
 def _table(records: Sequence[Record]) -> Table:
     plain = ["paper", "table", "row", "verdict", "feasible", "cost_of_printed_policy"]
-    pairs = list(itertools.product(_SOURCES, _FIGURES))
-    rows = [
-        [
-            *map(r.get, plain),
-            *(r.get(s, {}).get(name) for s, name in pairs),
-            "; ".join(r["remarks"]),
-            r.get("miss"),
-        ]
-        for r in records
-    ]
+    pairs = list(itertools.product(_SOURCES, FIGURES))
+    rows = []
+    for record in records:
+        figures = [record.get(source, {}).get(name) for source, name in pairs]
+        remarks = "; ".join(record["remarks"])
+        rows.append([*map(record.get, plain), *figures, remarks, record.get("miss")])
     return Table([*plain, *(f"{source}_{name}" for source, name in pairs), "remarks", "miss"], rows)

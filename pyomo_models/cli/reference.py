@@ -18,10 +18,11 @@ def models(args: Namespace) -> int:
         return 0
     spec = find_model(args.name)
     print(*wrapped([f"{spec.name}: {spec.summary}", spec.citation]), "", sep="\n")
-    head, *rows = for_terminal(parameter_table(list(spec.by_name.values()))).splitlines()
-    print(head)
-    lines = iter(rows)
-    for topic, group in by_topic(list(spec.by_name.values())).items():
+    topics = by_topic(list(spec.by_name.values()))
+    listed = [parameter for group in topics.values() for parameter in group]
+    lines = iter(for_terminal(parameter_table(listed)).splitlines())
+    print(next(lines))
+    for topic, group in topics.items():
         if topic:
             print(f"\n{topic}")
         print(*(next(lines) for _ in group), sep="\n")

@@ -1,4 +1,4 @@
-"""`solve`, `compare` and `report`."""
+"""`solve`, `compare`, `report` and `export`."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from pathlib import Path
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.cli import common, exits
-from pyomo_models.cli.arguments import PLOT_FORMATS, TABLE_OPTIONS
+from pyomo_models.cli.arguments import EXPORT_FORMATS, PLOT_FORMATS, TABLE_OPTIONS
 from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output.files import write_text
+from pyomo_models.output.wording import number
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 
@@ -44,13 +45,12 @@ def solve(args: Namespace) -> int:
 def _print_robustness(problem: Problem, result: Result) -> None:
     from pyomo_models.analyses.robustness import robustness
     from pyomo_models.analyses.study import Study
-    from pyomo_models.output.robustness import robustness_lines
-    from pyomo_models.output.text import wrapped
+    from pyomo_models.output.studies import robustness_lines
 
-    study = Study.of(problem.instance, decision=result.decision)
+    study = Study.of(problem.instance, form=result.form, decision=result.decision)
     # With further decisions, the hundreds of solves for the inputs would hold up the answer.
     if room := robustness(study, result, inputs=not (result.decisions or "P" in result.policy)):
-        print(*wrapped(robustness_lines(result, room)), sep="\n")
+        print(*robustness_lines(result, room), sep="\n")
 
 
 def compare(args: Namespace) -> int:
@@ -85,13 +85,8 @@ def report(args: Namespace) -> int:
     options, sensitivity, room = common.solving_options(args), None, None
     result = problem.solve(**options)
     if result.solved:
-        options |= {
-            "certify": False,
-            "form": args.form,
-            "jobs": args.jobs,
-            "model_files": own_models,
-        }
-        study = Study.of(problem.instance, extend=problem.extensions, **options)
+        options |= {"certify": False, "form": args.form, "extend": problem.extensions}
+        study = Study.of(problem.instance, jobs=args.jobs, model_files=own_models, **options)
         sensitivity, room = run_sensitivity(study), robustness(study, result)
     files = [each for each in (*own_models, *problem.extensions) if isinstance(each, UserFile)]
     flags = common.solving_flags(args)
@@ -102,3 +97,22 @@ def report(args: Namespace) -> int:
     if not result.solved:
         print(result)
     return exits.FOR_STATUS[result.status]
+
+
+def export(args: Namespace) -> int:
+    from pyomo_models.output.export import export
+
+    common.check_output(args, args.out, EXPORT_FORMATS)
+    if args.decision == "independent":
+        cause = "the independent decision is two problems, one after the other"
+        raise InputError(cause, "Export the joint or the negotiated one", "--decision")
+    problem = _problem(args)
+    # Solving finds a box that holds the optimum, and so bounds and big Ms that are valid.
+    result = problem.solve(**common.solving_options(args), explain=False)
+    if result.objective is None:
+        common.tell(f"{args.out} was not written: there is no optimum to take bounds from.")
+        print(result)
+        return exits.FOR_STATUS[result.status]
+    files = ", ".join(map(str, export(problem, args.out)))
+    common.tell(f"Wrote {files}. Our objective is {number(result.objective, 4)} ({result.status}).")
+    return 0

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from pyomo_models.analyses.sensitivity import run_sensitivity
+from pyomo_models.analyses.sensitivity import Sensitivity, run_sensitivity
 from pyomo_models.analyses.study import Study
-from pyomo_models.analyses.sweep import run_sweep
+from pyomo_models.analyses.sweep import Sweep, run_sweep
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.cli import common, exits
@@ -25,7 +25,7 @@ def _study(args: Namespace) -> Study:
     return Study.of(common.instance_from(args), jobs=args.jobs, model_files=files, **options)
 
 
-def _deliver(args: Namespace, table: Table, text: str) -> None:
+def _deliver(args: Namespace, done: Sweep | Sensitivity, table: Table, text: str) -> None:
     if args.out:
         write_table(table, args.out)
         common.tell(f"Wrote {len(table.rows):,} rows to {args.out}.")
@@ -33,6 +33,11 @@ def _deliver(args: Namespace, table: Table, text: str) -> None:
         common.print_json(table.records())
     elif text:
         print(text)
+    if args.plot:
+        from pyomo_models.output.plots import save
+        from pyomo_models.output.plots.studies import sweep_plot, tornado_plot
+
+        save(sweep_plot(done) if isinstance(done, Sweep) else tornado_plot(done), args.plot)
 
 
 def sweep(args: Namespace) -> int:
@@ -44,12 +49,7 @@ def sweep(args: Namespace) -> int:
     for switch in done.switches:
         level = days(switch.at) if name in table.times else f"{switch.at:,.7g}"
         lines.append(f"Switch at {name} = {level}: {switch.what}.")
-    _deliver(args, table, "\n".join(lines))
-    if args.plot:
-        from pyomo_models.output.plots import save
-        from pyomo_models.output.plots.studies import sweep_plot
-
-        save(sweep_plot(done), args.plot)
+    _deliver(args, done, table, "\n".join(lines))
     return 0
 
 
@@ -61,10 +61,5 @@ def sensitivity(args: Namespace) -> int:
     summary = sensitivity_summary(done)
     lines = [f"Change in the objective from {number(done.base.objective)} ({done.base.status}):"]
     lines += aligned([summary.columns, *summary.rows], right=range(1, len(summary.columns)))
-    _deliver(args, done.table(), "" if args.out else "\n".join(lines))
-    if args.plot:
-        from pyomo_models.output.plots import save
-        from pyomo_models.output.plots.studies import tornado_plot
-
-        save(tornado_plot(done), args.plot)
+    _deliver(args, done, done.table(), "" if args.out else "\n".join(lines))
     return 0

@@ -47,7 +47,7 @@ class TableColumn(str):
 class _Token:
     kind: str
     text: str
-    line: int
+    place: str
 
 
 def read_dat(path: Path) -> list[Entry]:
@@ -60,62 +60,57 @@ def parse_dat(text: str, source: str) -> list[Entry]:
     statement: list[_Token] = []
     for token in _tokens(plain(with_unix_newlines(text)), source):
         if token.text == ";":
-            entries += _entries(statement, source)
+            entries += _entries(statement)
             statement = []
         elif statement and token.text.lower() == "param":
-            raise _lost_semicolon(statement, source)
+            raise _lost_semicolon(statement)
         else:
             if not statement:
-                _check_keyword(token, source)
+                _check_keyword(token)
             statement.append(token)
     if statement:
-        raise _lost_semicolon(statement, source)
+        raise _lost_semicolon(statement)
     return entries
 
 
 def _tokens(text: str, source: str) -> Iterator[_Token]:
     line = 1
     for match in _TOKEN.finditer(text):
+        place = f"{source}, line {line}"
         if match.lastgroup == "stray":
             what = "comment" if match[0] == "/*" else "quote"
-            raise InputError(f"a {what} is never closed", "Close it", f"{source}, line {line}")
+            raise InputError(f"a {what} is never closed", "Close it", place)
         if match.lastgroup != "skip":
-            yield _Token(match.lastgroup or "", match[0], line)
+            yield _Token(match.lastgroup or "", match[0], place)
         line += match[0].count("\n")
 
 
-def _check_keyword(token: _Token, source: str) -> None:
-    word, place = token.text.lower(), f"{source}, line {token.line}"
+def _check_keyword(token: _Token) -> None:
+    word = token.text.lower()
     if word in ("include", "load", "import"):
-        raise InputError(
-            f"`{word}` is not allowed, because an instance file never reads other files",
-            "Copy the values into this file",
-            place,
-        )
+        cause = f"`{word}` is not allowed, because an instance file never reads other files"
+        raise InputError(cause, "Copy the values into this file", token.place)
     if word not in ("param", "set", "data", "end"):
-        raise InputError(f"expected `param` but found {token.text[:40]!r}", _FORM, place)
+        raise InputError(f"expected `param` but found {token.text[:40]!r}", _FORM, token.place)
 
 
-def _lost_semicolon(statement: list[_Token], source: str) -> InputError:
+def _lost_semicolon(statement: list[_Token]) -> InputError:
     start = " ".join(token.text for token in statement[:2])[:60]
-    return InputError(
-        f"the semicolon after `{start}` is missing",
-        "End the statement with ;",
-        f"{source}, line {statement[-1].line}",
-    )
+    cause = f"the semicolon after `{start}` is missing"
+    return InputError(cause, "End the statement with ;", statement[-1].place)
 
 
-def _entries(statement: list[_Token], source: str) -> list[Entry]:
+def _entries(statement: list[_Token]) -> list[Entry]:
     words = [token.text.lower() for token in statement]
     if words in ([], ["data"], ["end"]):
         return []
-    place = f"{source}, line {statement[0].line}"
+    place = statement[0].place
     marks = [index for index, token in enumerate(statement) if token.kind == "mark"]
     is_table = words[0] == "param" and len(words) > 1 and words[1].startswith(":")
     if not marks or words[0] not in ("param", "set") or (marks[0] != 2 and not is_table):
         raise InputError(f"expected a name and := after `{words[0][:40]}`", _FORM, place)
     if len(marks) > 1:
-        raise _lost_semicolon(statement[: marks[1] - 1], source)
+        raise _lost_semicolon(statement[: marks[1] - 1])
     head, value = " ".join(x.text for x in statement[1 : marks[0]]), statement[marks[0] + 1 :]
     if words[0] == "set":  # each indexed parameter lists its own indices
         return []

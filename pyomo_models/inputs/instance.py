@@ -11,7 +11,6 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.inputs.dat import Entry, read_dat
-from pyomo_models.inputs.flat import flat_values as flat_values
 from pyomo_models.inputs.flat import nested_values, parameter_for, split_name, with_changes
 from pyomo_models.inputs.price_lists import check_has_base
 from pyomo_models.inputs.units import clashing_goods
@@ -80,11 +79,8 @@ def read_entries(
         if parameter.is_numeric and parameter.unit.goods and isinstance(entry.raw, str):
             goods[name] = read_quantity(parameter, entry.raw).measure.goods
     if odd := clashing_goods(spec.roles, goods):
-        raise InputError(
-            f"{odd} counts in {goods[odd]}s, and demand or another value may not",
-            "Give all sizes and prices in the unit of demand",
-            places[odd],
-        )
+        cause = f"{odd} counts in {goods[odd]}s, and demand or another value may not"
+        raise InputError(cause, "Give all sizes and prices in the unit of demand", places[odd])
     return values, places
 
 
@@ -133,8 +129,7 @@ def locate(source: Source) -> Path:
         return path
     shipped = sorted(file.name for file in shipped_folder().iterdir())
     try:
-        return shipped_folder() / resolve_name(
-            path.name, shipped, "here or among the shipped files"
-        )
+        name = resolve_name(path.name, shipped, "here or among the shipped files")
     except InputError as error:
         raise error.at(str(source)) from None
+    return shipped_folder() / name

@@ -55,9 +55,8 @@ def follow_unit_cost(roles: Roles, values: dict[str, Any]) -> None:
 
 def check_has_base(roles: Roles, name: str, value: Any) -> None:
     if type(value) is Discounts and not (name in roles.names(*PRICE_LISTS) and roles["unit_cost"]):
-        raise InputError(
-            f"{name} has percentages, but no unit_cost to take them off", "Give prices"
-        )
+        cause = f"{name} has percentages, but no unit_cost to take them off"
+        raise InputError(cause, "Give prices")
 
 
 class _Part(NamedTuple):
@@ -84,9 +83,7 @@ def read_breaks(name: str, raw: Any, decimal: Decimal | None = None) -> Breaks:
 
 def price_list(name: str, pairs: Iterable[tuple[float, float]]) -> Breaks:
     breaks = tuple(sorted(pairs))
-    relative = False
     for size, price in breaks:
-        relative |= type(price) is Off
         allowed = 0 <= price < 1 if type(price) is Off else 0 < price < LARGEST
         if not (0 <= size < LARGEST and allowed):
             shown = f"{100 * price:g}% off" if type(price) is Off else f"{price:g}"
@@ -94,7 +91,7 @@ def price_list(name: str, pairs: Iterable[tuple[float, float]]) -> Breaks:
     for (size, _), (following, _) in itertools.pairwise(breaks):
         if size == following:
             raise InputError(f"{name} gives the size {size:g} twice", "Keep one price")
-    return Discounts.of(breaks, 1.0) if relative else breaks
+    return Discounts.of(breaks, 1.0) if any(type(x) is Off for _, x in breaks) else breaks
 
 
 def _is_price_at_size(raw: Any, parts: list[_Part]) -> bool:
@@ -118,9 +115,8 @@ def _listed(raw: Any, decimal: Decimal | None) -> list[_Part]:
             for part in (_parts(cell, decimal) if isinstance(cell, str) else [_Part(float(cell))])
         ]
     except (TypeError, ValueError) as error:
-        raise InputError(
-            getattr(error, "cause", f"{str(raw)[:40]!r} is no list of numbers")
-        ) from None
+        cause = getattr(error, "cause", f"{str(raw)[:40]!r} is no list of numbers")
+        raise InputError(cause) from None
 
 
 def _parts(raw: str, decimal: Decimal | None) -> list[_Part]:

@@ -47,12 +47,9 @@ class Terms:
         if self.cash_discount:
             found["cash_discount"] = self.cash_discount
             found["discount_period"] = self.discount_period
-        if self.discount_steps:
-            found["discount_steps"] = self.discount_steps
-        if self.deposit:
-            found["deposit"] = self.deposit
-        if self.instalments:
-            found["instalments"] = self.instalments
+        for role in ("discount_steps", "deposit", "instalments"):
+            if value := getattr(self, role):
+                found[role] = value
         return found
 
 

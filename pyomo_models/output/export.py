@@ -11,8 +11,6 @@ from pyomo_models.solving.problem import Problem
 from solvers import UnsupportedModel
 from solvers.bridge.export import plain_model
 
-EXPORT_FORMATS = (".nl", ".gms")
-
 
 def export(problem: Problem, destination: PathLike) -> list[Path]:
     """The statement that was last solved, over its search box. Returns the files written."""
@@ -33,16 +31,10 @@ def export(problem: Problem, destination: PathLike) -> list[Path]:
         from pyomo.repn.plugins.nl_writer import NLWriter
 
         # The names of the constraints and variables go beside the model, as AMPL has them.
-        streams = {
-            p: io.StringIO() for p in (path, path.with_suffix(".row"), path.with_suffix(".col"))
-        }
-        NLWriter().write(
-            model,
-            *streams.values(),
-            symbolic_solver_labels=True,
-            linear_presolve=False,
-            scale_model=False,
-        )
+        files = path, path.with_suffix(".row"), path.with_suffix(".col")
+        streams = {file: io.StringIO() for file in files}
+        as_it_is = {"linear_presolve": False, "scale_model": False}
+        NLWriter().write(model, *streams.values(), symbolic_solver_labels=True, **as_it_is)
     for file, stream in streams.items():
         write_text(file, stream.getvalue())
     return list(streams)

@@ -43,15 +43,13 @@ def replacing(destination: PathLike) -> Iterator[Path]:
             shutil.copymode(path, temporary)
         temporary.replace(path)
     except OSError as error:
-        raise InputError(
-            f"cannot be written ({error.strerror or error})",
-            "Close it if it is open, and check the folder and its free space",
-            str(destination),
-        ) from None
+        cause = f"cannot be written ({error.strerror or error})"
+        fix = "Close it if it is open, and check the folder and its free space"
+        raise InputError(cause, fix, str(destination)) from None
     finally:
         temporary.unlink(missing_ok=True)
 
 
-def write_text(destination: PathLike, text: str, encoding: str = "utf-8") -> None:
+def write_text(destination: PathLike, text: str) -> None:
     with replacing(destination) as temporary:
-        temporary.write_text(text, encoding=encoding, newline="")
+        temporary.write_text(text, encoding="utf-8", newline="")

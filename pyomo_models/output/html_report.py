@@ -9,20 +9,17 @@ from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from pyomo_models.analyses.robustness import Robustness
+from pyomo_models.analyses.sensitivity import Sensitivity
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.version import __version__
 from pyomo_models.inputs.instance_text import instance_text
-from pyomo_models.output import wording
-from pyomo_models.output.studies import sensitivity_summary
+from pyomo_models.inputs.user_code import UserFile
+from pyomo_models.output import studies, wording
+from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
-
-if TYPE_CHECKING:
-    from pyomo_models.analyses.robustness import Robustness
-    from pyomo_models.analyses.sensitivity import Sensitivity
-    from pyomo_models.inputs.user_code import UserFile
-    from pyomo_models.solving.problem import Problem
 
 _CAPTIONS = {
     "objective": "How the objective changes around the recommended policy.",
@@ -57,7 +54,6 @@ def report_html(
     files: list[UserFile],
 ) -> str:
     """`flags` are the options that, with the instance shown on the page, repeat the solve."""
-    from pyomo_models.output import robustness
     from pyomo_models.output.plots.studies import tornado_plot
 
     packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "numpy")}
@@ -67,10 +63,10 @@ def report_html(
         title=Path(problem.instance.source).name,
         instance_text=instance_text(problem.instance),
         pictures=list(_pictures(problem, result)) if result.solved else [],
-        sensitivity=sensitivity and sensitivity_summary(sensitivity),
+        sensitivity=sensitivity and studies.sensitivity_summary(sensitivity),
         tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
         room=room,
-        robustness=robustness,
+        studies=studies,
         flags=flags,
         files=files,
         versions={"pyomo-models": __version__, "Python": platform.python_version(), **packages},

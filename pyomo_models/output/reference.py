@@ -41,6 +41,8 @@ def template(spec: ModelSpec) -> str:
         '# A bare time is in years; "30 days", "6 weeks" and "10%" are read too.',
         f"param model := {spec.name};",
     ]
+    if values.get("model") != spec.name:  # a file of that name, but of another model
+        values = {}
     topics = by_topic(list(spec.by_name.values()))
     statements = {}
     for parameter in spec.by_name.values():

@@ -45,20 +45,16 @@ def write_table(table: Table, destination: PathLike) -> None:
 
 def for_terminal(table: Table) -> str:
     """Times are in days, and empty columns are left out."""
-    shown = [
-        i for i in range(len(table.columns)) if any(r[i] not in (None, "") for r in table.rows)
-    ]
-    scale = [DAYS_PER_YEAR if name in table.times else None for name in table.columns]
-    head = [f"{table.columns[i]} (days)" if scale[i] else table.columns[i] for i in shown]
-    body = [
-        [
-            readable(row[i] * by if (by := scale[i]) and type(row[i]) is float else row[i])
-            for i in shown
-        ]
-        for row in table.rows
-    ]
-    right = [place for place, i in enumerate(shown) if _is_numeric(table, i)]
-    return "\n".join(aligned([list(map(readable, head)), *body], right))
+    columns, right = [], []
+    for index, name in enumerate(table.columns):
+        cells = [row[index] for row in table.rows]
+        if name in table.times:
+            name += " (days)"
+            cells = [x * DAYS_PER_YEAR if type(x) is float else x for x in cells]
+        if any(cell not in (None, "") for cell in cells):
+            right += [len(columns)] if _is_numeric(table, index) else []
+            columns.append(map(readable, [name, *cells]))
+    return "\n".join(aligned(list(zip(*columns, strict=True)), right))
 
 
 def readable(cell: Any) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from pyomo_models.output import wording
 from pyomo_models.solving.result import Result
@@ -44,18 +44,13 @@ def _breakdown(result: Result) -> list[str]:
 
 
 def wrapped(sentences: Iterable[str]) -> list[str]:
-    return [
-        line for each in sentences for line in textwrap.wrap(each, WIDTH, subsequent_indent="  ")
-    ]
+    wrap = textwrap.TextWrapper(WIDTH, subsequent_indent="  ").wrap
+    return [line for each in sentences for line in wrap(each)]
 
 
-def aligned(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> list[str]:
     """Rows of text as lines, in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = [">" if index in set(right) else "<" for index in range(len(widths))]
-    return [
-        "  ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)
-        ).rstrip()
-        for row in rows
-    ]
+    sides = [">" if index in right else "<" for index in range(len(widths))]
+    line = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
+    return [line.format(*row).rstrip() for row in rows]

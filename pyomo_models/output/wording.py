@@ -110,12 +110,9 @@ def recommendation(result: Result) -> list[str]:
     if "C_bd" in policy:
         lines.append(f"The negotiated purchase price is C_bd = {number(policy['C_bd'], 3)}.")
     lines += [*own_decisions(result), *_stock(result), *_payment(result)]
-    if result.spoiled:
-        share = 100 * result.spoiled / policy["Q"]
-        yearly = units(result.spoiled / policy["T"])
-        lines.append(
-            f"{units(result.spoiled)} units spoil each cycle ({share:.2g}%), {yearly} a year."
-        )
+    if spoiled := result.spoiled:
+        share, yearly = 100 * spoiled / policy["Q"], units(spoiled / policy["T"])
+        lines.append(f"{units(spoiled)} units spoil each cycle ({share:.2g}%), {yearly} a year.")
     return lines
 
 
@@ -148,20 +145,16 @@ def _order(result: Result) -> list[str]:
 
 def _stock(result: Result) -> list[str]:
     stock, lines = result.stock, []
+    position = "stock on hand and on order"
     if "made_until" in stock:
-        lines.append(
-            f"Production runs for {days(stock['made_until'])}, "
-            f"and stock peaks at {units(stock['peak'])}."
-        )
+        running, peak = days(stock["made_until"]), units(stock["peak"])
+        lines.append(f"Production runs for {running}, and stock peaks at {peak}.")
     if stock.get("backlog"):
         lost = f", and {units(stock['lost'])} sales are lost" if stock.get("lost") else ""
         lines.append(f"Each cycle {units(stock['backlog'])} units wait for the next order{lost}.")
-    position = "stock on hand and on order"
-    if stock.get("backlog"):
         position += ", less the backlog,"
-    safety = ""
-    if result.safety_stock:
-        safety = f", of which {units(result.safety_stock)} are safety stock"
+    kept = result.safety_stock
+    safety = f", of which {units(kept)} are safety stock" if kept else ""
     if result.order_up_to is not None:
         level = units(result.order_up_to)
         lines.append(f"On each order day, bring {position} up to {level} units{safety}.")
@@ -172,13 +165,9 @@ def _stock(result: Result) -> list[str]:
 
 def when(due: float) -> str:
     day = round(abs(due) * DAYS_PER_YEAR, 1)
-    return (
-        "on delivery"
-        if not day
-        else f"on day {day:g}"
-        if due > 0
-        else f"{day:g} days before delivery"
-    )
+    if not day:
+        return "on delivery"
+    return f"on day {day:g}" if due > 0 else f"{day:g} days before delivery"
 
 
 def _payment(result: Result) -> list[str]:
@@ -196,11 +185,9 @@ def _payment(result: Result) -> list[str]:
     lines = [f"Terms, as read: {pay['terms'].rstrip('.')}."] if "terms" in pay else []
     lines.append(f"Pay {pay['unit_price']:,.6g} a unit {date}.")
     if "discount_offered" in pay:
-        rate = pay["discount_yearly_rate"]
-        worth = "" if rate is None else f": paying early earns {100 * rate:.1f}% a year"
-        verb = "Take" if pay["discount_taken"] else "Skip"
-        if rate is not None and not pay["discount_taken"]:
-            worth = worth.replace(": paying early earns", ", which would earn")
+        rate, taken = pay["discount_yearly_rate"], pay["discount_taken"]
+        verb, earns = ("Take", ": paying early earns") if taken else ("Skip", ", which would earn")
+        worth = "" if rate is None else f"{earns} {100 * rate:.1f}% a year"
         lines.append(f"{verb} the {100 * pay['discount_offered']:g}% discount{worth}.")
         if len(parts) > 1:
             lines.append("The discount is counted on the whole invoice, the earlier parts too.")
@@ -233,11 +220,10 @@ def limits(result: Result) -> list[str]:
     for entry in result.worth:
         step = f"1 {entry['unit']}" if entry["unit"] else f"{entry['step']:g}"
         way = "lowering" if entry["step"] < 0 else "raising" if entry["unit"] else "relaxing"
-        lines[entry["limit"]] = (
-            f": {way} it by {step} is worth {number(entry['gain'])} {period(result)}"
-        )
+        worth = f": {way} it by {step} is worth {number(entry['gain'])} {period(result)}"
         if "buyer_gain" in entry:
-            lines[entry["limit"]] += f" in all, and {number(entry['buyer_gain'])} to the buyer"
+            worth += f" in all, and {number(entry['buyer_gain'])} to the buyer"
+        lines[entry["limit"]] = worth
     return [f"{IN_WORDS.get(name, name)}{worth}" for name, worth in lines.items()]
 
 
@@ -286,9 +272,7 @@ def comparisons(result: Result) -> list[str]:
         else:
             lines.append(f"With nothing fixed the model is {best['status']}.")
     if both := result.coordination:
-        percent = (
-            "" if both["gain_percent"] is None else f" ({number(both['gain_percent'], 2, 2)}%)"
-        )
+        percent = "" if (share := both["gain_percent"]) is None else f" ({number(share, 2, 2)}%)"
         gains = ", ".join(f"{party} {gain:+,.2f}" for party, gain in both["gains"].items())
         lines.append(f"Gain over deciding independently: {number(both['gain'])}{percent}; {gains}.")
         if (shares := both["proportional_shares"]) and result.decision == "joint":
@@ -304,7 +288,7 @@ def breakdown(result: Result) -> dict[str, list[tuple[str, str]]]:
     parties: dict[str, list[tuple[str, str]]] = {}
     for name, amount in result.terms.items():
         party = result.charged_to.get(name, "other")
-        label = name.removeprefix("vendor_").replace("_", " ")
+        label = (name.removeprefix("vendor_") if party == "vendor" else name).replace("_", " ")
         parties.setdefault(party, []).append((label, number(amount, 2, 2)))
     return parties
 

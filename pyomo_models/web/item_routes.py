@@ -17,8 +17,7 @@ from pyomo_models.bulk.method import Method
 from pyomo_models.inputs.instance import Instance
 from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
-from pyomo_models.output import robustness as room_words
-from pyomo_models.output import wording
+from pyomo_models.output import studies, wording
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from pyomo_models.web.forms import body, field, instances_of, shipped_forms
@@ -32,8 +31,9 @@ _solving = threading.Lock()
 def forms() -> dict[str, Any]:
     models = {name: [*map(field, find_model(name).by_name.values())] for name in model_names()}
     examples = shipped_forms()
+    shipped = {example["model"] for example in examples.values()}
     for name in models:
-        if name == DEFAULT_MODEL or name not in examples:
+        if name == DEFAULT_MODEL or name not in shipped:
             blank = "a blank form" if name == DEFAULT_MODEL else f"a blank form of {name}"
             examples[blank] = {"model": name, "values": {}}
     return {"models": models, "examples": examples}
@@ -42,9 +42,10 @@ def forms() -> dict[str, Any]:
 @routes.post("/answer")
 def answer() -> dict[str, Any]:
     sent = body()
+    order = str(sent.get("today", "")).strip()
     with _solving:
         problems = [Problem(instance) for instance in instances_of(sent)]
-        today = _today(problems[0], str(sent.get("today", "")).strip())
+        today = _today(problems[0], order) if order else None
         results = [problem.solve(time_limit=_SECONDS) for problem in problems]
         offers = [*map(_offer, problems, results)]
     return {"offers": offers, "verdict": _verdict(results), "today": _about(today, results[0])}
@@ -57,7 +58,7 @@ def room() -> dict[str, Any]:
     with _solving:
         result = Problem(instance).solve(time_limit=_SECONDS, explain=False)
         found = _robustness(instance, result, inputs=True)
-    return {"rows": room_words.input_rows(found) if found else [], "method": room_words.METHOD}
+    return {"rows": studies.input_rows(found) if found else [], "method": studies.ROOM_METHOD}
 
 
 @routes.post("/file")
@@ -72,11 +73,9 @@ def _robustness(instance: Instance, result: Result, *, inputs: bool) -> Robustne
     return robustness(Study(instance, Method()), result, inputs=inputs)
 
 
-def _today(problem: Problem, order: str) -> Result | None:
+def _today(problem: Problem, order: str) -> Result:
     try:
-        return (
-            problem.solve(fix={"Q": order}, time_limit=_SECONDS, explain=False) if order else None
-        )
+        return problem.solve(fix={"Q": order}, time_limit=_SECONDS, explain=False)
     except InputError as error:
         raise InputError(error.cause, error.fix, "today") from None
 
@@ -93,15 +92,13 @@ def _about(today: Result | None, best: Result) -> dict[str, Any] | None:
 
 
 def _offer(problem: Problem, result: Result) -> dict[str, Any]:
-    if result.objective is None:
-        return {"lines": wording.failure(result), "notes": result.notes}
-    if not result.advises_an_order:
-        return {"lines": wording.recommendation(result), "notes": result.notes}
-    measure = f"{wording.measure(result).capitalize()} {wording.period(result)}"
+    if result.objective is None or not result.advises_an_order:
+        lines = wording.recommendation(result) if result.solved else wording.failure(result)
+        return {"lines": lines, "notes": result.notes}
     found = {
         "lines": wording.recommendation(result) + wording.comparisons(result),
         "notes": result.notes,
-        "measure": measure,
+        "measure": f"{wording.measure(result).capitalize()} {wording.period(result)}",
         "total": wording.number(result.objective),
         "objective": result.objective,
         "order": result.policy.get("Q"),
@@ -112,7 +109,7 @@ def _offer(problem: Problem, result: Result) -> dict[str, Any]:
     }
     if spare := _robustness(problem.instance, result, inputs=False):
         found["curve"] = [[each.Q, each.objective] if each.solved else None for each in spare.curve]
-        found["near"], found["near_words"] = spare.orders, room_words.orders_line(result, spare)
+        found["near"], found["near_words"] = spare.orders, studies.orders_line(result, spare)
     with contextlib.suppress(InputError):  # a model of the user's own may have no stock
         stock = stock_curve(problem, result, 60)
         found["stock"] = [*zip(stock.days.tolist(), stock.total.tolist(), strict=True)]

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import socket
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager
 from typing import Any
 
 from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
-from werkzeug.serving import WSGIRequestHandler, make_server
+from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.sheets import LARGEST_FILE
@@ -78,38 +76,20 @@ class _Quiet(WSGIRequestHandler):
         """A line for each keystroke would bury the address."""
 
 
-@dataclass(frozen=True)
-class Server:
-    address: str
-    thread: threading.Thread
-
-    def wait(self) -> None:
-        while self.thread.is_alive():
-            self.thread.join(0.5)  # on Windows, only a wait that ends can be interrupted
-
-
 @contextmanager
-def running(port: int | None = None, model_files: tuple[UserFile, ...] = ()) -> Iterator[Server]:
-    """With no `port`, the usual one if it is free, and else any."""
-    uploads = Uploads(model_files)
-    with _listening(port) as listener:
+def listening(port: int | None, model_files: tuple[UserFile, ...]) -> Iterator[BaseWSGIServer]:
+    """A server that is ready to serve. With no `port`, the usual one if it is free, else any."""
+    with _socket(port) as listener, closing(Uploads(model_files)) as uploads:
         port = listener.getsockname()[1]
         app = create_app(port, uploads)
-        server = make_server(LOOPBACK, port, app, True, 1, _Quiet, fd=listener.fileno())
-        thread = threading.Thread(target=server.serve_forever, daemon=True)
-        thread.start()
-        try:
-            yield Server(f"http://{LOOPBACK}:{port}/", thread)
-        finally:
-            server.shutdown()
-            uploads.close()
+        yield make_server(LOOPBACK, port, app, True, 1, _Quiet, fd=listener.fileno())
 
 
-def _listening(port: int | None) -> socket.socket:
+def _socket(port: int | None) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
     except OSError as error:
         if port is None:
-            return _listening(0)
+            return _socket(0)
         cause = f"it cannot be used ({str(error.strerror).partition(' (')[0]})"
         raise InputError(cause, "Choose another, or leave --port out", f"--port {port}") from None

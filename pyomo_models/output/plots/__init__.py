@@ -1,11 +1,10 @@
-"""What all pictures share: size, colours, axes and saving."""
+"""What all pictures share: size, colours, axes and saving. Importing it imports matplotlib."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter
 
 from pyomo_models.output.files import PathLike, replacing
 
@@ -15,11 +14,9 @@ LINES = ("-", "--", "-.", ":")
 GREY = "#666666"
 
 
-class _FullNumbers(Formatter):
+def _in_full(x: float, _place: int | None) -> str:
     """No offset and no exponent: a profit that varies by 0.1% still reads as a profit."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{round(x, 10) + 0.0:,.10g}"
+    return f"{round(x, 10) + 0.0:,.10g}"
 
 
 def new_figure(title: str, *, rows: int = 1, height: float = 4.4) -> tuple[Figure, list[Any]]:
@@ -28,8 +25,8 @@ def new_figure(title: str, *, rows: int = 1, height: float = 4.4) -> tuple[Figur
     figure.suptitle(literal(title), x=0.01, ha="left", fontweight="bold", fontsize=12)
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
-        panel.xaxis.set_major_formatter(_FullNumbers())
-        panel.yaxis.set_major_formatter(_FullNumbers())
+        panel.xaxis.set_major_formatter(_in_full)
+        panel.yaxis.set_major_formatter(_in_full)
     return figure, panels
 
 
@@ -43,14 +40,15 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": LINES[index % len(LINES)]}
 
 
-def add_legend(figure: Figure, handles: list[Any] | None = None) -> None:
+def with_legend(figure: Figure, handles: list[Any] | None = None) -> Figure:
     handles = handles or [h for panel in figure.axes for h in panel.get_legend_handles_labels()[0]]
-    longest = max((len(handle.get_label()) for handle in handles), default=0)
     if handles:
+        longest = max(len(handle.get_label()) for handle in handles)
         columns = min(max(100 // (longest + 8), 1), 4)
         figure.legend(
             handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
         )
+    return figure
 
 
 def save(figure: Figure, destination: PathLike) -> None:

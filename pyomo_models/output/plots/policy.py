@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,38 +11,15 @@ from pyomo_models.analyses.landscape import Landscape
 from pyomo_models.analyses.stock_curve import stock_curve
 from pyomo_models.base.errors import InputError
 from pyomo_models.output import wording
-from pyomo_models.output.plots import (
-    COLOURS,
-    GREY,
-    add_legend,
-    line_style,
-    literal,
-    new_figure,
-)
+from pyomo_models.output.plots import COLOURS, GREY, line_style, literal, new_figure, with_legend
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from solvers.algebra.tape import evaluate
 
 _SHADES = [COLOURS[index] for index in (4, 5, 3, 2, 7, 1)]  # neighbours differ most
+_MOST_NAMED = 8
 _CYCLE = "Cycle T (days)"
-_MARK = {
-    "marker": "*",
-    "markersize": 15,
-    "color": "black",
-    "markeredgecolor": "white",
-    "linestyle": "",
-}
-
-
-def _marked(result: Result) -> str:
-    name = "optimum" if result.status == "optimal" else "best found"
-    return "this policy" if result.fixed else name
-
-
-def _quantity(result: Result) -> str:
-    name = wording.measure(result)
-    return name.replace("joint", "buyer's") if result.decision == "independent" else name
 
 
 def objective_plot(problem: Problem, result: Result) -> Figure:
@@ -60,43 +35,41 @@ def objective_plot(problem: Problem, result: Result) -> Figure:
     peaks = [land.answer]
     for index, each in enumerate([n, *(other for other in neighbours if other >= 1)]):
         curve, owners = land.at(T=T, n=each) if index else (best, cases)
-        label = f"n = {each}" if land.varies_n else _quantity(result)
         if discrete:
-            panel.plot(
-                x, curve, "o", color=COLOURS[0], markersize=4, label="a whole number of orders"
-            )
+            label = "a whole number of orders"
+            panel.plot(x, curve, "o", color=COLOURS[0], markersize=4, label=label)
         elif np.isfinite(curve).any():
-            _draw_with_jumps(
-                panel,
-                x,
-                curve,
-                owners,
-                label=label,
-                **line_style(index),
-                linewidth=1.4 if index else 2.4,
-            )
+            label = f"n = {each}" if land.varies_n else _quantity(result)
+            style = line_style(index) | {"linewidth": 1.4 if index else 2.4}
+            _draw_with_jumps(panel, x, curve, owners, label=label, **style)
             peaks.append(land.better * np.nanmax(land.better * curve))
     _shade_cases(panel, x, *_choices(land, cases))
-    panel.plot(
-        result.policy["T"] * DAYS_PER_YEAR, land.answer, label=_marked(result), zorder=5, **_MARK
-    )
+    chosen = result.policy["T"] * DAYS_PER_YEAR
+    _star(panel, chosen, land.answer, _policy_label(result), zorder=5)
     # Fit the axis to the top of the hill: all of it is within about 1% of the optimum.
     shown = np.append(best[np.isfinite(best)], peaks)
     top = land.better * max(land.better * shown)
-    depth = (
-        max(
-            np.quantile(abs(shown - top), 1 if discrete else 0.92),
-            *(abs(p - top) for p in peaks[:3]),
-        )
-        or 1e-3 * abs(top)
-        or 1
-    )
+    slope = np.quantile(abs(shown - top), 1 if discrete else 0.92)
+    depth = max(slope, *(abs(peak - top) for peak in peaks[:3])) or 1e-3 * abs(top) or 1
     panel.set_ylim(sorted([top + land.better * 0.12 * depth, top - land.better * 1.15 * depth]))
-    allowed = np.append(x[cases >= 0], result.policy["T"] * DAYS_PER_YEAR)
+    allowed = np.append(x[cases >= 0], chosen)
     window = max(x.min(), 0.8 * allowed.min()), min(x.max(), 1.2 * allowed.max())
     panel.set(xlim=window, xlabel=_CYCLE, ylabel=_money_label(result))
-    add_legend(figure)
-    return figure
+    return with_legend(figure)
+
+
+def _star(panel: Any, x: Any, y: Any, label: str, **style: Any) -> None:
+    panel.plot(x, y, "*", markersize=15, color="black", markeredgecolor="w", label=label, **style)
+
+
+def _policy_label(result: Result) -> str:
+    name = "optimum" if result.status == "optimal" else "best found"
+    return "this policy" if result.fixed else name
+
+
+def _quantity(result: Result) -> str:
+    name = wording.measure(result)
+    return name.replace("joint", "buyer's") if result.decision == "independent" else name
 
 
 def _choices(land: Landscape, cases: np.ndarray) -> tuple[np.ndarray, list[str]]:
@@ -121,23 +94,16 @@ def _draw_with_jumps(
 
 def _shade_cases(panel: Any, x: np.ndarray, cases: np.ndarray, names: list[str]) -> None:
     edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    begin, order = 0, list(dict.fromkeys(cases.tolist()))
-    labelled: set[int] = set()
-    for case, run in itertools.groupby(cases.tolist()):
-        end = begin + len(list(run))
-        label = literal(names[case]) if case >= 0 else "outside the limits"
-        look: dict[str, Any] = {
-            "facecolor": _SHADES[order.index(case) % len(_SHADES)],
-            "alpha": 0.2,
-        }
+    starts = [0, *np.flatnonzero(np.diff(cases)) + 1]
+    order = list(dict.fromkeys(cases.tolist()))
+    for begin, end in zip(starts, [*starts[1:], len(cases)], strict=True):
+        case, rank = cases[begin], order.index(cases[begin])
+        look: dict[str, Any] = {"facecolor": _SHADES[rank % len(_SHADES)], "alpha": 0.2}
         if case < 0:
             look = {"facecolor": "none", "edgecolor": "#cccccc", "hatch": "//"}
-        known = case in labelled or len(labelled) >= 8
-        panel.axvspan(
-            edges[begin], edges[end], label=None if known else label, linewidth=0, zorder=0, **look
-        )
-        labelled.add(case)
-        begin = end
+        if rank < _MOST_NAMED and case not in cases[:begin]:
+            look["label"] = literal(names[case]) if case >= 0 else "outside the limits"
+        panel.axvspan(edges[begin], edges[end], linewidth=0, zorder=0, **look)
 
 
 def _contours(land: Landscape, result: Result) -> Figure:
@@ -161,22 +127,12 @@ def _contours(land: Landscape, result: Result) -> Figure:
         if not inside.all():
             panel.contour(x, P, inside, [0.5], colors="white", linewidths=1, linestyles="--")
         top = P[inside].max()
+        left, turn = x[inside & (P == top)].min(), 90 if inside.mean() < 0.25 else 0
         box = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 2}
-        panel.text(
-            x[inside & (P == top)].min(),
-            top,
-            literal(names[case]),
-            fontsize=8,
-            va="top",
-            bbox=box,
-            rotation=90 * (inside.mean() < 0.25),
-        )
-    panel.plot(
-        result.policy["T"] * DAYS_PER_YEAR, result.policy["P"], label=_marked(result), **_MARK
-    )
+        panel.text(left, top, literal(names[case]), fontsize=8, va="top", bbox=box, rotation=turn)
+    _star(panel, result.policy["T"] * DAYS_PER_YEAR, result.policy["P"], _policy_label(result))
     panel.set(xlabel=_CYCLE, ylabel="Selling price P (money a unit)")
-    add_legend(figure)
-    return figure
+    return with_legend(figure)
 
 
 def stock_plot(problem: Problem, result: Result) -> Figure:
@@ -186,32 +142,12 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
     figure, (panel,) = new_figure("Stock over time, and when to pay", height=3.6)
     panel.plot(x, total, color=COLOURS[0], linewidth=2, label="stock")
     for index, level in enumerate(levels if len(levels) > 1 else []):
-        panel.plot(
-            x,
-            level,
-            linewidth=1,
-            label=f"stock {index + 1}",
-            **line_style(index + 2),
-        )
-    shades = {
-        "stock that is paid for": (
-            paid_for,
-            4,
-        ),
-        "backlog": (total < safety - 1e-9 * result.policy["Q"], 1),
-    }
-    for label, (where, colour) in shades.items():
+        panel.plot(x, level, linewidth=1, label=f"stock {index + 1}", **line_style(index + 2))
+    short = total < safety - 1e-9 * result.policy["Q"]
+    for label, where, colour in (("stock that is paid for", paid_for, 4), ("backlog", short, 1)):
         if where.any():
-            panel.fill_between(
-                x,
-                total,
-                safety,
-                where=where,
-                color=COLOURS[colour],
-                alpha=0.25,
-                linewidth=0,
-                label=label,
-            )
+            look = {"color": COLOURS[colour], "alpha": 0.25, "linewidth": 0}
+            panel.fill_between(x, total, safety, where=where, label=label, **look)
     if safety:
         panel.axhline(safety, color=GREY, linestyle=":", label="safety stock")
     dues = [part["due"] for part in result.payment.get("instalments", ())]
@@ -219,8 +155,7 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
         label = "_" if index else f"payment {' and '.join(map(wording.when, dues))}"
         panel.axvline(day, label=label, **line_style(1))
     panel.set(xlabel="Time (days)", ylabel="Stock (units)", ylim=(min(1.1 * total.min(), 0), None))
-    add_legend(figure)
-    return figure
+    return with_legend(figure)
 
 
 def gains_plot(problem: Problem, result: Result) -> Figure:
@@ -229,51 +164,26 @@ def gains_plot(problem: Problem, result: Result) -> Figure:
         raise InputError("the gains plot is about a negotiated price", "Add --decision negotiated")
     assert problem.solution
     compiled, decided = problem.solution
-    outcome, agreed = decided.outcome, result.policy["C_bd"]
-    assert outcome.best
-    alone = decided.earlier[-1].evaluate([compiled.buyer, compiled.vendor])
-    listed = decided.earlier[-1].point["C_bd"]
+    outcome, alone = decided.outcome, decided.earlier[-1]
+    parties = [compiled.buyer, compiled.vendor]
+    agreed, listed = result.policy["C_bd"], alone.point["C_bd"]
     reach = max(abs(listed - agreed), 1e-3 * agreed)
     prices = np.linspace(agreed - 1.2 * reach, agreed + 1.2 * reach, 800)
-    known = {**outcome.statement.values, **outcome.point, "C_bd": prices}
-    gains = [
-        now - before
-        for now, before in zip(
-            evaluate([compiled.buyer, compiled.vendor], known), alone, strict=True
-        )
-    ]
+    profits = evaluate(parties, {**outcome.statement.values, **outcome.point, "C_bd": prices})
+    gains = [now - before for now, before in zip(profits, alone.evaluate(parties), strict=True)]
     figure, (panel,) = new_figure("Gains against the negotiated price")
     for index, party in enumerate(("buyer", "vendor")):
         panel.plot(prices, gains[index], linewidth=2, label=f"{party}'s gain", **line_style(index))
-    both = (gains[0] >= 0) & (gains[1] >= 0)
-    panel.fill_between(
-        prices,
-        0,
-        1,
-        where=both,
-        transform=panel.get_xaxis_transform(),
-        color=COLOURS[2],
-        alpha=0.14,
-        linewidth=0,
-        label="both gain",
-    )
+    both, full_height = (gains[0] >= 0) & (gains[1] >= 0), panel.get_xaxis_transform()
+    look = {"color": COLOURS[2], "alpha": 0.14, "linewidth": 0}
+    panel.fill_between(prices, 0, 1, where=both, transform=full_height, label="both gain", **look)
     panel.axhline(0, color=GREY, linewidth=0.8)
     panel.axvline(listed, color=GREY, linestyle=":", label=f"list price {listed:g}")
-    panel.plot(
-        [agreed] * 2,
-        list(result.coordination["gains"].values()),
-        label=f"negotiated {wording.number(agreed, 3)}",
-        **_MARK,
-    )
-    panel.set(
-        xlabel="Purchase price (money a unit)", ylabel="Gain over deciding alone (money a year)"
-    )
-    add_legend(figure)
-    return figure
+    achieved = list(result.coordination["gains"].values())
+    _star(panel, [agreed] * 2, achieved, f"negotiated {wording.number(agreed, 3)}")
+    panel.set_xlabel("Purchase price (money a unit)")
+    panel.set_ylabel("Gain over deciding alone (money a year)")
+    return with_legend(figure)
 
 
-PLOTS: dict[str, Callable[[Problem, Result], Figure]] = {
-    "objective": objective_plot,
-    "stock": stock_plot,
-    "gains": gains_plot,
-}
+PLOTS = {"objective": objective_plot, "stock": stock_plot, "gains": gains_plot}

@@ -6,8 +6,10 @@ import re
 import pytest
 
 import pyomo_models
+from pyomo_models import models
 from pyomo_models.analyses.robustness import robustness
 from pyomo_models.analyses.study import Study
+from pyomo_models.web.item_routes import forms
 
 EOQ = {"model": "general", "demand": 2400, "unit_cost": 12, "order_cost": 90, "holding_rate": 0.15}
 
@@ -60,3 +62,45 @@ def test_a_report_of_joint_orders(cli, tmp_path):
     ran = cli("report", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / "r.html")
     assert ran.code == 0 and "Ordering together saves 67.02" in (tmp_path / "r.html").read_text()
     assert cli("report", "instances/general.dat", "--by-supplier").code == 2
+
+
+OWN_MODEL = """
+from dataclasses import replace
+from pyomo_models import parameters as p
+from pyomo_models.models import find_model
+general = find_model("general")
+first = general.parameters[0].topic
+late = p.Parameter("late", "declared last", p.MONEY, optional=True, topic=first)
+own = [*general.parameters, late]
+MODEL = replace(general, name="perishable", parameters=own, published=general.exact)
+"""
+
+
+@pytest.fixture
+def own_model(write, monkeypatch):
+    """Named like a shipped file of another model, and with a topic that it comes back to."""
+    monkeypatch.setattr(models, "_registered", {})
+    return "--model-file", write("own.py", OWN_MODEL)
+
+
+def test_a_model_is_not_taken_for_the_shipped_file_of_its_name(cli, own_model):
+    assert "\nparam decay" not in cli("new", "perishable", *own_model).out
+    assert forms()["examples"]["a blank form of perishable"]["model"] == "perishable"
+
+
+def test_each_parameter_is_listed_under_its_own_topic(cli, own_model):
+    topics = cli("models", "perishable", *own_model).out.split("\n\n")
+    assert any("\ndemand " in topic and "\nlate " in topic for topic in topics)
+
+
+def test_the_room_of_the_exact_form_is_not_given_for_the_published(cli, write, own_model):
+    values = EOQ | {"model": "perishable"}
+    item = write("item.dat", "".join(f"param {name} := {x};" for name, x in values.items()))
+    assert "Any order from" in cli("solve", item, *own_model).out
+    published = cli("solve", item, *own_model, "--form", "published")
+    assert published.code == 0 and "Any order from" not in published.out
+
+
+def test_a_buyers_term_keeps_its_whole_name():
+    result = pyomo_models.solve(EOQ, extend=lambda m: m.charge("vendor_fee", per_year=5))
+    assert "vendor fee" in str(result)
