@@ -11,8 +11,7 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import Off
-from pyomo_models.inputs.tables.cells import Column
-from pyomo_models.inputs.tables.headers import (
+from pyomo_models.inputs.tables.headers.meaning import (
     IGNORE,
     RESULT_COLUMNS,
     TEXTS,
@@ -22,12 +21,13 @@ from pyomo_models.inputs.tables.headers import (
     meaning_of,
     parameter_named,
 )
+from pyomo_models.inputs.tables.headers.unit_columns import unit_columns, units_in
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.notation import Notation, rough_values
 from pyomo_models.inputs.tables.options import Context
 from pyomo_models.inputs.tables.reading import Unsettled
-from pyomo_models.inputs.tables.series import read_series
-from pyomo_models.inputs.tables.unit_columns import unit_columns, units_in
+from pyomo_models.inputs.tables.units import Column
+from pyomo_models.inputs.tables.values.series import read_series
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.units import DAY, MONTH, UNSAID, Measure
 from pyomo_models.roles import MONEY_RATES

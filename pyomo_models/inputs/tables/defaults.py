@@ -9,11 +9,11 @@ from typing import Any
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import read_entries
-from pyomo_models.inputs.tables.cells import OFF
 from pyomo_models.inputs.tables.columns import Columns
-from pyomo_models.inputs.tables.headers import EXTRAS, Parameters
+from pyomo_models.inputs.tables.headers.meaning import EXTRAS, Parameters
 from pyomo_models.inputs.tables.layout import Named, Sheet
 from pyomo_models.inputs.tables.options import Context
+from pyomo_models.inputs.tables.units import OFF
 from pyomo_models.inputs.terms import overlay
 from pyomo_models.inputs.values import read_value
 from pyomo_models.models.spec import ModelSpec

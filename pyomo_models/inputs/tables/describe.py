@@ -8,17 +8,17 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import split_name
-from pyomo_models.inputs.tables.cells import OFF, Column
 from pyomo_models.inputs.tables.columns import Columns
-from pyomo_models.inputs.tables.headers import (
+from pyomo_models.inputs.tables.headers.meaning import (
     IGNORE,
     RESULT_COLUMNS,
     column_flag,
     misspelt,
     resembles,
 )
-from pyomo_models.inputs.tables.join import text_of
+from pyomo_models.inputs.tables.joins.side import text_of
 from pyomo_models.inputs.tables.reading import Choice, ColumnReading, Missing
+from pyomo_models.inputs.tables.units import OFF, Column
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.units import in_words, measure_in
 from pyomo_models.inputs.values import shown

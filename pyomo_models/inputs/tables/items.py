@@ -1,239 +1,222 @@
-"""From a table to checked items, and an account of how it was read. Nothing is printed here."""
+"""From one model's columns to checked items, row by row."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo_models.base.errors import InputError, nearest
-from pyomo_models.inputs.dat import Entry, read_dat
-from pyomo_models.inputs.instance import locate, split_model
-from pyomo_models.inputs.tables import tiers
+from pyomo_models.base.errors import InputError, NoEffect, ParameterError
+from pyomo_models.inputs.flat import flat_values
+from pyomo_models.inputs.instance import Item
+from pyomo_models.inputs.plausibility import DoubtRule, doubts, rules_of
+from pyomo_models.inputs.price_lists import Discounts
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
-from pyomo_models.inputs.tables.describe import describe_columns, missing, warn_of_the_whole
-from pyomo_models.inputs.tables.goods import count_alike, mixed_currencies
-from pyomo_models.inputs.tables.headers import EXTRAS, PRICE_PARTS, TEXTS, Headers
-from pyomo_models.inputs.tables.join import SideTable, Tables, key_of, text_of
-from pyomo_models.inputs.tables.options import Context, Options
-from pyomo_models.inputs.tables.reading import Default, Reading
-from pyomo_models.inputs.tables.rows import Items as Items
-from pyomo_models.inputs.tables.rows import RowReader
-from pyomo_models.inputs.tables.suppliers import OF_A_SUPPLIER, join_suppliers
-from pyomo_models.inputs.tables.totals import other_rows
-from pyomo_models.inputs.text import plain
-from pyomo_models.inputs.values import shown
-from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
+from pyomo_models.inputs.tables.headers.meaning import IGNORE
+from pyomo_models.inputs.tables.joins.side import Tables, text_of
+from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.notation import Notation
+from pyomo_models.inputs.tables.reading import Reading, Unsettled
+from pyomo_models.inputs.tables.sheets import is_blank
+from pyomo_models.inputs.tables.units import OFF, NoDemand
+from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.terms_as_numbers import SETS
+from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES, PRICE_LISTS
 
-_OF_A_PRICE_LIST = ("unit_cost", "min_order", "price_breaks")
+_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
+_FIRM_WIDE = (
+    *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
+    *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
+)
+"""What a table may repeat on every row, whether or not it can act on that item."""
+_PRICE_ACTS_WITH = (
+    *("decay", "interest_earned", "stock_effect", "price_elasticity", "price_slope"),
+    *("demand_trend", "demand_growth", "impatience", "customer_credit"),
+)
 
 
-def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_order",)) -> Items:
-    """`source` is a path, an `Upload` or a DataFrame. `extras` are the `EXTRAS` to read.
+@dataclass
+class Items:
+    """Each dict is keyed by the row's position in `sheet`. A row is valid, faulty or skipped."""
 
-    What is missing or unsettled is in the result's `reading`. Only a file that holds no table, or
-    a wrong option, raises `InputError`.
-    """
-    return _TableReader(source, options, extras).read()
+    sheet: Sheet
+    reading: Reading
+    tables: Tables
+    valid: dict[int, Item] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+    skipped: dict[int, str] = field(default_factory=dict)
+    remarks: dict[int, str] = field(default_factory=dict)
+    extras: dict[str, dict[int, float]] = field(default_factory=dict)
+    ids: dict[int, str] = field(default_factory=dict)
+    suppliers: dict[int, str] = field(default_factory=dict)
+    terms: dict[int, Terms] = field(default_factory=dict)
+    notation: Notation = field(default=Notation("point", True))
+
+    def remark(self, row: int, kind: str, text: str) -> None:
+        """A warning, both beside the row and counted by its kind."""
+        self.remarks[row] = f"{self.remarks[row]} {text}" if row in self.remarks else text
+        self.reading.warn(kind, text, [row])
 
 
-class _TableReader:
-    def __init__(self, source: Any, options: Options, extras: Sequence[str]) -> None:
-        self.options, self.extras = options, extras
-        in_file, first = split_model(read_dat(locate(options.defaults)) if options.defaults else [])
-        in_flags, second = split_model(options.values)
-        chosen = find_model(options.model) if options.model else in_flags or in_file
-        self.model = chosen or find_model(DEFAULT_MODEL)
-        self.layers: list[list[Entry]] = [first, second]
-        names = {name for model in model_names() for name in find_model(model).by_name}
-        self.reading = Reading("")
-        headers = Headers(options.columns, names)
-        self.context = Context(headers, self.reading, options.decimal, options.cells)
-        self.tables = Tables(source, options, self.context, self.model.by_name)
-        self.sheet = self.tables.sheet
-        self.reading.source, self.reading.notes = self.sheet.source, list(self.sheet.notes)
-        self.items = Items(self.sheet, self.reading, self.tables)
+class RowReader:
+    """`rows` are the sheet's rows that `columns` has read."""
 
-    def read(self) -> Items:
-        items, sheet = self.items, self.sheet
-        rows_of = self._rows_by_model()
-        self.names = {name: 0 for spec in rows_of or [self.model] for name in spec.by_name}
-        self.suppliers = self._suppliers()
-        self.price_list = self._price_list()
-        seconds = [self.tables.second(x) for x in (self.price_list, self.suppliers) if x]
-        self.context.headers.check_mapped(
-            [text for table in (sheet, *seconds) for text in table.header]
-            + [named.label for named in sheet.named],
-            [*self.names, *EXTRAS, *TEXTS, *PRICE_PARTS],
-        )
-        for row in sheet.overlong:
-            items.faults[row] = (
-                f"{sheet.place(row)}: it has more cells than the header. Put quotes around any "
-                f"cell that holds {sheet.delimiter!r}."
-            )
-        for spec, rows in rows_of.items():
-            self._read_model(spec, rows)
-        return items
-
-    def _rows_by_model(self) -> dict[ModelSpec, list[int]]:
-        sheet = self.sheet
-        quiet = Context(self.context.headers, Reading(""), None, {})
-        columns = Columns(sheet, {}, quiet)
-        position = self.model_column = columns.text_column("model")
-        names = [] if position is None else [plain(text_of(row[position])) for row in sheet.rows]
-        # A product's "Model" is no model of ours.
-        is_ours = any(
-            nearest(name, model_names(), 0.8) for name in list(dict.fromkeys(names))[:200]
-        )
-        if position is None or not (is_ours or columns.meanings[position].mapped):
-            self.model_column = None
-            return {self.model: list(range(len(sheet.rows)))}
-        rows: dict[ModelSpec, list[int]] = defaultdict(list)
-        known = {"": self.model}
-        for row, name in enumerate(names):
-            try:
-                known[name] = known.get(name) or find_model(name)
-                rows[known[name]].append(row)
-            except InputError as error:
-                self.items.faults[row] = (
-                    f"{error.at(sheet.place(row, position))} Or rename the column."
-                )
-        return rows
-
-    def _suppliers(self) -> Any:
-        if self.options.suppliers is not None:
-            return None if self.options.suppliers in ("", "none") else self.options.suppliers
-        found = self.tables.supplier_sheets(OF_A_SUPPLIER)
-        if len(found) == 1 and self.options.by_supplier:
-            self.reading.note(
-                f"The suppliers' terms are from the sheet {found[0]!r}. If not wanted, pass "
-                "--suppliers none."
-            )
-            return found[0]
-        for title in found:
-            text = f"The sheet {title!r} has suppliers' terms. To use them, pass --suppliers SHEET."
-            self.reading.warn("a sheet that was not used", text)
-        return None
-
-    def _price_list(self) -> Any:
-        if self.options.price_list is not None:
-            if "price_breaks" not in self.names:
-                raise InputError(f"{self.model.name} has no price breaks", "Remove --price-list")
-            return None if self.options.price_list in ("", "none") else self.options.price_list
-        found = self.tables.price_sheets() if "price_breaks" in self.names else []
-        found = [title for title in found if title != self.suppliers]
-        if len(found) > 1:
-            text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
-            self.reading.warn("a sheet that was not used", text)
-        elif found:
-            self.reading.note(
-                f"Prices are from the sheet {found[0]!r}. If not wanted, pass --price-list none."
-            )
-        return found[0] if len(found) == 1 else None
-
-    def _read_model(self, spec: ModelSpec, rows: list[int]) -> None:
-        items, sheet = self.items, self.sheet
-        extras = [name for name in self.extras if name not in spec.by_name]
-        parameters = spec.by_name | {name: EXTRAS[name] for name in extras}
-        given = {
-            entry.name.lower() for layer in self.layers for entry in layer if entry.raw is not None
-        }
-        columns = Columns(sheet, parameters, self.context, given)
-        for at in columns.giving("model") if self.model_column is None else ():
-            del columns.meanings[at]
-        defaults = Defaults()
-        defaults.add_named(spec, [*self.tables.assumptions(), *sheet.named], columns, self.context)
-        for layer in self.layers:
-            defaults.add_entries(spec, layer, self.names, extras)
-        items.skipped |= other_rows(columns, rows)
-        rows = [row for row in rows if row not in items.skipped] if items.skipped else rows
-        columns.read(rows)
-        items.notation = columns.notation
-        count_alike(columns)
-        for name, texts in (("id", items.ids), ("supplier", items.suppliers)):
-            if (position := columns.text_column(name)) is not None:
-                cells = ((row, text_of(sheet.rows[row][position])) for row in rows)
-                texts.update(pair for pair in cells if pair[1])
-        side = self._gather_tiers(columns, rows) if "price_breaks" in parameters else None
-        self._describe(columns, defaults, [side, self._join_suppliers(columns, rows)])
-        for at, found in mixed_currencies(columns):
-            text = f"The row has money in {' and '.join(found)}, and nothing is converted."
-            items.remark(rows[at], "several currencies", text)
-        RowReader(items, spec, columns, rows, defaults).read(extras)
-        for row in items.skipped:
-            items.faults.pop(row, None)
-        if any(not columns.meanings[at].weak for at in columns.giving("id")):
-            self._warn_of_repeats([row for row in rows if row in items.valid and row in items.ids])
-
-    def _warn_of_repeats(self, rows: list[int]) -> None:
-        ids, suppliers = self.items.ids, self.items.suppliers
-        counts = Counter((ids[row], suppliers.get(row)) for row in rows)
-        if len(counts) < len(rows):
-            repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
-            text = (
-                f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
-                "year's demand. If they are months, give each month a column. If they are price "
-                'breaks, pass --column "HEADER=from_quantity".'
-            )
-            self.reading.warn("a repeated id", text, repeated)
-
-    def _gather_tiers(self, columns: Columns, rows: list[int]) -> SideTable | None:
-        items, side = self.items, None
-        if self.price_list:
-            if columns.text_column("id") is None:
-                cause = "no column gives the id, by which the price list is joined to the items"
-                raise InputError(cause, 'Map one with --column "HEADER=id"', self.sheet.source)
-            parameters = {name: columns.parameters[name] for name in _OF_A_PRICE_LIST}
-            side = self.tables.side(self.price_list, "id", parameters)
-            count_alike(side.columns)
-        sizes = columns.origin.get("from_quantity") or columns.origin.get("min_order")
-        is_listed = sizes and (sizes.name == "from_quantity" or not sizes.meaning.exact)
-        if not (side or columns.tiers or is_listed or "tier_price" in columns.values):
-            return None
-        keys = [
-            (key_of(items.ids[row]), key_of(items.suppliers.get(row, "")))
-            if row in items.ids
-            else ()
-            for row in rows
-        ]
-        for at, head in tiers.gather(columns, keys, side).items():
-            items.skipped[rows[at]] = (
-                f"This row is a price break of {self.sheet.place(rows[head])}."
-            )
-        return side
-
-    def _join_suppliers(self, columns: Columns, rows: list[int]) -> SideTable | None:
-        if not self.suppliers or "freight" not in columns.parameters:
-            return None
-        if columns.text_column("supplier") is None:
-            cause = "no column gives the supplier, by which --suppliers is joined to the items"
-            raise InputError(cause, 'Map one with --column "HEADER=supplier"', self.sheet.source)
-        parameters = {name: columns.parameters[name] for name in OF_A_SUPPLIER}
-        side = self.tables.side(self.suppliers, "supplier", parameters)
-        join_suppliers(columns, rows, self.items.suppliers, side)
-        return side
-
-    def _describe(
-        self, columns: Columns, defaults: Defaults, sides: list[SideTable | None]
+    def __init__(
+        self,
+        items: Items,
+        spec: ModelSpec,
+        columns: Columns,
+        rows: Sequence[int],
+        defaults: Defaults,
     ) -> None:
-        reading, parameters = self.reading, columns.parameters
-        described = describe_columns(columns)
-        for side in filter(None, sides):
-            described += describe_columns(side.columns, side.sheet.source)
-        for at, each in enumerate(described):  # with several models, any of them may use a column
-            if at == len(reading.columns):
-                reading.columns.append(each)
-            elif each.meaning and not reading.columns[at].meaning:
-                reading.columns[at] = each
-        own = {name: x.default for name, x in parameters.items() if x.default is not None}
-        for name, value in (own | defaults.values).items():
-            if None in columns.values.get(name, [None]):
-                origin = defaults.places.get(name, "the model's default")
-                default = Default(name, shown(parameters[name], value), origin)
-                reading.defaults += [default] * (default not in reading.defaults)
-        reading.missing += [
-            x for x in missing(columns, defaults.values) if x not in reading.missing
-        ]
-        warn_of_the_whole(columns, {*columns.values, *defaults.values})
+        self.items, self.spec, self.columns, self.rows = items, spec, columns, rows
+        self.sheet, self.values, self.places = items.sheet, columns.values, defaults.places
+        self.defaults = dict(defaults.values)
+
+    def read(self, extras: Sequence[str]) -> None:
+        items, spec, values = self.items, self.spec, self.values
+        switched_off = False
+        # Unless some value acts on another, a row's own are simply laid over the defaults.
+        entangled = not self.defaults.keys().isdisjoint(("terms", *SETS, *PRICE_LISTS))
+        for name in sorted(values, key=lambda each: each != "demand"):
+            kinds = set(map(type, values[name]))
+            switched_off |= type(OFF) in kinds
+            entangled |= Discounts in kinds or name[-1] == "]"
+            if any(issubclass(kind, InputError) for kind in kinds):
+                self._note_faults(name)
+        for name in extras:
+            default = self.defaults.pop(name, None)
+            if name in values or default is not None:
+                levels = values.pop(name, None) or [None] * len(self.rows)
+                pairs = zip(self.rows, (default if x is None else x for x in levels), strict=True)
+                items.extras.setdefault(name, {}).update(x for x in pairs if type(x[1]) is float)
+        rules, names = list(self._rules()), list(values)
+        settled = items.faults.keys() | items.skipped.keys()
+        for row, *levels in zip(self.rows, *values.values(), strict=True):
+            if row not in settled:
+                own = {name: x for name, x in zip(names, levels, strict=True) if x is not None}
+                given = (
+                    overlay(spec.roles, self.defaults, own) if entangled else self.defaults | own
+                )
+                if switched_off:
+                    given = {name: x for name, x in given.items() if x is not OFF}
+                try:
+                    complete = self._complete(row, own, given)
+                except ParameterError as error:
+                    self._fail(row, own, error)
+                    continue
+                items.valid[row] = spec.name, flat_values(spec, complete)
+                if "terms" in complete:
+                    items.terms[row] = complete["terms"]
+                for kind, text in doubts(complete, rules):
+                    items.remark(row, kind, text)
+        self._note_blanks("order_cost", ["order_cost"])
+        for name in HOLDING_COSTS:
+            self._note_blanks(name, HOLDING_COSTS)
+
+    def _rules(self) -> Iterator[DoubtRule]:
+        """Those that some row may break."""
+        given = {*self.values, *self.defaults}
+        if "terms" in given:
+            terms = {id(x): x for x in (*self.values.get("terms", ()), self.defaults.get("terms"))}
+            said = [x.parameters() for x in terms.values() if isinstance(x, Terms)]
+        else:
+            said = []
+        for rule in rules_of(self.spec):
+            name = rule.needs[0]
+            others = [x[name] for x in (*said, self.defaults) if name in x]
+            if (name in given or others) and given.issuperset(rule.needs[1:]):
+                if rule.usual:
+                    levels = [
+                        x for x in (*self.values.get(name, ()), *others) if type(x) is float and x
+                    ]
+                    if not levels or (rule.usual[0] <= min(levels) and max(levels) < rule.usual[1]):
+                        continue
+                yield rule
+
+    def _note_faults(self, name: str) -> None:
+        items, levels, column = self.items, self.values[name], self.columns.origin.get(name)
+        for at, (row, error) in enumerate(zip(self.rows, levels, strict=True)):
+            if not isinstance(error, InputError):
+                continue
+            levels[at] = None
+            place = self.sheet.place(row, column.position if column else None)
+            if row in items.skipped or (row in items.faults and not isinstance(error, Unsettled)):
+                continue
+            if isinstance(error, NoDemand):
+                items.skipped[row] = "There is no demand, so there is nothing to order."
+                items.reading.warn("no demand", items.skipped[row], [row])
+            elif column and self._is_harmless(name, at):
+                text = f"{column.header.strip()!r} was left out: {error.cause}."
+                items.remark(row, f"{name} not read", text)
+            else:
+                if column and not column.meaning.exact and type(error) is InputError:
+                    if name in self.spec.by_name and self.spec.by_name[name].optional:
+                        fix = f"{error.fix}, or pass {column.choice('', IGNORE)}"
+                        error = InputError(error.cause, fix, error.place)
+                joined = f"{place}: " if error.place else ""
+                items.faults.setdefault(row, f"{joined}{error.at(place)}")
+                if isinstance(error, Unsettled):
+                    items.reading.ask(error, place, row)
+
+    def _is_harmless(self, name: str, at: int) -> bool:
+        """Whether a cell that was not read could not have changed the order."""
+
+        def has(names: Sequence[str]) -> bool:
+            return any(
+                self.defaults.get(x) or (x in self.values and self.values[x][at]) for x in names
+            )
+
+        column = self.columns.origin[name]
+        if name in _NEVER_THE_ORDER or column.meaning.exact:
+            return name in _NEVER_THE_ORDER
+        if name in ("terms", "credit_period"):
+            may_discount = re.search(r"%|\d\s*/|skonto|disc", text_of(column.cells[at]).lower())
+            return not (may_discount or has(MONEY_RATES))
+        return name == "price" and not has(_PRICE_ACTS_WITH)
+
+    def _complete(self, row: int, own: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        """A default that can have no effect on this item is left out, and is no error."""
+        while True:
+            try:
+                return self.spec.complete(given)
+            except ParameterError as error:
+                name, column = error.name, self.columns.origin.get(error.name)
+                if not (isinstance(error, NoEffect) or name in _NEVER_THE_ORDER):
+                    raise
+                is_meant = name not in _FIRM_WIDE and (not column or column.meaning.exact)
+                if name not in given or (name in own and is_meant):
+                    raise
+                if name in own:
+                    self.items.remark(row, f"{name} has no effect", f"{error.cause}.")
+                del given[name]
+
+    def _fail(self, row: int, own: Mapping[str, Any], error: ParameterError) -> None:
+        cells = [cell for cell in self.sheet.rows[row] if not is_blank(cell)]
+        if not own and len(cells) == 1 and len(self.values) > 1 and isinstance(cells[0], str):
+            self.items.skipped[row] = "This row has no values: it is taken for a heading or a note."
+            self.items.reading.warn("no values", self.items.skipped[row], [row])
+            return
+        column = self.columns.origin.get(error.name) if error.name in own else None
+        place = self.sheet.place(row, column.position if column else None)
+        origin = self.places.get(error.name) if error.name not in own else None
+        self.items.faults[row] = str(error.at(f"{place}, with {origin}" if origin else place))
+
+    def _note_blanks(self, name: str, either: Sequence[str]) -> None:
+        """A blank cost counts as 0, which is seldom meant."""
+        if None not in self.values.get(name, ()):
+            return
+        for row, level in zip(self.rows, self.values[name], strict=True):
+            if level is None and row in self.items.valid:
+                if self.items.valid[row][1].keys().isdisjoint(either):
+                    self.items.remark(row, f"blank {name}", f"{name} is blank, and counts as 0.")
+
+
+def read_table(source: Any, options: Any, extras: Sequence[str] = ("current_order",)) -> Items:
+    """`reader.read_table`, for those who import it from here."""
+    from pyomo_models.inputs.tables import reader
+
+    return reader.read_table(source, options, extras)

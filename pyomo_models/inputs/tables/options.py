@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import Source
 from pyomo_models.inputs.numerals import Decimal
-from pyomo_models.inputs.tables.headers import Headers
+from pyomo_models.inputs.tables.headers.meaning import Headers
 from pyomo_models.inputs.tables.reading import Reading
 from pyomo_models.inputs.tables.sheets import Upload
 

@@ -12,7 +12,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.numerals import Ambiguous, Decimal, readings
 from pyomo_models.inputs.price_lists import Off, price_list
-from pyomo_models.inputs.tables.headers import IGNORE, Meaning, column_flag
+from pyomo_models.inputs.tables.headers.meaning import IGNORE, Meaning, column_flag
 from pyomo_models.inputs.tables.notation import EITHER, Notation
 from pyomo_models.inputs.tables.reading import Choice, Unsettled
 from pyomo_models.inputs.tables.sheets import UnsavedFormula, is_blank

@@ -8,9 +8,9 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import Off, price_list
-from pyomo_models.inputs.tables.cells import OFF, Column
 from pyomo_models.inputs.tables.columns import Columns
-from pyomo_models.inputs.tables.join import SideTable, key_of, text_of
+from pyomo_models.inputs.tables.joins.side import SideTable, key_of, text_of
+from pyomo_models.inputs.tables.units import OFF, Column
 
 Tier = tuple[Any, Any]
 """A size and a price. Either may be missing, or an `InputError`."""

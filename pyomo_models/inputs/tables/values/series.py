@@ -8,10 +8,10 @@ from typing import Any
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.tables.cells import Column, NoDemand
 from pyomo_models.inputs.tables.notation import Notation
 from pyomo_models.inputs.tables.options import Context
 from pyomo_models.inputs.tables.reading import Unsettled
+from pyomo_models.inputs.tables.units import Column, NoDemand
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 
 _FEWEST = 3

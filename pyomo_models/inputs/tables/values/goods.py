@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from pyomo_models.inputs.tables.cells import Column
 from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.reading import Unsettled
+from pyomo_models.inputs.tables.units import Column
 from pyomo_models.inputs.units import PACK, PIECE, SOME_MONEY, clashing_goods
 from pyomo_models.roles import Roles
 

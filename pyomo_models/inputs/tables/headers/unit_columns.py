@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from pyomo_models.inputs.tables.headers import (
+from pyomo_models.inputs.tables.headers.meaning import (
     TEXTS,
     Meaning,
     Parameters,

@@ -1,0 +1,1 @@
+"""Join other rows and other tables to the items."""
