@@ -30,11 +30,29 @@ def _rows(items: Items, rows: Sequence[int], most: int = 5) -> str:
     labels = ", ".join(map(items.sheet.label, rows[:most]))
     if len(rows) > most:
         return f"{len(rows):,} {noun}s: {labels}, ..."
-    return f"{noun}{'s' * (len(rows) > 1)} {labels}"
+    return f"{noun}{'s' if len(rows) > 1 else ''} {labels}"
 
 
 def read_as(column: ColumnReading) -> str:
+    """Its meaning and its unit, such as `demand, units a month`."""
     return ", ".join(filter(None, [column.meaning, column.unit]))
+
+
+def _is_carried(column: ColumnReading) -> bool:
+    return not column.meaning or (column.meaning == "id" and not column.table)
+
+
+def _used(columns: Iterable[ColumnReading]) -> list[list[str]]:
+    """Three or more columns that are read alike, as months are, share one line."""
+    lines = [["column", "read as", "first value", "understood as"]]
+    for meaning, alike in itertools.groupby(itertools.filterfalse(_is_carried, columns), read_as):
+        first, *more = alike
+        last = f" ... {_short(more[-1].header)}" if len(more) > 1 else ""
+        for c in [first] if last else [first, *more]:
+            lines.append(
+                [_short(c.header) + last, meaning, _short(c.typed), _short(c.understood, 70)]
+            )
+    return lines
 
 
 def column_lines(items: Items) -> Iterator[str]:
@@ -43,20 +61,10 @@ def column_lines(items: Items) -> Iterator[str]:
     yield from map(readable, reading.notes)
     for table, group in itertools.groupby(reading.columns, key=lambda column: column.table):
         columns = list(group)
-        lines = [["column", "read as", "first value", "understood as"]]
-        used = (
-            column for column in columns if column.meaning and (table or column.meaning != "id")
-        )
-        for meaning, alike in itertools.groupby(used, key=read_as):
-            first, *more = alike
-            last = f" ... {_short(more[-1].header)}" if len(more) > 1 else ""
-            for c in [first] if last else [first, *more]:
-                header = _short(c.header) + last
-                lines.append([header, meaning, _short(c.typed), _short(c.understood, 70)])
         yield f"How {readable(table or reading.source)} was read:"
-        yield from (f"  {line}" for line in aligned(lines, []))
-        carried = [c for c in columns if not c.meaning or (c.meaning == "id" and not table)]
-        names = [f"{c.header or '(no header)'}{f' ({c.why})' * bool(c.why)}" for c in carried]
+        yield from (f"  {line}" for line in aligned(_used(columns), []))
+        carried = filter(_is_carried, columns)
+        names = [f"{c.header or '(no header)'}{f' ({c.why})' if c.why else ''}" for c in carried]
         yield readable(f"Columns only carried along: {', '.join(names) or 'none'}.")
     if len(reading.terms) > 1 or any(len(words) > 70 for words in reading.terms.values()):
         for text, words in itertools.islice(reading.terms.items(), _MOST_SHOWN):
@@ -77,6 +85,7 @@ def warning_lines(items: Items, warnings: Iterable[Caution]) -> Iterator[str]:
 
 
 def question_lines(items: Items) -> Iterator[str]:
+    """Each question, with the flag for each answer."""
     questions = items.reading.questions
     for each in questions[: 3 * _MOST_SHOWN]:
         others = f", and on {_rows(items, each.rows[1:])}" if each.rows[1:] else ""
@@ -100,9 +109,8 @@ def missing_error(items: Items, source: Any, request: Request) -> InputError:
     has_blanks = any(
         word in each.mend.value for each in missing for word in ("HEADER=", "=VALUE", "=RATE")
     )
-    fix = (
-        f"Run this{', with your own words for the capitals' * has_blanks}:\n  pyomo-models {file} "
-    )
+    how = ", with your own words for the capitals" if has_blanks else ""
+    fix = f"Run this{how}:\n  pyomo-models {file} "
     return _Unfinished(cause, fix + " ".join(map(str, flags)), items.sheet.source)
 
 
@@ -133,6 +141,7 @@ def _flags(request: Request) -> Iterator[Choice | str]:
 
 
 def as_table(items: Items) -> Table:
+    """The whole reading, for a sheet of the result."""
     reading = items.reading
     rows: list[list[Any]] = [
         [

@@ -113,40 +113,47 @@ def _cuts(tokens: list[Token], text: str, at: int, dead: set[int]) -> Iterator[l
 
 def _schedule(clauses: list[_Clause]) -> Schedule:
     nets, parts, advances, rests = ([c for c in clauses if c.kind == kind] for kind in CLAUSES)
-    if any(clause.has("d") for clause in advances):
-        raise InputError(
-            "a discount for paying in advance has no parameter", "Take it off unit_cost"
-        )
-    repeated = len(nets) > 1 and any(symbols(c.tokens).strip("/") == "#" for c in nets)
-    if len({clause.due for clause in nets}) > 1 or repeated or len(rests) > 1:
-        raise InputError("they give several times to pay, and not how much is due at each")
-    if advances and not (nets or parts or rests) and all(c.percent == 100 for c in advances):
+    _check_clauses(nets, advances, rests)
+    if len(advances) == len(clauses) > 0 and all(c.percent == 100 for c in advances):
         return Schedule(deposit=100)
     before_rest = clauses[: clauses.index(rests[0])] if rests else [] if nets else clauses
     shares = [c for c in parts if c in before_rest and c.has("P") and not c.has("d")]
-    offers = [c for c in parts if c not in shares]
+    schedule = _in_parts(nets, shares, advances, has_rest=bool(rests))
+    offers = [_discount(clause, nets, clauses) for clause in parts if clause not in shares]
+    schedule = schedule._replace(discounts=_in_order(offers))
+    _check(schedule)
+    return schedule
+
+
+def _check_clauses(nets: list[_Clause], advances: list[_Clause], rests: list[_Clause]) -> None:
+    if any(clause.has("d") for clause in advances):
+        cause = "a discount for paying in advance has no parameter"
+        raise InputError(cause, "Take it off unit_cost")
+    repeated = len(nets) > 1 and any(symbols(c.tokens).strip("/") == "#" for c in nets)
+    if len({clause.due for clause in nets}) > 1 or repeated or len(rests) > 1:
+        raise InputError("they give several times to pay, and not how much is due at each")
+
+
+def _in_parts(
+    nets: list[_Clause], shares: list[_Clause], advances: list[_Clause], has_rest: bool
+) -> Schedule:
+    """What is paid when, with no discount."""
     deposit = sum(c.percent for c in advances) + sum(c.percent for c in shares if c.has("w"))
     later = sorted(((c.percent, c.due) for c in shares if not c.has("w")), key=_by_time)
     paid = deposit + sum(share for share, _ in later)
-    if nets:
-        net = nets[0].due
-        if paid >= 100 or (rests and not paid):
-            raise InputError("the parts and the balance do not add up to 100%")
-        if any(
-            c.percent < _LIKELY_DISCOUNT
-            for c in (*shares, *advances)
-            if not rests or c.kind == "part"
-        ):
-            raise InputError("so small a part could be a discount or a part payment")
-    elif later and 99 <= paid <= 100.1:  # three times 33%
-        net = later.pop()[1]
-    else:
-        raise InputError("they do not say when the whole, or the rest, is due")
-    discounts = [_discount(clause, nets, clauses) for clause in offers]
-    discounts = sorted((each for each in discounts if each[0]), key=_by_time)
-    schedule = Schedule(net, tuple(discounts), deposit, tuple(x for x in later if x[0]))
-    _check(schedule)
-    return schedule
+    if not nets:
+        if not (later and 99 <= paid <= 100.1):  # three times 33%
+            raise InputError("they do not say when the whole, or the rest, is due")
+        return Schedule(later[-1][1], (), deposit, _in_order(later[:-1]))
+    if paid >= 100 or (has_rest and not paid):
+        raise InputError("the parts and the balance do not add up to 100%")
+    if any(c.percent < _LIKELY_DISCOUNT for c in (shares if has_rest else shares + advances)):
+        raise InputError("so small a part could be a discount or a part payment")
+    return Schedule(nets[0].due, (), deposit, _in_order(later))
+
+
+def _in_order(parts: list[tuple[float, Due]]) -> tuple[tuple[float, Due], ...]:
+    return tuple(sorted((part for part in parts if part[0]), key=_by_time))
 
 
 def _by_time(part: tuple[float, Due]) -> float:
@@ -164,16 +171,19 @@ def _discount(clause: _Clause, nets: list[_Clause], clauses: list[_Clause]) -> t
     if not clause.has("P") and not (has_net or clause.has("/")):
         raise InputError("they do not say which number is the discount")
     if 0 < percent < 0.1 and not clause.has("P"):
-        rest = f"{due.years * DAYS_PER_YEAR:.0f} net {nets[0].due.years * DAYS_PER_YEAR:.0f}"
-        readings = [f"{100 * percent:g}% {rest}", f"{percent:g}% {rest}"]
-        alone = len(clauses) == 2 and not (due.from_month_end or nets[0].due.from_month_end)
-        raise Ambiguous(
-            f"{percent:g} could be {100 * percent:g}% or {percent:g}%", readings * alone
-        )
+        raise _share_or_percent(percent, due, nets[0].due, alone=len(clauses) == 2)
     # In "2/10 net 30 EOM", both periods count from the month's end.
     if clause.when.symbol == "#" and clauses[-1] is nets[0] and nets[0].when.symbol == "m":
         due = due._replace(from_month_end=True)
     return percent, due
+
+
+def _share_or_percent(number: float, due: Due, net: Due, alone: bool) -> Ambiguous:
+    """The ways to write it are offered only where two numbers of days say all the rest."""
+    days = f"{due.years * DAYS_PER_YEAR:.0f} net {net.years * DAYS_PER_YEAR:.0f}"
+    is_simple = alone and not (due.from_month_end or net.from_month_end)
+    ways = [f"{100 * number:g}% {days}", f"{number:g}% {days}"] if is_simple else []
+    return Ambiguous(f"{number:g} could be {100 * number:g}% or {number:g}%", ways)
 
 
 def _check(schedule: Schedule) -> None:
@@ -205,14 +215,14 @@ def said_back(schedule: Schedule) -> str:
     net = _when(schedule.net)
     rest = f"{', '.join(offers)}, or else in full {net}" if offers else net
     if parts:
-        return f"pay {', '.join(parts)}, and the rest {'with ' * bool(offers)}{rest}"
+        return f"pay {', '.join(parts)}, and the rest {'with ' if offers else ''}{rest}"
     return rest if offers else f"pay in full {rest}"
 
 
 def _when(due: Due) -> str:
     # A day of the month after whole months, as in "2 months, end of month, the 10th".
     count, unit = (due.months, "month") if due.months else (due.days, "day")
-    span = f"{count:.10g} {unit}{'s' * (count != 1)}"
+    span = f"{count:.10g} {unit}{'' if count == 1 else 's'}"
     if not due.from_month_end:
         return f"within {span}" if count else "on delivery"
     half = f"(which adds half a month: {due.years * DAYS_PER_YEAR:.1f} days on average)"

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pyomo_models.inputs.text import unaccented
-from pyomo_models.parameters import DAYS_PER_YEAR, Parameter
+from pyomo_models.parameters import DAYS_PER_YEAR, Parameter, Unit
 from pyomo_models.roles import Roles
 
 PIECE, PACK, SOME_MONEY = "piece", "pack", "money"
@@ -32,6 +32,11 @@ class Measure(NamedTuple):
     """How many of the goods: 100 in `per 100`."""
     per: str | None = None
     """`goods` or `order`."""
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it leaves open what a time or a rate is in."""
+        return not (self.time or self.share)
 
     def over(self, other: Measure) -> Measure:
         """This, with the gaps filled from `other`: a cell's words win over its header's."""
@@ -192,15 +197,19 @@ def read_measure(words: Sequence[str]) -> tuple[Measure, list[str]]:
     return Measure(**said), unknown
 
 
+def _of_time(word: str, per: bool, count: Fraction | None) -> dict[str, Any] | None:
+    span = (_ONE.get(word) or _SEVERAL[word]) * (count or 1)
+    if word == "workdays":
+        return None if per or count else {"time": span}
+    if per:
+        return {"period": span}
+    # "Demand (month)" and "usage 6 months" give a period, but "demand (days)" does not.
+    return {"time": span, "period": span} if count or word in _ONE else {"time": span}
+
+
 def _facets(word: str, per: bool, count: Fraction | None) -> dict[str, Any] | None:
-    if span := _ONE.get(word) or _SEVERAL.get(word):
-        span *= count or 1
-        if word == "workdays":
-            return None if per or count else {"time": span}
-        if per:
-            return {"period": span}
-        # "Demand (month)" and "usage 6 months" give a period, but "demand (days)" does not.
-        return {"time": span, "period": span} if count or word in _ONE else {"time": span}
+    if word in _ONE or word in _SEVERAL:
+        return _of_time(word, per, count)
     whole = {"per": "goods"} if per else {}
     if word in _GOODS:
         return whole | {x: y for x, y in (("goods", _GOODS[word]), ("lot", count)) if y}
@@ -237,28 +246,37 @@ def time_power(parameter: Parameter) -> float:
 
 def fits(parameter: Parameter, measure: Measure) -> bool:
     """Whether a number with this measure can be a value of the parameter."""
-    unit, power = parameter.unit, time_power(parameter)
+    unit = parameter.unit
     if unit.kind == "terms":
         return measure._replace(time=None, period=None) == UNSAID
     if unit.kind == "breaks":
         return not (measure.time or measure.period)
-    if measure.time or measure.period:
-        # A monthly trend could be of a month's demand or of a year's.
-        yearly = measure.period == 1 or (measure.period and power < 2)
-        if not (measure.time if parameter.is_time else power and yearly):
-            return False
+    if (measure.time or measure.period) and not _fits_time(parameter, measure):
+        return False
     if measure.share and unit.kind != "rate":
         return False
     if measure.currency and unit.kind != "money":
         return False
     if measure.scale and unit.kind != "money" and (unit.kind != "number" or measure.scale < 1):
         return False
+    return _fits_goods(parameter, measure)
+
+
+def _fits_time(parameter: Parameter, measure: Measure) -> bool:
+    power = time_power(parameter)
+    # A monthly trend could be of a month's demand or of a year's.
+    yearly = measure.period == 1 or (measure.period and power < 2)
+    return bool(measure.time if parameter.is_time else power and yearly)
+
+
+def _fits_goods(parameter: Parameter, measure: Measure) -> bool:
+    unit, power = parameter.unit, time_power(parameter)
     if measure.per == "order":
         return not (power or parameter.is_time or unit.goods < 0 or unit.kind == "rate")
     if measure.per == "goods" and unit.kind == "rate":
         return not measure.lot
     if measure.per == "goods" and unit.goods >= 0:
-        return parameter.name in ("order_multiple", "space") and not measure.lot
+        return parameter.role in ("order_multiple", "space") and not measure.lot
     return bool(unit.goods) or not (measure.goods or measure.lot)
 
 
@@ -283,22 +301,29 @@ def in_words(parameter: Parameter, measure: Measure) -> str:
         return names.get(measure.time or YEAR) or f"spans of {float(measure.time or 1):.3g} years"
     if not parameter.is_numeric:
         return ""
-    goods = f"{measure.lot or ''} {measure.goods or 'unit'}".strip()
     words = [f"{float(measure.scale):g} x"] if measure.scale else []
-    if unit.kind == "money":
-        words.append(measure.currency or SOME_MONEY)
-        words += [f"per {goods}s" if measure.lot else f"a {goods}"] * (unit.goods < 0)
-    elif unit.kind == "rate":
-        words.append({PERCENT: "%", YEAR: "share"}.get(measure.share or YEAR, "parts of a %"))
-    elif unit.goods:
-        words.append(goods if goods.endswith("kg") else f"{goods}s")
-    else:
-        return " ".join([*words, unit.label])
-    if time_power(parameter):
+    words.append((counted := _counted(unit, measure)) or unit.label)
+    if counted and time_power(parameter):
         period = measure.period or YEAR
         name = names.get(period)
         words.append(f"a {name[:-1]}" if name else f"in {float(period / DAY):.4g} days")
     return " ".join(words)
+
+
+def _counted(unit: Unit, measure: Measure) -> str:
+    """Money, a share or goods, in words; "" for a plain number."""
+    goods = f"{measure.lot or ''} {measure.goods or 'unit'}".strip()
+    if unit.kind == "money":
+        money, each = (
+            measure.currency or SOME_MONEY,
+            f"per {goods}s" if measure.lot else f"a {goods}",
+        )
+        return f"{money} {each}" if unit.goods < 0 else money
+    if unit.kind == "rate":
+        return {PERCENT: "%", YEAR: "share"}.get(measure.share or YEAR, "parts of a %")
+    if unit.goods:
+        return goods if goods.endswith("kg") else f"{goods}s"
+    return ""
 
 
 def clashing_goods(roles: Roles, stated: Mapping[str, str | None]) -> str | None:

@@ -130,7 +130,7 @@ def read_amount(
 ) -> tuple[float, bool]:
     """The number that `raw` stands for, and whether it came without a unit."""
     number, measure = read_quantity(parameter, raw, decimal)
-    return convert(parameter, number, measure, raw), not (measure.time or measure.share)
+    return convert(parameter, number, measure, raw), measure.is_bare
 
 
 def convert(parameter: Parameter, number: float, measure: Measure, raw: Any) -> float:
@@ -153,21 +153,10 @@ def read_quantity(parameter: Parameter, raw: Any, decimal: Decimal | None = None
     if isinstance(raw, datetime.timedelta):
         return Quantity(raw / datetime.timedelta(days=1), Measure(time=DAY))
     name, text = parameter.name, plain(str(raw)).strip()
-    if name == "order_multiple":
+    if is_pack := parameter.role == "order_multiple":
         text = "1" if text.lower() in ("ea", "each", "single") else _PACK_OF.sub("", text)
     match = _VALUE.fullmatch(text) if len(text) < 100 else None
-    measure = None
-    if match:
-        bottom, after = match["bottom"], match["after"] or ""
-        # In "450/100" and "100/3 months" the second number belongs to the unit.
-        if bottom and not parameter.is_time and match["sign2"] == "/" and bottom.isdecimal():
-            if int(bottom) and (parameter.unit.goods < 0 or after.strip(" %")):
-                bottom, after = None, f"/{bottom} {after}"
-        measure = measure_in(f"{match['before'] or ''} {after}")
-        if after.strip().lower() in ("per", "/", "in", "m") or (
-            bottom and match["sign2"] != "/" and name != "order_multiple"
-        ):
-            measure = None
+    bottom, measure = _after_the_number(parameter, match) if match else (None, None)
     if not match or measure is None:
         raise InputError(f"{name} is {text[:40]!r}, which is not a number", _like(parameter))
     try:
@@ -175,18 +164,38 @@ def read_quantity(parameter: Parameter, raw: Any, decimal: Decimal | None = None
         second = read_numeral(bottom, decimal) if bottom else 1
     except InputError as error:
         raise InputError(f"in {name}, {error.cause}", error.fix) from None
-    if name == "order_multiple" and match["bottom"]:
-        if match["sign2"] == "/" or measure.goods not in (None, PIECE):
-            inner = read_numeral(match["bottom"], decimal)
-            levels = [number * inner, number, *([number / inner] if inner else [])]
-            ways = [f"{level:.6g}" for level in levels]
-            raise Ambiguous(f"a pack of {text} could be {' or '.join(ways)} units", ways)
-        return Quantity(number * second, measure)
-    if name == "order_multiple" and measure.per == "goods":  # "24/case"
+    if is_pack and match["bottom"]:
+        return _pack_of_packs(match, Quantity(number, measure), decimal)
+    if is_pack and measure.per == "goods":  # "24/case"
         measure = measure._replace(goods=None, per=None)
     if second == 0:
         raise InputError(f"{name} is {text}, which divides by zero", _like(parameter))
     return Quantity(number / second, measure)
+
+
+def _after_the_number(
+    parameter: Parameter, match: re.Match[str]
+) -> tuple[str | None, Measure | None]:
+    """A second number, if any; and the unit, or None if the words are no unit."""
+    bottom, after = match["bottom"], match["after"] or ""
+    # In "450/100" and "100/3 months" the second number belongs to the unit.
+    if bottom and not parameter.is_time and match["sign2"] == "/" and bottom.isdecimal():
+        if int(bottom) and (parameter.unit.goods < 0 or after.strip(" %")):
+            bottom, after = None, f"/{bottom} {after}"
+    is_product = bottom and match["sign2"] != "/" and parameter.role != "order_multiple"
+    if is_product or after.strip().lower() in ("per", "/", "in", "m"):
+        return bottom, None
+    return bottom, measure_in(f"{match['before'] or ''} {after}")
+
+
+def _pack_of_packs(match: re.Match[str], outer: Quantity, decimal: Decimal | None) -> Quantity:
+    """`6 x 4` is 24 units, but `6/4` and `6 x 4 kg` could be several things."""
+    number, inner = outer.number, read_numeral(match["bottom"], decimal)
+    if match["sign2"] == "/" or outer.measure.goods not in (None, PIECE):
+        levels = [number * inner, number, *([number / inner] if inner else [])]
+        ways = [f"{level:.6g}" for level in levels]
+        raise Ambiguous(f"a pack of {match[0]} could be {' or '.join(ways)} units", ways)
+    return Quantity(number * inner, outer.measure)
 
 
 def check_range(parameter: Parameter, value: float) -> None:

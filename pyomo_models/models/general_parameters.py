@@ -1,4 +1,8 @@
-"""The general model's parameters, by topic. Each one is also a role that other models may take."""
+"""The general model's parameters, by topic. Each one is also a role that other models may take.
+
+`headers` are the phrases that a table may use for it, and `symbols` the textbooks' letters, as in
+"Order cost (K)". `inputs/tables/vocabulary.py` explains the marks `?`, `=`, `:` and `;`.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +12,7 @@ from typing import Any
 
 from pyomo_models import parameters as p
 from pyomo_models.parameters import Parameter, Range, Unit
+from pyomo_models.parts.limit_parameters import MINIMUM_ORDER
 
 
 def optional(
@@ -27,118 +32,110 @@ def _rows(name: str, meaning: str, unit: Unit, *columns: Parameter, **more: Any)
     return effect(name, meaning, unit, columns=columns, **more)
 
 
-def _price_list(name: str, meaning: str, prefix: str) -> Parameter:
+def _price_list(name: str, meaning: str, prefix: str, **more: Any) -> Parameter:
     size = effect(f"{prefix}_size", "order size", p.UNITS, neutral=math.inf)
     price = effect(f"{prefix}_price", "price", p.MONEY_A_UNIT, p.POSITIVE)
-    return _rows(name, meaning, p.PRICE_LIST, size, price)
+    return _rows(name, meaning, p.PRICE_LIST, size, price, **more)
 
 
 _LIKELY = Range(0.5, 1, "from 0.5 to below 1")
+_ORDERING = """order cost, fixed order cost, purchase order cost, po cost, order setup cost,
+    order placement cost, cost placing order, cost to order, order fee, order processing cost,
+    replenishment cost, bestell fixe kosten, bestell fix kosten, cout passation,
+    cout passation commande, frais commande, cout lancement, ?fixed cost"""
+_HOLDING = """holding cost, inventory holding cost, stock holding cost, holding charge, ?=holding,
+    ?=carrying, frais stockage"""
+# Laid out by hand, as a table: the formatter would give each argument a line.
 _TOPICS = {
     "The item": (
-        Parameter(
-            "demand",
-            "yearly demand (with an elasticity: at a price of 1)",
-            p.UNITS_A_YEAR,
-            p.POSITIVE,
-        ),
-        Parameter("unit_cost", "purchase price", p.MONEY_A_UNIT, p.POSITIVE),
-        effect("order_cost", "cost of placing an order", p.MONEY),
-        effect(
-            "holding_rate",
-            "cost of keeping a unit, on the price paid",
-            p.YEARLY_RATE,
-            usual=(0.01, 1),
-        ),
+        Parameter("demand", "yearly demand (with an elasticity: at a price of 1)", p.UNITS_A_YEAR,
+            p.POSITIVE, symbols="d r a",
+            headers="""demand, usage, demand rate, usage rate, total demand, total usage,
+            demand volume, ?unit sold, ?quantity sold, ?sales unit, ?sales quantity, ?sales volume,
+            ?forecast unit, ?forecast quantity, ?requirement, ?quantite vendue, ?verkaufte menge,
+            ?forecast, ?run rate, ?annual quantity:annual, ?annual unit:annual,
+            ?annual volume:annual, ?monthly quantity:monthly, ?monthly unit:monthly,
+            ?monthly volume:monthly, ?weekly quantity:weekly, ?weekly unit:weekly"""),
+        Parameter("unit_cost", "purchase price", p.MONEY_A_UNIT, p.POSITIVE, symbols="c p v",
+            headers="""unit cost, purchase price, purchase cost, cost price, supplier price,
+            item cost, procurement cost, acquisition cost, einstandspreis, bezugspreis,
+            ?standard cost, ?landed cost, ?standard price, ?cost, ?unit value, ?=ek, ?prix revient,
+            ?cogs unit"""),
+        effect("order_cost", "cost of placing an order", p.MONEY, symbols="k s a o co cs",
+            headers=_ORDERING),
+        effect("holding_rate", "cost of keeping a unit, on the price paid", p.YEARLY_RATE,
+            usual=(0.01, 1), symbols="h i r",
+            headers=f"""holding rate, holding cost rate, inventory holding rate, lager zins,
+            holding cost factor, inventory holding cost rate, lager zins satz; {_HOLDING}"""),
     ),
     "Payment": (
-        optional("terms", 'supplier terms, like "2/10 net 30"', p.TERMS),
-        effect(
-            "cost_of_capital",
-            "what your money costs; leave it out of holding_rate",
-            p.YEARLY_RATE,
-            usual=(0.005, 1),
-        ),
-        effect(
-            "credit_min_order", "smallest order that earns credit or discount", p.UNITS, agreed=True
-        ),
+        optional("terms", 'supplier terms, like "2/10 net 30"', p.TERMS,
+            headers="""payment term, term, credit term, supplier term, trade term,
+            supplier payment term, zahlungs bedingung, zahlungs bedingungen, zahlungs konditionen,
+            zahlungs ziel, condition paiement, delai paiement, payment condition"""),
+        effect("cost_of_capital", "what your money costs; leave it out of holding_rate",
+            p.YEARLY_RATE, usual=(0.005, 1),
+            headers="""cost capital, wacc, cost money, capital cost rate, kapital kosten satz,
+            kalkulationszins, kalkulationszinssatz, cout capital, ?interest rate, ?zins satz,
+            ?taux interet, ?borrowing rate, ?financing rate"""),
+        effect("credit_min_order", "smallest order that earns credit or discount", p.UNITS,
+            agreed=True),
         effect("customer_credit", "time that customers take to pay", p.CREDIT_PERIOD),
     ),
     "Payment in numbers, in place of terms": (
-        effect("credit_period", "time to pay in full", p.CREDIT_PERIOD, agreed=True),
-        effect(
-            "cash_discount",
-            "discount for paying early",
-            p.SHARE,
-            p.BELOW_ONE,
-            usual=(0.001, 0.15),
-            agreed=True,
-            example='"2%"',
-        ),
-        effect(
-            "discount_period",
-            "time to pay with the discount",
-            p.CREDIT_PERIOD,
-            agreed=True,
-            example='"10 days"',
-        ),
-        _rows(
-            "discount_steps",
-            "further cash discounts, each with its time to pay",
+        effect("credit_period", "time to pay in full", p.CREDIT_PERIOD, agreed=True,
+            headers="""credit period, payment period, credit days:days, net days:days,
+            payment days:days, days to pay:days, due days:days"""),
+        effect("cash_discount", "discount for paying early", p.SHARE, p.BELOW_ONE,
+            usual=(0.001, 0.15), agreed=True, example='"2%"',
+            headers="""cash discount, early payment discount, prompt payment discount,
+            settlement discount, skonto, skonto satz, escompte, taux escompte"""),
+        effect("discount_period", "time to pay with the discount", p.CREDIT_PERIOD,
+            agreed=True, example='"10 days"',
+            headers="discount period, discount days:days, skonto frist, skonto tage:days"),
+        _rows("discount_steps", "further cash discounts, each with its time to pay",
             Unit("pairs", "discount period ..."),
             effect("step_discount", "discount", p.SHARE, p.BELOW_ONE),
             effect("step_period", "time to pay", p.CREDIT_PERIOD),
-            example='"1%" "20 days"',
-        ),
-        effect(
-            "deposit",
-            "part that is paid with the order, lead_time early",
-            p.SHARE,
-            p.UP_TO_ONE,
-            usual=(0.02, p.UP_TO_ONE.high),
-            agreed=True,
-        ),
-        _rows(
-            "instalments",
-            "parts that are paid before the rest, each with its time",
+            example='"1%" "20 days"'),
+        effect("deposit", "part that is paid with the order, lead_time early", p.SHARE, p.UP_TO_ONE,
+            usual=(0.02, p.UP_TO_ONE.high), agreed=True),
+        _rows("instalments", "parts that are paid before the rest, each with its time",
             Unit("pairs", "share period ..."),
             effect("instalment_share", "part of the invoice", p.SHARE, p.BELOW_ONE),
-            effect("instalment_due", "time to pay", p.CREDIT_PERIOD),
-        ),
+            effect("instalment_due", "time to pay", p.CREDIT_PERIOD)),
     ),
     "The papers' two interest rates, in place of cost_of_capital": (
-        effect(
-            "interest_charged",
-            "interest on stock that is paid for",
-            p.YEARLY_RATE,
-            usual=(0.005, 1),
-        ),
+        effect("interest_charged", "interest on stock that is paid for", p.YEARLY_RATE,
+            usual=(0.005, 1)),
         effect("interest_earned", "interest on takings until payment", p.YEARLY_RATE, usual=(0, 1)),
     ),
     "Quantity discounts": (
-        _price_list("price_breaks", "all-units prices by order size", "break"),
-        replace(
-            _price_list("incremental_breaks", "prices of the units beyond each size", "increment"),
-            neutral=None,
-        ),
+        _price_list("price_breaks", "all-units prices by order size", "break",
+            headers="""price break, quantity break, quantity discount, volume discount, price tier,
+            tier price, staffel preise, preis staffel, mengenrabatt, prix degressif,
+            tarif degressif"""),
+        _price_list("incremental_breaks", "prices of the units beyond each size", "increment",
+            neutral=None),
     ),
     "Selling price": (
-        effect(
-            "price", "selling price; without one, cost is minimised", p.MONEY_A_UNIT, p.POSITIVE
-        ),
+        effect("price", "selling price; without one, cost is minimised", p.MONEY_A_UNIT, p.POSITIVE,
+            symbols="p s", headers="""selling price, sales price, retail price, resale price,
+            ?=vk, ?rrp, ?msrp, ?pv"""),
         optional("price_elasticity", "elasticity of demand; with no price, decides it", p.NUMBER),
-        optional(
-            "price_slope", "demand lost for each 1 of price; with no price, decides it", p.NUMBER
-        ),
+        optional("price_slope", "demand lost for each 1 of price; with no price, decides it",
+            p.NUMBER),
     ),
     "Holding and decay": (
-        effect("holding_cost", "cost of keeping a unit", p.MONEY_A_UNIT_A_YEAR),
+        effect("holding_cost", "cost of keeping a unit", p.MONEY_A_UNIT_A_YEAR, symbols="h ch cc",
+            headers=_HOLDING),
         effect("holding_growth", "rise of the holding cost a year of age", p.RISE_OF_HOLDING),
-        effect("decay", "stock that spoils", p.YEARLY_RATE, usual=(0, 1)),
+        effect("decay", "stock that spoils", p.YEARLY_RATE, usual=(0, 1),
+            headers="""decay rate, spoilage, spoilage rate, deterioration, deterioration rate,
+            verderb, schwund"""),
         optional("fresh_period", "time before decay starts", p.TIME, usual=(0, 3)),
-        optional(
-            "decay_shape", "Weibull shape: above 1, decay quickens with age", p.NUMBER, p.POSITIVE
-        ),
+        optional("decay_shape", "Weibull shape: above 1, decay quickens with age", p.NUMBER,
+            p.POSITIVE),
     ),
     "Demand that changes": (
         optional("demand_trend", "yearly rise of demand within a cycle", p.RISE_OF_DEMAND, p.ANY),
@@ -146,99 +143,77 @@ _TOPICS = {
         optional("stock_effect", "extra demand for each unit in stock", p.YEARLY_RATE),
     ),
     "Shortages": (
-        optional(
-            "backorder_cost", "cost of a waiting order; allows shortages", p.MONEY_A_UNIT_A_YEAR
-        ),
+        optional("backorder_cost", "cost of a waiting order; allows shortages",
+            p.MONEY_A_UNIT_A_YEAR,
+            headers="backorder cost, back order cost, backlog cost, backordering cost"),
         effect("impatience", "of those facing a wait w, 1 / (1 + impatience w) stay", p.NUMBER),
-        effect("lost_sale_cost", "cost of a lost sale, beyond its margin", p.MONEY_A_UNIT),
+        effect("lost_sale_cost", "cost of a lost sale, beyond its margin", p.MONEY_A_UNIT,
+            headers="lost sale cost, lost sales cost"),
     ),
-    "Production": (optional("production_rate", "rate at which the order arrives", p.UNITS_A_YEAR),),
+    "Production": (
+        optional("production_rate", "rate at which the order arrives", p.UNITS_A_YEAR,
+            headers="production rate, produktionsrate"),
+    ),
     "When to order": (
-        effect("lead_time", "time from order to delivery", p.TIME, usual=(0, 1)),
-        effect("demand_sd", "standard deviation of a year's demand", p.UNITS),
-        effect(
-            "service_level",
-            "chance that a cycle has no unplanned shortage",
-            p.SHARE,
-            _LIKELY,
-            neutral=0.5,
-            usual=(0.5, 1),
-            agreed=True,
-            example='"95%"',
-        ),
+        effect("lead_time", "time from order to delivery", p.TIME, usual=(0, 1), symbols="l lt",
+            headers="""lead time, lt, supplier lead time, delivery time, delivery lead time,
+            purchase lead time, replenishment lead time, order lead time, lead days:days,
+            lieferzeit, wiederbeschaffungszeit, wbz, planlieferzeit, delai livraison,
+            delai approvisionnement, delai appro"""),
+        effect("demand_sd", "standard deviation of a year's demand", p.UNITS,
+            headers="""demand sd, demand standard, demand standard deviation, demand stdev,
+            demand sigma, usage standard deviation, usage sd, usage stdev,
+            bedarf standardabweichung, demande ecart type, ?standard deviation, ?stdev,
+            ?standardabweichung, ?ecart type"""),
+        effect("service_level", "chance that a cycle has no unplanned shortage", p.SHARE, _LIKELY,
+            neutral=0.5, usual=(0.5, 1), agreed=True, example='"95%"',
+            headers="""service level, target service level, cycle service level, csl, servicegrad,
+            lieferbereitschaft, lieferbereitschaftsgrad, taux service, niveau service"""),
     ),
     "The supplier's order terms": (
-        effect(
-            "supplier_order_cost",
-            "cost of an order, whatever items are on it",
-            p.MONEY,
-            supplier_term=True,
-        ),
-        effect(
-            "min_order_value",
-            "smallest value of an order",
-            p.MONEY,
-            supplier_term=True,
-            agreed=True,
-        ),
-        effect("freight", "freight on each order", p.MONEY, supplier_term=True),
-        effect(
-            "free_freight_from",
-            "order value from which freight is free",
-            p.MONEY,
-            neutral=math.inf,
-            supplier_term=True,
-            agreed=True,
-        ),
-        effect(
-            "credit_min_value",
-            "smallest order value that earns credit or discount",
-            p.MONEY,
-            supplier_term=True,
-            agreed=True,
-        ),
-        optional(
-            "cycle_multiple",
-            "orders are a multiple of this apart",
-            p.TIME,
-            p.POSITIVE,
-            usual=(0, 1),
-            supplier_term=True,
-            agreed=True,
-        ),
+        effect("supplier_order_cost", "cost of an order, whatever items are on it", p.MONEY,
+            supplier_term=True, headers=f"; {_ORDERING}"),
+        effect("min_order_value", "smallest value of an order", p.MONEY,
+            supplier_term=True, agreed=True,
+            headers=f"""minimum order value, mov, minimum order amount, minimum spend,
+            minimum order spend, minimum invoice value, montant minimum commande,
+            mindest auftrags wert; {MINIMUM_ORDER}"""),
+        effect("freight", "freight on each order", p.MONEY, supplier_term=True,
+            headers="""freight, freight cost, freight charge, delivery charge, delivery fee, fracht,
+            fracht kosten, frais port, shipping cost per order, shipping per order,
+            delivery cost per order, transport cost per order"""),
+        effect("free_freight_from", "order value from which freight is free", p.MONEY,
+            neutral=math.inf, supplier_term=True, agreed=True,
+            headers="""free freight from, free freight above, free freight over,
+            free freight threshold, free freight minimum, free shipping from, free shipping over,
+            free shipping above, free shipping threshold, free delivery from, free delivery over,
+            carriage paid from, frachtfrei ab, frei haus ab, franco, franco port"""),
+        effect("credit_min_value", "smallest order value that earns credit or discount", p.MONEY,
+            supplier_term=True, agreed=True),
+        optional("cycle_multiple", "orders are a multiple of this apart", p.TIME, p.POSITIVE,
+            usual=(0, 1), supplier_term=True, agreed=True),
     ),
     "The vendor": (
-        optional(
-            "production_cost", "vendor's cost of a unit; adds a vendor", p.MONEY_A_UNIT, p.POSITIVE
-        ),
-        effect("setup_cost", "vendor's cost of a production run", p.MONEY),
+        optional("production_cost", "vendor's cost of a unit; adds a vendor", p.MONEY_A_UNIT,
+            p.POSITIVE),
+        effect("setup_cost", "vendor's cost of a production run", p.MONEY, symbols="k s a cs",
+            headers="setup cost, set up cost, changeover cost"),
         effect("shipment_cost", "vendor's cost of a shipment", p.MONEY),
-        effect(
-            "vendor_holding_rate", "vendor's cost of keeping a unit", p.YEARLY_RATE, usual=(0.01, 1)
-        ),
+        effect("vendor_holding_rate", "vendor's cost of keeping a unit", p.YEARLY_RATE,
+            usual=(0.01, 1)),
         effect("utilisation", "demand over the vendor's production rate", p.SHARE, p.BELOW_ONE),
-        effect(
-            "vendor_interest",
-            "vendor's cost of capital while it waits",
-            p.YEARLY_RATE,
-            usual=(0, 1),
-        ),
-        optional(
-            "delta",
-            "vendor's gain over buyer's gain, when negotiated; 1 if left out",
-            p.NUMBER,
-            agreed=True,
-        ),
+        effect("vendor_interest", "vendor's cost of capital while it waits", p.YEARLY_RATE,
+            usual=(0, 1)),
+        optional("delta", "vendor's gain over buyer's gain, when negotiated; 1 if left out",
+            p.NUMBER, agreed=True),
     ),
     "A finite horizon": (
-        optional(
-            "horizon", "planning horizon, split into equal cycles", p.TIME, p.POSITIVE, agreed=True
-        ),
-        effect(
-            "inflation", "rise of all prices over the horizon", p.YEARLY_RATE, p.ANY, usual=(0, 1)
-        ),
+        optional("horizon", "planning horizon, split into equal cycles", p.TIME, p.POSITIVE,
+            agreed=True),
+        effect("inflation", "rise of all prices over the horizon", p.YEARLY_RATE, p.ANY,
+            usual=(0, 1)),
     ),
-}
+}  # fmt: skip
 PARAMETERS = tuple(
     replace(each, topic=topic, role=each.role or each.name)
     for topic, group in _TOPICS.items()

@@ -1,1 +1,14 @@
-"""From a spreadsheet to checked items."""
+"""From a spreadsheet to checked items, along a line of stages that `reader.py` shows whole.
+
+| stage | it decides | its result |
+| --- | --- | --- |
+| `sheets` | what is in each cell of a file | `Grid` |
+| `layout` | where the header and the rows are | `Sheet` |
+| `headers` | what each column means | `Headers` |
+| `units` | what each cell is, in the model's unit | `Columns` |
+| `values` | which columns give each parameter | `TableValues` |
+| `joins` | what other rows and tables add | `Joined` |
+| `items` | whether each row is valid, faulty or skipped | `Items` |
+
+No stage changes the result of an earlier one. Each adds its remarks to one `TableReading`.
+"""

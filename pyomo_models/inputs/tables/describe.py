@@ -1,182 +1,219 @@
-"""Put into the `Reading` how each column was read, and what no column gives."""
+"""Put into the `TableReading` how each column was read, and what no column gives."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator
 
-from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import split_name
-from pyomo_models.inputs.tables.columns import Columns
-from pyomo_models.inputs.tables.headers.meaning import (
+from pyomo_models.inputs.tables.defaults import Defaults
+from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
+from pyomo_models.inputs.tables.headers.meaning import misspelt, resembles
+from pyomo_models.inputs.tables.reading import (
     IGNORE,
-    RESULT_COLUMNS,
-    column_flag,
-    misspelt,
-    resembles,
+    NOT_USED,
+    Choice,
+    ColumnReading,
+    Default,
+    Missing,
+    TableReading,
+    column_choice,
 )
-from pyomo_models.inputs.tables.joins.side import text_of
-from pyomo_models.inputs.tables.reading import Choice, ColumnReading, Missing
-from pyomo_models.inputs.tables.units import OFF, Column
-from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
+from pyomo_models.inputs.tables.sheets import text_of
+from pyomo_models.inputs.tables.stages import Cell, Column, Joined, TableValues
+from pyomo_models.inputs.tables.vocabulary import header_words, plain_words, vocabulary
+from pyomo_models.inputs.terms import Terms
 from pyomo_models.inputs.units import in_words, measure_in
 from pyomo_models.inputs.values import shown
-from pyomo_models.roles import FIXED_COSTS, HOLDING_COSTS, MONEY_RATES
+from pyomo_models.parameters import Parameter
+from pyomo_models.roles import COSTS_OF_MONEY, FIXED_COSTS, HOLDING_COSTS, MONEY_RATES
+
+_TIER_PARTS = {
+    "from_quantity": "break size",
+    "tier_price": "break price",
+    "tier_discount": "break discount",
+}
+_MOST_TERMS = 200
 
 
-def describe_columns(columns: Columns, table: str = "") -> list[ColumnReading]:
-    """`table` names a second table. Assumptions and near misses become warnings."""
-    sheet, reading, parameters = columns.sheet, columns.reading, columns.parameters
-    choices = (*parameters, "id", "supplier", IGNORE)
-    found = [ColumnReading(text.strip(), choices=choices, table=table) for text in sheet.header]
+def describe(joined: Joined, defaults: Defaults, reading: TableReading) -> None:
+    """Add what one model made of the table. With several models, any of them may use a column."""
+    table, parameters = joined.table, joined.table.headers.schema.parameters
+    described = _columns(table, "", reading)
+    for side in joined.sides:
+        described += _columns(side, side.headers.sheet.source, reading)
+    for at, each in enumerate(described):
+        if at == len(reading.columns):
+            reading.columns.append(each)
+        elif each.meaning and not reading.columns[at].meaning:
+            reading.columns[at] = each
+    own = {name: x.default for name, x in parameters.items() if x.default is not None}
+    for name, value in (own | defaults.values).items():
+        if name not in table.values or table.values[name].has_blanks:
+            origin = defaults.places.get(name, "the model's default")
+            default = Default(name, shown(parameters[name], value), origin)
+            if default not in reading.defaults:
+                reading.defaults.append(default)
+    given = {*table.values, *defaults.values}
+    reading.missing += [each for each in _missing(table, given) if each not in reading.missing]
+    _doubt_costs(table, given, reading)
+    _doubt_texts(table, reading)
+    _doubt_titles(table, reading)
+
+
+def _columns(table: TableValues, title: str, reading: TableReading) -> list[ColumnReading]:
+    """`title` names a second table."""
+    headers, sheet = table.headers, table.headers.sheet
+    choices = (*headers.schema.parameters, "id", "supplier", IGNORE)
+    found = [ColumnReading(text.strip(), choices=choices, table=title) for text in sheet.header]
     for at, each in enumerate(found):
         each.typed = next(filter(None, (text_of(row[at]) for row in sheet.rows[:200])), "")
-        each.why = columns.left.get(at, "")
-    for name in ("id", "supplier", "model"):
-        for at in columns.giving(name)[:1]:
-            found[at].meaning = name
-    for column in columns.used:
-        _describe(column, found[column.position], columns)
-        if column.position in columns.units:
-            found[columns.units[column.position]].meaning = f"unit of {column.header.strip()}"
+        each.why = table.left.get(at, "")
+    for role in ("id", "supplier", "model"):
+        for at in headers.giving(role)[:1]:
+            found[at].meaning = role
+    for at, column in table.used.items():
+        _describe_used(column, found[at])
+        _say_back(column, table, reading)
+        if at in headers.unit_columns:
+            found[headers.unit_columns[at]].meaning = f"unit of {column.header.strip()}"
     for at, each in enumerate(found):
-        is_known = at in columns.left or at in columns.meanings or each.header in RESULT_COLUMNS
-        if each.meaning or is_known or not each.typed:
-            continue
-        each.why = next(filter(None, map(vocabulary().unclear.get, header_words(each.header))), "")
-        if (meant := misspelt(each.header, parameters)) and meant not in columns.values:
-            flag = Choice("", *column_flag(each.header, meant))
-            reading.warn(
-                "a column that was not used",
-                f"Is {each.header!r} a misspelling of {meant}? If so, pass {flag}.",
-            )
-        elif (near := resembles(each.header, parameters)) and near[0] not in columns.values:
-            each.why = f"it is not read as {near[0]}, since {near[1]}"
-            if re.search(r"\d", each.typed):
-                reading.warn(
-                    "a column that was not used",
-                    f"{each.header!r} is not read as {near[0]}, since {near[1]}.",
-                )
+        is_known = at in table.left or at in headers.meanings or each.header in RESULT_COLUMNS
+        if each.typed and not (each.meaning or is_known):
+            _doubt_unused(each, table, reading)
     return found
 
 
-def _describe(column: Column, each: ColumnReading, columns: Columns) -> None:
-    reading, measure = columns.reading, column.measure
-    by_name = {parameter.name: parameter for parameter in column.parameters}
+def _describe_used(column: Column, each: ColumnReading) -> None:
+    by_name, measure = {x.name: x for x in column.meaning.parameters}, column.measure
     each.meaning, each.why = " or ".join(column.values), ""
-    for row, cell in enumerate(column.cells):
-        name, value = next(
-            ((n, x[row]) for n, x in column.values.items() if x[row] is not None), ("", None)
-        )
-        if value is not None:
-            measure = column.stated[row] if column.stated else measure
-            each.typed, each.understood = text_of(cell), _understood(by_name[name], value)
-            break
+    rows = range(len(column.cells))
+    filled = ((row, n, x) for row in rows for n, x in column.values.items() if not x.is_blank(row))
+    if first := next(filled, None):
+        row, name, values = first
+        measure = column.stated[row] if column.stated else measure
+        each.typed = text_of(column.cells[row])
+        each.understood = _understood(by_name[name], values[row])
     each.unit = in_words(by_name[next(iter(column.values))], measure)
-    if column.meaning.part and column.name != "demand":
-        each.meaning = {"from_quantity": "break size", "tier_price": "break price"}.get(
-            column.name, "break discount"
-        )
-    column.assumptions += _unsaid(column, columns)
-    for text in column.assumptions:
+    if column.meaning.part:
+        each.meaning = _TIER_PARTS.get(column.role, each.meaning)
+
+
+def _understood(parameter: Parameter, cell: Cell) -> str:
+    return "not read" if cell.fault else "none" if cell.off else shown(parameter, cell.value)
+
+
+def _say_back(column: Column, table: TableValues, reading: TableReading) -> None:
+    """What was assumed of a column, and what its payment terms were taken to mean."""
+    assumed = [text for text, at in table.assumptions.items() if at == column.position]
+    for text in (*assumed, *_unsaid(column, table)):
         reading.warn("an assumed unit", text)
-    for terms in dict.fromkeys(column.cells) if column.name == "terms" else ():
-        value = (
-            column.values["terms"][column.cells.index(terms)] if len(reading.terms) < 200 else None
-        )
-        if value and not isinstance(value, InputError):
-            reading.terms[str(value)] = value.said_back
+    if column.role == "terms":
+        for terms in {id(x): x for x in column.values[column.name].levels}.values():
+            if isinstance(terms, Terms) and len(reading.terms) < _MOST_TERMS:
+                reading.terms[str(terms)] = terms.said_back
 
 
-def _unsaid(column: Column, columns: Columns) -> Iterator[str]:
+def _unsaid(column: Column, table: TableValues) -> Iterator[str]:
     """What a header leaves open, and was taken for granted."""
-    name, header, meaning = column.name, column.header.strip(), column.meaning
-    if header == name or meaning.settled or column.stated or column.units:
+    name, role, meaning = column.name, column.role, column.meaning
+    has_units = meaning.settled or column.stated or column.position in table.headers.unit_columns
+    if has_units or column.header.strip() in (name, role):
         return
-    is_yearly = meaning.exact and name != "demand_sd"
-    if name in ("demand", "demand_sd", "decay") and not (is_yearly or column.measure.period):
-        if not re.search(r"20\d\d", header):
-            flag = column.choice("", f"{name}:monthly")
-            yield f"{header!r} was read as a year's. If not, say so, as in {flag}."
-    if name == "holding_cost" and not (column.is_per_unit or meaning.mapped):
-        costs = {x for x in column.values[name] if type(x) is float}
-        prices = {x for x in columns.values.get("unit_cost", ()) if type(x) is float}
-        like_a_rate = len(costs) == 1 < len(prices) and not column.measure.currency
-        if like_a_rate or column.measure.period == 1:
-            flag = column.choice("", "holding_rate")
-            yield f"{header!r} was read as money for one unit. If it is a rate, pass {flag}."
+    is_yearly = meaning.exact and role != "demand_sd"
+    if role in ("demand", "demand_sd", "decay") and not (is_yearly or column.measure.period):
+        if not re.search(r"20\d\d", column.header):
+            flag = column.choice(f"{name}:monthly")
+            yield f"{column.quoted} was read as a year's. If not, say so, as in {flag}."
+    if role == "holding_cost" and (rate := table.roles["holding_rate"]):
+        if not (column.is_per_unit or meaning.mapped) and _may_be_a_rate(column, table):
+            flag = column.choice(rate)
+            yield f"{column.quoted} was read as money for one unit. If it is a rate, pass {flag}."
 
 
-def _understood(parameter: Any, value: Any) -> str:
-    if isinstance(value, InputError):
-        return "not read"
-    return "none" if value is OFF else shown(parameter, value)
+def _may_be_a_rate(column: Column, table: TableValues) -> bool:
+    costs, prices = set(column.values[column.name].numbers), table.of("unit_cost")
+    same_for_all = len(costs) == 1 < len(set(prices.numbers if prices else ()))
+    return (same_for_all and not column.measure.currency) or column.measure.period == 1
 
 
-def missing(columns: Columns, defaults: Mapping[str, Any]) -> Iterator[Missing]:
+def _doubt_unused(each: ColumnReading, table: TableValues, reading: TableReading) -> None:
+    """Say why a column that means nothing is not what it looks like."""
+    header, schema = each.header, table.headers.schema
+    each.why = next(filter(None, map(vocabulary().unclear.get, header_words(header))), "")
+    if (meant := misspelt(header, schema)) and meant not in table.values:
+        flag = column_choice(header, meant)
+        reading.warn(NOT_USED, f"Is {header!r} a misspelling of {meant}? If so, pass {flag}.")
+    elif (near := resembles(header, schema)) and near[0] not in table.values:
+        each.why = f"it is not read as {near[0]}, since {near[1]}"
+        if re.search(r"\d", each.typed):
+            reading.warn(NOT_USED, f"{header!r} is not read as {near[0]}, since {near[1]}.")
+
+
+def _missing(table: TableValues, given: Collection[str]) -> Iterator[Missing]:
     """All that is needed and not given. A mapping is suggested only for a slip in a header."""
-    parameters = columns.parameters
-    given = {split_name(name)[0] for name in (*columns.values, *defaults)}
-    needed = [name for name, each in parameters.items() if each.required and name not in given]
-    if "holding_rate" in parameters and "order_cost" in parameters:
-        needed += ["order_cost"] * given.isdisjoint(FIXED_COSTS)
-        needed += ["holding_rate"] * given.isdisjoint((*HOLDING_COSTS, *MONEY_RATES[:2]))
-    unused = [text for at, text in enumerate(columns.sheet.header) if at not in columns.meanings]
-    for name in needed:
-        each = parameters[name]
+    headers, schema, roles = table.headers, table.headers.schema, table.roles
+    stems = {split_name(name)[0] for name in given}
+    needed = [name for name, x in schema.parameters.items() if x.required and name not in stems]
+    if "holding_rate" in roles and "order_cost" in roles:
+        if stems.isdisjoint(roles.names(*FIXED_COSTS)):
+            needed.append(roles["order_cost"])
+        if stems.isdisjoint(roles.names(*HOLDING_COSTS, *COSTS_OF_MONEY)):
+            needed.append(roles["holding_rate"])
+    unused = [text for at, text in enumerate(headers.sheet.header) if at not in headers.meanings]
+    for name in dict.fromkeys(needed):
+        each = schema.parameters[name]
         mend = Choice(name, "--set", f"{name}={'RATE%' if each.unit.kind == 'rate' else 'VALUE'}")
-        if name in ("demand", "unit_cost") and unused:  # these differ from item to item
-            mend = Choice(name, *column_flag("HEADER", name))
+        if each.role in ("demand", "unit_cost") and unused:  # these differ from item to item
+            mend = column_choice("HEADER", name, name)
         for text in unused:
-            if misspelt(text, parameters) == name:
-                mend = Choice(name, *column_flag(text, name))
+            if misspelt(text, schema) == name:
+                mend = column_choice(text, name, name)
         yield Missing(name, f"{each.meaning}; {each.unit.label}", each.required, mend)
 
 
-def warn_of_the_whole(columns: Columns, given: Collection[str]) -> None:
-    """Doubts that are about the table, not about a row."""
-    reading, sheet = columns.reading, columns.sheet
-    if "holding_rate" in given and "cost_of_capital" in given:
+def _doubt_costs(table: TableValues, given: set[str], reading: TableReading) -> None:
+    roles = table.roles
+    rate, cost, capital = roles["holding_rate"], roles["holding_cost"], roles["cost_of_capital"]
+    if rate in given and capital in given:
         reading.note(
-            "holding_rate and cost_of_capital are added. If the holding rate already includes the "
-            "cost of money, that counts twice."
+            f"{rate} and {capital} are added. If the holding rate already includes the cost of "
+            "money, that counts twice."
         )
-    if "holding_rate" in given and "holding_cost" in given:
-        reading.note("holding_rate and holding_cost are added, where a row has both.")
-    if ("terms" in given or "credit_period" in given) and set(MONEY_RATES).isdisjoint(given):
+    if rate in given and cost in given:
+        reading.note(f"{rate} and {cost} are added, where a row has both.")
+    has_credit = not given.isdisjoint(roles.names("terms", "credit_period"))
+    if capital and has_credit and given.isdisjoint(roles.names(*MONEY_RATES)):
         reading.warn(
             "terms with no cost of money",
-            "With no cost_of_capital, time to pay is worth nothing, so every cash discount is "
-            "taken. Give it, as in --set cost_of_capital=8%.",
+            f"With no {capital}, time to pay is worth nothing, so every cash discount is taken. "
+            f"Give it, as in --set {capital}=8%.",
         )
-    for at in columns.giving("currency"):
+
+
+def _doubt_texts(table: TableValues, reading: TableReading) -> None:
+    """Columns of currencies and of periods, which change no number."""
+    headers, sheet = table.headers, table.headers.sheet
+    for at in headers.giving("currency"):
         if len(found := sorted({text_of(row[at]).upper() for row in sheet.rows} - {""})) > 1:
             text = f"The rows are in {', '.join(found[:5])}. Nothing is converted, not even sums."
             reading.warn("several currencies", text)
-    demand = columns.origin.get("demand")
+    demand = table.origin.get(table.roles["demand"])
+    taken = {*headers.meanings, *table.left, *headers.unit_columns.values()}
     for at, header in enumerate(sheet.header) if demand and not demand.measure.period else ():
-        cells = {text_of(row[at]) for row in sheet.rows[:50]} - {""}
-        is_free = at not in columns.meanings and at not in (*columns.left, *columns.units.values())
-        if (
-            is_free
-            and cells
-            and all(len(x) > 3 and (m := measure_in(x[:40])) and m.period for x in cells)
-        ):
+        cells = set() if at in taken else {text_of(row[at]) for row in sheet.rows[:50]} - {""}
+        if cells and all(len(x) > 3 and (m := measure_in(x[:40])) and m.period for x in cells):
             text = f"{header.strip()!r} holds periods. If they are the demand's, head it Period."
-            reading.warn("a column that was not used", text)
-    for text in sheet.titles:
-        words = header_words(text[:200])
-        said = vocabulary().measure([word for word in words if len(word) > 1])[0]
-        of_demand = {"demand", "usage", "quantity", "figures"} & set(
-            map(vocabulary().plainly, words)
-        )
-        has_period = any(column.measure.period for column in columns.used)
-        if (
-            said.scale
-            or said.lot
-            or (of_demand and said.period not in (None, 1) and not has_period)
-        ):
+            reading.warn(NOT_USED, text)
+
+
+def _doubt_titles(table: TableValues, reading: TableReading) -> None:
+    has_period = any(column.measure.period for column in table.used.values())
+    for text in table.headers.sheet.titles:
+        said, _ = vocabulary().measure([word for word in header_words(text) if len(word) > 1])
+        of_demand = {"demand", "usage", "quantity", "figures"}.intersection(plain_words(text))
+        says_period = of_demand and said.period not in (None, 1) and not has_period
+        if said.scale or said.lot or says_period:
             reading.warn(
                 "a unit above the table",
                 f"{text.strip()[:80]!r} was not applied. If it gives a column's unit, pass "

@@ -1,8 +1,9 @@
-"""From one model's columns to checked items, row by row."""
+"""The stage that checks each row as a whole, and finds it valid, faulty or skipped."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,15 +13,14 @@ from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import DoubtRule, doubts, rules_of
 from pyomo_models.inputs.price_lists import Discounts
-from pyomo_models.inputs.tables.columns import Columns
 from pyomo_models.inputs.tables.defaults import Defaults
-from pyomo_models.inputs.tables.headers.meaning import IGNORE
-from pyomo_models.inputs.tables.joins.side import Tables, text_of
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.notation import Notation
-from pyomo_models.inputs.tables.reading import Reading, Unsettled
-from pyomo_models.inputs.tables.sheets import is_blank
-from pyomo_models.inputs.tables.units import OFF, NoDemand
+from pyomo_models.inputs.tables.reading import IGNORE, TableReading, Unsettled
+from pyomo_models.inputs.tables.sheets import is_blank, text_of
+from pyomo_models.inputs.tables.stages import Column, Joined, TableValues, Values
+from pyomo_models.inputs.tables.units import NoDemand
+from pyomo_models.inputs.tables.values.goods import mixed_currencies
 from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.models.terms_as_numbers import SETS
@@ -31,7 +31,7 @@ _FIRM_WIDE = (
     *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
     *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
 )
-"""What a table may repeat on every row, whether or not it can act on that item."""
+"""The roles that a table may repeat on every row, whether or not they can act on that item."""
 _PRICE_ACTS_WITH = (
     *("decay", "interest_earned", "stock_effect", "price_elasticity", "price_slope"),
     *("demand_trend", "demand_growth", "impatience", "customer_credit"),
@@ -40,11 +40,22 @@ _PRICE_ACTS_WITH = (
 
 @dataclass
 class Items:
-    """Each dict is keyed by the row's position in `sheet`. A row is valid, faulty or skipped."""
+    """A table's rows. Each is valid, faulty or skipped, and is known by its position in `sheet`.
+
+    Attributes:
+        sheet: The cells, as they were typed.
+        reading: How they were understood.
+        valid: The model's name and its flat values, with times in years.
+        faults: What is wrong, and how to mend it.
+        skipped: Why the row is no item.
+        remarks: The warnings on a row.
+        extras: For each of `EXTRAS` that is given, its values.
+        ids: Those of the rows that have one. So are `suppliers` and payment `terms`.
+        notation: The table's decimal mark.
+    """
 
     sheet: Sheet
-    reading: Reading
-    tables: Tables
+    reading: TableReading
     valid: dict[int, Item] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
     skipped: dict[int, str] = field(default_factory=dict)
@@ -60,123 +71,192 @@ class Items:
         self.remarks[row] = f"{self.remarks[row]} {text}" if row in self.remarks else text
         self.reading.warn(kind, text, [row])
 
+    def skip(self, row: int, kind: str, why: str) -> None:
+        """Pass over a row, with a warning that is counted by its kind."""
+        self.skipped[row] = why
+        self.reading.warn(kind, why, [row])
 
-class RowReader:
-    """`rows` are the sheet's rows that `columns` has read."""
+
+def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults) -> None:
+    """Check one model's rows.
+
+    Args:
+        items: Gets the rows, beside those of the table's other models.
+        spec: Their model.
+        joined: Their values.
+        defaults: The values for their blank cells.
+    """
+    table = joined.table
+    for texts, found in ((items.ids, joined.ids), (items.suppliers, joined.suppliers)):
+        texts.update(pair for pair in zip(table.rows, found, strict=True) if pair[1])
+    for row, head in joined.tier_rows.items():
+        items.skipped[row] = f"This row is a price break of {items.sheet.place(head)}."
+    for row, currencies in mixed_currencies(table):
+        text = f"The row has money in {' and '.join(currencies)}, and nothing is converted."
+        items.remark(row, "several currencies", text)
+    _note_faults(items, spec, table, defaults.values)
+    extras = [name for name in table.headers.schema.parameters if name not in spec.by_name]
+    for name in extras:
+        _add_extra(items, name, table, defaults.values.get(name))
+    _RowChecker(items, spec, table, defaults, extras).check()
+    for row in items.skipped:
+        items.faults.pop(row, None)
+    if table.headers.surely_gives("id"):
+        _warn_of_repeats(items, [r for r in table.rows if r in items.valid and r in items.ids])
+
+
+def _note_faults(
+    items: Items, spec: ModelSpec, table: TableValues, defaults: Mapping[str, Any]
+) -> None:
+    """A row is known by its first fault, but every question is asked."""
+    values = dict(table.values)
+    for name in sorted(values, key=lambda each: each != spec.roles["demand"]):
+        column, faults = table.origin.get(name), values[name].faults
+        values[name] = Values(values[name].levels, off=values[name].off)  # noted, so now blank
+        for at, fault in sorted(faults.items()):
+            row = table.rows[at]
+            if row in items.skipped or (row in items.faults and not isinstance(fault, Unsettled)):
+                continue
+            if isinstance(fault, NoDemand):
+                items.skip(row, "no demand", "There is no demand, so there is nothing to order.")
+                continue
+            acting = {other for other, x in values.items() if x[at]} | {
+                *filter(defaults.get, defaults)
+            }
+            if column and _is_harmless(column, at, acting, spec):
+                items.remark(
+                    row, f"{name} not read", f"{column.quoted} was left out: {fault.cause}."
+                )
+            else:
+                is_optional = name in spec.by_name and spec.by_name[name].optional
+                _note_fault(items, row, column, fault, is_optional)
+
+
+def _is_harmless(column: Column, at: int, acting: set[str], spec: ModelSpec) -> bool:
+    """Whether a cell that was not read could not have changed the order."""
+    if column.role in _NEVER_THE_ORDER or column.meaning.exact:
+        return column.role in _NEVER_THE_ORDER
+    if column.role in ("terms", "credit_period"):
+        may_discount = re.search(r"%|\d\s*/|skonto|disc", text_of(column.cells[at]).lower())
+        return not may_discount and acting.isdisjoint(spec.roles.names(*MONEY_RATES))
+    return column.role == "price" and acting.isdisjoint(spec.roles.names(*_PRICE_ACTS_WITH))
+
+
+def _note_fault(
+    items: Items, row: int, column: Column | None, fault: InputError, is_optional: bool
+) -> None:
+    place = items.sheet.place(row, column.position if column else None)
+    if column and is_optional and not column.meaning.exact and type(fault) is InputError:
+        fault = InputError(
+            fault.cause, f"{fault.fix}, or pass {column.choice(IGNORE)}", fault.place
+        )
+    items.faults.setdefault(row, f"{place}: {fault}" if fault.place else str(fault.at(place)))
+    if isinstance(fault, Unsettled):
+        items.reading.ask(fault, place, row)
+
+
+def _add_extra(items: Items, name: str, table: TableValues, default: float | None) -> None:
+    if name in table.values or default is not None:
+        values = table.values.get(name) or Values([None] * len(table.rows))
+        found = items.extras.setdefault(name, {})
+        for at, level in enumerate(values.levels):
+            if type(level := default if level is None else level) is float and at not in values.off:
+                found[table.rows[at]] = level
+
+
+def _warn_of_repeats(items: Items, rows: list[int]) -> None:
+    ids, suppliers = items.ids, items.suppliers
+    counts = Counter((ids[row], suppliers.get(row)) for row in rows)
+    if len(counts) < len(rows):
+        repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
+        text = (
+            f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
+            "year's demand. If they are months, give each month a column. If they are price "
+            'breaks, pass --column "HEADER=from_quantity".'
+        )
+        items.reading.warn("a repeated id", text, repeated)
+
+
+class _RowChecker:
+    """Lays each row that has no faulty cell over the defaults, and asks the model about it."""
 
     def __init__(
         self,
         items: Items,
         spec: ModelSpec,
-        columns: Columns,
-        rows: Sequence[int],
+        table: TableValues,
         defaults: Defaults,
+        extras: Sequence[str],
     ) -> None:
-        self.items, self.spec, self.columns, self.rows = items, spec, columns, rows
-        self.sheet, self.values, self.places = items.sheet, columns.values, defaults.places
-        self.defaults = dict(defaults.values)
+        self.items, self.spec, self.table, self.places = items, spec, table, defaults.places
+        self.values = {name: x for name, x in table.values.items() if name not in extras}
+        self.defaults = {name: x for name, x in defaults.values.items() if name not in extras}
 
-    def read(self, extras: Sequence[str]) -> None:
-        items, spec, values = self.items, self.spec, self.values
-        switched_off = False
-        # Unless some value acts on another, a row's own are simply laid over the defaults.
-        entangled = not self.defaults.keys().isdisjoint(("terms", *SETS, *PRICE_LISTS))
-        for name in sorted(values, key=lambda each: each != "demand"):
-            kinds = set(map(type, values[name]))
-            switched_off |= type(OFF) in kinds
-            entangled |= Discounts in kinds or name[-1] == "]"
-            if any(issubclass(kind, InputError) for kind in kinds):
-                self._note_faults(name)
-        for name in extras:
-            default = self.defaults.pop(name, None)
-            if name in values or default is not None:
-                levels = values.pop(name, None) or [None] * len(self.rows)
-                pairs = zip(self.rows, (default if x is None else x for x in levels), strict=True)
-                items.extras.setdefault(name, {}).update(x for x in pairs if type(x[1]) is float)
-        rules, names = list(self._rules()), list(values)
-        settled = items.faults.keys() | items.skipped.keys()
-        for row, *levels in zip(self.rows, *values.values(), strict=True):
+    def check(self) -> None:
+        items, spec, terms = self.items, self.spec, self.spec.roles["terms"]
+        rules, settled = list(self._rules()), items.faults.keys() | items.skipped.keys()
+        for row, own, given in self._rows(settled):
+            try:
+                complete = self._complete(row, own, given)
+            except ParameterError as error:
+                self._fail(row, own, error)
+                continue
+            items.valid[row] = spec.name, flat_values(spec, complete)
+            if terms in complete:
+                items.terms[row] = complete[terms]
+            for kind, text in doubts(complete, rules):
+                items.remark(row, kind, text)
+        for roles in (["order_cost"], HOLDING_COSTS):
+            self._note_blanks(spec.roles.names(*roles))
+
+    def _rows(self, settled: set[int]) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
+        """Each row, its own values with None for those that are off, and all that it is given."""
+        roles, rows, names = self.spec.roles, self.table.rows, list(self.values)
+        off: dict[int, dict[str, None]] = {}
+        for name, values in self.values.items():
+            for at in values.off:
+                off.setdefault(rows[at], {})[name] = None
+        is_entangled = self._is_entangled()
+        for row, *levels in zip(rows, *(x.levels for x in self.values.values()), strict=True):
             if row not in settled:
                 own = {name: x for name, x in zip(names, levels, strict=True) if x is not None}
-                given = (
-                    overlay(spec.roles, self.defaults, own) if entangled else self.defaults | own
-                )
-                if switched_off:
-                    given = {name: x for name, x in given.items() if x is not OFF}
-                try:
-                    complete = self._complete(row, own, given)
-                except ParameterError as error:
-                    self._fail(row, own, error)
-                    continue
-                items.valid[row] = spec.name, flat_values(spec, complete)
-                if "terms" in complete:
-                    items.terms[row] = complete["terms"]
-                for kind, text in doubts(complete, rules):
-                    items.remark(row, kind, text)
-        self._note_blanks("order_cost", ["order_cost"])
-        for name in HOLDING_COSTS:
-            self._note_blanks(name, HOLDING_COSTS)
+                if row in off:
+                    own |= off[row]
+                given = overlay(roles, self.defaults, own) if is_entangled else self.defaults | own
+                if row in off:
+                    given = {name: x for name, x in given.items() if x is not None}
+                yield row, own, given
+
+    def _is_entangled(self) -> bool:
+        """Whether some value acts on another. If not, a row's own simply replace the defaults."""
+        names = self.spec.roles.names
+        lists = (self.values[name].levels for name in names(*PRICE_LISTS) if name in self.values)
+        return (
+            not self.defaults.keys().isdisjoint(names("terms", *SETS, *PRICE_LISTS))
+            or any(name[-1] == "]" for name in self.values)
+            or any(Discounts in map(type, levels) for levels in lists)
+        )
 
     def _rules(self) -> Iterator[DoubtRule]:
         """Those that some row may break."""
-        given = {*self.values, *self.defaults}
-        if "terms" in given:
-            terms = {id(x): x for x in (*self.values.get("terms", ()), self.defaults.get("terms"))}
-            said = [x.parameters() for x in terms.values() if isinstance(x, Terms)]
-        else:
-            said = []
+        given, implied = {*self.values, *self.defaults}, [self.defaults, *self._said_by_terms()]
         for rule in rules_of(self.spec):
             name = rule.needs[0]
-            others = [x[name] for x in (*said, self.defaults) if name in x]
+            others = [x[name] for x in implied if name in x]
             if (name in given or others) and given.issuperset(rule.needs[1:]):
                 if rule.usual:
-                    levels = [
-                        x for x in (*self.values.get(name, ()), *others) if type(x) is float and x
-                    ]
+                    own = self.values[name].levels if name in self.values else []
+                    levels = [x for x in (*own, *others) if type(x) is float and x]
                     if not levels or (rule.usual[0] <= min(levels) and max(levels) < rule.usual[1]):
                         continue
                 yield rule
 
-    def _note_faults(self, name: str) -> None:
-        items, levels, column = self.items, self.values[name], self.columns.origin.get(name)
-        for at, (row, error) in enumerate(zip(self.rows, levels, strict=True)):
-            if not isinstance(error, InputError):
-                continue
-            levels[at] = None
-            place = self.sheet.place(row, column.position if column else None)
-            if row in items.skipped or (row in items.faults and not isinstance(error, Unsettled)):
-                continue
-            if isinstance(error, NoDemand):
-                items.skipped[row] = "There is no demand, so there is nothing to order."
-                items.reading.warn("no demand", items.skipped[row], [row])
-            elif column and self._is_harmless(name, at):
-                text = f"{column.header.strip()!r} was left out: {error.cause}."
-                items.remark(row, f"{name} not read", text)
-            else:
-                if column and not column.meaning.exact and type(error) is InputError:
-                    if name in self.spec.by_name and self.spec.by_name[name].optional:
-                        fix = f"{error.fix}, or pass {column.choice('', IGNORE)}"
-                        error = InputError(error.cause, fix, error.place)
-                joined = f"{place}: " if error.place else ""
-                items.faults.setdefault(row, f"{joined}{error.at(place)}")
-                if isinstance(error, Unsettled):
-                    items.reading.ask(error, place, row)
-
-    def _is_harmless(self, name: str, at: int) -> bool:
-        """Whether a cell that was not read could not have changed the order."""
-
-        def has(names: Sequence[str]) -> bool:
-            return any(
-                self.defaults.get(x) or (x in self.values and self.values[x][at]) for x in names
-            )
-
-        column = self.columns.origin[name]
-        if name in _NEVER_THE_ORDER or column.meaning.exact:
-            return name in _NEVER_THE_ORDER
-        if name in ("terms", "credit_period"):
-            may_discount = re.search(r"%|\d\s*/|skonto|disc", text_of(column.cells[at]).lower())
-            return not (may_discount or has(MONEY_RATES))
-        return name == "price" and not has(_PRICE_ACTS_WITH)
+    def _said_by_terms(self) -> Iterator[dict[str, Any]]:
+        roles, column = self.spec.roles, self.table.of("terms")
+        every = (*(column.levels if column else ()), self.defaults.get(roles["terms"]))
+        for terms in {id(x): x for x in every}.values():
+            if isinstance(terms, Terms):
+                yield {roles[role]: level for role, level in terms.parameters().items()}
 
     def _complete(self, row: int, own: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         """A default that can have no effect on this item is left out, and is no error."""
@@ -184,10 +264,11 @@ class RowReader:
             try:
                 return self.spec.complete(given)
             except ParameterError as error:
-                name, column = error.name, self.columns.origin.get(error.name)
-                if not (isinstance(error, NoEffect) or name in _NEVER_THE_ORDER):
+                name, column = error.name, self.table.origin.get(error.name)
+                role = self.spec.by_name[name].role if name in self.spec.by_name else ""
+                if not (isinstance(error, NoEffect) or role in _NEVER_THE_ORDER):
                     raise
-                is_meant = name not in _FIRM_WIDE and (not column or column.meaning.exact)
+                is_meant = role not in _FIRM_WIDE and (not column or column.meaning.exact)
                 if name not in given or (name in own and is_meant):
                     raise
                 if name in own:
@@ -195,24 +276,27 @@ class RowReader:
                 del given[name]
 
     def _fail(self, row: int, own: Mapping[str, Any], error: ParameterError) -> None:
-        cells = [cell for cell in self.sheet.rows[row] if not is_blank(cell)]
+        items, sheet = self.items, self.items.sheet
+        cells = [cell for cell in sheet.rows[row] if not is_blank(cell)]
         if not own and len(cells) == 1 and len(self.values) > 1 and isinstance(cells[0], str):
-            self.items.skipped[row] = "This row has no values: it is taken for a heading or a note."
-            self.items.reading.warn("no values", self.items.skipped[row], [row])
+            why = "This row has no values: it is taken for a heading or a note."
+            items.skip(row, "no values", why)
             return
-        column = self.columns.origin.get(error.name) if error.name in own else None
-        place = self.sheet.place(row, column.position if column else None)
+        column = self.table.origin.get(error.name) if error.name in own else None
+        place = sheet.place(row, column.position if column else None)
         origin = self.places.get(error.name) if error.name not in own else None
-        self.items.faults[row] = str(error.at(f"{place}, with {origin}" if origin else place))
+        items.faults[row] = str(error.at(f"{place}, with {origin}" if origin else place))
 
-    def _note_blanks(self, name: str, either: Sequence[str]) -> None:
+    def _note_blanks(self, either: Sequence[str]) -> None:
         """A blank cost counts as 0, which is seldom meant."""
-        if None not in self.values.get(name, ()):
-            return
-        for row, level in zip(self.rows, self.values[name], strict=True):
-            if level is None and row in self.items.valid:
-                if self.items.valid[row][1].keys().isdisjoint(either):
-                    self.items.remark(row, f"blank {name}", f"{name} is blank, and counts as 0.")
+        valid = self.items.valid
+        for name in either:
+            if name in self.values and self.values[name].has_blanks:
+                for row, level in zip(self.table.rows, self.values[name].levels, strict=True):
+                    if level is None and row in valid and valid[row][1].keys().isdisjoint(either):
+                        self.items.remark(
+                            row, f"blank {name}", f"{name} is blank, and counts as 0."
+                        )
 
 
 def read_table(source: Any, options: Any, extras: Sequence[str] = ("current_order",)) -> Items:

@@ -26,7 +26,7 @@ class Named(NamedTuple):
     place: str
 
 
-@dataclass
+@dataclass(frozen=True)
 class Sheet:
     """The rows under the header. Blank rows and wholly blank columns are gone."""
 
@@ -90,14 +90,14 @@ def _score(cells: Sequence[Any], weigh: Weigh) -> float:
     return sum(weights.values()) * (0.7 if any(numbers) else 1)
 
 
-def sheet_of(grid: Grid, weigh: Weigh) -> Sheet:
+def read_layout(grid: Grid, weigh: Weigh) -> Sheet:
+    """The table in a grid. `weigh` says how much a cell looks like a header."""
     lines = grid.lines
     scores = [_score(row, weigh) for _, row in lines[:HEADER_WITHIN]]
     if turned := _sideways(grid, weigh, scores):
         sheet = _under_header(turned, weigh, [_score(row, weigh) for _, row in turned.lines[:3]])
-        sheet.sideways, sheet.named = True, []
-        sheet.notes.append("The items run across the page, so the table was read sideways.")
-        return sheet
+        note = "The items run across the page, so the table was read sideways."
+        return replace(sheet, sideways=True, named=[], notes=[*sheet.notes, note])
     if not any(scores):
         raise InputError(
             "no header row names a parameter" if lines else "the table is empty",
@@ -124,7 +124,12 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     rows = dict(kept)
     turned = itertools.zip_longest(*(rows.get(n, []) for n in range(1, kept[-1][0] + 1)))
     lines = [(n, list(row)) for n, row in enumerate(turned, 1) if not all(map(is_blank, row))]
-    for line in lines[1:]:  # a column of units belongs with the names
+    _join_units_to_names(lines)
+    return replace(grid, lines=lines, spans={})
+
+
+def _join_units_to_names(lines: list[Line]) -> None:
+    for line in lines[1:]:
         label = next(cell for cell in line[1] if not is_blank(cell))
         if re.fullmatch(r"units?|uom|einheit|unité", _text(label).strip(), re.IGNORECASE):
             for at, unit in enumerate(line[1]):
@@ -132,7 +137,6 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
                     lines[0][1][at] = f"{_text(lines[0][1][at])} {unit}"
             lines.remove(line)
             break
-    return replace(grid, lines=lines, spans={})
 
 
 def _header_row(lines: list[Line], scores: list[float]) -> int:
@@ -152,14 +156,19 @@ def _header_row(lines: list[Line], scores: list[float]) -> int:
     return good[-1]
 
 
+def _header(grid: Grid, weigh: Weigh, scores: list[float]) -> tuple[list[str], int, int]:
+    """The header, and the first and last of the lines that it takes."""
+    best = _header_row(grid.lines, scores)
+    for upper in (best, best - 1):
+        if 0 <= upper < len(grid.lines) - 2:
+            if joined := _joined(grid, upper, weigh, upper == best):
+                return joined, upper, upper + 1
+    return list(map(_text, grid.lines[best][1])), best, best
+
+
 def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
     lines = grid.lines
-    first = last = _header_row(lines, scores)
-    header = list(map(_text, lines[first][1]))
-    for upper in (first, first - 1):
-        if 0 <= upper < len(lines) - 2 and (joined := _joined(grid, upper, weigh, upper == first)):
-            header, first, last = joined, upper, upper + 1
-            break
+    header, first, last = _header(grid, weigh, scores)
     body = lines[last + 1 :]
     named = list(named_values(lines[:first], weigh))
     if beside := _named_beside(lines[last : last + HEADER_WITHIN], header, weigh):
@@ -174,6 +183,18 @@ def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
         raise InputError("there are no rows under the header", fix, grid.source)
     if len(body) > sheets.MOST_ROWS:
         raise sheets.too_large(grid.source)
+    above = [row for _, row in lines[:first]]
+    notes = list(grid.notes)
+    if (lost := sum(sum(map(_is_number, row)) > 1 for row in above)) > len(named):
+        notes.append(
+            f"The header is in row {lines[last][0]}: {lost} rows of numbers above it were not read."
+        )
+    titles = [x for row in above for x in row if type(x) is str and not weigh(x)]
+    return replace(_rectangle(grid, header, body), named=named, titles=titles, notes=notes)
+
+
+def _rectangle(grid: Grid, header: list[str], body: list[Line]) -> Sheet:
+    """Rows of one length, without the columns that are wholly blank."""
     rows, width = [row for _, row in body], len(header)
     overlong = {
         at
@@ -189,24 +210,10 @@ def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
     ]
     if len(used) < width:
         rows = [[row[c] for c in used] for row in rows]
-    above = [row for _, row in lines[:first]]
-    notes = list(grid.notes)
-    if (lost := sum(sum(map(_is_number, row)) > 1 for row in above)) > len(named):
-        notes.append(
-            f"The header is in row {lines[last][0]}: {lost} rows of numbers above it were not read."
-        )
+    header, numbers = [header[c] for c in used], [number for number, _ in body]
+    columns = [c + 1 for c in used]
     return Sheet(
-        grid.source,
-        [header[c] for c in used],
-        rows,
-        [number for number, _ in body],
-        [c + 1 for c in used],
-        grid.delimiter,
-        grid.encoding,
-        overlong,
-        named=named,
-        titles=[x for row in above for x in row if type(x) is str and not weigh(x)],
-        notes=notes,
+        grid.source, header, rows, numbers, columns, grid.delimiter, grid.encoding, overlong
     )
 
 
@@ -226,8 +233,14 @@ def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str]
     if not upper_is_best and len(labelled) == 1 and at_margin:
         if not weigh(f"{tops[labelled[0]]} {bottoms[labelled[0]]}"):
             return None  # a title
+    return _join_rows(tops, bottoms, grid.spans.get(number, []), weigh, upper_is_best)
+
+
+def _join_rows(
+    tops: list[str], bottoms: list[str], spans: list[range], weigh: Weigh, upper_is_best: bool
+) -> list[str] | None:
     spread = set()
-    for span in grid.spans.get(number, ()):
+    for span in spans:
         for column in span[1 : max(len(tops) - span[0], 0)]:
             tops[column] = tops[span[0]]
             spread |= {column, span[0]}
@@ -250,7 +263,7 @@ def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str]
 def _one_over_another(top: str, bottom: str, weigh: Weigh, is_merged: bool) -> tuple[str, bool]:
     """The header, and whether it needs both. "Purchasing" over "Unit cost" only groups columns."""
     both = f"{top} {bottom}"
-    said, unknown = vocabulary().measure(header_words(top[:200]))
+    said, unknown = vocabulary().measure(header_words(top))
     is_unit = any((said.period, said.share, said.scale, said.lot)) and (is_merged or not unknown)
     is_part = 0 < weigh(bottom) < 0.4 and not weigh(top)  # "Revenue" over the months
     qualifies = bool(weigh(bottom)) and (is_unit or is_part or top.lower() in vocabulary().totals)

@@ -8,16 +8,29 @@ from dataclasses import dataclass, field
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import Source
 from pyomo_models.inputs.numerals import Decimal
-from pyomo_models.inputs.tables.headers.meaning import Headers
-from pyomo_models.inputs.tables.reading import Reading
 from pyomo_models.inputs.tables.sheets import Upload
 
 
 @dataclass(frozen=True)
 class Options:
-    """Each is a flag of `batch`: `values` is --set, `columns` --column and `cells` --cell.
+    """How to read a table. Each is a flag of `batch`.
 
-    `price_list` and `suppliers` are each a sheet of the same workbook, or another file.
+    Attributes:
+        model: The model of the rows that name none.
+        defaults: A .dat file with values for blank cells.
+        values: More such values, which win over the file's (--set).
+        columns: For a header, `name`, `name:unit` or `ignore` (--column).
+        cells: For a cell's text, the text to read in its place (--cell).
+        decimal: "point" or "comma". If None, the table's numbers decide.
+        encoding: That of a text file which is neither Unicode nor Windows-1252.
+        sheet: The title of the sheet with the items.
+        price_list: A sheet of the same workbook, another file, or "none".
+        suppliers: The same, for the suppliers' terms.
+        by_supplier: Whether to use a sheet of suppliers' terms that nobody named.
+
+    Examples:
+        >>> Options(columns={"Sold": "demand:monthly"}, decimal="comma").decimal
+        'comma'
     """
 
     model: str | None = None
@@ -31,13 +44,3 @@ class Options:
     price_list: Source | Upload | None = None
     suppliers: Source | Upload | None = None
     by_supplier: bool = False
-
-
-@dataclass(frozen=True)
-class Context:
-    """What every table of one run is read with."""
-
-    headers: Headers
-    reading: Reading
-    decimal: Decimal | None
-    replacements: Mapping[str, str]

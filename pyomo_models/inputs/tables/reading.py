@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 from pyomo_models.base.errors import InputError
 
+IGNORE = "ignore"
+NOT_USED = "a column that was not used"
+"""The kind of every warning about a column that looks as if it mattered."""
+
 
 class Choice(NamedTuple):
     """An answer, and the flag and value that give it."""
@@ -23,6 +27,11 @@ class Choice(NamedTuple):
             return "{} '{}'".format(self.flag, value.replace("'", "'\\''"))
         is_plain = self.flag not in ("--column", "--cell") and re.fullmatch(r"[\w=%./-]+", value)
         return f"{self.flag} {value}" if is_plain else f'{self.flag} "{value}"'
+
+
+def column_choice(header: str, target: str, label: str = "") -> Choice:
+    """The flag that maps a header to `target`."""
+    return Choice(label, "--column", f"{' '.join(header.split())}={target}")
 
 
 class Unsettled(InputError):
@@ -83,7 +92,9 @@ class Caution:
 
 
 @dataclass
-class Reading:
+class TableReading:
+    """What was understood, assumed, asked and missed. Every stage adds to it."""
+
     source: str
     columns: list[ColumnReading] = field(default_factory=list)
     defaults: list[Default] = field(default_factory=list)

@@ -31,7 +31,16 @@ Weigh = Callable[[Any], float]
 
 
 class Upload(NamedTuple):
-    """A file's content, and the name to call it by."""
+    """A file's content, and the name to call it by.
+
+    Attributes:
+        name: What messages call the file.
+        content: Its bytes: CSV, TSV or xlsx.
+
+    Examples:
+        >>> Book(Upload("items.csv", b"sku,demand"), lambda cell: 0).grid("").lines
+        [(1, ['sku', 'demand'])]
+    """
 
     name: str
     content: bytes
@@ -56,6 +65,15 @@ class Grid:
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not plain(cell).strip())
+
+
+def text_of(cell: Any) -> str:
+    """An id or a name. A spreadsheet may have made 7 into 7.0."""
+    if type(cell) is str and cell.isalnum():
+        return cell
+    if is_blank(cell):
+        return ""
+    return str(int(cell)) if type(cell) is float and cell.is_integer() else str(cell).strip()
 
 
 class Book:

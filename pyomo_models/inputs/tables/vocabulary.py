@@ -1,4 +1,15 @@
-"""Match a header's words to the phrases of `vocabulary.toml`, so that none of them is dropped."""
+"""Match a header's words to the phrases of the parameters, so that none of them is dropped.
+
+`Parameter.headers` is a list of phrases with commas between them, and these marks:
+
+- `?phrase` counts only if no other column gives the parameter.
+- `=word` stands for itself alone, and not for the words that mean the same.
+- `phrase:days` has a unit of its own.
+- Phrases after a `;` are another parameter's first. They give this one where the unit fits only
+  this one, or where the table cannot give the other.
+
+The language itself (filler, synonyms, months) is in `vocabulary.toml`.
+"""
 
 from __future__ import annotations
 
@@ -8,21 +19,28 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyomo_models.inputs.units import UNIT_WORDS, UNSAID, Measure, read_measure, words_of
+from pyomo_models.models.general_parameters import PARAMETERS
+from pyomo_models.parameters import Parameter
+from pyomo_models.parts.limit_parameters import LIMITS
 
 Words = tuple[str, ...]
 _PLURALS = ("sales", "days", "cases", "packs", "cartons")
 """These differ from their singulars: "Qty (cases)" is no "case qty"."""
 _YEAR = re.compile(r"20[0-4]\d")
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 class Phrase(NamedTuple):
+    """It gives the first of `parameters` that fits. It is `borrowed` if it is first for none."""
+
     words: Words
-    names: Words
     weak: bool
     measure: Measure
+    borrowed: bool
+    parameters: tuple[Parameter, ...] = ()
 
 
 class Match(NamedTuple):
@@ -33,36 +51,75 @@ class Match(NamedTuple):
     unknown: list[str]
 
 
+@cache
+def _language() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+@lru_cache(maxsize=1024)
+def _phrases_in(headers: str) -> Sequence[Phrase]:
+    phrases = []
+    for group, listed in enumerate(headers.split(";")):
+        for entry in listed.split(","):
+            text, _, unit = entry.strip().partition(":")
+            is_tidy = re.fullmatch(r"\??[a-z= ]+", text)  # and so nothing need be compiled
+            if words := tuple(text.lstrip("?").split()) if is_tidy else words_of(text):
+                measure = read_measure(unit.split())[0] if unit else UNSAID
+                phrases.append(Phrase(words, text[0] == "?", measure, borrowed=group > 0))
+    return phrases
+
+
+def symbols_of(parameter: Parameter) -> list[str]:
+    """Its letters in the textbooks: "Order cost (K)" is not in thousands."""
+    return (parameter.symbols or _language()["symbols"].get(parameter.role, "")).lower().split()
+
+
 class Vocabulary:
-    def __init__(self) -> None:
-        data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    """The phrases of some parameters. Of two with the same phrase, the first declared gets it."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        data = _language()
         self._filler = frozenset(data["filler"].split())
         self._same: dict[str, str] = {
             x: word for word, others in data["same"].items() for x in others.split()
         }
-        self.months = {
-            x: n for n, words in enumerate(data["series"]["months"], 1) for x in words.split()
-        }
+        self.months = [word for month in data["series"]["months"] for word in month.split()]
         self.series_words = frozenset(data["series"]["words"].split())
         self.tiers = {part: frozenset(words.split()) for part, words in data["tiers"].items()}
-        self.symbols: dict[str, list[str]] = {x: y.split() for x, y in data["symbols"].items()}
         self.unclear: dict[str, str] = data["unclear"]
         self.totals: list[str] = data["totals"]["words"].split()
-        self._phrases: dict[str, list[Phrase]] = defaultdict(list)
-        self._known = {*self._same, *self.tiers["words"], *self.months}
-        for names, listed in data["phrases"].items():
-            for entry in listed.split(","):
-                text, _, unit = entry.strip().partition(":")
-                words = tuple(self._same.get(word, word) for word in text.lstrip("?").split())
-                measure = read_measure([unit])[0] if unit else UNSAID
-                phrase = Phrase(words, tuple(names.split()), text[0] == "?", measure)
-                self._phrases[self._same.get(first := words[0].lstrip("="), first)].append(phrase)
-                self._known.update(word.lstrip("=") for word in words)
+        self.symbols = {symbol for each in parameters for symbol in symbols_of(each)}
+        self._known = {*self._same, *self._same.values(), *self.tiers["words"], *self.months}
         self._known |= UNIT_WORDS | self._filler
+        # The standard words are known to every model, so that all take a compound apart alike.
+        declared = (each.headers for each in (*PARAMETERS, *LIMITS, *parameters))
+        for headers in {*declared, *data["headers"].values()}:
+            self._known.update(x.lstrip("=") for each in _phrases_in(headers) for x in each.words)
+        self._phrases: dict[str, list[Phrase]] = defaultdict(list)
+        own = [
+            (phrase, each)
+            for each in parameters
+            for phrase in _phrases_in(each.headers or data["headers"].get(each.role, ""))
+        ]
+        for phrase, parameter in sorted(own, key=lambda pair: pair[0].borrowed):
+            self._add(phrase, parameter)
+
+    def _add(self, phrase: Phrase, parameter: Parameter) -> None:
+        words = tuple(map(self.plainly, phrase.words))
+        alike = self._phrases[self.plainly(words[0].lstrip("="))]
+        lenders = [at for at, x in enumerate(alike) if phrase.borrowed and x.words == words]
+        for at in lenders:
+            alike[at] = alike[at]._replace(parameters=(*alike[at].parameters, parameter))
+        if not lenders:
+            alike.append(phrase._replace(words=words, parameters=(parameter,)))
 
     def words(self, header: str) -> Words:
         """With compounds such as `Jahresbedarf` and `LEADTIME` taken apart."""
-        return tuple(part for word in words_of(header) for part in self._parts(word) or [word])
+        words = tuple(part for word in words_of(header) for part in self._parts(word) or [word])
+        if header.isascii() or self._known.issuperset(words):
+            return words
+        spelt_out = words_of(header.translate(_UMLAUTS))
+        return spelt_out if self._known.issuperset(spelt_out) else words
 
     def _parts(self, word: str) -> list[str]:
         if word in self._known or word.removesuffix("s") in self._known:
@@ -120,11 +177,18 @@ def _one_slip(typed: str, word: str) -> bool:
     return swapped or a[1:] == b or a == b[1:] or (a[1:] == b[1:] and len(word) > 5)
 
 
-@cache
-def vocabulary() -> Vocabulary:
-    return Vocabulary()
+@lru_cache(maxsize=64)
+def vocabulary(*parameters: Parameter) -> Vocabulary:
+    """With no parameters, it has the language and no phrases."""
+    return Vocabulary(parameters)
 
 
 @lru_cache(maxsize=4096)
 def header_words(header: str) -> Words:
-    return vocabulary().words(header)
+    """The words of a header, or of the start of a longer text."""
+    return vocabulary().words(header[:200])
+
+
+def plain_words(header: str) -> list[str]:
+    """Its words, each as the vocabulary's own word for it."""
+    return list(map(vocabulary().plainly, header_words(header)))

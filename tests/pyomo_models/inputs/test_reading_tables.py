@@ -9,10 +9,9 @@ import pytest
 
 from pyomo_models import InputError
 from pyomo_models.inputs.instance import entries_from
-from pyomo_models.inputs.tables.items import read_table
 from pyomo_models.inputs.tables.options import Options
+from pyomo_models.inputs.tables.reader import read_table
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.models import find_model
 
 approx = pytest.approx
 COSTS = {"order_cost": 50, "holding_rate": 0.2}
@@ -419,11 +418,10 @@ def test_a_table_of_suppliers_is_joined_by_name():
         Items=[["sku", "Vendor", "demand", "cost"], ["A", "Acme", 1, 1], ["B", "Zed", 1, 1]],
         Suppliers=[["Supplier", "Order cost", "Minimum order"], [" ACME", 80, "€500"]],
     )
-    items, general = read(content), find_model("general").by_name
-    wanted = {name: general[name] for name in ("supplier_order_cost", "min_order_value")}
-    side = items.tables.side("suppliers", "supplier", wanted)
-    assert side.join(list(items.suppliers.values())) == [[0], []]
-    assert side.values == [{"supplier_order_cost": 80, "min_order_value": 500}]
+    items, plain = read(content, suppliers="suppliers"), {"demand": 1, "unit_cost": 1, **COSTS}
+    assert found(items) == [plain | {"supplier_order_cost": 80, "min_order_value": 500}, plain]
+    (warning,) = [x for x in items.reading.warnings if x.kind == "a supplier with no terms"]
+    assert warning.rows == [1]
 
 
 def test_any_table_is_read_or_refused_and_no_row_is_lost():

@@ -1,4 +1,94 @@
-"""What each column means."""
+"""The stage that decides what each column means, by its header and by the other columns."""
 
-from pyomo_models.inputs.tables.headers.meaning import EXTRAS as EXTRAS
-from pyomo_models.inputs.tables.headers.meaning import RESULT_COLUMNS as RESULT_COLUMNS
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.tables.headers.company import settle_by_company
+from pyomo_models.inputs.tables.headers.mapping import ColumnMapping, mapped_meaning, targets
+from pyomo_models.inputs.tables.headers.meaning import meaning_of
+from pyomo_models.inputs.tables.headers.unit_columns import unit_columns
+from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.reading import IGNORE, TableReading
+from pyomo_models.inputs.tables.schema import EXTRAS as EXTRAS
+from pyomo_models.inputs.tables.schema import Schema
+from pyomo_models.inputs.tables.stages import Headers, Meaning
+from pyomo_models.inputs.units import MONTH, Measure
+
+RESULT_COLUMNS = ("status", "objective", "case", "T", "Q", "n", "P", "message")
+_FEWEST_PERIODS = 3
+"""A lone `May` or `Q1` could be anything."""
+
+
+def read_headers(
+    sheet: Sheet,
+    schema: Schema,
+    mapping: ColumnMapping,
+    reading: TableReading,
+    elsewhere: Collection[str] = (),
+) -> Headers:
+    """Give each column its meaning.
+
+    Args:
+        sheet: The table.
+        schema: What it may give.
+        mapping: What the user says that headers mean.
+        reading: Gets a note for each meaning that depends on another column.
+        elsewhere: The roles that something other than this table gives.
+    """
+    wanted = targets(mapping, sheet.header)
+    left = {at: "as asked" for at, x in enumerate(sheet.header) if wanted[x].lower() == IGNORE}
+    meanings = _numbered_months(sheet, schema, left) | _own_meanings(sheet, schema, wanted, left)
+    taken = [*left, *(at for at, meaning in meanings.items() if meaning.mapped)]
+    units = unit_columns(sheet, meanings, schema, taken)
+    meanings = {at: meaning for at, meaning in meanings.items() if at not in units.values()}
+    headers = Headers(sheet, schema, meanings, left, units, elsewhere)
+    settle_by_company(headers, reading)
+    return replace(headers, series=_series(headers))
+
+
+def _own_meanings(
+    sheet: Sheet, schema: Schema, wanted: dict[str, str], left: Collection[int]
+) -> dict[int, Meaning]:
+    # In a table that this program wrote, P and n are results, not the parameters p and N.
+    results = RESULT_COLUMNS if set(RESULT_COLUMNS) <= set(sheet.header) else ()
+    try:
+        found = {
+            at: mapped_meaning(x, wanted[x], schema) if wanted[x] else meaning_of(x, schema)
+            for at, x in enumerate(sheet.header)
+            if at not in left and (wanted[x] or x not in results)
+        }
+    except InputError as error:
+        raise error.at(sheet.source) from None
+    return {at: meaning for at, meaning in found.items() if meaning}
+
+
+def _numbered_months(sheet: Sheet, schema: Schema, left: Collection[int]) -> dict[int, Meaning]:
+    texts, months = [text.strip() for text in sheet.header], [str(n) for n in range(1, 13)]
+    if "demand" not in schema.roles or "13" in texts:
+        return {}
+    month = Meaning((schema["demand"],), Measure(period=MONTH), part=("", float(MONTH)))
+    starts = [at for at in reversed(range(len(texts))) if texts[at : at + 12] == months]
+    return {at: month for start in starts for at in range(start, start + 12) if at not in left}
+
+
+def _series(headers: Headers) -> list[list[int]]:
+    """Those of the shortest period, months before their quarters, unless one column says all."""
+    meanings, texts = headers.meanings, headers.sheet.header
+    groups: dict[object, list[int]] = defaultdict(list)
+    for at, meaning in meanings.items():
+        if meaning.part and meaning.role == "demand":
+            groups[meaning.part].append(at)
+    # To map one column of a series is to choose the series.
+    if mapped := [at for g in groups.values() if any(meanings[x].mapped for x in g) for at in g]:
+        return [mapped]
+    if headers.surely_gives("demand"):
+        return []
+    found = [
+        g for g in groups.values() if len(g) >= _FEWEST_PERIODS or "demand" in texts[g[0]].lower()
+    ]
+    shortest = min((meanings[g[0]].measure.period or 1 for g in found), default=None)
+    return [g for g in found if meanings[g[0]].measure.period == shortest]

@@ -3,223 +3,249 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import Off, price_list
-from pyomo_models.inputs.tables.columns import Columns
-from pyomo_models.inputs.tables.joins.side import SideTable, key_of, text_of
-from pyomo_models.inputs.tables.units import OFF, Column
+from pyomo_models.inputs.tables.joins.side import SideTable, key_of
+from pyomo_models.inputs.tables.reading import IGNORE, NOT_USED, TableReading
+from pyomo_models.inputs.tables.stages import BLANK, Cell, Column, TableValues, Values
 
-Tier = tuple[Any, Any]
-"""A size and a price. Either may be missing, or an `InputError`."""
+Tier = tuple[Cell, Cell]
+"""A size and a price."""
+Tiers = dict[int, list[Tier]]
+"""Those of each row."""
+_Row = Mapping[str, Cell]
+"""The cells that are filled, by role."""
+_Key = tuple[str, ...]
+"""An item's id and supplier; or nothing, if it has no id."""
 _OF_A_TIER = ("from_quantity", "tier_price", "unit_cost")
+_FROM_THE_FIRST, _NOTHING_OFF = Cell(0.0), Cell(Off(0))
 
 
-def tiers_in_columns(columns: Columns) -> list[list[Tier]] | None:
-    """For each row, its tiers. `Break qty` goes with the `Break price` of the same number."""
-    sizes: dict[Any, list[Column]] = defaultdict(list)
-    prices = [column for column in columns.tiers if column.name != "from_quantity"]
-    for column in columns.tiers:
-        if column.name == "from_quantity":
+def gather_tiers(
+    table: TableValues,
+    ids: Sequence[str],
+    suppliers: Sequence[str],
+    side: SideTable | None,
+    reading: TableReading,
+) -> dict[int, int]:
+    """Put all tiers into the price breaks. Returns the item's row for each row that is a tier."""
+    size = _size_down_the_rows(table)
+    if not (side or size or table.tiers or table.of("tier_price")):
+        return {}
+    keys = [(key_of(x), key_of(y)) if x else () for x, y in zip(ids, suppliers, strict=True)]
+    tiers: Tiers = defaultdict(list, _in_columns(table, reading))
+    merged: dict[int, int] = {}
+    for head, rows in _repeated(table, size, keys).items() if size else ():
+        tiers[head] += _take_from_rows(table, size, rows)
+        merged |= dict.fromkeys(rows[1:], head)
+    for row, found in _in_price_list(side, keys, reading) if side else ():
+        tiers[row] += found
+    _lone_sizes(table, tiers, merged, reading)
+    for row, found in tiers.items():
+        try:
+            _set_breaks(table, row, _complete(found))
+        except InputError as error:
+            table.provide(table.roles["price_breaks"])[row] = Cell(fault=error)
+    return merged
+
+
+def _size_down_the_rows(table: TableValues) -> str:
+    """The role of the column that may hold a tier's size, if any."""
+    if table.of("from_quantity"):
+        return "from_quantity"
+    least = table.origin.get(table.roles["min_order"])
+    return "min_order" if least and not least.meaning.exact else ""
+
+
+def _in_columns(table: TableValues, reading: TableReading) -> Tiers:
+    """`Break qty` goes with the `Break price` of the same number."""
+    sizes: dict[object, list[Column]] = defaultdict(list)
+    prices = [column for column in table.tiers if column.role != "from_quantity"]
+    for column in table.tiers:
+        if column.role == "from_quantity":
             sizes[column.meaning.part].append(column)
     pairs = []
-    for column in sorted(prices, key=lambda each: each.name == "tier_discount"):
-        kind, number = column.meaning.part or ("", 0)
-        levels = column.values[column.name]
-        if column.name == "tier_discount":
-            levels = [Off(x) if type(x) is float else x for x in levels]
+    for column in sorted(prices, key=lambda each: each.role == "tier_discount"):
+        (kind, number), levels = column.meaning.part or ("", 0), column.values[column.name]
+        levels = levels.as_discounts() if column.role == "tier_discount" else levels
         if kind == "size":
-            pairs.append([(number, x) if x not in (None, OFF) else (None, None) for x in levels])
+            pairs.append(_from_size(Cell(number), levels))
         elif sizes[kind, number]:
             size = sizes[kind, number].pop(0)
-            pairs.append(list(zip(size.values["from_quantity"], levels, strict=True)))
-            columns.used += [size] * (size not in columns.used)
-        elif number == 1 and "unit_cost" not in columns.values and len(prices) > 1:
-            pairs.append([(0.0, x) for x in levels])
+            pairs.append(list(zip(size.values[size.name], levels, strict=True)))
+            table.used[size.position] = size
+        elif number == 1 and not table.of("unit_cost") and len(prices) > 1:
+            pairs.append(_from_size(_FROM_THE_FIRST, levels))
         else:
-            _unpaired(columns, column, "order size")
+            _unpaired(table, column, "order size", reading)
             continue
-        columns.used.append(column)
+        table.used[column.position] = column
     for column in (column for group in sizes.values() for column in group):
-        _unpaired(columns, column, "price")
-    return [list(row) for row in zip(*pairs, strict=True)] if pairs else None
+        _unpaired(table, column, "price", reading)
+    return dict(enumerate(map(list, zip(*pairs, strict=True))))
 
 
-def _unpaired(columns: Columns, column: Column, lacking: str) -> None:
-    columns.left[column.position] = f"no column gives its {lacking}"
-    if len(columns.tiers) > 1 or "break" in column.header.lower():
-        text = f"{column.header.strip()!r} is not read as a price break: it has no {lacking}."
-        columns.reading.warn("a column that was not used", text)
+def _from_size(size: Cell, prices: Values) -> list[Tier]:
+    return [(BLANK if x.value is None and not x.fault else size, x) for x in prices]
 
 
-def tiers_in_rows(columns: Columns, keys: Sequence[Any]) -> dict[int, list[int]]:
-    """By its first row, the rows of each item that is repeated with sizes and their prices."""
-    values = columns.values
-    name = "from_quantity" if "from_quantity" in values else "min_order"
-    if name not in values or (name == "min_order" and columns.origin[name].meaning.exact):
-        return {}
-    others = [x for key, x in values.items() if key not in (*_OF_A_TIER, name)]
+def _unpaired(table: TableValues, column: Column, lacking: str, reading: TableReading) -> None:
+    table.leave(column, f"no column gives its {lacking}")
+    if len(table.tiers) > 1 or "break" in column.header.lower():
+        reading.warn(
+            NOT_USED, f"{column.quoted} is not read as a price break: it has no {lacking}."
+        )
+
+
+def _repeated(table: TableValues, size: str, keys: Sequence[_Key]) -> dict[int, list[int]]:
+    """By its first row, the rows of each item that is repeated with several sizes."""
+    sizes, of_a_tier = table.values[table.roles[size]], table.roles.names(size, *_OF_A_TIER)
+    others = [values for name, values in table.values.items() if name not in of_a_tier]
     groups: dict[int, list[int]] = {}
-    heads: dict[Any, list[int]] = defaultdict(list)
+    heads: dict[_Key, list[int]] = defaultdict(list)
     head = None
     for row, key in enumerate(keys):
-        is_more = not key and values[name][row] is not None and all(x[row] is None for x in others)
-        if not is_more:  # one item in two warehouses has two demands, and stays two items
-            same = (h for h in heads[key] if all(x[row] in (None, x[h]) for x in others))
-            head = next(same, None) if key else None
+        if key:  # one item in two warehouses has two demands, and stays two items
+            same = (h for h in heads[key] if all(x.is_blank(row) or x[row] == x[h] for x in others))
+            head = next(same, None)
+        elif sizes.is_blank(row) or not all(x.is_blank(row) for x in others):
+            head = None
         if head is None:
             head = row
             heads[key] = [row, *heads[key][:50]]
         groups.setdefault(head, []).append(row)
-    return {
-        head: rows for head, rows in groups.items() if len({values[name][row] for row in rows}) > 1
-    }
+    return {h: rows for h, rows in groups.items() if rows[1:] and len({sizes[r] for r in rows}) > 1}
 
 
-def gather(columns: Columns, keys: Sequence[Any], side: SideTable | None) -> dict[int, int]:
-    """Put all tiers into `price_breaks`. Returns the item's row for each row that is a tier."""
-    values, count = columns.values, len(keys)
-    tiers: dict[int, list[Tier]] = defaultdict(list)
-    for row, found in enumerate(tiers_in_columns(columns) or ()):
-        tiers[row] += found
-    merged: dict[int, int] = {}
-    size = "from_quantity" if "from_quantity" in values else "min_order"
-    for head, rows in tiers_in_rows(columns, keys).items():
-        cells = [
-            {
-                n: values[n][r]
-                for n in (size, *_OF_A_TIER)
-                if n in values and values[n][r] is not None
-            }
-            for r in rows
-        ]
-        tiers[head] += _tiers_of(cells)
-        merged |= dict.fromkeys(rows[1:], head)
-        if "unit_cost" in values and not _has_list_price(cells):
-            values["unit_cost"][head] = None
-        values[size][head] = None
-        if "tier_price" in values:
-            values["tier_price"][head] = None
-    if side:
-        _join(side, columns, keys, tiers)
-    _lone_sizes(columns, tiers, merged)
-    for row, found in tiers.items():
-        try:
-            _set_tiers(values, row, found, count)
-        except InputError as error:
-            values.setdefault("price_breaks", [None] * count)[row] = error
-    return merged
+def _take_from_rows(table: TableValues, size: str, rows: Sequence[int]) -> list[Tier]:
+    """The tiers of one item, whose first row is left with no size or price of a tier."""
+    given = {role: values for role in (size, *_OF_A_TIER) if (values := table.of(role))}
+    cells = [{role: x[row] for role, x in given.items() if not x.is_blank(row)} for row in rows]
+    for role, values in given.items():
+        if role != "unit_cost" or not _has_list_price(cells):
+            values[rows[0]] = BLANK
+    return _tiers_of(cells)
 
 
-def _has_list_price(rows: Sequence[Mapping[str, Any]]) -> bool:
-    """A unit_cost that stays the same down the rows is no tier's price."""
+def _has_list_price(rows: Sequence[_Row]) -> bool:
+    """A unit cost that stays the same down the rows is no tier's price."""
     prices = {row["unit_cost"] for row in rows if "unit_cost" in row}
     return len(prices) <= 1 and any("tier_price" in row for row in rows)
 
 
-def _tiers_of(rows: Sequence[Mapping[str, Any]]) -> list[Tier]:
-    name, blank = ("tier_price", Off(0)) if _has_list_price(rows) else ("unit_cost", None)
-    sizes = [row.get("from_quantity", row.get("min_order")) for row in rows]
-    sizes[0] = sizes[0] or 0.0
-    return [(size, row.get(name, blank)) for size, row in zip(sizes, rows, strict=True)]
+def _tiers_of(rows: Sequence[_Row]) -> list[Tier]:
+    role, blank = ("tier_price", _NOTHING_OFF) if _has_list_price(rows) else ("unit_cost", BLANK)
+    sizes = [row.get("from_quantity", row.get("min_order", BLANK)) for row in rows]
+    sizes[0] = sizes[0] or _FROM_THE_FIRST
+    return [(size, row.get(role, blank)) for size, row in zip(sizes, rows, strict=True)]
 
 
-def _join(
-    side: SideTable, columns: Columns, keys: Sequence[Any], tiers: dict[int, list[Tier]]
-) -> None:
-    wide = tiers_in_columns(side.columns)
-    names = side.columns.values.keys()
-    is_long = bool(names & {"from_quantity", "min_order"} and names & {"unit_cost", "tier_price"})
-    if not (wide or is_long or "price_breaks" in names):
-        fix = 'Map them with --column "HEADER=from_quantity" --column "HEADER=unit_cost"'
+def _in_price_list(
+    side: SideTable, keys: Sequence[_Key], reading: TableReading
+) -> Iterator[tuple[int, list[Tier]]]:
+    table, wide = side.table, _in_columns(side.table, reading)
+    has_sizes = any(map(table.of, ("from_quantity", "min_order")))
+    is_long = not wide and has_sizes and any(map(table.of, ("unit_cost", "tier_price")))
+    if not (wide or is_long or table.of("price_breaks")):
+        cost = table.roles["unit_cost"]
+        fix = f'Map them with --column "HEADER=from_quantity" --column "HEADER={cost}"'
         raise InputError("no columns give order sizes and their prices", fix, side.sheet.source)
-    seller = side.columns.text_column("supplier")
-    for row, rows in enumerate(side.join([key[0] if key else "" for key in keys], fill_down=True)):
-        if seller is not None and rows and keys[row][1]:
-            rows = [
-                r for r in rows if key_of(text_of(side.sheet.rows[r][seller])) in ("", keys[row][1])
-            ]
-        cells = [side.values[r] for r in rows]
-        if wide or not is_long:
-            tiers[row] += [(0.0, x["unit_cost"]) for x in cells if "unit_cost" in x]
-            tiers[row] += [tier for r in rows for tier in (wide[r] if wide else ())]
-            for listed in (x["price_breaks"] for x in cells if "price_breaks" in x):
-                is_fault = isinstance(listed, InputError)
-                tiers[row] += [(0.0, listed)] if is_fault else getattr(listed, "listed", listed)
-        elif cells:
-            listed = [(0.0, x["unit_cost"]) for x in cells if "unit_cost" in x]
-            tiers[row] += listed[:1] if _has_list_price(cells) else []
-            tiers[row] += _tiers_of(cells)
+    sellers = list(map(key_of, table.headers.texts("supplier", table.rows)))
+    matched = side.match([key[0] if key else "" for key in keys], reading, fill_down=True)
+    for row, (key, rows) in enumerate(zip(keys, matched, strict=True)):
+        rows = [r for r in rows if not key[1] or sellers[r] in ("", key[1])]
+        cells = [table.roles.by_role(side.cells[r]) for r in rows]
+        yield row, _listed(cells, [tier for r in rows for tier in wide.get(r, ())], is_long)
 
 
-def _lone_sizes(columns: Columns, tiers: dict[int, list[Tier]], merged: Mapping[int, int]) -> None:
+def _listed(rows: Sequence[_Row], in_columns: list[Tier], is_long: bool) -> list[Tier]:
+    """One item's tiers, from its rows of a price list."""
+    tiers = [(_FROM_THE_FIRST, row["unit_cost"]) for row in rows if "unit_cost" in row]
+    if is_long and rows:
+        return (tiers[:1] if _has_list_price(rows) else []) + _tiers_of(rows)
+    tiers += in_columns
+    for cell in (row["price_breaks"] for row in rows if "price_breaks" in row):
+        pairs: Any = getattr(cell.value, "listed", cell.value)
+        tiers += [(BLANK, cell)] if cell.fault else [(Cell(x), Cell(y)) for x, y in pairs]
+    return tiers
+
+
+def _lone_sizes(
+    table: TableValues, tiers: Tiers, merged: Mapping[int, int], reading: TableReading
+) -> None:
     """On an item's only row, a size is that of its one discount, or else its smallest order."""
-    values = columns.values
-    sizes, discounts = values.pop("from_quantity", None), values.pop("tier_price", None)
-    unused = ["tier_price"] if discounts and not (merged and sizes) else []
-    if sizes:
-        column = columns.origin["from_quantity"]
-        lone = [row for row, x in enumerate(sizes) if x and x != 1 and row not in merged]
-        beside_most = any(text.strip().lower().startswith("max") for text in columns.sheet.header)
-        if discounts and any(discounts[row] for row in lone):
-            unused = []
-            for row in lone:
-                tiers[row].append((sizes[row], discounts[row] or Off(0)))
-        elif not merged and (
-            "min_order" in values or beside_most
-        ):  # the levels of a min-max system
-            unused.append("from_quantity")
-        elif lone:
-            least = values.setdefault("min_order", [None] * len(sizes))
-            columns.origin.setdefault("min_order", column)
-            for row in lone:
-                least[row] = least[row] or sizes[row]
-            flag = column.choice("", "ignore")
-            column.assumptions.append(
-                f"Where an item has one row, {column.header.strip()!r} was read as its "
-                f"smallest order. If not, pass {flag}."
-            )
-    for name in unused:
-        column = columns.origin[name]
-        columns.used.remove(column)
-        columns.left[column.position] = "it is not part of a price list"
-        if column.name == "tier_discount" and any(discounts or ()):
-            columns.reading.warn(
-                "a column that was not used",
-                f"{column.header.strip()!r} is not taken off the price. If it is for paying early, "
-                f"pass {column.choice('', 'cash_discount')} and a discount_period.",
-            )
-
-
-def _set_tiers(values: dict[str, list[Any]], row: int, tiers: list[Tier], count: int) -> None:
-    for level in (level for tier in tiers for level in tier):
-        if isinstance(level, InputError):
-            raise level
-    tiers = [(size, price) for size, price in tiers if size or price not in (None, OFF, 0)]
-    if any(size is None or price is None or price is OFF for size, price in tiers):
-        raise InputError(
-            "a price break has a size and no price, or a price and no size", "Give both"
-        )
-
-    def cell(name: str) -> Any:
-        return values.setdefault(name, [None] * count)[row]
-
-    if tiers and cell("price_breaks") is not None:
-        raise InputError("price breaks are given both as text and as a list", "Keep one of them")
-    tiers = sorted({(size, price) for size, price in tiers if price})  # 0% off is no break
-    if not tiers:
+    sizes, prices = table.values.pop("from_quantity", None), table.values.pop("tier_price", None)
+    lone = {row: x for row, x in enumerate(sizes or ()) if x and x.value != 1 and row not in merged}
+    if prices and any(prices[row] for row in lone):
+        for row, size in lone.items():
+            tiers[row].append((size, prices[row] or _NOTHING_OFF))
         return
-    (size, price), cost = tiers[0], cell("unit_cost")
-    if type(price) is not Off and (cost is None or size <= 1):
-        if type(cost) is float and abs(cost - price) > 1e-9 * cost:
-            cause = f"the price list starts at {price:g}, which contradicts unit_cost {cost:g}"
-            raise InputError(cause, "Correct one of them")
-        if len(tiers) > 1 and tiers[1][0] == size:
-            raise InputError(f"the price list gives the size {size:g} twice", "Keep one price")
-        values["unit_cost"][row], tiers = cost or price, tiers[1:]
-        if size > 1 and not isinstance(least := cell("min_order"), InputError):
-            values["min_order"][row] = max(size, least or 0)  # there is no price below it
-    if tiers:
-        values["price_breaks"][row] = price_list("price_breaks", tiers)
+    if sizes and table.rows:
+        _as_smallest_order(table, lone, has_lists=bool(merged))
+    if prices and table.rows and not (merged and sizes):
+        column = table.origin["tier_price"]
+        table.leave(column, "it is not part of a price list")
+        discount, period = table.roles["cash_discount"], table.roles["discount_period"]
+        if column.role == "tier_discount" and any(prices):
+            text = f" If it is for paying early, pass {column.choice(discount)} and a {period}."
+            advice = text if discount and period else ""
+            reading.warn(NOT_USED, f"{column.quoted} is not taken off the price.{advice}")
+
+
+def _as_smallest_order(table: TableValues, sizes: Mapping[int, Cell], has_lists: bool) -> None:
+    column, name = table.origin["from_quantity"], table.roles["min_order"]
+    beside_most = any(x.strip().lower().startswith("max") for x in table.headers.sheet.header)
+    if not has_lists and (name in table.values or beside_most):  # the levels of a min-max system
+        table.leave(column, "it is not part of a price list")
+    elif sizes:
+        least = table.provide(name)
+        table.origin.setdefault(name, column)
+        for row, size in sizes.items():
+            least[row] = least[row] or size
+        text = f"Where an item has one row, {column.quoted} was read as its smallest order."
+        table.assumptions[f"{text} If not, pass {column.choice(IGNORE)}."] = column.position
+
+
+def _complete(tiers: Sequence[Tier]) -> list[tuple[float, float]]:
+    """The sizes and prices of those that are not empty. Raises the first fault among them."""
+    for size, price in tiers:
+        if fault := size.fault or price.fault:
+            raise fault
+    filled = [(size.number, price.number) for size, price in tiers if size.value or price.value]
+    pairs = [(size, price) for size, price in filled if size is not None and price is not None]
+    if len(pairs) < len(filled):
+        cause = "a price break has a size and no price, or a price and no size"
+        raise InputError(cause, "Give both")
+    return pairs
+
+
+def _set_breaks(table: TableValues, row: int, pairs: list[tuple[float, float]]) -> None:
+    name = table.roles["price_breaks"]
+    if pairs and not table.provide(name).is_blank(row):
+        raise InputError("price breaks are given both as text and as a list", "Keep one of them")
+    pairs = sorted({(size, price) for size, price in pairs if price})  # 0% off is no break
+    if pairs and (pairs := _without_unit_cost(table, row, pairs)):
+        table.values[name].levels[row] = price_list(name, pairs)
+
+
+def _without_unit_cost(
+    table: TableValues, row: int, pairs: list[tuple[float, float]]
+) -> list[tuple[float, float]]:
+    """A list's first price is the unit cost, if that is blank or the list starts at one unit."""
+    (size, price), name = pairs[0], table.roles["unit_cost"]
+    costs = table.provide(name)
+    if type(price) is Off or not (costs.is_blank(row) or size <= 1):
+        return pairs
+    if (cost := costs[row].number) is not None and abs(cost - price) > 1e-9 * cost:
+        cause = f"the price list starts at {price:g}, which contradicts {name} {cost:g}"
+        raise InputError(cause, "Correct one of them")
+    if len(pairs) > 1 and pairs[1][0] == size:
+        raise InputError(f"the price list gives the size {size:g} twice", "Keep one price")
+    if costs.is_blank(row):
+        costs.levels[row] = price
+    if size > 1 and row not in (least := table.provide(table.roles["min_order"])).faults:
+        least.levels[row] = max(size, least[row].number or 0)  # there is no price below it
+    return pairs[1:]

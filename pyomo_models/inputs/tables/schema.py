@@ -1,0 +1,59 @@
+"""What a table may give: a model's parameters, and the columns that only tables have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from pyomo_models import parameters as p
+from pyomo_models.inputs.tables.vocabulary import vocabulary
+from pyomo_models.parameters import Parameter
+from pyomo_models.roles import Roles
+
+
+def _columns(*declared: tuple[str, str, p.Unit, p.Range]) -> dict[str, Parameter]:
+    return {each[0]: Parameter(*each, optional=True, role=each[0]) for each in declared}
+
+
+TEXTS = _columns(*((x, x, p.TERMS, p.ANY) for x in ("id", "supplier", "currency", "model")))
+"""Columns that are read as text."""
+EXTRAS = _columns(
+    ("current_order", "today's order size", p.UNITS, p.POSITIVE),
+    ("space", "shared storage that a unit takes", p.NUMBER, p.NOT_NEGATIVE),
+)
+"""Numbers that a planner may ask for."""
+PRICE_PARTS = _columns(
+    ("unit_price", "a price to pay or to ask", p.MONEY_A_UNIT, p.POSITIVE),
+    ("from_quantity", "order size from which the row's price holds", p.UNITS, p.NOT_NEGATIVE),
+    ("tier_price", "price from that size", p.MONEY_A_UNIT, p.POSITIVE),
+    ("tier_discount", "share off unit_cost from that size", p.SHARE, p.BELOW_ONE),
+)
+"""Columns that become prices and price breaks."""
+
+
+class Schema:
+    """The columns that one table is searched for.
+
+    Attributes:
+        parameters: Those whose values are wanted, by name.
+        known: These, the `texts` and, if there is a unit cost, the parts of prices.
+        roles: The names in `known`, by role.
+        vocabulary: The phrases for all of them.
+        has_tiers: Whether price breaks may be spread over columns and rows.
+    """
+
+    def __init__(self, parameters: Iterable[Parameter], texts: Iterable[str] = TEXTS) -> None:
+        self.parameters = {each.name: each for each in parameters}
+        roles = Roles(self.parameters.values())
+        parts = PRICE_PARTS.values() if "unit_cost" in roles else ()
+        others = [x for x in (*parts, *map(TEXTS.__getitem__, texts)) if x.role not in roles]
+        self.known = self.parameters | {x.name: x for x in others if x.name not in self.parameters}
+        self.roles = Roles(self.known.values())
+        self.vocabulary = vocabulary(*self.parameters.values(), *others)
+        self.has_tiers = "unit_cost" in roles and "price_breaks" in roles
+
+    def __getitem__(self, role: str) -> Parameter:
+        return self.known[self.roles[role]]
+
+    def only(self, names: Iterable[str]) -> Schema:
+        """That of a second table, which gives some of the parameters."""
+        return Schema(self.parameters[name] for name in names)
