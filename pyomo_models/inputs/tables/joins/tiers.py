@@ -178,21 +178,27 @@ def _lone_sizes(
 ) -> None:
     """On an item's only row, a size is that of its one discount, or else its smallest order."""
     sizes, prices = table.values.pop("from_quantity", None), table.values.pop("tier_price", None)
+    if not table.rows:
+        return
     lone = {row: x for row, x in enumerate(sizes or ()) if x and x.value != 1 and row not in merged}
     if prices and any(prices[row] for row in lone):
         for row, size in lone.items():
             tiers[row].append((size, prices[row] or _NOTHING_OFF))
         return
-    if sizes and table.rows:
+    if sizes:
         _as_smallest_order(table, lone, has_lists=bool(merged))
-    if prices and table.rows and not (merged and sizes):
-        column = table.origin["tier_price"]
-        table.leave(column, "it is not part of a price list")
-        discount, period = table.roles["cash_discount"], table.roles["discount_period"]
-        if column.role == "tier_discount" and any(prices):
-            text = f" If it is for paying early, pass {column.choice(discount)} and a {period}."
-            advice = text if discount and period else ""
-            reading.warn(NOT_USED, f"{column.quoted} is not taken off the price.{advice}")
+    if prices and not (merged and sizes):
+        _leave_prices(table, prices, reading)
+
+
+def _leave_prices(table: TableValues, prices: Values, reading: TableReading) -> None:
+    column = table.origin["tier_price"]
+    table.leave(column, "it is not part of a price list")
+    discount, period = table.roles["cash_discount"], table.roles["discount_period"]
+    if column.role == "tier_discount" and any(prices):
+        text = f" If it is for paying early, pass {column.choice(discount)} and a {period}."
+        advice = text if discount and period else ""
+        reading.warn(NOT_USED, f"{column.quoted} is not taken off the price.{advice}")
 
 
 def _as_smallest_order(table: TableValues, sizes: Mapping[int, Cell], has_lists: bool) -> None:
