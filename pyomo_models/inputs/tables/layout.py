@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import itertools
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -111,7 +112,8 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     """The grid turned, if the known names run down its first column and along no row."""
     head = [row for _, row in grid.lines[:HEADER_WITHIN]]
     first = min((next(i for i, x in enumerate(row) if not is_blank(x)) for row in head), default=0)
-    down = sum(weigh(label) for label in {row[first] for row in head if len(row) > first})
+    # A set has no fixed order, and the rounding of a plain sum would follow it.
+    down = math.fsum(map(weigh, {row[first] for row in head if len(row) > first}))
     along = max((sum(map(weigh, row[first + 1 :])) for row in head), default=0)
     if down < 2 or along >= max(1, min(2, down - 2)) or len(grid.lines) > sheets.MOST_COLUMNS:
         return None
