@@ -1,239 +1,306 @@
-"""From a table to checked items, and an account of how it was read. Nothing is printed here."""
+"""The stage that checks each row as a whole, and finds it valid, faulty or skipped."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo_models.base.errors import InputError, nearest
-from pyomo_models.inputs.dat import Entry, read_dat
-from pyomo_models.inputs.instance import locate, split_model
-from pyomo_models.inputs.tables import tiers
-from pyomo_models.inputs.tables.columns import Columns
+from pyomo_models.base.errors import InputError, NoEffect, ParameterError
+from pyomo_models.inputs.flat import flat_values
+from pyomo_models.inputs.instance import Item
+from pyomo_models.inputs.plausibility import DoubtRule, doubts, rules_of
+from pyomo_models.inputs.price_lists import Discounts
 from pyomo_models.inputs.tables.defaults import Defaults
-from pyomo_models.inputs.tables.describe import describe_columns, missing, warn_of_the_whole
-from pyomo_models.inputs.tables.goods import count_alike, mixed_currencies
-from pyomo_models.inputs.tables.headers import EXTRAS, PRICE_PARTS, TEXTS, Headers
-from pyomo_models.inputs.tables.join import SideTable, Tables, key_of, text_of
-from pyomo_models.inputs.tables.options import Context, Options
-from pyomo_models.inputs.tables.reading import Default, Reading
-from pyomo_models.inputs.tables.rows import Items as Items
-from pyomo_models.inputs.tables.rows import RowReader
-from pyomo_models.inputs.tables.suppliers import OF_A_SUPPLIER, join_suppliers
-from pyomo_models.inputs.tables.totals import other_rows
-from pyomo_models.inputs.text import plain
-from pyomo_models.inputs.values import shown
-from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
+from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.notation import Notation
+from pyomo_models.inputs.tables.reading import IGNORE, TableReading, Unsettled
+from pyomo_models.inputs.tables.sheets import is_blank, text_of
+from pyomo_models.inputs.tables.stages import Column, Joined, TableValues, Values
+from pyomo_models.inputs.tables.units import NoDemand
+from pyomo_models.inputs.tables.values.goods import mixed_currencies
+from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.terms_as_numbers import SETS
+from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES, PRICE_LISTS
 
-_OF_A_PRICE_LIST = ("unit_cost", "min_order", "price_breaks")
+_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
+_FIRM_WIDE = (
+    *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
+    *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
+)
+"""The roles that a table may repeat on every row, whether or not they can act on that item."""
+_PRICE_ACTS_WITH = (
+    *("decay", "interest_earned", "stock_effect", "price_elasticity", "price_slope"),
+    *("demand_trend", "demand_growth", "impatience", "customer_credit"),
+)
 
 
-def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_order",)) -> Items:
-    """`source` is a path, an `Upload` or a DataFrame. `extras` are the `EXTRAS` to read.
+@dataclass
+class Items:
+    """A table's rows. Each is valid, faulty or skipped, and is known by its position in `sheet`.
 
-    What is missing or unsettled is in the result's `reading`. Only a file that holds no table, or
-    a wrong option, raises `InputError`.
+    Attributes:
+        sheet: The cells, as they were typed.
+        reading: How they were understood.
+        valid: The model's name and its flat values, with times in years.
+        faults: What is wrong, and how to mend it.
+        skipped: Why the row is no item.
+        remarks: The warnings on a row.
+        extras: For each of `EXTRAS` that is given, its values.
+        ids: Those of the rows that have one. So are `suppliers` and payment `terms`.
+        notation: The table's decimal mark.
     """
-    return _TableReader(source, options, extras).read()
+
+    sheet: Sheet
+    reading: TableReading
+    valid: dict[int, Item] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+    skipped: dict[int, str] = field(default_factory=dict)
+    remarks: dict[int, str] = field(default_factory=dict)
+    extras: dict[str, dict[int, float]] = field(default_factory=dict)
+    ids: dict[int, str] = field(default_factory=dict)
+    suppliers: dict[int, str] = field(default_factory=dict)
+    terms: dict[int, Terms] = field(default_factory=dict)
+    notation: Notation = field(default=Notation("point", True))
+
+    def remark(self, row: int, kind: str, text: str) -> None:
+        """A warning, both beside the row and counted by its kind."""
+        self.remarks[row] = f"{self.remarks[row]} {text}" if row in self.remarks else text
+        self.reading.warn(kind, text, [row])
+
+    def skip(self, row: int, kind: str, why: str) -> None:
+        """Pass over a row, with a warning that is counted by its kind."""
+        self.skipped[row] = why
+        self.reading.warn(kind, why, [row])
 
 
-class _TableReader:
-    def __init__(self, source: Any, options: Options, extras: Sequence[str]) -> None:
-        self.options, self.extras = options, extras
-        in_file, first = split_model(read_dat(locate(options.defaults)) if options.defaults else [])
-        in_flags, second = split_model(options.values)
-        chosen = find_model(options.model) if options.model else in_flags or in_file
-        self.model = chosen or find_model(DEFAULT_MODEL)
-        self.layers: list[list[Entry]] = [first, second]
-        names = {name for model in model_names() for name in find_model(model).by_name}
-        self.reading = Reading("")
-        headers = Headers(options.columns, names)
-        self.context = Context(headers, self.reading, options.decimal, options.cells)
-        self.tables = Tables(source, options, self.context, self.model.by_name)
-        self.sheet = self.tables.sheet
-        self.reading.source, self.reading.notes = self.sheet.source, list(self.sheet.notes)
-        self.items = Items(self.sheet, self.reading, self.tables)
+def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults) -> None:
+    """Check one model's rows.
 
-    def read(self) -> Items:
-        items, sheet = self.items, self.sheet
-        rows_of = self._rows_by_model()
-        self.names = {name: 0 for spec in rows_of or [self.model] for name in spec.by_name}
-        self.suppliers = self._suppliers()
-        self.price_list = self._price_list()
-        seconds = [self.tables.second(x) for x in (self.price_list, self.suppliers) if x]
-        self.context.headers.check_mapped(
-            [text for table in (sheet, *seconds) for text in table.header]
-            + [named.label for named in sheet.named],
-            [*self.names, *EXTRAS, *TEXTS, *PRICE_PARTS],
-        )
-        for row in sheet.overlong:
-            items.faults[row] = (
-                f"{sheet.place(row)}: it has more cells than the header. Put quotes around any "
-                f"cell that holds {sheet.delimiter!r}."
-            )
-        for spec, rows in rows_of.items():
-            self._read_model(spec, rows)
-        return items
+    Args:
+        items: Gets the rows, beside those of the table's other models.
+        spec: Their model.
+        joined: Their values.
+        defaults: The values for their blank cells.
+    """
+    table = joined.table
+    for texts, found in ((items.ids, joined.ids), (items.suppliers, joined.suppliers)):
+        texts.update(pair for pair in zip(table.rows, found, strict=True) if pair[1])
+    for row, head in joined.tier_rows.items():
+        items.skipped[row] = f"This row is a price break of {items.sheet.place(head)}."
+    for row, currencies in mixed_currencies(table):
+        text = f"The row has money in {' and '.join(currencies)}, and nothing is converted."
+        items.remark(row, "several currencies", text)
+    _note_faults(items, spec, table, defaults.values)
+    extras = [name for name in table.headers.schema.parameters if name not in spec.by_name]
+    for name in extras:
+        _add_extra(items, name, table, defaults.values.get(name))
+    _RowChecker(items, spec, table, defaults, extras).check()
+    for row in items.skipped:
+        items.faults.pop(row, None)
+    if table.headers.surely_gives("id"):
+        _warn_of_repeats(items, [r for r in table.rows if r in items.valid and r in items.ids])
 
-    def _rows_by_model(self) -> dict[ModelSpec, list[int]]:
-        sheet = self.sheet
-        quiet = Context(self.context.headers, Reading(""), None, {})
-        columns = Columns(sheet, {}, quiet)
-        position = self.model_column = columns.text_column("model")
-        names = [] if position is None else [plain(text_of(row[position])) for row in sheet.rows]
-        # A product's "Model" is no model of ours.
-        is_ours = any(
-            nearest(name, model_names(), 0.8) for name in list(dict.fromkeys(names))[:200]
-        )
-        if position is None or not (is_ours or columns.meanings[position].mapped):
-            self.model_column = None
-            return {self.model: list(range(len(sheet.rows)))}
-        rows: dict[ModelSpec, list[int]] = defaultdict(list)
-        known = {"": self.model}
-        for row, name in enumerate(names):
-            try:
-                known[name] = known.get(name) or find_model(name)
-                rows[known[name]].append(row)
-            except InputError as error:
-                self.items.faults[row] = (
-                    f"{error.at(sheet.place(row, position))} Or rename the column."
+
+def _note_faults(
+    items: Items, spec: ModelSpec, table: TableValues, defaults: Mapping[str, Any]
+) -> None:
+    """A row is known by its first fault, but every question is asked."""
+    values = dict(table.values)
+    for name in sorted(values, key=lambda each: each != spec.roles["demand"]):
+        column, faults = table.origin.get(name), values[name].faults
+        values[name] = Values(values[name].levels, off=values[name].off)  # noted, so now blank
+        for at, fault in sorted(faults.items()):
+            row = table.rows[at]
+            if row in items.skipped or (row in items.faults and not isinstance(fault, Unsettled)):
+                continue
+            if isinstance(fault, NoDemand):
+                items.skip(row, "no demand", "There is no demand, so there is nothing to order.")
+                continue
+            acting = {other for other, x in values.items() if x[at]} | {
+                *filter(defaults.get, defaults)
+            }
+            if column and _is_harmless(column, at, acting, spec):
+                items.remark(
+                    row, f"{name} not read", f"{column.quoted} was left out: {fault.cause}."
                 )
-        return rows
+            else:
+                is_optional = name in spec.by_name and spec.by_name[name].optional
+                _note_fault(items, row, column, fault, is_optional)
 
-    def _suppliers(self) -> Any:
-        if self.options.suppliers is not None:
-            return None if self.options.suppliers in ("", "none") else self.options.suppliers
-        found = self.tables.supplier_sheets(OF_A_SUPPLIER)
-        if len(found) == 1 and self.options.by_supplier:
-            self.reading.note(
-                f"The suppliers' terms are from the sheet {found[0]!r}. If not wanted, pass "
-                "--suppliers none."
-            )
-            return found[0]
-        for title in found:
-            text = f"The sheet {title!r} has suppliers' terms. To use them, pass --suppliers SHEET."
-            self.reading.warn("a sheet that was not used", text)
-        return None
 
-    def _price_list(self) -> Any:
-        if self.options.price_list is not None:
-            if "price_breaks" not in self.names:
-                raise InputError(f"{self.model.name} has no price breaks", "Remove --price-list")
-            return None if self.options.price_list in ("", "none") else self.options.price_list
-        found = self.tables.price_sheets() if "price_breaks" in self.names else []
-        found = [title for title in found if title != self.suppliers]
-        if len(found) > 1:
-            text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
-            self.reading.warn("a sheet that was not used", text)
-        elif found:
-            self.reading.note(
-                f"Prices are from the sheet {found[0]!r}. If not wanted, pass --price-list none."
-            )
-        return found[0] if len(found) == 1 else None
+def _is_harmless(column: Column, at: int, acting: set[str], spec: ModelSpec) -> bool:
+    """Whether a cell that was not read could not have changed the order."""
+    if column.role in _NEVER_THE_ORDER or column.meaning.exact:
+        return column.role in _NEVER_THE_ORDER
+    if column.role in ("terms", "credit_period"):
+        may_discount = re.search(r"%|\d\s*/|skonto|disc", text_of(column.cells[at]).lower())
+        return not may_discount and acting.isdisjoint(spec.roles.names(*MONEY_RATES))
+    return column.role == "price" and acting.isdisjoint(spec.roles.names(*_PRICE_ACTS_WITH))
 
-    def _read_model(self, spec: ModelSpec, rows: list[int]) -> None:
-        items, sheet = self.items, self.sheet
-        extras = [name for name in self.extras if name not in spec.by_name]
-        parameters = spec.by_name | {name: EXTRAS[name] for name in extras}
-        given = {
-            entry.name.lower() for layer in self.layers for entry in layer if entry.raw is not None
-        }
-        columns = Columns(sheet, parameters, self.context, given)
-        for at in columns.giving("model") if self.model_column is None else ():
-            del columns.meanings[at]
-        defaults = Defaults()
-        defaults.add_named(spec, [*self.tables.assumptions(), *sheet.named], columns, self.context)
-        for layer in self.layers:
-            defaults.add_entries(spec, layer, self.names, extras)
-        items.skipped |= other_rows(columns, rows)
-        rows = [row for row in rows if row not in items.skipped] if items.skipped else rows
-        columns.read(rows)
-        items.notation = columns.notation
-        count_alike(columns)
-        for name, texts in (("id", items.ids), ("supplier", items.suppliers)):
-            if (position := columns.text_column(name)) is not None:
-                cells = ((row, text_of(sheet.rows[row][position])) for row in rows)
-                texts.update(pair for pair in cells if pair[1])
-        side = self._gather_tiers(columns, rows) if "price_breaks" in parameters else None
-        self._describe(columns, defaults, [side, self._join_suppliers(columns, rows)])
-        for at, found in mixed_currencies(columns):
-            text = f"The row has money in {' and '.join(found)}, and nothing is converted."
-            items.remark(rows[at], "several currencies", text)
-        RowReader(items, spec, columns, rows, defaults).read(extras)
-        for row in items.skipped:
-            items.faults.pop(row, None)
-        if any(not columns.meanings[at].weak for at in columns.giving("id")):
-            self._warn_of_repeats([row for row in rows if row in items.valid and row in items.ids])
 
-    def _warn_of_repeats(self, rows: list[int]) -> None:
-        ids, suppliers = self.items.ids, self.items.suppliers
-        counts = Counter((ids[row], suppliers.get(row)) for row in rows)
-        if len(counts) < len(rows):
-            repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
-            text = (
-                f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
-                "year's demand. If they are months, give each month a column. If they are price "
-                'breaks, pass --column "HEADER=from_quantity".'
-            )
-            self.reading.warn("a repeated id", text, repeated)
+def _note_fault(
+    items: Items, row: int, column: Column | None, fault: InputError, is_optional: bool
+) -> None:
+    place = items.sheet.place(row, column.position if column else None)
+    if column and is_optional and not column.meaning.exact and type(fault) is InputError:
+        fault = InputError(
+            fault.cause, f"{fault.fix}, or pass {column.choice(IGNORE)}", fault.place
+        )
+    items.faults.setdefault(row, f"{place}: {fault}" if fault.place else str(fault.at(place)))
+    if isinstance(fault, Unsettled):
+        items.reading.ask(fault, place, row)
 
-    def _gather_tiers(self, columns: Columns, rows: list[int]) -> SideTable | None:
-        items, side = self.items, None
-        if self.price_list:
-            if columns.text_column("id") is None:
-                cause = "no column gives the id, by which the price list is joined to the items"
-                raise InputError(cause, 'Map one with --column "HEADER=id"', self.sheet.source)
-            parameters = {name: columns.parameters[name] for name in _OF_A_PRICE_LIST}
-            side = self.tables.side(self.price_list, "id", parameters)
-            count_alike(side.columns)
-        sizes = columns.origin.get("from_quantity") or columns.origin.get("min_order")
-        is_listed = sizes and (sizes.name == "from_quantity" or not sizes.meaning.exact)
-        if not (side or columns.tiers or is_listed or "tier_price" in columns.values):
-            return None
-        keys = [
-            (key_of(items.ids[row]), key_of(items.suppliers.get(row, "")))
-            if row in items.ids
-            else ()
-            for row in rows
-        ]
-        for at, head in tiers.gather(columns, keys, side).items():
-            items.skipped[rows[at]] = (
-                f"This row is a price break of {self.sheet.place(rows[head])}."
-            )
-        return side
 
-    def _join_suppliers(self, columns: Columns, rows: list[int]) -> SideTable | None:
-        if not self.suppliers or "freight" not in columns.parameters:
-            return None
-        if columns.text_column("supplier") is None:
-            cause = "no column gives the supplier, by which --suppliers is joined to the items"
-            raise InputError(cause, 'Map one with --column "HEADER=supplier"', self.sheet.source)
-        parameters = {name: columns.parameters[name] for name in OF_A_SUPPLIER}
-        side = self.tables.side(self.suppliers, "supplier", parameters)
-        join_suppliers(columns, rows, self.items.suppliers, side)
-        return side
+def _add_extra(items: Items, name: str, table: TableValues, default: float | None) -> None:
+    if name in table.values or default is not None:
+        values = table.values.get(name) or Values([None] * len(table.rows))
+        found = items.extras.setdefault(name, {})
+        for at, level in enumerate(values.levels):
+            if type(level := default if level is None else level) is float and at not in values.off:
+                found[table.rows[at]] = level
 
-    def _describe(
-        self, columns: Columns, defaults: Defaults, sides: list[SideTable | None]
+
+def _warn_of_repeats(items: Items, rows: list[int]) -> None:
+    ids, suppliers = items.ids, items.suppliers
+    counts = Counter((ids[row], suppliers.get(row)) for row in rows)
+    if len(counts) < len(rows):
+        repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
+        text = (
+            f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
+            "year's demand. If they are months, give each month a column. If they are price "
+            'breaks, pass --column "HEADER=from_quantity".'
+        )
+        items.reading.warn("a repeated id", text, repeated)
+
+
+class _RowChecker:
+    """Lays each row that has no faulty cell over the defaults, and asks the model about it."""
+
+    def __init__(
+        self,
+        items: Items,
+        spec: ModelSpec,
+        table: TableValues,
+        defaults: Defaults,
+        extras: Sequence[str],
     ) -> None:
-        reading, parameters = self.reading, columns.parameters
-        described = describe_columns(columns)
-        for side in filter(None, sides):
-            described += describe_columns(side.columns, side.sheet.source)
-        for at, each in enumerate(described):  # with several models, any of them may use a column
-            if at == len(reading.columns):
-                reading.columns.append(each)
-            elif each.meaning and not reading.columns[at].meaning:
-                reading.columns[at] = each
-        own = {name: x.default for name, x in parameters.items() if x.default is not None}
-        for name, value in (own | defaults.values).items():
-            if None in columns.values.get(name, [None]):
-                origin = defaults.places.get(name, "the model's default")
-                default = Default(name, shown(parameters[name], value), origin)
-                reading.defaults += [default] * (default not in reading.defaults)
-        reading.missing += [
-            x for x in missing(columns, defaults.values) if x not in reading.missing
-        ]
-        warn_of_the_whole(columns, {*columns.values, *defaults.values})
+        self.items, self.spec, self.table, self.places = items, spec, table, defaults.places
+        self.values = {name: x for name, x in table.values.items() if name not in extras}
+        self.defaults = {name: x for name, x in defaults.values.items() if name not in extras}
+
+    def check(self) -> None:
+        items, spec, terms = self.items, self.spec, self.spec.roles["terms"]
+        rules, settled = list(self._rules()), items.faults.keys() | items.skipped.keys()
+        for row, own, given in self._rows(settled):
+            try:
+                complete = self._complete(row, own, given)
+            except ParameterError as error:
+                self._fail(row, own, error)
+                continue
+            items.valid[row] = spec.name, flat_values(spec, complete)
+            if terms in complete:
+                items.terms[row] = complete[terms]
+            for kind, text in doubts(complete, rules):
+                items.remark(row, kind, text)
+        for roles in (["order_cost"], HOLDING_COSTS):
+            self._note_blanks(spec.roles.names(*roles))
+
+    def _rows(self, settled: set[int]) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
+        """Each row, its own values with None for those that are off, and all that it is given."""
+        roles, rows, names = self.spec.roles, self.table.rows, list(self.values)
+        off: dict[int, dict[str, None]] = {}
+        for name, values in self.values.items():
+            for at in values.off:
+                off.setdefault(rows[at], {})[name] = None
+        is_entangled = self._is_entangled()
+        for row, *levels in zip(rows, *(x.levels for x in self.values.values()), strict=True):
+            if row not in settled:
+                own = {name: x for name, x in zip(names, levels, strict=True) if x is not None}
+                if row in off:
+                    own |= off[row]
+                given = overlay(roles, self.defaults, own) if is_entangled else self.defaults | own
+                if row in off:
+                    given = {name: x for name, x in given.items() if x is not None}
+                yield row, own, given
+
+    def _is_entangled(self) -> bool:
+        """Whether some value acts on another. If not, a row's own simply replace the defaults."""
+        names = self.spec.roles.names
+        lists = (self.values[name].levels for name in names(*PRICE_LISTS) if name in self.values)
+        return (
+            not self.defaults.keys().isdisjoint(names("terms", *SETS, *PRICE_LISTS))
+            or any(name[-1] == "]" for name in self.values)
+            or any(Discounts in map(type, levels) for levels in lists)
+        )
+
+    def _rules(self) -> Iterator[DoubtRule]:
+        """Those that some row may break."""
+        given, implied = {*self.values, *self.defaults}, [self.defaults, *self._said_by_terms()]
+        for rule in rules_of(self.spec):
+            name = rule.needs[0]
+            others = [x[name] for x in implied if name in x]
+            if (name in given or others) and given.issuperset(rule.needs[1:]):
+                if rule.usual:
+                    own = self.values[name].levels if name in self.values else []
+                    levels = [x for x in (*own, *others) if type(x) is float and x]
+                    if not levels or (rule.usual[0] <= min(levels) and max(levels) < rule.usual[1]):
+                        continue
+                yield rule
+
+    def _said_by_terms(self) -> Iterator[dict[str, Any]]:
+        roles, column = self.spec.roles, self.table.of("terms")
+        every = (*(column.levels if column else ()), self.defaults.get(roles["terms"]))
+        for terms in {id(x): x for x in every}.values():
+            if isinstance(terms, Terms):
+                yield {roles[role]: level for role, level in terms.parameters().items()}
+
+    def _complete(self, row: int, own: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        """A default that can have no effect on this item is left out, and is no error."""
+        while True:
+            try:
+                return self.spec.complete(given)
+            except ParameterError as error:
+                name, column = error.name, self.table.origin.get(error.name)
+                role = self.spec.by_name[name].role if name in self.spec.by_name else ""
+                if not (isinstance(error, NoEffect) or role in _NEVER_THE_ORDER):
+                    raise
+                is_meant = role not in _FIRM_WIDE and (not column or column.meaning.exact)
+                if name not in given or (name in own and is_meant):
+                    raise
+                if name in own:
+                    self.items.remark(row, f"{name} has no effect", f"{error.cause}.")
+                del given[name]
+
+    def _fail(self, row: int, own: Mapping[str, Any], error: ParameterError) -> None:
+        items, sheet = self.items, self.items.sheet
+        cells = [cell for cell in sheet.rows[row] if not is_blank(cell)]
+        if not own and len(cells) == 1 and len(self.values) > 1 and isinstance(cells[0], str):
+            why = "This row has no values: it is taken for a heading or a note."
+            items.skip(row, "no values", why)
+            return
+        column = self.table.origin.get(error.name) if error.name in own else None
+        place = sheet.place(row, column.position if column else None)
+        origin = self.places.get(error.name) if error.name not in own else None
+        items.faults[row] = str(error.at(f"{place}, with {origin}" if origin else place))
+
+    def _note_blanks(self, either: Sequence[str]) -> None:
+        """A blank cost counts as 0, which is seldom meant."""
+        valid = self.items.valid
+        for name in either:
+            if name in self.values and self.values[name].has_blanks:
+                for row, level in zip(self.table.rows, self.values[name].levels, strict=True):
+                    if level is None and row in valid and valid[row][1].keys().isdisjoint(either):
+                        self.items.remark(
+                            row, f"blank {name}", f"{name} is blank, and counts as 0."
+                        )
+
+
+def read_table(source: Any, options: Any, extras: Sequence[str] = ("current_order",)) -> Items:
+    """`reader.read_table`, for those who import it from here."""
+    from pyomo_models.inputs.tables import reader
+
+    return reader.read_table(source, options, extras)
