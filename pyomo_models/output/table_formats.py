@@ -45,15 +45,17 @@ def write_table(table: Table, destination: PathLike) -> None:
 
 def for_terminal(table: Table) -> str:
     """Times are in days, and empty columns are left out."""
-    columns, right = [], []
+    columns: list[list[str]] = []
+    right = []
     for index, name in enumerate(table.columns):
         cells = [row[index] for row in table.rows]
         if name in table.times:
             name += " (days)"
             cells = [x * DAYS_PER_YEAR if type(x) is float else x for x in cells]
         if any(cell not in (None, "") for cell in cells):
-            right += [len(columns)] if _is_numeric(table, index) else []
-            columns.append(map(readable, [name, *cells]))
+            if _is_numeric(table, index):
+                right.append(len(columns))
+            columns.append([readable(cell) for cell in (name, *cells)])
     return "\n".join(aligned(list(zip(*columns, strict=True)), right))
 
 
