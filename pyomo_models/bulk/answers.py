@@ -66,9 +66,8 @@ def answers_from(
     ]:
         cells["decisions"] = list(zip(*decisions, strict=True))
     cells |= fields
-    columns = (
-        cells[n] if n in cells else repeat(Answer._field_defaults[n]) for n in Answer._fields
-    )
+    blank = Answer._field_defaults
+    columns = (cells[name] if name in cells else repeat(blank[name]) for name in Answer._fields)
     return map(Answer._make, zip(*columns, strict=False))
 
 

@@ -1,9 +1,10 @@
-"""Solve the instances that share a template all at once."""
+"""Solve the instances that share a template all at once, and keep the answers that are sure."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,6 @@ import numpy as np
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.answers import answer_nodes, answers_from
 from pyomo_models.bulk.method import OWN_FIXES, Answer, Method
-from pyomo_models.bulk.needs_proof import (
-    decides_only_cycle_and_n,
-    may_run_away,
-    sales_vary_with_the_cycle,
-)
 from pyomo_models.bulk.notes import figure_nodes, notes_of_rows
 from pyomo_models.bulk.templates import Template
 from pyomo_models.parts.quadrature import ACCURACY
@@ -23,7 +19,11 @@ from pyomo_models.solving.answer_checks import doubtful_rows
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.problem import fixed_values
 from solvers import Statement
-from solvers.algebra.graph import ONE
+from solvers.algebra.graph import ONE, ZERO
+from solvers.algebra.tape import Values, evaluate
+from solvers.problem.box import initial_box
+from solvers.problem.cases import case_of
+from solvers.problem.statement import HUGE
 from solvers.proof import tolerance
 from solvers.vectorised import Answers, solve_many
 from solvers.vectorised.rows import taken
@@ -50,7 +50,7 @@ def solve_at_once(
         known = {**statement.values, **values}
         prove = np.full(len(columns), method.bounds_every_answer(template.model.name))
         if compiled.decides_n and decides_only_cycle_and_n(compiled):
-            prove |= sales_vary_with_the_cycle(compiled, known, len(columns))
+            prove |= _sales_vary_with_the_cycle(compiled, known, len(columns))
         found = solve_many(statement, known, len(columns), prove, method.may_give_up)
         nodes = answer_nodes(compiled)
         figures = figure_nodes(compiled) if method.advises else []
@@ -71,9 +71,8 @@ def solve_at_once(
             numbers["bound"] = table[0] - sense * slack
         fields = _cases(compiled, selections, point)
         fields["status"] = ["optimal" if method.certify else "best_found"] * len(places)
-        fields["message"] = [
-            _UNSETTLED if x else "" for x in (slack > tolerance(table[0])).tolist()
-        ]
+        is_unsettled = slack > tolerance(table[0])
+        fields["message"] = [_UNSETTLED if x else "" for x in is_unsettled.tolist()]
         if method.advises:
             own = [flats[column] for column in columns[places].tolist()]
             for_notes = table[len(nodes) :]
@@ -85,9 +84,8 @@ def solve_at_once(
 
 def _statement(compiled: CompiledModel, method: Method, values: dict[str, Any]) -> Statement:
     fixed = fixed_values(compiled, method.fix, "joint")
-    return compiled.statement.fixing(
-        fixed | {name: 1.0 for key, name in OWN_FIXES.items() if key in values}
-    )
+    own = {name: 1.0 for key, name in OWN_FIXES.items() if key in values}
+    return compiled.statement.fixing(fixed | own)
 
 
 def _is_sure(
@@ -103,7 +101,7 @@ def _is_sure(
     if method.certify:
         sure &= found.slack <= tolerance(objective)
     if is_best and not method.may_give_up:
-        sure &= ~may_run_away(compiled, known, len(sure))
+        sure &= ~_may_run_away(compiled, known, len(sure))
     if is_best and "P" in compiled.policy and compiled.sign < 0:
         sure &= objective > 0  # or a solve of its own asks whether any price makes a profit
     return sure
@@ -120,3 +118,39 @@ def _cases(
         labels[own] = compiled.case_name(disjuncts, values)
         choices[own] = np.fromiter(compiled.cases(disjuncts, values, len(own)), object)
     return {"case": labels.tolist(), "choices": choices.tolist()}
+
+
+def decides_only_cycle_and_n(compiled: CompiledModel) -> bool:
+    """Each further decision multiplies the work of a bound."""
+    return compiled.policy.keys() <= {"T", "Q", "n"}
+
+
+def _sales_vary_with_the_cycle(compiled: CompiledModel, values: Values, count: int) -> np.ndarray:
+    """Then the loss need not be convex in the logarithms, and a basin can be of any width."""
+    if "Q" not in compiled.policy:
+        return np.ones(count, bool)
+    return np.broadcast_to(_sales_trend(compiled, values) != 0, count)
+
+
+def _may_run_away(compiled: CompiledModel, values: Values, count: int) -> np.ndarray:
+    """Sales that rise with the cycle can bear an ever higher price, far outside any search box."""
+    limits = compiled.model.facts.limits
+    if not compiled.policy.keys() >= {"P", "Q"} or "limits.demand_positive" in limits:
+        return np.zeros(count, bool)
+    is_open = np.minimum(values.get("max_cycle", HUGE), values.get("price_max", HUGE)) >= HUGE
+    return np.broadcast_to(is_open & (_sales_trend(compiled, values) > 0), count)
+
+
+def _sales_trend(compiled: CompiledModel, values: Values) -> Any:
+    """Whether the mean rate of sales rises with the cycle (1), falls (-1) or stays (0)."""
+    statement, policy = compiled.statement, compiled.policy
+    # A limit such as whole packs would define the order, in place of the cycle.
+    limits = [row.name for row in statement.all_rows if compiled.limit_of(row)]
+    statement = replace(statement, selections=statement.selections[:1]).without(limits)
+    case = case_of(statement, statement.selections[0])
+    rate = case.reduce([(policy["Q"] - compiled.details.get("spoiled", ZERO)) / policy["T"]])
+    box = initial_box(case.variables, values)
+    low = {name: axis.low for name, axis in box.items()}
+    doubled = {name: level if name == "P" else 2 * level for name, level in low.items()}
+    (short,), (longer,) = (evaluate(rate, {**values, **point}) for point in (low, doubled))
+    return np.where(np.isclose(short, longer, rtol=1e-11, atol=0), 0, np.sign(longer - short))

@@ -12,10 +12,9 @@ import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.answers import answer_nodes, answers_from
-from pyomo_models.bulk.arrays import solve_at_once
+from pyomo_models.bulk.arrays import decides_only_cycle_and_n, solve_at_once
 from pyomo_models.bulk.families import Family
 from pyomo_models.bulk.method import OWN_FIXES, Answer, Method
-from pyomo_models.bulk.needs_proof import decides_only_cycle_and_n
 from pyomo_models.bulk.templates import by_template, forget_built_models, one_at_a_time, problem_for
 from pyomo_models.inputs.plausibility import doubtful_values
 from pyomo_models.models import find_model
@@ -29,14 +28,10 @@ _MOST_CRASHES = 200  # in a chunk; after that its other rows are solved one by o
 
 
 @dataclass(frozen=True)
-class Chunk:
-    """`table` has a row for each of `names` and a column for each of `places`. nan is left out."""
+class Chunk(Family):
+    """A part of a family, and how to solve it: `at_once` on arrays, or else one by one."""
 
     method: Method
-    model: str
-    names: tuple[str, ...]
-    table: np.ndarray
-    places: list[int]
     at_once: bool
 
 
@@ -50,9 +45,8 @@ def solve_chunk(chunk: Chunk) -> dict[int, Answer]:
 
 def has_further_decisions(family: Family, method: Method) -> bool:
     """Beside the cycle and n. The first row stands for all."""
-    spec, first = find_model(family.model), np.arange(1)
     with one_at_a_time, contextlib.suppress(Exception):  # solving the row will report it
-        for template, _, _ in by_template(spec, method, family.names, family.table, first):
+        for template, _, _ in by_template(family, method, np.arange(1)):
             return not decides_only_cycle_and_n(template.compilations[0])
     return True
 
@@ -66,16 +60,13 @@ def _flats(chunk: Chunk) -> list[dict[str, float]]:
 
 def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
     """If the arrays crash, each half of the rows gets another try, to leave out only the cause."""
-    spec, method = find_model(chunk.model), chunk.method
-    flats = _flats(chunk) if method.advises else []
+    flats = _flats(chunk) if chunk.method.advises else []
     waiting, crashes = [np.arange(len(chunk.places))], 0
     while waiting and crashes < _MOST_CRASHES:
         own, found = waiting.pop(), dict[int, Answer]()
         try:
-            for template, columns, values in by_template(
-                spec, method, chunk.names, chunk.table, own
-            ):
-                found.update(solve_at_once(template, method, columns, values, flats))
+            for template, columns, values in by_template(chunk, chunk.method, own):
+                found.update(solve_at_once(template, chunk.method, columns, values, flats))
         except Exception:
             _log.debug("the arrays crashed", exc_info=True)
             crashes, rest = crashes + 1, own[~np.isin(own, list(found))]
@@ -84,10 +75,9 @@ def _at_once(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
 
 
 def _one_by_one(chunk: Chunk) -> Iterator[tuple[int, Answer]]:
-    spec, method = find_model(chunk.model), chunk.method
     for column, flat in enumerate(_flats(chunk)):
         try:
-            answer = _alone(spec, method, flat)
+            answer = _alone(find_model(chunk.model), chunk.method, flat)
         except InputError as error:
             answer = Answer("invalid", str(error))
         except Exception as error:

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,8 @@ from solvers.problem.statement import HUGE
 _SHORT_LIST = 6  # items with longer lists than this form families by doubling lengths
 
 
-class Family(NamedTuple):
+@dataclass(frozen=True)
+class Family:
     """`table` has a row for each of `names` and a column for each of `places`. nan is left out."""
 
     model: str
@@ -60,25 +61,19 @@ def families(items: Mapping[int, Item], places: Sequence[int], *, exact: bool) -
     for place in places:
         model, flat = items[place]
         by_names[model, tuple(flat)].append(place)
-    specs = {model: find_model(model) for model, _ in by_names}
     known = {
-        (model, name): _structure(specs[model], name)
+        (model, name): _structure(find_model(model), name)
         for model, name in {(m, n) for m, names in by_names for n in names}
     }
-    groups: dict[object, list[tuple[str, tuple[str, ...]]]] = defaultdict(list)
-    for model, names in by_names:
+    groups: dict[tuple[str, object], dict[tuple[str, ...], list[int]]] = defaultdict(dict)
+    for (model, names), alike in by_names.items():
         key = frozenset(names if exact else [known[model, name] for name in names]) - {None}
-        groups[model, key].append((model, names))
-    for members in groups.values():
-        model = members[0][0]
-        rows = {
-            name: row for row, name in enumerate(sorted({n for _, names in members for n in names}))
-        }
-        ordered = [place for member in members for place in by_names[member]]
+        groups[model, key][names] = alike
+    for (model, _), members in groups.items():
+        rows = {name: row for row, name in enumerate(sorted(set().union(*members)))}
+        ordered = [place for alike in members.values() for place in alike]
         cells = [level for place in ordered for level in items[place][1].values()]
-        down = np.concatenate(
-            [[rows[n] for n in member[1]] * len(by_names[member]) for member in members]
-        )
+        down = np.concatenate([[rows[n] for n in names] * len(members[names]) for names in members])
         across = np.repeat(np.arange(len(ordered)), [len(items[place][1]) for place in ordered])
         table = np.full((len(rows), len(ordered)), np.nan)
         table[down.astype(int), across] = cells

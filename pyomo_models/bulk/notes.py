@@ -71,9 +71,8 @@ def _about_offers(
     def levels(offer: Offer) -> Iterator[tuple[float, ...]]:
         nodes = [compiled.reading.translate(x) for x in offer_figures(offer)]
         used = taken({name: known[name] for node in nodes for name in node.symbols}, rows)
-        return zip(
-            *((x + np.zeros(len(rows))).tolist() for x in evaluate(nodes, used)), strict=True
-        )
+        columns = [(x + np.zeros(len(rows))).tolist() for x in evaluate(nodes, used)]
+        return zip(*columns, strict=True)
 
     @cache  # many rows have the same terms
     def about(own: tuple[float, ...], *offers: tuple[float, ...]) -> dict[str, Any]:

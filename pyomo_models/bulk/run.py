@@ -34,8 +34,9 @@ def solve_items(
     answers: dict[int, Answer] = {}
     local = not {model for model, _ in items.values()} <= method.register_models()
 
-    def run(places: Sequence[int], method: Method, at_once: bool) -> None:
-        chunks = list(_chunks(items, places, method, at_once, in_steps=keep is not None))
+    def run(places: Sequence[int], at_once: bool) -> None:
+        alike, in_steps = families(items, places, exact=not at_once), keep is not None
+        chunks = [x for family in alike for x in _chunks(family, method, at_once, in_steps)]
         if workers.jobs > 1:
             chunks.sort(key=lambda chunk: -len(chunk.places))
         heavy = len(places) * (8 if at_once and method.certify else 1) >= _WORTH_PROCESSES[at_once]
@@ -47,9 +48,9 @@ def solve_items(
 
     with Progress(len(items) if show_progress else 0) as progress:
         if method.suits_arrays:
-            run(list(items), method, True)
+            run(list(items), at_once=True)
         if not method.may_give_up:
-            run([place for place in items if place not in answers], method, False)
+            run([place for place in items if place not in answers], at_once=False)
     return answers
 
 
@@ -63,20 +64,13 @@ def name_conflicts(
     answers |= {place: found for place, found in again.items() if found.status == "infeasible"}
 
 
-def _chunks(
-    items: Mapping[int, Item],
-    places: Sequence[int],
-    method: Method,
-    at_once: bool,
-    in_steps: bool = False,
-) -> Iterator[Chunk]:
-    for family in families(items, places, exact=not at_once):
-        model, names, table, members = family
-        sizes = _steps(family, method) if in_steps and at_once else repeat(_CHUNK[at_once])
-        begin = 0
-        while begin < len(members):
-            part = slice(begin, begin := begin + next(sizes))
-            yield Chunk(method, model, names, table[:, part], members[part], at_once)
+def _chunks(family: Family, method: Method, at_once: bool, in_steps: bool) -> Iterator[Chunk]:
+    sizes = _steps(family, method) if in_steps and at_once else repeat(_CHUNK[at_once])
+    begin = 0
+    while begin < len(family.places):
+        part = slice(begin, begin := begin + next(sizes))
+        table, places = family.table[:, part], family.places[part]
+        yield Chunk(family.model, family.names, table, places, method, at_once)
 
 
 def _steps(family: Family, method: Method) -> Iterator[int]:

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.bulk.families import neutral_of
+from pyomo_models.bulk.families import Family, neutral_of
 from pyomo_models.bulk.method import Method
 from pyomo_models.inputs.flat import nested_values, split_name
 from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.user_code import Extension
+from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.model import LotModel
@@ -86,12 +87,13 @@ def problem_for(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> P
 
 
 def by_template(
-    spec: ModelSpec, method: Method, names: tuple[str, ...], table: np.ndarray, columns: np.ndarray
+    family: Family, method: Method, columns: np.ndarray
 ) -> Iterator[tuple[Template, np.ndarray, dict[str, Any]]]:
     """Each template, the columns that it suits, and their values. One is built only if none suits.
 
     A column whose model cannot be built is left out, for a solve of its own to explain.
     """
+    spec, names, table = find_model(family.model), family.names, family.table
     absent = np.isnan(table[:, columns])
     used = np.flatnonzero(~absent.all(axis=1))
     values = {
@@ -106,12 +108,12 @@ def by_template(
                 known.append(_built(spec, method, {n: float(x[0]) for n, x in values.items()}))
             except (InputError, UnsupportedModel):
                 if absent[used].any():
-                    yield from _apart(spec, method, names, table, columns, absent)
+                    yield from _apart(family, method, columns, absent)
                 return
         template = known[-1] if fresh else unused.pop()
         sparse = used[absent[used].any(axis=1)]
         if special := [row for row in sparse if split_name(names[row])[0] in template.looked_at]:
-            yield from _apart(spec, method, names, table, columns, absent[special])
+            yield from _apart(family, method, columns, absent[special])
             return
         fits = np.array(np.broadcast_to(template.fits(values), len(columns)))
         fits[0] |= fresh
@@ -122,17 +124,12 @@ def by_template(
 
 
 def _apart(
-    spec: ModelSpec,
-    method: Method,
-    names: tuple[str, ...],
-    table: np.ndarray,
-    columns: np.ndarray,
-    absent: np.ndarray,
+    family: Family, method: Method, columns: np.ndarray, absent: np.ndarray
 ) -> Iterator[tuple[Template, np.ndarray, dict[str, Any]]]:
     """With the columns grouped by which of some values they lack."""
     kinds = np.unique(absent, axis=1, return_inverse=True)[1].ravel()
     for kind in range(kinds.max() + 1):
-        yield from by_template(spec, method, names, table, columns[kinds == kind])
+        yield from by_template(family, method, columns[kinds == kind])
 
 
 def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Template:

@@ -39,7 +39,7 @@ class Workers:
         self.jobs = jobs or cores()
         if sys.platform == "win32":
             self.jobs = min(self.jobs, _MOST_ON_WINDOWS)
-        self.forks = _start_method() == "fork"
+        self._forks = _may_fork()
         self._pool: ProcessPoolExecutor | None = None
         self._client = _connect(scheduler) if scheduler else None
 
@@ -71,7 +71,7 @@ class Workers:
         if self._client:
             return self._on_cluster(function, tasks)
         is_worth_it = self.jobs > 1 and len(tasks) > 1 and (heavy or self._pool)
-        if is_worth_it and (self.forks or not local) and _can_send(tasks[0], self.forks):
+        if is_worth_it and (self._forks or not local) and _can_send(tasks[0], self._forks):
             return self._in_processes(function, tasks)
         return map(function, tasks)
 
@@ -79,21 +79,17 @@ class Workers:
         self, function: Callable[[Task], Done], tasks: Sequence[Task]
     ) -> Iterator[Done]:
         if self._pool is None:
-            self._pool = ProcessPoolExecutor(
-                self.jobs,
-                multiprocessing.get_context("fork" if self.forks else "spawn"),
-                start_worker,
-                (STDOUT_IS_FOR_RESULTS.is_set(),),
-            )
+            context = multiprocessing.get_context("fork" if self._forks else "spawn")
+            for_a_command = STDOUT_IS_FOR_RESULTS.is_set()
+            self._pool = ProcessPoolExecutor(self.jobs, context, start_worker, (for_a_command,))
         try:
             with main_script_hidden():
                 futures = [self._pool.submit(function, task) for task in tasks]
             for future in as_completed(futures):
                 yield future.result()
         except BrokenProcessPool as error:
-            raise SolverFailure(
-                "a worker process died. Run again, perhaps with --jobs 1"
-            ) from error
+            cause = "a worker process died. Run again, perhaps with --jobs 1"
+            raise SolverFailure(cause) from error
 
     def _on_cluster(
         self, function: Callable[[Task], Done], tasks: Sequence[Task]
@@ -126,11 +122,10 @@ def _connect(address: str) -> Any:
         raise InputError(cause, "Check the address", f"--scheduler {address}") from None
 
 
-def _start_method() -> str:
+def _may_fork() -> bool:
     """A fork inherits the imports, which saves time; but also other threads' locks."""
     chosen = multiprocessing.get_start_method(allow_none=True)
-    alone = threading.active_count() == 1
-    return "fork" if sys.platform == "linux" and chosen in (None, "fork") and alone else "spawn"
+    return sys.platform == "linux" and chosen in (None, "fork") and threading.active_count() == 1
 
 
 @contextmanager
@@ -143,9 +138,7 @@ def main_script_hidden() -> Iterator[None]:
     main = vars(sys.modules["__main__"])
     with _starting:
         chosen = multiprocessing.get_start_method(allow_none=True)
-        hidden: dict[str, Any] = {
-            name: main.pop(name) for name in ("__file__", "__spec__") if name in main
-        }
+        hidden = {name: main.pop(name) for name in main.keys() & {"__file__", "__spec__"}}
         main["__spec__"] = None
         try:
             yield

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,10 +50,6 @@ class BatchTotals:
     warnings: dict[str, int] | None = None
     reading: dict[str, Any] | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Its keys of `--json`."""
-        return {name: x for name, x in vars(self).items() if x is not None}
-
 
 class ReportSection(NamedTuple):
     """A table in the report, and on the page.
@@ -89,15 +84,17 @@ class SupplierAdvice(NamedTuple):
 
 
 class PlanSummary:
-    """A plan as a whole. A planner's own is a dataclass that overrides what it has to show."""
+    """A plan as a whole. A planner's own is a dataclass that overrides what it has to show.
+
+    Attributes:
+        status: Sets the exit code, if the plan can fail as a whole.
+    """
+
+    status = "best_found"
 
     def to_dict(self) -> dict[str, Any]:
         """Its keys of `--json`, and of the `attrs` that `batch` returns."""
         return {}
-
-    def overall_status(self) -> str:
-        """A status that sets the exit code, if the plan can fail as a whole."""
-        return "best_found"
 
     def text(self, totals: BatchTotals) -> Iterable[str]:
         """The last lines of the command's output."""
@@ -167,7 +164,7 @@ class FurtherTable(NamedTuple):
     notice: str
 
 
-class Planner(ABC):
+class Planner:
     """One kind of plan for a table of items. `api.PLANNERS` lists those that can be asked for.
 
     Attributes:
@@ -178,14 +175,13 @@ class Planner(ABC):
     name = ""
     further_tables: Sequence[FurtherTable] = ()
 
-    @abstractmethod
     def is_asked_for(self, request: Request) -> bool:
         """Whether the options of the batch call for this kind of plan."""
+        return False
 
-    @abstractmethod
     def validate(self, request: Request, method: Method) -> None:
         """Raise `InputError` for options that it cannot honour. The table is not yet read."""
 
-    @abstractmethod
     def solve(self, run: PlanningRun) -> Plan:
         """Plan the valid rows. One that cannot be planned gets an answer that says why."""
+        raise NotImplementedError

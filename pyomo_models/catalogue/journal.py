@@ -6,7 +6,7 @@ import base64
 import hashlib
 import json
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -60,18 +60,20 @@ class Journal:
     def __init__(self, output: Path, run: str) -> None:
         self.path = output.with_name(f"{output.name}.partial")
         self._first_line = json.dumps({"run": run})
-        self._started = self.is_of_another_run = False
+        self._started = False
 
-    def finished(self) -> dict[int, Answer]:
+    def finished(self, tell: Callable[[str], None]) -> dict[int, Answer]:
         """The rows that an earlier attempt at the same run solved."""
         try:
             first, *lines = self.path.read_text(encoding="utf-8", errors="replace").split("\n")
         except OSError:
             return {}
-        self._started = first == self._first_line
-        self.is_of_another_run = not self._started
+        if first != self._first_line:
+            tell(f"{self.path} is from other data, options or another version. Starting again.")
+            return {}
+        self._started = True
         answers: dict[int, Answer] = {}
-        for line in lines if self._started else []:
+        for line in lines:
             try:
                 places, *columns = map(_unpacked, json.loads(line))
                 answers |= zip(places, map(Answer._make, zip(*columns, strict=True)), strict=True)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
-from pyomo_models.bulk.method import Answer
 from pyomo_models.catalogue.interface import BatchTotals, SupplierAdvice
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.items import Items
@@ -25,7 +25,7 @@ class ItemLine(NamedTuple):
     supplier: str
     status: str
     message: str
-    needs_a_look: bool
+    needs_a_look: bool = True
     advice: str = ""
     order: float | None = None
     days: float | None = None
@@ -56,66 +56,51 @@ def item_name(items: Items, row: int) -> str:
 
 
 def item_lines(done: Batch) -> list[ItemLine]:
-    items, columns, lines = done.items, done.table.columns, []
-    at = {name: columns.index(name, len(items.sheet.header)) for name in columns[-done.added :]}
-    for row, cells in enumerate(done.table.rows):
-        status, message, answer = (
-            cells[at["status"]],
-            cells[at["message"]],
-            done.plan.answers.get(row),
-        )
+    items, plan, lines = done.items, done.plan, []
+    status_and_message = itemgetter(*map(done.table.columns.index, ("status", "message")))
+    every = plan.columns["every"].cells if "every" in plan.columns else {}
+    for row, (status, message) in enumerate(map(status_and_message, done.table.rows)):
         if status == "skipped":
             continue
-        name = item_name(items, row)
-        stands_out = bool(done.own_messages[row])
-        line = ItemLine(row, name, items.suppliers.get(row, ""), status, message, stands_out)
+        name, answer = item_name(items, row), plan.answers.get(row)
+        line = ItemLine(row, name, items.suppliers.get(row, ""), status, message)
         if not (answer and answer.solved and answer.T):
-            lines.append(line._replace(needs_a_look=True))
+            lines.append(line)
             continue
-        choices = answer.choices
+        choices, most = answer.choices, answer.most_packs
         case = actions(choices) if find_model(items.valid[row][0]).for_planners else answer.case
+        in_packs = f"order {packs(answer.fewest_packs or 0, most)}" if most else ""
         line = line._replace(
-            advice="; ".join(filter(None, (_in_packs(answer), case))),
+            needs_a_look=bool(done.own_messages[row]),
+            advice="; ".join(filter(None, (in_packs, case))),
             order=answer.Q,
             days=answer.T * DAYS_PER_YEAR,
-            every=cells[at["every"]] if "every" in at else None,
+            every=every.get(row),
             reorder_at=answer.reorder_point,
             order_up_to=answer.order_up_to,
             purchases=(answer.unit_price or 0) * (answer.Q or 0) / answer.T,
-            saving=cells[at["saving"]] if "saving" in at else None,
+            saving=done.savings.get(row),
         )
         if choices.discount_step:
-            line = line._replace(
-                discount=choices.discount or 0, pay_day=(choices.due or 0) * DAYS_PER_YEAR
-            )
+            pay_day = (choices.due or 0) * DAYS_PER_YEAR
+            line = line._replace(discount=choices.discount or 0, pay_day=pay_day)
         lines.append(line)
     return lines
 
 
-def _in_packs(answer: Answer) -> str:
-    return (
-        f"order {packs(answer.fewest_packs or 0, answer.most_packs)}" if answer.most_packs else ""
-    )
-
-
-def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> list[SupplierLine]:
+def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[SupplierLine]:
     groups: dict[str, list[ItemLine]] = defaultdict(list)
     keys = {name: key_of(name) for name in {line.supplier for line in lines}}
     for line in lines:
         groups[keys[line.supplier]].append(line)
     groups.pop("", None)
     advised = {key_of(name): each for name, each in done.plan.summary.supplier_advice().items()}
-    found = []
     for key, own in groups.items():
-        advice = advised.get(key, SupplierAdvice())
+        name, advice = own[0].supplier, advised.get(key, SupplierAdvice())
         savings = [line.saving for line in own if line.saving is not None]
         saving = sum(savings) if savings else advice.saving
         doubtful, bought = sum(x.needs_a_look for x in own), sum(x.purchases or 0 for x in own)
-        name = own[0].supplier
-        found.append(
-            SupplierLine(name, len(own), doubtful, bought, saving, advice.days, advice.text)
-        )
-    return found
+        yield SupplierLine(name, len(own), doubtful, bought, saving, advice.days, advice.text)
 
 
 def discounted(line: ItemLine) -> float:

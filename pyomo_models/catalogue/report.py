@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from pathlib import PurePath
 from typing import Any
 
@@ -21,14 +21,15 @@ _MOST, _MOST_TO_LOOK_AT = 15, 50
 
 def catalogue_html(done: Batch, command: str) -> str:
     items, lines = done.items, overview.item_lines(done)
-    suppliers = overview.supplier_lines(done, lines)
-    usual = [_items(lines), _suppliers(suppliers), _discounts(lines)]
+    suppliers = list(overview.supplier_lines(done, lines))
+    usual = _to_look_at(lines), _items(lines), _suppliers(suppliers), _discounts(lines)
+    first, *others = map(_without_empty_columns, usual)
     return rendered(
         "catalogue.html",
         title=PurePath(items.sheet.source).name,
         counts=overview.counts(done.totals),
         headlines=list(overview.headlines(done, lines)),
-        sections=[_to_look_at(lines), *done.plan.summary.sections(), *usual],
+        sections=[first, *done.plan.summary.sections(), *others],
         columns=[
             (each.header, import_report.read_as(each), each.typed, each.understood)
             for each in items.reading.columns
@@ -46,22 +47,18 @@ def catalogue_html(done: Batch, command: str) -> str:
 def _ranked(lines: Sequence[Any]) -> tuple[list[Any], str]:
     by_saving = any(line.saving for line in lines)
     top = heapq.nlargest(_MOST, lines, key=lambda x: (x.saving or 0, x.purchases))
-    return top, f"{_part(len(top), len(lines))}By yearly {'saving' if by_saving else 'purchases'}."
+    return top, f"{_part(top, lines)}By yearly {'saving' if by_saving else 'purchases'}."
 
 
-def _part(shown: int, count: int) -> str:
-    return f"The first {shown} of {count:,}. " if shown < count else ""
+def _part(shown: Sized, whole: Sized) -> str:
+    return f"The first {len(shown)} of {len(whole):,}. " if len(shown) < len(whole) else ""
 
 
-def _section(
-    title: str, columns: list[str], rows: list[list[Any]], words: int, note: str
-) -> ReportSection:
-    """Without its empty columns. The first `words` columns are text."""
+def _without_empty_columns(section: ReportSection) -> ReportSection:
+    title, columns, rows, numbers_from, note = section
     kept = [index for index in range(len(columns)) if any(row[index] for row in rows)]
-    rows = [[row[index] for index in kept] for row in rows]
-    return ReportSection(
-        title, [columns[i] for i in kept], rows, sum(i < words for i in kept), note
-    )
+    columns, *rows = ([row[index] for index in kept] for row in (columns, *rows))
+    return ReportSection(title, columns, rows, sum(index < numbers_from for index in kept), note)
 
 
 def _shown(level: float | None, decimals: int = 0) -> str:
@@ -76,14 +73,14 @@ def _items(lines: Sequence[ItemLine]) -> ReportSection:
     top, note = _ranked([line for line in lines if line.days])
     rows = [[x.item, x.supplier, x.advice, units(x.order or 0), *_amounts(x)] for x in top]
     columns = ["Item", "Supplier", "What to do", "Order", "Days apart", "Purchases", "Saving"]
-    return _section("The items that matter most", columns, rows, 3, note)
+    return ReportSection("The items that matter most", columns, rows, 3, note)
 
 
 def _suppliers(lines: Sequence[SupplierLine]) -> ReportSection:
     top, note = _ranked(lines)
     rows = [[x.supplier, x.advice, f"{x.items:,}", *_amounts(x)] for x in top]
     columns = ["Supplier", "Its order", "Items", "Days apart", "Purchases", "Saving"]
-    return _section("The suppliers that matter most", columns, rows, 2, note)
+    return ReportSection("The suppliers that matter most", columns, rows, 2, note)
 
 
 def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
@@ -98,20 +95,16 @@ def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
         names = ", ".join(line.item for line in own[:3])
         if len(own) > 3:
             names += f" and {len(own) - 3:,} more"
-        rows.append(
-            [supplier, names, f"{100 * share:g}%", f"{round(day, 1):g}", _shown(worth[offer])]
-        )
+        figures = f"{100 * share:g}%", f"{round(day, 1):g}", _shown(worth[offer])
+        rows.append([supplier, names, *figures])
     columns = ["Supplier", "Items", "Discount", "Pay by day", "Off the invoices"]
-    note = (
-        f"{_part(len(rows), len(offers))}Amounts are for a year, before the cost of paying early."
-    )
-    return _section("The discounts to take", columns, rows, 2, note)
+    note = _part(rows, offers) + "Amounts are for a year, before the cost of paying early."
+    return ReportSection("The discounts to take", columns, rows, 2, note)
 
 
 def _to_look_at(lines: Sequence[ItemLine]) -> ReportSection:
     doubtful = sorted((x for x in lines if x.needs_a_look), key=lambda x: bool(x.days))
-    rows = [
-        [x.item, "planned" if x.days else x.status, x.message] for x in doubtful[:_MOST_TO_LOOK_AT]
-    ]
-    note = _part(len(rows), len(doubtful))
-    return _section("Rows that need a look", ["Item", "Status", "Why"], rows, 3, note)
+    shown = doubtful[:_MOST_TO_LOOK_AT]
+    rows = [[x.item, "planned" if x.days else x.status, x.message] for x in shown]
+    columns = ["Item", "Status", "Why"]
+    return ReportSection("Rows that need a look", columns, rows, 3, _part(shown, doubtful))

@@ -66,6 +66,7 @@ class Batch:
         plan: What the planner found.
         own_messages: Each row's message, less the notes that so many rows have that they need no
             look each.
+        savings: Money a year over today's orders, by row, if the table gives those.
     """
 
     table: Table
@@ -75,28 +76,26 @@ class Batch:
     items: Items
     plan: Plan
     own_messages: list[str] = field(default_factory=list)
+    savings: Mapping[int, float | None] = field(default_factory=dict)
 
     @property
     def summary(self) -> dict[str, Any]:
         """The totals and the plan's summary, as JSON."""
-        return self.totals.to_dict() | self.plan.summary.to_dict()
+        totals = {name: x for name, x in vars(self.totals).items() if x is not None}
+        return totals | self.plan.summary.to_dict()
 
     @property
     def brief_table(self) -> Table:
         """With `own_messages` in place of the messages."""
-        at = self.table.columns.index("message", len(self.items.sheet.header))
+        at = self.table.columns.index("message")
         pairs = zip(self.table.rows, self.own_messages, strict=True)
         return replace(self.table, rows=[[*row[:at], own, *row[at + 1 :]] for row, own in pairs])
 
-    @property
-    def is_complete(self) -> bool:
-        return not (self.failures or self.items.reading.questions)
 
-
-def _faults(items: Items) -> dict[int, str]:
+def unasked_faults(items: Items) -> dict[int, str]:
+    """The faults that wait on no question, by row and in order."""
     asked = {row for question in items.reading.questions for row in question.rows}
-    source = items.sheet.source
-    return {row: f"{source}, {text}" for row, text in items.faults.items() if row not in asked}
+    return {row: text for row, text in sorted(items.faults.items()) if row not in asked}
 
 
 def checked(items: Items) -> Batch:
@@ -104,7 +103,7 @@ def checked(items: Items) -> Batch:
     counts = {"read": len(items.valid), "invalid": len(items.faults), "skipped": len(items.skipped)}
     statuses = {status: count for status, count in counts.items() if count}
     totals = BatchTotals(len(items.sheet.rows), statuses, reading=import_report.as_json(items))
-    failures = [text for _, text in sorted(_faults(items).items())]
+    failures = [f"{items.sheet.source}, {text}" for text in unasked_faults(items).values()]
     return Batch(import_report.as_table(items), 0, totals, failures, items, Plan({}))
 
 
@@ -133,7 +132,7 @@ def _count_notes(items: Items, answers: Mapping[int, Answer]) -> set[str]:
 
 def assemble(items: Items, plan: Plan, method: Method, tell: Callable[[str], None]) -> Batch:
     """Put the plan beside the rows that it was made from."""
-    sheet, faults, answers = items.sheet, _faults(items), plan.answers
+    sheet, faults, answers = items.sheet, unasked_faults(items), plan.answers
     columns, further = _own_columns(items, plan, method), further_columns(answers.values())
     added = [*RESULT_COLUMNS, *columns, *further]
     common = _count_notes(items, answers)
@@ -146,7 +145,7 @@ def assemble(items: Items, plan: Plan, method: Method, tell: Callable[[str], Non
         if row in items.valid and not a.solved:
             failures.append(f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}")
         elif row in faults:
-            failures.append(faults[row])
+            failures.append(f"{sheet.source}, {faults[row]}")
         if common and a.notes:
             message = " ".join([message, *(x for kind, x in a.notes if kind in common)]).strip()
         more = [column.get(row) for column in columns.values()]
@@ -159,8 +158,9 @@ def assemble(items: Items, plan: Plan, method: Method, tell: Callable[[str], Non
     appendices[READING_SHEET] = _legend(items, plan, added)
     times = ["T", *filter(further.get, further)]
     table = Table(header + added, rows, times, dialect, formats, appendices)
-    totals = _totals(items, [row[len(header)] for row in rows], columns.get("saving", {}))
-    return Batch(table, len(added), totals, failures, items, plan, own_messages)
+    savings = columns.get("saving", {})
+    totals = _totals(items, [row[len(header)] for row in rows], savings)
+    return Batch(table, len(added), totals, failures, items, plan, own_messages, savings)
 
 
 def _own_columns(items: Items, plan: Plan, method: Method) -> dict[str, Mapping[int, Any]]:
@@ -204,12 +204,9 @@ def _header(given: Sequence[str], added: Sequence[str], tell: Callable[[str], No
 def _dialect(items: Items) -> Dialect:
     sheet = items.sheet
     comma = items.notation.decimal == "comma" and sheet.delimiter != ","
-    return Dialect(
-        ";" if sheet.delimiter == ";" else ",",
-        "," if comma else ".",
-        sheet.encoding not in ("ascii", "utf-8")
-        and not all(str(cell).isascii() for row in [sheet.header, *sheet.rows] for cell in row),
-    )
+    cells = (cell for row in [sheet.header, *sheet.rows] for cell in row)
+    is_plain = sheet.encoding in ("ascii", "utf-8") or all(str(cell).isascii() for cell in cells)
+    return Dialect(";" if sheet.delimiter == ";" else ",", "," if comma else ".", not is_plain)
 
 
 def _legend(items: Items, plan: Plan, added: Sequence[str]) -> Table:

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pyomo_models.bulk.method import FURTHER_FIGURES, OWN_ORDER, Answer, Method
+from pyomo_models.bulk.method import FURTHER_FIGURES, OWN_ORDER, Answer
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.catalogue.interface import BatchTotals, Plan, Planner, PlanningRun, PlanSummary
 from pyomo_models.catalogue.journal import Journal, fingerprint
-from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import doubtful_policy
 from pyomo_models.inputs.tables.items import Items
@@ -30,18 +29,13 @@ class SingleSummary(PlanSummary):
 class SingleItems(Planner):
     """Each row gets its own best policy. A run that was interrupted goes on from its journal."""
 
-    def is_asked_for(self, request: Request) -> bool:
-        """No option asks for it: it plans when no other planner is asked for."""
-        return False
-
-    def validate(self, request: Request, method: Method) -> None:
-        """It honours every option."""
-
     def solve(self, run: PlanningRun) -> Plan:
-        items, request, method, workers, _ = run
+        items, request, method, workers, tell = run
         work = items.valid | todays_orders(items)
         journal = Journal(Path(request.out), fingerprint(work, method)) if request.out else None
-        answers = _resumed(journal, run) if journal and not request.restart else {}
+        answers = journal.finished(tell) if journal and not request.restart else {}
+        if answers:
+            tell(f"Resuming: {len(answers.keys() & items.valid):,} rows are already solved.")
         todo = {row: item for row, item in work.items() if row not in answers}
         answers |= solve_items(todo, method, workers, keep=journal.add if journal else None)
         name_conflicts(answers, items.valid, method, workers)
@@ -77,12 +71,3 @@ def _withhold_token_orders(answers: dict[int, Answer]) -> None:
         if answer.notes and answer.T and any(x.kind in AGAINST_STOCKING for x in answer.notes):
             if doubtful_policy(1 if answer.Q is None else answer.Q, answer.T):
                 answers[row] = answer._replace(**{n: Answer._field_defaults[n] for n in _POLICY})
-
-
-def _resumed(journal: Journal, run: PlanningRun) -> dict[int, Answer]:
-    answers, count = journal.finished(), len(run.items.sheet.rows)
-    if journal.is_of_another_run:
-        run.tell(f"{journal.path} is from other data, options or another version. Starting again.")
-    if answers:
-        run.tell(f"Resuming: {sum(row < count for row in answers):,} rows are already solved.")
-    return answers

@@ -24,17 +24,11 @@ _MOST_FAILURES_SHOWN = 50
 
 
 def _asked(args: Namespace) -> tuple[Request, Method]:
-    options = common.solving_options(args) | {
-        "form": args.form,
-        "model_files": common.model_files(args),
-    }
-    own = {
-        name: getattr(args, name) for name in Request.__dataclass_fields__ if hasattr(args, name)
-    }
-    request = Request(
-        values=common.set_entries(args), columns=dict(args.column), cells=dict(args.cell), **own
-    )
-    return request, method_from(options, as_extensions(args.extend))
+    options = common.solving_options(args)
+    options.update(form=args.form, model_files=common.model_files(args))
+    own = {name: x for name, x in vars(args).items() if name in Request.__dataclass_fields__}
+    own.update(values=common.set_entries(args), columns=dict(args.column), cells=dict(args.cell))
+    return Request(**own), method_from(options, as_extensions(args.extend))
 
 
 def report_table(args: Namespace) -> int:
@@ -43,7 +37,7 @@ def report_table(args: Namespace) -> int:
     common.check_output(args, args.out, (".html", ".htm"))
     request, method = _asked(args)
     done = run_batch(args.file, replace(request, out=None), method, common.tell)
-    flags = list(common.solving_flags(args))
+    flags = common.solving_flags(args)
     if method.certify:
         flags.append("--certify")
     command = import_report.command(args.file, replace(request, out="plan.xlsx"), *flags)
@@ -59,10 +53,8 @@ def batch(args: Namespace) -> int:
         tell = print if args.check and not args.json else common.tell
         done = run_batch(args.table, request, method, tell)
     except KeyboardInterrupt:
-        if args.out and Path(f"{args.out}.partial").exists():
-            common.tell(
-                f"The finished rows are kept in {args.out}.partial. The same command resumes."
-            )
+        if args.out and Path(journal := f"{args.out}.partial").exists():
+            common.tell(f"The finished rows are kept in {journal}. The same command resumes.")
         raise
     for failure in done.failures[:_MOST_FAILURES_SHOWN]:
         common.tell(readable(failure))
@@ -84,9 +76,9 @@ def batch(args: Namespace) -> int:
 
 
 def _exit_code(done: Batch) -> int:
-    if code := exits.FOR_STATUS[done.plan.summary.overall_status()]:
+    if code := exits.FOR_STATUS[done.plan.summary.status]:
         return code
-    return 0 if done.is_complete else exits.DISAGREED_OR_ROWS_FAILED
+    return exits.DISAGREED_OR_ROWS_FAILED if done.failures or done.items.reading.questions else 0
 
 
 def _summary(done: Batch) -> Iterator[str]:

@@ -36,9 +36,8 @@ class Job:
         self.files: dict[str, bytes] = {}
         context, folder = multiprocessing.get_context("spawn"), tempfile.mkdtemp()
         receiver, sender = context.Pipe(duplex=False)
-        self._process = context.Process(
-            target=_work, args=(upload, request, method, folder, sender)
-        )
+        task = upload, request, method, folder, sender
+        self._process = context.Process(target=_work, args=task)
         with main_script_hidden():
             self._process.start()
         sender.close()

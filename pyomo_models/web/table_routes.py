@@ -11,6 +11,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.request import read_items
+from pyomo_models.catalogue.results import unasked_faults
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.headers import EXTRAS
 from pyomo_models.inputs.tables.items import Items
@@ -91,14 +92,10 @@ def _reading(items: Items, model: str) -> dict[str, Any]:
         column["choices"] = read.choices
     for each in (*found["questions"], *found["warnings"]):
         each["count"], each["rows"] = len(each["rows"]), each["rows"][:5]
-    asked = {row for question in items.reading.questions for row in question.rows}
-    faults = [text for row, text in sorted(items.faults.items()) if row not in asked]
+    faults = list(unasked_faults(items).values())
+    counts = {"items": len(items.valid), "faulty": len(items.faults), "skipped": len(items.skipped)}
     return found | {
-        "counts": {
-            "items": len(items.valid),
-            "faulty": len(items.faults),
-            "skipped": len(items.skipped),
-        },
+        "counts": counts,
         "faults": [] if any(x.required for x in items.reading.missing) else faults[:_MOST_FAULTS],
         "has_suppliers": bool(items.suppliers),
         "parameters": {

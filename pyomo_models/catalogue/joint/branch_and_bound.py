@@ -8,7 +8,7 @@ A. H. Land and A. G. Doig, "An automatic method of solving discrete programming 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -122,17 +122,12 @@ class BaseCycleSearch:
         half = np.log(nodes.ends[1] / nodes.ends[0]) / 2
         tangent = np.sqrt(fixed[0] * fixed[1]) * np.array([1 + half, 1 - half])
         tangent = np.where(half < 0.5, tangent, fixed[1])
-        relaxed = [
-            solve_knapsack(choices.node, choices.under[end], choices.most, self.needed[own])
-            for end in (0, 1)
-        ]
+        needed = self.needed[own]
+        relaxed = [solve_knapsack(choices.node, x, choices.most, needed) for x in choices.under]
         for end in (0, 1):
-            found = solve_knapsack(
-                choices.node, choices.exact[end], choices.worth[end], self.needed[own]
-            )
-            self._record(
-                nodes, priced, end, np.where(whole, found.total + fixed[end], np.inf), found.taken
-            )
+            found = solve_knapsack(choices.node, choices.exact[end], choices.worth[end], needed)
+            totals = np.where(whole, found.total + fixed[end], np.inf)
+            self._record(nodes, priced, end, totals, found.taken)
         bounds = np.array([each.bound for each in relaxed]) + tangent
         lower, every = bounds.argmin(axis=0), np.arange(len(own))
         bound = np.where(whole, np.fmax(nodes.bound, bounds[lower, every]), np.inf)
@@ -140,22 +135,16 @@ class BaseCycleSearch:
         fractional = np.array([each.fractional for each in relaxed])[lower, every]
         rounding = np.array([each.total - each.bound for each in relaxed])[lower, every]
         is_point = half < 1e-13
-        by_item = (fractional >= 0) & (
-            is_point | ((rounding > 0.6 * (self.best[own] - bound)) & (half < 0.02))
-        )
-        going = (
-            self._is_open(own, bound)
-            & (by_item | ~is_point)
-            & (not clock.expired or nodes.depth < 3)
-        )
+        is_mostly_rounding = (rounding > 0.6 * (self.best[own] - bound)) & (half < 0.02)
+        by_item = (fractional >= 0) & (is_point | is_mostly_rounding)
+        has_time = not clock.expired or nodes.depth < 3
+        going = self._is_open(own, bound) & (by_item | ~is_point) & has_time
         np.minimum.at(self.bounds, own[~going], bound[~going])
         if not going.any():
             return []
         parents = nodes._replace(bound=bound, depth=nodes.depth + 1)
-        return [
-            self._child(side, parents, going, np.where(by_item, fractional, -1), priced)
-            for side in (0, 1)
-        ]
+        split_on = np.where(by_item, fractional, -1)
+        return [self._child(side, parents, going, split_on, priced) for side in (0, 1)]
 
     def _is_open(self, own: np.ndarray, bound: np.ndarray) -> np.ndarray:
         of_group = np.full(self.group.max() + 1, np.inf)
@@ -165,30 +154,22 @@ class BaseCycleSearch:
         def short_of(best: np.ndarray, times: np.ndarray | float) -> np.ndarray:
             return np.asarray(bound < best - 0.9 * times * tolerance(np.minimum(best, 1e300)))
 
-        for_the_plan = (
-            self.real[own]
-            & short_of(rival, np.where(spent < 1, 1, _ENOUGH))
-            & (spent < _HARD_LIMIT)
-        )
-        patient = np.where(
-            np.isinf(self.best[own]), spent < _HARD_LIMIT, self._spent[own] < _LEAST_NODES
-        )
+        has_budget = spent < _HARD_LIMIT
+        may_win = short_of(rival, np.where(spent < 1, 1, _ENOUGH))
+        for_the_plan = self.real[own] & may_win & has_budget
+        patient = np.where(np.isinf(self.best[own]), has_budget, self._spent[own] < _LEAST_NODES)
         return np.asarray(for_the_plan | (short_of(self.best[own], 1) & patient))
 
     def _record(
         self, nodes: _Nodes, priced: Priced, end: int, totals: np.ndarray, taken: np.ndarray
     ) -> None:
-        choices, before = priced.choices, self.best.copy()
-        np.minimum.at(self.best, nodes.scenario, totals)
-        for node in np.flatnonzero(
-            (totals == self.best[nodes.scenario]) & (totals < before[nodes.scenario])
-        ):
+        choices, own, before = priced.choices, nodes.scenario, self.best.copy()
+        np.minimum.at(self.best, own, totals)
+        for node in np.flatnonzero((totals == self.best[own]) & (totals < before[own])):
             cells = np.arange(*np.searchsorted(choices.node, [node, node + 1]))
             way = (~taken[cells]).astype(int)
             found = choices.curve[end, way, cells], choices.every[end, way, cells]
-            self.plans[nodes.scenario[node]] = CyclePlan(
-                totals[node], nodes.ends[end, node], *found
-            )
+            self.plans[own[node]] = CyclePlan(totals[node], nodes.ends[end, node], *found)
 
     def _child(
         self, side: int, parents: _Nodes, going: np.ndarray, fractional: np.ndarray, priced: Priced
@@ -196,11 +177,8 @@ class BaseCycleSearch:
         (short, long), step = parents.ends, self.step[parents.scenario]
         # Every other cut is at the middle, or edges near one end could make the search crawl.
         cut = np.where(parents.depth % 2, np.sqrt(short * long), priced.edge)
-        cut = np.where(
-            step > 0,
-            np.minimum(np.floor(cut / step + 1e-9) + side, np.round(long / step) - 1 + side) * step,
-            cut,
-        )
+        steps = np.minimum(np.floor(cut / step + 1e-9), np.round(long / step) - 1) + side
+        cut = np.where(step > 0, steps * step, cut)
         ends = np.where(fractional < 0, [cut, long] if side else [short, cut], parents.ends)
         entries, forced = priced.entries, priced.cell == fractional[priced.entries.node]
         entries = entries._replace(
@@ -213,22 +191,16 @@ class BaseCycleSearch:
 
 
 def _merged(parts: Sequence[tuple[_Nodes, Entries]]) -> tuple[_Nodes, Entries]:
-    offsets = np.cumsum([0, *(len(nodes.scenario) for nodes, _ in parts)])
-    shifted = [
-        entries._replace(node=entries.node + by)
-        for (_, entries), by in zip(parts, offsets, strict=False)
-    ]
-    nodes = _Nodes(
-        *(np.concatenate(x, axis=-1) for x in zip(*(nodes for nodes, _ in parts), strict=True))
-    )
+    each_nodes, each_entries = zip(*parts, strict=True)
+    offsets = np.cumsum([0, *(len(x.scenario) for x in each_nodes[:-1])])
+    shifted = [x._replace(node=x.node + by) for x, by in zip(each_entries, offsets, strict=True)]
+    nodes = _Nodes(*(np.concatenate(x, axis=-1) for x in zip(*each_nodes, strict=True)))
     return nodes, Entries(*map(np.concatenate, zip(*shifted, strict=True)))
 
 
-def _in_parts(nodes: _Nodes, entries: Entries) -> list[tuple[_Nodes, Entries]]:
+def _in_parts(nodes: _Nodes, entries: Entries) -> Iterator[tuple[_Nodes, Entries]]:
     firsts = np.unique([0, *entries.node[_AT_ONCE::_AT_ONCE], len(nodes.scenario)])
     edges = np.searchsorted(entries.node, firsts)
-    parts = []
     for first, last, begin, end in zip(firsts, firsts[1:], edges, edges[1:], strict=False):
         own = entries.take(np.arange(begin, end))
-        parts.append((nodes.take(np.arange(first, last)), own._replace(node=own.node - first)))
-    return parts
+        yield nodes.take(np.arange(first, last)), own._replace(node=own.node - first)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from pyomo_models.bulk.families import families
 from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.templates import by_template, one_at_a_time
 from pyomo_models.inputs.instance import Item
-from pyomo_models.models import find_model
+from pyomo_models.models.spec import well_behaved
 from pyomo_models.parts.algebra import Expr, smallest
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import ALMOST, EVEN_CASE, WHOLE_PACKS_ROW, list_value
@@ -28,26 +27,20 @@ _SET_BY_THE_SEARCH = (WHOLE_PACKS_ROW, "limits.cycle_multiple")  # rows that a c
 _FEW_SEARCHES = 20  # up to this many in each step are quick enough to need no tables
 
 
-@dataclass(frozen=True)
-class InGroup:
+@well_behaved
+def add_line_figures(m: LotModel) -> None:
     """An extension that adds the figures which a supplier's order needs of each line."""
-
-    keeps_shape = True
-
-    def __call__(self, m: LotModel) -> None:
-        figures = m.facts.figures
-        figures.pop("reorder_point", None)
-        value = m.unit_price * m.Q if m.facts.order_value is None else m.facts.order_value
-        figures["order_value"] = figures["least_value"] = value
-        figures["sales"] = (
-            0 if m.facts.reports_cost else _selling_price(m) * m.stock.sold * m.cycles
-        )
-        if "most_packs" in figures:
-            sizes = (figures[n] * m.order_multiple for n in ("fewest_packs", "most_packs"))
-            figures["least_value"] = smallest(*(list_value(m, size) for size in sizes))
-        if m.component("carriage") is not None:  # the whole order earns free freight, or none does
-            for case in m.carriage.case.values():
-                case.label, case.record = "", {}
+    figures = m.facts.figures
+    figures.pop("reorder_point", None)
+    value = m.unit_price * m.Q if m.facts.order_value is None else m.facts.order_value
+    figures["order_value"] = figures["least_value"] = value
+    figures["sales"] = 0 if m.facts.reports_cost else _selling_price(m) * m.stock.sold * m.cycles
+    if "most_packs" in figures:
+        sizes = (figures[n] * m.order_multiple for n in ("fewest_packs", "most_packs"))
+        figures["least_value"] = smallest(*(list_value(m, size) for size in sizes))
+    if m.component("carriage") is not None:  # the whole order earns free freight, or none does
+        for case in m.carriage.case.values():
+            case.label, case.record = "", {}
 
 
 def _selling_price(m: LotModel) -> Expr:
@@ -98,20 +91,21 @@ class LossCurves:
                 cases = [EVEN_CASE in each.disjuncts for each in compiled.statement.selections]
                 even += [np.array(cases)[profile.selection] for profile in found]
                 doubtful |= {int(key) for each in found for key in keys[each.failed]}
-                if compiled.model.facts.integrals or not method.knows_the_shape(
-                    compiled.model.name
-                ):
+                model = compiled.model
+                if model.facts.integrals or not method.knows_the_shape(model.name):
                     doubtful |= set(keys.tolist())
         sizes = [len(profile) for profile in self._profiles]
         order = np.argsort(_joined(owners, int), kind="stable")
         self.item, self.is_even = _joined(owners, int)[order], _joined(even, bool)[order]
         self._profile = np.repeat(np.arange(len(sizes)), sizes)[order]
         self._within = _joined([np.arange(size) for size in sizes], int)[order]
-        self.low, self.high, self.best, self.least = (
-            self._column(n, float)[order] for n in ("low", "high", "best", "least")
-        )
-        self.is_open = self._column("is_open", bool)[order]
-        self.proved = self._column("proved", bool)[order] & ~np.isin(self.item, list(doubtful))
+
+        def column(name: str, kind: type = float) -> np.ndarray:
+            return _joined([getattr(profile, name) for profile in self._profiles], kind)[order]
+
+        self.low, self.high, self.best, self.least = map(column, ("low", "high", "best", "least"))
+        self.is_open = column("is_open", bool)
+        self.proved = column("proved", bool) & ~np.isin(self.item, list(doubtful))
         self.alone = np.array([each.alone for each in self._profiles], bool)[self._profile]
         self.best_packs, own = np.zeros(len(order)), np.flatnonzero(self.is_even)
         self.best_packs[own] = self.at(own, self.best[own], True).packs
@@ -137,13 +131,12 @@ class LossCurves:
         """The loss of each curve at its cycle, and the rest of its line if `order` is set."""
         line = CurvePoints(*np.zeros((3, len(curves))))
         exact = exact or sum(not each.alone for each in self._profiles) <= _FEW_SEARCHES
-        for profile, places in self._split(curves):
-            own = self._within[curves[places]]
-            line.loss[places], figure = profile.at(own, cycles[places], order, exact)
+        for profile, at, own in self._split(curves):
+            line.loss[at], figure = profile.at(own, cycles[at], order, exact)
             if order and profile in self._packed:
-                line.packs[places] = figure
+                line.packs[at] = figure
                 figure = self._packed[profile].value_of(own, figure)
-            line.value[places] = figure
+            line.value[at] = figure
         return line
 
     def most_value(self, curves: np.ndarray, line: CurvePoints) -> np.ndarray:
@@ -152,10 +145,10 @@ class LossCurves:
         It can exceed the line's own value, where the larger order reaches a lower price.
         """
         most = line.value.copy()
-        for profile, at in self._split(curves) if self._packed else ():
+        for profile, at, own in self._split(curves) if self._packed else ():
             if profile in self._packed:
                 fewest = np.floor(line.packs[at] / ALMOST)
-                most[at] = self._packed[profile].value_of(self._within[curves[at]], fewest)
+                most[at] = self._packed[profile].value_of(own, fewest)
         return most
 
     def curvature_bound(
@@ -163,37 +156,31 @@ class LossCurves:
     ) -> np.ndarray:
         """Upper bound on d²loss/d(log T)² over [start, end]. `higher` is the greater end's loss."""
         bounds = np.empty(len(curves))
-        for profile, at in self._split(curves):
-            bounds[at] = profile.curvature_bound(
-                self._within[curves[at]], start[at], end[at], higher[at]
-            )
+        for profile, at, own in self._split(curves):
+            bounds[at] = profile.curvature_bound(own, start[at], end[at], higher[at])
         return bounds
 
-    def _split(self, curves: np.ndarray) -> list[tuple[Profile, np.ndarray]]:
+    def _split(self, curves: np.ndarray) -> Iterator[tuple[Profile, np.ndarray, np.ndarray]]:
+        """Each profile that has some of the curves: their places among these, and within it."""
         own = self._profile[curves].astype(np.uint16)
         order = np.argsort(own, kind="stable")
         edges = np.searchsorted(own[order], np.arange(len(self._profiles) + 1))
-        return [
-            (p, order[a:b])
-            for p, a, b in zip(self._profiles, edges, edges[1:], strict=False)
-            if b > a
-        ]
-
-    def _column(self, name: str, kind: type) -> np.ndarray:
-        return _joined([getattr(profile, name) for profile in self._profiles], kind)
+        for profile, begin, end in zip(self._profiles, edges, edges[1:], strict=False):
+            if end > begin:
+                yield profile, order[begin:end], self._within[curves[order[begin:end]]]
 
 
 def _compiled_models(
     items: Mapping[int, Item], method: Method
 ) -> Iterator[tuple[np.ndarray, CompiledModel, Values]]:
     """The keys of some items, the model that serves them all, and their values."""
-    for model, names, table, places in families(items, list(items), exact=False):
-        spec, everyone = find_model(model), np.arange(len(places))
-        for template, columns, values in by_template(spec, method, names, table, everyone):
+    for family in families(items, list(items), exact=False):
+        keys = np.array(family.places)
+        for template, columns, values in by_template(family, method, np.arange(len(keys))):
             # With no answer to check it at, the quadrature is taken one step finer.
             refinements = 1 if template.model.facts.integrals else 0
             compiled = template.compile(refinements) or template.compilations[0]
-            yield np.array(places)[columns], compiled, compiled.values_for(values)
+            yield keys[columns], compiled, compiled.values_for(values)
 
 
 def _joined(parts: Sequence[np.ndarray], kind: type) -> np.ndarray:

@@ -47,6 +47,27 @@ class Group:
         names = (find_model(model).roles[role] for model, _ in self.items.values())
         return next(filter(None, names), role)
 
+    def fee(self, free_freight: bool) -> float:
+        """The money that one order costs, whatever is on it."""
+        freight = 0 if free_freight else self.terms.get("freight", 0)
+        return self.terms.get("supplier_order_cost", 0) + freight
+
+    def line(self, row: int, has_credit: bool) -> Item:
+        """In an order that is too small for credit, a line's own threshold is out of reach."""
+        model, flat = self.items[row]
+        roles = find_model(model).roles
+        offers = roles.names("credit_period", "cash_discount")
+        threshold = roles["credit_min_order"] or roles["credit_min_value"]
+        if has_credit or not threshold or (offers and not any(map(flat.get, offers))):
+            return model, flat
+        return model, {**flat, threshold: HUGE}
+
+    def on_the_calendar(self, row: int) -> Item:
+        """A line with no term of the order but its calendar."""
+        model, flat = self.items[row]
+        name, step = find_model(model).roles[CALENDAR], self.terms.get(CALENDAR)
+        return model, {**flat, name: step} if name and step else flat
+
 
 class _SupplierTerm(NamedTuple):
     """The same in any model: the n-th parameter with a role that the search applies; or a name."""
@@ -100,17 +121,6 @@ def group_of(items: Items, supplier: str, rows: Sequence[int]) -> tuple[Group, d
         flat = {**flat, **{name: x for term, x in agreed.items() if (name := _name_in(spec, term))}}
         alone[row], lines[row] = (model, flat), (model, _as_a_line(spec, flat))
     return Group(supplier, terms, lines), alone
-
-
-def without_credit(item: Item) -> Item:
-    """The line of an order that is too small for credit: its threshold is out of reach."""
-    model, flat = item
-    roles = find_model(model).roles
-    offers = roles.names("credit_period", "cash_discount")
-    threshold = roles["credit_min_order"] or roles["credit_min_value"]
-    if not threshold or (offers and not any(map(flat.get, offers))):
-        return item
-    return model, {**flat, threshold: HUGE}
 
 
 @lru_cache(maxsize=4096)

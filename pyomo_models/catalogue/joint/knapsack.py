@@ -32,9 +32,8 @@ def solve_knapsack(
     count = len(needed)
     taken = (losses[0] <= losses[1]) & np.isfinite(losses[0])
     base = np.bincount(node, losses.min(axis=0), count)
-    short = np.maximum(needed * (1 - _ROUNDING), 1e-300) - np.bincount(
-        node, np.where(taken, worth, 0), count
-    )
+    reached = np.bincount(node, np.where(taken, worth, 0), count)
+    short = np.maximum(needed * (1 - _ROUNDING), 1e-300) - reached
     bound, total, fractional = base.copy(), base.copy(), np.full(count, -1)
     lacking = (short > 0) & np.isfinite(base)
     bound[lacking] = total[lacking] = np.inf
@@ -52,9 +51,8 @@ def solve_knapsack(
     cheapest = np.full(count, np.inf)
     np.minimum.at(cheapest, own, regret)
     at = own[last]
-    bound[at] = np.maximum(
-        paid[at] + regret[last] * rest[last] / size[last], base[at] + cheapest[at]
-    )
+    in_part = regret[last] * rest[last] / size[last]
+    bound[at] = np.maximum(paid[at] + in_part, base[at] + cheapest[at])
     fractional[at] = spare[last]
     # The plan takes the same items, and then the cheapest one that is enough.
     gap = np.full(count, np.inf)

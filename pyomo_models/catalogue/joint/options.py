@@ -146,18 +146,11 @@ def _options(
     even = np.flatnonzero(entries.less_often & curves.is_even[own])
     more = everies(curves, own[even], ends[:, entries.node[even]])
     often = entries.less_often & ~curves.is_even[own]
-    wanted = np.array(
-        [
-            entries.each_time,
-            often & (fewest > 1),
-            often,
-            often & (most > fewest + 1),
-            often & (most > fewest),
-        ]
-    )
-    wanted &= (every * long >= curves.low[own] * (1 - _ROUNDING)) & (
-        every * short <= curves.high[own] * (1 + _ROUNDING)
-    )
+    around_fewest = often & (fewest > 1), often
+    around_most = often & (most > fewest + 1), often & (most > fewest)
+    wanted = np.array([entries.each_time, *around_fewest, *around_most])
+    wanted &= every * long >= curves.low[own] * (1 - _ROUNDING)
+    wanted &= every * short <= curves.high[own] * (1 + _ROUNDING)
     entry, row = np.nonzero(wanted.T)
     return (
         np.concatenate([entry, even[more.place]]),
@@ -171,16 +164,13 @@ def _below(
     curves: LossCurves, curve: np.ndarray, cycles: np.ndarray, loss: np.ndarray, inside: np.ndarray
 ) -> np.ndarray:
     """The two ends of a straight line that lies below each option."""
-    best = curves.best[curve]
-    flat = np.where(
-        (cycles[0] <= best) & (best <= cycles[1]), curves.least[curve], loss.min(axis=0)
-    )
+    holds_best = (cycles[0] <= curves.best[curve]) & (curves.best[curve] <= cycles[1])
+    flat = np.where(holds_best, curves.least[curve], loss.min(axis=0))
     whole = np.flatnonzero(inside.all(axis=0) & np.isfinite(loss).all(axis=0))
     start, end = cycles[:, whole]
     curvature = curves.curvature_bound(curve[whole], start, end, loss[:, whole].max(axis=0))
-    line = loss[:, whole] - np.where(
-        end > start, np.maximum(curvature, 0) * np.log(end / start) ** 2 / 8, 0
-    )
+    sag = np.maximum(curvature, 0) * np.log(end / start) ** 2 / 8
+    line = loss[:, whole] - np.where(end > start, sag, 0)
     under = np.array([flat, flat])
     under[:, whole] = np.where(line.mean(axis=0) >= flat[whole], line, flat[whole])
     # An option that only touches one end of the range is no option at the other.

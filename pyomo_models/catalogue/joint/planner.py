@@ -12,16 +12,9 @@ from pyomo_models.bulk.method import OWN_CYCLE, Answer, Method
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue.interface import FurtherTable, Plan, PlanColumn, Planner, PlanningRun
-from pyomo_models.catalogue.joint.curves import InGroup
-from pyomo_models.catalogue.joint.groups import (
-    CALENDAR,
-    FEES,
-    Group,
-    group_of,
-    rows_by_supplier,
-    without_credit,
-)
-from pyomo_models.catalogue.joint.scenarios import GroupPlan, fees, plan_groups
+from pyomo_models.catalogue.joint.curves import add_line_figures
+from pyomo_models.catalogue.joint.groups import FEES, Group, group_of, rows_by_supplier
+from pyomo_models.catalogue.joint.scenarios import GroupPlan, plan_groups
 from pyomo_models.catalogue.joint.summary import (
     JointSummary,
     PlannedSupplier,
@@ -57,8 +50,9 @@ class JointOrders(Planner):
             "--fix": method.fix,
             "--solver": method.solver,
             "--executable": method.executable,
+            "--decision": method.decision != "joint",
+            "--form": method.form != "exact",
         }
-        refused |= {"--decision": method.decision != "joint", "--form": method.form != "exact"}
         for flag in filter(refused.get, refused):
             raise InputError(
                 f"{flag} cannot go with {self.name}: the supplier's base cycle is chosen for all "
@@ -102,10 +96,8 @@ class JointOrders(Planner):
             every |= plan.every if isinstance(order, PlannedSupplier) else {}
         judge_losses_alone(answers, run)
         summary = JointSummary([orders[name] for name in rows_of], _names_of_fees(items))
-        column = PlanColumn(
-            every, "whole number", "the item is in every k-th order of its supplier"
-        )
-        columns = {"every": column} if every else {}
+        meaning = "the item is in every k-th order of its supplier"
+        columns = {"every": PlanColumn(every, "whole number", meaning)} if every else {}
         return Plan(answers, summary, columns, {_SUPPLIERS.sheet: summary.table()})
 
 
@@ -119,7 +111,7 @@ def _orders(
 ) -> Iterator[tuple[PlannedSupplier | UnplannedSupplier, dict[int, Answer], GroupPlan]]:
     """Search for each group's plan, and check it by solving its lines as any other instances."""
     items, _, method, workers, _ = run
-    joint = replace(method, extensions=(*method.extensions, InGroup()))
+    joint = replace(method, extensions=(*method.extensions, add_line_figures))
     plans = _searched(groups, joint, workers)
     plain = replace(method, certify=False, time_limit=None)
     lines = {row: line for group in groups for row, line in _lines(group, plans[group.supplier])}
@@ -127,7 +119,7 @@ def _orders(
     answers = solve_items(lines, checking, workers, show_progress=False)
     apart = solve_items({row: alone[row] for row in lines}, hasty, workers, show_progress=False)
     outside = {
-        row: _on_the_calendar(group, row)
+        row: group.on_the_calendar(row)
         for group in groups
         for row, (_, why) in plans[group.supplier].left_out.items()
         if not why
@@ -157,29 +149,20 @@ def _searched(groups: Sequence[Group], method: Method, workers: Workers) -> dict
     return plans
 
 
-def _chunks(groups: Sequence[Group]) -> Iterator[list[Group]]:
-    chunk: list[Group] = []
-    size = 0
-    for group in groups:
-        chunk.append(group)
-        if (size := size + len(group.items)) >= _ITEMS_A_CHUNK:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
+def _chunks(groups: Sequence[Group]) -> Iterator[Sequence[Group]]:
+    begin = size = 0
+    for end, group in enumerate(groups, 1):
+        size += len(group.items)
+        if size >= _ITEMS_A_CHUNK or end == len(groups):
+            yield groups[begin:end]
+            begin, size = end, 0
 
 
 def _lines(group: Group, plan: GroupPlan) -> Iterator[tuple[int, Item]]:
     """Each item at its cycle."""
     for row, every in plan.every.items():
-        model, flat = group.items[row] if plan.has_credit else without_credit(group.items[row])
+        model, flat = group.line(row, plan.has_credit)
         yield row, (model, {**flat, OWN_CYCLE: every * (plan.base or 0)})
-
-
-def _on_the_calendar(group: Group, row: int) -> Item:
-    model, flat = group.items[row]
-    name, step = find_model(model).roles[CALENDAR], group.terms.get(CALENDAR)
-    return model, {**flat, name: step} if name and step else flat
 
 
 def _left_out(status: str, why: str, alone: Answer | None) -> Answer:
@@ -212,7 +195,7 @@ def _checked(
     if not met.get("min_order_value", True) or (plan.has_credit and not earns_credit):
         why = "The best plan found misses a threshold when it is checked."
         return UnplannedSupplier(group.supplier, len(lines), "failed", why)
-    cost_of_orders = fees(group.terms, met.get("free_freight_from", False)) / plan.base
+    cost_of_orders = group.fee(met.get("free_freight_from", False)) / plan.base
     loss = cost_of_orders + sum(map(_loss, lines.values()))
     bound, sales = min(plan.bound, loss), sum(x.sales or 0 for x in lines.values())
     # A vendor can gain from an order that earns no credit, and then the search's plan is not real.

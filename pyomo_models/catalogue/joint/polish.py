@@ -22,9 +22,8 @@ def polish(curves: LossCurves, pairs: Sequence[tuple[Scenario, CyclePlan]]) -> N
     _pin_on_whole_orders(curves, [plan for _, plan in pairs])
     sizes = [len(plan.curve) for _, plan in pairs]
     starts = np.cumsum([0, *sizes[:-1]])
-    curve, every = (
-        np.concatenate([getattr(plan, n) for _, plan in pairs]) for n in ("curve", "every")
-    )
+    curve = np.concatenate([plan.curve for _, plan in pairs])
+    every = np.concatenate([plan.every for _, plan in pairs])
     cost, needed = np.array([(s.order_cost, s.least_value) for s, _ in pairs]).T
     base, loss = np.array([(plan.base, plan.loss) for _, plan in pairs]).T
     low = np.maximum(np.maximum.reduceat(curves.low[curve] / every, starts), base * (1 - _WINDOW))
@@ -34,25 +33,20 @@ def polish(curves: LossCurves, pairs: Sequence[tuple[Scenario, CyclePlan]]) -> N
     low, high = np.where(is_pinned, base, low), np.where(is_pinned, base, high)
 
     def at(bases: np.ndarray, exact: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        cycles = np.clip(
-            np.repeat(bases, sizes, axis=1) * every, curves.low[curve], curves.high[curve]
-        )
-        losses, worth = (
-            x.reshape(cycles.shape)
-            for x in curves.at(np.tile(curve, len(bases)), cycles.ravel(), True, exact)[:2]
-        )
-        return np.add.reduceat(losses, starts, 1) + cost / bases, np.add.reduceat(
-            worth * (every == 1), starts, 1
-        )
+        cycles = np.repeat(bases, sizes, axis=1) * every
+        cycles = np.clip(cycles, curves.low[curve], curves.high[curve])
+        lines = curves.at(np.tile(curve, len(bases)), cycles.ravel(), True, exact)
+        losses = np.add.reduceat(lines.loss.reshape(cycles.shape), starts, 1)
+        worth = np.add.reduceat(lines.value.reshape(cycles.shape) * (every == 1), starts, 1)
+        return losses + cost / bases, worth
 
     with np.errstate(all="ignore"):
         # The order's value is almost proportional to the cycle, so secants find the threshold.
         edge, (under, over) = base, at(np.array([low, base]))[1]
         slope, value = np.log(over / under) / np.log(base / low), over
         for _ in range(6 if np.any(under < needed) else 0):
-            edge = np.where(
-                under < needed, edge * (needed * (1 + 2e-14) / value) ** (1 / slope), edge
-            )
+            step = (needed * (1 + 2e-14) / value) ** (1 / slope)
+            edge = np.where(under < needed, edge * step, edge)
             value = at(edge[None])[1][0]
         low = np.where(under < needed, np.clip(np.nan_to_num(edge), low, base), low)
         columns = np.arange(len(pairs))
@@ -62,10 +56,8 @@ def polish(curves: LossCurves, pairs: Sequence[tuple[Scenario, CyclePlan]]) -> N
             losses = np.where(worth >= needed * (1 - 1e-13), losses, np.inf)
             winner = losses.argmin(axis=0)
             better = losses[winner, columns] <= loss
-            base, loss = (
-                np.where(better, bases[winner, columns], base),
-                np.minimum(losses[winner, columns], loss),
-            )
+            base = np.where(better, bases[winner, columns], base)
+            loss = np.minimum(losses[winner, columns], loss)
             low, high = (bases[np.clip(winner + way, 0, _POINTS - 1), columns] for way in (-1, 1))
         # A value that was read from a table can be just short of the threshold.
         is_near = at(base[None])[1][0] < 1.01 * needed

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue.joint.branch_and_bound import BaseCycleSearch, CyclePlan, Scenario
+from pyomo_models.catalogue.joint.branch_and_bound import BaseCycleSearch, Scenario
 from pyomo_models.catalogue.joint.curves import LossCurves
 from pyomo_models.catalogue.joint.even_orders import ragged_ranges
-from pyomo_models.catalogue.joint.groups import CALENDAR, THRESHOLDS, Group, without_credit
+from pyomo_models.catalogue.joint.groups import CALENDAR, THRESHOLDS, Group
 from pyomo_models.catalogue.joint.polish import polish
 from pyomo_models.inputs.instance import Item
 from solvers import Clock
@@ -62,40 +62,33 @@ class _Targets(NamedTuple):
     waived: str = ""
 
 
-def fees(terms: Mapping[str, float], free_freight: bool) -> float:
-    """The money that one order costs, whatever is on it."""
-    return terms.get("supplier_order_cost", 0) + (0 if free_freight else terms.get("freight", 0))
-
-
 def plan_groups(task: tuple[Sequence[Group], Method]) -> dict[str, GroupPlan]:
     """Each group's plan, by supplier; or else the limits that conflict."""
     groups, method = task
     method.register_models()
-    planned = _planned(groups, method, questions=True)
-    plans = {group.supplier: plan for group, plan in zip(groups, planned, strict=True)}
-    stuck = []
-    for group, plan in zip(groups, planned, strict=True):
+    plans, stuck = _planned(groups, method, questions=True), {}
+    for group in groups:
+        plan = plans[group.supplier]
         joined = {row: item for row, item in group.items.items() if row not in plan.left_out}
         if plan.bound == math.inf and joined:
-            stuck.append(replace(group, items=joined))
-    for group, roles in zip(stuck, _conflicts(list(stuck), method), strict=True):
-        plans[group.supplier].conflict = roles
+            stuck[group.supplier] = replace(group, items=joined)
+    for supplier, role in _conflicts(stuck, method):
+        plans[supplier].conflict.append(role)
     return plans
 
 
-def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> list[GroupPlan]:
+def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> dict[str, GroupPlan]:
     curves = LossCurves(dict(_variants(groups)), method)
-    plans = [GroupPlan(dict(_left_out(curves, group))) for group in groups]
+    plans = {group.supplier: GroupPlan(dict(_left_out(curves, group))) for group in groups}
     scenarios: dict[Scenario, int] = {}
-    scenario_of: list[dict[_Targets, int]] = []
-    for index, (group, plan) in enumerate(zip(groups, plans, strict=True)):
-        scenario_of.append({})
-        rows = [row for row in sorted(group.items) if row not in plan.left_out]
+    scenario_of: list[dict[_Targets, int]] = [{} for _ in groups]
+    for index, group in enumerate(groups):
+        rows = sorted(group.items.keys() - plans[group.supplier].left_out)
         for targets in _possible_targets(group.terms, questions) if rows else ():
-            scenario = _scenario(index, rows, group.terms, targets)
+            scenario = _scenario(index, rows, group, targets)
             scenario = real if (real := replace(scenario, real=True)) in scenarios else scenario
             if all(len(curves.of(item)) for item in scenario.items):
-                scenario_of[-1][targets] = scenarios.setdefault(scenario, len(scenarios))
+                scenario_of[index][targets] = scenarios.setdefault(scenario, len(scenarios))
     if not scenarios:
         return plans
     search = BaseCycleSearch(curves, list(scenarios), _EXTRA_PATIENCE if method.certify else 1)
@@ -103,8 +96,8 @@ def _planned(groups: Sequence[Group], method: Method, *, questions: bool) -> lis
     if questions:
         found = zip(scenarios, search.plans, strict=True)
         polish(curves, [(scenario, best) for scenario, best in found if best])
-    for group, plan, own in zip(groups, plans, scenario_of, strict=True):
-        _conclude(plan, group, own, search)
+    for group, own in zip(groups, scenario_of, strict=True):
+        _conclude(plans[group.supplier], group, own, search)
     return plans
 
 
@@ -113,7 +106,7 @@ def _variants(groups: Sequence[Group]) -> Iterator[tuple[int, Item]]:
     yield from ((2 * row, item) for group in groups for row, item in group.items.items())
     for group in groups:
         if group.terms.get("credit_min_value"):
-            yield from ((2 * row + 1, without_credit(item)) for row, item in group.items.items())
+            yield from ((2 * row + 1, group.line(row, has_credit=False)) for row in group.items)
 
 
 def _left_out(curves: LossCurves, group: Group) -> Iterator[tuple[int, tuple[str, str]]]:
@@ -150,26 +143,19 @@ def _possible_targets(terms: Mapping[str, float], questions: bool) -> Iterator[_
                 yield _Targets(free, credit, waived)
 
 
-def _scenario(
-    index: int, rows: Sequence[int], terms: Mapping[str, float], targets: _Targets
-) -> Scenario:
-    sought = zip(THRESHOLDS, (True, targets.free, targets.credit), strict=True)
-    least = max(
-        [0, *(terms.get(name, 0) for name, wanted in sought if wanted and name != targets.waived)]
-    )
-    cost = fees(terms, targets.free)
+def _scenario(index: int, rows: Sequence[int], group: Group, targets: _Targets) -> Scenario:
+    sought = itertools.compress(THRESHOLDS, (True, targets.free, targets.credit))
+    least = max([0, *(group.terms.get(role, 0) for role in sought if role != targets.waived)])
     items = tuple(2 * row + (not targets.credit) for row in rows)
-    return Scenario(index, items, cost, least, terms.get(CALENDAR, 0), not targets.waived)
+    cost, step = group.fee(targets.free), group.terms.get(CALENDAR, 0)
+    return Scenario(index, items, cost, least, step, not targets.waived)
 
 
 def _conclude(
     plan: GroupPlan, group: Group, scenario_of: Mapping[_Targets, int], search: BaseCycleSearch
 ) -> None:
     real = {targets: at for targets, at in scenario_of.items() if not targets.waived}
-    found: dict[_Targets, CyclePlan] = {
-        targets: each for targets, at in scenario_of.items() if (each := search.plans[at])
-    }
-
+    found = {targets: each for targets, at in scenario_of.items() if (each := search.plans[at])}
     plan.bound = float(min((search.bounds[at] for at in real.values()), default=math.inf))
     used = np.unique([item for at in real.values() for item in search.scenarios[at].items])
     plan.proved = bool(search.curves.proved[np.isin(search.curves.item, used)].all())
@@ -179,13 +165,11 @@ def _conclude(
     best, scenario = found[targets], search.scenarios[real[targets]]
     plan.base, plan.loss, plan.has_credit = float(best.base), float(best.loss), targets.credit
     plan.bound = min(plan.bound, plan.loss)
-    plan.every = {
-        item // 2: int(every) for item, every in zip(scenario.items, best.every, strict=True)
-    }
+    pairs = zip(scenario.items, best.every, strict=True)
+    plan.every = {item // 2: int(every) for item, every in pairs}
     floor = search.ranges[0, real[targets]]
-    plan.is_open = (
-        not scenario.step and best.base < 1.5 * floor and not scenario.order_cost and floor < 1e-6
-    )
+    is_at_the_floor = best.base < 1.5 * floor and floor < 1e-6
+    plan.is_open = is_at_the_floor and not (scenario.step or scenario.order_cost)
     plan.worth = dict(_worth(group.terms, {each: best.loss for each, best in found.items()}))
 
 
@@ -205,22 +189,19 @@ def _worth(
             yield role, (meeting if math.isfinite(meeting) else None, dropping)
 
 
-def _conflicts(groups: list[Group], method: Method) -> list[list[str]]:
-    """For each group with no plan, kinds of limit that conflict, with none to spare.
+def _conflicts(stuck: dict[str, Group], method: Method) -> Iterator[tuple[str, str]]:
+    """Each supplier with no plan, and kinds of limit that conflict, with none to spare.
 
     A deletion filter: J. W. Chinneck and E. W. Dravnieks, "Locating minimal infeasible constraint
     sets in linear programs", 1991.
     """
-    conflicts: list[list[str]] = [[] for _ in groups]
     for role in _CONFLICTS:
-        trials = {i: x for i, group in enumerate(groups) if (x := _without(group, role)) != group}
-        plans = _planned([*trials.values()], method, questions=False)
-        for (i, trial), plan in zip(trials.items(), plans, strict=True):
+        trials = {name: x for name, group in stuck.items() if (x := _without(group, role)) != group}
+        for supplier, plan in _planned([*trials.values()], method, questions=False).items():
             if plan.bound == math.inf and not plan.left_out:
-                groups[i] = trial
+                stuck[supplier] = trials[supplier]
             else:
-                conflicts[i].append(role)
-    return conflicts
+                yield supplier, role
 
 
 def _without(group: Group, role: str) -> Group:

@@ -65,9 +65,6 @@ class UnplannedSupplier:
     message: str
     conflict: list[str] | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        return {name: x for name, x in asdict(self).items() if x is not None}
-
 
 @dataclass(frozen=True)
 class PlannedSupplier:
@@ -111,9 +108,6 @@ class PlannedSupplier:
     uneven_orders: list[UnevenLine]
     message: str
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
 
 @dataclass(frozen=True)
 class JointSummary(PlanSummary):
@@ -127,7 +121,11 @@ class JointSummary(PlanSummary):
         return [each for each in self.suppliers if isinstance(each, PlannedSupplier)]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"suppliers": [each.to_dict() for each in self.suppliers]}
+        suppliers = [asdict(each) for each in self.suppliers]
+        for each in suppliers:
+            if each.get("conflict", ()) is None:  # no search was made for one
+                del each["conflict"]
+        return {"suppliers": suppliers}
 
     def text(self, totals: BatchTotals) -> Iterator[str]:
         yield from wrapped(map(readable, self._sentences()))
@@ -145,9 +143,8 @@ class JointSummary(PlanSummary):
         for each in self.planned:
             least = f"Each order is worth {number(each.smallest_order_value)} or more."
             text = " ".join([least, *_about_thresholds(each), each.message]).strip()
-            advice[each.supplier] = SupplierAdvice(
-                each.saving, each.base_cycle * DAYS_PER_YEAR, text
-            )
+            days_apart = each.base_cycle * DAYS_PER_YEAR
+            advice[each.supplier] = SupplierAdvice(each.saving, days_apart, text)
         return advice
 
     def table(self) -> Table:

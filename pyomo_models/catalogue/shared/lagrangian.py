@@ -15,12 +15,11 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from pyomo_models.bulk.method import Answer
 from pyomo_models.catalogue.shared.subproblems import (
     LEAST_MEAN,
     MOST_MEAN,
@@ -29,10 +28,8 @@ from pyomo_models.catalogue.shared.subproblems import (
     Subproblems,
     tightened,
 )
-from pyomo_models.catalogue.shared.summary import ResourceUse, SharedSummary
 from pyomo_models.parts.algebra import JUST_BELOW
 from solvers import Clock, SolverFailure
-from solvers.proof import relative_gap, tolerance
 
 _FEW_ITEMS = 30
 _GAP_SOUGHT = {True: 1e-10, False: 5e-7}  # by whether there are few items
@@ -49,77 +46,17 @@ _FULL = 1 + 1e-12
 class _Node:
     limits: Limits
     prices: np.ndarray
-    bound: float = np.inf
-    plans: list[Allocation] = field(default_factory=list)
+    bound: float
+    plans: list[Allocation]
 
 
-def branch_and_price(
-    subproblems: Subproblems, clock: Clock, certify: bool
-) -> tuple[dict[int, Answer], SharedSummary]:
-    """An answer for each row. One with no policy of its own is left out of the plan."""
-    sizes, answers = subproblems.capacities, subproblems.unpriced()
-    subproblems.items = {row: x for row, x in subproblems.items.items() if answers[row].solved}
-    unused = {name: ResourceUse(size) for name, size in sizes.items()}
-    failure = SharedSummary(status="infeasible", sense="minimize", resources=unused)
-    plan = subproblems.plan([answers[row] for row in subproblems.items])
-    if not plan or not subproblems.items:
-        return answers, failure
-    search = _LagrangianSearch(subproblems, plan, clock, certify)
-    leaves = search.run(_Node({}, np.zeros(len(sizes)), float(plan.profit.sum()), [plan]))
-    if search.best is None:
-        none = Answer("infeasible", "The items cannot all fit the shared limits.")
-        if clock.expired:
-            none = Answer("failed", "The time limit ran out.")
-        answers |= dict.fromkeys(subproblems.items, none)
-        return answers, replace(failure, status=none.status)
-    summary = _summary(search, search.best, leaves, certify)
-    for row, each in zip(subproblems.items, search.best.answers, strict=True):
-        without_rent = (each.buyer or 0) + (each.vendor or 0)
-        answers[row] = each._replace(status=summary.status, objective=without_rent, bound=None)
-    return answers, summary
+class LagrangianSearch:
+    """After `run`, `best` is the best plan that fits, or None; with its `profit` and `prices`."""
 
-
-def _summary(
-    search: _LagrangianSearch, best: Allocation, leaves: Sequence[_Node], certify: bool
-) -> SharedSummary:
-    subproblems, profit = search.subproblems, search.profit
-    bounds = [_proved_bound(subproblems, leaf) if certify else None for leaf in leaves]
-    pairs = zip(bounds, leaves, strict=True)
-    bound = max([profit, *(leaf.bound if proved is None else proved for proved, leaf in pairs)])
-    is_proved = certify and None not in bounds and bound - profit <= tolerance(profit)
-    are_costs = all((each.per_yearly_profit or 0) < 0 for each in best.answers)
-    sense, sign = ("minimize", -1) if are_costs else ("maximize", 1)
-    uses = zip(subproblems.capacities.items(), best.use.sum(axis=1), search.prices, strict=True)
-    return SharedSummary(
-        status="optimal" if is_proved else "best_found",
-        sense=sense,
-        objective=sign * profit + 0.0,
-        bound=sign * bound + 0.0,
-        gap=relative_gap(bound - profit, profit),
-        resources={
-            name: ResourceUse(size, size * float(share), float(price) / size)
-            for (name, size), share, price in uses
-        },
-    )
-
-
-def _proved_bound(subproblems: Subproblems, leaf: _Node) -> float | None:
-    answers = subproblems.respond(leaf.prices, leaf.limits, certify=True)
-    if any(answer.status == "infeasible" for answer in answers):
-        return -np.inf
-    bounds = [
-        a.bound / a.per_yearly_profit
-        for a in answers
-        if a.bound is not None and a.per_yearly_profit
-    ]
-    return sum(bounds) + float(leaf.prices.sum()) if len(bounds) == len(answers) else None
-
-
-class _LagrangianSearch:
     def __init__(
         self, subproblems: Subproblems, unpriced: Allocation, clock: Clock, certify: bool
     ) -> None:
-        self.subproblems, self.clock = subproblems, clock
+        self.subproblems, self.clock, self.certify = subproblems, clock, certify
         self.rows = list(subproblems.items)
         self.few = len(self.rows) <= _FEW_ITEMS
         self.size = abs(float(unpriced.profit.sum())) + 1e-3
@@ -131,10 +68,11 @@ class _LagrangianSearch:
         self.best: Allocation | None = None
         self.profit, self.prices = -np.inf, np.zeros(len(subproblems.capacities))
         self._consider(unpriced, self.prices)
+        self._cover = [_Node({}, self.prices, float(unpriced.profit.sum()), [unpriced])]
 
-    def run(self, root: _Node) -> list[_Node]:
-        """Nodes that between them cover every plan."""
-        order = itertools.count()
+    def run(self) -> None:
+        """Split the root into nodes that between them cover every plan."""
+        order, (root,) = itertools.count(), self._cover
         queue, leaves = [(-root.bound, next(order), root)], []
         for _ in range(_MOST_NODES[self.few]):
             if not queue or self._beaten(queue[0][2]) or self.clock.expired:
@@ -146,7 +84,23 @@ class _LagrangianSearch:
             leaves += [] if children else [node]
             for child in children:
                 heapq.heappush(queue, (-child.bound, next(order), child))
-        return leaves + [node for _, _, node in queue]
+        self._cover = leaves + [node for _, _, node in queue]
+
+    def bound(self) -> tuple[float, bool]:
+        """The most profit that any plan can have, and whether that is proved."""
+        proofs = [self._proved_bound(node) if self.certify else None for node in self._cover]
+        pairs = zip(proofs, self._cover, strict=True)
+        bounds = [node.bound if proved is None else proved for proved, node in pairs]
+        return max([self.profit, *bounds]), self.certify and None not in proofs
+
+    def _proved_bound(self, node: _Node) -> float | None:
+        answers = self.subproblems.respond(node.prices, node.limits, certify=True)
+        if any(answer.status == "infeasible" for answer in answers):
+            return -np.inf
+        if any(each.bound is None or not each.per_yearly_profit for each in answers):
+            return None
+        bounds = ((each.bound or 0) / (each.per_yearly_profit or 1) for each in answers)
+        return sum(bounds) + float(node.prices.sum())
 
     @property
     def slack(self) -> float:
@@ -164,9 +118,8 @@ class _LagrangianSearch:
         """Lower the node's bound by cutting planes. Returns the plans whose mixture attains it."""
         # At the prices tried before, only the items with new limits have to answer again.
         ceiling = 2 * node.prices.max() or self.first_price
-        if self._beaten(node) or not self._offer(
-            node, self.tried[-_MOST_RECALLED:] or self._ladder()
-        ):
+        recalled = self.tried[-_MOST_RECALLED:]
+        if self._beaten(node) or not self._offer(node, recalled or self._ladder()):
             return []
         for _ in range(_MOST_ROUNDS):
             totals = np.array([plan.profit.sum() for plan in node.plans])
@@ -195,9 +148,8 @@ class _LagrangianSearch:
         """Add the items' answers to these prices. Returns whether the node still needs work."""
         known = {prices.tobytes() for prices in self.tried}
         self.tried += [prices for prices in offers if prices.tobytes() not in known]
-        for prices, answers in zip(
-            offers, self.subproblems.respond_to_each(offers, node.limits), strict=True
-        ):
+        responses = self.subproblems.respond_to_each(offers, node.limits)
+        for prices, answers in zip(offers, responses, strict=True):
             if not (plan := self.subproblems.plan(answers)):
                 if any(answer.status == "infeasible" for answer in answers):
                     node.bound = -np.inf
@@ -214,9 +166,8 @@ class _LagrangianSearch:
         profits = np.array([plan.profit for plan in plans])
         uses = np.hstack([plan.use for plan in plans])
         owners = np.tile(np.arange(count), len(plans))
-        flat, _, _ = _mix(
-            profits.ravel(), uses, owners, 1e3 * (node.prices.max() + self.first_price)
-        )
+        ceiling = 1e3 * (node.prices.max() + self.first_price)
+        flat, _, _ = _mix(profits.ravel(), uses, owners, ceiling)
         weights = flat.reshape(len(plans), count)
         fractional = np.flatnonzero(weights.max(axis=0) < 1 - 1e-9).tolist()
         answers = [plans[k].answers[item] for item, k in enumerate(weights.argmax(axis=0))]
@@ -237,9 +188,8 @@ class _LagrangianSearch:
         shortfall = (weights * profits).sum(axis=0) - repaired.profit
         item = max(fractional, key=lambda item: abs(shortfall[item]))
         orders = np.array([plan.answers[item].Q for plan in plans])
-        return self._split(
-            node, item, orders[weights[:, item] > 0], float(weights[:, item] @ orders)
-        )
+        mixture = weights[:, item]
+        return self._split(node, item, orders[mixture > 0], float(mixture @ orders))
 
     def _split(self, node: _Node, item: int, orders: np.ndarray, middle: float) -> list[_Node]:
         """Cut the item's order at a threshold that its mixture straddles, or else in between."""
@@ -248,13 +198,10 @@ class _LagrangianSearch:
             return []
         middle = float(np.clip(middle, 0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high))
         cut = next((x for x in self.subproblems.thresholds(row) if low < x <= high), None)
+        below, above = (cut * JUST_BELOW, cut) if cut else (middle, middle)
         children = []
-        for name, level in (
-            (MOST_MEAN, cut * JUST_BELOW if cut else middle),
-            (LEAST_MEAN, cut or middle),
-        ):
+        for name, level, way in ((MOST_MEAN, below, -1), (LEAST_MEAN, above, 1)):
             limits = {**node.limits, row: tightened(node.limits.get(row, {}), {name: level})}
-            way = 1 if name == LEAST_MEAN else -1
             kept = [plan for plan in node.plans if way * (plan.answers[item].Q or 0) >= way * level]
             children.append(_Node(limits, node.prices, node.bound, kept))
         return children
@@ -276,9 +223,8 @@ def _mix(
     np.maximum.at(best, owners, profits)
     regret = best[owners] - profits
     unit = max(regret.max(), 1e-9 * ceiling, 1e-300) / 1e3
-    belongs = sparse.coo_array(
-        (np.ones(options), (owners, np.arange(options))), (len(best), options + resources)
-    )
+    shape = len(best), options + resources
+    belongs = sparse.coo_array((np.ones(options), (owners, np.arange(options))), shape)
     found: Any = linprog(
         np.append(regret, [ceiling] * resources) / unit,
         A_ub=1e3 * np.hstack([uses, -np.eye(resources)]),

@@ -9,9 +9,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from pyomo_models.bulk.families import owners
-from pyomo_models.bulk.method import Answer, Method
+from pyomo_models.bulk.method import Answer
 from pyomo_models.bulk.run import solve_items
-from pyomo_models.bulk.workers import Workers
+from pyomo_models.catalogue.interface import PlanningRun
 from pyomo_models.inputs.flat import split_name
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import find_model
@@ -59,29 +59,29 @@ class Allocation:
 class Subproblems:
     """The items, and the capacities that they share. Prices are for a whole capacity."""
 
-    def __init__(
-        self,
-        items: Mapping[int, Item],
-        space: Mapping[int, float],
-        capacities: Mapping[str, float],
-        method: Method,
-        workers: Workers,
-    ) -> None:
-        self.items, self.space, self.capacities = dict(items), space, capacities
-        rent, self.workers = ChargeForUse("budget" in capacities), workers
-        self.method = replace(method, extensions=(*method.extensions, rent), certify=False)
+    def __init__(self, run: PlanningRun) -> None:
+        self.items, self.capacities = run.items.valid, run.request.capacities
+        self.space = dict.fromkeys(self.items, 1.0) | run.items.extras.get("space", {})
+        method, self.workers = run.method, run.workers
+        rent = ChargeForUse("budget" in self.capacities)
+        self.method = replace(method, extensions=(*method.extensions, rent), time_limit=None)
         self._capped: set[int] = set()
         self._answered: dict[tuple[bytes, int, object], Answer] = {}
 
     def unpriced(self) -> dict[int, Answer]:
-        """Each item alone. One that would take more than there is gets capped from here on."""
+        """Each item alone. One that would take more than there is gets capped from here on.
+
+        One that has no policy even then is left out from here on.
+        """
         free = np.zeros(len(self.capacities))
         answers = dict(zip(self.items, self.respond(free, {}, is_trial=False), strict=True))
         is_over = self._use([*answers.values()]).max(axis=0) > 1
         over = zip(answers, is_over, strict=True)
         rows = [row for row, is_too_much in over if is_too_much or not answers[row].solved]
         self._capped.update(rows)
-        return answers | dict(zip(rows, self.respond(free, {}, rows, is_trial=False), strict=True))
+        answers |= zip(rows, self.respond(free, {}, rows, is_trial=False), strict=True)
+        self.items = {row: item for row, item in self.items.items() if answers[row].solved}
+        return answers
 
     def respond(
         self,
@@ -132,10 +132,8 @@ class Subproblems:
 
     def caps(self, row: int, shares: np.ndarray) -> dict[str, float]:
         """The item's own limits that hold it to these shares of the capacities."""
-        amounts = {
-            name: size * share
-            for (name, size), share in zip(self.capacities.items(), shares.tolist(), strict=True)
-        }
+        pairs = zip(self.capacities.items(), shares.tolist(), strict=True)
+        amounts = {name: size * share for (name, size), share in pairs}
         caps = {"order_budget": amounts["budget"]} if "budget" in amounts else {}
         if "storage" in amounts and self.space[row]:
             caps["storage_cap"] = amounts["storage"] / self.space[row]

@@ -8,7 +8,9 @@ import pytest
 import pyomo_models
 from pyomo_models import models, parts
 from pyomo_models import parameters as p
-from pyomo_models.catalogue import single
+from pyomo_models.bulk.method import Method
+from pyomo_models.catalogue import api, overview, single
+from pyomo_models.catalogue.request import Request
 from pyomo_models.models import general
 from pyomo_models.models.spec import well_behaved
 
@@ -176,9 +178,9 @@ def test_a_sum_for_the_whole_order_with_no_role_is_refused_by_name():
     assert together({"freight": 30}, model="more")[1]["status"] == "optimal"
 
 
-def test_an_item_that_may_run_out_is_judged_alone_whatever_its_decision_is_called():
+def rows_that_may_run_out(decision):
     def build(m):
-        empty = m.decide("empty_at", "time when stock runs out", p.TIME)
+        empty = m.decide(decision, "time when stock runs out", p.TIME)
         phases = parts.Selling(until=empty, demand=m.demand), parts.Short(demand=m.demand)
         cycle = m.cycle(*phases, unit_cost=m.unit_cost, order_cost=m.order_cost)
         m.add_terms("buyer", costs=-m.order_cost - m.holding_cost * cycle.held - cycle.waiting)
@@ -187,7 +189,19 @@ def test_an_item_that_may_run_out_is_judged_alone_whatever_its_decision_is_calle
     names = ("demand", "unit_cost", "order_cost", "holding_cost")
     own = [general.MODEL.by_name[name] for name in names]
     pyomo_models.register(pyomo_models.ModelSpec("short", "", own, build))
-    rows = [dict(zip(names, (100, 10, 50, 2), strict=True))]
+    return [dict(zip(names, (100, 10, 50, 2), strict=True))]
+
+
+@pytest.mark.parametrize("decision", ["saving", "every"])
+def test_the_report_takes_no_decision_for_a_planners_column(decision):
+    table = pandas.DataFrame(rows_that_may_run_out(decision))
+    done = api.run_batch(table, Request(model="short", jobs=1), Method(), lambda _: None)
+    (line,) = overview.item_lines(done)
+    assert done.table.records()[0][decision] > 0 and (line.saving, line.every) == (None, None)
+
+
+def test_an_item_that_may_run_out_is_judged_alone_whatever_its_decision_is_called():
+    rows = rows_that_may_run_out("empty_at")
     solved, solve_items = [], single.solve_items
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(

@@ -51,7 +51,8 @@ def test_a_broken_extension_is_one_error_and_not_one_a_row(cli, write):
 
 def test_threads_of_one_worker_do_not_mix_their_items():
     items = {k: ("general", EOQ | {"demand": 100.0 * (k + 1)}) for k in range(48)}
-    chunks = list(run._chunks(items, list(items), Method(), at_once=False))
+    (family,) = run.families(items, list(items), exact=True)
+    chunks = list(run._chunks(family, Method(), at_once=False, in_steps=False))
     with ThreadPoolExecutor(4) as pool:
         answers = {k: a for found in pool.map(run.solve_chunk, chunks) for k, a in found.items()}
     assert [answers[k].Q for k in items] == approx([(2000 * (k + 1)) ** 0.5 for k in items])
@@ -123,6 +124,6 @@ def test_the_journal_gives_back_every_field(tmp_path):
     items = {row: ("general", flat) for row, flat in enumerate(flats)}
     answers = run.solve_items(items, Method(advises=True), workers.Workers(1))
     Journal(tmp_path / "out.csv", "run").add(answers)
-    again = Journal(tmp_path / "out.csv", "run").finished()
+    again = Journal(tmp_path / "out.csv", "run").finished(pytest.fail)
     assert again == answers and again[1].decisions[0].name == "t1"
     assert (again[1].choices.offer, again[1].notes[0].kind) == ("credit", "makes a loss")
