@@ -1,9 +1,10 @@
 """Lot sizing under trade credit, with Pyomo.
 
->>> import pyomo_models
->>> result = pyomo_models.solve("instances/shah2013.dat")
->>> result.status, result.policy["n"], round(result.objective, 2)
-('optimal', 2, 199124.34)
+Examples:
+    >>> import pyomo_models
+    >>> result = pyomo_models.solve("instances/shah2013.dat")
+    >>> result.status, result.policy["n"], round(result.objective, 2)
+    ('optimal', 2, 199124.34)
 """
 
 from importlib import import_module

@@ -63,6 +63,7 @@ def test_each_name_has_an_example(name):
         ("load", [SHAH], "extnd", "extend"),
         ("sweep", [SHAH, {"M": [0.1]}], "job", "jobs"),
         ("sensitivity", [SHAH], "decison", "decision"),
+        ("sensitivity", [SHAH], "chnges", "changes"),
         ("batch", ["instances/items.csv"], "by_suplier", "by_supplier"),
     ],
 )

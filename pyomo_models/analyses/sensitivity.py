@@ -114,4 +114,4 @@ def sensitivity(
         >>> sensitivity("instances/general.dat")["parameter"].unique().tolist()[2:]
         ['order_cost', 'holding_rate']
     """
-    return run_sensitivity(Study.of(source, **options), changes).table().to_frame()
+    return run_sensitivity(Study.of(source, ["changes"], **options), changes).table().to_frame()

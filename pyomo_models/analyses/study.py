@@ -39,8 +39,11 @@ class Study:
     jobs: int | None = None
 
     @classmethod
-    def of(cls, source: StudySource, **options: Any) -> Study:
-        """From the keywords of `load` and `Problem.solve`, and `jobs`."""
+    def of(cls, source: StudySource, own_options: Sequence[str] = (), /, **options: Any) -> Study:
+        """From the keywords of `load` and `Problem.solve`, and `jobs`.
+
+        `own_options` are the caller's, for the hint on a mistyped keyword.
+        """
         certify, jobs = options.pop("certify", None), options.pop("jobs", None)
         extensions = as_extensions(options.pop("extend", ()))
         if isinstance(source, Problem):
@@ -50,7 +53,9 @@ class Study:
             source = source.instance
         instance = source if isinstance(source, Instance) else read_instance(source)
         method = method_from(options, extensions)
-        check_options(options, (*_OF_A_SOLVE, "extend", "jobs"), instance.spec.by_name)
+        check_options(
+            options, (*_OF_A_SOLVE, "extend", "jobs", *own_options), instance.spec.by_name
+        )
         forget_built_models()
         return cls(instance.changed(entries_from(options, "{name}")), method, certify, jobs)
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from pyomo_models.base.table import Table
 from pyomo_models.inputs.dat import read_dat
 from pyomo_models.inputs.instance import shipped_folder
+from pyomo_models.models import BUILT_IN, DEFAULT_MODEL
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
 
@@ -32,17 +35,14 @@ def parameter_table(parameters: list[Parameter]) -> Table:
 
 
 def template(spec: ModelSpec) -> str:
-    """An instance file to edit. Its values are those of the shipped example, if any."""
-    example = shipped_folder() / f"{spec.name}.dat"
-    values = {entry.name: entry.raw for entry in read_dat(example)} if example.is_file() else {}
+    """An instance file to edit."""
+    values = _example_values(spec)
     lines = [
         f"# {spec.name}: {spec.summary}.",
         "# Put in your own values. Remove the # in front of a line to switch it on.",
         '# A bare time is in years; "30 days", "6 weeks" and "10%" are read too.',
         f"param model := {spec.name};",
     ]
-    if values.get("model") != spec.name:  # a file of that name, but of another model
-        values = {}
     topics = by_topic(list(spec.by_name.values()))
     statements = {}
     for parameter in spec.by_name.values():
@@ -58,6 +58,13 @@ def template(spec: ModelSpec) -> str:
         lines += ["", f"# {topic}"] if topic else [""]
         lines += [f"{statements[p.name]:{width}}  # {p.meaning} ({p.unit.label})" for p in group]
     return "\n".join(lines) + "\n"
+
+
+def _example_values(spec: ModelSpec) -> dict[str, Any]:
+    """Those of its shipped instance; or else the default model's, for the roles that it has."""
+    owner = spec.name if spec.name in BUILT_IN else DEFAULT_MODEL
+    values = {entry.name: entry.raw for entry in read_dat(shipped_folder() / f"{owner}.dat")}
+    return values if owner == spec.name else {spec.roles[role]: x for role, x in values.items()}
 
 
 def sample(parameter: Parameter) -> str:

@@ -29,6 +29,7 @@ class Linearised(NamedTuple):
     loss_slopes: np.ndarray
 
 
+@np.errstate(invalid="ignore", over="ignore")
 def linearised(region: Region, point: Values) -> Linearised:
     """The equations that a continuous variable can move. `places` index the case's rows."""
     names = tuple(region.continuous)
@@ -47,8 +48,7 @@ def linearised(region: Region, point: Values) -> Linearised:
     slopes = np.nan_to_num(table[1:].T * units, posinf=0.0, neginf=0.0)
     sizes = np.array(region.outputs(point)[2], float)[places] + abs(slopes).sum(axis=1) + 1e-300
     loss_slopes = np.array(of_loss({**region.data, **point}), float) * units
-    with np.errstate(invalid="ignore"):
-        parts = table[0] / sizes, slopes / sizes[:, None], loss_slopes
+    parts = table[0] / sizes, slopes / sizes[:, None], loss_slopes
     return Linearised(places, *(np.nan_to_num(x, posinf=0.0, neginf=0.0) for x in parts))
 
 

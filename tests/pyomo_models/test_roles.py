@@ -82,6 +82,13 @@ def test_general_under_another_name_prints_the_same(cli, write, command):
     assert own.out and (other.code, other.out.replace("twinned", "general")) == (own.code, own.out)
 
 
+def test_a_template_has_the_examples_of_its_roles(cli):
+    register(replace(find_model("general"), name="twinned"))
+    register(SYMBOLS)
+    assert cli("new", "twinned").out.replace("twinned", "general") == cli("new", "general").out
+    assert re.search(r"^param K := 90;", cli("new", "symbols").out, re.MULTILINE)
+
+
 @pytest.mark.parametrize("more", [{}, {"price_breaks": "400+ 3%"}, {"terms": "net 45"}], ids=str)
 def test_a_model_with_the_same_roles_gets_the_same_advice(more):
     values = ITEM | CREDIT | more

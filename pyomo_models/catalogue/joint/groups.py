@@ -155,7 +155,12 @@ def _agreed_terms(items: Items, rows: Sequence[int]) -> dict[_SupplierTerm, floa
                 cause = f"The supplier's {name} is {first:g} in {there} and {level:g} in {here}"
                 raise InputError(cause, "Make its rows agree")
             _, own = owners(spec)[split_name(name)[0]]
-            if not term.role and own.unit == MONEY and level != (own.neutral or 0):
+            if (
+                not term.role
+                and own.unit.kind == "money"
+                and not own.unit.goods
+                and level != (own.neutral or 0)
+            ):
                 raise InputError(
                     f"The supplier's {name} is a sum for the whole order, and each line would be "
                     "charged it",

@@ -121,8 +121,7 @@ def _orders(
     outside = {
         row: group.on_the_calendar(row)
         for group in groups
-        for row, (_, why) in plans[group.supplier].left_out.items()
-        if not why
+        for row in plans[group.supplier].left_out
     }
     own = solve_items(outside, plain, workers, show_progress=False)
     name_conflicts(own, outside, plain, workers)
@@ -134,7 +133,7 @@ def _orders(
             found = {row: answer._replace(status=order.status) for row, answer in joined.items()}
         else:
             found = dict.fromkeys(group.items, Answer(order.status, order.message))
-        found |= {row: _left_out(*cause, own.get(row)) for row, cause in plan.left_out.items()}
+        found |= {row: _left_out(status, own[row]) for row, status in plan.left_out.items()}
         yield order, found, plan
 
 
@@ -165,12 +164,14 @@ def _lines(group: Group, plan: GroupPlan) -> Iterator[tuple[int, Item]]:
         yield row, (model, {**flat, OWN_CYCLE: every * (plan.base or 0)})
 
 
-def _left_out(status: str, why: str, alone: Answer | None) -> Answer:
-    """`alone` is the item's own best policy, if the search could not say why it has no curve."""
-    notes = alone.notes if alone else ()
-    if alone and not alone.solved:
+def _left_out(status: str, alone: Answer) -> Answer:
+    """`alone` is the line's own best policy, which may say why it has no curve."""
+    notes, why = alone.notes, ""
+    if not alone.solved:
         status, why = alone.status, alone.message
-    elif alone and not any(kind in AGAINST_STOCKING for kind, _ in notes):
+    elif status == "invalid":
+        why = "Its model has a shape that joint orders do not handle."
+    elif not any(kind in AGAINST_STOCKING for kind, _ in notes):
         status, why = "failed", "Its best cycle lies outside what the joint search covers."
     message = f"It cannot join the supplier's order. {why}".strip()
     return Answer(status, message, notes=[x for x in notes if x.text not in why])

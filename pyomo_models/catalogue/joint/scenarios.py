@@ -36,10 +36,10 @@ _MOST_PERIODS = 5000
 class GroupPlan:
     """Losses are yearly costs, less sales. `base` is None if there is no plan.
 
-    `left_out` has the status and the cause for each item that cannot join.
+    `left_out` has the status of each item that cannot join.
     """
 
-    left_out: dict[int, tuple[str, str]] = field(default_factory=dict)
+    left_out: dict[int, str] = field(default_factory=dict)
     base: float | None = None
     every: dict[int, int] = field(default_factory=dict)
     has_credit: bool = True
@@ -109,15 +109,15 @@ def _variants(groups: Sequence[Group]) -> Iterator[tuple[int, Item]]:
             yield from ((2 * row + 1, group.line(row, has_credit=False)) for row in group.items)
 
 
-def _left_out(curves: LossCurves, group: Group) -> Iterator[tuple[int, tuple[str, str]]]:
+def _left_out(curves: LossCurves, group: Group) -> Iterator[tuple[int, str]]:
     for row in group.items:
         own = curves.of(2 * row)
         if 2 * row in curves.unsuited:
-            yield row, ("invalid", "Its model has a shape that joint orders do not handle.")
+            yield row, "invalid"
         elif not _fits_the_calendar(curves, own, group.terms.get(CALENDAR, 0)):
-            yield row, ("infeasible", "")
+            yield row, "infeasible"
         elif curves.is_open[own[curves.least[own].argmin()]]:
-            yield row, ("unbounded", "")
+            yield row, "unbounded"
 
 
 def _fits_the_calendar(curves: LossCurves, own: np.ndarray, step: float) -> bool:
