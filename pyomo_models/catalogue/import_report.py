@@ -49,9 +49,8 @@ def _used(columns: Iterable[ColumnReading]) -> list[list[str]]:
         first, *more = alike
         last = f" ... {_short(more[-1].header)}" if len(more) > 1 else ""
         for c in [first] if last else [first, *more]:
-            lines.append(
-                [_short(c.header) + last, meaning, _short(c.typed), _short(c.understood, 70)]
-            )
+            header = _short(c.header) + last
+            lines.append([header, meaning, _short(c.typed), _short(c.understood, 70)])
     return lines
 
 
@@ -100,18 +99,12 @@ def missing_error(items: Items, source: Any, request: Request) -> InputError:
     """All that is missing, and one command that would mend it."""
     missing = items.reading.missing
     cause = "no column gives " + ", ".join(f"{each.name} ({each.meaning})" for each in missing)
-    flags = [*_flags(request), *(each.mend for each in missing)]
-    file = (
-        str(Choice("", "batch", str(source)))
-        if isinstance(source, str | os.PathLike)
-        else "batch TABLE"
-    )
-    has_blanks = any(
-        word in each.mend.value for each in missing for word in ("HEADER=", "=VALUE", "=RATE")
-    )
+    mends = [each.mend for each in missing]
+    has_blanks = any(word in x.value for x in mends for word in ("HEADER=", "=VALUE", "=RATE"))
     how = ", with your own words for the capitals" if has_blanks else ""
-    fix = f"Run this{how}:\n  pyomo-models {file} "
-    return _Unfinished(cause, fix + " ".join(map(str, flags)), items.sheet.source)
+    file = str(source) if isinstance(source, str | os.PathLike) else "TABLE"
+    fix = f"Run this{how}:\n  {command(file, request, *map(str, mends))}"
+    return _Unfinished(cause, fix, items.sheet.source)
 
 
 class _Unfinished(InputError):
@@ -129,9 +122,8 @@ def _flags(request: Request) -> Iterator[Choice | str]:
     for each in fields(request):
         value, flag = getattr(request, each.name), f"--{each.name.replace('_', '-')}"
         if each.name == "values":
-            yield from (
-                Choice("", "--set", f"{x.name}={'' if x.raw is None else x.raw}") for x in value
-            )
+            for entry in value:
+                yield Choice("", "--set", f"{entry.name}={'' if entry.raw is None else entry.raw}")
         elif each.name in ("columns", "cells"):
             yield from (Choice("", flag[:-1], f"{key}={x or ''}") for key, x in value.items())
         elif isinstance(value, str | float | os.PathLike):
@@ -143,13 +135,10 @@ def _flags(request: Request) -> Iterator[Choice | str]:
 def as_table(items: Items) -> Table:
     """The whole reading, for a sheet of the result."""
     reading = items.reading
-    rows: list[list[Any]] = [
-        [
-            f"column of {c.table}" if c.table else "column",
-            *(c.header, c.meaning or "carried along", c.unit, c.typed, c.understood or c.why),
-        ]
-        for c in reading.columns
-    ]
+    rows: list[list[Any]] = []
+    for c in reading.columns:
+        what, how = f"column of {c.table}" if c.table else "column", c.understood or c.why
+        rows.append([what, c.header, c.meaning or "carried along", c.unit, c.typed, how])
     rows += [["default", x.origin, x.name, "", "", x.understood] for x in reading.defaults]
     rows += [["terms", "", "", "", text, words] for text, words in reading.terms.items()]
     rows += [["missing", "", x.name, "", "", f"Pass {x.mend}."] for x in reading.missing]

@@ -54,13 +54,9 @@ def read_numeral(numeral: str, decimal: Decimal | None = None) -> float:
     if decimal is None and found:
         choices = " or ".join(f"{value:.15g}" for value in dict.fromkeys(found.values()))
         mark = "comma" if "," in numeral else "separator"
-        raise InputError(
-            f"the {mark} in {numeral} is ambiguous",
-            f"Use a decimal point and no thousands separator: {choices}",
-        )
+        fix = f"Use a decimal point and no thousands separator: {choices}"
+        raise InputError(f"the {mark} in {numeral} is ambiguous", fix)
     if found:
-        raise InputError(
-            f"{numeral} does not fit the table's decimal {decimal}",
-            f"Correct it, or pass --decimal {next(iter(found))}",
-        )
+        fix = f"Correct it, or pass --decimal {next(iter(found))}"
+        raise InputError(f"{numeral} does not fit the table's decimal {decimal}", fix)
     raise InputError(f"{numeral} is not a number", "Write it like 1250.5")

@@ -67,11 +67,9 @@ def read_schedule(text: str) -> Schedule:
     tokens = tokens_of(text)
     if re.fullmatch("Pd?,?n?/?[#t]n?", symbols(tokens)) and (off := tokens[0].value) < 100:
         days = _Clause("net", tokens).due.years * DAYS_PER_YEAR
-        within = f"{off:g}/{days:g} net {days:g}"
-        raise Ambiguous(
-            f"they do not say both when {off:g}% is taken off and when the whole is due",
-            [within, f"{off:g}/{min(10, days):g} net {days:g}", f"net {days:g}"],
-        )
+        ways = [f"{off:g}/{within:g} net {days:g}" for within in (days, min(10, days))]
+        cause = f"they do not say both when {off:g}% is taken off and when the whole is due"
+        raise Ambiguous(cause, [*ways, f"net {days:g}"])
     if symbols(tokens) == "s":
         return Schedule(deposit=100)
     faults: list[InputError] = []
@@ -192,11 +190,9 @@ def _check(schedule: Schedule) -> None:
         raise InputError(f"{net * DAYS_PER_YEAR:,.0f} days is too long a time to pay")
     for percent, due in schedule.discounts:
         if percent >= 100 or due.years > net:
-            raise InputError(
-                f"they give {percent:g}% off {_when(due)}, "
-                f"and the whole is due {_when(schedule.net)}",
-                "The discount must be below 100%, and its period must not be the longer one",
-            )
+            offer = f"they give {percent:g}% off {_when(due)}"
+            fix = "The discount must be below 100%, and its period must not be the longer one"
+            raise InputError(f"{offer}, and the whole is due {_when(schedule.net)}", fix)
     for (first, early), (second, late) in itertools.pairwise(schedule.discounts):
         if second >= first or early.years == late.years:
             raise InputError("a later discount must be a smaller one")

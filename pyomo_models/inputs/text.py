@@ -34,22 +34,16 @@ FALLBACK_ENCODING = "cp1252"
 
 
 def read_bytes(path: Path, most: int) -> bytes:
-    """The file's content. At most `most` bytes are ever read."""
-    too_large = InputError(
-        f"the file is larger than the limit of {most / 2**20:g} MiB",
-        "Check that it is the right file, or split it",
-        str(path),
-    )
+    """The file's content. Reading stops as soon as it is over `most` bytes."""
     try:
-        if path.stat().st_size > most:
-            raise too_large
         with path.open("rb") as stream:
             content = stream.read(most + 1)
     except OSError as error:
         cause = f"cannot be read ({error.strerror or error})"
         raise InputError(cause, "Check the file's name and folder", str(path)) from None
     if len(content) > most:
-        raise too_large
+        cause = f"the file is larger than the limit of {most / 2**20:g} MiB"
+        raise InputError(cause, "Check that it is the right file, or split it", str(path))
     return content
 
 
@@ -69,11 +63,8 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff"), name
-    raise InputError(
-        f"this is not text in {known or 'UTF-8, UTF-16 or Windows-1252'}",
-        "Save it as plain text in UTF-8",
-        place,
-    )
+    cause = f"this is not text in {known or 'UTF-8, UTF-16 or Windows-1252'}"
+    raise InputError(cause, "Save it as plain text in UTF-8", place)
 
 
 def plain(text: str) -> str:

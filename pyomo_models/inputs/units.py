@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.text import unaccented
 from pyomo_models.parameters import DAYS_PER_YEAR, Parameter, Unit
 from pyomo_models.roles import Roles
@@ -237,6 +238,19 @@ def measure_in(text: str) -> Measure | None:
     return None if unknown else measure
 
 
+@lru_cache(maxsize=256)
+def format_measure(number_format: str) -> Measure:
+    """What a spreadsheet shows beside the number, such as `0 "days"` or `[$€-407]`."""
+    first = re.sub(r"[_*].", "", number_format.partition(";")[0])
+    labels = re.findall(r'"([^"]*)"|\[\$([^]-]*)[^]]*\]|\\(.)|([$€£¥₹])', first)
+    text = "".join(f" {x} " if len(x) > 1 else x for x in map("".join, labels))
+    measure = measure_in(text) or read_measure(words_of(text))[0]
+    if Formatted(0, number_format).is_percentage:
+        measure = measure._replace(share=YEAR)
+    # With a comma after its digits, a format divides by 1000 itself.
+    return measure._replace(scale=None) if re.search(r"[0#],(?![0#])", first) else measure
+
+
 def time_power(parameter: Parameter) -> float:
     """How a value grows with the period that it is given for."""
     if parameter.role == "demand_sd":
@@ -314,10 +328,8 @@ def _counted(unit: Unit, measure: Measure) -> str:
     """Money, a share or goods, in words; "" for a plain number."""
     goods = f"{measure.lot or ''} {measure.goods or 'unit'}".strip()
     if unit.kind == "money":
-        money, each = (
-            measure.currency or SOME_MONEY,
-            f"per {goods}s" if measure.lot else f"a {goods}",
-        )
+        money = measure.currency or SOME_MONEY
+        each = f"per {goods}s" if measure.lot else f"a {goods}"
         return f"{money} {each}" if unit.goods < 0 else money
     if unit.kind == "rate":
         return {PERCENT: "%", YEAR: "share"}.get(measure.share or YEAR, "parts of a %")

@@ -112,10 +112,8 @@ def _read_rows(parameter: Parameter, raw: Any, decimal: Decimal | None) -> Rows:
 
 def check_bare_credit(parameter: Parameter, value: float) -> None:
     if parameter.unit.kind == "credit" and value > LONGEST_BARE_CREDIT:
-        raise InputError(
-            f"{parameter.name} is {value:g}, and a bare time is in years. Did you mean days?",
-            f'Write "{value:g} days", or "{value:g} years"',
-        )
+        cause = f"{parameter.name} is {value:g}, and a bare time is in years. Did you mean days?"
+        raise InputError(cause, f'Write "{value:g} days", or "{value:g} years"')
 
 
 class Quantity(NamedTuple):

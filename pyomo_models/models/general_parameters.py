@@ -11,14 +11,8 @@ from dataclasses import replace
 from typing import Any
 
 from pyomo_models import parameters as p
-from pyomo_models.parameters import Parameter, Range, Unit
+from pyomo_models.parameters import Parameter, Range, Unit, optional
 from pyomo_models.parts.limit_parameters import MINIMUM_ORDER
-
-
-def optional(
-    name: str, meaning: str, unit: Unit, allowed: Range = p.NOT_NEGATIVE, **more: Any
-) -> Parameter:
-    return Parameter(name, meaning, unit, allowed, optional=True, **more)
 
 
 def effect(
@@ -28,14 +22,10 @@ def effect(
     return optional(name, meaning, unit, allowed, **{"neutral": 0.0, **more})
 
 
-def _rows(name: str, meaning: str, unit: Unit, *columns: Parameter, **more: Any) -> Parameter:
-    return effect(name, meaning, unit, columns=columns, **more)
-
-
 def _price_list(name: str, meaning: str, prefix: str, **more: Any) -> Parameter:
     size = effect(f"{prefix}_size", "order size", p.UNITS, neutral=math.inf)
     price = effect(f"{prefix}_price", "price", p.MONEY_A_UNIT, p.POSITIVE)
-    return _rows(name, meaning, p.PRICE_LIST, size, price, **more)
+    return effect(name, meaning, p.PRICE_LIST, columns=(size, price), **more)
 
 
 _LIKELY = Range(0.5, 1, "from 0.5 to below 1")
@@ -93,17 +83,17 @@ _TOPICS = {
         effect("discount_period", "time to pay with the discount", p.CREDIT_PERIOD,
             agreed=True, example='"10 days"',
             headers="discount period, discount days:days, skonto frist, skonto tage:days"),
-        _rows("discount_steps", "further cash discounts, each with its time to pay",
+        effect("discount_steps", "further cash discounts, each with its time to pay",
             Unit("pairs", "discount period ..."),
-            effect("step_discount", "discount", p.SHARE, p.BELOW_ONE),
-            effect("step_period", "time to pay", p.CREDIT_PERIOD),
+            columns=(effect("step_discount", "discount", p.SHARE, p.BELOW_ONE),
+                effect("step_period", "time to pay", p.CREDIT_PERIOD)),
             example='"1%" "20 days"'),
         effect("deposit", "part that is paid with the order, lead_time early", p.SHARE, p.UP_TO_ONE,
             usual=(0.02, p.UP_TO_ONE.high), agreed=True),
-        _rows("instalments", "parts that are paid before the rest, each with its time",
+        effect("instalments", "parts that are paid before the rest, each with its time",
             Unit("pairs", "share period ..."),
-            effect("instalment_share", "part of the invoice", p.SHARE, p.BELOW_ONE),
-            effect("instalment_due", "time to pay", p.CREDIT_PERIOD)),
+            columns=(effect("instalment_share", "part of the invoice", p.SHARE, p.BELOW_ONE),
+                effect("instalment_due", "time to pay", p.CREDIT_PERIOD))),
     ),
     "The papers' two interest rates, in place of cost_of_capital": (
         effect("interest_charged", "interest on stock that is paid for", p.YEARLY_RATE,

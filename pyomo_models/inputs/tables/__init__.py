@@ -10,5 +10,6 @@
 | `joins` | what other rows and tables add | `Joined` |
 | `items` | whether each row is valid, faulty or skipped | `Items` |
 
-No stage changes the result of an earlier one. Each adds its remarks to one `TableReading`.
+No stage changes the result of an earlier one. Each adds its remarks to one `TableReading`,
+which `Headers` hands on with the options.
 """

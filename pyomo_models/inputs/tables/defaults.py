@@ -11,13 +11,12 @@ from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import read_entries
 from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.layout import Named, Sheet
-from pyomo_models.inputs.tables.options import Options
-from pyomo_models.inputs.tables.reading import TableReading
 from pyomo_models.inputs.tables.schema import EXTRAS, Schema
 from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.units import read_units
-from pyomo_models.inputs.tables.values import choose_columns
+from pyomo_models.inputs.tables.values import choose_columns, read_values
 from pyomo_models.inputs.terms import overlay
+from pyomo_models.inputs.units import PIECE
 from pyomo_models.inputs.values import read_value
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.roles import Roles
@@ -59,15 +58,16 @@ def entered_defaults(
                 yield Defaults({name: value}, {name: entry.place})
 
 
-def named_defaults(
-    named: Iterable[Named], table: Headers, options: Options, reading: TableReading
-) -> Iterator[Defaults]:
+def named_defaults(named: Iterable[Named], table: Headers) -> Iterator[Defaults]:
     """Each is read as a table of one cell, so its label may hold a unit."""
     schema, elsewhere = table.schema, {"unit_cost", *table.elsewhere, *table.roles}
+    goods = (x.measure.goods for x in table.meanings.values() if x.role in ("demand", "unit_cost"))
+    # Where the items count pieces, a named value in packs or kg clashes with them.
+    read = read_values if {None, PIECE}.issuperset(goods) else choose_columns
     for label, typed, place in named:
         sheet = Sheet(place, [label], [[typed]], [1], delimiter=table.sheet.delimiter)
-        headers = read_headers(sheet, schema, options.columns, reading, elsewhere)
-        one = choose_columns(read_units(headers, [0], options), reading)
+        headers = read_headers(sheet, schema, table.options, table.reading, elsewhere)
+        one = read(read_units(headers, [0]))
         for name, (cell,) in one.values.items():
             parameter, origin = schema.parameters.get(name), f"{label.strip()!r} in {place}"
             # Above a column of demands, a demand is their sum or mean.
@@ -78,8 +78,8 @@ def named_defaults(
                 why = f"For all items together, pass {flag}; for each, --set {name}."
             if why:
                 text = f"{origin} was not used. {why[0].upper()}{why[1:]}"
-                reading.warn("a named value that was not used", text)
+                table.reading.warn("a named value that was not used", text)
             elif cell.value is not None:
                 yield Defaults({name: cell.value}, {name: origin})
                 for text in one.assumptions:
-                    reading.warn("an assumed unit", text)
+                    table.reading.warn("an assumed unit", text)

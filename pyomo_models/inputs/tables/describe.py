@@ -9,39 +9,34 @@ from pyomo_models.inputs.flat import split_name
 from pyomo_models.inputs.tables.defaults import Defaults
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.headers.meaning import misspelt, resembles
+from pyomo_models.inputs.tables.joins import Joined
 from pyomo_models.inputs.tables.reading import (
     IGNORE,
-    NOT_USED,
     Choice,
     ColumnReading,
     Default,
     Missing,
-    TableReading,
     column_choice,
 )
 from pyomo_models.inputs.tables.sheets import text_of
-from pyomo_models.inputs.tables.stages import Cell, Column, Joined, TableValues
+from pyomo_models.inputs.tables.stages import Column, TableValues
 from pyomo_models.inputs.tables.vocabulary import header_words, plain_words, vocabulary
 from pyomo_models.inputs.terms import Terms
 from pyomo_models.inputs.units import in_words, measure_in
 from pyomo_models.inputs.values import shown
-from pyomo_models.parameters import Parameter
 from pyomo_models.roles import COSTS_OF_MONEY, FIXED_COSTS, HOLDING_COSTS, MONEY_RATES
 
-_TIER_PARTS = {
-    "from_quantity": "break size",
-    "tier_price": "break price",
-    "tier_discount": "break discount",
-}
+_TIER_PARTS = {"from_quantity": "size", "tier_price": "price", "tier_discount": "discount"}
 _MOST_TERMS = 200
 
 
-def describe(joined: Joined, defaults: Defaults, reading: TableReading) -> None:
+def describe(joined: Joined, defaults: Defaults) -> None:
     """Add what one model made of the table. With several models, any of them may use a column."""
-    table, parameters = joined.table, joined.table.headers.schema.parameters
-    described = _columns(table, "", reading)
+    table = joined.table
+    reading, parameters = table.reading, table.headers.schema.parameters
+    described = _columns(table, "")
     for side in joined.sides:
-        described += _columns(side, side.headers.sheet.source, reading)
+        described += _columns(side, side.headers.sheet.source)
     for at, each in enumerate(described):
         if at == len(reading.columns):
             reading.columns.append(each)
@@ -56,12 +51,12 @@ def describe(joined: Joined, defaults: Defaults, reading: TableReading) -> None:
                 reading.defaults.append(default)
     given = {*table.values, *defaults.values}
     reading.missing += [each for each in _missing(table, given) if each not in reading.missing]
-    _doubt_costs(table, given, reading)
-    _doubt_texts(table, reading)
-    _doubt_titles(table, reading)
+    _doubt_costs(table, given)
+    _doubt_texts(table)
+    _doubt_titles(table)
 
 
-def _columns(table: TableValues, title: str, reading: TableReading) -> list[ColumnReading]:
+def _columns(table: TableValues, title: str) -> list[ColumnReading]:
     """`title` names a second table."""
     headers, sheet = table.headers, table.headers.sheet
     choices = (*headers.schema.parameters, "id", "supplier", IGNORE)
@@ -74,13 +69,13 @@ def _columns(table: TableValues, title: str, reading: TableReading) -> list[Colu
             found[at].meaning = role
     for at, column in table.used.items():
         _describe_used(column, found[at])
-        _say_back(column, table, reading)
+        _say_back(column, table)
         if at in headers.unit_columns:
             found[headers.unit_columns[at]].meaning = f"unit of {column.header.strip()}"
     for at, each in enumerate(found):
         is_known = at in table.left or at in headers.meanings or each.header in RESULT_COLUMNS
         if each.typed and not (each.meaning or is_known):
-            _doubt_unused(each, table, reading)
+            _doubt_unused(each, table)
     return found
 
 
@@ -93,25 +88,22 @@ def _describe_used(column: Column, each: ColumnReading) -> None:
         row, name, values = first
         measure = column.stated[row] if column.stated else measure
         each.typed = text_of(column.cells[row])
-        each.understood = _understood(by_name[name], values[row])
+        value, fault, off = values[row]
+        each.understood = "not read" if fault else "none" if off else shown(by_name[name], value)
     each.unit = in_words(by_name[next(iter(column.values))], measure)
-    if column.meaning.part:
-        each.meaning = _TIER_PARTS.get(column.role, each.meaning)
+    if column.meaning.part and column.role in _TIER_PARTS:
+        each.meaning = f"break {_TIER_PARTS[column.role]}"
 
 
-def _understood(parameter: Parameter, cell: Cell) -> str:
-    return "not read" if cell.fault else "none" if cell.off else shown(parameter, cell.value)
-
-
-def _say_back(column: Column, table: TableValues, reading: TableReading) -> None:
+def _say_back(column: Column, table: TableValues) -> None:
     """What was assumed of a column, and what its payment terms were taken to mean."""
     assumed = [text for text, at in table.assumptions.items() if at == column.position]
     for text in (*assumed, *_unsaid(column, table)):
-        reading.warn("an assumed unit", text)
+        table.reading.warn("an assumed unit", text)
     if column.role == "terms":
         for terms in {id(x): x for x in column.values[column.name].levels}.values():
-            if isinstance(terms, Terms) and len(reading.terms) < _MOST_TERMS:
-                reading.terms[str(terms)] = terms.said_back
+            if isinstance(terms, Terms) and len(table.reading.terms) < _MOST_TERMS:
+                table.reading.terms[str(terms)] = terms.said_back
 
 
 def _unsaid(column: Column, table: TableValues) -> Iterator[str]:
@@ -137,17 +129,17 @@ def _may_be_a_rate(column: Column, table: TableValues) -> bool:
     return (same_for_all and not column.measure.currency) or column.measure.period == 1
 
 
-def _doubt_unused(each: ColumnReading, table: TableValues, reading: TableReading) -> None:
+def _doubt_unused(each: ColumnReading, table: TableValues) -> None:
     """Say why a column that means nothing is not what it looks like."""
-    header, schema = each.header, table.headers.schema
+    header, schema, reading = each.header, table.headers.schema, table.reading
     each.why = next(filter(None, map(vocabulary().unclear.get, header_words(header))), "")
     if (meant := misspelt(header, schema)) and meant not in table.values:
         flag = column_choice(header, meant)
-        reading.warn(NOT_USED, f"Is {header!r} a misspelling of {meant}? If so, pass {flag}.")
+        reading.not_used(f"Is {header!r} a misspelling of {meant}? If so, pass {flag}.")
     elif (near := resembles(header, schema)) and near[0] not in table.values:
         each.why = f"it is not read as {near[0]}, since {near[1]}"
         if re.search(r"\d", each.typed):
-            reading.warn(NOT_USED, f"{header!r} is not read as {near[0]}, since {near[1]}.")
+            reading.not_used(f"{header!r} is not read as {near[0]}, since {near[1]}.")
 
 
 def _missing(table: TableValues, given: Collection[str]) -> Iterator[Missing]:
@@ -172,50 +164,43 @@ def _missing(table: TableValues, given: Collection[str]) -> Iterator[Missing]:
         yield Missing(name, f"{each.meaning}; {each.unit.label}", each.required, mend)
 
 
-def _doubt_costs(table: TableValues, given: set[str], reading: TableReading) -> None:
-    roles = table.roles
+def _doubt_costs(table: TableValues, given: set[str]) -> None:
+    roles, reading = table.roles, table.reading
     rate, cost, capital = roles["holding_rate"], roles["holding_cost"], roles["cost_of_capital"]
     if rate in given and capital in given:
-        reading.note(
-            f"{rate} and {capital} are added. If the holding rate already includes the cost of "
-            "money, that counts twice."
-        )
+        text = "If the holding rate already includes the cost of money, that counts twice."
+        reading.note(f"{rate} and {capital} are added. {text}")
     if rate in given and cost in given:
         reading.note(f"{rate} and {cost} are added, where a row has both.")
     has_credit = not given.isdisjoint(roles.names("terms", "credit_period"))
     if capital and has_credit and given.isdisjoint(roles.names(*MONEY_RATES)):
-        reading.warn(
-            "terms with no cost of money",
-            f"With no {capital}, time to pay is worth nothing, so every cash discount is taken. "
-            f"Give it, as in --set {capital}=8%.",
-        )
+        text = f"With no {capital}, time to pay is worth nothing, so every cash discount is taken."
+        reading.warn("terms with no cost of money", f"{text} Give it, as in --set {capital}=8%.")
 
 
-def _doubt_texts(table: TableValues, reading: TableReading) -> None:
+def _doubt_texts(table: TableValues) -> None:
     """Columns of currencies and of periods, which change no number."""
     headers, sheet = table.headers, table.headers.sheet
     for at in headers.giving("currency"):
         if len(found := sorted({text_of(row[at]).upper() for row in sheet.rows} - {""})) > 1:
             text = f"The rows are in {', '.join(found[:5])}. Nothing is converted, not even sums."
-            reading.warn("several currencies", text)
+            table.reading.warn("several currencies", text)
     demand = table.origin.get(table.roles["demand"])
     taken = {*headers.meanings, *table.left, *headers.unit_columns.values()}
     for at, header in enumerate(sheet.header) if demand and not demand.measure.period else ():
         cells = set() if at in taken else {text_of(row[at]) for row in sheet.rows[:50]} - {""}
         if cells and all(len(x) > 3 and (m := measure_in(x[:40])) and m.period for x in cells):
             text = f"{header.strip()!r} holds periods. If they are the demand's, head it Period."
-            reading.warn(NOT_USED, text)
+            table.reading.not_used(text)
 
 
-def _doubt_titles(table: TableValues, reading: TableReading) -> None:
+def _doubt_titles(table: TableValues) -> None:
     has_period = any(column.measure.period for column in table.used.values())
     for text in table.headers.sheet.titles:
         said, _ = vocabulary().measure([word for word in header_words(text) if len(word) > 1])
         of_demand = {"demand", "usage", "quantity", "figures"}.intersection(plain_words(text))
         says_period = of_demand and said.period not in (None, 1) and not has_period
         if said.scale or said.lot or says_period:
-            reading.warn(
-                "a unit above the table",
-                f"{text.strip()[:80]!r} was not applied. If it gives a column's unit, pass "
-                '--column "HEADER=NAME:UNIT".',
-            )
+            fix = f"If it gives a column's unit, pass {column_choice('HEADER', 'NAME:UNIT')}."
+            warning = f"{text.strip()[:80]!r} was not applied. {fix}"
+            table.reading.warn("a unit above the table", warning)

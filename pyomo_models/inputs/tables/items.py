@@ -13,13 +13,14 @@ from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import DoubtRule, doubts, rules_of
 from pyomo_models.inputs.price_lists import Discounts
+from pyomo_models.inputs.tables.cells import NoDemand, Values
 from pyomo_models.inputs.tables.defaults import Defaults
+from pyomo_models.inputs.tables.joins import Joined
 from pyomo_models.inputs.tables.layout import Sheet
-from pyomo_models.inputs.tables.notation import Notation
 from pyomo_models.inputs.tables.reading import IGNORE, TableReading, Unsettled
 from pyomo_models.inputs.tables.sheets import is_blank, text_of
-from pyomo_models.inputs.tables.stages import Column, Joined, TableValues, Values
-from pyomo_models.inputs.tables.units import NoDemand
+from pyomo_models.inputs.tables.stages import Column, TableValues
+from pyomo_models.inputs.tables.units.parse import Notation
 from pyomo_models.inputs.tables.values.goods import mixed_currencies
 from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.spec import ModelSpec
@@ -94,25 +95,24 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
     for row, currencies in mixed_currencies(table):
         text = f"The row has money in {' and '.join(currencies)}, and nothing is converted."
         items.remark(row, "several currencies", text)
-    _note_faults(items, spec, table, defaults.values)
-    extras = [name for name in table.headers.schema.parameters if name not in spec.by_name]
-    for name in extras:
-        _add_extra(items, name, table, defaults.values.get(name))
-    _RowChecker(items, spec, table, defaults, extras).check()
+    _note_faults(items, spec, table, {name for name, x in defaults.values.items() if x})
+    for name in table.headers.schema.parameters:
+        if name not in spec.by_name and (name in table.values or name in defaults.values):
+            _add_extra(items, name, table, defaults.values.get(name))
+    _RowChecker(items, spec, table, defaults).check()
     for row in items.skipped:
         items.faults.pop(row, None)
     if table.headers.surely_gives("id"):
         _warn_of_repeats(items, [r for r in table.rows if r in items.valid and r in items.ids])
 
 
-def _note_faults(
-    items: Items, spec: ModelSpec, table: TableValues, defaults: Mapping[str, Any]
-) -> None:
+def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: set[str]) -> None:
     """A row is known by its first fault, but every question is asked."""
     values = dict(table.values)
     for name in sorted(values, key=lambda each: each != spec.roles["demand"]):
         column, faults = table.origin.get(name), values[name].faults
         values[name] = Values(values[name].levels, off=values[name].off)  # noted, so now blank
+        may_ignore = name in spec.by_name and spec.by_name[name].optional
         for at, fault in sorted(faults.items()):
             row = table.rows[at]
             if row in items.skipped or (row in items.faults and not isinstance(fault, Unsettled)):
@@ -120,16 +120,18 @@ def _note_faults(
             if isinstance(fault, NoDemand):
                 items.skip(row, "no demand", "There is no demand, so there is nothing to order.")
                 continue
-            acting = {other for other, x in values.items() if x[at]} | {
-                *filter(defaults.get, defaults)
-            }
+            acting = defaults.union(other for other, x in values.items() if x[at])
             if column and _is_harmless(column, at, acting, spec):
-                items.remark(
-                    row, f"{name} not read", f"{column.quoted} was left out: {fault.cause}."
-                )
-            else:
-                is_optional = name in spec.by_name and spec.by_name[name].optional
-                _note_fault(items, row, column, fault, is_optional)
+                text = f"{column.quoted} was left out: {fault.cause}."
+                items.remark(row, f"{name} not read", text)
+                continue
+            place = items.sheet.place(row, column.position if column else None)
+            if isinstance(fault, Unsettled):
+                items.reading.ask(fault, place, row)
+            elif column and may_ignore and not column.meaning.exact and type(fault) is InputError:
+                fix = f"{fault.fix}, or pass {column.choice(IGNORE)}"
+                fault = InputError(fault.cause, fix, fault.place)
+            items.faults.setdefault(row, f"{place}: {fault}")
 
 
 def _is_harmless(column: Column, at: int, acting: set[str], spec: ModelSpec) -> bool:
@@ -142,26 +144,12 @@ def _is_harmless(column: Column, at: int, acting: set[str], spec: ModelSpec) -> 
     return column.role == "price" and acting.isdisjoint(spec.roles.names(*_PRICE_ACTS_WITH))
 
 
-def _note_fault(
-    items: Items, row: int, column: Column | None, fault: InputError, is_optional: bool
-) -> None:
-    place = items.sheet.place(row, column.position if column else None)
-    if column and is_optional and not column.meaning.exact and type(fault) is InputError:
-        fault = InputError(
-            fault.cause, f"{fault.fix}, or pass {column.choice(IGNORE)}", fault.place
-        )
-    items.faults.setdefault(row, f"{place}: {fault}" if fault.place else str(fault.at(place)))
-    if isinstance(fault, Unsettled):
-        items.reading.ask(fault, place, row)
-
-
 def _add_extra(items: Items, name: str, table: TableValues, default: float | None) -> None:
-    if name in table.values or default is not None:
-        values = table.values.get(name) or Values([None] * len(table.rows))
-        found = items.extras.setdefault(name, {})
-        for at, level in enumerate(values.levels):
-            if type(level := default if level is None else level) is float and at not in values.off:
-                found[table.rows[at]] = level
+    values = table.values.get(name) or Values([None] * len(table.rows))
+    found = items.extras.setdefault(name, {})
+    for at, level in enumerate(values.levels):
+        if type(level := default if level is None else level) is float and at not in values.off:
+            found[table.rows[at]] = level
 
 
 def _warn_of_repeats(items: Items, rows: list[int]) -> None:
@@ -181,14 +169,10 @@ class _RowChecker:
     """Lays each row that has no faulty cell over the defaults, and asks the model about it."""
 
     def __init__(
-        self,
-        items: Items,
-        spec: ModelSpec,
-        table: TableValues,
-        defaults: Defaults,
-        extras: Sequence[str],
+        self, items: Items, spec: ModelSpec, table: TableValues, defaults: Defaults
     ) -> None:
         self.items, self.spec, self.table, self.places = items, spec, table, defaults.places
+        extras = table.headers.schema.parameters.keys() - spec.by_name.keys()
         self.values = {name: x for name, x in table.values.items() if name not in extras}
         self.defaults = {name: x for name, x in defaults.values.items() if name not in extras}
 
@@ -289,14 +273,12 @@ class _RowChecker:
 
     def _note_blanks(self, either: Sequence[str]) -> None:
         """A blank cost counts as 0, which is seldom meant."""
-        valid = self.items.valid
+        items, valid = self.items, self.items.valid
         for name in either:
             if name in self.values and self.values[name].has_blanks:
                 for row, level in zip(self.table.rows, self.values[name].levels, strict=True):
                     if level is None and row in valid and valid[row][1].keys().isdisjoint(either):
-                        self.items.remark(
-                            row, f"blank {name}", f"{name} is blank, and counts as 0."
-                        )
+                        items.remark(row, f"blank {name}", f"{name} is blank, and counts as 0.")
 
 
 def read_table(source: Any, options: Any, extras: Sequence[str] = ("current_order",)) -> Items:

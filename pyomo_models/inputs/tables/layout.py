@@ -47,6 +47,15 @@ class Sheet:
     """The text above the header."""
     notes: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of_frame(cls, frame: Any) -> Sheet:
+        """A pandas DataFrame. Its rows are numbered from 1."""
+        rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+        if len(rows) > sheets.MOST_ROWS:
+            raise sheets.too_large("the DataFrame")
+        header = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
+        return cls("the DataFrame", header, rows, list(range(1, len(rows) + 1)))
+
     def label(self, row: int) -> str:
         return letters(self.numbers[row]) if self.sideways else str(self.numbers[row])
 
@@ -59,11 +68,8 @@ class Sheet:
         if not self.columns:
             return place
         x, y = self.columns[column], self.numbers[row]
-        return (
-            f"{place} (cell {letters(y)}{x})"
-            if self.sideways
-            else f"{place} (cell {letters(x)}{y})"
-        )
+        cell = f"{letters(y)}{x}" if self.sideways else f"{letters(x)}{y}"
+        return f"{place} (cell {cell})"
 
 
 def letters(number: int) -> str:
@@ -82,9 +88,13 @@ def _text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def _filled(cells: Sequence[Any]) -> list[Any]:
+    return [cell for cell in cells if not is_blank(cell)]
+
+
 def _score(cells: Sequence[Any], weigh: Weigh) -> float:
     """A label with a number beside it is a named value, and a row with numbers more likely data."""
-    filled = [cell for cell in cells if not is_blank(cell)]
+    filled = _filled(cells)
     numbers = list(map(_is_number, filled))
     pairs = zip(filled, [*numbers[1:], False], strict=False)
     weights = {_text(cell): weigh(cell) * (0.3 if named else 1) for cell, named in pairs}
@@ -100,11 +110,9 @@ def read_layout(grid: Grid, weigh: Weigh) -> Sheet:
         note = "The items run across the page, so the table was read sideways."
         return replace(sheet, sideways=True, named=[], notes=[*sheet.notes, note])
     if not any(scores):
-        raise InputError(
-            "no header row names a parameter" if lines else "the table is empty",
-            'Head the columns demand, unit_cost and so on, or map each: --column "HEADER=demand"',
-            grid.source,
-        )
+        cause = "no header row names a parameter" if lines else "the table is empty"
+        fix = 'Head the columns demand, unit_cost and so on, or map each: --column "HEADER=demand"'
+        raise InputError(cause, fix, grid.source)
     return _under_header(grid, weigh, scores)
 
 
@@ -118,21 +126,19 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     if down < 2 or along >= max(1, min(2, down - 2)) or len(grid.lines) > sheets.MOST_COLUMNS:
         return None
     # A title is no column of the turned table.
-    kept = list(
-        itertools.dropwhile(lambda line: all(map(is_blank, line[1][first + 1 :])), grid.lines)
-    )
+    kept = list(itertools.dropwhile(lambda line: not _filled(line[1][first + 1 :]), grid.lines))
     if not kept or kept[-1][0] > sheets.MOST_COLUMNS:
         return None
     rows = dict(kept)
     turned = itertools.zip_longest(*(rows.get(n, []) for n in range(1, kept[-1][0] + 1)))
-    lines = [(n, list(row)) for n, row in enumerate(turned, 1) if not all(map(is_blank, row))]
+    lines = [(n, list(row)) for n, row in enumerate(turned, 1) if _filled(row)]
     _join_units_to_names(lines)
     return replace(grid, lines=lines, spans={})
 
 
 def _join_units_to_names(lines: list[Line]) -> None:
     for line in lines[1:]:
-        label = next(cell for cell in line[1] if not is_blank(cell))
+        label = _filled(line[1])[0]
         if re.fullmatch(r"units?|uom|einheit|unité", _text(label).strip(), re.IGNORECASE):
             for at, unit in enumerate(line[1]):
                 if unit is not label and not is_blank(unit):
@@ -145,15 +151,10 @@ def _header_row(lines: list[Line], scores: list[float]) -> int:
     """The first good row, unless it only names the one row of values under it."""
     good = [at for at, score in enumerate(scores) if 2 * score > max(scores)]
     for at, later in itertools.pairwise(good):
-        is_named = (
-            sum(not is_blank(cell) for cell in lines[at][1]) <= 3 and scores[later] > scores[at]
-        )
-        apart = (
-            later - at <= 3
-            and lines[later][0] - lines[at][0] > 2
-            and lines[at][1] != lines[later][1]
-        )
-        if not ((is_named and later - at <= 6) or (apart and scores[later] >= scores[at])):
+        (number, row), (later_number, later_row) = lines[at], lines[later]
+        is_named = len(_filled(row)) <= 3 and later - at <= 6 and scores[later] > scores[at]
+        is_apart = later - at <= 3 and later_number - number > 2 and row != later_row
+        if not (is_named or (is_apart and scores[later] >= scores[at])):
             return at
     return good[-1]
 
@@ -188,9 +189,8 @@ def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
     above = [row for _, row in lines[:first]]
     notes = list(grid.notes)
     if (lost := sum(sum(map(_is_number, row)) > 1 for row in above)) > len(named):
-        notes.append(
-            f"The header is in row {lines[last][0]}: {lost} rows of numbers above it were not read."
-        )
+        where = f"The header is in row {lines[last][0]}"
+        notes.append(f"{where}: {lost} rows of numbers above it were not read.")
     titles = [x for row in above for x in row if type(x) is str and not weigh(x)]
     return replace(_rectangle(grid, header, body), named=named, titles=titles, notes=notes)
 
@@ -198,38 +198,29 @@ def _under_header(grid: Grid, weigh: Weigh, scores: list[float]) -> Sheet:
 def _rectangle(grid: Grid, header: list[str], body: list[Line]) -> Sheet:
     """Rows of one length, without the columns that are wholly blank."""
     rows, width = [row for _, row in body], len(header)
-    overlong = {
-        at
-        for at, row in enumerate(rows if grid.delimiter else ())
-        if len(row) > width and not all(map(is_blank, row[width:]))
-    }
+    longer = (at for at, row in enumerate(rows) if len(row) > width and _filled(row[width:]))
+    overlong = set(longer if grid.delimiter else ())
     width = max(width, *map(len, rows))
     header += [""] * (width - len(header))
     for row in rows:
         row += [None] * (width - len(row))
-    used = [
-        c for c in range(width) if not is_blank(header[c]) or not all(is_blank(r[c]) for r in rows)
-    ]
+    used = [c for c in range(width) if _filled([header[c]]) or _filled([r[c] for r in rows])]
     if len(used) < width:
         rows = [[row[c] for c in used] for row in rows]
     header, numbers = [header[c] for c in used], [number for number, _ in body]
-    columns = [c + 1 for c in used]
-    return Sheet(
-        grid.source, header, rows, numbers, columns, grid.delimiter, grid.encoding, overlong
-    )
+    in_file = [c + 1 for c in used], grid.delimiter, grid.encoding, overlong
+    return Sheet(grid.source, header, rows, numbers, *in_file)
 
 
 def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str] | None:
     """The header that this row and the next make, if the two say more than one of them does."""
     (number, upper), (below, lower) = grid.lines[at : at + 2]
     numbers = [x for x in (*upper, *lower) if _is_number(x) and measure_in(str(x)) is None]
-    if below != number + 1 or any(
-        not re.fullmatch(r"20\d\d|\d+\+|\d+-\d+", str(x)) for x in numbers
-    ):
+    are_labels = all(re.fullmatch(r"20\d\d|\d+\+|\d+-\d+", str(x)) for x in numbers)
+    if below != number + 1 or not are_labels:
         return None
-    tops, bottoms = (
-        list(map(_text, side)) for side in zip(*itertools.zip_longest(upper, lower), strict=True)
-    )
+    pairs = list(itertools.zip_longest(upper, lower))
+    tops, bottoms = [_text(top) for top, _ in pairs], [_text(bottom) for _, bottom in pairs]
     labelled = [column for column, top in enumerate(tops) if top.strip()]
     at_margin = not any(bottom.strip() for bottom in bottoms[: labelled[0]])
     if not upper_is_best and len(labelled) == 1 and at_margin:
@@ -301,9 +292,8 @@ def _named_beside(
     """The blank column that ends the table, and the named values to the right of it."""
     start = next(column for column, text in enumerate(header) if text.strip())
     for gap in range(start + 1, len(header) + 1):
-        if not "".join(header[gap : gap + 1]).strip() and all(
-            all(map(is_blank, row[gap : gap + 1])) for _, row in lines
-        ):
+        column = [cell for _, row in lines for cell in row[gap : gap + 1]]
+        if not "".join(header[gap : gap + 1]).strip() and not _filled(column):
             right = [(number, [None] * gap + row[gap:]) for number, row in lines]
             # Columns of the table have their labels in the header only.
             below = [x for line in right[1:] for x in named_values([line], weigh)]
@@ -313,15 +303,6 @@ def _named_beside(
 
 
 def _named_below(line: Line, weigh: Weigh) -> list[Named]:
-    filled = [cell for cell in line[1] if not is_blank(cell)]
+    filled = _filled(line[1])
     is_pair = len(filled) == 2 and weigh(filled[0]) >= 1 and _is_number(filled[1])
     return list(named_values([line], weigh)) if is_pair and len(header_words(filled[0])) > 1 else []
-
-
-def sheet_from_frame(frame: Any) -> Sheet:
-    """A pandas DataFrame. Its rows are numbered from 1."""
-    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    if len(rows) > sheets.MOST_ROWS:
-        raise sheets.too_large("the DataFrame")
-    header = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
-    return Sheet("the DataFrame", header, rows, list(range(1, len(rows) + 1)))

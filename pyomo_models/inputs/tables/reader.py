@@ -50,24 +50,26 @@ def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_
     """
     model, entries = _model_and_entries(options)
     book = Workbook(source, options, model)  # the stages `sheets` and `layout`
-    sheet, reading = book.sheet, TableReading(book.sheet.source, notes=[*book.sheet.notes])
+    sheet, reading = book.sheet, book.reading
     items = Items(sheet, reading)
     rows_of, texts = _rows_by_model(items, model, options)
-    tables = book.tables(rows_of or [model], reading)
+    tables = book.tables(rows_of or [model])
     names = [*dict.fromkeys(name for spec in rows_of or [model] for name in spec.by_name)]
     check_mapping(options.columns, _labels(sheet, tables), [*names, *EXTRAS, *TEXTS, *PRICE_PARTS])
-    items.faults |= {row: _too_many_cells(sheet, row) for row in sheet.overlong}
+    for row in sheet.overlong:
+        fix = f"Put quotes around any cell that holds {sheet.delimiter!r}."
+        items.faults[row] = f"{sheet.place(row)}: it has more cells than the header. {fix}"
     for spec, rows in rows_of.items():
         wanted = [*spec.by_name.values(), *(EXTRAS[x] for x in extras if x not in spec.by_name)]
         schema = Schema(wanted, texts)
-        headers = read_headers(sheet, schema, options.columns, reading, _roles_in(entries, spec))
-        named = named_defaults(tables.named, headers, options, reading)
+        headers = read_headers(sheet, schema, options, reading, _roles_in(entries, spec))
+        named = named_defaults(tables.named, headers)
         defaults = laid_over(spec.roles, [*named, *entered_defaults(spec, schema, entries, names)])
         items.skipped |= other_rows(headers, rows)
-        columns = read_units(headers, [row for row in rows if row not in items.skipped], options)
-        values = read_values(columns, reading)
-        joined = read_joins(values, tables, options, reading, items.suppliers.values())
-        describe(joined, defaults, reading)
+        columns = read_units(headers, [row for row in rows if row not in items.skipped])
+        values = read_values(columns)
+        joined = read_joins(values, tables, items.suppliers.values())
+        describe(joined, defaults)
         add_items(items, spec, joined, defaults)
         items.notation = columns.notation
     return items
@@ -91,7 +93,7 @@ def _rows_by_model(
 ) -> tuple[dict[ModelSpec, list[int]], list[str]]:
     """Also which of `TEXTS` the table may have: a product's "Model" is no model of ours."""
     sheet, every = items.sheet, range(len(items.sheet.rows))
-    headers = read_headers(sheet, Schema([]), options.columns, TableReading(""))
+    headers = read_headers(sheet, Schema([]), options, TableReading(""))
     at = headers.text_column("model")
     names = [] if at is None else list(map(plain, headers.texts("model", every)))
     is_ours = any(nearest(name, model_names(), 0.8) for name in list(dict.fromkeys(names))[:200])
@@ -111,8 +113,3 @@ def _rows_by_model(
 def _labels(sheet: Sheet, tables: Tables) -> list[str]:
     sheets = filter(None, (sheet, tables.price_list, tables.suppliers))
     return [text for each in sheets for text in each.header] + [x.label for x in sheet.named]
-
-
-def _too_many_cells(sheet: Sheet, row: int) -> str:
-    fix = f"Put quotes around any cell that holds {sheet.delimiter!r}."
-    return f"{sheet.place(row)}: it has more cells than the header. {fix}"

@@ -10,8 +10,6 @@ from typing import NamedTuple
 from pyomo_models.base.errors import InputError
 
 IGNORE = "ignore"
-NOT_USED = "a column that was not used"
-"""The kind of every warning about a column that looks as if it mattered."""
 
 
 class Choice(NamedTuple):
@@ -120,6 +118,10 @@ class TableReading:
             self._warned[key] = Caution(kind, text)
             self.warnings.append(self._warned[key])
         self._warned[key].rows += rows
+
+    def not_used(self, text: str) -> None:
+        """Warn of a column that is passed over, and looks as if it mattered."""
+        self.warn("a column that was not used", text)
 
     def ask(self, unsettled: Unsettled, place: str, row: int) -> None:
         """Cells that the same flags settle make one question."""

@@ -53,7 +53,3 @@ class Schema:
 
     def __getitem__(self, role: str) -> Parameter:
         return self.known[self.roles[role]]
-
-    def only(self, names: Iterable[str]) -> Schema:
-        """That of a second table, which gives some of the parameters."""
-        return Schema(self.parameters[name] for name in names)

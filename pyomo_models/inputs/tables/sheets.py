@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError, resolve_name
 from pyomo_models.base.table import Formatted
+from pyomo_models.inputs.numerals import NUMERAL, readings
 from pyomo_models.inputs.text import FALLBACK_ENCODING, decode, plain, read_bytes
 
 LARGEST_FILE = 64 * 2**20
@@ -74,6 +75,16 @@ def text_of(cell: Any) -> str:
     if is_blank(cell):
         return ""
     return str(int(cell)) if type(cell) is float and cell.is_integer() else str(cell).strip()
+
+
+def rough_values(cell: Any) -> list[float]:
+    """Its number with a decimal point and with a comma, for use before the mark is known."""
+    if isinstance(cell, str):
+        match = re.search(NUMERAL, cell)
+        values = list(readings(match[0]).values()) if match else []
+        return values[:1] + values[-1:]
+    value = cell.value if type(cell) is Formatted else cell
+    return [value, value] if isinstance(value, int | float) else []
 
 
 class Book:
@@ -157,21 +168,16 @@ class Book:
             raise
         except Exception as error:  # a damaged workbook fails in many ways, in several libraries
             cause = f"this is not a readable xlsx workbook ({type(error).__name__}: {error})"
-            raise InputError(
-                cause, "Open it and save it again as .xlsx or CSV", self.name
-            ) from None
+            fix = "Open it and save it again as .xlsx or CSV"
+            raise InputError(cause, fix, self.name) from None
 
 
 def _read_text(text: str, source: str, weigh: Weigh) -> Grid:
     def lines(text: str, delimiter: str, strict: bool) -> Iterator[Line]:
         # A space before a quote would otherwise split "1, "a, b"" in three.
         padded = re.search(rf'[^\s"]{re.escape(delimiter)} +"', text[:65536]) is not None
-        reader = csv.reader(
-            io.StringIO(text, newline=""),
-            delimiter=delimiter,
-            strict=strict,
-            skipinitialspace=padded,
-        )
+        stream = io.StringIO(text, newline="")
+        reader = csv.reader(stream, delimiter=delimiter, strict=strict, skipinitialspace=padded)
         number = 0
         try:
             for number, cells in enumerate(reader, start=1):
@@ -196,10 +202,8 @@ def _read_text(text: str, source: str, weigh: Weigh) -> Grid:
 def _cells(sheet: Any, formulas: Any) -> Iterator[Line]:
     def content(cell: Any, written: Any) -> Any:
         if cell.value is None:
-            unsaved = (
-                isinstance(written, str) and written.startswith("=") and cell.data_type != "str"
-            )
-            return UnsavedFormula(written) if unsaved else None
+            is_formula = isinstance(written, str) and written.startswith("=")
+            return UnsavedFormula(written) if is_formula and cell.data_type != "str" else None
         styled = type(cell.value) in (int, float) and cell.number_format != "General"
         return Formatted(cell.value, cell.number_format) if styled else cell.value
 
@@ -209,12 +213,9 @@ def _cells(sheet: Any, formulas: Any) -> Iterator[Line]:
 
 
 def too_large(source: str) -> InputError:
-    return InputError(
-        f"the table is over the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS} columns or "
-        f"{MOST_CELLS:,} cells",
-        "Split it, or remove columns",
-        source,
-    )
+    limit = f"{MOST_ROWS:,} rows, {MOST_COLUMNS} columns or {MOST_CELLS:,} cells"
+    fix = "Split it, or remove columns"
+    return InputError(f"the table is over the limit of {limit}", fix, source)
 
 
 def _filled(lines: Iterable[Line], source: str) -> list[Line]:
@@ -226,11 +227,8 @@ def _filled(lines: Iterable[Line], source: str) -> list[Line]:
                 row.pop()
             filled.append((number, row))
             cells += len(row)
-            if (
-                len(filled) > MOST_ROWS + HEADER_WITHIN
-                or len(row) > MOST_COLUMNS
-                or cells > MOST_CELLS
-            ):
+            is_too_long = len(filled) > MOST_ROWS + HEADER_WITHIN
+            if is_too_long or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
                 raise too_large(source)
     return filled
 
@@ -248,6 +246,5 @@ def _spread_merged(grid: Grid, merged: list[bytes]) -> None:
                 row += [None] * (left - len(row))
                 row[left - 1] = rows[top][left - 1]
                 if right > left:
-                    grid.spans.setdefault(number, []).append(
-                        range(left - 1, min(right, MOST_COLUMNS))
-                    )
+                    span = range(left - 1, min(right, MOST_COLUMNS))
+                    grid.spans.setdefault(number, []).append(span)

@@ -1,25 +1,22 @@
-"""What the stages from `headers` to `joins` hand on. Columns and rows count from 0."""
+"""The records that several stages work on. Columns and rows count from 0."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.price_lists import Breaks, Off
+from pyomo_models.inputs.tables.cells import Values
 from pyomo_models.inputs.tables.layout import Sheet
-from pyomo_models.inputs.tables.notation import Notation
-from pyomo_models.inputs.tables.reading import Choice, Unsettled, column_choice
+from pyomo_models.inputs.tables.options import Options
+from pyomo_models.inputs.tables.reading import Choice, TableReading, Unsettled, column_choice
 from pyomo_models.inputs.tables.schema import TEXTS, Schema
 from pyomo_models.inputs.tables.sheets import text_of
 from pyomo_models.inputs.tables.vocabulary import plain_words
-from pyomo_models.inputs.terms import Terms
 from pyomo_models.inputs.units import UNSAID, Measure
 from pyomo_models.parameters import Parameter
 from pyomo_models.roles import Roles
-
-Value = float | Terms | Breaks | Mapping[int | str, float]
 
 
 class Meaning(NamedTuple):
@@ -66,6 +63,8 @@ class Headers:
     """What each column of a sheet means.
 
     Attributes:
+        options: How the later stages are to read it.
+        reading: Gets their remarks.
         meanings: By column.
         left: Why a column with a known header is only carried along.
         unit_columns: For a column, the one that holds its units.
@@ -75,6 +74,8 @@ class Headers:
 
     sheet: Sheet
     schema: Schema
+    options: Options
+    reading: TableReading
     meanings: dict[int, Meaning]
     left: dict[int, str]
     unit_columns: Mapping[int, int]
@@ -110,74 +111,6 @@ class Headers:
         """The id or the supplier in each of the rows; "" where there is none."""
         at, cells = self.text_column(role), self.sheet.rows
         return [""] * len(rows) if at is None else [text_of(cells[row][at]) for row in rows]
-
-
-class Cell(NamedTuple):
-    """A value, a fault, or `off`: a 0 that means "none" and, unlike a blank, takes no default."""
-
-    value: Value | None = None
-    fault: InputError | None = None
-    off: bool = False
-
-    def __bool__(self) -> bool:
-        """False for a blank, and for a value of 0."""
-        return bool(self.value or self.fault or self.off)
-
-    @property
-    def number(self) -> float | None:
-        return self.value if isinstance(self.value, float) else None
-
-
-BLANK = Cell()
-
-
-@dataclass(frozen=True)
-class Values:
-    """One parameter's cells. `levels` is None in the rows that are blank, faulty or off."""
-
-    levels: list[Value | None]
-    faults: dict[int, InputError] = field(default_factory=dict)
-    off: set[int] = field(default_factory=set)
-
-    @classmethod
-    def of(cls, cells: Sequence[Cell]) -> Values:
-        faults = {row: cell.fault for row, cell in enumerate(cells) if cell.fault}
-        return cls([x.value for x in cells], faults, {row for row, x in enumerate(cells) if x.off})
-
-    def __getitem__(self, row: int) -> Cell:
-        if self.is_blank(row):
-            return BLANK
-        return Cell(self.levels[row], self.faults.get(row), row in self.off)
-
-    def __setitem__(self, row: int, cell: Cell) -> None:
-        self.levels[row] = cell.value
-        self.faults.pop(row, None)
-        self.off.discard(row)
-        if cell.fault:
-            self.faults[row] = cell.fault
-        elif cell.off:
-            self.off.add(row)
-
-    def __iter__(self) -> Iterator[Cell]:
-        return map(self.__getitem__, range(len(self.levels)))
-
-    def is_blank(self, row: int) -> bool:
-        return self.levels[row] is None and row not in self.faults and row not in self.off
-
-    @property
-    def has_blanks(self) -> bool:
-        return self.levels.count(None) > len(self.faults) + len(self.off)
-
-    @property
-    def numbers(self) -> list[float]:
-        return [level for level in self.levels if type(level) is float]
-
-    def copy(self) -> Values:
-        return Values(self.levels.copy(), self.faults.copy(), self.off.copy())
-
-    def as_discounts(self) -> Values:
-        """Shares, as prices that follow the unit cost."""
-        return replace(self, levels=[Off(x) if type(x) is float else x for x in self.levels])
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,16 +162,6 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Columns:
-    """The columns that were read, by position. They have a cell for each of the sheet's `rows`."""
-
-    headers: Headers
-    rows: Sequence[int]
-    notation: Notation
-    by_position: Mapping[int, Column]
-
-
-@dataclass(frozen=True)
 class TableValues:
     """Each parameter's values in the sheet's `rows`, and what became of each column.
 
@@ -264,6 +187,10 @@ class TableValues:
     def roles(self) -> Roles:
         return self.headers.schema.roles
 
+    @property
+    def reading(self) -> TableReading:
+        return self.headers.reading
+
     def of(self, role: str) -> Values | None:
         return self.values.get(self.roles[role])
 
@@ -273,29 +200,15 @@ class TableValues:
             self.values[name] = Values([None] * len(self.rows))
         return self.values[name]
 
-    def leave(self, column: Column, why: str) -> None:
+    def leave(self, column: Column, why: str, warning: str = "") -> None:
+        """Only carry the column along. A `warning` is a sentence of which it is the subject."""
         self.used.pop(column.position, None)
         self.left[column.position] = why
+        if warning:
+            self.reading.not_used(f"{column.quoted} {warning}")
 
     def copy(self) -> TableValues:
-        """One for the next step to change."""
+        """One for the next stage to change."""
         values = {name: each.copy() for name, each in self.values.items()}
         uses = self.origin.copy(), self.used.copy(), self.assumptions.copy()
         return TableValues(self.headers, self.rows, [*self.tiers], {**self.left}, values, *uses)
-
-
-@dataclass(frozen=True)
-class Joined:
-    """The items' values, with all that other rows and tables give.
-
-    Attributes:
-        ids: One for each row of `table`; "" where there is none. So are `suppliers`.
-        tier_rows: For a row of the sheet that is only a price break, its item's row.
-        sides: The second tables that were joined.
-    """
-
-    table: TableValues
-    ids: Sequence[str]
-    suppliers: Sequence[str]
-    tier_rows: Mapping[int, int]
-    sides: Sequence[TableValues]

@@ -7,8 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from pyomo_models.inputs.tables.notation import rough_values
-from pyomo_models.inputs.tables.sheets import is_blank
+from pyomo_models.inputs.tables.sheets import is_blank, rough_values
 from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.vocabulary import vocabulary
 
@@ -26,8 +25,7 @@ def other_rows(headers: Headers, rows: Sequence[int]) -> dict[int, str]:
     nameless = set() if key is None else {row for row in rows if sheet.rows[row][key] in (None, "")}
     if 2 * len(nameless) > len(rows):
         nameless = set()
-    heading = _first(sheet.header)
-    if not marked and not nameless and heading not in firsts:
+    if not marked and not nameless and _first(sheet.header) not in firsts:
         return {}
     labels = {text: bool(label.fullmatch(text)) for text in marked}
     return _passed_over(headers, dict(zip(rows, firsts, strict=True)), labels, nameless)

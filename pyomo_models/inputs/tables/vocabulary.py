@@ -80,9 +80,7 @@ class Vocabulary:
     def __init__(self, parameters: Sequence[Parameter]) -> None:
         data = _language()
         self._filler = frozenset(data["filler"].split())
-        self._same: dict[str, str] = {
-            x: word for word, others in data["same"].items() for x in others.split()
-        }
+        self._same = {x: str(word) for word, same in data["same"].items() for x in same.split()}
         self.months = [word for month in data["series"]["months"] for word in month.split()]
         self.series_words = frozenset(data["series"]["words"].split())
         self.tiers = {part: frozenset(words.split()) for part, words in data["tiers"].items()}
@@ -147,12 +145,10 @@ class Vocabulary:
         for phrase in (p for word in dict.fromkeys(plain) for p in self._phrases.get(word, ())):
             rest = list(zip(plain, words, strict=True))
             for word in phrase.words:
-                at = next(
-                    (i for i, pair in enumerate(rest) if word in (pair[0], f"={pair[1]}")), None
-                )
-                if at is None:
+                same = [pair for pair in rest if word in (pair[0], f"={pair[1]}")]
+                if not same:
                     break
-                del rest[at]
+                rest.remove(same[0])
             else:
                 measure, unknown = self.measure([word for _, word in rest])
                 found.append(Match(phrase, measure.over(phrase.measure), unknown))

@@ -5,20 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.instance import Source, locate
 from pyomo_models.inputs.tables.headers import read_headers
-from pyomo_models.inputs.tables.headers.weight import header_weight
-from pyomo_models.inputs.tables.layout import (
-    Named,
-    Sheet,
-    named_values,
-    read_layout,
-    sheet_from_frame,
-)
+from pyomo_models.inputs.tables.headers.meaning import header_weight
+from pyomo_models.inputs.tables.layout import Named, Sheet, named_values, read_layout
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import TableReading
 from pyomo_models.inputs.tables.schema import Schema
@@ -28,10 +22,8 @@ from pyomo_models.inputs.tables.vocabulary import plain_words
 from pyomo_models.models.spec import ModelSpec
 
 READING_SHEET = "How it was read"
-_PRICES = re.compile(r"tier|break|discount|pric|staffel|preis|tarif|prix", re.IGNORECASE)
-_ASSUMPTIONS = re.compile(
-    r"assum|param|setting|default|input|annahme|vorgabe|hypoth", re.IGNORECASE
-)
+_PRICES = re.compile(r"(?i)tier|break|discount|pric|staffel|preis|tarif|prix")
+_ASSUMPTIONS = re.compile(r"(?i)assum|param|setting|default|input|annahme|vorgabe|hypoth")
 _ALSO_OF_A_SUPPLIER = ("terms", "credit_period", "cash_discount", "discount_period", "lead_time")
 """Unlike a `supplier_term`, each of these may differ for one item."""
 
@@ -52,32 +44,35 @@ def of_a_supplier(schema: Schema) -> list[str]:
 
 
 class Workbook:
-    """`source` is a path, an `Upload` or a DataFrame. `sheet` has the items, laid out."""
+    """`source` is a path, an `Upload` or a DataFrame. `sheet` has the items, laid out.
+
+    `reading` starts with the notes on that sheet, and gets those on the choice of the others.
+    """
 
     def __init__(self, source: Any, options: Options, model: ModelSpec) -> None:
         self._options, self._model, self._weigh = options, model, header_weight(options.columns)
         self._book: Book | None = None
         self._heads: dict[str, Headers] = {}
         self._others: list[str] = []
-        if not isinstance(source, str | os.PathLike | Upload):
-            self.sheet = sheet_from_frame(source)
-            return
-        book = self._book = self._open(source)
+        is_file = isinstance(source, str | os.PathLike | Upload)
+        self.sheet = self._items(self._open(source)) if is_file else Sheet.of_frame(source)
+        self.reading = TableReading(self.sheet.source, notes=[*self.sheet.notes])
+
+    def _items(self, book: Book) -> Sheet:
+        self._book, named = book, self._options.sheet
         if len(book.titles) > 1:
             self._heads = dict(self._look_at_sheets(book))
-        title = book.title(options.sheet) if options.sheet else self._items_title(book)
+        title = book.title(named) if named else self._items_title(book)
         self._others = [x for x in book.visible if x not in (title, READING_SHEET)]
-        self.sheet = read_layout(book.grid(title), self._weigh)
-        if len(book.titles) > 1 and not options.sheet:
-            note = f"Read the sheet {title!r}. To read another, pass --sheet."
-            self.sheet = replace(self.sheet, notes=[*self.sheet.notes, note])
+        sheet = read_layout(book.grid(title), self._weigh)
+        if len(book.titles) > 1 and not named:
+            sheet.notes.append(f"Read the sheet {title!r}. To read another, pass --sheet.")
+        return sheet
 
-    def tables(self, models: Collection[ModelSpec], reading: TableReading) -> Tables:
+    def tables(self, models: Collection[ModelSpec]) -> Tables:
         """Those that the options name, or else that are found, for the items of these models."""
-        suppliers = self._suppliers(reading)
-        prices = self._price_list(
-            any("price_breaks" in x.roles for x in models), suppliers, reading
-        )
+        suppliers = self._suppliers()
+        prices = self._price_list(any("price_breaks" in x.roles for x in models), suppliers)
         seconds = (self._second(x) if x and x != "none" else None for x in (prices, suppliers))
         return Tables([*self._assumptions(), *self.sheet.named], *seconds)
 
@@ -90,7 +85,7 @@ class Workbook:
         for title in book.titles:
             try:
                 head = read_layout(book.grid(title, head=True), self._weigh)
-                yield title, read_headers(head, schema, self._options.columns, TableReading(""))
+                yield title, read_headers(head, schema, self._options, TableReading(""))
             except InputError:
                 continue  # it holds no table, or else its fault is told when it is read
 
@@ -113,22 +108,20 @@ class Workbook:
                 for named in named_values(self._book.grid(title, head=True).lines, self._weigh):
                     yield named._replace(place=f"sheet {title}, {named.place}")
 
-    def _suppliers(self, reading: TableReading) -> Source | Upload | None:
+    def _suppliers(self) -> Source | Upload | None:
         if self._options.suppliers is not None:
             return self._options.suppliers
         found = [x for x in self._others if x in self._heads and _lists_suppliers(self._heads[x])]
         if len(found) == 1 and self._options.by_supplier:
             text = f"The suppliers' terms are from the sheet {found[0]!r}."
-            reading.note(f"{text} If not wanted, pass --suppliers none.")
+            self.reading.note(f"{text} If not wanted, pass --suppliers none.")
             return found[0]
         for title in found:
             text = f"The sheet {title!r} has suppliers' terms. To use them, pass --suppliers SHEET."
-            reading.warn("a sheet that was not used", text)
+            self.reading.warn("a sheet that was not used", text)
         return None
 
-    def _price_list(
-        self, wanted: bool, taken: object, reading: TableReading
-    ) -> Source | Upload | None:
+    def _price_list(self, wanted: bool, taken: object) -> Source | Upload | None:
         if self._options.price_list is not None:
             if not wanted:
                 raise InputError(f"{self._model.name} has no price breaks", "Remove --price-list")
@@ -137,10 +130,10 @@ class Workbook:
         found = [title for title in free if _lists_prices(title, self._heads[title])]
         if len(found) > 1:
             text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
-            reading.warn("a sheet that was not used", text)
+            self.reading.warn("a sheet that was not used", text)
         elif found:
             text = f"Prices are from the sheet {found[0]!r}. If not wanted, pass --price-list none."
-            reading.note(text)
+            self.reading.note(text)
         return found[0] if len(found) == 1 else None
 
     def _second(self, source: Source | Upload) -> Sheet:
@@ -164,10 +157,8 @@ def _lists_prices(title: str, head: Headers) -> bool:
     sizes = {"min_order", "quantity"} if _PRICES.search(title) else set()
     is_sized = "from_quantity" in roles or not sizes.isdisjoint(roles | words)
     is_long = is_sized and not roles.isdisjoint({"unit_cost", "tier_price", "tier_discount"})
-    is_wide = any(x.part for x in head.meanings.values())
-    return (
-        (is_long or is_wide or "price_breaks" in roles) and "id" in roles and "demand" not in roles
-    )
+    has_tiers = is_long or any(x.part for x in head.meanings.values()) or "price_breaks" in roles
+    return has_tiers and "id" in roles and "demand" not in roles
 
 
 def _lists_suppliers(head: Headers) -> bool:

@@ -326,6 +326,56 @@ def test_packs_become_units_where_their_size_is_known():
     assert (flat["unit_cost"], flat["min_order"]) == approx((10, 240))
 
 
+IN_CASES = Upload("prices", b"sku,From qty (cases),Price\nA,0,10\nA,20,9.7\nA,40,9.5")
+
+
+@pytest.mark.parametrize(
+    ("text", "prices"),
+    [
+        ("sku,demand,Case pack\nA,1200,20", IN_CASES.content),
+        ("sku,Demand (cases),Case pack\nA,60,20", IN_CASES.content),
+        (
+            "sku,demand,cost,Case pack\nB,,,5\nA,1200,10,20",
+            b"sku,From qty,Price per case\nA,400,194\nA,800,190",
+        ),
+        (
+            "sku,demand,cost,Case pack\nA,1200,10,20",
+            b"sku,Qty 1 (cases),Price 1,Qty 2 (cases),Price 2\nA,20,9.7,40,9.5",
+        ),
+    ],
+)
+def test_a_price_list_in_packs_is_turned_into_units_by_the_items_pack_size(text, prices):
+    items = read(text, price_list=Upload("prices", prices))
+    assert [flat for _, flat in items.valid.values()] == [
+        approx(ITEM | BREAKS | {"order_multiple": 20})
+    ]
+    assert any("counts packs" in each.text for each in items.reading.warnings)
+
+
+@pytest.mark.parametrize(
+    "text", ["sku,demand\nA,1200", "sku,demand,Case pack\nA,1200,20\nA,600,10"]
+)
+def test_a_price_list_in_packs_of_no_one_size_is_asked_about(text):
+    items = read(text, price_list=IN_CASES)
+    (question,) = items.reading.questions
+    assert not items.valid and "'From qty (cases)' is in packs" in question.text
+    assert not items.reading.missing
+    header, answer = question.choices[1].value.replace("N units", "20 units").split("=")
+    settled = read(text, price_list=IN_CASES, columns={header: answer})
+    assert found(settled)[0]["break_size[1]"] == 400
+
+
+def test_a_price_list_in_the_packs_of_the_demand_stays_in_packs():
+    (flat,) = found(read("sku,Demand (cases)\nA,60", price_list=IN_CASES))
+    assert (flat["demand"], flat["break_size[1]"]) == (60, 20)
+
+
+def test_a_named_value_in_packs_is_not_read_as_units():
+    items = read("MOQ (cases),10\n\nsku,demand,cost\nA,1200,10")
+    assert found(items) == [ITEM] and "is in packs" in items.reading.warnings[0].text
+    assert found(read("MOQ (cases),10\n\nsku,Demand (cases),cost\nA,60,10"))[0]["min_order"] == 10
+
+
 @pytest.mark.parametrize(
     ("header", "cell", "choice", "name", "value"),
     [

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.headers.company import settle_by_company
-from pyomo_models.inputs.tables.headers.mapping import ColumnMapping, mapped_meaning, targets
+from pyomo_models.inputs.tables.headers.mapping import mapped_meaning, targets
 from pyomo_models.inputs.tables.headers.meaning import meaning_of
 from pyomo_models.inputs.tables.headers.unit_columns import unit_columns
 from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import IGNORE, TableReading
 from pyomo_models.inputs.tables.schema import EXTRAS as EXTRAS
 from pyomo_models.inputs.tables.schema import Schema
@@ -26,7 +27,7 @@ _FEWEST_PERIODS = 3
 def read_headers(
     sheet: Sheet,
     schema: Schema,
-    mapping: ColumnMapping,
+    options: Options,
     reading: TableReading,
     elsewhere: Collection[str] = (),
 ) -> Headers:
@@ -35,18 +36,18 @@ def read_headers(
     Args:
         sheet: The table.
         schema: What it may give.
-        mapping: What the user says that headers mean.
+        options: What the user says about it.
         reading: Gets a note for each meaning that depends on another column.
         elsewhere: The roles that something other than this table gives.
     """
-    wanted = targets(mapping, sheet.header)
+    wanted = targets(options.columns, sheet.header)
     left = {at: "as asked" for at, x in enumerate(sheet.header) if wanted[x].lower() == IGNORE}
     meanings = _numbered_months(sheet, schema, left) | _own_meanings(sheet, schema, wanted, left)
     taken = [*left, *(at for at, meaning in meanings.items() if meaning.mapped)]
     units = unit_columns(sheet, meanings, schema, taken)
     meanings = {at: meaning for at, meaning in meanings.items() if at not in units.values()}
-    headers = Headers(sheet, schema, meanings, left, units, elsewhere)
-    settle_by_company(headers, reading)
+    headers = Headers(sheet, schema, options, reading, meanings, left, units, elsewhere)
+    settle_by_company(headers)
     return replace(headers, series=_series(headers))
 
 
@@ -87,8 +88,7 @@ def _series(headers: Headers) -> list[list[int]]:
         return [mapped]
     if headers.surely_gives("demand"):
         return []
-    found = [
-        g for g in groups.values() if len(g) >= _FEWEST_PERIODS or "demand" in texts[g[0]].lower()
-    ]
+    named = {at for at, text in enumerate(texts) if "demand" in text.lower()}
+    found = [g for g in groups.values() if len(g) >= _FEWEST_PERIODS or g[0] in named]
     shortest = min((meanings[g[0]].measure.period or 1 for g in found), default=None)
     return [g for g in found if meanings[g[0]].measure.period == shortest]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import one_entry, split_name
-from pyomo_models.inputs.tables.schema import PRICE_PARTS, TEXTS, Schema
+from pyomo_models.inputs.tables.schema import EXTRAS, PRICE_PARTS, TEXTS, Schema
+from pyomo_models.inputs.tables.sheets import Weigh
 from pyomo_models.inputs.tables.stages import Meaning
 from pyomo_models.inputs.tables.vocabulary import Words, header_words, symbols_of, vocabulary
 from pyomo_models.inputs.text import plain
 from pyomo_models.inputs.units import MONTH, UNSAID, YEAR, Measure, fits, measure_in
-from pyomo_models.parameters import Parameter
+from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 
 _TIER_PARTS = {"sizes": "from_quantity", "prices": "tier_price", "discounts": "tier_discount"}
 _SIZE_IN_HEADER = re.compile(
@@ -74,7 +75,7 @@ def _name_with_unit(
 ) -> Meaning | None:
     """`max_cycle days`, unless the whole header is a sure phrase for something else."""
     first = re.match(r"[^\W_]+", text)
-    for head, measure in heads(words):
+    for head, measure in _heads(words):
         spelled = first[0] if first and len(head) == 1 and folded(first[0]) == head[0] else None
         found = named_by(spelled or "".join(head), schema)
         if found and not found.is_text and fits(found.parameters[0], measure):
@@ -83,12 +84,11 @@ def _name_with_unit(
     return None
 
 
-def heads(words: Words) -> list[tuple[Words, Measure]]:
+def _heads(words: Words) -> Iterator[tuple[Words, Measure]]:
     """Each start of the header after which there is only a unit."""
-    cuts = [
-        (words[:cut], measure_in(" ".join(words[cut:]))) for cut in range(len(words) - 1, 0, -1)
-    ]
-    return [(head, measure) for head, measure in cuts if measure is not None]
+    for cut in range(len(words) - 1, 0, -1):
+        if (measure := measure_in(" ".join(words[cut:]))) is not None:
+            yield words[:cut], measure
 
 
 def named_by(text: str, schema: Schema) -> Meaning | None:
@@ -103,9 +103,8 @@ def named_by(text: str, schema: Schema) -> Meaning | None:
         cause = f"the header {text!r} could mean {' or '.join(found)}"
         raise InputError(cause, f'Settle it with --column "{text}={found[0]}"')
     renamed = (x for x in known.values() if x.role != x.name and x.role in schema.roles)
-    parameter = (
-        known[found[0]] if found else next((x for x in renamed if folded(x.role) == key), None)
-    )
+    by_role = (x for x in renamed if folded(x.role) == key)
+    parameter = known[found[0]] if found else next(by_role, None)
     if not parameter or (index is not None and not parameter.indexed):
         return None
     parameter = parameter if index is None else one_entry(parameter, index)
@@ -116,13 +115,10 @@ def _listed(words: Words, schema: Schema) -> Meaning | None:
     for phrase, measure, unknown in schema.vocabulary.matches(words):
         if unknown:
             break
-        if fitting := tuple(each for each in phrase.parameters if _takes(each, measure)):
+        may_give = (x for x in phrase.parameters if measure == UNSAID or x.role not in TEXTS)
+        if fitting := tuple(each for each in may_give if fits(each, measure)):
             return Meaning(fitting, measure, weak=phrase.weak)
     return None
-
-
-def _takes(parameter: Parameter, measure: Measure) -> bool:
-    return measure == UNSAID if parameter.role in TEXTS else fits(parameter, measure)
 
 
 def period_of_demand(words: Words, schema: Schema) -> Meaning | None:
@@ -146,9 +142,8 @@ def period_of_demand(words: Words, schema: Schema) -> Meaning | None:
     if unknown or measure.time or measure.currency or measure.share or measure.per:
         return None
     span = _SPANS.get(match[1], MONTH)
-    return Meaning(
-        (schema["demand"],), measure._replace(period=span), part=(" ".join(rest), float(span))
-    )
+    part = " ".join(rest), float(span)
+    return Meaning((schema["demand"],), measure._replace(period=span), part=part)
 
 
 @lru_cache(maxsize=1024)
@@ -215,3 +210,34 @@ def resembles(header: str, schema: Schema) -> tuple[str, str] | None:
                 return meant.name, f"{' '.join(unknown)!r} may change its meaning"
             return meant.name, f"its unit is not {meant.unit.label}"
     return None
+
+
+def header_weight(mapped: Iterable[str]) -> Weigh:
+    """How much a cell looks like a header, whichever model the table is for.
+
+    From 0 to 1, which the `mapped` headers get. A lone letter may well be a class of item.
+    """
+    parameters = [each for model in model_names() for each in find_model(model).by_name.values()]
+    names = {folded(name) for name in (*(each.name for each in parameters), *EXTRAS, "model")}
+    listed = dict.fromkeys(each for each in parameters if each.headers)
+    known = vocabulary(*listed, *(EXTRAS | PRICE_PARTS | TEXTS).values())
+    sure, general = set(map(folded, mapped)) - {""}, Schema(find_model(DEFAULT_MODEL).parameters)
+
+    @cache
+    def weigh(text: str) -> float:
+        if folded(text) in sure:
+            return 1
+        if not re.search(r"[^\W\d_]", text):
+            return 0
+        words = known.words(text)
+        for name in (folded(text.partition("[")[0]), *("".join(x) for x, _ in _heads(words))):
+            if name in names:
+                return 1 if len(name) > 1 else 0.4
+        for phrase, measure, unknown in known.matches(words):
+            first = phrase.parameters[0]
+            may_have_unit = first.role not in TEXTS or measure == UNSAID
+            if may_have_unit and set(unknown) <= set(symbols_of(first)):
+                return 1
+        return 0.2 if period_of_demand(words, general) or tier_in(text) else 0
+
+    return lambda cell: weigh(cell) if type(cell) is str and len(cell) <= 200 else 0

@@ -33,9 +33,8 @@ def unit_columns(
         # A lone "UOM" of dozens is that of all the row's numbers, and so changes none.
         takes_lots = named is not None or match[2] in ("per", "pe", "basis")
         for at, parameter in numeric.items():
-            if at != position and (
-                at == position - 1 if named is None else parameter.name in named
-            ):
+            is_meant = at == position - 1 if named is None else parameter.name in named
+            if is_meant and at != position:
                 cells = {str(row[position] or "") for row in sheet.rows}
                 if _are_units(cells, parameter, takes_lots):
                     found[at] = position

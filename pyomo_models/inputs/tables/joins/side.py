@@ -5,18 +5,15 @@ from __future__ import annotations
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.tables.cells import Cell
 from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.layout import Sheet
-from pyomo_models.inputs.tables.options import Options
-from pyomo_models.inputs.tables.reading import TableReading
 from pyomo_models.inputs.tables.schema import Schema
-from pyomo_models.inputs.tables.stages import Cell, TableValues
+from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.units import read_units
 from pyomo_models.inputs.tables.values import choose_columns
-from pyomo_models.inputs.tables.values.goods import count_alike
 from pyomo_models.inputs.text import plain
 
 
@@ -29,21 +26,30 @@ def key_of(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", plain(text)).casefold().split())
 
 
-@dataclass(frozen=True)
 class SideTable:
-    """For each row, its key and the `cells` that are filled, by the parameter's name."""
+    """A table that gives the items' parameters `names`, by a `key` which is `id` or `supplier`."""
 
-    sheet: Sheet
-    table: TableValues
-    keys: Sequence[str]
-    cells: Sequence[dict[str, Cell]]
+    def __init__(self, sheet: Sheet, items: Headers, names: Sequence[str], key: str) -> None:
+        schema = Schema(items.schema.parameters[name] for name in names)
+        headers = read_headers(sheet, schema, items.options, items.reading)
+        headers.require(key, "its rows are")
+        self.table = choose_columns(read_units(headers, range(len(sheet.rows))))
+        self.sheet, self.keys = sheet, headers.texts(key, self.table.rows)
+
+    def cells(self, row: int) -> dict[str, Cell]:
+        """Those that are filled, by the parameter's name. A fault says where it is."""
+        cells = {}
+        for name, values in self.table.values.items():
+            if type(fault := values.faults.get(row)) is InputError:
+                fault = fault.at(self.place(row, self.table.origin[name].position))
+            if fault or values.levels[row] is not None:
+                cells[name] = Cell(values.levels[row], fault)
+        return cells
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.sheet.source}, {self.sheet.place(row, column)}"
 
-    def match(
-        self, keys: Sequence[str], reading: TableReading, *, fill_down: bool = False
-    ) -> list[list[int]]:
+    def match(self, keys: Sequence[str], *, fill_down: bool = False) -> list[list[int]]:
         """For each of `keys`, its rows here. Rows that match nothing get a warning.
 
         Case and spacing do not matter, nor do lost leading zeros where that leaves no doubt.
@@ -65,22 +71,5 @@ class SideTable:
             first, others = unmatched[0], len(unmatched) - 1
             text = f"{self.place(first)}: {self.keys[first]!r} is not among the items"
             more = f", nor are {others:,} more rows" if others else ""
-            reading.warn("rows that match no item", f"{text}{more}.")
+            self.table.reading.warn("rows that match no item", f"{text}{more}.")
         return [rows.get(key, []) if key else [] for key in wanted]
-
-
-def read_side(
-    sheet: Sheet, schema: Schema, key: str, options: Options, reading: TableReading
-) -> SideTable:
-    """A table with a `key`, which is `id` or `supplier`, and any of the schema's parameters."""
-    headers, rows = read_headers(sheet, schema, options.columns, reading), range(len(sheet.rows))
-    headers.require(key, "its rows are")
-    table = choose_columns(read_units(headers, rows, options), reading)
-    side = SideTable(sheet, count_alike(table), headers.texts(key, rows), [{} for _ in rows])
-    for name, values in table.values.items():
-        for row, cell in enumerate(values):
-            if type(cell.fault) is InputError:
-                cell = Cell(fault=cell.fault.at(side.place(row, table.origin[name].position)))
-            if cell.value is not None or cell.fault:
-                side.cells[row][name] = cell
-    return side

@@ -8,14 +8,18 @@ from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import Off, price_list
+from pyomo_models.inputs.tables.cells import BLANK, Cell, Values
 from pyomo_models.inputs.tables.joins.side import SideTable, key_of
-from pyomo_models.inputs.tables.reading import IGNORE, NOT_USED, TableReading
-from pyomo_models.inputs.tables.stages import BLANK, Cell, Column, TableValues, Values
+from pyomo_models.inputs.tables.reading import IGNORE, Unsettled
+from pyomo_models.inputs.tables.stages import Column, TableValues
+from pyomo_models.inputs.tables.values.goods import count_alike
 
 Tier = tuple[Cell, Cell]
 """A size and a price."""
 Tiers = dict[int, list[Tier]]
 """Those of each row."""
+_TierColumns = tuple[Values | list[Cell], Values]
+"""One tier's size and price in each row."""
 _Row = Mapping[str, Cell]
 """The cells that are filled, by role."""
 _Key = tuple[str, ...]
@@ -25,30 +29,29 @@ _FROM_THE_FIRST, _NOTHING_OFF = Cell(0.0), Cell(Off(0))
 
 
 def gather_tiers(
-    table: TableValues,
-    ids: Sequence[str],
-    suppliers: Sequence[str],
-    side: SideTable | None,
-    reading: TableReading,
+    table: TableValues, ids: Sequence[str], suppliers: Sequence[str], side: SideTable | None
 ) -> dict[int, int]:
     """Put all tiers into the price breaks. Returns the item's row for each row that is a tier."""
     size = _size_down_the_rows(table)
     if not (side or size or table.tiers or table.of("tier_price")):
         return {}
     keys = [(key_of(x), key_of(y)) if x else () for x, y in zip(ids, suppliers, strict=True)]
-    tiers: Tiers = defaultdict(list, _in_columns(table, reading))
+    in_columns = (zip(*pair, strict=True) for pair in _in_columns(table))
+    tiers: Tiers = defaultdict(list, enumerate(map(list, zip(*in_columns, strict=True))))
     merged: dict[int, int] = {}
     for head, rows in _repeated(table, size, keys).items() if size else ():
         tiers[head] += _take_from_rows(table, size, rows)
         merged |= dict.fromkeys(rows[1:], head)
-    for row, found in _in_price_list(side, keys, reading) if side else ():
+    for row, found in _in_price_list(table, side, keys) if side else ():
         tiers[row] += found
-    _lone_sizes(table, tiers, merged, reading)
+    _lone_sizes(table, tiers, merged)
     for row, found in tiers.items():
         try:
             _set_breaks(table, row, _complete(found))
         except InputError as error:
             table.provide(table.roles["price_breaks"])[row] = Cell(fault=error)
+            if isinstance(error, Unsettled):  # once settled, the list may give the unit cost
+                table.provide(table.roles["unit_cost"])
     return merged
 
 
@@ -60,14 +63,14 @@ def _size_down_the_rows(table: TableValues) -> str:
     return "min_order" if least and not least.meaning.exact else ""
 
 
-def _in_columns(table: TableValues, reading: TableReading) -> Tiers:
+def _in_columns(table: TableValues) -> list[_TierColumns]:
     """`Break qty` goes with the `Break price` of the same number."""
     sizes: dict[object, list[Column]] = defaultdict(list)
     prices = [column for column in table.tiers if column.role != "from_quantity"]
     for column in table.tiers:
         if column.role == "from_quantity":
             sizes[column.meaning.part].append(column)
-    pairs = []
+    pairs: list[_TierColumns] = []
     for column in sorted(prices, key=lambda each: each.role == "tier_discount"):
         (kind, number), levels = column.meaning.part or ("", 0), column.values[column.name]
         levels = levels.as_discounts() if column.role == "tier_discount" else levels
@@ -75,29 +78,28 @@ def _in_columns(table: TableValues, reading: TableReading) -> Tiers:
             pairs.append(_from_size(Cell(number), levels))
         elif sizes[kind, number]:
             size = sizes[kind, number].pop(0)
-            pairs.append(list(zip(size.values[size.name], levels, strict=True)))
+            pairs.append((size.values[size.name], levels))
             table.used[size.position] = size
         elif number == 1 and not table.of("unit_cost") and len(prices) > 1:
             pairs.append(_from_size(_FROM_THE_FIRST, levels))
         else:
-            _unpaired(table, column, "order size", reading)
+            _unpaired(table, column, "order size")
             continue
         table.used[column.position] = column
     for column in (column for group in sizes.values() for column in group):
-        _unpaired(table, column, "price", reading)
-    return dict(enumerate(map(list, zip(*pairs, strict=True))))
+        _unpaired(table, column, "price")
+    return pairs
 
 
-def _from_size(size: Cell, prices: Values) -> list[Tier]:
-    return [(BLANK if x.value is None and not x.fault else size, x) for x in prices]
+def _from_size(size: Cell, prices: Values) -> _TierColumns:
+    has_price = (x is not None or row in prices.faults for row, x in enumerate(prices.levels))
+    return [size if x else BLANK for x in has_price], prices
 
 
-def _unpaired(table: TableValues, column: Column, lacking: str, reading: TableReading) -> None:
-    table.leave(column, f"no column gives its {lacking}")
-    if len(table.tiers) > 1 or "break" in column.header.lower():
-        reading.warn(
-            NOT_USED, f"{column.quoted} is not read as a price break: it has no {lacking}."
-        )
+def _unpaired(table: TableValues, column: Column, lacking: str) -> None:
+    is_meant = len(table.tiers) > 1 or "break" in column.header.lower()
+    warning = f"is not read as a price break: it has no {lacking}." if is_meant else ""
+    table.leave(column, f"no column gives its {lacking}", warning)
 
 
 def _repeated(table: TableValues, size: str, keys: Sequence[_Key]) -> dict[int, list[int]]:
@@ -144,9 +146,9 @@ def _tiers_of(rows: Sequence[_Row]) -> list[Tier]:
 
 
 def _in_price_list(
-    side: SideTable, keys: Sequence[_Key], reading: TableReading
+    items: TableValues, side: SideTable, keys: Sequence[_Key]
 ) -> Iterator[tuple[int, list[Tier]]]:
-    table, wide = side.table, _in_columns(side.table, reading)
+    table, wide = side.table, _in_columns(side.table)
     has_sizes = any(map(table.of, ("from_quantity", "min_order")))
     is_long = not wide and has_sizes and any(map(table.of, ("unit_cost", "tier_price")))
     if not (wide or is_long or table.of("price_breaks")):
@@ -154,11 +156,16 @@ def _in_price_list(
         fix = f'Map them with --column "HEADER=from_quantity" --column "HEADER={cost}"'
         raise InputError("no columns give order sizes and their prices", fix, side.sheet.source)
     sellers = list(map(key_of, table.headers.texts("supplier", table.rows)))
-    matched = side.match([key[0] if key else "" for key in keys], reading, fill_down=True)
-    for row, (key, rows) in enumerate(zip(keys, matched, strict=True)):
-        rows = [r for r in rows if not key[1] or sellers[r] in ("", key[1])]
-        cells = [table.roles.by_role(side.cells[r]) for r in rows]
-        yield row, _listed(cells, [tier for r in rows for tier in wide.get(r, ())], is_long)
+    by_id = side.match([key[0] if key else "" for key in keys], fill_down=True)
+    matched = [
+        [row for row in rows if not key[1] or sellers[row] in ("", key[1])]
+        for key, rows in zip(keys, by_id, strict=True)
+    ]
+    count_alike(table, items, matched)
+    for item, rows in enumerate(matched):
+        cells = [table.roles.by_role(side.cells(row)) for row in rows]
+        in_columns = [(sizes[row], prices[row]) for row in rows for sizes, prices in wide]
+        yield item, _listed(cells, in_columns, is_long)
 
 
 def _listed(rows: Sequence[_Row], in_columns: list[Tier], is_long: bool) -> list[Tier]:
@@ -173,9 +180,7 @@ def _listed(rows: Sequence[_Row], in_columns: list[Tier], is_long: bool) -> list
     return tiers
 
 
-def _lone_sizes(
-    table: TableValues, tiers: Tiers, merged: Mapping[int, int], reading: TableReading
-) -> None:
+def _lone_sizes(table: TableValues, tiers: Tiers, merged: Mapping[int, int]) -> None:
     """On an item's only row, a size is that of its one discount, or else its smallest order."""
     sizes, prices = table.values.pop("from_quantity", None), table.values.pop("tier_price", None)
     if not table.rows:
@@ -188,17 +193,16 @@ def _lone_sizes(
     if sizes:
         _as_smallest_order(table, lone, has_lists=bool(merged))
     if prices and not (merged and sizes):
-        _leave_prices(table, prices, reading)
+        _leave_prices(table, prices)
 
 
-def _leave_prices(table: TableValues, prices: Values, reading: TableReading) -> None:
+def _leave_prices(table: TableValues, prices: Values) -> None:
     column = table.origin["tier_price"]
-    table.leave(column, "it is not part of a price list")
     discount, period = table.roles["cash_discount"], table.roles["discount_period"]
-    if column.role == "tier_discount" and any(prices):
-        text = f" If it is for paying early, pass {column.choice(discount)} and a {period}."
-        advice = text if discount and period else ""
-        reading.warn(NOT_USED, f"{column.quoted} is not taken off the price.{advice}")
+    advice = f" If it is for paying early, pass {column.choice(discount)} and a {period}."
+    warning = f"is not taken off the price.{advice if discount and period else ''}"
+    is_discount = column.role == "tier_discount" and any(prices)
+    table.leave(column, "it is not part of a price list", warning if is_discount else "")
 
 
 def _as_smallest_order(table: TableValues, sizes: Mapping[int, Cell], has_lists: bool) -> None:

@@ -4,29 +4,34 @@ from __future__ import annotations
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.tables.reading import IGNORE, NOT_USED, TableReading, Unsettled
-from pyomo_models.inputs.tables.stages import BLANK, Cell, Column, Columns, TableValues, Values
+from pyomo_models.inputs.tables.cells import BLANK, Cell, NoDemand, Values
+from pyomo_models.inputs.tables.reading import IGNORE, Unsettled, column_choice
+from pyomo_models.inputs.tables.stages import Column, TableValues
+from pyomo_models.inputs.tables.units import Columns
 from pyomo_models.inputs.tables.values.goods import count_alike
-from pyomo_models.inputs.tables.values.series import add_up_series
+from pyomo_models.inputs.tables.vocabulary import header_words, plain_words
 
 
-def read_values(columns: Columns, reading: TableReading) -> TableValues:
+def read_values(columns: Columns) -> TableValues:
     """One value for each parameter and row, with all sizes and prices counting the same goods.
 
     Args:
         columns: The columns, each in the model's unit.
-        reading: Gets a warning for each column that is passed over and may matter.
     """
-    return count_alike(choose_columns(columns, reading))
+    table = choose_columns(columns)
+    count_alike(table, table, ([row] for row in range(len(table.rows))))
+    return table
 
 
-def choose_columns(columns: Columns, reading: TableReading) -> TableValues:
+def choose_columns(columns: Columns) -> TableValues:
     """`read_values`, with the goods counted as each column counts them."""
     headers, read = columns.headers, columns.by_position.values()
     tiers = [c for c in read if c.meaning.part and c.role != "demand"]
+    tiers = [replace(c, values={c.name: c.values[c.name].copy()}) for c in tiers]
     table = TableValues(headers, columns.rows, tiers, dict(headers.left))
     table.assumptions.update((c.assumption, c.position) for c in read if c.assumption)
     rivals: dict[str, list[Column]] = defaultdict(list)
@@ -35,20 +40,19 @@ def choose_columns(columns: Columns, reading: TableReading) -> TableValues:
         if column.meaning.weak and not _has_values(column):
             table.leave(column, "")
         elif _is_prose(column):
-            table.leave(column, "it holds no number")
-            text = f"{column.quoted} is not read as {column.name}: it holds no number."
-            reading.warn(NOT_USED, text)
+            why = "it holds no number"
+            table.leave(column, why, f"is not read as {column.name}: {why}.")
         else:
             for name in column.values:
                 rivals[name].append(column)
     if headers.series:
-        demand = add_up_series(columns, table, reading)
+        demand = _add_up_series(columns, table)
         rivals[demand.name] = [demand]
     for name, (best, *others) in rivals.items():
-        table.values[name], table.origin[name] = best.values[name], best
+        table.values[name], table.origin[name] = best.values[name].copy(), best
         table.used[best.position] = best
         for other in others:
-            _merge(table, name, other, reading)
+            _merge(table, name, other)
     _drop_derived_holding(table)
     if "tier_discount" in table.values:
         table.values.setdefault("tier_price", table.values.pop("tier_discount").as_discounts())
@@ -72,7 +76,7 @@ def _is_prose(column: Column) -> bool:
     return not any(re.search(r"[\d#=]", str(cell)) for cell in column.cells)
 
 
-def _merge(table: TableValues, name: str, other: Column, reading: TableReading) -> None:
+def _merge(table: TableValues, name: str, other: Column) -> None:
     """The likeliest column wins. Those as likely fill its blanks, and must agree with it."""
     best, pairs = table.origin[name], list(zip(table.values[name], other.values[name], strict=True))
     close = 0.04 if best.measure.period != other.measure.period else 1e-6
@@ -82,7 +86,7 @@ def _merge(table: TableValues, name: str, other: Column, reading: TableReading) 
         table.left[other.position] = f"{best.quoted} gives {name}"
         if differ and not (other.meaning.weak or best.meaning.mapped):
             text = f"The {both}, and they differ. The first is used; for the second, pass "
-            reading.warn("columns that disagree", f"{text}{other.choice(name)}.")
+            table.reading.warn("columns that disagree", f"{text}{other.choice(name)}.")
         return
     if differ and best.meaning.exact and best.measure == other.measure:
         fix = f"Rename or remove one of them, or pass {other.choice(IGNORE)}"
@@ -125,3 +129,48 @@ def _is_product(cost: Cell, rate: Cell, price: Cell) -> bool:
     if cost.number is None or rate.number is None or price.number is None:
         return False
     return math.isclose(cost.number, rate.number * price.number, rel_tol=0.02, abs_tol=0.005)
+
+
+def _add_up_series(columns: Columns, table: TableValues) -> Column:
+    """The first column of the series, holding the year's values. The others count as used."""
+    series = [columns.by_position[at] for at in table.headers.series[0]]
+    first, parts = series[0], [column.values[column.name] for column in series]
+    span = float(first.measure.period or 1)
+    years = span * len(series)
+    weight = span if len(series) in (52, 53) and years < 1.1 else 1 / len(series)
+    totals, gaps = _totals(parts, weight)
+    names, assumed = f"{first.quoted} to {series[-1].quoted}", []
+    if len(starts := [table.headers.sheet.header[g[0]].strip() for g in table.headers.series]) > 1:
+        cause = f"{names} give a demand, and so do the columns from {starts[1]!r}"
+        choices = [column_choice(start, first.name, f"from {start}") for start in starts]
+        totals = Values.of([Cell(fault=Unsettled(cause, choices))] * len(table.rows))
+    elif abs(years - 1) > 0.02:
+        assumed.append(f"{names} cover {years:.3g} years. Their mean rate is taken as the demand.")
+    else:
+        table.reading.note(f"The year's demand is the sum of {names}.")
+    if "sales" in header_words(first.header):
+        if {"unit", "quantity"}.isdisjoint(plain_words(first.header)):
+            assumed.append(f"{names} were read as units, not as money.")
+    if gaps:
+        assumed.append(f"Blank cells in {names} count as no demand, in {gaps:,} rows.")
+    table.assumptions.update(dict.fromkeys(assumed, first.position))
+    table.used.update((column.position, column) for column in series[1:])
+    return replace(first, values={first.name: totals})
+
+
+def _totals(parts: list[Values], weight: float) -> tuple[Values, int]:
+    """Each row's year, and how many rows have some periods blank."""
+    totals, gaps = Values([None] * len(parts[0].levels)), 0
+    for part in reversed(parts):
+        totals.faults.update(part.faults)
+    faulty = Counter(row for part in parts for row in part.faults)
+    for row, rates in enumerate(zip(*(part.levels for part in parts), strict=True)):
+        blanks = rates.count(None) - faulty.get(row, 0)
+        if blanks and (row in faulty or any(rates)):
+            gaps += 1
+        if row not in faulty and blanks < len(rates):
+            if (total := sum(filter(None, rates)) * weight) > 0:
+                totals.levels[row] = total
+            else:
+                totals.faults[row] = NoDemand("demand is 0")
+    return totals, gaps

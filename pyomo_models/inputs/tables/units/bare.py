@@ -1,0 +1,81 @@
+"""The unit of bare numbers, where a header leaves it open: assumed, or asked for."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from pyomo_models.inputs.tables.reading import Unsettled
+from pyomo_models.inputs.tables.stages import Column, Headers
+from pyomo_models.inputs.units import DAY, PERCENT, YEAR, Measure, factor
+
+_TIME_UNITS = ("days", "weeks", "months", "years")
+
+
+def in_period_of_demand(column: Column, headers: Headers) -> Column:
+    demand = next(iter(headers.giving("demand")), None)
+    if demand is None or column.measure.period or column.header in (column.name, column.role):
+        return column
+    if not (period := headers.meanings[demand].measure.period):
+        return column
+    measure, other = column.measure._replace(period=period), headers.sheet.header[demand].strip()
+    text = f"{column.quoted} was read for the same period as {other!r}."
+    meaning = column.meaning._replace(measure=measure)
+    return replace(column, meaning=meaning, measure=measure, assumption=text)
+
+
+def settled(column: Column, numbers: list[float], is_money: bool) -> Column:
+    """What the bare numbers are in, where the header leaves it open or they belie it."""
+    meaning = column.meaning
+    if not numbers or meaning.settled:
+        return column
+    if column.parameter.unit.kind == "rate":
+        return _settled_share(column, numbers)
+    if column.parameter.is_time and not column.measure.time:
+        return _settled_time(column, numbers)
+    if column.role == "holding_cost" and len(meaning.parameters) > 1 and max(numbers) < 1:
+        if not (meaning.exact or is_money or column.measure.currency or column.is_per_unit):
+            cause = f"{column.quoted} could be money a unit, or a share of the price"
+            rate = meaning.parameters[1].name
+            choices = [column.choice(column.name, "money"), column.choice(rate, "a share")]
+            return replace(column, doubt=Unsettled(cause, choices))
+    return column
+
+
+def _settled_time(column: Column, numbers: list[float]) -> Column:
+    meaning = column.meaning
+    may_be_years = meaning.exact and max(numbers) < 1
+    # No order size depends on the lead time, so a guess that is said does no harm.
+    if column.role == "lead_time" and not (meaning.mapped or may_be_years):
+        return _assuming(column, Measure(time=DAY), "days", "weeks")
+    if meaning.exact and column.parameter.unit.kind != "credit":
+        return column
+    cause = f"{column.quoted} does not say whether it is in days or another unit"
+    choices = [column.choice(f"{column.name}:{unit}", unit) for unit in _TIME_UNITS]
+    return replace(column, doubt=Unsettled(cause, choices))
+
+
+def _settled_share(column: Column, numbers: list[float]) -> Column:
+    """0.2 under "Holding rate %" is 20%, and so is 20 under "Carrying rate"."""
+    parameter, measure = column.parameter, column.measure
+    low, high = parameter.usual or (0, 1)
+
+    def usual(share: Any) -> float:
+        times, over = factor(parameter, measure._replace(share=share))
+        return sum(low <= x * times / over < high for x in numbers) / len(numbers)
+
+    if measure.share == PERCENT and max(numbers) <= 1 and usual(YEAR) >= 0.8:
+        if usual(PERCENT) <= 0.2:
+            words = "fractions (0.2 is 20%), despite its %"
+            return _assuming(column, Measure(share=YEAR), words, "%")
+        return _assuming(column, Measure(share=PERCENT), "percentages (0.2 is 0.2%)", "fraction")
+    if not measure.share and (not column.meaning.exact or min(numbers) not in parameter.range):
+        if usual(YEAR) <= 0.2 and usual(PERCENT) >= 0.8:
+            return _assuming(column, Measure(share=PERCENT), "percentages", "fraction")
+    return column
+
+
+def _assuming(column: Column, measure: Measure, words: str, other: str) -> Column:
+    flag = column.choice(f"{column.name}:{other}")
+    text = f"{column.quoted} was read as {words}. If not, pass {flag}."
+    return replace(column, measure=measure.over(column.measure), assumption=text)
