@@ -25,8 +25,8 @@ from pyomo_models.catalogue.shared.planner import SharedLimits
 from pyomo_models.catalogue.single import SingleItems
 from pyomo_models.inputs.instance import Source, entries_from, locate
 from pyomo_models.inputs.numerals import Decimal
-from pyomo_models.inputs.tables.headers import EXTRAS
 from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.schema import EXTRAS
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.models import find_model, model_names
 from pyomo_models.output.files import check_destination

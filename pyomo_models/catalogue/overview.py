@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pyomo_models.catalogue.interface import BatchTotals, SupplierAdvice
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.join import key_of
+from pyomo_models.inputs.tables.joins.side import key_of
 from pyomo_models.models import find_model
 from pyomo_models.output.choices import actions
 from pyomo_models.output.wording import number, packs

@@ -7,8 +7,9 @@ from typing import Any
 
 from pyomo_models import parameters as p
 from pyomo_models.inputs.instance import Source
-from pyomo_models.inputs.tables.items import Items, read_table
+from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.options import Options
+from pyomo_models.inputs.tables.reader import read_table
 from pyomo_models.inputs.values import read_value
 
 

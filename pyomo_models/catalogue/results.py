@@ -14,7 +14,7 @@ from pyomo_models.catalogue.interface import BatchTotals, Plan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.join import READING_SHEET
+from pyomo_models.inputs.tables.workbook import READING_SHEET
 from pyomo_models.models import find_model
 from pyomo_models.solving.notes import VERDICTS
 

@@ -13,8 +13,8 @@ from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.request import read_items
 from pyomo_models.catalogue.results import unasked_faults
 from pyomo_models.inputs.instance import shipped_folder
-from pyomo_models.inputs.tables.headers import EXTRAS
 from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.schema import EXTRAS
 from pyomo_models.inputs.tables.sheets import Upload
 from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.output.table_formats import readable

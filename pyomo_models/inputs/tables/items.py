@@ -279,10 +279,3 @@ class _RowChecker:
                 for row, level in zip(self.table.rows, self.values[name].levels, strict=True):
                     if level is None and row in valid and valid[row][1].keys().isdisjoint(either):
                         items.remark(row, f"blank {name}", f"{name} is blank, and counts as 0.")
-
-
-def read_table(source: Any, options: Any, extras: Sequence[str] = ("current_order",)) -> Items:
-    """`reader.read_table`, for those who import it from here."""
-    from pyomo_models.inputs.tables import reader
-
-    return reader.read_table(source, options, extras)

@@ -14,7 +14,6 @@ from pyomo_models.inputs.tables.headers.unit_columns import unit_columns
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import IGNORE, TableReading
-from pyomo_models.inputs.tables.schema import EXTRAS as EXTRAS
 from pyomo_models.inputs.tables.schema import Schema
 from pyomo_models.inputs.tables.stages import Headers, Meaning
 from pyomo_models.inputs.units import MONTH, Measure
