@@ -66,7 +66,11 @@ class Curve:
         return None if self.kinks else rates.constant_of(self.between(()))
 
     def before(self, end: Expr) -> Curve:
-        """With the time left until `end` in place of the time."""
+        """With the time left until `end` in place of the time.
+
+        Args:
+            end: A date, in years.
+        """
         mirrored = [(end - kink, kink) for kink in self.kinks]
 
         def between(passed: Passed) -> Rate:

@@ -27,6 +27,10 @@ class Cycle:
     `m.cycle(*phases)` makes one. `Cycle(m, *phases)` makes one that is no part of the order, such
     as a vendor's batch. The methods that end in `_at` weight an amount by a curve.
 
+    Args:
+        m: The model.
+        *phases: `Producing` if at all, then `Selling` once or more, then `Short` if at all.
+
     Attributes:
         T: When the stock runs out, in years.
         Q: The units that it takes for a cycle.

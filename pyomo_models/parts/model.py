@@ -30,8 +30,13 @@ _TWO_PRICES = "the selling price is both given and decided", "Call sell_at or de
 class LotModel(BaseModel):
     """The `ConcreteModel` that a builder is given, with a mutable `Param` for each parameter.
 
-    `ModelSpec.build` makes one from its `name`, the `values` and the `declared` parameters by name,
-    and finishes it when the builder returns. A `generic` one serves many items at once.
+    `ModelSpec.build` makes one, and finishes it when the builder returns.
+
+    Args:
+        name: The model's name.
+        values: Those of the parameters that are given, by name. Times are in years.
+        declared: Every parameter, by name.
+        generic: Whether it serves many items at once, with every case that any could need.
 
     Attributes:
         T: The cycle, in years.

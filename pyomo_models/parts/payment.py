@@ -50,21 +50,37 @@ class Interest:
     stock: Any
 
     def without_credit(self, m: Expr) -> tuple[Expr, Expr]:
-        """The order is too small for credit, so m <= 0."""
+        """The order is too small for credit, so m <= 0.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         return self.paid_first(m)
 
     def paid_first(self, m: Expr) -> tuple[Expr, Expr]:
-        """m <= 0: the buyer pays before any customer does."""
+        """m <= 0: the buyer pays before any customer does.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         return self.stock.held - times(m, self.stock.Q), 0
 
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
-        """T <= m."""
+        """T <= m.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         stock = self.stock
         backlog = times(stock.filled_at_once, stock.T)
         return 0, stock.sales_moment + stock.sold * (m - stock.T) + backlog
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
-        """0 < m <= T."""
+        """0 < m <= T.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         stock = self.stock
         return stock.after(m).held, stock.sales_until(m)[1] + times(stock.filled_at_once, m)
 
@@ -82,9 +98,19 @@ class CashFlowInterest(Interest):
     """
 
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
+        """T <= m: every sale earns.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         return 0, m * self.stock.sold - self.stock.sales_moment
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
+        """0 < m <= T: the sales until then earn.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         sold, moment = self.stock.sales_until(m)
         return self.stock.after(m).held, m * sold - moment
 

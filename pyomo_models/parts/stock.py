@@ -92,11 +92,21 @@ class Stock:
         return self.Q
 
     def level(self, time: Expr, on_order: bool = False) -> Expr:
-        """I(time)."""
+        """I(time).
+
+        Args:
+            time: In years, within the cycle.
+            on_order: As for a `Cycle`. Nothing is still to be produced, so it changes nothing.
+        """
         return self.after(time).Q
 
     def on_hand(self, time: Expr, sampled: bool = False) -> Expr:
-        """I(time), and 0 once the stock has ended."""
+        """I(time), and 0 once the stock has ended.
+
+        Args:
+            time: In years.
+            sampled: As for a `Cycle`. A closed form adds no integral, so it changes nothing.
+        """
         if absent(time):
             return self.Q
         return Expr_if(time <= self.T, self.level(smallest(time, self.T)), 0)
@@ -106,13 +116,21 @@ class Stock:
         return [] if absent(self.left) else [self.T]
 
     def after(self, time: Expr) -> Stock:
-        """The rest of the cycle from `time` on. Its `Q` is I(time)."""
+        """The rest of the cycle from `time` on. Its `Q` is I(time).
+
+        Args:
+            time: In years, within the cycle.
+        """
         grown = 1 if absent(self.growth) else exp(self.growth * time)
         demand = (self.demand + times(self.trend, time)) * grown
         return replace(self, T=self.T - time, demand=demand, trend=times(self.trend, grown))
 
     def sales_until(self, time: Expr) -> tuple[Expr, Expr]:
-        """The integrals of R and of t R(t), from 0 to a `time` inside the cycle."""
+        """The integrals of R and of t R(t), from 0 to a `time` inside the cycle.
+
+        Args:
+            time: In years.
+        """
         # Stock that is still there at `time` has drawn customers until then.
         early = replace(self, T=time, left=0 if absent(self.stock_effect) else self.after(time).Q)
         return early.sold, early.sales_moment
