@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from pyomo.core import Expr_if, is_potentially_variable
 from pyomo.core.expr import numeric_expr as kinds
 from pyomo.core.expr.visitor import identify_variables
+
+from solvers.bridge import functions
 
 Expr: TypeAlias = Any
 """A number, or a Pyomo parameter, variable or expression."""
@@ -49,3 +52,23 @@ def smallest(*choices: Expr) -> Expr:
 
 def largest(*choices: Expr) -> Expr:
     return functools.reduce(lambda a, b: Expr_if(a <= b, b, a), choices)
+
+
+def divided_exp(steps: Sequence[Expr], counts: Sequence[int], *, signed: bool = False) -> Expr:
+    """exp[...] at the points 0, steps[0], steps[0] + steps[1], ..., each taken `counts[i]` times.
+
+    These divided differences give every stock integral, with no loss of digits at rate 0:
+
+        exp[x] = e^x        exp[x0, ..., xp] = (exp[x1, ..., xp] - exp[x0, ..., xp-1]) / (xp - x0)
+
+    A step may be negative only if `signed`.
+    """
+    gaps: list[Expr] = []
+    merged = [counts[0]]
+    for step, count in zip(steps, counts[1:], strict=True):
+        if absent(step):
+            merged[-1] += count
+        else:
+            gaps.append(step)
+            merged.append(count)
+    return functions.divided_exp(gaps, merged, signed=signed)

@@ -7,7 +7,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import pyomo.core as pyo
 from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
@@ -15,7 +16,6 @@ from pyomo.core.base.param import IndexedParam, ParamData, ScalarParam
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, is_parameter
-from pyomo_models.parts.labels import Either
 from solvers.algebra.intervals import enclose
 from solvers.bridge.expressions import Translator
 from solvers.problem.statement import HUGE
@@ -56,6 +56,18 @@ class WatchedParam(_Watched, ScalarParam):  # type: ignore[misc]
 
 class _WatchedEntry(_Watched, ParamData):  # type: ignore[misc]
     __slots__ = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Either:
+    """The name of a case that depends on the data, in a model that serves many items at once."""
+
+    condition: Expr
+    then: Label
+    otherwise: Label
+
+
+Label: TypeAlias = "str | Either | tuple[Label, ...]"
 
 
 class Given:

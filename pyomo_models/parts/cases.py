@@ -9,8 +9,7 @@ import pyomo.core as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.base_model import BaseModel, attach, span
-from pyomo_models.parts.labels import Label
+from pyomo_models.parts.base_model import BaseModel, Label, attach, span
 
 Order = tuple[Expr, Expr]
 """The first is at most the second."""
@@ -71,6 +70,11 @@ def settle(case: Any, **levels: Expr) -> None:
 
 def choose_one(cases: Any) -> None:
     cases.parent_block().choice = Disjunction(expr=list(cases.values()))
+
+
+def joined(*parts: Label) -> Label:
+    words = [part for part in parts if isinstance(part, str)]
+    return "".join(words) if len(words) == len(parts) else parts
 
 
 def name_of(date: Expr, default: str) -> str:

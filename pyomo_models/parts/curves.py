@@ -1,4 +1,4 @@
-"""Functions of time: for demand, decay, the share that waits, and the weight on a cost.
+"""Curves for demand, decay, the share that waits and the weight on a cost; and demand by price.
 
 Wherever a part takes a curve, it also takes a number, an expression of parameters and decisions,
 or a Python function of the time, which may use `Expr_if` and `abs`.
@@ -18,7 +18,8 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts import rates
-from pyomo_models.parts.algebra import Expr, absent
+from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.base_model import BaseModel, defined
 from pyomo_models.parts.rates import Exponential, Formula, Rate
 from solvers.algebra.graph import split_linear
 from solvers.bridge.expressions import Translator
@@ -288,3 +289,44 @@ def impatient(impatience: Expr) -> Curve:
         0.5
     """
     return as_curve(1) if absent(impatience) else _smooth(rates.Hyperbolic(impatience))
+
+
+def power_response(m: BaseModel, price: Expr, elasticity: Expr) -> Expr:
+    """price^-elasticity: what to multiply demand by.
+
+    Args:
+        m: The model.
+        price: The selling price, in money a unit. It may be the decision `P`.
+        elasticity: A number. A plain 0 gives 1.
+
+    Returns:
+        The factor.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, power_response
+        >>> power_response(LotModel(), 4, 0.5)
+        0.5
+    """
+    if absent(elasticity):
+        return 1
+    appeal = price**-elasticity
+    return defined(m, "appeal", appeal, pyo.NonNegativeReals) if is_decided(price) else appeal
+
+
+def linear_response(demand: Expr, slope: Expr, price: Expr) -> Expr:
+    """demand - slope price. A cycle keeps it from going below 0.
+
+    Args:
+        demand: At a price of 0, in units a year.
+        slope: Units a year that are lost for each 1 of price.
+        price: The selling price, in money a unit.
+
+    Returns:
+        Units a year.
+
+    Examples:
+        >>> from pyomo_models.parts import linear_response
+        >>> linear_response(1200, 40, 15)
+        600
+    """
+    return demand - times(slope, price)

@@ -14,11 +14,10 @@ from pyomo_models.parts import cycle_limits as laws
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
 from pyomo_models.parts.base_model import BaseModel, attach, span
 from pyomo_models.parts.curves import as_curve, exponential
-from pyomo_models.parts.phases import Phase
+from pyomo_models.parts.phases import Phase, Timeline, backlog_of, lay_out
 from pyomo_models.parts.rates import TIME, Rate, constant_of, vanishes
 from pyomo_models.parts.segments import Date, Flow, Segment, Stretch, reached, stretches
 from pyomo_models.parts.stock import Stock
-from pyomo_models.parts.timeline import Timeline, backlog_of, lay_out
 
 
 class Cycle:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, is_decided, times
+from pyomo_models.parts.algebra import Expr, divided_exp, is_decided, times
 from pyomo_models.parts.base_model import refuse_if_built
 from pyomo_models.parts.curves import Curve, exponential
-from pyomo_models.parts.exponentials import divided_exp
 from pyomo_models.parts.model import LotModel
 
 

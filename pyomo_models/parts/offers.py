@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.labels import Label
+from pyomo_models.parts.base_model import Label
 
 Instalments = Sequence[tuple[Expr, Expr]]
 """Pairs of a share of the invoice and when it is due, in years after delivery."""

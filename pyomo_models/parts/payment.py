@@ -12,11 +12,18 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
-from pyomo_models.parts.base_model import span
-from pyomo_models.parts.cases import Order, add_case, add_choice, choose_one, name_of, settle
+from pyomo_models.parts.base_model import Label, span
+from pyomo_models.parts.cases import (
+    Order,
+    add_case,
+    add_choice,
+    choose_one,
+    joined,
+    name_of,
+    settle,
+)
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.invoice import amending
-from pyomo_models.parts.labels import Label, joined
 from pyomo_models.parts.limits import require_order
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Instalments, Offer

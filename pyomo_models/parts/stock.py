@@ -8,8 +8,7 @@ from typing import ClassVar
 
 from pyomo.core import Expr_if, exp
 
-from pyomo_models.parts.algebra import Expr, absent, smallest, times
-from pyomo_models.parts.exponentials import divided_exp
+from pyomo_models.parts.algebra import Expr, absent, divided_exp, smallest, times
 
 
 @dataclass(frozen=True, eq=False)

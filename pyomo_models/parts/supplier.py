@@ -1,20 +1,97 @@
-"""What a supplier asks of a whole order."""
+"""A supplier's terms for a whole order: its price list, minimum, freight and calendar."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent
-from pyomo_models.parts.base_model import refuse_if_built
+from pyomo_models.parts.algebra import Expr, absent, is_parameter
+from pyomo_models.parts.base_model import Given, refuse_if_built
 from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, add_choice, choose_one, settle
 from pyomo_models.parts.facts import OrderRule
 from pyomo_models.parts.invoice import amending
-from pyomo_models.parts.limits import add_limit, require_order
+from pyomo_models.parts.limits import add_limit, declared_name, require_order
 from pyomo_models.parts.model import LotModel
+from pyomo_models.parts.packs import ALMOST
 from solvers.problem.statement import FAR
+
+Breaks = Sequence[tuple[Expr, Expr]]
+
+
+def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool = False) -> None:
+    """Add `m.tiers`: a price that depends on the order's size. Below every break, the list price.
+
+    Hadley and Whitin, Analysis of inventory systems, 1963, has both kinds.
+
+    Args:
+        m: The model.
+        breaks: Pairs of a size in units and a price in money a unit, by rising size. By default,
+            the parameter with the role `price_breaks`, or `incremental_breaks` if that applies.
+        incremental: Whether only the units beyond a size have its price, and not all of them.
+            `m.unit_price` is then the mean.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, price_breaks
+        >>> m = LotModel()
+        >>> price_breaks(m, [(500, 9.5)])
+        >>> [tier.label for tier in m.tiers.tier.values()]
+        ['list price', 'price break 1']
+    """
+    if breaks is None:
+        breaks = _declared_list(m, incremental)
+    if not breaks:
+        return
+    if m.component("tiers") is not None:
+        raise InputError("price_breaks is called twice", "Give one list with every break")
+    with amending(m, "price_breaks"):
+        _add_tiers(m, breaks, incremental)
+
+
+def _declared_list(m: LotModel, incremental: bool) -> Any:
+    roles = m.facts.roles
+    if name := (incremental and roles["incremental_breaks"]) or roles["price_breaks"]:
+        return getattr(Given(m), name)
+    fix = 'Give it breaks, or declare a parameter with role="price_breaks"'
+    raise InputError("price_breaks has no price list", fix)
+
+
+def _add_tiers(m: LotModel, breaks: Breaks, incremental: bool) -> None:
+    # An order is worth its tier's price for each unit, and an extra for the dearer early units.
+    block = add_choice(m, "tiers", "price", *(["extra"] if incremental else []), cases="tier")
+    sizes = [size for size, _ in breaks]
+    prices, extras = [m._order.list_price, *(price for _, price in breaks)], [0]
+    for size, (dearer, cheaper) in zip(sizes, pairwise(prices), strict=True):
+        extras.append(extras[-1] + size * (dearer - cheaper) if incremental else 0)
+    for index, price in enumerate(prices):
+        # In a generic model, an item with fewer breaks has the others at an infinite size.
+        label = f"price break {index}" if index else m.if_on(FAR - sizes[0], "list price", "")
+        exists = [(sizes[index - 1], FAR)] if index and m.varies(sizes[index - 1]) else []
+        tier = add_case(m, block.tier, index, label, exists)
+        tier.record = {"tier": m.if_on(FAR - sizes[0], index, NOT_AT_STAKE)}
+        settle(tier, price=price)
+        if incremental:
+            settle(tier, extra=extras[index])
+        if index:
+            require_order(m, tier, "at_least", sizes[index - 1])
+        if index < len(sizes):
+            require_order(m, tier, "below", sizes[index])
+    choose_one(block.tier)
+
+    def tier_value(order: Expr) -> Expr:
+        value = prices[0] * order
+        for size, price, extra in zip(sizes, prices[1:], extras[1:], strict=True):
+            value = pyo.Expr_if(size * ALMOST <= order, price * order + extra, value)
+        return value
+
+    m.facts.purchase.tier_value = tier_value
+    m.facts.purchase.thresholds += [(size, False) for size in sizes]
+    name = declared_name(m, sizes[0]) if is_parameter(sizes[0]) else "price breaks"
+    m.facts.no_negotiation = f"one negotiated price cannot stand in for a list of {name}"
 
 
 def order_terms(

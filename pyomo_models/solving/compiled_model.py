@@ -14,17 +14,16 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import absent
+from pyomo_models.parts.base_model import Either, Label
 from pyomo_models.parts.cases import NOT_AT_STAKE
 from pyomo_models.parts.cycle_limits import LAWS
 from pyomo_models.parts.facts import Limit
-from pyomo_models.parts.labels import Either, Label
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Offer
 from pyomo_models.parts.packs import BLOCK
-from pyomo_models.solving.both_orders import for_both_orders
 from pyomo_models.solving.case import FIGURES, Case, case_from
 from solvers import Reading, Statement
-from solvers.algebra.graph import ONE, constant, symbol
+from solvers.algebra.graph import ONE, constant, substitute, symbol
 from solvers.algebra.tape import Values, evaluate
 from solvers.problem.statement import Row
 
@@ -76,7 +75,7 @@ class CompiledModel:
         }
         self.years = ONE if m.facts.horizon is None else translate(m.facts.horizon)
         self._guards = [(translate(condition), truth) for condition, truth in m.facts.guards]
-        self.statement = for_both_orders(m, self._with_bounds_as_rows(self.reading.statement()))
+        self.statement = _for_both_orders(m, self._with_bounds_as_rows(self.reading.statement()))
         self._unused_parameters = translate.current_values()
         self.sign = self.reading.sign
         """The objective is `sign` times the loss."""
@@ -189,6 +188,34 @@ class CompiledModel:
     @property
     def decides_n(self) -> bool:
         return bool(self.model.facts.decides_n)
+
+
+def _for_both_orders(m: LotModel, statement: Statement) -> Statement:
+    """An inequality in `Q` is about each order, unless it has `T` too and so is about a rate."""
+    if m.component(BLOCK) is None:
+        return statement
+    stated = {rule.constraint.name for rule in m.facts.purchase.rules} | m.facts.limits.keys()
+    smaller = symbol(m.order_multiple.name) * symbol(m.limits.packs.name)
+    larger = smaller + symbol(m.component(BLOCK).spread.name)
+
+    def is_own(row: Row) -> bool:
+        by_the_parts = row.name in stated or row.name.startswith(BLOCK)
+        return not (row.equality or by_the_parts) and row.excess.symbols & {"Q", "T"} == {"Q"}
+
+    def restated(rows: tuple[Row, ...]) -> tuple[Row, ...]:
+        both = (
+            replace(row, excess=substitute([row.excess], {"Q": size})[0])
+            for row in filter(is_own, rows)
+            for size in (smaller, larger)
+        )
+        return (*(row for row in rows if not is_own(row)), *both)
+
+    if not any(map(is_own, statement.all_rows)):
+        return statement
+    selections = tuple(replace(each, rows=restated(each.rows)) for each in statement.selections)
+    name = f"{BLOCK}.around_the_mean"
+    around = Row(name, smaller - symbol("Q")), Row(name, symbol("Q") - larger)
+    return replace(statement, rows=restated(statement.rows) + around, selections=selections)
 
 
 def _where(condition: Any, then: Any, otherwise: Any) -> Any:

@@ -38,9 +38,9 @@ from pyomo_models.solving.notes import (
     verdicts,
 )
 from pyomo_models.solving.profitability import judge_the_price
-from pyomo_models.solving.refining import decide_refined, report_quadrature
+from pyomo_models.solving.refining import decide_refined
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.verify import report
+from pyomo_models.solving.verify import report, report_quadrature
 from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
 from solvers.algebra.tape import evaluate
 

@@ -15,8 +15,6 @@ from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.dense_integrals import DenseCheck, used_in
 from pyomo_models.solving.panels import PANEL_NODES, PanelFinder, Panels
 from pyomo_models.solving.physical import Exchange, Physics
-from pyomo_models.solving.production import report_production
-from pyomo_models.solving.result import Result
 from solvers import Clock, Outcome, Settings, SolverFailure
 from solvers.bridge.checking import Evaluator
 from solvers.bridge.logic import active_in
@@ -100,26 +98,6 @@ def _within_sight(decided: Decided, panels: Panels) -> Decided:
     )
     unproved = replace(outcome, status="best_found", bound=None, notes=[*outcome.notes, note])
     return replace(decided, outcome=unproved)
-
-
-def report_quadrature(result: Result, compiled: CompiledModel, error: float) -> None:
-    """Add to `result` what the checks of the answer found."""
-    if result.solved:
-        report_production(result, compiled)
-    if not compiled.model.facts.integrals or result.status == "failed":
-        return
-    nodes = compiled.model.facts.nodes
-    note = f"Integrals with no closed form use a Gauss rule of {nodes} nodes."
-    if result.solved:
-        result.quadrature = {"nodes": nodes, "error": error}
-        note += f" It holds to {max(error, 1e-15):.0e} at this policy."
-    if error > ACCURACY:
-        note += f" That misses {ACCURACY:g}, so nothing is proved. Does a curve have a sharp turn?"
-        result.status, result.bound, result.gap = "best_found", None, None
-        result.proved_everywhere = False
-    elif result.status != "best_found":
-        note += " The proof is of that approximation."
-    result.notes.append(note)
 
 
 def _quadrature_error(dense: DenseCheck, outcome: Outcome) -> float:

@@ -6,17 +6,23 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
+from pyomo_models.parts.algebra import Expr
+from pyomo_models.parts.conditions import may_turn, peaks_anywhere, total_stock
 from pyomo_models.parts.offers import Offer
 from pyomo_models.parts.packs import PACK_COUNTS
+from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.compiled_model import GENERATED, WHOLE_DAYS, CompiledModel
 from pyomo_models.solving.decisions import Decided
 from pyomo_models.solving.notes import never_stock
 from pyomo_models.solving.payment import about_offers, offer_figures
 from pyomo_models.solving.result import Result
+from pyomo_models.solving.sampling import TIME, Sampled
 from solvers import Outcome, SolverFailure
 from solvers.algebra.graph import ZERO
+from solvers.algebra.tape import evaluate
 from solvers.problem.box import Side
 from solvers.problem.ranges import searched_ranges
 from solvers.proof import relative_gap
@@ -193,3 +199,53 @@ def _unbounded_message(compiled: CompiledModel, sides: Sequence[Side], sense: st
     return (
         f"{trend} as {' and '.join(causes)}, so no policy is best. Add a cap: {'; or '.join(caps)}."
     )
+
+
+def report_quadrature(result: Result, compiled: CompiledModel, error: float) -> None:
+    """Add to `result` what the checks of the answer found."""
+    if result.solved:
+        report_production(result, compiled)
+    if not compiled.model.facts.integrals or result.status == "failed":
+        return
+    nodes = compiled.model.facts.nodes
+    note = f"Integrals with no closed form use a Gauss rule of {nodes} nodes."
+    if result.solved:
+        result.quadrature = {"nodes": nodes, "error": error}
+        note += f" It holds to {max(error, 1e-15):.0e} at this policy."
+    if error > ACCURACY:
+        note += f" That misses {ACCURACY:g}, so nothing is proved. Does a curve have a sharp turn?"
+        result.status, result.bound, result.gap = "best_found", None, None
+        result.proved_everywhere = False
+    elif result.status != "best_found":
+        note += " The proof is of that approximation."
+    result.notes.append(note)
+
+
+def report_production(result: Result, compiled: CompiledModel) -> None:
+    """The answer must be loaded in the model."""
+    m = compiled.model
+    inflows = [each.demand.at(0) for cycle in m.all_cycles for each in cycle.net_inflows]
+    if any(pyo.value(demand) < 0 for demand in inflows):
+        result.notes.append(
+            "The phase after production has a steady demand below 0, which is taken for a second "
+            "run. Its net inflow is no part of Q, and counts against the cycle's sales."
+        )
+    spans = [(total_stock(m, TIME), 0, m.T)] if peaks_anywhere(m) else []
+    if len(m.facts.stocks) == 1:
+        turning = filter(may_turn, m.facts.stocks[0].stretches)
+        spans += [(each.level.at(TIME), each.level.start, each.end) for each in turning]
+    for each in spans:
+        if (more := _most_stock(compiled, *each) - result.stock["peak"]) > 0:
+            result.stock["peak"] += more
+            result.stock["room"] += more
+
+
+def _most_stock(compiled: CompiledModel, stock: Expr, first: Expr, last: Expr) -> float:
+    translate = compiled.reading.translate
+    level, *ends = map(translate, (stock, first, last))
+    values = translate.current_values()
+    values |= {name: var.value for name, var in translate.variables.items()}
+    start, end = evaluate(ends, values)
+    if end <= start:
+        return 0.0
+    return float(np.nanmax(Sampled(level, values)(np.linspace(start, end, 4097)[1:])))
