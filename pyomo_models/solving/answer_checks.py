@@ -9,7 +9,7 @@ import numpy as np
 from pyomo_models.parts.conditions import peaks_anywhere
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.compiled_model import CompiledModel
-from pyomo_models.solving.dense_integrals import DenseCheck, used_in
+from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import PanelFinder
 from pyomo_models.solving.physical import BRIEF, Physics, is_an_instant
 from solvers import Statement
@@ -46,6 +46,6 @@ def doubtful_rows(
             is_an_instant(rows, own)
             or not (plain[row] or physics.holds_at(own))
             or curves.panels(own).are_needed
-            or dense.error(own, used_in(statement, rows)) > ACCURACY
+            or dense.error(own, statement.loss, rows) > ACCURACY
         )
     return doubtful

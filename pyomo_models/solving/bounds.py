@@ -29,20 +29,12 @@ def give_bounds(
     box = box or first_box(compiled.statement)
     for name, (low, high) in valid_ranges(statement, box).items():
         level = (point or {}).get(name, low)  # a negotiated price is not the list price
-        low, high = float(min(low, level)), float(max(high, level))
         var = compiled.reading.translate.variables[name]
-        old = m.guessed_bounds.get(var, (None, None))
-        guess = []
-        for setter, own, wide, was, new in zip(
-            (var.setlb, var.setub),
-            (var.lower, var.upper),
-            var.domain.bounds(),
-            old,
-            (low, high),
-            strict=True,
-        ):
-            is_free = own is None or number_in(own) in {wide, was} - {None}
-            guess.append(new if is_free else None)
-            if is_free:
-                setter(new)
+        widest, old = var.domain.bounds(), m.guessed_bounds.get(var, (None, None))
+        guess: list[float | None] = [float(min(low, level)), float(max(high, level))]
+        for side, (own, setter) in enumerate([(var.lower, var.setlb), (var.upper, var.setub)]):
+            if own is None or number_in(own) in {widest[side], old[side]} - {None}:
+                setter(guess[side])
+            else:
+                guess[side] = None  # the modeller's own bound stays
         m.guessed_bounds[var] = tuple(guess)

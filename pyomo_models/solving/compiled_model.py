@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import operator
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -33,7 +33,7 @@ FLOOR_ROW = "the cycle takes time"
 """The row that rules out a cycle of an instant. It is no limit that anyone could relax."""
 WHOLE_DAYS = "days"
 """Where a model defines this variable, it is the cycle in whole days."""
-_OWN_BOUNDS = {"T": (0, None), "Q": (None, None), "n": (1, None), "P": (0, None)}
+_OWN_BOUNDS = {"T": (0, np.inf), "Q": (-np.inf, np.inf), "n": (1, np.inf), "P": (0, np.inf)}
 
 
 class CompiledModel:
@@ -45,7 +45,7 @@ class CompiledModel:
         self.model = m
         self.reading = Reading(m)
         translate = self.reading.translate
-        self.has_vendor = m.has_vendor
+        self.has_vendor, self.decides_n = m.has_vendor, m.facts.decides_n
         self.buyer, self.vendor = translate(m.buyer_profit), translate(m.vendor_profit)
         self.terms = {name: translate(term, f"cost {name}") for name, term in m.terms().items()}
         facts = m.facts
@@ -59,19 +59,16 @@ class CompiledModel:
         if facts.stocks:
             details |= {"spoiled": m.stock.spoiled, "peak": m.stock.peak}
         for name in ("backlog", "lost", "made_until"):
-            amounts = [x for stock in facts.stocks if (x := getattr(stock, name, None)) is not None]
+            amounts = [x for stock in facts.stocks if (x := getattr(stock, name)) is not None]
             details |= {} if absent(sum(amounts)) else {name: sum(amounts)}
         if m.component("payment") is not None:
             details |= {"due": m.payment.due, "discount": m.payment.discount}
         self.details = {name: translate(x) for name, x in (details | facts.figures).items()}
-        self._conditions = {
-            id(each): translate(each.condition)
-            for disjunct in self.reading.disjuncts.values()
-            for each in _eithers(getattr(disjunct, "label", ""))
-        }
+        disjuncts = self.reading.disjuncts.items()
+        self._names = {name: self._namer(getattr(x, "label", name)) for name, x in disjuncts}
         self._records = {
             name: {figure: translate(x) for figure, x in getattr(disjunct, "record", {}).items()}
-            for name, disjunct in self.reading.disjuncts.items()
+            for name, disjunct in disjuncts
         }
         self.years = ONE if m.facts.horizon is None else translate(m.facts.horizon)
         self._guards = [(translate(condition), truth) for condition, truth in m.facts.guards]
@@ -93,6 +90,10 @@ class CompiledModel:
     def objective_is_own(self) -> bool:
         """Whether the objective is still the sum of the parties' terms."""
         return self.statement.loss is -(self.buyer + self.vendor)
+
+    def decided_in(self, decision: str) -> list[str]:
+        """The names in a policy, for that way to decide."""
+        return [*self.policy, "C_bd"] if decision == "negotiated" else [*self.policy]
 
     def is_built_in(self, name: str) -> bool:
         known = self.model.facts.built_in.get(name)
@@ -118,7 +119,7 @@ class CompiledModel:
         if GENERATED in row.name or row.name.startswith((BLOCK, FLOOR_ROW)):
             return None
         if row.name.startswith("limits.") or not self.is_built_in(row.name):
-            return Limit(row.name.removeprefix("limits."), "", 0, "")
+            return Limit(row.name.removeprefix("limits."))
         return None
 
     def case_name(self, disjuncts: Sequence[str], values: Values | None = None) -> Any:
@@ -126,12 +127,9 @@ class CompiledModel:
         values = self.statement.values if values is None else values
         name: Any = ""
         for each in disjuncts:
-            words = self._words(getattr(self.reading.disjuncts[each], "label", each), values)
-            if (
-                isinstance(name, str)
-                and isinstance(words, str)
-                and words in re.split("[;,] ", name)
-            ):
+            words = self._names[each](values)
+            are_plain = isinstance(name, str) and isinstance(words, str)
+            if are_plain and words in re.split("[;,] ", name):
                 continue  # two parts have put the same dates in order
             name = name + _where((name != "") & (words != ""), "; ", "") + words
         return name
@@ -148,15 +146,16 @@ class CompiledModel:
         offers = self.model.facts.chosen_offer
         return next((offers[name] for name in disjuncts if name in offers), None)
 
-    def _words(self, label: Label, values: Values) -> Any:
+    def _namer(self, label: Label) -> Callable[[Values], Any]:
+        """From the parameters' values, the label's words."""
         if isinstance(label, Either):
-            (holds,) = evaluate([self._conditions[id(label)]], values)
-            return _where(
-                holds != 0, self._words(label.then, values), self._words(label.otherwise, values)
-            )
+            condition = [self.reading.translate(label.condition)]
+            then, otherwise = self._namer(label.then), self._namer(label.otherwise)
+            return lambda x: _where(evaluate(condition, x)[0] != 0, then(x), otherwise(x))
         if isinstance(label, tuple):
-            return functools.reduce(operator.add, (self._words(part, values) for part in label))
-        return str(label)
+            parts = list(map(self._namer, label))
+            return lambda x: functools.reduce(operator.add, (part(x) for part in parts))
+        return lambda _: str(label)
 
     def transformed_case(self, point: Mapping[str, float]) -> list[str]:
         """The disjuncts that a point picks, after a transformation has made binaries of them."""
@@ -173,21 +172,14 @@ class CompiledModel:
         for index, variable in enumerate(variables):
             if variable.name not in _OWN_BOUNDS or (variable.name == "n" and not self.decides_n):
                 continue
-            own = [
-                constant(way * float("inf") if end is None else end)
-                for way, end in zip((-1, 1), _OWN_BOUNDS[variable.name], strict=True)
-            ]
+            lower, upper = map(constant, _OWN_BOUNDS[variable.name])
             level = symbol(variable.name)
-            if variable.lower is not own[0]:
+            if variable.lower is not lower:
                 rows.append(Row(f"lower bound of {variable.name}", variable.lower - level))
-            if variable.upper is not own[1]:
+            if variable.upper is not upper:
                 rows.append(Row(f"upper bound of {variable.name}", level - variable.upper))
-            variables[index] = replace(variable, lower=own[0], upper=own[1])
+            variables[index] = replace(variable, lower=lower, upper=upper)
         return replace(statement, variables=tuple(variables)).with_rows(*rows)
-
-    @property
-    def decides_n(self) -> bool:
-        return bool(self.model.facts.decides_n)
 
 
 def _for_both_orders(m: LotModel, statement: Statement) -> Statement:
@@ -222,14 +214,6 @@ def _where(condition: Any, then: Any, otherwise: Any) -> Any:
     if np.all(condition) or not np.any(condition):
         return then if np.all(condition) else otherwise
     return np.where(condition, np.asarray(then, object), np.asarray(otherwise, object))
-
-
-def _eithers(label: Label) -> Iterator[Either]:
-    if isinstance(label, Either):
-        yield label
-    parts = (label.then, label.otherwise) if isinstance(label, Either) else label
-    for part in parts if isinstance(parts, tuple) else ():
-        yield from _eithers(part)
 
 
 def _check_intact(m: LotModel) -> None:

@@ -25,14 +25,16 @@ class Decided:
 
     @property
     def status(self) -> str:
-        unproved = any(each.status != "optimal" for each in self.earlier)
-        return (
-            "best_found" if self.outcome.status == "optimal" and unproved else self.outcome.status
-        )
+        status, proved = self.outcome.status, all(x.status == "optimal" for x in self.earlier)
+        return "best_found" if status == "optimal" and not proved else status
+
+    @property
+    def stages(self) -> tuple[Outcome, ...]:
+        return *self.earlier, self.outcome
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(n for each in (*self.earlier, self.outcome) for n in each.notes))
+        return list(dict.fromkeys(n for each in self.stages for n in each.notes))
 
 
 def check_decision(compiled: CompiledModel, decision: str) -> None:
@@ -49,59 +51,64 @@ def check_decision(compiled: CompiledModel, decision: str) -> None:
     if decision == "negotiated" and m.component("C_bd") is None:
         raise InputError(f"{m.name} has no purchase price that is declared negotiable", fix)
     if decision == "negotiated" and m.facts.no_negotiation:
-        other = "" if m.component("tiers") is None else ", or give a single unit_cost"
+        other = "" if m.facts.purchase.tiers is None else ", or give a single unit_cost"
         raise InputError(m.facts.no_negotiation, fix + other)
 
 
-def decide(
-    compiled: CompiledModel,
-    statement: Statement,
-    decision: str,
-    settings: Settings,
-    clock: Clock,
-    hint: Point | None = None,
-) -> Decided:
-    if decision == "joint":
-        return Decided(solve(statement, settings, clock, hint))
-    if decision == "independent":
-        return _independent(compiled, statement, settings, clock, hint)
-    # The starting position of a negotiation is what the parties would do freely.
-    free = statement.without([fixing_name(name) for name in (*compiled.policy, "C_bd")])
-    if compiled.model.n.fixed:
-        free = free.fixing({"n": compiled.model.n.value})
-    alone = _independent(compiled, free, settings, _half_of(clock), hint)
-    if not alone.outcome.best:
-        return alone
-    negotiated = solve(_sharing_gains(compiled, statement, alone.outcome), settings, clock, hint)
-    return Decided(negotiated, (*alone.earlier, alone.outcome))
+@dataclass(frozen=True)
+class Decider:
+    """Makes a `decision` on any variant of the statement of `compiled`."""
 
+    compiled: CompiledModel
+    decision: str
+    settings: Settings
+    clock: Clock
+    hint: Point | None = None
 
-def _independent(
-    compiled: CompiledModel,
-    statement: Statement,
-    settings: Settings,
-    clock: Clock,
-    hint: Point | None,
-) -> Decided:
-    """The buyer settles everything that its profit depends on. The vendor then picks n."""
-    buyer = solve(replace(statement, loss=-compiled.buyer), settings, _half_of(clock), hint)
-    if not buyer.best:
-        return Decided(buyer)
-    chosen = buyer.best.case
-    (profit,) = chosen.reduce([compiled.buyer])
-    terms = {name for name in chosen.disjuncts if compiled.is_built_in(name)}
-    same_for_buyer = tuple(
-        selection
-        for selection, case in zip(statement.selections, cases_of(buyer.statement), strict=True)
-        if terms <= set(case.disjuncts) and case.reduce([compiled.buyer]) == [profit]
-    )
-    settled = {
-        name: level
-        for name, level in buyer.best.point.items()
-        if name != "n" and (name in profit.symbols or name in compiled.policy)
-    }
-    vendor = replace(statement, loss=-compiled.vendor, selections=same_for_buyer).fixing(settled)
-    return Decided(solve(vendor, settings, clock, buyer.point), (buyer,))
+    def solve(self, statement: Statement) -> Outcome:
+        """The statement's own optimum, whoever decides."""
+        return solve(statement, self.settings, self.clock, self.hint)
+
+    def decide(self, statement: Statement) -> Decided:
+        if self.decision == "joint":
+            return Decided(self.solve(statement))
+        if self.decision == "independent":
+            return self._independent(statement)
+        compiled = self.compiled
+        # The starting position of a negotiation is what the parties would do freely.
+        free = statement.without([fixing_name(name) for name in compiled.decided_in(self.decision)])
+        if compiled.model.n.fixed:
+            free = free.fixing({"n": compiled.model.n.value})
+        alone = self._in_half_the_time()._independent(free)
+        if not alone.outcome.best:
+            return alone
+        negotiated = self.solve(_sharing_gains(compiled, statement, alone.outcome))
+        return Decided(negotiated, alone.stages)
+
+    def _in_half_the_time(self) -> Decider:
+        return replace(self, clock=Clock(self.clock.remaining / 2)) if self.clock.limited else self
+
+    def _independent(self, statement: Statement) -> Decided:
+        """The buyer settles everything that its profit depends on. The vendor then picks n."""
+        compiled = self.compiled
+        buyer = self._in_half_the_time().solve(replace(statement, loss=-compiled.buyer))
+        if not buyer.best:
+            return Decided(buyer)
+        chosen = buyer.best.case
+        (profit,) = chosen.reduce([compiled.buyer])
+        terms = {name for name in chosen.disjuncts if compiled.is_built_in(name)}
+        same_for_buyer = tuple(
+            selection
+            for selection, case in zip(statement.selections, cases_of(buyer.statement), strict=True)
+            if terms <= set(case.disjuncts) and case.reduce([compiled.buyer]) == [profit]
+        )
+        settled = {
+            name: level
+            for name, level in buyer.best.point.items()
+            if name != "n" and (name in profit.symbols or name in compiled.policy)
+        }
+        vendor = replace(statement, loss=-compiled.vendor, selections=same_for_buyer)
+        return Decided(replace(self, hint=buyer.point).solve(vendor.fixing(settled)), (buyer,))
 
 
 def _sharing_gains(compiled: CompiledModel, statement: Statement, alone: Outcome) -> Statement:
@@ -117,7 +124,3 @@ def _sharing_gains(compiled: CompiledModel, statement: Statement, alone: Outcome
         values[delta.name] = statement.values.get(delta.name, delta.value)
     sharing = Row(SHARING_ROW, excess, equality=True, solves_for="C_bd")
     return statement.without(["list_price"]).with_rows(sharing).with_values(values)
-
-
-def _half_of(clock: Clock) -> Clock:
-    return Clock(clock.remaining / 2) if clock.limited else clock

@@ -15,7 +15,7 @@ from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.sampling import TIME, Sampled
 from solvers.algebra.graph import Node, in_order
 from solvers.algebra.tape import Values, evaluate
-from solvers.problem.statement import Row, Statement
+from solvers.problem.statement import Row
 
 _PLACES, _WEIGHTS, _UP_TO, _ = map(np.array, gauss_rule(8, 1))
 # Cells shrink toward both ends, where a curve may be singular.
@@ -35,11 +35,6 @@ def own_curves(compiled: CompiledModel) -> Iterator[tuple[Formula, Any, Any]]:
         yield from ((rate, 0, np.inf) for rate in cycle.weights if isinstance(rate, Formula))
 
 
-def used_in(statement: Statement, rows: Iterable[Row]) -> list[Node]:
-    """What a case with these rows evaluates, for `DenseCheck.error`."""
-    return [statement.loss, *(row.excess for row in rows)]
-
-
 def areas(curve: Sampled, grid: np.ndarray) -> np.ndarray:
     """The integral over each cell."""
     widths = np.diff(grid)
@@ -54,11 +49,12 @@ class DenseCheck:
         self.is_needed = bool(compiled.model.facts.integrals) and any(own_curves(compiled))
         self._curves: dict[Quadrature, list[Node | None]] = {}
 
-    def error(self, values: Values, used: list[Node]) -> float:
-        """The largest relative error, at one policy, of the integrals that are part of `used`."""
+    def error(self, values: Values, loss: Node, rows: Iterable[Row]) -> float:
+        """The largest relative error, at one policy, of the integrals in the loss and the rows."""
         if not self.is_needed:
             return 0.0
-        translate, present, errors = self.compiled.reading.translate, set(in_order(used)), [0.0]
+        present = set(in_order([loss, *(row.excess for row in rows)]))
+        translate, errors = self.compiled.reading.translate, [0.0]
         for named, recipe in self.compiled.model.facts.integrals:
             if isinstance(recipe, Quadrature) and (node := translate(named)) in present:
                 with np.errstate(all="ignore"):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyomo.core as pyo
@@ -13,11 +12,12 @@ import pyomo.core as pyo
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE, Law
 from pyomo_models.parts.facts import Limit
 from pyomo_models.solving.compiled_model import CompiledModel
-from pyomo_models.solving.decisions import SHARING_ROW, Decided, decide
-from pyomo_models.solving.dense_integrals import DenseCheck, used_in
+from pyomo_models.solving.decisions import SHARING_ROW, Decided, Decider
+from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.physical import Exchange, Physics
+from pyomo_models.solving.result import Result
 from pyomo_models.solving.verify import objective_at, parties_at, policy_at
-from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
+from solvers import Outcome, SolverFailure, Statement
 from solvers.algebra.graph import magnitude, signed_terms, symbol
 from solvers.conflicts import is_feasible, smallest_conflict
 from solvers.problem.cases import relative
@@ -28,36 +28,26 @@ from solvers.proof import tolerance
 
 _TIGHT = 1e-10
 _STEPS = ("limits.periods", "limits.packs")
+_CHOSEN_BY = {"case": "buyer", "n": "vendor"}
 _ROUGH = 1e-5  # a comparison whose integrals are out by more is left out
 
 
 def binding_limits(compiled: CompiledModel, outcome: Outcome) -> dict[Row, Limit]:
     """The limits of the chosen case that hold with nothing to spare."""
     assert outcome.best
-    limits = {
-        row: compiled.limit_of(row) for row in outcome.best.case.stated_rows if not row.equality
-    }
+    case = outcome.best.case
+    limits = {row: compiled.limit_of(row) for row in case.stated_rows}
     tight = {
         row: limit
         for row, limit in (limits | _ranges_of_decisions(compiled, outcome)).items()
-        if limit and _excess(outcome, row) > -_TIGHT
+        if limit and not row.equality and _excess(outcome, row) > -_TIGHT
     }
     # Laws that pin a date from both sides only say that, in this case, its phase is not reached.
-    laws = {
-        row: outcome.best.case.reduce([row.excess])[0]
-        for row in tight
-        if isinstance(tight[row], Law)
-    }
+    laws = {row: case.reduce([row.excess])[0] for row in tight if isinstance(tight[row], Law)}
     opposites = {signed_terms(-excess) for excess in laws.values()}
-    return {
-        row: limit
-        for row, limit in tight.items()
-        if row not in laws or signed_terms(laws[row]) not in opposites
-    } | {
-        row: NO_SHORTAGE
-        for row in outcome.best.case.stated_rows
-        if compiled.limit_of(row) is NO_SHORTAGE
-    }
+    pinned = {row for row, excess in laws.items() if signed_terms(excess) in opposites}
+    always = {row: NO_SHORTAGE for row, limit in limits.items() if limit is NO_SHORTAGE}
+    return {row: limit for row, limit in tight.items() if row not in pinned} | always
 
 
 def _excess(outcome: Outcome, row: Row) -> float:
@@ -75,52 +65,86 @@ def _ranges_of_decisions(compiled: CompiledModel, outcome: Outcome) -> dict[Row,
                 rows.append(Row(f"lower bound of {each.name}", each.lower - level))
             if each.upper.label != math.inf and not (each.integer and each.upper.label == 1):
                 rows.append(Row(f"upper bound of {each.name}", level - each.upper))
-    return {row: Limit(row.name, "", 0, "") for row in rows}
+    return {row: Limit(row.name) for row in rows}
 
 
-def conflict(
-    compiled: CompiledModel, statement: Statement, settings: Settings, clock: Clock
-) -> list[str]:
-    """An irreducible infeasible subset of the user's limits, constraints and fixed values."""
-    limits = {
-        row.name: limit
-        for row in statement.all_rows
-        if (limit := compiled.limit_of(row)) and row.name != SHARING_ROW
-        if row in statement.rows or not compiled.is_built_in(row.name)
-    }
-
-    def among(names: list[str]) -> list[str]:
-        def feasible_with(kept: list[str]) -> bool:
-            rest = statement.without(set(names) - set(kept))
-            # A limit stays in the set unless it is shown to be spare.
-            return is_feasible(rest, settings, clock) or clock.expired
-
-        return smallest_conflict(names, feasible_with)
-
-    # Most conflicts would end if stock could outlast its cycle. That is a cause only where those
-    # dates are fixed, or where nothing else is.
-    orders = [name for name, x in limits.items() if isinstance(x, Law) and x.orders_decisions]
-    found = among([name for name in limits if name not in orders])
-    dates = [fixing_name(name) for name in compiled.model.facts.decisions]
-    if orders and (not found or any(name in dates for name in found)):
-        found = among([*found, *orders])
-    return list(dict.fromkeys(limits[name].label for name in found))
-
-
-@dataclass(frozen=True)
 class Explainer:
-    """Answers side questions by solving variants of `statement`."""
+    """Answers side questions on `decided` by solving variants of the statement that it solves."""
 
-    compiled: CompiledModel
-    statement: Statement
-    decision: str
-    decided: Decided
-    settings: Settings
-    clock: Clock
+    def __init__(
+        self, physics: Physics, decider: Decider, decided: Decided, fixed: Mapping[str, float]
+    ) -> None:
+        self.physics, self.decided, self.answer = physics, decided, decided.outcome
+        self.compiled, self.dense = physics.compiled, DenseCheck(physics.compiled)
+        self.statement = self.compiled.statement.fixing(fixed)
+        self.decision, self.settings, self.clock = decider.decision, decider.settings, decider.clock
+        settings = self.settings.for_side_questions()
+        self.quick = Decider(self.compiled, self.decision, settings, self.clock, self.answer.point)
+
+    def explain(self, result: Result, *, fully: bool) -> None:
+        """Add what binds to `result`; and if `fully`, what needs further solves."""
+        if result.status == "infeasible":
+            result.message = "No policy meets all the limits."
+            if not self.answer.everywhere:
+                result.notes.append("That is proved for the search box, and not beyond it.")
+            if result.horizon and self.compiled.model.n.is_integer():
+                result.message += " T must be the horizon over a whole n, and Q follows from T."
+            if fully:
+                result.conflict = self.conflict()
+        if not result.solved:
+            return
+        binding = binding_limits(self.compiled, self.answer)
+        result.binding = list(dict.fromkeys(limit.label for limit in binding.values()))
+        if result.decision == "negotiated":  # the independent decision is known already
+            result.coordination = self.coordination()
+        if not fully:
+            return
+        questions: dict[str, Any] = {
+            "worth": lambda: self.worth(binding),
+            "binding": lambda: list(dict.fromkeys([*result.binding, *self.blocking(binding)])),
+        }
+        if result.fixed:
+            questions["optimum"] = self.optimum
+        questions["alternatives"] = self.alternatives
+        if self.decision == "joint" and self.compiled.has_vendor and self.compiled.objective_is_own:
+            questions["coordination"] = self.coordination
+        for key, question in questions.items():
+            answer = None if self.clock.expired else question()
+            if self.clock.expired:  # an answer cut short could be wrong
+                result.notes.append("The time limit left no time for the comparisons.")
+                return
+            setattr(result, key, answer)
+
+    def conflict(self) -> list[str]:
+        """An irreducible infeasible subset of the user's limits, constraints and fixed values."""
+        compiled, statement, clock = self.compiled, self.statement, self.clock
+        limits = {
+            row.name: limit
+            for row in statement.all_rows
+            if (limit := compiled.limit_of(row)) and row.name != SHARING_ROW
+            if row in statement.rows or not compiled.is_built_in(row.name)
+        }
+
+        def among(names: list[str]) -> list[str]:
+            def feasible_with(kept: list[str]) -> bool:
+                rest = statement.without(set(names) - set(kept))
+                # A limit stays in the set unless it is shown to be spare.
+                return is_feasible(rest, self.quick.settings, clock) or clock.expired
+
+            return smallest_conflict(names, feasible_with)
+
+        # Most conflicts would end if stock could outlast its cycle. That is a cause only where
+        # those dates are fixed, or where nothing else is.
+        orders = [name for name, x in limits.items() if isinstance(x, Law) and x.orders_decisions]
+        found = among([name for name in limits if name not in orders])
+        dates = [fixing_name(name) for name in compiled.model.facts.decisions]
+        if orders and (not found or any(name in dates for name in found)):
+            found = among([*found, *orders])
+        return list(dict.fromkeys(limits[name].label for name in found))
 
     def worth(self, binding: dict[Row, Limit]) -> list[dict[str, Any]]:
         """The gain from relaxing each limit by one step, found by solving again."""
-        outcome, entries = self.decided.outcome, []
+        outcome, entries = self.answer, []
         for row, limit in binding.items():
             if isinstance(limit, Law):
                 continue
@@ -139,9 +163,7 @@ class Explainer:
                 gain = -self.compiled.sign * change + 0.0
                 entries.append({"limit": limit.label, "step": step, "unit": unit, "gain": gain})
                 if self.decision == "independent":
-                    before, now = (
-                        each.evaluate([self.compiled.buyer])[0] for each in (outcome, after)
-                    )
+                    before, now = (x.evaluate([self.compiled.buyer])[0] for x in (outcome, after))
                     entries[-1]["buyer_gain"] = now - before
         return entries
 
@@ -154,7 +176,7 @@ class Explainer:
 
     def blocking(self, binding: dict[Row, Limit]) -> list[str]:
         """The limits with slack that rule out a better cycle, one period or one pack away."""
-        compiled, answer = self.compiled, self.decided.outcome
+        compiled, answer = self.compiled, self.answer
         assert answer.best
         used = {name for row in answer.best.case.stated_rows for name in row.excess.symbols}
         steps = [(n, round(answer.point[n]) + way) for n in _STEPS if n in used for way in (-1, 1)]
@@ -163,10 +185,9 @@ class Explainer:
         free = replace(self.statement, rows=tuple(r for r in self.statement.rows if r not in slack))
         loss = -compiled.buyer if self.decision == "independent" else self.statement.loss
         (own,) = answer.evaluate([loss])
-        quick, labels = self.settings.for_side_questions(), list[str]()
+        labels: list[str] = []
         for name, count in (step for step in steps if step[1] >= 1):
-            there = free.fixing({name: count})
-            near = decide(compiled, there, self.decision, quick, self.clock, answer.point).outcome
+            near = self.quick.decide(free.fixing({name: count})).outcome
             if near.best and near.evaluate([loss])[0] < own - tolerance(own):
                 labels += [x.label for row, x in slack.items() if _excess(near, row) > _TIGHT]
         return labels
@@ -189,7 +210,7 @@ class Explainer:
         declared = {v.name: v.integer for v in self.statement.variables}
         if all(declared.get(name, True) for name in row.excess.symbols):
             return 1.0
-        step, size = 1.0, self.decided.outcome.evaluate([magnitude(row.excess)])[0] / 2
+        step, size = 1.0, self.answer.evaluate([magnitude(row.excess)])[0] / 2
         while 0 < size < 20 * step:
             step /= 10
         return step
@@ -197,22 +218,17 @@ class Explainer:
     def alternatives(self) -> list[dict[str, Any]]:
         """The best of each other case, then of n - 1 and n + 1."""
         independent = self.decision == "independent"
-        final = self.decided.outcome
+        final = self.answer
         choice = self.decided.earlier[0] if independent else final
         assert choice.best and final.best
         by_case = choice.by_case
         if self.settings.solver == "bonmin":  # it returns the winner alone
-            by_case = self._solve(choice.statement).by_case
-        entries = [
-            self._entry("case", choice, found, "buyer" if independent else "all")
-            for found in self._runners_up(choice, by_case)
-        ]
+            by_case = self.quick.solve(choice.statement).by_case
+        entries = [self._entry("case", choice, x) for x in self._runners_up(choice, by_case)]
         if self.compiled.decides_n and "n" in final.best.point and not self._is_fixed("n"):
             for n in (final.point["n"] - 1, final.point["n"] + 1):
                 if n >= 1 and (found := self._best_with(n, final, [] if independent else by_case)):
-                    entries.append(
-                        self._entry("n", final, found, "vendor" if independent else "all")
-                    )
+                    entries.append(self._entry("n", final, found))
         return entries
 
     def _runners_up(self, choice: Outcome, by_case: Sequence[Candidate]) -> Iterator[Candidate]:
@@ -233,31 +249,24 @@ class Explainer:
 
         def best_in(cases: set[tuple[str, ...]]) -> Candidate | None:
             chosen = tuple(each for each in statement.selections if each.disjuncts in cases)
-            return self._solve(replace(statement, selections=chosen)).best
+            return self.quick.solve(replace(statement, selections=chosen)).best
 
         own = best_in({final.best.case.disjuncts})
         rivals = {f.case.disjuncts for f in by_case if own is None or f.loss < own.loss}
         best = best_of(own, best_in(rivals - {final.best.case.disjuncts}))
         return best if best and self._is_sound(replace(final, statement=statement), best) else None
 
-    @cached_property
-    def _physics(self) -> Physics:
-        return Physics(self.compiled)
-
-    @cached_property
-    def _dense(self) -> DenseCheck:
-        return DenseCheck(self.compiled)
-
     def _is_sound(self, stage: Outcome, found: Candidate) -> bool:
         """Whether another policy than the answer is physical too, and its integrals hold."""
-        if not self._physics.requirements and not self._dense.is_needed:
+        if not self.physics.requirements and not self.dense.is_needed:
             return True
         values = {**stage.statement.values, **full_point(stage.statement, stage.box, found)}
-        used = used_in(stage.statement, found.case.stated_rows)
-        return self._physics.holds_at(values) and self._dense.error(values, used) <= _ROUGH
+        used = stage.statement.loss, found.case.stated_rows
+        return self.physics.holds_at(values) and self.dense.error(values, *used) <= _ROUGH
 
-    def _entry(self, kind: str, stage: Outcome, found: Candidate, whose: str) -> dict[str, Any]:
+    def _entry(self, kind: str, stage: Outcome, found: Candidate) -> dict[str, Any]:
         assert stage.best
+        whose = _CHOSEN_BY[kind] if self.decision == "independent" else "all"
         point = full_point(stage.statement, stage.box, found)
         policy = policy_at(self.compiled, point, self.decision)
         if whose == "buyer":
@@ -268,7 +277,7 @@ class Explainer:
 
     def coordination(self) -> dict[str, Any]:
         """The gain over the independent decision, and the joint total shared in its proportions."""
-        compiled, outcome = self.compiled, self.decided.outcome
+        compiled, outcome = self.compiled, self.answer
         if self.decided.earlier:
             alone = Decided(self.decided.earlier[-1], self.decided.earlier[:-1])
         else:
@@ -307,23 +316,15 @@ class Explainer:
             "objective": objective_at(compiled, free.outcome),
             "case": compiled.case_name(free.outcome.best.case.disjuncts),
             "policy": policy_at(compiled, free.outcome.point, self.decision),
-            "saving": (self.decided.outcome.evaluate([deciders])[0] - best) / years,
+            "saving": (self.answer.evaluate([deciders])[0] - best) / years,
         }
 
-    def _solve(self, statement: Statement) -> Outcome:
-        settings = self.settings.for_side_questions()
-        return solve(statement, settings, self.clock, self.decided.outcome.point)
-
     def _decide(self, statement: Statement, decision: str, certify: bool = False) -> Decided:
-        settings = replace(
-            self.settings.for_side_questions(), certify=certify and self.settings.certify
-        )
-        answer = self.decided.outcome
-        withheld = Decided(Outcome("failed", statement, answer.box))
+        settings = replace(self.quick.settings, certify=certify and self.settings.certify)
+        decider = replace(self.quick, decision=decision, settings=settings)
+        withheld = Decided(Outcome("failed", statement, self.answer.box))
         try:
-            decided = Exchange(self._physics).decide(
-                statement, decision, settings, self.clock, answer.point
-            )
+            decided = Exchange(self.physics).decide(statement, decider)
         except SolverFailure:
             return withheld
         best = decided.outcome.best

@@ -8,8 +8,8 @@ Kortanek, Semi-infinite programming: theory, methods, and applications, 1993.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,15 +17,14 @@ import numpy as np
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts import cycle_limits as laws
-from pyomo_models.parts.conditions import open_conditions
+from pyomo_models.parts.conditions import Condition, open_conditions
 from pyomo_models.solving.compiled_model import FLOOR_ROW, CompiledModel
-from pyomo_models.solving.decisions import Decided, decide
+from pyomo_models.solving.decisions import Decided, Decider
 from pyomo_models.solving.sampling import TIME, Sampled, dates_from, typical_size
-from solvers import Clock, Outcome, Settings, SolverFailure, Statement
+from solvers import Clock, Outcome, Settings, SolverFailure, Statement, solve
 from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, magnitude, substitute, symbol
 from solvers.algebra.intervals import enclose
 from solvers.algebra.tape import Values, evaluate
-from solvers.local.multistart import Point
 from solvers.problem.statement import Row, fixing_name
 
 _ROUNDING = 1e-9
@@ -45,21 +44,20 @@ _REFUSALS = {
     laws.REMOVALS: ("a phase removes fewer than 0 units", "Give removes of 0 or more"),
 }
 
-Solver = Callable[[Statement], Decided]
 
-
-@dataclass(frozen=True, eq=False)
 class Requirement:
     """A `Condition` in the solvers' terms. `is_given` if its amount depends on no decision."""
 
-    law: laws.Law
-    amount: Node
-    start: Node
-    end: Node
-    latest: Node
-    of_the_level: bool
-    is_given: bool
-    starts_at_a_given_date: bool
+    def __init__(self, condition: Condition, compiled: CompiledModel) -> None:
+        translate = compiled.reading.translate
+        variables = {each.name for each in compiled.statement.variables}
+        self.law, self.of_the_level = condition.law, condition.of_the_level
+        self.amount, self.start = translate(condition.amount), translate(condition.start)
+        self.end, self.latest = translate(condition.end), translate(condition.latest)
+        self.is_given = not self.of_the_level and self.amount.symbols.isdisjoint(variables)
+        self.starts_at_a_given_date = self.start.symbols.isdisjoint(variables)
+        names = self.amount.symbols | self.start.symbols | self.end.symbols
+        self.is_used = (names & translate.variables.keys()) - {TIME.name} <= variables
 
     def worst_time(self, values: Values) -> float | None:
         """When a policy breaks it most, if it does."""
@@ -81,11 +79,9 @@ class Requirement:
     def negative_spell(self, values: Values, after: float, until: float) -> tuple[float, ...]:
         """The first and last date of the first spell below 0; nothing if there is none."""
         times, broken = self._scan(values, dates_from(after, until))
-        if not broken.any():
-            return ()
-        return self._spell(values, times, int(np.argmax(broken)))
+        return self._spell(values, times, int(np.argmax(broken))) if broken.any() else ()
 
-    def spell_around(self, values: Values, time: float) -> tuple[float, ...]:
+    def spell_around(self, values: Values, time: float) -> tuple[float, float]:
         times, _ = self._scan(values, np.union1d(dates_from(0, max(_FURTHEST, time)), time))
         return self._spell(values, times, int(np.searchsorted(times, time)))
 
@@ -149,17 +145,8 @@ class Physics:
     """The requirements that a model's constraints leave open. Most models have none."""
 
     def __init__(self, compiled: CompiledModel) -> None:
-        self.compiled, self.requirements = compiled, list[Requirement]()
-        translate = compiled.reading.translate
-        variables = {each.name for each in compiled.statement.variables}
-        for each in open_conditions(compiled.model, TIME):
-            nodes = [translate(x) for x in (each.amount, each.start, each.end, each.latest)]
-            used = {name for node in nodes[:3] for name in node.symbols}
-            if (used & translate.variables.keys()) - {TIME.name} <= variables:  # or it is unused
-                amount, start, end, latest = nodes
-                given = not each.of_the_level and amount.symbols.isdisjoint(variables)
-                kind = each.of_the_level, given, start.symbols.isdisjoint(variables)
-                self.requirements.append(Requirement(each.law, amount, start, end, latest, *kind))
+        every = (Requirement(each, compiled) for each in open_conditions(compiled.model, TIME))
+        self.compiled, self.requirements = compiled, [each for each in every if each.is_used]
 
     @cached_property
     def values(self) -> dict[str, float]:
@@ -222,26 +209,16 @@ class Exchange:
             statement = _with_one_of(statement, [[each.ordered(*way)] for way in ways])
         return statement.with_rows(*self._floors)
 
-    def decide(
-        self,
-        statement: Statement,
-        decision: str,
-        settings: Settings,
-        clock: Clock,
-        hint: Point | None = None,
-    ) -> Decided:
-        """As `decide`, among physical policies. Raises `SolverFailure` if it cannot find one."""
-
-        def solved(variant: Statement) -> Decided:
-            return decide(self.physics.compiled, variant, decision, settings, clock, hint)
-
+    def decide(self, statement: Statement, decider: Decider) -> Decided:
+        """As `decider` does, among physical policies. Raises `SolverFailure` if it finds none."""
+        clock = decider.clock
         for _ in range(_MOST_ROUNDS):
             stated = self.applied_to(statement)
-            decided = self._lasting(stated, solved(stated), solved)
-            decided = self._down_to_zero(stated, decided, solved)
-            stages = [*decided.earlier, decided.outcome]
+            decided = self._lasting(stated, decider.decide(stated), decider)
+            decided = _down_to_zero(stated, decided, decider)
+            stages = list(decided.stages)
             if decided.outcome.status == "unbounded" and self.physics.depends_on_the_answer:
-                stages.append(self._far_out(decided.outcome, settings, clock))
+                stages.append(_far_out(decided.outcome, decider.settings, clock))
             broken = [law for stage in stages if stage.best for law in self._learn_from(stage)]
             if not broken:
                 return decided
@@ -251,49 +228,24 @@ class Exchange:
         fix = "Allow more time" if clock.expired else f"{fix}, or bound the decisions that it uses"
         raise SolverFailure(f"at the best policy found, {cause} during the cycle. {fix}")
 
-    def _lasting(self, statement: Statement, decided: Decided, solved: Solver) -> Decided:
+    def _lasting(self, statement: Statement, decided: Decided, decider: Decider) -> Decided:
         """A cycle of an instant meets any constraint within tolerance, so ask for a longer one."""
         outcome = decided.outcome
         shrinks = ("T", -1) in outcome.runaway
         is_fixed = any(row.name == fixing_name("T") for row in statement.rows)
-        if is_fixed or not (shrinks or _ends_in_an_instant(outcome)):
+        values = {**outcome.statement.values, **outcome.point}
+        is_brief = outcome.best and is_an_instant(outcome.best.case.stated_rows, values)
+        if is_fixed or not (shrinks or is_brief):
             return decided
         least = max(BRIEF, 100 * outcome.point.get("T", 0))
         floor = Row(FLOOR_ROW, constant(least) - symbol("T"))
-        longer = solved(statement.with_rows(floor))
+        longer = decider.decide(statement.with_rows(floor))
         if longer.outcome.best and longer.outcome.point["T"] < 2 * least:
             return decided  # short cycles are feasible, and shorter is truly better
         if shrinks and longer.status != "infeasible":
             return decided
         self._floors.append(floor)
         return longer
-
-    def _down_to_zero(self, statement: Statement, decided: Decided, solved: Solver) -> Decided:
-        """A date that is searched in logarithms never reaches 0, where it may be best."""
-        outcome, own = decided.outcome, self.physics.compiled.model.facts.decisions
-        names = {n for n, way in outcome.runaway if way < 0 and outcome.box[n].floor == 0}
-        if not names or len(names) < len(outcome.runaway) or not names <= own.keys():
-            return decided
-        variables = tuple(
-            replace(v, search=(ZERO, v.search[1])) if v.name in names and v.search else v
-            for v in statement.variables
-        )
-        again = solved(replace(statement, variables=variables))
-        is_reached = again.outcome.best and all(again.outcome.point[n] == 0 for n in names)
-        return again if is_reached else decided
-
-    def _far_out(self, outcome: Outcome, settings: Settings, clock: Clock) -> Outcome:
-        """The best policy some way along the direction in which there seems to be no best."""
-        for _ in outcome.statement.variables:
-            if outcome.status != "unbounded":
-                break
-            caps = []
-            for name, way in outcome.runaway:
-                edge = float(outcome.box[name].widened(way, 10).end(way))
-                caps.append(Row(f"far {name}", constant(way) * (symbol(name) - constant(edge))))
-            capped, quick = outcome.statement.with_rows(*caps), settings.for_side_questions()
-            outcome = decide(self.physics.compiled, capped, "joint", quick, clock).outcome
-        return outcome
 
     def _learn_from(self, outcome: Outcome) -> list[laws.Law]:
         values, broken = {**self.physics.values, **outcome.statement.values, **outcome.point}, []
@@ -302,11 +254,38 @@ class Exchange:
                 continue
             broken.append(each.law)
             if each.is_given:
-                first, last = each.spell_around(values, time)
-                self._spells.append((each, first, last))
+                self._spells.append((each, *each.spell_around(values, time)))
             else:
                 self._rows.setdefault(each, []).append(each.row_at(time, values))
         return broken
+
+
+def _down_to_zero(statement: Statement, decided: Decided, decider: Decider) -> Decided:
+    """A date that is searched in logarithms never reaches 0, where it may be best."""
+    outcome, own = decided.outcome, decider.compiled.model.facts.decisions
+    names = {n for n, way in outcome.runaway if way < 0 and outcome.box[n].floor == 0}
+    if not names or len(names) < len(outcome.runaway) or not names <= own.keys():
+        return decided
+    variables = tuple(
+        replace(v, search=(ZERO, v.search[1])) if v.name in names and v.search else v
+        for v in statement.variables
+    )
+    again = decider.decide(replace(statement, variables=variables))
+    is_reached = again.outcome.best and all(again.outcome.point[n] == 0 for n in names)
+    return again if is_reached else decided
+
+
+def _far_out(outcome: Outcome, settings: Settings, clock: Clock) -> Outcome:
+    """The best policy some way along the direction in which there seems to be no best."""
+    for _ in outcome.statement.variables:
+        if outcome.status != "unbounded":
+            break
+        caps = []
+        for name, way in outcome.runaway:
+            edge = float(outcome.box[name].widened(way, 10).end(way))
+            caps.append(Row(f"far {name}", constant(way) * (symbol(name) - constant(edge))))
+        outcome = solve(outcome.statement.with_rows(*caps), settings.for_side_questions(), clock)
+    return outcome
 
 
 def is_an_instant(rows: Sequence[Row], values: Values) -> bool:
@@ -318,13 +297,6 @@ def is_an_instant(rows: Sequence[Row], values: Values) -> bool:
         if (abs(excess) if row.equality else excess) > _ROUNDING / 10 * size:
             return True
     return bool(length < _NO_CYCLE)
-
-
-def _ends_in_an_instant(outcome: Outcome) -> bool:
-    if not outcome.best:
-        return False
-    values = {**outcome.statement.values, **outcome.point}
-    return is_an_instant(outcome.best.case.stated_rows, values)
 
 
 def _with_one_of(statement: Statement, ways: Sequence[Sequence[Row]]) -> Statement:

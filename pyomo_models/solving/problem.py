@@ -25,23 +25,17 @@ from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.base_model import AlreadyBuilt
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import NODES, use_nodes
+from pyomo_models.solving import notes
 from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.compiled_model import CompiledModel
-from pyomo_models.solving.decisions import DECISIONS, Decided, check_decision
-from pyomo_models.solving.explain import Explainer, binding_limits, conflict
-from pyomo_models.solving.notes import (
-    AGAINST_STOCKING,
-    Figures,
-    Note,
-    advice,
-    standing_notes,
-    verdicts,
-)
+from pyomo_models.solving.decisions import DECISIONS, Decided, Decider, check_decision
+from pyomo_models.solving.explain import Explainer
+from pyomo_models.solving.notes import AGAINST_STOCKING, Figures, Note
 from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined
 from pyomo_models.solving.result import Result
-from pyomo_models.solving.verify import report, report_quadrature
-from solvers import SOLVERS, Clock, Settings, SolverFailure, Statement, UnsupportedModel
+from pyomo_models.solving.verify import report, report_production, report_quadrature, values_at
+from solvers import SOLVERS, Clock, Settings, SolverFailure, UnsupportedModel
 from solvers.algebra.tape import evaluate
 
 _DECISION_UNITS = {
@@ -176,17 +170,20 @@ class Problem:
         sense = "minimize" if compiled.sign > 0 else "maximize"
         result = Result(self.built.name, self.form, decision, settings.solver, "failed", sense)
         is_best, no_profit = decision == "joint" and not fixed and not self.is_trial, None
+        decider = Decider(compiled, decision, settings, clock)
         try:
-            compiled, decided, error = decide_refined(compiled, fixed, decision, settings, clock)
+            physics, decided, error = decide_refined(decider, fixed)
+            compiled = physics.compiled
             if is_best:
                 decided, no_profit = judge_the_price(compiled, decided, settings, clock)
-            statement = compiled.statement.fixing(fixed)
             report(result, compiled, decided)
-            if no_profit and not result.solved:
+            if result.solved:
+                report_production(result, compiled)
+            elif no_profit:
                 result.message = no_profit.text
             report_quadrature(result, compiled, error)
             result.fixed = fixed
-            _explain(result, compiled, statement, decided, settings, clock, fully=explain)
+            Explainer(physics, decider, decided, fixed).explain(result, fully=explain)
         except UnsupportedModel as error:
             raise InputError(str(error), place=self._extension_files) from None
         except SolverFailure as error:
@@ -214,18 +211,20 @@ class Problem:
             return {}
         compiled, decided = self.solution
         nodes = {name: compiled.details[name] for name in names if name in compiled.details}
-        return dict(zip(nodes, decided.outcome.evaluate([*nodes.values()]), strict=True))
+        return values_at(decided.outcome, nodes)
 
     def _notes_on(self, result: Result, is_best: bool, no_profit: Note | None) -> list[Note]:
         values, spec = self.instance.values, self.instance.spec
-        notes = [no_profit] if no_profit else []
+        verdicts = [no_profit] if no_profit else []
         if result.solved and not no_profit:
             stock = (result.stock.get(name, 0.0) for name in ("peak", "backlog", "lost"))
             total = sum(result.parties.values()) / (result.horizon or 1)
             profit = -total if self.built.facts.reports_cost else total
             figures = Figures(profit, pyo.value(self.built.P), result.policy.get("Q", 0), *stock)
-            notes = verdicts(spec, values, figures, is_best)
-        return notes + standing_notes(self.built) + advice(spec, values, result.payment)
+            verdicts = notes.verdicts(spec, values, figures, is_best)
+        return (
+            verdicts + notes.standing_notes(self.built) + notes.advice(spec, values, result.payment)
+        )
 
     def advice(self, result: Result) -> list[str]:
         """Notes on the last answer that the model, or common sense, has to offer.
@@ -234,13 +233,13 @@ class Problem:
             result: That answer.
         """
         values, spec = self.instance.values, self.instance.spec
-        notes = [note.text for note in self.notes if note.text != result.message]
+        texts = [note.text for note in self.notes if note.text != result.message]
         if result.status == "unbounded":
-            notes.append(why_unbounded(spec, values))
+            texts.append(why_unbounded(spec, values))
         elif spec.for_planners and result.advises_an_order and not result.fixed:
             doubt = doubtful_policy(result.policy.get("Q", 1), result.policy["T"])
-            notes.append(doubt.text if doubt else "")
-        return [note for note in notes if note]
+            texts.append(doubt.text if doubt else "")
+        return [text for text in texts if text]
 
     @property
     def _extension_files(self) -> str:
@@ -251,8 +250,7 @@ def fixed_values(
     compiled: CompiledModel, fix: Mapping[str, Any], decision: str
 ) -> dict[str, float]:
     """The checked values of the decisions in `fix`."""
-    negotiated = ["C_bd"] if decision == "negotiated" else []
-    known = [*compiled.policy, *negotiated, *compiled.own_variables]
+    known = [*compiled.decided_in(decision), *compiled.own_variables]
     fixed: dict[str, float] = {}
     for key, raw in fix.items():
         try:
@@ -274,50 +272,6 @@ def fixed_values(
         if abs((orders := horizon / fixed["T"]) - round(orders)) < 1e-5 * orders:
             fixed["T"] = float(horizon / round(orders))
     return fixed
-
-
-def _explain(
-    result: Result,
-    compiled: CompiledModel,
-    statement: Statement,
-    decided: Decided,
-    settings: Settings,
-    clock: Clock,
-    *,
-    fully: bool,
-) -> None:
-    if result.status == "infeasible":
-        result.message = "No policy meets all the limits."
-        if not decided.outcome.everywhere:
-            result.notes.append("That is proved for the search box, and not beyond it.")
-        if result.horizon and compiled.model.n.is_integer():
-            result.message += " T must be the horizon over a whole n, and Q follows from T."
-        if fully:
-            result.conflict = conflict(compiled, statement, settings.for_side_questions(), clock)
-    if not result.solved:
-        return
-    binding = binding_limits(compiled, decided.outcome)
-    result.binding = list(dict.fromkeys(limit.label for limit in binding.values()))
-    explainer = Explainer(compiled, statement, result.decision, decided, settings, clock)
-    if result.decision == "negotiated":  # the independent decision is known already
-        result.coordination = explainer.coordination()
-    if not fully:
-        return
-    questions: dict[str, Any] = {
-        "worth": lambda: explainer.worth(binding),
-        "binding": lambda: list(dict.fromkeys([*result.binding, *explainer.blocking(binding)])),
-    }
-    if result.fixed:
-        questions["optimum"] = explainer.optimum
-    questions["alternatives"] = explainer.alternatives
-    if compiled.has_vendor and compiled.objective_is_own and result.decision == "joint":
-        questions["coordination"] = explainer.coordination
-    for key, question in questions.items():
-        answer = None if clock.expired else question()
-        if clock.expired:  # an answer cut short could be wrong
-            result.notes.append("The time limit left no time for the comparisons.")
-            return
-        setattr(result, key, answer)
 
 
 def load(
@@ -342,7 +296,7 @@ def load(
         >>> problem.solve().policy["n"]
         1
     """
-    return _loaded(source, form, extend, values, options_of(load))
+    return Problem(_instance(source, values, options_of(load)), form, extend)
 
 
 def solve(
@@ -385,7 +339,7 @@ def solve(
         ('optimal', 2)
     """
     if not isinstance(source, Problem):
-        source = _loaded(source, form, extend, values, options_of(solve))
+        source = Problem(_instance(source, values, options_of(solve)), form, extend)
     elif values or extend or form.lower() not in ("exact", source.form):
         check_options(values, options_of(solve), source.instance.spec.by_name)
         raise InputError("the problem is built already", "Give form, extend and values to load")
@@ -400,13 +354,9 @@ def solve(
     )
 
 
-def _loaded(
-    source: Source | Mapping[str, Any],
-    form: str,
-    extend: ExtensionSource | Iterable[ExtensionSource],
-    values: Mapping[str, Any],
-    options: Collection[str],
-) -> Problem:
+def _instance(
+    source: Source | Mapping[str, Any], values: Mapping[str, Any], options: Collection[str]
+) -> Instance:
     instance = read_instance(source)
     check_options(values, options, instance.spec.by_name)
-    return Problem(instance.changed(entries_from(values, "{name}")), form, extend)
+    return instance.changed(entries_from(values, "{name}"))

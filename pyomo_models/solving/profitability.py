@@ -39,7 +39,9 @@ def judge_the_price(
             return Decided(solve(outcome.statement, settings, clock, dict(best.point))), None
     if _sells_nothing(compiled, outcome):
         outcome = Outcome("unbounded", outcome.statement, outcome.box, runaway=[("P", 1)])
-    return Decided(outcome), _no_profit(is_proved)
+    evidence = "On these figures" if is_proved else "As far as the search can tell,"
+    text = f"{evidence} no price makes a profit, so it is best never to stock it."
+    return Decided(outcome), Note(NO_PROFIT, text)
 
 
 def _most_profitable(
@@ -57,11 +59,6 @@ def _most_profitable(
         "P" in region.axes and region.axes["P"].high < box["P"].high for region in near
     )
     return proof.best, has_every_price and proof.best is break_even and proof.closed
-
-
-def _no_profit(proved: bool) -> Note:
-    evidence = "On these figures" if proved else "As far as the search can tell,"
-    return Note(NO_PROFIT, f"{evidence} no price makes a profit, so it is best never to stock it.")
 
 
 def _sells_nothing(compiled: CompiledModel, outcome: Outcome) -> bool:

@@ -9,13 +9,14 @@ from dataclasses import replace
 import pyomo.core as pyo
 
 from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import ACCURACY, NODES, finer, use_nodes
 from pyomo_models.solving.compiled_model import CompiledModel
-from pyomo_models.solving.decisions import Decided
-from pyomo_models.solving.dense_integrals import DenseCheck, used_in
+from pyomo_models.solving.decisions import Decided, Decider
+from pyomo_models.solving.dense_integrals import DenseCheck
 from pyomo_models.solving.panels import PANEL_NODES, PanelFinder, Panels
 from pyomo_models.solving.physical import Exchange, Physics
-from solvers import Clock, Outcome, Settings, SolverFailure
+from solvers import Clock, Outcome, SolverFailure
 from solvers.bridge.checking import Evaluator
 from solvers.bridge.logic import active_in
 from solvers.problem.ranges import searched_ranges
@@ -24,44 +25,39 @@ _REFUTED = 1e-6
 """An integral that is out by more would show in the figures, so the answer is withheld."""
 
 
-def decide_refined(
-    compiled: CompiledModel,
-    fixed: Mapping[str, float],
-    decision: str,
-    settings: Settings,
-    clock: Clock,
-) -> tuple[CompiledModel, Decided, float]:
-    """The answer, the compiled model that it solves, and the error of the quadrature there.
+def decide_refined(decider: Decider, fixed: Mapping[str, float]) -> tuple[Physics, Decided, float]:
+    """The physics of the compiled model that is solved, the answer, and the quadrature's error.
 
     That model's statement gains the rows that keep a cycle physical. Only the last answer is
     proved. One that fails a check raises `SolverFailure`.
     """
-    m = compiled.model
-    panels = PanelFinder(compiled).panels(compiled.statement.values)
+    compiled, settings, clock = decider.compiled, decider.settings, decider.clock
+    m, panels = compiled.model, PanelFinder(compiled).panels(compiled.statement.values)
     if panels.are_needed or m.panel_dates or m.panel_waits:
-        compiled = _restated(compiled, panels, PANEL_NODES if panels.are_needed else NODES[0])
+        m.panel_dates, m.panel_waits = panels.dates, panels.waits
+        compiled = _restated(m, PANEL_NODES if panels.are_needed else NODES[0])
     exchange, dense = _exchange_for(compiled), DenseCheck(compiled)
     is_settled = not m.facts.integrals and not exchange.physics.depends_on_the_answer
     trial = settings if is_settled else replace(settings, certify=False)
     while True:
-        decided = exchange.decide(compiled.statement.fixing(fixed), decision, trial, clock)
+        decider = replace(decider, compiled=compiled, settings=trial)
+        decided = exchange.decide(compiled.statement.fixing(fixed), decider)
         error = _quadrature_error(dense, decided.outcome) if decided.outcome.best else 0.0
         if error > ACCURACY and (nodes := finer(m.facts.nodes)) and not clock.expired:
-            compiled = _restated(compiled, panels, nodes)
+            compiled = _restated(m, nodes)
             exchange, dense = _exchange_for(compiled), DenseCheck(compiled)
         elif error > _REFUTED:
             raise SolverFailure(_why_refuted(m.facts.nodes, error, clock))
         elif trial == settings or clock.expired or not decided.outcome.best:
             compiled.statement = exchange.applied_to(compiled.statement)
-            return compiled, _within_sight(decided, panels), error
+            return exchange.physics, _within_sight(decided, panels), error
         else:
             trial = settings
 
 
-def _restated(compiled: CompiledModel, panels: Panels, nodes: int) -> CompiledModel:
-    compiled.model.panel_dates, compiled.model.panel_waits = panels.dates, panels.waits
-    use_nodes(compiled.model, nodes)
-    return CompiledModel(compiled.model)
+def _restated(m: LotModel, nodes: int) -> CompiledModel:
+    use_nodes(m, nodes)
+    return CompiledModel(m)
 
 
 def _exchange_for(compiled: CompiledModel) -> Exchange:
@@ -107,8 +103,8 @@ def _quadrature_error(dense: DenseCheck, outcome: Outcome) -> float:
     if not m.facts.integrals:
         return 0.0
     if dense.is_needed:
-        used = used_in(compiled.statement, outcome.best.case.stated_rows)
-        return dense.error({**outcome.statement.values, **outcome.point}, used)
+        values = {**outcome.statement.values, **outcome.point}
+        return dense.error(values, compiled.statement.loss, outcome.best.case.stated_rows)
     compiled.reading.load(outcome.point, disjuncts)
     evaluate = _having_evaluated(compiled, disjuncts)
     nodes = finer(m.facts.nodes) or NODES[-2]

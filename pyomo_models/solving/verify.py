@@ -21,7 +21,7 @@ from pyomo_models.solving.payment import about_offers, offer_figures
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.sampling import TIME, Sampled
 from solvers import Outcome, SolverFailure
-from solvers.algebra.graph import ZERO
+from solvers.algebra.graph import ZERO, Node
 from solvers.algebra.tape import evaluate
 from solvers.problem.box import Side
 from solvers.problem.ranges import searched_ranges
@@ -42,12 +42,12 @@ def policy_at(
     compiled: CompiledModel, point: Mapping[str, float], decision: str
 ) -> dict[str, float]:
     whole = {variable.name for variable in compiled.statement.variables if variable.integer}
-    policy = {
-        name: round(point[name]) if name in whole else point[name] for name in compiled.policy
-    }
-    if decision == "negotiated":
-        policy["C_bd"] = point["C_bd"]
-    return policy
+    names = compiled.decided_in(decision)
+    return {name: round(point[name]) if name in whole else point[name] for name in names}
+
+
+def values_at(outcome: Outcome, nodes: Mapping[str, Node]) -> dict[str, float]:
+    return dict(zip(nodes, outcome.evaluate([*nodes.values()]), strict=True))
 
 
 def objective_at(compiled: CompiledModel, outcome: Outcome) -> float:
@@ -56,10 +56,7 @@ def objective_at(compiled: CompiledModel, outcome: Outcome) -> float:
 
 def parties_at(compiled: CompiledModel, outcome: Outcome) -> dict[str, float]:
     nodes = {"buyer": compiled.buyer} | ({"vendor": compiled.vendor} if compiled.has_vendor else {})
-    profits = outcome.evaluate(list(nodes.values()))
-    return {
-        name: compiled.profit_sign * profit for name, profit in zip(nodes, profits, strict=True)
-    }
+    return {name: compiled.profit_sign * x for name, x in values_at(outcome, nodes).items()}
 
 
 def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
@@ -81,23 +78,19 @@ def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
             _report_box(result, outcome)
         return
     disjuncts = outcome.best.case.disjuncts or compiled.transformed_case(outcome.point)
-    result.objective = _verified(compiled, outcome, result.decision)
+    terms = values_at(outcome, compiled.terms)
+    result.objective = _verified(compiled, outcome, result.decision, sum(map(abs, terms.values())))
     result.case = compiled.case_name(disjuncts)
     result.choices = compiled.cases(disjuncts, outcome.point)[0].to_dict()
     result.policy = policy_at(compiled, outcome.point, result.decision)
     result.decides_n = compiled.decides_n
     result.parties = parties_at(compiled, outcome)
-    amounts = outcome.evaluate(list(compiled.terms.values()))
-    result.terms = {
-        n: compiled.profit_sign * x + 0.0 for n, x in zip(compiled.terms, amounts, strict=True)
-    }
+    result.terms = {name: compiled.profit_sign * x + 0.0 for name, x in terms.items()}
     buyers = m.terms("buyer")
     result.charged_to = {name: "buyer" if name in buyers else "vendor" for name in compiled.terms}
     if not compiled.objective_is_own:
         result.terms["change to the objective"] = result.objective - sum(result.terms.values())
-    result.variables = {
-        name: outcome.point[name] for name in (*m.facts.decisions, *compiled.own_variables)
-    }
+    result.variables = {x: outcome.point[x] for x in (*m.facts.decisions, *compiled.own_variables)}
     result.decisions = {
         name: {"meaning": each.meaning, "unit": each.unit.label}
         for name, each in m.facts.decisions.items()
@@ -106,28 +99,24 @@ def report(result: Result, compiled: CompiledModel, decided: Decided) -> None:
     _report_proof(result, compiled, decided)
 
 
-def _verified(compiled: CompiledModel, outcome: Outcome, decision: str) -> float:
+def _verified(compiled: CompiledModel, outcome: Outcome, decision: str, size: float) -> float:
+    """The objective in the Pyomo model. Rounding is judged by the `size` of its terms."""
     assert outcome.best
     compiled.reading.load(outcome.point, outcome.best.case.disjuncts)
     lifted = ["list_price"] if decision == "negotiated" else []
     objective = compiled.reading.verify(outcome.best.case.disjuncts, skipping=lifted)
     expected = objective_at(compiled, outcome)
-    size = sum(map(abs, outcome.evaluate(list(compiled.terms.values())))) + abs(expected)
-    if not abs(objective - expected) <= 1e-10 * size or not math.isfinite(
-        outcome.point.get("Q", 0)
-    ):
-        raise SolverFailure(
-            f"the objective is {objective} on checking, not the solver's {expected}"
-        )
+    agrees = abs(objective - expected) <= 1e-10 * (size + abs(expected))
+    if not agrees or not math.isfinite(outcome.point.get("Q", 0)):
+        cause = f"the objective is {objective} on checking, not the solver's {expected}"
+        raise SolverFailure(cause)
     return objective
 
 
 def _report_details(
     result: Result, compiled: CompiledModel, outcome: Outcome, disjuncts: Sequence[str]
 ) -> None:
-    details = dict(
-        zip(compiled.details, outcome.evaluate(list(compiled.details.values())), strict=True)
-    )
+    details = values_at(outcome, compiled.details)
     result.spoiled = details.get("spoiled")
     result.stock = {name: details[name] + 0.0 for name in _OF_THE_STOCK if name in details}
     result.safety_stock, result.reorder_point = map(details.get, ("safety_stock", "reorder_point"))
@@ -147,15 +136,14 @@ def _levels(offer: Offer) -> list[float]:
 
 def _report_proof(result: Result, compiled: CompiledModel, decided: Decided) -> None:
     assert result.objective is not None
-    outcome = decided.outcome
     # Under `independent` each party's own problem is bounded, and the two add up.
-    stages = [*decided.earlier, outcome] if result.decision == "independent" else [outcome]
+    stages = decided.stages if result.decision == "independent" else (decided.outcome,)
     slack = [s.best.loss - s.bound for s in stages if s.best and s.bound is not None]
     if len(slack) == len(stages) and all(s.bound is not None for s in decided.earlier):
         result.bound = result.objective - compiled.sign * sum(slack)
         result.gap = relative_gap(sum(slack), result.objective)
     result.proved_everywhere = result.status == "optimal" and all(
-        stage.everywhere for stage in (*decided.earlier, outcome)
+        x.everywhere for x in decided.stages
     )
     for stage in stages:
         _report_box(result, stage)
@@ -202,9 +190,7 @@ def _unbounded_message(compiled: CompiledModel, sides: Sequence[Side], sense: st
 
 
 def report_quadrature(result: Result, compiled: CompiledModel, error: float) -> None:
-    """Add to `result` what the checks of the answer found."""
-    if result.solved:
-        report_production(result, compiled)
+    """Say how integrals were approximated. An `error` that is too large voids the proof."""
     if not compiled.model.facts.integrals or result.status == "failed":
         return
     nodes = compiled.model.facts.nodes
@@ -222,7 +208,7 @@ def report_quadrature(result: Result, compiled: CompiledModel, error: float) -> 
 
 
 def report_production(result: Result, compiled: CompiledModel) -> None:
-    """The answer must be loaded in the model."""
+    """What the model's own figures miss. The answer must be loaded in the model."""
     m = compiled.model
     inflows = [each.demand.at(0) for cycle in m.all_cycles for each in cycle.net_inflows]
     if any(pyo.value(demand) < 0 for demand in inflows):
