@@ -9,18 +9,19 @@ from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parts import Curve, Cycle, LotModel, Offer, Producing, Selling, Short
+from pyomo_models.parts.base_model import if_on, is_on
 
 
 @well_behaved
 def build(m: LotModel) -> None:
     v = m.given()
-    answers_to_price = m.is_on(v.price_elasticity + v.price_slope)
-    price = m.decide_price() if answers_to_price and not m.is_on(v.price) else m.sell_at(v.price)
+    answers_to_price = is_on(m, v.price_elasticity + v.price_slope)
+    price = m.decide_price() if answers_to_price and not is_on(m, v.price) else m.sell_at(v.price)
     shape = 1 if m.holds(v.decay_shape == 1) else v.decay_shape
     decay = parts.weibull(v.decay, shape, after=v.fresh_period)
     cycle = _cycle(m, v, price, decay)
     parts.finite_horizon(m, v.horizon, v.inflation)
-    if m.is_on(v.production_cost):
+    if is_on(m, v.production_cost):
         m.negotiable(v.unit_cost)
     parts.price_breaks(m, v.price_breaks)
     parts.price_breaks(m, v.incremental_breaks, incremental=True)
@@ -52,7 +53,9 @@ def build(m: LotModel) -> None:
         money = u * (v.cost_of_capital + v.interest_charged)
         return (holding + money + v.holding_growth * kept.mean_age) * units * m.T + u * kept.spoiled
 
-    spare = keeping(safety + packs.mean_stock) - keeping(safety) if m.is_on(packs.mean_stock) else 0
+    spare = (
+        keeping(safety + packs.mean_stock) - keeping(safety) if is_on(m, packs.mean_stock) else 0
+    )
     m.add_terms(
         "buyer",
         sales=price * cycle.sold,
@@ -66,7 +69,7 @@ def build(m: LotModel) -> None:
         safety_stock=-keeping(safety),
         uneven_orders=-spare - v.backorder_cost * packs.mean_backlog * m.T,
         capital=-u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q),
-        interest_earned=m.if_on(price, price, u) * v.interest_earned * pay.earned,
+        interest_earned=if_on(m, price, price, u) * v.interest_earned * pay.earned,
         interest_charged=-u * v.interest_charged * pay.financed,
     )
     parts.vendor(
@@ -87,7 +90,7 @@ def _cycle(m: LotModel, v: Any, price: Any, decay: Curve) -> Cycle:
     base = parts.linear_response(v.demand, v.price_slope, price)
     demand = parts.exponential(base * appeal, v.demand_growth, v.demand_trend * appeal)
     stocked = {"demand": demand, "decay": decay, "stock_effect": v.stock_effect * appeal}
-    may_run_out = m.is_on(v.backorder_cost) or m.is_on(v.impatience)
+    may_run_out = is_on(m, v.backorder_cost) or is_on(m, v.impatience)
     t1 = m.decide("t1", "time when stock runs out", p.TIME) if may_run_out else m.T
     return m.cycle(
         Producing(rate=v.production_rate, **stocked),
@@ -100,10 +103,10 @@ def _cycle(m: LotModel, v: Any, price: Any, decay: Curve) -> Cycle:
 
 def _offers(m: LotModel, v: Any) -> list[Offer]:
     def period(name: str) -> Any:
-        return m.if_on(v.customer_credit, f"{name} - customer_credit", name)
+        return if_on(m, v.customer_credit, f"{name} - customer_credit", name)
 
     deposit = (v.deposit, -v.lead_time)
-    name = m.if_on(v.credit_period, "credit", m.if_on(v.deposit, "prepaid", "on delivery"))
+    name = if_on(m, v.credit_period, "credit", if_on(m, v.deposit, "prepaid", "on delivery"))
     early = [deposit, *v.instalments]
     offers = [Offer(name, v.credit_period, period("credit_period"), instalments=early)]
     steps = [(v.cash_discount, v.discount_period), *v.discount_steps]

@@ -6,17 +6,8 @@ from pyomo_models import parameters as p
 from pyomo_models.models.published.shahpatel2011 import PrintedInterest, printed_share
 from pyomo_models.models.spec import ModelSpec, well_behaved
 from pyomo_models.parameters import Parameter
-from pyomo_models.parts import (
-    Interest,
-    LotModel,
-    Offer,
-    Stock,
-    payment,
-    power_response,
-    share,
-    vendor,
-)
-from pyomo_models.parts.vendor import DELTA, Share
+from pyomo_models.parts import Interest, LotModel, Offer, Stock, payment, power_response
+from pyomo_models.parts.vendor import DELTA, Share, share, vendor
 
 PARAMETERS = (
     Parameter("alpha", "demand at a price of 1, with no stock on show", p.UNITS_A_YEAR, p.POSITIVE),

@@ -46,6 +46,11 @@ def is_parameter(expression: Expr) -> bool:
     return bool(getattr(expression, "is_parameter_type", bool)())
 
 
+def distinct(*expressions: Expr) -> tuple[Expr, ...]:
+    """Each object once. A set will not do, as `==` on expressions makes a constraint."""
+    return tuple({id(each): each for each in expressions}.values())
+
+
 def smallest(*choices: Expr) -> Expr:
     return functools.reduce(lambda a, b: Expr_if(a <= b, a, b), choices)
 

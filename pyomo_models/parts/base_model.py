@@ -93,7 +93,7 @@ class Given:
         neutral = declared.neutral
         if neutral is None or parameter is None:
             return neutral or m.get(name)
-        is_off = not m.varies(parameter) and m.holds(parameter == neutral)
+        is_off = not varies(m, parameter) and m.holds(parameter == neutral)
         return (neutral or 0) if is_off else parameter
 
 
@@ -102,13 +102,15 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
 
     def _add_parameters(self, values: Mapping[str, Any], reserved: Iterable[str]) -> None:
         for name, value in values.items():
+            if not isinstance(value, int | float | Mapping | tuple | list):
+                continue  # words, such as a supplier's terms, make no component
             if name in reserved or hasattr(pyo.ConcreteModel, name) or name in vars(self):
                 raise InputError(f"{name} cannot name a parameter: the model uses it", "Rename it")
             if isinstance(value, int | float):
                 self.add_component(name, WatchedParam(initialize=value, mutable=True))
             elif isinstance(value, Mapping):
                 self._add_entries(name, value)
-            elif isinstance(value, tuple | list):
+            else:
                 known = self.facts.declared.get(name) or p.Parameter(name, "", p.Unit("breaks", ""))
                 for column, cells in zip(known.columns, zip(*value, strict=True), strict=False):
                     self._add_entries(column.name, dict(enumerate(cells, start=1)))
@@ -239,11 +241,15 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
         """
         if absent(effect):
             return otherwise
-        if not self.varies(effect):
+        if not varies(self, effect):
             return then
         if isinstance(then, str | tuple | Either):
             return Either(effect > 0, then, otherwise)
         return pyo.Expr_if(effect <= 0, otherwise, then)
+
+
+# A parameter with one of these names hides the method, so our own code calls these functions.
+varies, is_on, if_on = BaseModel.varies, BaseModel.is_on, BaseModel.if_on
 
 
 class AlreadyBuilt(InputError):

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_models.parts.algebra import Expr, absent, is_decided
-from pyomo_models.parts.base_model import BaseModel, Label, attach, span
+from pyomo_models.parts.base_model import BaseModel, Label, attach, span, varies
 
 Order = tuple[Expr, Expr]
 """The first is at most the second."""
@@ -45,7 +45,7 @@ def add_case(
     for early, late, strict in needs:
         if is_decided(early) or is_decided(late):
             rules.append(early <= late)
-        elif m.varies(late - early):
+        elif varies(m, late - early):
             low, high = span(m, late - early)
             if high < 0 or (strict and high == 0):
                 return None

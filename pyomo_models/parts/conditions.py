@@ -45,7 +45,7 @@ def peaks_anywhere(m: BaseModel) -> bool:
     if m.stocks_peak_apart:
         return not all(_is_straight(x) for cycle in cycles for x in cycle.stretches if x.has_stock)
     return any(
-        rates.constant_of(each.level.decay) is None
+        each.level.decay.steady is None
         for cycle in cycles
         if cycle.has_second_run
         for each in cycle.net_inflows
@@ -57,8 +57,8 @@ def total_stock(m: BaseModel, time: Expr) -> Expr:
 
 
 def _is_straight(stretch: Stretch) -> bool:
-    drains = not rates.vanishes(stretch.level.decay) or not absent(stretch.segment.stock_effect)
-    return not drains and rates.constant_of(stretch.demand) is not None
+    drains = not stretch.level.decay.vanishes or not absent(stretch.segment.stock_effect)
+    return not drains and stretch.demand.steady is not None
 
 
 def _spare_room(m: BaseModel, stock: Expr) -> Expr:

@@ -18,7 +18,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts import rates
-from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.algebra import Expr, absent, distinct, is_decided, times
 from pyomo_models.parts.base_model import BaseModel, defined
 from pyomo_models.parts.rates import Exponential, Formula, Rate
 from solvers.algebra.graph import split_linear
@@ -53,18 +53,16 @@ class Curve:
 
     def __mul__(self, factor: Any) -> Curve:
         other = as_curve(factor)
-        kinks = {id(kink): kink for kink in (*self.kinks, *other.kinks)}
+        kinks = distinct(*self.kinks, *other.kinks)
         ends_by = other.ends_by if self.ends_by is None else self.ends_by
-        return Curve(
-            lambda passed: self.between(passed) * other.between(passed), (*kinks.values(),), ends_by
-        )
+        return Curve(lambda passed: self.between(passed) * other.between(passed), kinks, ends_by)
 
     __rmul__ = __mul__
 
     @property
     def steady(self) -> Expr | None:
         """Its level, if that does not change with time."""
-        return None if self.kinks else rates.constant_of(self.between(()))
+        return None if self.kinks else self.between(()).steady
 
     def before(self, end: Expr) -> Curve:
         """With the time left until `end` in place of the time.
@@ -120,10 +118,8 @@ def _of_expression(expression: Expr, t: Any) -> Curve:
         if isinstance(node, kinds.AbsExpression):
             sides, branches = (node.args[0], 0), (-node.args[0], node.args[0])
         elif type(node) is kinds.Expr_ifExpression and [*_nodes_with(node.args[0], t)]:
-            sides = (
-                node.args[0].args if isinstance(node.args[0], InequalityExpression) else (t * t, 0)
-            )
-            branches = node.args[1:]
+            test, branches = node.args[0], node.args[1:]
+            sides = test.args if isinstance(test, InequalityExpression) else (t * t, 0)
         else:
             continue
         gap = sides[0] - sides[1]
@@ -189,8 +185,8 @@ def piecewise(first: Any, *later: tuple[Expr, Any]) -> Curve:
         latest = max((i + 1 for i, date in enumerate(dates) if id(date) in passed), default=0)
         return pieces[latest].between(passed)
 
-    kinks = {id(kink): kink for kink in (*dates, *(k for piece in pieces for k in piece.kinks))}
-    return Curve(between, (*kinks.values(),), pieces[-1].ends_by)
+    kinks = distinct(*dates, *(kink for piece in pieces for kink in piece.kinks))
+    return Curve(between, kinks, pieces[-1].ends_by)
 
 
 def exponential(level: Expr, growth: Expr = 0, trend: Expr = 0) -> Curve:

@@ -15,7 +15,7 @@ from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smalle
 from pyomo_models.parts.base_model import BaseModel, attach, span
 from pyomo_models.parts.curves import as_curve, exponential
 from pyomo_models.parts.phases import Phase, Timeline, backlog_of, lay_out
-from pyomo_models.parts.rates import TIME, Rate, constant_of, vanishes
+from pyomo_models.parts.rates import TIME, Rate
 from pyomo_models.parts.segments import Date, Flow, Segment, Stretch, reached, stretches
 from pyomo_models.parts.stock import Stock
 
@@ -63,7 +63,7 @@ class Cycle:
         self.m, self.made_until = m, timeline.made_until
         self.segments = self.legs = timeline.segments
         self.stretches = stretches(m, self.segments)
-        self._rate = self.segments[0].rate
+        self._producing, self._rate = self.made_until is not None, self.segments[0].rate
         self._stocked = [each for each in self.stretches if each.kind != "short"]
         last = self._stocked[-1].segment.end
         self.T, self.end_name = reached(m, last), last.name_as_reached
@@ -82,10 +82,6 @@ class Cycle:
     def limit_demand(self) -> None:
         """Keep demand at 0 or more where a constraint can. A solve sees to the other stretches."""
         self.demand_is_limited = laws.limit_demand(self.m, self.stretches)
-
-    @property
-    def _producing(self) -> bool:
-        return self.made_until is not None
 
     @cached_property
     def Q(self) -> Expr:
@@ -125,9 +121,8 @@ class Cycle:
         """When the stock may stop rising, or begin to fall faster."""
         last = self._stocked[-1]
         runs_out = last.kind == "selling" and absent(last.segment.removes)
-        return [
-            each.end for each in self._stocked if each.has_stock and not (runs_out and each is last)
-        ]
+        turning = self._stocked[:-1] if runs_out else self._stocked
+        return [each.end for each in turning if each.has_stock]
 
     def on_hand(self, time: Expr, sampled: bool = False) -> Expr:
         """The stock at any time, and 0 once it has run out.
@@ -187,9 +182,7 @@ class Cycle:
     @cached_property
     def sold(self) -> Expr:
         """The backlog included."""
-        keeps = all(
-            vanishes(each.level.decay) and absent(each.segment.removes) for each in self.stretches
-        )
+        keeps = all(x.level.decay.vanishes and absent(x.segment.removes) for x in self.stretches)
         return self.Q if keeps and self._stocked[-1].kind == "selling" else self.sold_at(1)
 
     @cached_property
@@ -201,7 +194,7 @@ class Cycle:
     def spoiled(self) -> Expr:
         amounts = []
         for each in self.stretches:
-            level, rate = each.level, constant_of(each.level.decay)
+            level, rate = each.level, each.level.decay.steady
             if rate is None:
                 made = times(each.segment.rate, level.length)
                 amounts.append(level.opening + made - level.closing - each.total("sold"))
@@ -329,7 +322,7 @@ class Cycle:
 
     def places(self) -> list[Place]:
         """Each stretch in which a payment can fall while there is stock."""
-        return [Place(self, self._stocked, index) for index in range(len(self._stocked))]
+        return [Place(self._stocked, i, self.filled_at_once) for i in range(len(self._stocked))]
 
     def _total(self, flow: Flow, weight: Any) -> Expr:
         curve = as_curve(weight)
@@ -361,13 +354,9 @@ class StockCycle(Cycle):
 class Place:
     """A cycle, as interest sees it when the payment falls in the stretch `index`."""
 
-    cycle: Cycle
     stretches: Sequence[Stretch]
     index: int
-
-    @property
-    def filled_at_once(self) -> Expr:
-        return self.cycle.filled_at_once
+    filled_at_once: Expr
 
     def after(self, time: Expr) -> Any:
         _, late = self.stretches[self.index].cut(time)

@@ -12,7 +12,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest
 from pyomo_models.parts.base_model import BaseModel, attach, span
 from pyomo_models.parts.facts import Limit
-from pyomo_models.parts.rates import Exponential, Formula, constant_of
+from pyomo_models.parts.rates import Exponential, Formula
 from pyomo_models.parts.segments import Date, Segment, Stretch, reached
 
 _JUST_AFTER_ZERO = 1e-12  # a modeller's curve need not be defined at 0 itself
@@ -99,7 +99,7 @@ def limit_demand(m: BaseModel, stretches: Sequence[Stretch]) -> list[Stretch]:
             if segment.demand.kinks or segment.start.cut_off:
                 if is_first:
                     _keep_demand_positive(m, demand.level, 0, 0)
-            elif is_first or constant_of(demand) is not None or demand is stretches[0].demand:
+            elif is_first or demand.steady is not None or demand is stretches[0].demand:
                 _keep_demand_positive(m, demand.level, demand.slope, reached(m, segment.end))
                 if is_decided(demand.level) or span(m, demand.level)[0] >= 0:
                     settled.append(each)
@@ -124,7 +124,7 @@ def _add_once(m: BaseModel, name: str, law: Law, rule: Expr) -> None:
         raise InputError(cause, "End the phase sooner, or correct the demand")
     stated = (str(each.expr) for each in m.limits.component_data_objects(pyo.Constraint))
     if rule is not True and str(rule) not in stated:
-        _add(m, m.limits, name, law, rule)
+        add_rule(m, m.limits, name, law, rule)
 
 
 def _require(
@@ -141,13 +141,14 @@ def _require(
     if low is high or span(m, high - low)[0] >= 0:
         return None
     if limit and is_decided(high - low):
-        return _add(m, m if block is None else block, name, limit, low <= high)
+        return add_rule(m, m if block is None else block, name, limit, low <= high)
     if not m.holds(low <= high):
         raise InputError(f"in the cycle, {otherwise}", fix)
     return None
 
 
-def _add(m: BaseModel, block: Any, name: str, limit: Limit, rule: Expr) -> str:
+def add_rule(m: BaseModel, block: Any, name: str, limit: Limit, rule: Expr) -> str:
+    """Add a constraint that a result shows as `limit`. Returns its full name."""
     name = attach(block, name, pyo.Constraint(expr=rule)).name
     m.facts.limits[name] = limit
     return str(name)

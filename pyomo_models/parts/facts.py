@@ -42,6 +42,7 @@ class Purchase:
         unit_cost: The list price.
         order_cost: The cost of an order, for the scale of the search.
         production_cost: The vendor's cost of a unit, for the same.
+        tiers: The block of the price list.
         tier_value: From the price list, the value of an order of any size.
         rules: What every order must meet, even if orders differ in size.
         thresholds: Each size or value at which the terms change, and whether it is a value.
@@ -51,6 +52,7 @@ class Purchase:
     unit_cost: Expr = None
     order_cost: Expr = None
     production_cost: Expr = None
+    tiers: Any = None
     tier_value: Callable[[Expr], Expr] | None = None
     rules: list[OrderRule] = field(default_factory=list)
     thresholds: list[tuple[Expr, bool]] = field(default_factory=list)

@@ -6,7 +6,7 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, divided_exp, is_decided, times
-from pyomo_models.parts.base_model import refuse_if_built
+from pyomo_models.parts.base_model import is_on, refuse_if_built
 from pyomo_models.parts.curves import Curve, exponential
 from pyomo_models.parts.model import LotModel
 
@@ -30,7 +30,7 @@ def finite_horizon(m: LotModel, horizon: Expr, inflation: Expr = 0) -> None:
         >>> value(m.cycles)
         4
     """
-    if not m.is_on(horizon):
+    if not is_on(m, horizon):
         return
     refuse_if_built(m, "finite_horizon")
     _check_unweighted(m)

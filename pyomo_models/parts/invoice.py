@@ -16,12 +16,12 @@ from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.base_model import BaseModel, refuse_if_built
 
 PACK_ROUNDING = "pack_rounding"
-_CHOICES = ("tiers", "carriage", "payment", PACK_ROUNDING)
+_LATER_CHOICES = ("carriage", "payment", PACK_ROUNDING)
 
 
 def compose_invoice(m: BaseModel) -> None:
     """Set `m.unit_price` and the order's value, and charge the vendor for the credit it gives."""
-    order, tiers = m._order, m.component("tiers")
+    order, tiers = m._order, m.facts.purchase.tiers
     if m.component("C_bd") is not None:
         order.list_price.expr = m.C_bd
     if not m.facts.built_in and m.unit_price.expr is not order.list_price:
@@ -51,8 +51,9 @@ def _order_choices(m: BaseModel) -> None:
     blocks = list(m.component_objects(pyo.Block, descend_into=False))
     first = [m._order, m.buyer, m.vendor, m.limits]
     first += [block for cycle in m.all_cycles for block in cycle.date_cases]
-    first += map(m.component, ("stock", *_CHOICES))
-    wanted = sorted(blocks, key=lambda block: first.index(block) if block in first else len(first))
+    first += [m.component("stock"), m.facts.purchase.tiers, *map(m.component, _LATER_CHOICES)]
+    rank = {id(block): place for place, block in enumerate(first)}
+    wanted = sorted(blocks, key=lambda block: rank.get(id(block), len(first)))
     for block in wanted if wanted != blocks else ():
         name = block.local_name
         m.del_component(block)

@@ -85,10 +85,8 @@ def require_order(
 ) -> None:
     """`case` holds only if the order's size, or its value, is `at_least` or `below` `threshold`."""
     amount, is_floor = m._order.worth if of_value else m.Q, relation == "at_least"
-    rule = pyo.Constraint(
-        expr=amount >= threshold if is_floor else amount <= threshold * JUST_BELOW
-    )
-    attach(case, "large_enough" if is_floor else "small_enough", rule)
+    holds = amount >= threshold if is_floor else amount <= threshold * JUST_BELOW
+    rule = attach(case, "large_enough" if is_floor else "small_enough", pyo.Constraint(expr=holds))
     m.facts.purchase.rules.append(OrderRule(rule, relation, threshold, of_value))
     if is_parameter(threshold):
         unit, step = "unit of money" if of_value else "unit", -1 if is_floor else 1

@@ -11,8 +11,8 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, largest
-from pyomo_models.parts.base_model import BaseModel, Given, refuse_if_built
+from pyomo_models.parts.algebra import Expr, absent, distinct, largest
+from pyomo_models.parts.base_model import BaseModel, Given, if_on, refuse_if_built
 from pyomo_models.parts.cycle import Cycle, StockCycle
 from pyomo_models.parts.facts import Facts
 from pyomo_models.parts.phases import Phase
@@ -22,8 +22,9 @@ PARTIES = ("buyer", "vendor")
 _RESERVED = (
     *(*PARTIES, "T", "Q", "n", "P", "unit_price", "cycles", "limits", "stock", "payment"),
     *("holds", "get", "sell_at", "decide_price", "at_price", "replenish", "negotiable", "charge"),
-    *("add_terms", "sum_terms", "report_cost", "has_vendor", "decides_price"),
+    *("terms", "add_terms", "sum_terms", "report_cost", "has_vendor", "decides_price"),
 )
+_OF_THE_STOCK = ("sold", "held", "spoiled", "peak")
 _TWO_PRICES = "the selling price is both given and decided", "Call sell_at or decide_price"
 
 
@@ -78,10 +79,7 @@ class LotModel(BaseModel):
         """Where each quadrature starts a new panel, so as to see a narrow peak."""
         self.panel_waits: tuple[float, ...] = ()
         """The same for the share that waits, whose turns lie at fixed times before `T`."""
-        self._add_parameters(
-            {n: x for n, x in (values or {}).items() if n != "terms" or isinstance(x, int | float)},
-            (*_RESERVED, "terms"),
-        )
+        self._add_parameters(values or {}, _RESERVED)
         self.T = pyo.Var(within=pyo.PositiveReals, doc="cycle, in years")
         self.Q = pyo.Var(doc="order, in units")
         self.n = pyo.Var(within=pyo.Integers, bounds=(1, 1), initialize=1, doc="shipments")
@@ -238,16 +236,13 @@ class LotModel(BaseModel):
             facts.purchase.unit_cost = self._order.list_price.expr = unit_cost
         if order_cost is not None:
             facts.purchase.order_cost = order_cost
-        amounts = {
-            n: sum(getattr(s, n) for s in facts.stocks)
-            for n in ("Q", "sold", "held", "spoiled", "peak")
-        }
-        order = amounts.pop("Q")
+        order = sum(s.Q for s in facts.stocks)
+        amounts = {name: sum(getattr(s, name) for s in facts.stocks) for name in _OF_THE_STOCK}
         if all(s.peak is s.Q for s in facts.stocks):
             amounts["peak"] = self.Q
         elif self.stocks_peak_apart:
-            dates = {id(date): date for s in facts.stocks for date in s.turning_dates}
-            totals = (sum(s.on_hand(date) for s in facts.stocks) for date in (0, *dates.values()))
+            dates = distinct(*(date for s in facts.stocks for date in s.turning_dates))
+            totals = (sum(s.on_hand(date) for s in facts.stocks) for date in (0, *dates))
             amounts["peak"] = largest(*(total for total in totals if not absent(total)))
         if len(facts.stocks) == 1:
             self.stock = pyo.Block()
@@ -322,11 +317,8 @@ class LotModel(BaseModel):
         if to not in PARTIES or (to == "vendor" and not self.has_vendor):
             parties = " or ".join(PARTIES if self.has_vendor else PARTIES[:1])
             raise InputError(f"this model has no {to} to charge {name} to", f"Charge the {parties}")
-        if (
-            not re.fullmatch(r"\w[\w -]*", name)
-            or hasattr(self.buyer, name)
-            or name in self.terms()
-        ):
+        is_taken = hasattr(self.buyer, name) or name in self.terms()
+        if is_taken or not re.fullmatch(r"\w[\w -]*", name):
             raise InputError(f"{name!r} cannot name a new cost", "Choose a plain, unused name")
         if per_year is None:
             self.add_terms(to, **{name: -per_cycle})
@@ -376,7 +368,7 @@ class LotModel(BaseModel):
         """
         refuse_if_built(self, "report_cost")
         self.facts.reports_cost = absent(unless_sold_at)
-        self.facts.shown_sign = 1 if absent(unless_sold_at) else self.if_on(unless_sold_at, 1, -1)
+        self.facts.shown_sign = 1 if absent(unless_sold_at) else if_on(self, unless_sold_at, 1, -1)
 
     @property
     def stocks_peak_apart(self) -> bool:

@@ -12,9 +12,10 @@ import pyomo.core as pyo
 from pyomo.core.expr.visitor import replace_expressions
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent
+from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, distinct
 from pyomo_models.parts.base_model import attach
 from pyomo_models.parts.cases import add_case, add_choice, choose_one, settle
+from pyomo_models.parts.cycle_limits import add_rule
 from pyomo_models.parts.facts import Limit, OrderRule
 from pyomo_models.parts.invoice import PACK_ROUNDING
 from pyomo_models.parts.model import LotModel
@@ -105,9 +106,8 @@ def add_rounding_cases(m: LotModel) -> None:
         rate, made = rate_when_short(stock), stock.made_until
         slowness = 1 / rate + (0 if made is None else made / (stock.Q - rate * made))
         mean = pack**2 / 24 * slowness / m.T
-        short = case(
-            "short", "uneven orders, short each cycle", Rounding(mean, mean, pack, pack / 2)
-        )
+        nearest = Rounding(mean, mean, pack, pack / 2)
+        short = case("short", "uneven orders, short each cycle", nearest)
         short.runs_out = pyo.Constraint(expr=stock.backlog >= pack / 2)
         short.clears_backlog = pyo.Constraint(expr=stock.peak >= pack / 2)
     m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
@@ -141,8 +141,7 @@ def add_packs(m: LotModel) -> None:
         m.limits.packs = pyo.Var(within=pyo.PositiveIntegers)
         m.limits.order_multiple = pyo.Constraint(expr=m.Q == pack * m.limits.packs)
         return
-    m.limits.one_pack = pyo.Constraint(expr=m.Q >= pack)
-    m.facts.limits[m.limits.one_pack.name] = Limit("order_multiple", "order_multiple", -1, "unit")
+    add_rule(m, m.limits, "one_pack", Limit(pack.name, pack.name, -1, "unit"), m.Q >= pack)
     for rule in m.facts.purchase.rules:
         rule.constraint.set_value(_in_whole_packs(m, rule, pack))
         if rule.of_value:
@@ -164,15 +163,12 @@ def _in_whole_packs(m: LotModel, rule: OrderRule, pack: Expr) -> Expr:
     if rule.relation == "at_least":
         return m.Q >= reached
     end = reached * JUST_BELOW
-    if rule.constraint.parent_block().parent_block() is m.component("tiers"):
+    if rule.constraint.parent_block().parent_block() is m.facts.purchase.tiers:
         # An order that reaches the next price can be worth less than one that is a pack smaller.
         larger, smaller = (list_value(m, x) for x in (reached, reached - pack))
-        least_values = {
-            id(x.threshold): x.threshold * ALMOST
-            for x in m.facts.purchase.rules
-            if x.of_value and x.relation == "at_least"
-        }
-        for least in least_values.values():
+        floors = (x for x in m.facts.purchase.rules if x.of_value and x.relation == "at_least")
+        for threshold in distinct(*(floor.threshold for floor in floors)):
+            least = threshold * ALMOST
             falls_short = pyo.Expr_if(least <= larger, end, reached - pack)
             end = pyo.Expr_if(least <= smaller, falls_short, end)
     return m.Q <= end

@@ -11,8 +11,8 @@ from typing import Any, cast
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
-from pyomo_models.parts.base_model import Label, span
+from pyomo_models.parts.algebra import Expr, absent, distinct, is_decided, smallest, times
+from pyomo_models.parts.base_model import Label, if_on, span, varies
 from pyomo_models.parts.cases import (
     Order,
     add_case,
@@ -199,16 +199,15 @@ def payment(
     thresholds = [
         (least, of_value)
         for least, of_value in ((min_order, False), (min_value, True))
-        if not absent(least) and (m.varies(least) or m.holds(least > 0))
+        if not absent(least) and (varies(m, least) or m.holds(least > 0))
     ]
     with amending(m, "payment"):
         m.facts.offers = [offer for offer in offers if not absent(offer.made)]
         m.facts.purchase.thresholds += thresholds
         cases = _PaymentCases(m, convention, Offer("", instalments=lags).schedule)
         for index, (least, of_value) in enumerate(thresholds):
-            case = cases.without_credit(
-                "no_credit_value" if index else "no_credit", offers[0], least
-            )
+            key = "no_credit_value" if index else "no_credit"
+            case = cases.without_credit(key, offers[0], least)
             require_order(m, case, "below", least, of_value)
             for met in thresholds[:index]:
                 require_order(m, case, "at_least", *met)
@@ -258,7 +257,7 @@ class _PaymentCases:
             if key in self.block.case:
                 key += "_again"
             label = self._label(offer, names, timings)
-            positive = [offer.made, *{id(x): x for x, timing in pairs if timing.after}.values()]
+            positive = [offer.made, *distinct(*(x for x, timing in pairs if timing.after))]
             case = add_case(self.m, self.block.case, key, label, _in_order(pairs), positive)
             if case is not None:
                 parts = [(shares[i], amounts(i, timing)) for i, timing in enumerate(timings)]
@@ -272,7 +271,7 @@ class _PaymentCases:
             enumerate(offer.schedule), self.lags
         ):
             named = offer.period if due is offer.due and len(self.lags) == 1 else ""
-            words = self.m.if_on(lag, f" - {name_of(lag, 'credit')}", "")
+            words = if_on(self.m, lag, f" - {name_of(lag, 'credit')}", "")
             own = joined(name_of(due, f"instalment {index + 1}"), words)
             leads.append((times(share, part), due - lag, named or own))
         return leads
@@ -281,7 +280,7 @@ class _PaymentCases:
         """Whether a payment would be before a date that it, or an earlier payment, is after."""
         for (early, first), (late, second) in itertools.product(pairs, repeat=2):
             if {id(d.at) for d in first.after} & {id(d.at) for d in second.before}:
-                known = not self.m.varies(late - early) and not is_decided(late - early)
+                known = not varies(self.m, late - early) and not is_decided(late - early)
                 if early is late or (known and self.m.holds(early <= late)):
                     return True
         return False
@@ -295,7 +294,7 @@ class _PaymentCases:
         if parts:
             return joined(offer.name, *parts.values())
         early = joined(offer.name, ", ", names[-1], " <= 0")
-        return cast(Label, self.m.if_on(_mean(self.lags), early, offer.name))
+        return cast(Label, if_on(self.m, _mean(self.lags), early, offer.name))
 
     def _settle(self, case: Any, offer: Offer, parts: Sequence[tuple[Expr, Amounts]]) -> None:
         financed, earned = (sum(times(share, pair[i]) for share, pair in parts) for i in (0, 1))

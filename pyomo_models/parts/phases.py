@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, divided_exp, is_decided, times
-from pyomo_models.parts.base_model import BaseModel
+from pyomo_models.parts.base_model import BaseModel, is_on
 from pyomo_models.parts.cases import name_of
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle_limits import keep_in_order
@@ -117,7 +117,7 @@ class Timeline(NamedTuple):
 
 def lay_out(m: BaseModel, phases: Sequence[Phase]) -> Timeline:
     """The segments of the phases that are switched on, with constraints that keep their order."""
-    used = [each for each in phases if not isinstance(each, Producing) or m.is_on(each.rate)]
+    used = [each for each in phases if not isinstance(each, Producing) or is_on(m, each.rate)]
     used = [each for each in used if not (isinstance(each, Short) and _is_empty(m, used, each))]
     _check(used)
     ends = _ends(m, used)

@@ -16,6 +16,15 @@ class Rate:
     crowding = 1
     """Quadrature nodes are raised to this power, which tames a singularity at the start."""
 
+    @property
+    def steady(self) -> Expr | None:
+        """Its level, if that is known not to change with time."""
+        return None
+
+    @property
+    def vanishes(self) -> bool:
+        return False
+
     def at(self, t: Expr) -> Expr:
         raise NotImplementedError
 
@@ -54,8 +63,12 @@ class Exponential(Rate):
     growth: Expr = 0
 
     @property
-    def is_constant(self) -> bool:
-        return absent(self.slope) and absent(self.growth)
+    def steady(self) -> Expr | None:
+        return self.level if absent(self.slope) and absent(self.growth) else None
+
+    @property
+    def vanishes(self) -> bool:
+        return absent(self.level) and absent(self.slope)
 
     def at(self, t: Expr) -> Expr:
         return times(self.level + times(self.slope, t), grown(self.growth, t))
@@ -85,14 +98,6 @@ class Exponential(Rate):
 
 
 ZERO, ONE, TIME = Exponential(0), Exponential(1), Exponential(0, 1)
-
-
-def constant_of(rate: Rate) -> Expr | None:
-    return rate.level if isinstance(rate, Exponential) and rate.is_constant else None
-
-
-def vanishes(rate: Rate) -> bool:
-    return isinstance(rate, Exponential) and absent(rate.level) and absent(rate.slope)
 
 
 @dataclass(frozen=True, eq=False)

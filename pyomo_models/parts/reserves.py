@@ -12,9 +12,8 @@ from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smalle
 from pyomo_models.parts.base_model import attach, refuse_if_built
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.cycle_limits import NO_SHORTAGE
+from pyomo_models.parts.cycle_limits import NO_SHORTAGE, add_rule
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.rates import constant_of, vanishes
 
 _SLOWEST = 1e-6  # units a year
 
@@ -92,8 +91,7 @@ def fit_safety_stock(m: LotModel) -> None:
         if by_calendar:
             del facts.figures["reorder_point"]
         for stock in short:
-            rule = attach(m, "no_planned_shortage", pyo.Constraint(expr=stock.T == m.T))
-            facts.limits[rule.name] = NO_SHORTAGE
+            add_rule(m, m, "no_planned_shortage", NO_SHORTAGE, stock.T == m.T)
 
 
 def _review_periodically(m: LotModel) -> None:
@@ -169,9 +167,8 @@ def _selling_rate(m: LotModel, cycles: Sequence[Cycle]) -> Expr:
     steady = True
     for cycle in cycles:
         demands = [each.demand for each in cycle.stretches if each.has_stock]
-        levels = {str(constant_of(demand)) for demand in demands}
-        steady &= len(levels) == 1 and "None" not in levels
-        opening = opening + (0 if vanishes(demands[0]) else demands[0].at(0))
+        steady &= demands[0].steady is not None and len({str(x.steady) for x in demands}) == 1
+        opening = opening + (0 if demands[0].vanishes else demands[0].at(0))
     mean = sum(cycle.sold for cycle in cycles) / m.T
     return _above_zero(mean if absent(opening) else opening if steady else smallest(opening, mean))
 

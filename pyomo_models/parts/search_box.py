@@ -7,7 +7,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest
 from pyomo_models.parts.model import LotModel
-from pyomo_models.parts.rates import Exponential, Weibull, constant_of
+from pyomo_models.parts.rates import Exponential, Weibull
 from solvers.problem.statement import FAR
 
 _NOMINAL_HOLDING_RATE = 0.25
@@ -85,7 +85,7 @@ def _scales(m: LotModel) -> tuple[Expr, Expr, list[Expr]]:
         selling = [each for each in stock.stretches if each.kind == "selling"]
         for each in selling:
             decay, growth = each.level.decay, getattr(each.demand, "growth", 0)
-            level = constant_of(decay)
+            level = decay.steady
             rates.append((0 if level is None else level) + each.segment.stock_effect + abs(growth))
             if isinstance(decay, Weibull):
                 age = (_GROWTH / (decay.scale + 1e-12)) ** (1 / largest(decay.shape, 0.2))
@@ -112,11 +112,8 @@ def _nominal(m: LotModel, expression: Expr, price: Expr) -> Expr:
         var = m.find_component(name)
         ends = [end for end in (var.lower, var.upper) if end is not None]
         beyond = _NOMINAL_CYCLE if decision.is_time else 1
-        typical[id(var)] = (
-            sum(ends) / 2
-            if len(ends) == 2
-            else sum(ends) + beyond * (-1 if var.lower is None and ends else 1)
-        )
+        way = -1 if var.lower is None and ends else 1
+        typical[id(var)] = sum(ends) / 2 if len(ends) == 2 else sum(ends) + beyond * way
     for name, meaning in m.facts.definitions.items():
         typical[id(m.component(name))] = replace_expressions(meaning, typical)
     result = replace_expressions(expression, typical)

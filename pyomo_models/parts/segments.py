@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided, times
+from pyomo_models.parts.algebra import Expr, absent, distinct, is_decided, times
 from pyomo_models.parts.base_model import BaseModel
 from pyomo_models.parts.cases import in_order, name_of
 from pyomo_models.parts.curves import Curve, as_curve
-from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Rate, constant_of
+from pyomo_models.parts.rates import ONE, Exponential, Formula, Hyperbolic, Rate
 from pyomo_models.parts.stock_equation import Level, area
 
 Kind = Literal["clearing", "producing", "selling", "short"]
@@ -92,7 +92,7 @@ class Stretch:
 
     def _lost(self, weight: Rate) -> Expr:
         level, waits = self.level, self.waits
-        if isinstance(constant_of(waits), int | float) and waits.at(0) == 1:
+        if isinstance(waits.steady, int | float) and waits.at(0) == 1:
             return 0
         if isinstance(waits, Hyperbolic) and waits.top is ONE:
             # 1 - waits is impatience times the wait times waits, and nothing cancels in that.
@@ -132,8 +132,7 @@ def stretches(
 
 def _cut(m: BaseModel, segment: Segment, more: Sequence[Expr]) -> Iterator[Stretch]:
     curves = segment.demand, segment.decay, segment.waits
-    every = {id(k): k for k in (*(k for curve in curves for k in curve.kinks), *more)}
-    kinks = _sorted(m, list(every.values()))
+    kinks = _sorted(m, distinct(*(kink for curve in curves for kink in curve.kinks), *more))
     start, end = segment.start, segment.end
     at_start, at_end = (
         [in_order(m, kink, date.at, date.name) for kink in kinks] for date in (start, end)
@@ -181,7 +180,7 @@ def _flow(segment: Segment, demand: Rate, waits: Rate) -> Rate:
     return Formula(lambda t: segment.rate - demand.at(t), demand.crowding)
 
 
-def _sorted(m: BaseModel, kinks: list[Expr]) -> list[Expr]:
+def _sorted(m: BaseModel, kinks: Sequence[Expr]) -> list[Expr]:
     if len(kinks) > 1 and any(map(is_decided, kinks)):
         names = ", ".join(name_of(kink, str(kink)) for kink in kinks)
         raise InputError(

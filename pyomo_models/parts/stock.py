@@ -73,9 +73,8 @@ class Stock:
     @cached_property
     def sales_moment(self) -> Expr:
         """The integral of t R(t)."""
-        if absent(self.stock_effect):
-            return self._integral(1, 2, 0)
-        return self._integral(1, 2, 0) + self.stock_effect * self.aged
+        drawn = 0 if absent(self.stock_effect) else self.stock_effect * self.aged
+        return self._integral(1, 2, 0) + drawn
 
     @property
     def spoiled(self) -> Expr:

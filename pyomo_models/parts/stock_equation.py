@@ -11,25 +11,15 @@ from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_models.parts.algebra import Expr, absent, largest, smallest, times
 from pyomo_models.parts.base_model import BaseModel
-from pyomo_models.parts.quadrature import gauss_rule, integral, weighted
-from pyomo_models.parts.rates import (
-    ONE,
-    ZERO,
-    Exponential,
-    Formula,
-    Hyperbolic,
-    Rate,
-    constant_of,
-    grown,
-    vanishes,
-)
+from pyomo_models.parts.quadrature import GaussRule, gauss_rule, integral, weighted
+from pyomo_models.parts.rates import ONE, ZERO, Exponential, Formula, Hyperbolic, Rate, grown
 from pyomo_models.parts.stock import Stock
 from solvers.bridge.functions import log_moment
 
 
 def area(m: BaseModel, rate: Rate, start: Expr, length: Expr) -> Expr:
     """The integral of a rate."""
-    return 0 if vanishes(rate) else Level(m, start, length, rate).other_end
+    return 0 if rate.vanishes else Level(m, start, length, rate).other_end
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,20 +62,18 @@ class Level:
 
     def integral(self, weight: Rate = ONE) -> Expr:
         """Of the weight times the level."""
-        if vanishes(weight):
+        if weight.vanishes:
             return 0
         if isinstance(weight, Exponential) and (stock := self._closed(weight.growth)):
             level = weight.level + times(weight.slope, self.end if self.rising else self.start)
             aged = 0 if absent(weight.slope) else weight.slope * stock.aged
-            return (0 if absent(level) else level * stock.held) + times(
-                -1 if self.rising else 1, aged
-            )
-        if (factor := constant_of(weight)) is None:
+            held = 0 if absent(level) else level * stock.held
+            return held + times(-1 if self.rising else 1, aged)
+        if (factor := weight.steady) is None:
             return self._by_quadrature(weight)
-        waiting = self._hyperbolic(1) if self.rising else None
-        return factor * (
-            self._plain if waiting is None else times(self.known, self.length) + waiting
-        )
+        if self.rising and (waiting := self._hyperbolic(1)) is not None:
+            return factor * (times(self.known, self.length) + waiting)
+        return factor * self._plain
 
     def at(self, time: Expr) -> Expr:
         """The level at a `time` inside, by the present rule. It adds nothing to the model."""
@@ -104,7 +92,7 @@ class Level:
 
     def _closed(self, growth: Expr) -> Stock | None:
         """The level times e^(growth t) as a `Stock`, whose time runs backward if this is rising."""
-        decay = constant_of(self.decay)
+        decay = self.decay.steady
         if decay is None or not isinstance(self.flow, Exponential):
             return None
         flow = replace(self.flow, growth=self.flow.growth + growth)
@@ -119,16 +107,14 @@ class Level:
         flow = self.flow
         if not (isinstance(flow, Hyperbolic) and flow.end is not None and absent(flow.top.growth)):
             return None
-        if not vanishes(self.decay) or not absent(self.drain):
+        if not self.decay.vanishes or not absent(self.drain):
             return None
         top, length = flow.top.before(self.end), self.length
         at_end = 1 + flow.impatience * (flow.end - self.start - length)
         x = flow.impatience * length / at_end
         terms = [(top.level, power), (top.slope, power + 1)]
-        return (
-            sum(c * length ** (a + 1) * log_moment(x, a, 1) for c, a in terms if not absent(c))
-            / at_end
-        )
+        moments = (c * length ** (a + 1) * log_moment(x, a, 1) for c, a in terms if not absent(c))
+        return sum(moments) / at_end
 
     @cached_property
     def _plain(self) -> Expr:
@@ -146,12 +132,11 @@ class Level:
         if weight is None:
             return panels[-1]._path(nodes)[2]
         total: Expr = 0
+        gauss = gauss_rule(nodes, self._crowding)
         for panel in panels:
             dates, levels, _ = panel._path(nodes)
             terms = [times(weight.at(t), x) for t, x in zip(dates, levels, strict=True)]
-            total = total + panel.length * weighted(
-                gauss_rule(nodes, self._crowding).weights, terms
-            )
+            total = total + panel.length * weighted(gauss.weights, terms)
         return total
 
     def _panels(self, nodes: int) -> list[Level]:
@@ -179,17 +164,16 @@ class Level:
         return max(self.flow.crowding, self.decay.crowding)
 
     def _path(self, nodes: int) -> tuple[list[Expr], list[Expr], Expr]:
-        """The nodes' dates, the level at each, and the level at the end that is not known."""
-        if nodes not in self._paths:
-            self._paths[nodes] = self._solved(nodes)
-        return self._paths[nodes]
+        """The nodes' dates, the level at each, and the level at the end that is not known.
 
-    def _solved(self, nodes: int) -> tuple[list[Expr], list[Expr], Expr]:
-        """By the integrating factor, with the inner integrals from the same nodes."""
+        By the integrating factor, with the inner integrals from the same nodes.
+        """
+        if nodes in self._paths:
+            return self._paths[nodes]
         gauss, length = gauss_rule(nodes, self._crowding), self.length
         dates = [self.start + length * place for place in gauss.places]
-        *lost, in_all = self._drained([*gauss.places, 1.0], [*gauss.up_to, gauss.weights], dates)
-        factor = constant_of(self.flow)
+        *lost, in_all = self._drained(gauss, dates)
+        factor = self.flow.steady
         flows = [
             times(self.flow.at(t) if factor is None else 1, _exp(x))
             for t, x in zip(dates, lost, strict=True)
@@ -202,20 +186,17 @@ class Level:
             for x, row in zip(lost, rows, strict=True)
         ]
         whole = known + times(scale, weighted(gauss.weights, flows))
-        return dates, levels, times(_exp(times(-1, in_all)), whole) if self.rising else whole
+        other_end = times(_exp(times(-1, in_all)), whole) if self.rising else whole
+        return self._paths.setdefault(nodes, (dates, levels, other_end))
 
-    def _drained(
-        self, places: list[float], rows: list[list[float]], dates: list[Expr]
-    ) -> list[Expr]:
-        """The integral of decay + drain, from the start to each place."""
+    def _drained(self, gauss: GaussRule, dates: list[Expr]) -> list[Expr]:
+        """The integral of decay + drain, from the start to each node, and then to the end."""
+        places = [*gauss.places, 1.0]
         exact = [self.decay.integral(self.start, self.length, place) for place in places]
         if exact[0] is None:
             rates = [self.decay.at(t) for t in dates]
-            exact = [self.length * weighted(row, rates) for row in rows]
-        return [
-            x + times(self.drain, self.length, place)
-            for x, place in zip(exact, places, strict=True)
-        ]
+            exact = [self.length * weighted(row, rates) for row in (*gauss.up_to, gauss.weights)]
+        return [x + times(self.drain, self.length, at) for x, at in zip(exact, places, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)

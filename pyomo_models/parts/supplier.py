@@ -11,7 +11,7 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_parameter
-from pyomo_models.parts.base_model import Given, refuse_if_built
+from pyomo_models.parts.base_model import Given, if_on, is_on, refuse_if_built, varies
 from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, add_choice, choose_one, settle
 from pyomo_models.parts.facts import OrderRule
 from pyomo_models.parts.invoice import amending
@@ -46,7 +46,7 @@ def price_breaks(m: LotModel, breaks: Breaks | None = None, *, incremental: bool
         breaks = _declared_list(m, incremental)
     if not breaks:
         return
-    if m.component("tiers") is not None:
+    if m.facts.purchase.tiers is not None:
         raise InputError("price_breaks is called twice", "Give one list with every break")
     with amending(m, "price_breaks"):
         _add_tiers(m, breaks, incremental)
@@ -69,10 +69,10 @@ def _add_tiers(m: LotModel, breaks: Breaks, incremental: bool) -> None:
         extras.append(extras[-1] + size * (dearer - cheaper) if incremental else 0)
     for index, price in enumerate(prices):
         # In a generic model, an item with fewer breaks has the others at an infinite size.
-        label = f"price break {index}" if index else m.if_on(FAR - sizes[0], "list price", "")
-        exists = [(sizes[index - 1], FAR)] if index and m.varies(sizes[index - 1]) else []
+        label = f"price break {index}" if index else if_on(m, FAR - sizes[0], "list price", "")
+        exists = [(sizes[index - 1], FAR)] if index and varies(m, sizes[index - 1]) else []
         tier = add_case(m, block.tier, index, label, exists)
-        tier.record = {"tier": m.if_on(FAR - sizes[0], index, NOT_AT_STAKE)}
+        tier.record = {"tier": if_on(m, FAR - sizes[0], index, NOT_AT_STAKE)}
         settle(tier, price=price)
         if incremental:
             settle(tier, extra=extras[index])
@@ -88,7 +88,7 @@ def _add_tiers(m: LotModel, breaks: Breaks, incremental: bool) -> None:
             value = pyo.Expr_if(size * ALMOST <= order, price * order + extra, value)
         return value
 
-    m.facts.purchase.tier_value = tier_value
+    m.facts.purchase.tiers, m.facts.purchase.tier_value = block, tier_value
     m.facts.purchase.thresholds += [(size, False) for size in sizes]
     name = declared_name(m, sizes[0]) if is_parameter(sizes[0]) else "price breaks"
     m.facts.no_negotiation = f"one negotiated price cannot stand in for a list of {name}"
@@ -126,7 +126,7 @@ def order_terms(
             rule = add_limit(m, "min_value", m._order.worth, min_value, -1, "unit of money")
             m.facts.purchase.rules.append(OrderRule(rule, "at_least", min_value, of_value=True))
             m.facts.purchase.thresholds.append((min_value, True))
-        if m.is_on(cycle_multiple):
+        if is_on(m, cycle_multiple):
             _add_calendar(m, cycle_multiple)
         if absent(freight) or (isinstance(free_from, float) and free_from == math.inf):
             return freight
@@ -145,9 +145,9 @@ def _add_calendar(m: LotModel, period: Expr) -> None:
 
 def _add_carriage(m: LotModel, freight: Expr, free_from: Expr) -> Expr:
     block = add_choice(m, "carriage", "cost")
-    matters = m.if_on(freight, free_from, math.inf)
-    paid = add_case(m, block.case, "paid", m.if_on(FAR - matters, "freight paid", ""))
-    paid.record = {"free_freight": m.if_on(FAR - matters, 0, NOT_AT_STAKE)}
+    matters = if_on(m, freight, free_from, math.inf)
+    paid = add_case(m, block.case, "paid", if_on(m, FAR - matters, "freight paid", ""))
+    paid.record = {"free_freight": if_on(m, FAR - matters, 0, NOT_AT_STAKE)}
     settle(paid, cost=freight)
     require_order(m, paid, "below", matters, of_value=True)
     if (free := add_case(m, block.case, "free", "free freight", [(matters, FAR)])) is not None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from pyomo_models.parameters import NUMBER, Parameter
 from pyomo_models.parts.algebra import Expr, absent, times
-from pyomo_models.parts.base_model import refuse_if_built
+from pyomo_models.parts.base_model import is_on, refuse_if_built
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.stock import Stock
@@ -73,7 +73,7 @@ def vendor(
         >>> list(m.terms("vendor"))
         ['vendor_sales', 'production', 'setup', 'vendor_holding']
     """
-    if not m.is_on(production_cost):
+    if not is_on(m, production_cost):
         return
     refuse_if_built(m, "vendor")
     order = stock.Q + m._order.made_good

@@ -322,3 +322,20 @@ def test_a_batch_switches_each_effect_of_a_users_model_off_item_by_item():
 def test_a_model_whose_price_is_decided_late_can_be_cloned(declare):
     m = pyomo_models.load(declare(in_order(["costs", "breaks", "decide"]))).built.clone()
     assert all(var.model() is m for var in identify_variables(m.objective.expr))
+
+
+@pytest.mark.parametrize("name", ["is_on", "if_on", "varies", "tiers", "carriage"])
+def test_a_parameter_may_share_its_name_with_what_the_parts_use(declare, name):
+    def build(m):
+        cycle = m.cycle(Producing(rate=0), Selling(demand=1200), unit_cost=10, order_cost=40)
+        pay(m, cycle)
+        parts.finite_horizon(m, 0)
+        costs(m, cycle)
+        m.charge("fee", per_cycle=m.component(fee))
+        m.report_cost()
+
+    results = []
+    for fee in (name, "usual"):
+        result = pyomo_models.solve(declare(build, **{fee: 5}), **QUICKLY)
+        results.append((result.status, result.objective, result.case))
+    assert results[0] == results[1] and result.solved
