@@ -11,12 +11,19 @@ from typing import Any, cast
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.parts.algebra import Expr, absent, is_decided, smallest, times
-from pyomo_models.parts.base_model import span
-from pyomo_models.parts.cases import Order, add_case, add_choice, choose_one, name_of, settle
+from pyomo_models.parts.algebra import Expr, absent, distinct, is_decided, smallest, times
+from pyomo_models.parts.base_model import Label, if_on, span, varies
+from pyomo_models.parts.cases import (
+    Order,
+    add_case,
+    add_choice,
+    choose_one,
+    joined,
+    name_of,
+    settle,
+)
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.invoice import amending
-from pyomo_models.parts.labels import Label, joined
 from pyomo_models.parts.limits import require_order
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Instalments, Offer
@@ -50,21 +57,37 @@ class Interest:
     stock: Any
 
     def without_credit(self, m: Expr) -> tuple[Expr, Expr]:
-        """The order is too small for credit, so m <= 0."""
+        """The order is too small for credit, so m <= 0.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         return self.paid_first(m)
 
     def paid_first(self, m: Expr) -> tuple[Expr, Expr]:
-        """m <= 0: the buyer pays before any customer does."""
+        """m <= 0: the buyer pays before any customer does.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         return self.stock.held - times(m, self.stock.Q), 0
 
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
-        """T <= m."""
+        """T <= m.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         stock = self.stock
         backlog = times(stock.filled_at_once, stock.T)
         return 0, stock.sales_moment + stock.sold * (m - stock.T) + backlog
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
-        """0 < m <= T."""
+        """0 < m <= T.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         stock = self.stock
         return stock.after(m).held, stock.sales_until(m)[1] + times(stock.filled_at_once, m)
 
@@ -82,9 +105,19 @@ class CashFlowInterest(Interest):
     """
 
     def paid_after_cycle(self, m: Expr) -> tuple[Expr, Expr]:
+        """T <= m: every sale earns.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         return 0, m * self.stock.sold - self.stock.sales_moment
 
     def paid_in_cycle(self, m: Expr) -> tuple[Expr, Expr]:
+        """0 < m <= T: the sales until then earn.
+
+        Args:
+            m: Years of credit, less the time that customers take to pay.
+        """
         sold, moment = self.stock.sales_until(m)
         return self.stock.after(m).held, m * sold - moment
 
@@ -166,16 +199,15 @@ def payment(
     thresholds = [
         (least, of_value)
         for least, of_value in ((min_order, False), (min_value, True))
-        if not absent(least) and (m.varies(least) or m.holds(least > 0))
+        if not absent(least) and (varies(m, least) or m.holds(least > 0))
     ]
     with amending(m, "payment"):
         m.facts.offers = [offer for offer in offers if not absent(offer.made)]
         m.facts.purchase.thresholds += thresholds
         cases = _PaymentCases(m, convention, Offer("", instalments=lags).schedule)
         for index, (least, of_value) in enumerate(thresholds):
-            case = cases.without_credit(
-                "no_credit_value" if index else "no_credit", offers[0], least
-            )
+            key = "no_credit_value" if index else "no_credit"
+            case = cases.without_credit(key, offers[0], least)
             require_order(m, case, "below", least, of_value)
             for met in thresholds[:index]:
                 require_order(m, case, "at_least", *met)
@@ -225,7 +257,7 @@ class _PaymentCases:
             if key in self.block.case:
                 key += "_again"
             label = self._label(offer, names, timings)
-            positive = [offer.made, *{id(x): x for x, timing in pairs if timing.after}.values()]
+            positive = [offer.made, *distinct(*(x for x, timing in pairs if timing.after))]
             case = add_case(self.m, self.block.case, key, label, _in_order(pairs), positive)
             if case is not None:
                 parts = [(shares[i], amounts(i, timing)) for i, timing in enumerate(timings)]
@@ -239,7 +271,7 @@ class _PaymentCases:
             enumerate(offer.schedule), self.lags
         ):
             named = offer.period if due is offer.due and len(self.lags) == 1 else ""
-            words = self.m.if_on(lag, f" - {name_of(lag, 'credit')}", "")
+            words = if_on(self.m, lag, f" - {name_of(lag, 'credit')}", "")
             own = joined(name_of(due, f"instalment {index + 1}"), words)
             leads.append((times(share, part), due - lag, named or own))
         return leads
@@ -248,7 +280,7 @@ class _PaymentCases:
         """Whether a payment would be before a date that it, or an earlier payment, is after."""
         for (early, first), (late, second) in itertools.product(pairs, repeat=2):
             if {id(d.at) for d in first.after} & {id(d.at) for d in second.before}:
-                known = not self.m.varies(late - early) and not is_decided(late - early)
+                known = not varies(self.m, late - early) and not is_decided(late - early)
                 if early is late or (known and self.m.holds(early <= late)):
                     return True
         return False
@@ -262,7 +294,7 @@ class _PaymentCases:
         if parts:
             return joined(offer.name, *parts.values())
         early = joined(offer.name, ", ", names[-1], " <= 0")
-        return cast(Label, self.m.if_on(_mean(self.lags), early, offer.name))
+        return cast(Label, if_on(self.m, _mean(self.lags), early, offer.name))
 
     def _settle(self, case: Any, offer: Offer, parts: Sequence[tuple[Expr, Amounts]]) -> None:
         financed, earned = (sum(times(share, pair[i]) for share, pair in parts) for i in (0, 1))
