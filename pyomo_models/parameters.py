@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pyomo_models.base.errors import InputError
+
 DAYS_PER_YEAR = 365
 LARGEST = 1e15
 NO_ROLE = "none"
@@ -132,6 +134,13 @@ class Parameter:
     example: str = ""
 
     def __post_init__(self) -> None:
+        for field, is_right, fix in (
+            ("unit", isinstance(self.unit, Unit), "Give a Unit, such as parameters.MONEY"),
+            ("headers", isinstance(self.headers, str), 'Give one text, like "fee, dock fee"'),
+            ("usual", isinstance(self.usual, tuple | None), "Give two numbers, like (0, 1)"),
+        ):
+            if not is_right:
+                raise InputError(f"{self.name} has {field}={getattr(self, field)!r}", fix)
         if self.unit.kind == "breaks" and not self.columns:
             stem = "break" if self.name == "price_breaks" else self.name
             size = Parameter(f"{stem}_size", "order size", UNITS)

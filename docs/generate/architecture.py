@@ -42,7 +42,8 @@ def layers():
     """For each package, its layers from the top down."""
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     contracts = settings["tool"]["importlinter"]["contracts"]
-    return {x["containers"][0]: x["layers"] for x in contracts if x["type"] == "layers"}
+    stated = {x["containers"][0]: x["layers"] for x in contracts if x["type"] == "layers"}
+    return {package: stated[package] for package in JOBS}
 
 
 def svg():

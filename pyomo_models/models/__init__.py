@@ -24,8 +24,9 @@ def register(spec: ModelSpec) -> ModelSpec:
 
     Examples:
         >>> from dataclasses import replace
-        >>> from pyomo_models import solve
-        >>> mine = register(replace(find_model("general"), name="mine"))
+        >>> from pyomo_models import register, solve
+        >>> from pyomo_models.models import general
+        >>> mine = register(replace(general.MODEL, name="mine"))
         >>> item = {"demand": 1200, "unit_cost": 10, "order_cost": 75, "holding_cost": 2}
         >>> round(solve({"model": "mine", **item}).policy["Q"], 3)
         300.0

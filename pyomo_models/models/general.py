@@ -8,8 +8,17 @@ from pyomo_models.models.general_advice import advise, cost_of_no_stock
 from pyomo_models.models.general_checks import check
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.models.spec import ModelSpec, well_behaved
-from pyomo_models.parts import Curve, Cycle, LotModel, Offer, Producing, Selling, Short
-from pyomo_models.parts.base_model import if_on, is_on
+from pyomo_models.parts import (
+    Curve,
+    Cycle,
+    LotModel,
+    Offer,
+    Producing,
+    Selling,
+    Short,
+    if_on,
+    is_on,
+)
 
 
 @well_behaved

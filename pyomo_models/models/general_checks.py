@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import NoEffect, ParameterError
 from pyomo_models.models.general_parameters import PARAMETERS
-from pyomo_models.roles import COSTS_OF_MONEY, FIXED_COSTS, HOLDING_COSTS, PRICE_LISTS, Roles
+from pyomo_models.parameters import MONEY, YEARLY_RATE
+from pyomo_models.roles import PRICE_LISTS
 
 _VENDOR = [each.name for each in PARAMETERS if each.topic == "The vendor"]
-_ROLES = Roles(PARAMETERS)
-_DEPEND_ON_SIZE = _ROLES.names(
-    *(*FIXED_COSTS, *HOLDING_COSTS, *COSTS_OF_MONEY, *PRICE_LISTS, "holding_growth", "decay"),
-    *("interest_earned", "demand_trend", "demand_growth", "stock_effect", "inflation"),
-    *("vendor_holding_rate", "credit_min_order", "credit_min_value"),
-)
+_DEPEND_ON_SIZE = [
+    *(x.name for x in PARAMETERS if x.unit in (MONEY, YEARLY_RATE) and not x.agreed),
+    *(x.name for x in PARAMETERS if x.unit.kind == "money" and x.unit.per_year),
+    *(*PRICE_LISTS, "demand_trend", "credit_min_order", "credit_min_value"),
+]
 _STEADY = "production is stated for steady demand and decay"
 _EXCLUSIVE = (
     ("price_slope", ["price_elasticity"], "demand answers to the price in one way"),
@@ -108,12 +108,6 @@ def check(values: dict[str, Any]) -> None:
             "horizon",
             "a horizon cannot go with a vendor: n would count both orders and shipments",
             "Remove horizon, or production_cost and the vendor's other parameters",
-        )
-    if get("discount_period", 0) > get("credit_period", float("inf")):
-        raise ParameterError(
-            "discount_period",
-            "discount_period is longer than credit_period, so paying early would be paying late",
-            "Shorten discount_period, or swap the two",
         )
     _check_rates(values)
     _check_instalments(values)

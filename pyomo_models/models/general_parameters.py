@@ -52,7 +52,7 @@ _TOPICS = {
             ?standard cost, ?landed cost, ?standard price, ?cost, ?unit value, ?=ek, ?prix revient,
             ?cogs unit"""),
         effect("order_cost", "cost of placing an order", p.MONEY, symbols="k s a o co cs",
-            headers=_ORDERING),
+            headers=f"{_ORDERING}, ?setup cost, ?set up cost"),
         effect("holding_rate", "cost of keeping a unit, on the price paid", p.YEARLY_RATE,
             usual=(0.01, 1), symbols="h i r",
             headers=f"""holding rate, holding cost rate, inventory holding rate, lager zins,

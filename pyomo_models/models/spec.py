@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 
 from pyomo_models.base.errors import InputError, ParameterError, resolve_name
 from pyomo_models.models.standard_roles import with_roles
-from pyomo_models.models.terms_as_numbers import expand_terms
+from pyomo_models.models.terms_as_numbers import check_periods, expand_terms
 from pyomo_models.parameters import Parameter
-from pyomo_models.parts.assembly import IN_JOINT_ORDER, assemble
 from pyomo_models.parts.assembly import Builder as Builder
+from pyomo_models.parts.assembly import assemble
+from pyomo_models.parts.invoice import IN_JOINT_ORDER
 from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
 from pyomo_models.roles import Roles
@@ -133,8 +134,9 @@ class ModelSpec:
             given: Checked values by name. Times are in years.
         """
         values = dict(given)
-        if self.roles["terms"] in values and "credit_period" in self.roles:
-            expand_terms(values, self.roles)
+        # With no credit period to set, a model's own check may still read the terms.
+        if self.roles["terms"] in values and ("credit_period" in self.roles or not self.check):
+            expand_terms(values, self.roles, (*self._required, *self._defaults))
         if missing := [name for name in self._required if name not in values]:
             first = self.by_name[missing[0]]
             raise ParameterError(
@@ -150,6 +152,7 @@ class ModelSpec:
                     "Keep those near the order sizes that you could place",
                 )
         values = self._defaults | values
+        check_periods(values, self.roles)
         if self.check:
             self.check(values)
         return values

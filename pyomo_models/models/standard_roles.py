@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -31,9 +32,10 @@ def with_roles(parameters: Sequence[Parameter]) -> Iterator[Parameter]:
         standard = _STANDARD.get(role, each)
         inherited = _INHERITED if standard.unit == each.unit else ()
         fields = (*inherited, *(() if role in seen else _OF_THE_FIRST))
-        yield replace(
-            each, role=role, **{x: getattr(each, x) or getattr(standard, x) for x in fields}
-        )
+        known = {x: getattr(each, x) or getattr(standard, x) for x in fields}
+        if inherited and each.neutral is None and standard.neutral == math.inf:
+            known["neutral"] = math.inf  # left out, a threshold is out of reach, and is not 0
+        yield replace(each, role=role, **known)
         seen.add(role)
 
 

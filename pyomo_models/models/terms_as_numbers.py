@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from pyomo_models.base.errors import ParameterError
@@ -15,7 +17,8 @@ SETS = (*ALWAYS_SAID, "deposit", "instalments")
 _SAME_SHARE, _SAME_TIME = 1e-9, 2e-4  # 0.0822 is 30 days
 
 
-def expand_terms(values: dict[str, Any], roles: Roles) -> None:
+def expand_terms(values: dict[str, Any], roles: Roles, never_left_out: Collection[str]) -> None:
+    """Terms with no discount put a 0 in place of a default, or of a value that is required."""
     terms = values[roles["terms"]]
     if terms is None:
         del values[roles["terms"]]
@@ -40,6 +43,15 @@ def expand_terms(values: dict[str, Any], roles: Roles) -> None:
                 )
         if role in said:
             values[name] = said[role]
+        elif role in ALWAYS_SAID and name in never_left_out:
+            values[name] = getattr(terms, role)
+
+
+def check_periods(values: Mapping[str, Any], roles: Roles) -> None:
+    early, late = roles["discount_period"], roles["credit_period"]
+    if values.get(early, 0) > values.get(late, math.inf):
+        cause = f"{early} is longer than {late}, so paying early would be paying late"
+        raise ParameterError(early, cause, f"Shorten {early}, or swap the two")
 
 
 def _cells(role: str, value: Any) -> list[tuple[float, bool]]:

@@ -1,5 +1,6 @@
 """The parts that every model is built from."""
 
+from pyomo_models.parts.base_model import if_on, is_on
 from pyomo_models.parts.curves import (
     Curve,
     expiry,
@@ -38,7 +39,9 @@ __all__ = [
     "expiry",
     "exponential",
     "finite_horizon",
+    "if_on",
     "impatient",
+    "is_on",
     "linear_response",
     "order_terms",
     "payment",

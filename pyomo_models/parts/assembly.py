@@ -15,7 +15,7 @@ from pyomo.gdp import Disjunct
 
 from pyomo_models.parameters import ANY, COUNT, NUMBER, Parameter
 from pyomo_models.parts.base_model import CORE, recording_reads
-from pyomo_models.parts.invoice import compose_invoice
+from pyomo_models.parts.invoice import IN_JOINT_ORDER, compose_invoice
 from pyomo_models.parts.limits import add_limits
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import add_packs, add_rounding_cases, rounded_too_soon
@@ -23,13 +23,6 @@ from pyomo_models.parts.reserves import fit_safety_stock
 from pyomo_models.parts.search_box import set_search_box
 
 Builder = Callable[[LotModel], None]
-IN_JOINT_ORDER = Parameter(
-    "in_joint_order",
-    "1 if the item follows its supplier's base cycle",
-    NUMBER,
-    optional=True,
-    role="in_joint_order",
-)
 
 
 def assemble(

@@ -202,54 +202,53 @@ class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
         parameter = self.component(name)
         return 0 if parameter is None or self.holds(parameter == 0) else parameter
 
-    def varies(self, expression: Expr) -> bool:
-        """Whether it is data that differ between the items that a generic model serves."""
-        is_number = isinstance(expression, int | float)
-        return self._generic and not is_number and not is_decided(expression)
 
-    def is_on(self, effect: Expr) -> bool:
-        """Whether an effect that changes the model's shape is there.
-
-        It is off at a plain 0, and as a parameter that is at its `neutral` 0. A batch builds one
-        model for the items that have it, and another for those that do not.
-
-        Args:
-            effect: What a part would be given, in any unit.
-
-        Examples:
-            >>> from pyomo_models.parts import LotModel
-            >>> LotModel().is_on(0), LotModel().is_on(0.1)
-            (False, True)
-        """
-        declared = self.facts.declared.get(effect.name) if is_parameter(effect) else None
-        return not (
-            absent(effect) or (declared and declared.neutral == 0 and self.holds(effect == 0))
-        )
-
-    def if_on(self, effect: Expr, then: Any, otherwise: Any) -> Any:
-        """One of two amounts, or of two names for a case. In a batch, each item gets its own.
-
-        Args:
-            effect: It is off at a plain 0, and for the items of a batch that have it at 0.
-            then: The amount or the name where it is on.
-            otherwise: That where it is off.
-
-        Examples:
-            >>> from pyomo_models.parts import LotModel
-            >>> LotModel().if_on(30 / 365, "credit", "on delivery")
-            'credit'
-        """
-        if absent(effect):
-            return otherwise
-        if not varies(self, effect):
-            return then
-        if isinstance(then, str | tuple | Either):
-            return Either(effect > 0, then, otherwise)
-        return pyo.Expr_if(effect <= 0, otherwise, then)
+def varies(m: BaseModel, expression: Expr) -> bool:
+    """Whether it is data that differ between the items that a generic model serves."""
+    is_number = isinstance(expression, int | float)
+    return m._generic and not is_number and not is_decided(expression)
 
 
-# A parameter with one of these names hides the method, so our own code calls these functions.
-varies, is_on, if_on = BaseModel.varies, BaseModel.is_on, BaseModel.if_on
+def is_on(m: BaseModel, effect: Expr) -> bool:
+    """Whether an effect that changes the model's shape is there.
+
+    It is off at a plain 0, and as a parameter that is at its `neutral` 0. A batch builds one
+    model for the items that have it, and another for those that do not.
+
+    Args:
+        m: The model.
+        effect: What a part would be given, in any unit.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, is_on
+        >>> is_on(LotModel(), 0), is_on(LotModel(), 0.1)
+        (False, True)
+    """
+    declared = m.facts.declared.get(effect.name) if is_parameter(effect) else None
+    return not (absent(effect) or (declared and declared.neutral == 0 and m.holds(effect == 0)))
+
+
+def if_on(m: BaseModel, effect: Expr, then: Any, otherwise: Any) -> Any:
+    """One of two amounts, or of two names for a case. In a batch, each item gets its own.
+
+    Args:
+        m: The model.
+        effect: It is off at a plain 0, and for the items of a batch that have it at 0.
+        then: The amount or the name where it is on.
+        otherwise: That where it is off.
+
+    Examples:
+        >>> from pyomo_models.parts import LotModel, if_on
+        >>> if_on(LotModel(), 30 / 365, "credit", "on delivery")
+        'credit'
+    """
+    if absent(effect):
+        return otherwise
+    if not varies(m, effect):
+        return then
+    if isinstance(then, str | tuple | Either):
+        return Either(effect > 0, then, otherwise)
+    return pyo.Expr_if(effect <= 0, otherwise, then)
 
 
 class AlreadyBuilt(InputError):

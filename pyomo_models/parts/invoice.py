@@ -6,15 +6,25 @@ does not matter which part is called first.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import pyomo.core as pyo
-from pyomo.core.expr.visitor import replace_expressions
+from pyomo.core.expr.visitor import identify_mutable_parameters, replace_expressions
 
+from pyomo_models.base.errors import InputError
+from pyomo_models.parameters import NUMBER, Parameter
 from pyomo_models.parts.algebra import Expr, absent, times
 from pyomo_models.parts.base_model import BaseModel, refuse_if_built
 
+IN_JOINT_ORDER = Parameter(
+    "in_joint_order",
+    "1 if the item follows its supplier's base cycle",
+    NUMBER,
+    optional=True,
+    role="in_joint_order",
+)
 PACK_ROUNDING = "pack_rounding"
 _LATER_CHOICES = ("carriage", "payment", PACK_ROUNDING)
 
@@ -39,6 +49,18 @@ def compose_invoice(m: BaseModel) -> None:
         if not absent(rate) and m.vendor.component("vendor_interest") is None:
             m.add_terms("vendor", vendor_interest=-times(m.unit_price, rate, m.payment.due, units))
     _order_choices(m)
+
+
+def check_whole_order(m: BaseModel, **terms: Expr) -> None:
+    """A joint order takes over the supplier's terms. Any other would hold for each of its lines."""
+    if m.component(IN_JOINT_ORDER.name) is None:
+        return
+    theirs = {name for name, each in m.facts.declared.items() if each.supplier_term}
+    for role, term in terms.items():
+        is_off = absent(term) or (isinstance(term, float) and term == math.inf)
+        if not is_off and theirs.isdisjoint(x.name for x in identify_mutable_parameters(term)):
+            cause = f"Its {role} holds for a whole order, but is no supplier's term of its model"
+            raise InputError(cause, f"State it with a parameter that has the role {role}")
 
 
 def share_paid(m: BaseModel) -> Expr:

@@ -23,7 +23,7 @@ from pyomo_models.parts.cases import (
     settle,
 )
 from pyomo_models.parts.cycle import Cycle
-from pyomo_models.parts.invoice import amending
+from pyomo_models.parts.invoice import amending, check_whole_order
 from pyomo_models.parts.limits import require_order
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.offers import Instalments, Offer
@@ -201,6 +201,7 @@ def payment(
         for least, of_value in ((min_order, False), (min_value, True))
         if not absent(least) and (varies(m, least) or m.holds(least > 0))
     ]
+    check_whole_order(m, credit_min_value=min_value)
     with amending(m, "payment"):
         m.facts.offers = [offer for offer in offers if not absent(offer.made)]
         m.facts.purchase.thresholds += thresholds

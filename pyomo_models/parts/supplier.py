@@ -14,7 +14,7 @@ from pyomo_models.parts.algebra import Expr, absent, is_parameter
 from pyomo_models.parts.base_model import Given, if_on, is_on, refuse_if_built, varies
 from pyomo_models.parts.cases import NOT_AT_STAKE, add_case, add_choice, choose_one, settle
 from pyomo_models.parts.facts import OrderRule
-from pyomo_models.parts.invoice import amending
+from pyomo_models.parts.invoice import amending, check_whole_order
 from pyomo_models.parts.limits import add_limit, declared_name, require_order
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import ALMOST
@@ -121,6 +121,8 @@ def order_terms(
         >>> [case.label for case in m.carriage.case.values()]
         ['freight paid', 'free freight']
     """
+    check_whole_order(m, min_order_value=min_value, cycle_multiple=cycle_multiple)
+    check_whole_order(m, freight=freight, free_freight_from=free_from)
     with amending(m, "order_terms"):
         if not absent(min_value):
             rule = add_limit(m, "min_value", m._order.worth, min_value, -1, "unit of money")

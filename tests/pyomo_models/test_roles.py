@@ -1,10 +1,12 @@
 """Meaning comes from what a model declares, and never from how it spells a name."""
 
 import ast
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
 
+import pandas
 import pytest
 
 import pyomo_models
@@ -12,6 +14,7 @@ from pyomo_models import InputError, ModelSpec, parts, register
 from pyomo_models import parameters as p
 from pyomo_models.models import BUILT_IN, find_model
 
+approx = pytest.approx
 ROOT = Path(__file__).parents[2]
 ITEM = {"demand": 1200, "unit_cost": 10, "order_cost": 50, "holding_rate": 0.2}
 CREDIT = {"terms": "2/10 net 30", "cost_of_capital": 0.12}
@@ -93,7 +96,7 @@ def test_a_template_has_the_examples_of_its_roles(cli):
 def test_a_model_with_the_same_roles_gets_the_same_advice(more):
     values = ITEM | CREDIT | more
     general, own = map(pyomo_models.solve, ({"model": "general"} | values, in_symbols(values)))
-    assert own.objective == pytest.approx(general.objective, rel=1e-9)
+    assert own.objective == approx(general.objective, rel=1e-9)
     assert own.choices == general.choices and own.case != general.case
     advice, expected = (str(each).split("\n\n")[1] for each in (own, general))
     assert advice == expected and "In short: " in advice
@@ -122,6 +125,82 @@ def test_warnings_follow_the_role_and_use_the_models_own_names(values, note):
 def test_terms_that_a_model_has_no_parameter_for_are_refused():
     with pytest.raises(InputError, match="set deposit, and no parameter of this model has that"):
         pyomo_models.solve(in_symbols(ITEM | {"terms": "30% deposit, balance net 60"}))
+
+
+def with_changed(name, **fields):
+    changed = [replace(x, **fields) if x.name == name else x for x in SYMBOLS.parameters]
+    return register(replace(SYMBOLS, parameters=changed))
+
+
+@pytest.mark.parametrize("fields", [{"default": 0.02}, {"optional": False}], ids=str)
+def test_terms_with_no_discount_give_none(fields):
+    values = in_symbols(ITEM | CREDIT | {"terms": "net 30"})
+    with_changed("r", **fields)
+    holding = 10 * (0.2 + 0.12)
+    cost = 12000 * (1 - 0.12 * 30 / 365) + math.sqrt(2 * 1200 * 50 * holding)
+    assert pyomo_models.solve(values).objective == approx(cost)
+
+
+def test_terms_are_never_read_and_then_ignored():
+    values = in_symbols(ITEM | {"terms": "net 30"})
+    with_changed("M", role=p.NO_ROLE)
+    with pytest.raises(InputError, match="set credit_period, and no parameter"):
+        pyomo_models.solve(values)
+
+
+def test_a_discount_that_is_due_after_the_invoice_is_refused():
+    with pytest.raises(InputError, match="M1 is longer than M"):
+        pyomo_models.solve(in_symbols(ITEM) | {"M": "10 days", "M1": "30 days", "r": "2%"})
+
+
+def with_order_terms(**plain):
+    def carried(m):
+        v = m.given()
+        cycle = m.cycle(parts.Selling(demand=v.D), unit_cost=v.c, order_cost=v.K)
+        freight = parts.order_terms(m, **{"freight": v.F, "free_from": v.Z} | plain)
+        m.add_terms("buyer", ordering=-v.K - freight, holding=-2 * cycle.held)
+        m.report_cost()
+
+    more = [
+        p.optional("F", "", p.MONEY, role="freight"),
+        p.optional("Z", "", p.MONEY, role="free_freight_from"),
+    ]
+    return register(ModelSpec("carried", "", [*SYMBOLS.parameters[:3], *more], carried)).name
+
+
+def test_freight_is_paid_if_no_order_makes_it_free():
+    item = {"D": 1200, "c": 10, "K": 75, "F": 40}
+    paid = math.sqrt(2 * 1200 * 115 / 2)
+    assert pyomo_models.solve({"model": with_order_terms()} | item).policy["Q"] == approx(paid)
+    rows = pandas.DataFrame([item, item | {"Z": 1000}, item | {"Z": 1e6}])
+    assert pyomo_models.batch(rows, model="carried")["Q"].tolist() == approx([paid, 300, paid])
+
+
+@pytest.mark.parametrize(
+    ("plain", "role"),
+    [
+        ({"freight": 40}, "freight"),
+        ({"min_value": 5000}, "min_order_value"),
+        ({"free_from": 3500}, "free_freight_from"),
+        ({"cycle_multiple": 0.15}, "cycle_multiple"),
+    ],
+)
+def test_a_joint_order_refuses_a_term_that_each_line_would_bear(plain, role):
+    rows = pandas.DataFrame({"supplier": "A", "D": [1200, 300], "c": 10, "K": 5, "F": 40})
+    plan = pyomo_models.batch(rows, model=with_order_terms(**plain), by_supplier=True)
+    assert plan["status"].tolist() == ["invalid"] * 2
+    assert f"State it with a parameter that has the role {role}" in plan["message"][0]
+
+
+def test_a_setup_cost_is_the_order_cost_of_a_model_with_no_vendor():
+    rows = pandas.DataFrame({"Annual demand": [1200], "Unit cost": [10], "Setup cost": [75]})
+    assert pyomo_models.batch(rows, model=with_order_terms())["Q"][0] == approx(300)
+
+
+@pytest.mark.parametrize("field", [{"unit": "money"}, {"headers": ["fee"]}, {"usual": 3}], ids=str)
+def test_a_field_of_the_wrong_kind_is_refused(field):
+    with pytest.raises(InputError, match=f"F has {next(iter(field))}="):
+        p.Parameter(**{"name": "F", "meaning": "", "unit": p.MONEY} | field)
 
 
 def test_terms_give_way_to_a_number_that_is_swept():

@@ -20,7 +20,7 @@ from pyomo_models.inputs.tables.joins.side import key_of
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import MONEY, TIME
-from pyomo_models.parts.assembly import IN_JOINT_ORDER
+from pyomo_models.parts.invoice import IN_JOINT_ORDER
 from solvers.problem.statement import HUGE
 
 FEES = ("supplier_order_cost", "freight")

@@ -300,7 +300,7 @@ def test_a_batch_switches_each_effect_of_a_users_model_off_item_by_item():
         phases = Producing(rate=v.speed, **stocked), Selling(**stocked)
         cycle = m.cycle(*phases, unit_cost=10, order_cost=40)
         freight = parts.order_terms(m, min_value=v.least, freight=v.haul, free_from=v.free)
-        offer = Offer(m.if_on(v.days, "credit", "cash"), v.days, "days")
+        offer = Offer(parts.if_on(m, v.days, "credit", "cash"), v.days, "days")
         paid = parts.payment(m, cycle, [offer], min_order=v.big)
         parts.vendor(m, cycle, **VENDOR | {"production_cost": v.made}, interest_rate=0.2)
         m.add_terms("buyer", freight=-freight, interest=-paid.financed)
