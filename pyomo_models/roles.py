@@ -4,8 +4,6 @@ A role is named after the parameter of `general` that has that meaning. Code tha
 demand" asks a model's `Roles` for it, and never looks for a parameter with that name.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Explain an infeasible model by a smallest set of constraints that cannot hold together."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Sequence

@@ -14,8 +14,6 @@ Examples:
     2.0
 """
 
-from __future__ import annotations
-
 import io
 import logging
 import math

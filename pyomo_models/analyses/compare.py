@@ -1,7 +1,5 @@
 """The three solvers side by side."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Why a printed row is not what a paper's own equations give as their optimum."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Mapping
 from typing import Any

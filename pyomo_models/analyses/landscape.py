@@ -1,7 +1,5 @@
 """The objective around a solution, from the same statement that was solved."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

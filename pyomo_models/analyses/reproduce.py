@@ -1,7 +1,5 @@
 """Check every legible row of the papers' tables against the published and the exact forms."""
 
-from __future__ import annotations
-
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """How much room an answer leaves: other orders that cost almost the same, and wrong inputs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

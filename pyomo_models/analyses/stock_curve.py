@@ -1,7 +1,5 @@
 """Stock over a few cycles, from the same statement that was solved."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

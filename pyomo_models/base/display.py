@@ -1,7 +1,5 @@
 """How objects show themselves, without a low layer having to know the output layer."""
 
-from __future__ import annotations
-
 import threading
 from pkgutil import resolve_name
 

@@ -1,7 +1,5 @@
 """A progress line on standard error, when that is a terminal."""
 
-from __future__ import annotations
-
 import sys
 import time
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """From a compiled model's numbers to `Answer`s, whether they were solved on arrays or alone."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
 from typing import Any

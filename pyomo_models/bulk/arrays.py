@@ -1,7 +1,5 @@
 """Solve the instances that share a template all at once, and keep the answers that are sure."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

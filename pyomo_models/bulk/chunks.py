@@ -1,7 +1,5 @@
 """A chunk of instances of one family, and how a worker solves it."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 from collections.abc import Iterator

@@ -4,8 +4,6 @@ A limit that is left out is a bound at infinity, a rate that is left out is 0, a
 list is a long one whose last breaks are out of reach. A parameter's `neutral` says so.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """How to solve many instances, and the answer for one."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter

@@ -1,7 +1,5 @@
 """The notes that a solve would give, for rows that were solved on arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any

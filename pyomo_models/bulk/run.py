@@ -1,7 +1,5 @@
 """Group instances into chunks, and collect their answers."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import repeat

@@ -1,7 +1,5 @@
 """Built models, each kept for all the instances that it suits."""
 
-from __future__ import annotations
-
 import threading
 from collections import deque
 from collections.abc import Iterator, Mapping

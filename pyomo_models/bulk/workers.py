@@ -1,7 +1,5 @@
 """Where chunks are solved: in this process, in one process a core, or on a Dask cluster."""
 
-from __future__ import annotations
-
 import gc
 import multiprocessing
 import os

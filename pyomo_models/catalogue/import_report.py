@@ -1,7 +1,5 @@
 """How a table was read: in words for the terminal, as a sheet, and as JSON."""
 
-from __future__ import annotations
-
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """What a planner is given, and what it returns. The command, report and page know only this."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path

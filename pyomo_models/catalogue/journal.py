@@ -1,7 +1,5 @@
 """Finished rows, kept beside the output so that an interrupted run can go on from them."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import json

@@ -1,7 +1,5 @@
 """A solved table as a planner reads it. The terminal, the report and the local page share this."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from operator import itemgetter

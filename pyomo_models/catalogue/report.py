@@ -1,7 +1,5 @@
 """One page for a whole table."""
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence, Sized

@@ -1,7 +1,5 @@
 """What a batch is asked to do, and the items that this makes of a table."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

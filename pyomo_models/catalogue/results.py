@@ -1,7 +1,5 @@
 """The input table with the answers beside it, and a summary."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace

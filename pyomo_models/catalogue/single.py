@@ -1,7 +1,5 @@
 """Each item on its own. Other planners compare their plans with this one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The command line. Results go to standard output, and nothing else does."""
 
-from __future__ import annotations
-
 import gc
 import io
 import logging

@@ -1,7 +1,5 @@
 """The commands and their flags. Nothing heavy is imported here."""
 
-from __future__ import annotations
-
 import argparse
 import math
 from typing import Any

@@ -1,7 +1,5 @@
 """`batch`, and `report` for a table."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace

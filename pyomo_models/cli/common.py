@@ -1,7 +1,5 @@
 """From parsed flags to instances and options."""
 
-from __future__ import annotations
-
 import json
 import shlex
 import sys

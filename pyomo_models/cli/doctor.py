@@ -1,7 +1,5 @@
 """`doctor`: solve a tiny model with each solver on this machine."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 from importlib.util import find_spec
 

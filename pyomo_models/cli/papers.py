@@ -1,7 +1,5 @@
 """`reproduce`."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from argparse import Namespace

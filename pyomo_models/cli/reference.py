@@ -1,7 +1,5 @@
 """`models` and `new`."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 
 from pyomo_models.cli import common

@@ -1,7 +1,5 @@
 """`serve`."""
 
-from __future__ import annotations
-
 import signal
 import threading
 import webbrowser

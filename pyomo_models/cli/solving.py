@@ -1,7 +1,5 @@
 """`solve`, `compare`, `report` and `export`."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 from pathlib import Path
 

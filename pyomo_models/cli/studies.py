@@ -1,7 +1,5 @@
 """`sweep` and `sensitivity`."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 
 from pyomo_models.analyses.sensitivity import Sensitivity, run_sensitivity

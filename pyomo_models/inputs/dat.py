@@ -4,8 +4,6 @@ Pyomo's own parser is not used: it rejects a byte-order mark, lets a repeated na
 gives wrong line numbers, and follows `include` and `load`.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Values by the names of their Pyomo components: `K[north]`, `break_size[1]`."""
 
-from __future__ import annotations
-
 import numbers
 import re
 from collections.abc import Mapping

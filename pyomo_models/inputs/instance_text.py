@@ -1,7 +1,5 @@
 """An instance as a .dat file that reads back to the same values."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

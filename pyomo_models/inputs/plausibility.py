@@ -1,7 +1,5 @@
 """Values that are legal, but more likely a slip than meant."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import lru_cache, partial

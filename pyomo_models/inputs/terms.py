@@ -1,7 +1,5 @@
 """Supplier terms as they stand on an invoice, such as `2/10 net 30`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache

@@ -4,8 +4,6 @@ The symbols are cut into clauses in every way that `CLAUSES` allows. The terms a
 all the cuts that make sense give the same schedule.
 """
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterator

@@ -5,8 +5,6 @@ m  `30 EOM`          e  any other time from the month's end           w  now
 n  net               d  discount           p  in advance              b  the balance
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple

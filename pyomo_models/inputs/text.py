@@ -1,7 +1,5 @@
 """Read text files as people really save them."""
 
-from __future__ import annotations
-
 import codecs
 import re
 import unicodedata

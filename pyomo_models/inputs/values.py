@@ -1,7 +1,5 @@
 """Read one parameter's value, and check its range."""
 
-from __future__ import annotations
-
 import datetime
 import itertools
 import math

@@ -1,7 +1,5 @@
 """The models, by name."""
 
-from __future__ import annotations
-
 from importlib import import_module
 
 from pyomo_models.base.errors import resolve_name

@@ -1,7 +1,5 @@
 """What a planner should know about an answer of the general model."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from math import sqrt
 from typing import Any

@@ -1,7 +1,5 @@
 """Which of the general model's parameters make sense together."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from statistics import NormalDist
 from typing import Any, NamedTuple

@@ -4,8 +4,6 @@
 "Order cost (K)". `inputs/tables/vocabulary.py` explains the marks `?`, `=`, `:` and `;`.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """Give each of a model's parameters its role, and what is known of that role."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """How a supplier's `terms` set the parameters that state the same in numbers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping
 from typing import Any

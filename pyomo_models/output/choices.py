@@ -1,7 +1,5 @@
 """A case as things for a buyer to do. Its label is for researchers."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from pyomo_models.solving.case import Case

@@ -1,7 +1,5 @@
 """Write a problem for another solver."""
 
-from __future__ import annotations
-
 import io
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """One self-contained page that a planner can send on."""
 
-from __future__ import annotations
-
 import base64
 import io
 import platform

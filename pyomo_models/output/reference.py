@@ -1,7 +1,5 @@
 """Parameter lists and instance templates, generated from the declarations."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from pyomo_models.base.table import Table

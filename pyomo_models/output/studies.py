@@ -1,7 +1,5 @@
 """Comparisons, sensitivity and the room that an answer leaves, as text."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from pyomo_models.analyses.compare import Comparison

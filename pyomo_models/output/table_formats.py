@@ -1,7 +1,5 @@
 """Write a table in the format that a file's ending names. A user's text stays text in each."""
 
-from __future__ import annotations
-
 import csv
 import datetime
 import json

@@ -1,7 +1,5 @@
 """A result on one screen."""
 
-from __future__ import annotations
-
 import itertools
 import textwrap
 from collections.abc import Container, Iterable, Sequence

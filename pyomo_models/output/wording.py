@@ -1,7 +1,5 @@
 """Numbers and policies in a planner's words. The terminal and the report share them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Any

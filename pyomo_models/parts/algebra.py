@@ -1,7 +1,5 @@
 """Small helpers for Pyomo expressions."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from typing import Any, TypeAlias

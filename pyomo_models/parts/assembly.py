@@ -4,8 +4,6 @@ The parts only declare. Whatever depends on more than one of them is composed he
 has returned, so the order of its calls does not matter.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any

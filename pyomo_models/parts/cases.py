@@ -1,7 +1,5 @@
 """Disjunctions whose cases depend on the data, and the order of two dates."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

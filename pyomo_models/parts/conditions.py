@@ -1,7 +1,5 @@
 """What must not be negative at any time in a cycle, for the cycle to be physical."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

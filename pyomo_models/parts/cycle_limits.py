@@ -1,7 +1,5 @@
 """The inequalities that a cycle adds to its model, and the words that report them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """What the parts declare about a model, beyond its Pyomo components."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property

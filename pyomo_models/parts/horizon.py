@@ -1,7 +1,5 @@
 """What turns a sum for one cycle into the objective: a finite horizon, or a present value."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError

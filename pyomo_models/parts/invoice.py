@@ -4,8 +4,6 @@ A part that needs the list price or the order's value takes a named expression o
 does not matter which part is called first.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager

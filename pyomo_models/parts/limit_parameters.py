@@ -1,7 +1,5 @@
 """The parameters of the limits that every model takes."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

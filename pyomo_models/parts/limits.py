@@ -1,7 +1,5 @@
 """The limits that every model takes, and the thresholds that cases share."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import pyomo.core as pyo

@@ -1,7 +1,5 @@
 """The Pyomo model that parts are added to."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any

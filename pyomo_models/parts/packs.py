@@ -4,8 +4,6 @@ With a reorder point the cycle follows the order, and every order is alike. By t
 cannot: `Q` is then the mean of orders that take turns at the two whole numbers of packs around it.
 """
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import pyomo.core as pyo

@@ -1,7 +1,5 @@
 """When the buyer pays, and the interest that follows: one `Disjunct` for each case."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -4,8 +4,6 @@ Each phase lasts `until` a date; the last one, until `T` by default. A `Selling`
 whose date is fixed by parameters ends sooner if the cycle does.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

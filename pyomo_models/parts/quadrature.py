@@ -1,7 +1,5 @@
 """Gauss-Legendre quadrature for integrals with no closed form. A built model can refine it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple

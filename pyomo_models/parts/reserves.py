@@ -1,7 +1,5 @@
 """Stock beyond what a cycle needs, such as safety stock: its size, its age, and when to order."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

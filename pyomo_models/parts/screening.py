@@ -1,7 +1,5 @@
 """Lots that hold defective units."""
 
-from __future__ import annotations
-
 import pyomo.core as pyo
 
 from pyomo_models.parts.algebra import Expr

@@ -1,7 +1,5 @@
 """Where to search first, from the data. The solvers widen these ranges at need."""
 
-from __future__ import annotations
-
 from pyomo.core import Expr_if, sqrt
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 

@@ -1,7 +1,5 @@
 """A supplier's terms for a whole order: its price list, minimum, freight and calendar."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The vendor, who makes n orders in one run and ships them one at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from pyomo_models.parameters import NUMBER, Parameter

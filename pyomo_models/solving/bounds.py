@@ -1,7 +1,5 @@
 """Bounds on every variable of a built model, for tools that need them, such as `gdp.bigm`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import pyomo.core as pyo

@@ -1,7 +1,5 @@
 """What the buyer does in a case, as a record. Nothing is ever read from a case's label."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 

@@ -1,7 +1,5 @@
 """A lot-sizing model as the solvers see it, with the expressions that a result reports."""
 
-from __future__ import annotations
-
 import functools
 import operator
 import re

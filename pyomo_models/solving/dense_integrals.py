@@ -1,7 +1,5 @@
 """Integrate a model's curves a second way: on thousands of cells that follow their turns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import Any
 

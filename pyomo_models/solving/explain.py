@@ -1,7 +1,5 @@
 """Why this answer: what binds and what it is worth, the runners-up, and what conflicts."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

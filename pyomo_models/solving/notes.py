@@ -1,7 +1,5 @@
 """The notes on an answer. A solve and a table's rows both get them from here."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from functools import lru_cache

@@ -4,8 +4,6 @@ A check at the answer cannot see a peak that lies beyond the answer's cycle, tho
 that took it in might be better.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a result says about paying, from plain numbers: a solve and a table's rows share it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple

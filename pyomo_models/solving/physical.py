@@ -6,8 +6,6 @@ physical policy, so an optimum that passes the check is the optimum among those.
 Kortanek, Semi-infinite programming: theory, methods, and applications, 1993.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property

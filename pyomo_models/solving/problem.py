@@ -1,7 +1,5 @@
 """A built model that can be extended and solved, and solved again."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Collection, Iterable, Mapping

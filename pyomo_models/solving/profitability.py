@@ -1,7 +1,5 @@
 """Whether any price makes a profit, where the price is a decision and the answer shows none."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from pyomo_models.solving.compiled_model import CompiledModel

@@ -1,7 +1,5 @@
 """Solve until the answer is physical, and the quadrature holds at it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace

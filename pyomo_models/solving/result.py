@@ -1,7 +1,5 @@
 """The result of a solve. Times are in years."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import asdict, dataclass, field
 from typing import Any

@@ -3,8 +3,6 @@
 Interval arithmetic bounds the curve on each cell of a grid, and the cells in doubt are divided.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

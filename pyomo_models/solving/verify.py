@@ -1,7 +1,5 @@
 """Check a solver's answer against the Pyomo model, and put it into a `Result`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any

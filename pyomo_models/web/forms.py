@@ -1,7 +1,5 @@
 """An instance as the text of a form's fields, and back."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any

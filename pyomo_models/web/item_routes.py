@@ -1,7 +1,5 @@
 """One item: its form, its answer with the curves to draw, and its instance file."""
 
-from __future__ import annotations
-
 import contextlib
 import threading
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """One table's solve, in a process of its own, so that it can be stopped at any moment."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import multiprocessing

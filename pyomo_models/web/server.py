@@ -1,7 +1,5 @@
 """The server: on loopback only, and deaf to other sites."""
 
-from __future__ import annotations
-
 import socket
 from collections.abc import Iterator
 from contextlib import closing, contextmanager

@@ -1,7 +1,5 @@
 """A catalogue: send it, see how it is read, solve it, and fetch the results."""
 
-from __future__ import annotations
-
 import io
 from pathlib import PureWindowsPath
 from typing import Any

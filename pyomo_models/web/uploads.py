@@ -1,7 +1,5 @@
 """The tables that pages have sent. Each has a key that only its own tab knows."""
 
-from __future__ import annotations
-
 import secrets
 import threading
 from dataclasses import dataclass

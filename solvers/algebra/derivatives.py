@@ -4,8 +4,6 @@ Over a box, the interval of a derivative holds the slope between any two points 
 that is both sides' slopes; across a jump, a pole or the edge of a domain it is infinite.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

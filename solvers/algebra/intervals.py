@@ -5,8 +5,6 @@ value at every point of its arguments where the operation is defined, with a mar
 short of underflow below 1e-300. An end is never nan: what is unknown is infinite.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable, Sequence

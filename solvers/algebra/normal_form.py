@@ -6,8 +6,6 @@ collecting like terms removes that, and leaves a short sum whose coefficients de
 parameters alone. The result has the same value wherever the original is defined.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from math import factorial, prod

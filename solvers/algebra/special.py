@@ -10,8 +10,6 @@ that lack them. Close points get a Taylor series and others the recurrence, as i
 Parlett, Accurate computation of divided differences of the exponential function, 1984.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence

@@ -1,7 +1,5 @@
 """Evaluate graph nodes, with any kind of number."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any

@@ -1,7 +1,5 @@
 """Evaluate a loaded model with Pyomo's own arithmetic."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

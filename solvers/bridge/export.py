@@ -4,8 +4,6 @@ Each case gets a binary, and its constraints a big M from interval arithmetic. T
 become Gauss sums of elementary ones, with enough nodes for 1e-10 over the box.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections import Counter

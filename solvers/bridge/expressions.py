@@ -1,7 +1,5 @@
 """Translate Pyomo expressions into graph nodes."""
 
-from __future__ import annotations
-
 import functools
 from typing import Any
 

@@ -4,8 +4,6 @@ To any other tool each is an ordinary expression of elementary functions. Our tr
 one operation that it stands for.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 from typing import Any, ClassVar

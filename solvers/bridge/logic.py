@@ -5,8 +5,6 @@ true and the one that holds its disjunction is. One that is transformed, deactiv
 imposes nothing, and its indicator is an ordinary binary.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any

@@ -10,8 +10,6 @@ Three optional suffixes guide the solvers:
   is never zero, so that `var` can be eliminated.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence

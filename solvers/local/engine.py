@@ -1,7 +1,5 @@
 """What the search asks of a solver."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Protocol
 

@@ -5,8 +5,6 @@ so a curved constraint cannot trap the search as it traps a shrinking rectangle.
 by violation and then by loss, which also leads a search to a narrow feasible set or an equation.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 

@@ -3,8 +3,6 @@
 See Törn and Žilinskas, Global Optimization, 1989.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

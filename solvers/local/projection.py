@@ -4,8 +4,6 @@ Interior-point and global solvers stop a little inside or outside a constraint. 
 order threshold is the wrong case, so the point is moved onto the constraint, from its valid side.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from solvers.algebra.tape import Values

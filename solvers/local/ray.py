@@ -1,7 +1,5 @@
 """Follow a point outward. A ray of ever better feasible points is the evidence for `unbounded`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

@@ -5,8 +5,6 @@ inequality, so it is not shown these rows. A few probes decide, which is no proo
 still checked against every row, and the proof keeps them all.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from solvers.local.multistart import Point

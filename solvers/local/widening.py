@@ -1,7 +1,5 @@
 """Search a box, and widen it for as long as the answer follows its edge."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 

@@ -4,8 +4,6 @@ Bonmin runs its NLP-based branch and bound, B-BB (Bonami and others, An algorith
 convex mixed integer nonlinear programs, 2008).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """The backend for a solver executable that reads .nl files, such as those that IDAES installs."""
 
-from __future__ import annotations
-
 import math
 import os
 import shutil

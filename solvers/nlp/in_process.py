@@ -1,7 +1,5 @@
 """The backend for the IPOPT and Bonmin that the `casadi` wheel holds."""
 
-from __future__ import annotations
-
 import math
 from functools import cache, lru_cache
 from typing import Any

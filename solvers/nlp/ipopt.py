@@ -6,8 +6,6 @@ is a depth-first NLP-based branch and bound (Gupta and Ravindran, Branch and bou
 convex nonlinear integer programming, 1985), from each point of a multistart.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

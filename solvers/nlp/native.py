@@ -1,7 +1,5 @@
 """Run the compiled solvers one at a time, and leave the process as they found it."""
 
-from __future__ import annotations
-
 import contextlib
 import ctypes
 import io

@@ -1,7 +1,5 @@
 """A smooth program, scaled for a local solver, and what a backend for such a solver must offer."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Binary variables that switch constraints, as in a big-M or hull form, become cases again."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 

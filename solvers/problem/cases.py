@@ -4,8 +4,6 @@ The reduction is a presolve: equations eliminate variables by substitution, and 
 become bounds (Andersen and Andersen, Presolving in linear programming, 1995).
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache

@@ -1,7 +1,5 @@
 """What a solve may spend: time on the wall clock if the user limits that, or else work."""
 
-from __future__ import annotations
-
 import math
 import time
 

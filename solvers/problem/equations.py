@@ -1,7 +1,5 @@
 """The equations of a region at a point: which are independent, and whether they really hold."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What a solve found, kept apart from why it stopped."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,7 +1,5 @@
 """What the variables of a statement can be, within a box."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from solvers.algebra.intervals import enclose

@@ -5,8 +5,6 @@ others, Branching and bounds tightening techniques for non-convex MINLP, 2009). 
 enclosed on a grid of cells, and nothing is propagated backward through the expressions.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any

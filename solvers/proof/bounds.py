@@ -10,8 +10,6 @@ Optimization Using Interval Analysis, 2004). The side to bisect is the one with 
 (Kearfott and Novoa, INTBIS, a portable interval Newton/bisection package, 1990).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 

@@ -4,8 +4,6 @@ With t <= T, the argument of log(1 + k (T - t)) is at least 1. A box across the 
 know that, and has no finite bound until it is narrower than 1 / k.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 
 from solvers.algebra.graph import Node, apply, rewritten, split_linear, substitute

@@ -4,8 +4,6 @@ With exact coefficients, x y = 2 and 0.1 x y = 0.2 are two curves 1e-17 apart, a
 sharp enough finds that no point lies on both.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from typing import Any
 

@@ -6,8 +6,6 @@ Gershgorin's theorem, as in alpha-BB (Adjiman, Dallwig, Floudas and Neumaier, A 
 method, alpha-BB, for general twice-differentiable constrained NLPs, 1998).
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from solvers.algebra.derivatives import derivatives

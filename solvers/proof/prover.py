@@ -1,7 +1,5 @@
 """Prove one problem: bound every region, and adopt any better point that turns up."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """Why a proof stopped before it closed."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Every case for every data set, and the best of them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

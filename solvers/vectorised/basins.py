@@ -5,8 +5,6 @@ A profile holds one variable at each of a few levels, and chooses the others by 
 valley, such as the few prices that make a profit.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Collection, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """The best point of each pair in a stack: bound tightening, multistart SQP, then branching."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

@@ -5,8 +5,6 @@ its lowest point, and how far it can sag below a chord. Interval arithmetic prov
 the case has no other variable. Otherwise the others are chosen anew at each point, with no proof.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 from typing import Any

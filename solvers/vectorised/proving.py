@@ -1,7 +1,5 @@
 """Spatial branch and bound for many data sets in one pass: their boxes share the same arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Small quadratic programs, thousands at once. The last axis of every array counts the programs."""
 
-from __future__ import annotations
-
 import numpy as np
 
 _MET = 1e-13

@@ -1,7 +1,5 @@
 """Root finding for many rows at once, in the logarithm of the variable."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -7,8 +7,6 @@ the inside of the box. Positive variables move in their logarithms, where the co
 models are almost straight.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace

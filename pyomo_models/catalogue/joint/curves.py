@@ -1,7 +1,5 @@
 """Each item's yearly loss as a function of its own cycle, from its Pyomo statement."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 

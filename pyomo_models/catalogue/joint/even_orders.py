@@ -4,8 +4,6 @@ There nothing is left over, so the item's cost drops below its curve for uneven 
 counts on that drop only in a range that holds such a cycle, and cuts its ranges at them.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

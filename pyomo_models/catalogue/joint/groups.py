@@ -3,8 +3,6 @@
 The terms that the search itself applies are known by their roles, whatever a model calls them.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

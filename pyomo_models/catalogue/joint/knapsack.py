@@ -4,8 +4,6 @@ The bound is that of the continuous relaxation, which takes items by their cost 
 value: G. B. Dantzig, "Discrete-variable extremum problems", 1957.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

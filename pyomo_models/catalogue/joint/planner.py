@@ -1,7 +1,5 @@
 """The planner for `--by-supplier`: from a table's items to an order for each supplier."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Move each plan's base cycle to the exact best for its choice of `every`."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -3,8 +3,6 @@
 This is what a worker does.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence

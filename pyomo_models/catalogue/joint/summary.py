@@ -1,7 +1,5 @@
 """The suppliers' orders in numbers, as a table, and in words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any

@@ -10,8 +10,6 @@ H. Everett, "Generalized Lagrange multiplier method for solving problems of opti
 resources", 1963. J. E. Kelley, "The cutting-plane method for solving convex programs", 1960.
 """
 
-from __future__ import annotations
-
 import heapq
 import itertools
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The planner for `--shared-storage` and `--shared-budget`, and its summary."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The Lagrangian subproblems: each item's best policy, at a price for each shared resource."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 

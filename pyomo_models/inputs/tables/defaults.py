@@ -1,7 +1,5 @@
 """Values for blank cells: those named around the table, then --defaults, then --set."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,7 +1,5 @@
 """Put into the `TableReading` how each column was read, and what no column gives."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterator
 

@@ -1,7 +1,5 @@
 """The stage that checks each row as a whole, and finds it valid, faulty or skipped."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """What the user says about how a table is to be read."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """From a table to checked items, and an account of how it was read. Nothing is printed here."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """How a table was read, as data for a terminal, a workbook or a page. Rows count from 0."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """What a table may give: a model's parameters, and the columns that only tables have."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from pyomo_models import parameters as p

@@ -1,7 +1,5 @@
 """Read CSV, TSV and xlsx files as people really save them, keeping every cell as it is."""
 
-from __future__ import annotations
-
 import csv
 import io
 import itertools

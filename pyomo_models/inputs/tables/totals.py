@@ -1,7 +1,5 @@
 """Rows that are no items: totals, and the header again after a page break."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

@@ -11,8 +11,6 @@
 The language itself (filler, synonyms, months) is in `vocabulary.toml`.
 """
 
-from __future__ import annotations
-
 import re
 import tomllib
 from collections import defaultdict

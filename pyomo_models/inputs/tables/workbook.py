@@ -1,7 +1,5 @@
 """Find the tables of one run: the items, a price list, suppliers' terms and assumptions."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Collection, Iterator, Sequence

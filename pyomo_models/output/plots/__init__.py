@@ -1,7 +1,5 @@
 """What all pictures share: size, colours, axes and saving. Importing it imports matplotlib."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from matplotlib.figure import Figure

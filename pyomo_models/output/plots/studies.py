@@ -1,7 +1,5 @@
 """Pictures of sweeps and of sensitivity."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

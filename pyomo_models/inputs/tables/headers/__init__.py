@@ -1,7 +1,5 @@
 """The stage that decides what each column means, by its header and by the other columns."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Headers that mean one thing or another, by what else the table gives."""
 
-from __future__ import annotations
-
 import itertools
 import re
 

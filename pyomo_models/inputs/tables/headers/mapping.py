@@ -1,7 +1,5 @@
 """What the user says that headers mean: `--column "HEADER=name:unit"`."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 
 from pyomo_models.base.errors import InputError, resolve_name

@@ -1,7 +1,5 @@
 """What one header means by itself: the parameters that it may give, and the unit of its numbers."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache

@@ -1,7 +1,5 @@
 """Columns that give the unit of another, row by row: `Demand | Period`, `Price | Price unit`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The stage that adds to each item what other rows and other tables say of it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

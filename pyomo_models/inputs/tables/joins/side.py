@@ -1,7 +1,5 @@
 """A second sheet or file, whose rows are matched to the items by a key."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Price breaks that are spread over columns, over rows, or over a second table."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any

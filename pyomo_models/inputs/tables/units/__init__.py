@@ -1,7 +1,5 @@
 """The stage that puts each cell into the model's unit."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

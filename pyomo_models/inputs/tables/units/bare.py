@@ -1,7 +1,5 @@
 """The unit of bare numbers, where a header leaves it open: assumed, or asked for."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

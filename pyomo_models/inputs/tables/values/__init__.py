@@ -1,7 +1,5 @@
 """The stage that decides which columns give each parameter."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import Counter, defaultdict

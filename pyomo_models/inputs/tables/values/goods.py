@@ -1,7 +1,5 @@
 """All of a row's sizes and prices must count the same goods, and its money be one currency."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from pyomo_models.inputs.tables.cells import Cell, Values
