@@ -19,8 +19,8 @@ ADDITIVE = (*FIXED_COSTS, *HOLDING_COSTS)
 """Several parameters may share one of these roles, and their values then add up."""
 
 
-class Roles:
-    """The names of a model's parameters, by role."""
+class Roles(dict[str, str]):
+    """For each role, the first parameter that has it; or "", which is the name of none."""
 
     def __init__(self, parameters: Iterable[Parameter]) -> None:
         self._role_of = {each.name: each.role for each in parameters}
@@ -29,13 +29,10 @@ class Roles:
         for name, role in self._role_of.items():
             if role != NO_ROLE:
                 self._names.setdefault(role, []).append(name)
+                self.setdefault(role, name)
 
-    def __contains__(self, role: str) -> bool:
-        return role in self._names
-
-    def __getitem__(self, role: str) -> str:
-        """The first parameter with that role; or "", which is the name of none."""
-        return self._names.get(role, [""])[0]
+    def __missing__(self, role: str) -> str:
+        return ""
 
     def names(self, *roles: str) -> list[str]:
         """Every parameter that has one of the roles."""

@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from pyomo_models.cli import main
 from solvers.problem import clock
 
 ROOT = Path(__file__).parents[1]
+# One process keeps the caches of thousands of models, which the collector would walk all the time.
+gc.set_threshold(50_000, 20, 100)
 
 
 @dataclass

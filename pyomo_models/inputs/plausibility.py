@@ -81,11 +81,8 @@ def _sold_at_a_loss(_: ModelSpec, price: str, cost: str, values: Values) -> str 
     )
 
 
-def _steep_break(spec: ModelSpec, cost: str, values: Values) -> str | None:
-    if not (breaks := spec.by_name.get(spec.roles["price_breaks"])):
-        return None
-    listed = values.get(breaks.name)
-    price = listed[0][1] if listed else values.get(f"{breaks.columns[1].name}[1]", math.inf)
+def _steep_break(_: ModelSpec, listed: str, cost: str, values: Values) -> str | None:
+    price = values[listed][0][1] if isinstance(values[listed], tuple) else values[listed]
     if price >= 0.4 * values[cost]:
         return None
     return (
@@ -111,7 +108,7 @@ _BETWEEN_ROLES: tuple[tuple[str, tuple[str, ...], Callable[..., str | None]], ..
     ("holding counted twice", ("holding_cost", "holding_rate", "unit_cost"), _holding_twice),
     ("unusual holding_cost", ("holding_cost", "unit_cost"), _holding_as_money),
     ("sold at a loss", ("price", "unit_cost"), _sold_at_a_loss),
-    ("steep price break", ("unit_cost",), _steep_break),
+    ("steep price break", ("price_breaks", "unit_cost"), _steep_break),
     ("an order that lasts for years", ("min_order", "demand"), _lasts_for_years),
     ("an order that lasts for years", ("order_multiple", "demand"), _lasts_for_years),
     ("prepaid with no lead_time", ("deposit",), _prepaid_at_delivery),
@@ -129,6 +126,9 @@ def rules_of(spec: ModelSpec) -> list[DoubtRule]:
     for kind, roles, test in _BETWEEN_ROLES:
         if all(names := tuple(spec.roles[role] for role in roles)):
             rules.append(DoubtRule(kind, names, partial(test, spec, *names)))
+            if columns := spec.by_name[names[0]].columns:  # flat values have its first price
+                names = f"{columns[1].name}[1]", *names[1:]
+                rules.append(DoubtRule(kind, names, partial(test, spec, *names)))
     return rules
 
 

@@ -1,6 +1,7 @@
 """Which of the general model's parameters make sense together."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -85,6 +86,11 @@ _NEEDS = (
 )
 
 
+@lru_cache(maxsize=1024)  # a table's rows mostly have the same names
+def _needs_among(names: tuple[str, ...]) -> list[tuple[str, _Need]]:
+    return [(name, need) for need in _NEEDS for name in need.of if name in names]
+
+
 def check(values: dict[str, Any]) -> None:
     get = values.get
     for name in PRICE_LISTS:
@@ -96,11 +102,10 @@ def check(values: dict[str, Any]) -> None:
                 raise ParameterError(
                     name, f"{name} cannot go with {other}: {why}", "Remove one of the two"
                 )
-    for need in _NEEDS:
-        for name in filter(get, need.of):
-            if not need.is_met(values) and (name, values[name]) != ("decay_shape", 1):
-                cause = f"{name} has no effect {need.lacking}"
-                raise NoEffect(name, cause, f"Give {need.give}, or remove {name}")
+    for name, need in _needs_among(tuple(values)):
+        if values[name] and not need.is_met(values) and (name, values[name]) != ("decay_shape", 1):
+            cause = f"{name} has no effect {need.lacking}"
+            raise NoEffect(name, cause, f"Give {need.give}, or remove {name}")
     if get("horizon") and get("production_cost"):
         raise ParameterError(
             "horizon",

@@ -115,6 +115,10 @@ class ModelSpec:
     def _defaults(self) -> dict[str, float]:
         return {each.name: each.default for each in self.parameters if each.default is not None}
 
+    @cached_property
+    def _never_left_out(self) -> set[str]:
+        return {*self._required, *self._defaults}
+
     def parameter_named(self, name: str) -> Parameter:
         """The parameter that a user means.
 
@@ -134,20 +138,17 @@ class ModelSpec:
         values = dict(given)
         # With no credit period to set, a model's own check may still read the terms.
         if self.roles["terms"] in values and ("credit_period" in self.roles or not self.check):
-            expand_terms(values, self.roles, (*self._required, *self._defaults))
+            expand_terms(values, self.roles, self._never_left_out)
         if missing := [name for name in self._required if name not in values]:
             first = self.by_name[missing[0]]
-            raise ParameterError(
-                "",
-                f"{', '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing",
-                f"Give {first.name} ({first.meaning}; {first.unit.label})",
-            )
+            cause = f"{', '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing"
+            fix = f"Give {first.name} ({first.meaning}; {first.unit.label})"
+            raise ParameterError("", cause, fix)
         for each in self._lists:
-            if len(given.get(each, ())) > MOST_ROWS:
+            if each in given and (count := len(given[each])) > MOST_ROWS:
+                cause = f"{each} has {count:,} entries, and the limit is {MOST_ROWS}"
                 raise ParameterError(
-                    each,
-                    f"{each} has {len(given[each]):,} entries, and the limit is {MOST_ROWS}",
-                    "Keep those near the order sizes that you could place",
+                    each, cause, "Keep those near the order sizes that you could place"
                 )
         values = self._defaults | values
         check_periods(values, self.roles)

@@ -17,19 +17,15 @@ _SAME_SHARE, _SAME_TIME = 1e-9, 2e-4  # 0.0822 is 30 days
 
 def expand_terms(values: dict[str, Any], roles: Roles, never_left_out: Collection[str]) -> None:
     """Terms with no discount put a 0 in place of a default, or of a value that is required."""
-    terms = values[roles["terms"]]
-    if terms is None:
+    if (terms := values[roles["terms"]]) is None:
         del values[roles["terms"]]
         return
     said = terms.parameters()
     for role in SETS:
         name = roles[role]
-        if role in said and not name:
-            raise ParameterError(
-                roles["terms"],
-                f'the terms "{terms}" set {role}, and no parameter of this model has that role',
-                "Give simpler terms, or declare such a parameter",
-            )
+        if not name and role in said:
+            cause = f'the terms "{terms}" set {role}, and no parameter of this model has that role'
+            raise ParameterError(roles["terms"], cause, "Give simpler terms, or declare one")
         if name in values and (role in said or role in ALWAYS_SAID):
             own, implied = _cells(role, values[name]), _cells(role, getattr(terms, role))
             if len(own) != len(implied) or not all(map(_agree, own, implied)):
@@ -39,9 +35,7 @@ def expand_terms(values: dict[str, Any], roles: Roles, never_left_out: Collectio
                     f"({_shown(implied)})",
                     "Remove one of the two",
                 )
-        if role in said:
-            values[name] = said[role]
-        elif role in ALWAYS_SAID and name in never_left_out:
+        if role in said or (name in never_left_out and role in ALWAYS_SAID):
             values[name] = getattr(terms, role)
 
 

@@ -234,7 +234,7 @@ Widening.search_first = search_for_ever
 
 
 def endless(write, solver, more=""):
-    path = write("endless.py", ENDLESS.format(count=2 if solver == "enumerate" else 50) + more)
+    path = write("endless.py", ENDLESS.format(count=2 if solver == "enumerate" else 25) + more)
     return "solve", "instances/shahpatel2011.dat", "--extend", path, "--solver", solver
 
 
