@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from pyomo_models import models
 from pyomo_models.cli import main
 from solvers.problem import clock
 
@@ -29,6 +30,11 @@ class Ran:
 @pytest.fixture(autouse=True)
 def in_the_checkout(monkeypatch):
     monkeypatch.chdir(ROOT)
+
+
+@pytest.fixture(autouse=True)
+def no_other_tests_models(monkeypatch):
+    monkeypatch.setattr(models, "_registered", {})
 
 
 @pytest.fixture

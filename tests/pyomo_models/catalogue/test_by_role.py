@@ -6,8 +6,8 @@ import pandas
 import pytest
 
 import pyomo_models
-from pyomo_models import models, parts
 from pyomo_models import parameters as p
+from pyomo_models import parts
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue import api, overview, single
 from pyomo_models.catalogue.request import Request
@@ -26,11 +26,6 @@ OWN = {"demand": "D", "unit_cost": "c", "order_cost": "K", "holding_rate": "h", 
 OWN |= {"credit_period": "M", "cost_of_capital": "r", "supplier_order_cost": "F", "freight": "G"}
 OWN |= {"free_freight_from": "Z", "min_order_value": "V", "credit_min_value": "W"}
 OWN |= {"cycle_multiple": "step"}
-
-
-@pytest.fixture(autouse=True)
-def forget_models(monkeypatch):
-    monkeypatch.setattr(models, "_registered", {})
 
 
 def planned(rows, **options):

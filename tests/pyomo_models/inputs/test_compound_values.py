@@ -26,8 +26,7 @@ SPEC = ModelSpec(
 
 
 @pytest.fixture(autouse=True)
-def registered(monkeypatch):
-    monkeypatch.setattr("pyomo_models.models._registered", {})
+def registered():
     register(SPEC)
 
 

@@ -18,9 +18,8 @@ COSTS = {"order_cost": 50, "holding_rate": 0.2}
 
 
 @pytest.fixture
-def read(monkeypatch):
+def read():
     """Reads a path or a text, for a model with these parameters."""
-    monkeypatch.setattr(models, "_registered", {})
 
     def read(parameters, source, given=(), **seconds):
         models.register(replace(GENERAL, name="own", parameters=parameters))

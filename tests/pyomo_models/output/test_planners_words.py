@@ -6,7 +6,6 @@ import re
 import pytest
 
 import pyomo_models
-from pyomo_models import models
 from pyomo_models.analyses.robustness import robustness
 from pyomo_models.analyses.study import Study
 from pyomo_models.web.item_routes import forms
@@ -77,9 +76,8 @@ MODEL = replace(general, name="perishable", parameters=own, published=general.ex
 
 
 @pytest.fixture
-def own_model(write, monkeypatch):
+def own_model(write):
     """Named like a shipped file of another model, and with a topic that it comes back to."""
-    monkeypatch.setattr(models, "_registered", {})
     return "--model-file", write("own.py", OWN_MODEL)
 
 
