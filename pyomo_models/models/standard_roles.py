@@ -1,6 +1,5 @@
 """Give each of a model's parameters its role, and what is known of that role."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -31,8 +30,8 @@ def with_roles(parameters: Sequence[Parameter]) -> Iterator[Parameter]:
         inherited = _INHERITED if standard.unit == each.unit else ()
         fields = (*inherited, *(() if role in seen else _OF_THE_FIRST))
         known = {x: getattr(each, x) or getattr(standard, x) for x in fields}
-        if inherited and each.neutral is None and standard.neutral == math.inf:
-            known["neutral"] = math.inf  # left out, a threshold is out of reach, and is not 0
+        if not each.role:  # a name alone does not say that a cost is for the whole order
+            known["supplier_term"] = each.supplier_term
         yield replace(each, role=role, **known)
         seen.add(role)
 

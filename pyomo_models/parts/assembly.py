@@ -35,7 +35,7 @@ def assemble(
 
     Args:
         name: The model's name.
-        builders: They add the parts.
+        builders: The model's own, and then any extensions that must run inside the build.
         values: Those of the parameters that are given, by name.
         declared: Every parameter, by name.
         generic: Whether to build for many items at once, with every case that any could need.
@@ -44,12 +44,12 @@ def assemble(
     m = LotModel(name, values, declared, generic)
     m.facts.calendar.applies = by_calendar or IN_JOINT_ORDER.name in values
     with watching(m):
-        for builder in builders:
-            builder(m)
+        builders[0](m)
+        _adopt_plain_variables(m)
+        extended = _extend(m, builders[1:])
         if rounded_too_soon(m):
             # The builder has dropped terms on a plain 0, and only it can state them.
             return assemble(name, builders, values, declared, generic, by_calendar=True)
-        _adopt_plain_variables(m)
         m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
         fit_safety_stock(m)
         add_rounding_cases(m)
@@ -57,14 +57,26 @@ def assemble(
         add_limits(m)
         add_packs(m)
         set_search_box(m)
-    profit = m.buyer_profit + m.vendor_profit
-    if m.facts.reports_cost:
-        m.objective = pyo.Objective(expr=-profit, sense=pyo.minimize)
-    else:
-        m.objective = pyo.Objective(expr=profit, sense=pyo.maximize)
-    everything = m.component_data_objects(descend_into=(pyo.Block, Disjunct))
-    m.facts.built_in = {each.name: each for each in everything if hasattr(each, "name")}
+    m.facts.built_in = {name: x for name, x in _components(m).items() if name not in extended}
     return m
+
+
+def _extend(m: LotModel, extensions: Sequence[Builder]) -> set[str]:
+    """State the objective, run the extensions, and return the names of what they add."""
+    profit, was_cost = m.buyer_profit + m.vendor_profit, m.facts.reports_cost
+    sense = pyo.minimize if was_cost else pyo.maximize
+    m.objective = pyo.Objective(expr=-profit if was_cost else profit, sense=sense)
+    own = _components(m) if extensions else {}
+    for extension in extensions:
+        extension(m)
+    if m.facts.reports_cost != was_cost:
+        m.objective.expr, m.objective.sense = -m.objective.expr, -sense
+    return _components(m).keys() - own if extensions else set()
+
+
+def _components(m: LotModel) -> dict[str, Any]:
+    everything = m.component_data_objects(descend_into=(pyo.Block, Disjunct))
+    return {each.name: each for each in everything if hasattr(each, "name")}
 
 
 def _adopt_plain_variables(m: LotModel) -> None:

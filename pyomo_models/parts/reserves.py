@@ -62,10 +62,15 @@ def safety_stock(
     spread = times(factor, demand_sd)
     if absent(lead_time) and absent(spread):
         return 0
-    refuse_if_built(m, "safety_stock")
+    is_limited = any(True for _ in m.limits.component_data_objects(pyo.Constraint))
+    if is_limited or m.facts.calendar.applies or any(not absent(x.backlog) for x in m.facts.stocks):
+        refuse_if_built(m, "with limits, a calendar or a shortage, safety_stock")
     cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
     units = times(spread, pyo.sqrt(cover))
     m.facts.safety_stocks.append(_SafetyStock(units, lead_time, spread, cover, decay))
+    if m.facts.built_in:
+        m.facts.figures["room"] += units
+        fit_safety_stock(m)
     return units
 
 

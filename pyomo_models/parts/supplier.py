@@ -119,6 +119,9 @@ def order_terms(
         >>> [case.label for case in m.carriage.case.values()]
         ['freight paid', 'free freight']
     """
+    threshold = m.facts.roles["free_freight_from"]
+    if absent(free_from) and threshold and m.component(threshold) is None:
+        free_from = math.inf  # it was left out, and `given` made a 0 of that
     check_whole_order(m, min_order_value=min_value, cycle_multiple=cycle_multiple)
     check_whole_order(m, freight=freight, free_freight_from=free_from)
     with amending(m, "order_terms"):

@@ -192,6 +192,37 @@ def test_a_joint_order_refuses_a_term_that_each_line_would_bear(plain, role):
     assert f"State it with a parameter that has the role {role}" in plan["message"][0]
 
 
+@pytest.mark.parametrize(
+    ("role", "charged", "message"),
+    [
+        ("supplier_order_cost", lambda v: v.freight, ""),
+        ("supplier_order_cost", lambda v: 1.2 * v.freight, "does not charge freight once"),
+        ("supplier_order_cost", lambda v: v.derived, "does not charge freight once"),
+        ("", lambda v: v.freight, "has no term that holds for a whole order"),
+    ],
+)
+def test_a_joint_order_takes_a_fee_only_if_the_model_charges_it_so(role, charged, message):
+    def fees(m):
+        v = m.given()
+        cycle = m.cycle(parts.Selling(demand=v.D), unit_cost=v.c, order_cost=v.K)
+        m.add_terms("buyer", ordering=-v.K - charged(v), holding=-2 * cycle.held)
+        m.report_cost()
+
+    parameters = [*SYMBOLS.parameters[:3], p.optional("freight", "", p.MONEY, role=role)]
+    derived = [p.optional("derived", "", p.MONEY)]
+
+    def check(values):
+        values["derived"] = values.get("freight", 0)
+
+    register(ModelSpec("fees", "", parameters, fees, check=check, derived=derived))
+    rows = pandas.DataFrame({"supplier": "A", "D": [1200, 300], "c": 10, "K": 10, "freight": 60})
+    plan = pyomo_models.batch(rows, model="fees", by_supplier=True)
+    if message:
+        assert plan["status"][0] == "invalid" and message in plan["message"][0]
+    else:
+        assert plan.attrs["suppliers"][0]["cost"] == approx(math.sqrt(2 * 80 * 1500 * 2))
+
+
 def test_a_setup_cost_is_the_order_cost_of_a_model_with_no_vendor():
     rows = pandas.DataFrame({"Annual demand": [1200], "Unit cost": [10], "Setup cost": [75]})
     assert pyomo_models.batch(rows, model=with_order_terms())["Q"][0] == approx(300)

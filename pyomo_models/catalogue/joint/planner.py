@@ -116,6 +116,7 @@ def _orders(
     checking, hasty = replace(plain, extensions=joint.extensions), replace(plain, may_give_up=True)
     answers = solve_items(lines, checking, workers, show_progress=False)
     apart = solve_items({row: alone[row] for row in lines}, hasty, workers, show_progress=False)
+    with_fees = solve_items(_with_fees(lines, alone), checking, workers, show_progress=False)
     outside = {
         row: group.on_the_calendar(row)
         for group in groups
@@ -126,7 +127,11 @@ def _orders(
     for group in groups:
         plan = plans[group.supplier]
         joined = {row: answers[row] for row in group.items if row in plan.every}
-        order = _failure(items, group, plan, joined) or _checked(items, group, plan, joined, apart)
+        order = (
+            _failure(items, group, plan, joined)
+            or _misused_fee(group, joined, with_fees)
+            or _checked(items, group, plan, joined, apart)
+        )
         if isinstance(order, PlannedSupplier):
             found = {row: answer._replace(status=order.status) for row, answer in joined.items()}
         else:
@@ -177,6 +182,32 @@ def _left_out(status: str, alone: Answer) -> Answer:
 
 def _loss(answer: Answer) -> float:
     return -(answer.objective or 0) / (answer.per_yearly_profit or 1)
+
+
+def _with_fees(lines: Mapping[int, Item], alone: Mapping[int, Item]) -> dict[int, Item]:
+    """The lines of users' models, with the supplier's fees put back."""
+    found: dict[int, Item] = {}
+    for row, (model, flat) in lines.items():
+        if not Method().knows_the_shape(model):
+            given = alone[row][1]
+            names = given.keys() & find_model(model).roles.names(*FEES)
+            found[row] = model, {**flat, **{name: given[name] for name in names}}
+    return found
+
+
+def _misused_fee(
+    group: Group, lines: Mapping[int, Answer], with_fees: Mapping[int, Answer]
+) -> UnplannedSupplier | None:
+    """The search charges each fee once an order, so the model alone must do just that."""
+    for row in lines.keys() & with_fees.keys():
+        loss, cycle = _loss(with_fees[row]), lines[row].T or 1
+        errors = (loss - _loss(lines[row]) - group.fee(free) / cycle for free in (False, True))
+        if min(map(abs, errors)) > tolerance(loss):
+            names = " and ".join(group.name_of(role) for role in FEES if role in group.terms)
+            why = f"Its model does not charge {names} once an order, as the role says. "
+            why += "Charge the parameter as it is, and not a multiple or a value derived from it."
+            return UnplannedSupplier(group.supplier, len(lines), "invalid", why)
+    return None
 
 
 def _checked(

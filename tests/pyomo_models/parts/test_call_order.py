@@ -158,14 +158,36 @@ def test_an_extension_gives_the_model_that_the_builder_would(declare, late):
     assert_alike(whole, problem.solve(**QUICKLY))
 
 
-@pytest.mark.parametrize("late", ["vendor", "negotiable", "safety", "horizon", "decide", "report"])
+@pytest.mark.parametrize("late", ["vendor", "negotiable", "horizon", "decide", "report"])
 def test_a_part_that_comes_too_late_is_refused(declare, late):
     m = pyomo_models.load(declare(in_order(["costs"]))).model
     with pytest.raises(InputError, match="already built"):
         CALLS[late](m, m.facts.stocks[0])
 
 
-@pytest.mark.parametrize("late", ["vendor", "safety", "horizon"])
+def test_safety_stock_joins_a_built_model_unless_a_limit_depends_on_it(declare):
+    whole = pyomo_models.solve(declare(in_order(["costs", "safety"])), **QUICKLY)
+    problem = pyomo_models.load(declare(in_order(["costs"])))
+    CALLS["safety"](problem.model, problem.model.facts.stocks[0])
+    late = problem.solve(**QUICKLY)
+    assert (late.objective, late.stock) == (approx(whole.objective), approx(whole.stock))
+    assert late.reorder_point == approx(whole.reorder_point)
+    m = pyomo_models.load(declare(in_order(["costs"])), storage_cap=150).model
+    with pytest.raises(InputError, match="already built"):
+        CALLS["safety"](m, m.facts.stocks[0])
+
+
+def test_an_extension_inside_the_build_keeps_its_own_limits_and_the_objective(declare):
+    def extend(m):
+        CALLS["safety"](m, m.facts.stocks[0])
+        m.cap = pyo.Constraint(expr=m.Q <= 100)
+        m.objective.expr += 7
+
+    found = pyomo_models.solve(declare(in_order(["costs"])), extend=extend, storage_cap=900)
+    assert found.binding == ["cap"] and found.terms["change to the objective"] == approx(7)
+
+
+@pytest.mark.parametrize("late", ["vendor", "safety", "horizon", "report"])
 def test_an_extension_with_such_a_part_runs_inside_the_build(declare, late):
     def extend(m):
         CALLS[late](m, m.facts.stocks[0])
