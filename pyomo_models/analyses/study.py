@@ -19,7 +19,8 @@ from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.inputs.values import check_range
 from pyomo_models.parameters import Parameter
 from pyomo_models.solving.decisions import DECISIONS, check_decision
-from pyomo_models.solving.problem import Problem, fixed_values
+from pyomo_models.solving.fixing import fixed_values
+from pyomo_models.solving.problem import Problem
 from solvers import SOLVERS
 
 PROVED_BY_DEFAULT = 25

@@ -15,7 +15,7 @@ from pyomo_models.bulk.templates import Template
 from pyomo_models.parts.quadrature import ACCURACY
 from pyomo_models.solving.answer_checks import doubtful_rows
 from pyomo_models.solving.compiled_model import CompiledModel
-from pyomo_models.solving.problem import fixed_values
+from pyomo_models.solving.fixing import fixed_values
 from solvers import Statement
 from solvers.algebra.graph import ONE, ZERO
 from solvers.algebra.tape import Values, evaluate

@@ -7,7 +7,6 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models import parameters as p
 from pyomo_models.base.errors import (
     InputError,
     ParameterError,
@@ -18,7 +17,6 @@ from pyomo_models.base.errors import (
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
 from pyomo_models.inputs.plausibility import doubtful_policy, doubtful_values, why_unbounded
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
-from pyomo_models.inputs.values import read_value
 from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.base_model import AlreadyBuilt
 from pyomo_models.parts.model import LotModel
@@ -28,21 +26,13 @@ from pyomo_models.solving.bounds import give_bounds
 from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import DECISIONS, Decided, Decider, check_decision
 from pyomo_models.solving.explain import Explainer
+from pyomo_models.solving.fixing import fixed_values
 from pyomo_models.solving.notes import AGAINST_STOCKING, Figures, Note
 from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined
 from pyomo_models.solving.result import Result
 from pyomo_models.solving.verify import report, report_production, report_quadrature, values_at
 from solvers import SOLVERS, Clock, Settings, SolverFailure, UnsupportedModel
-from solvers.algebra.tape import evaluate
-
-_DECISION_UNITS = {
-    "T": (p.TIME, p.POSITIVE),
-    "Q": (p.UNITS, p.POSITIVE),
-    "n": (p.COUNT, p.AT_LEAST_ONE),
-    "P": (p.MONEY_A_UNIT, p.POSITIVE),
-    "C_bd": (p.MONEY_A_UNIT, p.POSITIVE),
-}
 
 
 class Problem:
@@ -242,34 +232,6 @@ class Problem:
     @property
     def _extension_files(self) -> str:
         return ", ".join(getattr(each, "path", "") for each in self.extensions).strip(", ")
-
-
-def fixed_values(
-    compiled: CompiledModel, fix: Mapping[str, Any], decision: str
-) -> dict[str, float]:
-    """The checked values of the decisions in `fix`."""
-    known = [*compiled.decided_in(decision), *compiled.own_variables]
-    fixed: dict[str, float] = {}
-    for key, raw in fix.items():
-        try:
-            name = resolve_name(key, known, "a decision of this model")
-            if name in fixed:
-                raise InputError(f"{name} is fixed twice", "Remove one")
-            own = compiled.model.facts.decisions.get(name)
-            unit, allowed = _DECISION_UNITS.get(name, (own.unit if own else p.NUMBER, p.ANY))
-            if name == "n" and not compiled.model.n.is_integer():
-                unit = p.NUMBER
-            fixed[name] = read_value(p.Parameter(name, "", unit, allowed), raw)
-            if name == "n" and fixed[name] != 1 and not compiled.decides_n:
-                raise InputError("with no vendor and no horizon, n is always 1", "Remove it")
-        except InputError as error:
-            raise error.at(f"--fix {key}={raw}") from None
-    if "T" in fixed and compiled.model.facts.horizon is not None and compiled.model.n.is_integer():
-        # A cycle that is typed to six digits means the one that fills the horizon.
-        (horizon,) = evaluate([compiled.years], compiled.statement.values)
-        if abs((orders := horizon / fixed["T"]) - round(orders)) < 1e-5 * orders:
-            fixed["T"] = float(horizon / round(orders))
-    return fixed
 
 
 def load(
