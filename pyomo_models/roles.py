@@ -24,7 +24,6 @@ class Roles(dict[str, str]):
 
     def __init__(self, parameters: Iterable[Parameter]) -> None:
         self._role_of = {each.name: each.role for each in parameters}
-        self._are_the_names = all(name == role for name, role in self._role_of.items())
         self._names: dict[str, list[str]] = {}
         for name, role in self._role_of.items():
             if role != NO_ROLE:
@@ -38,12 +37,6 @@ class Roles(dict[str, str]):
         """Every parameter that has one of the roles."""
         return [name for role in roles for name in self._names.get(role, ())]
 
-    def by_role(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
-        """`values` under their roles, in place of their names."""
-        if self._are_the_names:
-            return values
-        found: dict[str, Any] = {}
-        for name, level in values.items():
-            if (role := self._role_of.get(name, name)) != NO_ROLE:
-                found[role] = found[role] + level if role in found else level
-        return found
+    def by_role(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """`values` under their roles, in place of their names. No two may share a role."""
+        return {self._role_of.get(name, name): level for name, level in values.items()}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from pyomo_models.inputs.user_code import Extension, UserFile
 from pyomo_models.models import BUILT_IN, find_model
+from pyomo_models.models.spec import is_well_behaved
 from pyomo_models.parameters import TIME
 from pyomo_models.parts.packs import PACK_COUNTS
 from pyomo_models.solving.case import Case
@@ -166,8 +167,7 @@ class Method:
 
     def knows_the_shape(self, model: str) -> bool:
         """Whether the array search is known to suit it. If not, the proof checks every answer."""
-        builders = find_model(model).exact, *self.extensions
-        return all(getattr(each, "keeps_shape", False) for each in builders)
+        return all(map(is_well_behaved, (find_model(model).exact, *self.extensions)))
 
 
 def further_columns(answers: Collection[Answer]) -> dict[str, bool]:

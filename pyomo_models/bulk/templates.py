@@ -17,7 +17,7 @@ from pyomo_models.inputs.flat import nested_values, split_name
 from pyomo_models.inputs.instance import instance_of
 from pyomo_models.inputs.user_code import Extension
 from pyomo_models.models import find_model
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.models.spec import ModelSpec, is_well_behaved
 from pyomo_models.parts.assembly import watching
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.quadrature import finer, use_nodes
@@ -140,8 +140,7 @@ def _built(spec: ModelSpec, method: Method, flat: Mapping[str, float]) -> Templa
         looked_at |= spec.by_name.keys()  # its builder may ask which limits there are
     with watching(m):
         for extension in method.extensions:
-            is_ours = getattr(extension, "keeps_shape", False)
-            with nullcontext() if is_ours else _watching_names(m, looked_at):
+            with nullcontext() if is_well_behaved(extension) else _watching_names(m, looked_at):
                 extension(m)
     if "objective" in looked_at:
         looked_at.add(spec.roles["price"])  # which decides whether that is a profit or a cost

@@ -32,6 +32,11 @@ def well_behaved(builder: _Function) -> _Function:
     return builder
 
 
+def is_well_behaved(function: Callable[..., None]) -> bool:
+    """Whether a builder, or an extension, has that mark."""
+    return getattr(function, "keeps_shape", False)
+
+
 @dataclass(frozen=True, eq=False)
 class ModelSpec:
     """A model's declaration: its parameters, and a function that adds its parts.
@@ -174,4 +179,4 @@ class ModelSpec:
         builder = self.exact if resolve_name(form, FORMS, "a form") == "exact" else self.published
         if builder is None:
             raise InputError(f"{self.name} has no published form", "Use the exact form")
-        return assemble(self.name, (builder, *further), values, self.declared, generic)
+        return assemble(self.name, builder, further, values, self.declared, generic)

@@ -25,17 +25,19 @@ Builder = Callable[[LotModel], None]
 
 def assemble(
     name: str,
-    builders: Sequence[Builder],
+    builder: Builder,
+    extensions: Sequence[Builder],
     values: Mapping[str, Any],
     declared: Mapping[str, Parameter],
     generic: bool,
     by_calendar: bool = False,
 ) -> LotModel:
-    """Run the builders, and finish their model.
+    """Run a builder, and finish its model.
 
     Args:
         name: The model's name.
-        builders: The model's own, and then any extensions that must run inside the build.
+        builder: Adds the parts.
+        extensions: Those that must run inside the build.
         values: Those of the parameters that are given, by name.
         declared: Every parameter, by name.
         generic: Whether to build for many items at once, with every case that any could need.
@@ -44,12 +46,13 @@ def assemble(
     m = LotModel(name, values, declared, generic)
     m.facts.calendar.applies = by_calendar or IN_JOINT_ORDER.name in values
     with watching(m):
-        builders[0](m)
+        builder(m)
         _adopt_plain_variables(m)
-        extended = _extend(m, builders[1:])
+        _state_objective(m)
+        extended = _extend(m, extensions) if extensions else set()
         if rounded_too_soon(m):
             # The builder has dropped terms on a plain 0, and only it can state them.
-            return assemble(name, builders, values, declared, generic, by_calendar=True)
+            return assemble(name, builder, extensions, values, declared, generic, by_calendar=True)
         m.facts.decides_n = m.n.upper is None or not m.holds(m.n.upper == 1)
         fit_safety_stock(m)
         add_rounding_cases(m)
@@ -61,17 +64,22 @@ def assemble(
     return m
 
 
+def _state_objective(m: LotModel) -> None:
+    profit = m.buyer_profit + m.vendor_profit
+    if m.facts.reports_cost:
+        m.objective = pyo.Objective(expr=-profit, sense=pyo.minimize)
+    else:
+        m.objective = pyo.Objective(expr=profit, sense=pyo.maximize)
+
+
 def _extend(m: LotModel, extensions: Sequence[Builder]) -> set[str]:
-    """State the objective, run the extensions, and return the names of what they add."""
-    profit, was_cost = m.buyer_profit + m.vendor_profit, m.facts.reports_cost
-    sense = pyo.minimize if was_cost else pyo.maximize
-    m.objective = pyo.Objective(expr=-profit if was_cost else profit, sense=sense)
-    own = _components(m) if extensions else {}
+    """Run the extensions, and return the names of what they add."""
+    own, was_cost, sense = _components(m), m.facts.reports_cost, m.objective.sense
     for extension in extensions:
         extension(m)
     if m.facts.reports_cost != was_cost:
         m.objective.expr, m.objective.sense = -m.objective.expr, -sense
-    return _components(m).keys() - own if extensions else set()
+    return _components(m).keys() - own
 
 
 def _components(m: LotModel) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from pyomo_models.catalogue.single import judge_losses_alone
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.models import find_model
+from pyomo_models.models.spec import is_well_behaved
 from pyomo_models.solving.notes import AGAINST_STOCKING
 from solvers.proof import relative_gap, tolerance
 
@@ -188,9 +189,9 @@ def _with_fees(lines: Mapping[int, Item], alone: Mapping[int, Item]) -> dict[int
     """The lines of users' models, with the supplier's fees put back."""
     found: dict[int, Item] = {}
     for row, (model, flat) in lines.items():
-        if not Method().knows_the_shape(model):
+        if not is_well_behaved((spec := find_model(model)).exact):
             given = alone[row][1]
-            names = given.keys() & find_model(model).roles.names(*FEES)
+            names = given.keys() & spec.roles.names(*FEES)
             found[row] = model, {**flat, **{name: given[name] for name in names}}
     return found
 
