@@ -49,7 +49,7 @@ class Items:
         skipped: Why the row is no item.
         remarks: The warnings on a row.
         extras: For each of `EXTRAS` that is given, its values.
-        ids: Those of the rows that have one. So are `suppliers` and payment `terms`.
+        ids: Those of the rows that have one. So are `descriptions`, `suppliers` and `terms`.
         notation: The table's decimal mark.
     """
 
@@ -61,6 +61,7 @@ class Items:
     remarks: dict[int, str] = field(default_factory=dict)
     extras: dict[str, dict[int, float]] = field(default_factory=dict)
     ids: dict[int, str] = field(default_factory=dict)
+    descriptions: dict[int, str] = field(default_factory=dict)
     suppliers: dict[int, str] = field(default_factory=dict)
     terms: dict[int, Terms] = field(default_factory=dict)
     notation: Notation = field(default=Notation("point", True))
@@ -88,6 +89,9 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
     table = joined.table
     for texts, found in ((items.ids, joined.ids), (items.suppliers, joined.suppliers)):
         texts.update(pair for pair in zip(table.rows, found, strict=True) if pair[1])
+    if table.headers.giving("description") and table.headers.giving("id"):
+        named = zip(table.rows, table.headers.texts("description", table.rows), strict=True)
+        items.descriptions.update(pair for pair in named if pair[1])
     for row, head in joined.tier_rows.items():
         items.skipped[row] = f"This row is a price break of {items.sheet.place(head)}."
     for row, currencies in mixed_currencies(table):

@@ -12,11 +12,19 @@ def _columns(*declared: tuple[str, str, p.Unit, p.Range]) -> dict[str, Parameter
     return {each[0]: Parameter(*each, optional=True, role=each[0]) for each in declared}
 
 
-TEXTS = _columns(*((x, x, p.TERMS, p.ANY) for x in ("id", "supplier", "currency", "model")))
+def _texts(names: str) -> dict[str, Parameter]:
+    return _columns(*((name, name, p.TERMS, p.ANY) for name in names.split()))
+
+
+KEYS = _texts("id description supplier currency model")
+"""Texts whose header alone shows that its row is the header."""
+TEXTS = KEYS | _texts("location stock_unit purchase_unit valid_from valid_to")
 """Columns that are read as text."""
 EXTRAS = _columns(
     ("current_order", "today's order size", p.UNITS, p.POSITIVE),
     ("space", "shared storage that a unit takes", p.NUMBER, p.NOT_NEGATIVE),
+    ("on_hand", "stock on hand", p.UNITS, p.ANY),
+    ("on_order", "stock that is ordered, and has not come", p.UNITS, p.NOT_NEGATIVE),
 )
 """Numbers that a planner may ask for."""
 PRICE_PARTS = _columns(
@@ -24,8 +32,14 @@ PRICE_PARTS = _columns(
     ("from_quantity", "order size from which the row's price holds", p.UNITS, p.NOT_NEGATIVE),
     ("tier_price", "price from that size", p.MONEY_A_UNIT, p.POSITIVE),
     ("tier_discount", "share off unit_cost from that size", p.SHARE, p.BELOW_ONE),
+    ("unit_factor", "units of stock in one purchase unit", p.NUMBER, p.POSITIVE),
 )
 """Columns that become prices and price breaks."""
+LINE_PARTS = _texts("date year line_kind document") | _columns(
+    ("quantity", "units on a line", p.UNITS_A_YEAR, p.ANY),
+    ("returned", "units of it that came back, or have been received", p.UNITS_A_YEAR, p.ANY),
+)
+"""Columns of dated lines: sales, forecasts and open orders. A quantity may name its period."""
 
 
 class Schema:

@@ -95,8 +95,8 @@ class Headers:
         return any(not self.meanings[at].weak for at in self.giving(role))
 
     def text_column(self, role: str) -> int | None:
-        """A first column that means nothing else is taken for the id."""
-        found = self.giving(role)
+        """With no id, a description is taken for it; or a first column that means nothing else."""
+        found = self.giving(role) or (self.giving("description") if role == "id" else [])
         if not found and role == "id" and 0 not in self.meanings and 0 not in self.left:
             return 0
         return found[0] if found else None

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import one_entry, split_name
-from pyomo_models.inputs.tables.schema import EXTRAS, PRICE_PARTS, TEXTS, Schema
+from pyomo_models.inputs.tables.schema import EXTRAS, KEYS, PRICE_PARTS, TEXTS, Schema
 from pyomo_models.inputs.tables.sheets import Weigh
 from pyomo_models.inputs.tables.stages import Meaning
 from pyomo_models.inputs.tables.vocabulary import Words, header_words, symbols_of, vocabulary
@@ -218,7 +218,7 @@ def header_weight(mapped: Iterable[str]) -> Weigh:
     parameters = [each for model in model_names() for each in find_model(model).by_name.values()]
     names = {folded(name) for name in (*(each.name for each in parameters), *EXTRAS, "model")}
     listed = dict.fromkeys(each for each in parameters if each.headers)
-    known = vocabulary(*listed, *(EXTRAS | PRICE_PARTS | TEXTS).values())
+    known = vocabulary(*listed, *(EXTRAS | PRICE_PARTS | KEYS).values())
     sure, general = set(map(folded, mapped)) - {""}, Schema(find_model(DEFAULT_MODEL).parameters)
 
     @cache
