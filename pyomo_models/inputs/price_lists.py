@@ -19,15 +19,18 @@ _LIKE = "Write pairs of order size and price, like 400 0.72  800 0.68, or 400+ 3
 _NUMBER = r"(?:\d(?:[\d.,']*\d)?|\.\d+)(?:e[-+]?\d+)?"
 # These are compiled on first use: most runs never need them.
 _PART = (
-    rf"(?i)(?P<start>>=?|≥|\b(?:from|over|above|ab|des|a partir de|min\.?|qty|buy)(?![a-z]))?\s*"
+    r"(?i)(?P<start>>=?|≥"
+    r"|\b(?:from|over|above|ab|desde|des|a partir de|min\.?|qty|buy)(?![a-z]))?\s*"
     rf"(?P<money>{CURRENCY})?\s*(?P<number>{_NUMBER})"
     rf"(?:\s*(?:-|\.\.|to|bis|a)\s*(?P<upper>{_NUMBER})(?![\d.,]*\s*%))?\s*"
-    r"(?P<count>(?:\+|(?:units?|pcs?|pieces|stk|stuck|or more|and up|and over)(?![a-z])\.?|\s)*)"
+    r"(?P<count>(?:\+|(?:units?|pcs?|pieces|stk|stuck|or more|and up|and over"
+    r"|unidades|uds?|piezas|pzas?|o mas|en adelante)(?![a-z])\.?|\s)*)"
     rf"(?P<after>%|{CURRENCY}(?!\s*\d))?"
 )
 _BETWEEN = (
-    rf"(?i){CURRENCY}|(?:/|\bper\b)\s*(?:ea|each|unit|pc|stk)\b|->|=>|[\s,;:|@=\[\](){{}}\"'.→-]"
-    r"|\b(?:at|for|each|ea|off|discount|rabatt|remise|and|a|zu|je)\b"
+    rf"(?i){CURRENCY}|\bc/u\b|(?:/|\bp[eo]r\b)\s*(?:ea|each|unit|pc|stk|ud|unidad)\b"
+    rf"|->|=>|[\s,;:|@=\[\](){{}}\"'.→-]"
+    r"|\b(?:at|for|each|ea|off|discount|rabatt|remise|(?:de )?descuento|dto|and|y|a|zu|je)\b"
 )
 
 

@@ -27,6 +27,8 @@ _PLAIN = str.maketrans(
 _NOTHING = {
     *("", "n/a", "na", "n.a.", "n.a", "none", "(none)", "null", "nil", "(blank)", "not applicable"),
     *("keine", "kein", "k.a.", "entfällt", "aucun", "aucune", "néant", "s/o"),
+    *("ninguno", "ninguna", "nada", "no aplica", "no procede", "n/d", "s/d", "sin datos"),
+    *("(en blanco)", "(vacío)"),
 }
 FALLBACK_ENCODING = "cp1252"
 

@@ -7,7 +7,7 @@ them nor the units of goods, and importing it takes longer than a solve.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -58,19 +58,21 @@ def _each(words: Mapping[str, Any]) -> dict[str, Any]:
 
 
 _SPANS = (  # its length, then the words for one, for several, and for "each"
-    (DAY / 24, "h hr hour stunde heure", "hrs hours stunden heures", "hourly"),
-    (DAY, "d day tag jour j", "days dys tage tagen jours", "daily tages taglich journalier "
-     "journaliere quotidien quotidienne"),
-    (7 * DAY, "w wk week woche semaine sem", "wks weeks wochen semaines", "weekly wkly pw "
-     "wochentlich hebdo hebdomadaire"),
+    (DAY / 24, "h hr hour stunde heure hora", "hrs hours stunden heures horas", "hourly"),
+    (DAY, "d day tag jour j dia", "days dys tage tagen jours dias", "daily tages taglich "
+     "journalier journaliere quotidien quotidienne diario diaria diarios diarias"),
+    (7 * DAY, "w wk week woche semaine sem semana", "wks weeks wochen semaines semanas", "weekly "
+     "wkly pw wochentlich hebdo hebdomadaire semanal semanales"),
     (14 * DAY, "fortnight", "fortnights", "fortnightly"),
-    (MONTH, "mo mth mon month monat mois", "mos mths months monate monaten", "monthly mthly pm "
-     "pcm monats monatlich monatliche monatlicher mtl mensuel mensuelle mensuels mensuelles"),
-    (3 * MONTH, "qtr quarter quartal trimestre", "quarters", "quarterly quartals trimestriel "
-     "trimestrielle"),
-    (YEAR, "y yr year annum jahr an annee", "yrs years jahre jahren ans annees", "annual ann "
-     "annually annualised annualized yearly pa ltm ttm jahres jahrlich jahrliche jahrlicher "
-     "annuel annuelle annuels annuelles"),
+    (MONTH / 2, "quincena", "quincenas", "quincenal quincenales"),
+    (MONTH, "mo mth mon month monat mois mes", "mos mths months monate monaten meses", "monthly "
+     "mthly pm pcm monats monatlich monatliche monatlicher mtl mensuel mensuelle mensuels "
+     "mensuelles mensual mensuales"),
+    (3 * MONTH, "qtr quarter quartal trimestre", "quarters trimestres", "quarterly quartals "
+     "trimestriel trimestrielle trimestral trimestrales"),
+    (YEAR, "y yr year annum jahr an annee ano", "yrs years jahre jahren ans annees anos", "annual "
+     "ann annually annualised annualized yearly pa ltm ttm jahres jahrlich jahrliche jahrlicher "
+     "annuel annuelle annuels annuelles anual anuales"),
 )  # fmt: skip
 _ONE = _each({one: span for span, one, _, _ in _SPANS})
 _SEVERAL = _each({several: span for span, _, several, _ in _SPANS})
@@ -79,7 +81,7 @@ _SPAN_NAMES = ("hours", "days", "workdays", "weeks", "months", "quarters", "year
 _EVERY = _each({every: span for span, _, _, every in _SPANS})
 _SHARES = _each(
     {
-        "% percent pct perc percentage prozent pourcent pourcentage": PERCENT,
+        "% percent pct perc percentage prozent pourcent pourcentage porcentaje": PERCENT,
         "\u2030": PERCENT / 10,
         "bp bps": PERCENT / 100,
         "fraction decimal share": YEAR,
@@ -87,49 +89,74 @@ _SHARES = _each(
 )
 _SCALES = _each(
     {
-        "k 000 thousand thousands tsd tausend mille milliers": Fraction(1000),
-        "million millions mio mn": Fraction(10**6),
+        "k 000 thousand thousands tsd tausend mille milliers millar millares": Fraction(1000),
+        "million millions mio mn millon millones": Fraction(10**6),
         "lakh lakhs": Fraction(10**5),
         "hundred hundreds": Fraction(100),
-        "cent cents ct \u00a2 pence": PERCENT,
+        "cent cents ct \u00a2 pence centavos centimos": PERCENT,
     }
 )
+_SIGNS = _each(
+    {
+        "USD CAD AUD NZD SGD HKD TWD MXN COP CLP ARS UYU": "$",
+        "JPY CNY": "¥",
+        "SEK NOK DKK ISK": "kr",
+    }
+) | {"EUR": "€", "GBP": "£", "INR": "₹", "KRW": "₩", "RUB": "₽", "TRY": "₺", "ILS": "₪"}
+_SIGNS |= {"VND": "₫", "THB": "฿", "PHP": "₱", "NGN": "₦"}
+# Without those that are also words, such as PEN, TRY, RUB and MAD: "pen cost" is in no currency.
+_CODES = """usd cad aud nzd sgd hkd twd mxn cop clp ars uyu jpy cny sek nok dkk isk zar brl huf ron
+    aed sar krw ils vnd thb php ngn myr idr pkr bdt egp qar kwd uah bgn gtq pyg"""
+_DOLLARS = {"us": "usd", "c": "cad", "a": "aud", "nz": "nzd", "s": "sgd", "hk": "hkd", "r": "brl"}
 _CURRENCIES = _each(
     {
-        "$ usd cad aud nzd sgd hkd mxn dollar dollars": "$",
+        "$ dollar dollars dolar dolares pesos": "$",
         "€ eur euro euros": "€",
         "£ gbp": "£",
-        "¥ jpy cny rmb yen yuan": "¥",
+        "¥": "¥",
+        "yen": "JPY",
+        "rmb yuan": "CNY",
+        "soles": "PEN",
         "₹ inr rs rupees": "₹",
-        "kr sek nok dkk": "kr",
+        "kr": "kr",
         "chf fr sfr": "CHF",
         "pln z\u0142": "PLN",
         "czk kc": "CZK",
-        "value money currency wert valeur": SOME_MONEY,
+        "value money currency wert valeur valor": SOME_MONEY,
     }
-) | _each({code: code.upper() for code in ("zar", "brl", "huf", "ron", "aed", "sar", "krw", "ils")})
+) | {code: code.upper() for code in _CODES.split()}
 _CURRENCIES |= {sign: sign for sign in "₩₽₺₪₫฿₱₦"}
 _GOODS = _each(
     {
         "unit units item items sku u einheit einheiten unite unites unitaire qty quantity menge "
-        "quantite qte": "",
-        "ea each pc pcs pce piece pieces st stk stck stuck stueck": PIECE,
-        "pack packs pk case cases cs box boxes bx carton cartons ctn karton kartons colis": PACK,
-        "pallet pallets palette paletten palettes": "pallet",
-        "kg kgs kilo kilos kilogram kilograms": "kg",
-        "g gram grams": "g",
-        "t ton tons tonne tonnes tonnen": "tonne",
+        "quantite qte unidad unidades unid ud uds unitario unitaria cantidad cant": "",
+        "ea each pc pcs pce piece pieces st stk stck stuck stueck nos un pieza piezas pz pza "
+        "pzas pzs": PIECE,
+        "pack packs pk case cases cs box boxes bx carton cartons ctn karton kartons colis caja "
+        "cajas paquete paquetes": PACK,
+        "pallet pallets palette paletten palettes palet palets tarima tarimas": "pallet",
+        "kg kgs kilo kilos kilogram kilograms kilogramo kilogramos": "kg",
+        "g gram grams gramo gramos": "g",
+        "t ton tons tonne tonnes tonnen tonelada toneladas": "tonne",
         "lb lbs": "lb",
-        "l ltr litre litres liter liters": "litre",
-        "gal gallon gallons": "gallon",
-        "metre metres meter meters": "metre",
+        "l ltr litre litres liter liters litro litros": "litre",
+        "gal gallon gallons galon galones": "gallon",
+        "metre metres meter meters metro metros": "metre",
+        "botella botellas": "bottle",
+        "bolsa bolsas saco sacos": "bag",
+        "rollo rollos": "roll",
+        "pares": "pair",
+        "lata latas": "can",
         **{f"{x} {x}s": x for x in ("bottle", "bag", "roll", "pair", "drum", "can", "sheet")},
         **{x: x for x in ("ml", "cl", "oz")},
     }
 )
-_DOZEN = ("dozen", "dozens", "doz", "dz", "dutzend", "douzaine")
-_ORDER = ("order", "po", "delivery", "shipment", "bestellung", "lieferung", "commande", "livraison")
-_PER = ("per", "a", "every", "pro", "je", "par", "le")
+_DOZEN = ("dozen", "dozens", "doz", "dz", "dutzend", "douzaine", "docena", "docenas")
+_ORDER = (
+    *("order", "po", "delivery", "shipment", "bestellung", "lieferung", "commande", "livraison"),
+    *("pedido", "orden", "entrega", "envio"),
+)
+_PER = ("per", "a", "every", "pro", "je", "par", "le", "por", "al", "cada")
 UNIT_WORDS = frozenset(
     (*_ONE, *_SEVERAL, *_EVERY, *_SHARES, *_SCALES, *_CURRENCIES, *_GOODS, *_DOZEN, *_PER, "in")
 )
@@ -138,25 +165,28 @@ CURRENCY = r"(?:(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₽₺₪₫฿₱₦]|(?i:
 )
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
-_RESPELLINGS = {
+_RESPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"[_\s]+": " ",
     r"\bp[./] ?([amw])\b\.?": r" p\1 ",
     r"/ ?a\b": " pa ",
-    r"\b(?:us|[acrs]|nz|hk)\$": "$",
+    r"\b(us|[acrs]|nz|hk)\$": lambda dollar: f" {_DOLLARS[dollar[1]]} ",
     r"\b([kt])(eur|usd|chf|gbp)\b": r"thousand \2",
     r"\bk(?=[$€£])|(?<=[$€£])k\b": " thousand ",
-    r"\b(?:and|und|et) (?=(?:year|month|jahr|monat|par)\b)": "per ",
+    r"\b(?:and|und|et|y) (?=(?:year|month|jahr|monat|par|ano|mes|por)\b)": "per ",
+    r"\bc/u\b|\bund\b(?=\W*$)": " unidad ",  # elsewhere, "und" is German
+    r"\bpeinh\b|\bunidad de precio\b": "price unit",  # how many units SAP's prices are for
     r"(?<=\d)[,.' ](?=000\b)": "",
     r"\b(?:x ?|in |en )1000(?:s|\b)|\b1?000'?s\b": " k ",
+    r"\ben miles\b(?: de\b)?|\bmiles de\b|(?<=por )mil\b": " k ",
     r"\b(?:l|last )?(\d+) ?m\b": r"\1 months",
     r"\b(?:working|business|work) ?days?\b": "workdays",
-    r"\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b": "workdays",
-    r"\b(?:calendar |kalender)(?=day|tag)": "",
+    r"\b(?:arbeits|werk)tage?n?\b|\bjours ouvres\b|\bdias (?:habiles|laborables)\b": "workdays",
+    r"\b(?:calendar |kalender)(?=day|tag)|(?<=dias) (?:naturales|corridos|calendario)\b": "",
     r"(%|percent(?:age)?)\W*(?:of|vom|du|de la) (?:the )?"
     r"(?:(?:unit|item|purchase|stock|inventory) )*(?:cost|price|value|wert|preis|prix|valeur)": "%",
-    r"\b[dl]'(?=[a-z])|\b(?:excl?|ex|without|ohne)\.? (?:vat|tax|mwst)\b": " ",
+    r"\b[dl]'(?=[a-z])|\b(?:excl?|ex|without|ohne|sin)\.? (?:vat|tax|mwst|iva)\b": " ",
     r"\bfy ?\d\d(?:\d\d)?\b": " annual ",
-    r"\bper cent\b": "%",
+    r"\bper cent\b|\bpor ciento\b": "%",
     r"/": " per ",
 }
 _WORD = r"\d+(?:\.\d+)?|[^\W\d_]+|[%\u2030\u00a2$€£¥₹₩₽₺₪₫฿₱₦@+#<>≥≤]"
@@ -169,6 +199,15 @@ def words_of(text: str) -> tuple[str, ...]:
     for pattern, plainly in _RESPELLINGS.items():
         text = re.sub(pattern, plainly, text)
     return tuple(re.findall(_WORD, text))
+
+
+def sign_of(currency: str) -> str:
+    """The sign that a currency is written with, and may share with others: `$` for `USD`.
+
+    Args:
+        currency: An ISO code, in any case. Any other text is given back as it is.
+    """
+    return _SIGNS.get(currency.upper(), currency)
 
 
 def read_measure(words: Sequence[str]) -> tuple[Measure, list[str]]:
@@ -191,6 +230,12 @@ def read_measure(words: Sequence[str]) -> tuple[Measure, list[str]]:
             at += 1
         elif not count and words[start] != "a":
             continue  # the word after `per` went to the name, as in "cost per unit"
+        if facets and "currency" in facets and "currency" in said:
+            # "$ USD" is one currency, and the code says which.
+            if sign_of(facets["currency"]) == said["currency"]:
+                del said["currency"]
+            elif sign_of(said["currency"]) == facets["currency"]:
+                continue
         if facets is None or any(said.get(name, x) != x for name, x in facets.items()):
             unknown += words[start:at]
         else:

@@ -145,7 +145,7 @@ def test_a_usual_header(name, cell, value, headers):
         "Purchase qty",
         "Storage",
         "Remaining shelf life",
-        "Delay",
+        "Payment delay",
         "Lead time max",
         "Price incl. VAT",
         "Delivery terms",

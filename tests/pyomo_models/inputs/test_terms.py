@@ -74,6 +74,24 @@ SPELLINGS = {
     "30% deposit, balance 2/10 net 30": meaning(30, (2, 10), deposit=30),
     "50% 30 days, 50% 60 days|50% net 30, balance net 60": meaning(60, parts=[(50, 30)]),
     "20% advance, 30% on delivery, 50% net 45": meaning(45, deposit=20, parts=[(30, 0)]),
+    "contado|Al contado|Pago inmediato|contra entrega|Due on receipt|Cash Basic"
+    "|Payable immediately Due net": meaning(0),
+    "30 días|Neto 30|Crédito a 30 días|30 días fecha factura|Transferencia 30 días F.F."
+    "|30 días netos|30 días desde la fecha de factura|Within 30 days without deduction": meaning(
+        30
+    ),
+    "30 días fin de mes|30 días a fin de mes": meaning(30 + END),
+    "Fin del mes siguiente": meaning(END + MONTH),
+    "el día 10 del mes siguiente": meaning(END + 10),
+    "2% 10 días, neto 30|2/10 neto 30": meaning(30, (2, 10)),
+    "2% pronto pago 10 días, neto 30|2% de descuento por pronto pago en 10 días, 30 días neto"
+    "|30 Days, 2% Early Payment Discount under 10 days": meaning(30, (2, 10)),
+    "Pago anticipado|por adelantado": meaning(0, deposit=100),
+    "30% de anticipo, saldo a 60 días|30% ahora, el resto en 60 días": meaning(60, deposit=30),
+    "30/60/90 días|Giro a 30, 60 y 90 días|30-60-90 días": meaning(
+        90, parts=[(100 / 3, 30), (100 / 3, 60)]
+    ),
+    "30/60 días fin de mes": meaning(60 + END, parts=[(50, 30 + END)]),
 }
 READ = [(text, expected) for texts, expected in SPELLINGS.items() for text in texts.split("|")]
 
@@ -89,7 +107,7 @@ def test_the_half_month_is_said():
     assert "adds half a month: 45.2 days" in read_terms("Net 30 EOM").said_back
 
 
-@pytest.mark.parametrize("text", ["n/a", "None", "-", "\u2014", "keine"])
+@pytest.mark.parametrize("text", ["n/a", "None", "-", "\u2014", "keine", "No aplica", "ninguno"])
 def test_none_given_counts_as_left_out(text):
     assert read_instance(ITEM | {"terms": text}).values == read_instance(ITEM).values
 
@@ -111,6 +129,8 @@ def test_none_given_counts_as_left_out(text):
                 *("2/10", "30/60/90", "net 30/60", "Net 30-60", "50/50", "100/10 net 30", "-30"),
                 *("0001", "0.25", "30 days in advance", "30% now, net 60", "10th", "net", "45000"),
                 *("60% deposit, 60% net 30", "2% 10 days, balance net 30", "3% prepaid, net 30"),
+                *("30-60 días", "entre 30 y 60 días", "90/60/30 días", "10/30 días", "Crédito"),
+                *("30 días hábiles", "contado, 30/60 días", "90 days, on the 10th", "Giro"),
             )
         ],
     ],
