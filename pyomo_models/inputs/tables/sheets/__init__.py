@@ -1,12 +1,14 @@
-"""Read CSV, TSV and xlsx files as people really save them, keeping every cell as it is."""
+"""Read text files and workbooks as people really save them, keeping every cell as it is."""
 
 from pyomo_models.inputs.tables.sheets.book import Book, Upload
+from pyomo_models.inputs.tables.sheets.coded import Coded, LongTable
 from pyomo_models.inputs.tables.sheets.grid import (
     HEADER_WITHIN,
     LARGEST_FILE,
     LARGEST_UNPACKED,
     MOST_CELLS,
     MOST_COLUMNS,
+    MOST_LINES,
     MOST_ROWS,
     Grid,
     Line,
@@ -17,6 +19,7 @@ from pyomo_models.inputs.tables.sheets.grid import (
     text_of,
     too_large,
 )
+from pyomo_models.inputs.tables.sheets.long import long_of_frame, read_long
 
 __all__ = [
     "HEADER_WITHIN",
@@ -24,14 +27,19 @@ __all__ = [
     "LARGEST_UNPACKED",
     "MOST_CELLS",
     "MOST_COLUMNS",
+    "MOST_LINES",
     "MOST_ROWS",
     "Book",
+    "Coded",
     "Grid",
     "Line",
+    "LongTable",
     "UnsavedFormula",
     "Upload",
     "Weigh",
     "is_blank",
+    "long_of_frame",
+    "read_long",
     "rough_values",
     "text_of",
     "too_large",

@@ -14,6 +14,9 @@ LARGEST_FILE = 64 * 2**20
 LARGEST_UNPACKED = 512 * 2**20
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 250_000, 500, 10_000_000
 HEADER_WITHIN = 50
+HEAD_LINES = 200
+MOST_LINES = 5_000_000
+LARGEST_LONG_TABLE = 2 * 2**30
 
 Line = tuple[int, list[Any]]
 """A row's number in the file, and its cells."""
@@ -67,11 +70,20 @@ def too_large(source: str) -> InputError:
     return InputError(f"the table is over the limit of {limit}", fix, source)
 
 
-def filled_lines(lines: Iterable[Line], source: str) -> list[Line]:
+def too_long(source: str) -> InputError:
+    cause = f"the table has more than the limit of {MOST_LINES:,} lines"
+    return InputError(cause, "Leave out the oldest lines, or add them up by day or week", source)
+
+
+def is_filled(row: list[Any]) -> bool:
+    return bool(row and type(row[0]) is str and row[0].isalnum()) or not all(map(is_blank, row))
+
+
+def filled_lines(lines: Iterable[Line], source: str, *, head: bool = False) -> list[Line]:
     filled: list[Line] = []
     cells = 0
     for number, row in lines:
-        if (row and type(row[0]) is str and row[0].isalnum()) or not all(map(is_blank, row)):
+        if is_filled(row):
             while len(row) > MOST_COLUMNS and row[-1] in (None, ""):
                 row.pop()
             filled.append((number, row))
@@ -79,4 +91,6 @@ def filled_lines(lines: Iterable[Line], source: str) -> list[Line]:
             is_too_long = len(filled) > MOST_ROWS + HEADER_WITHIN
             if is_too_long or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
                 raise too_large(source)
+            if head and len(filled) == HEAD_LINES:
+                break
     return filled
