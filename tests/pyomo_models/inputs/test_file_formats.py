@@ -14,12 +14,20 @@ import pytest
 
 import pyomo_models
 from pyomo_models.base.errors import InputError
+from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.tables.sheets import Book, Upload, grid, long_of_frame, read_long
+from pyomo_models.inputs.units import format_measure
 
 SAMPLES = Path(__file__).parent / "samples"
 HEADER = ["sku", "supplier", "demand", "unit_cost", "holding_rate", "lead_time", "since", "note"]
 CSV = b"sku,demand,unit_cost,holding_rate\n007,1200,4.5,20%\n012,90,1250,25%\n"
 FIRST, SECOND = datetime.datetime(2024, 3, 1, 8, 30), datetime.datetime(2024, 3, 2)
+SHOWN = [
+    *((0.125, "0.0%"), (20, '0"%"'), (0.02, '0.0%" per month"'), (0.2, '0%;-0%;"-"')),
+    *((2, '0 "weeks";-0 "weeks";"-"'), (4.5, "[$€-407] #,##0.00"), (12000, '#,##0,"k"')),
+    *((5, 'General" kg"'), (123, "000-000"), (datetime.timedelta(hours=36), "[h]:mm:ss")),
+    *((datetime.time(8, 30), "h:mm"), (SECOND, "mmm-yy"), ("007", "@")),
+]
 COMPOUND = b"\xd0\xcf\x11\xe0" + bytes(508)
 
 
@@ -42,7 +50,10 @@ def edited(content, member, edit):
 
 
 def sample(kind):
-    """A table at C5, with a merged cell, an error and formats, and a hidden sheet."""
+    """A table at C5, with a merged cell, an error, formats and a hidden row, and other sheets.
+
+    The samples are this xlsx after `soffice --headless --convert-to xls`, and `ods`.
+    """
     if kind != "xlsx":
         return (SAMPLES / f"items.{kind}").read_bytes()
     book = openpyxl.Workbook()
@@ -55,6 +66,9 @@ def sample(kind):
             cell = sheet.cell(number, at + 3, value)
             cell.number_format = {0: "000", 4: "0%", 5: '0 "days"'}.get(at, cell.number_format)
     sheet.merge_cells("D6:D7")
+    sheet.row_dimensions[7].hidden = True
+    for number, (value, shown) in enumerate(SHOWN, start=1):
+        book["Old"].cell(number, 1, value).number_format = shown
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -96,6 +110,19 @@ def test_a_workbook_keeps_its_places_formats_errors_and_merges(kind):
         **{2: ["007", "012"], 3: ["Acme", "Acme"], 4: [1200, 90]},
         **{8: [FIRST.date(), SECOND.date()], 9: ["#N/A", "a  b"]},
     }
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_number_format_means_what_it_does_in_xlsx(kind):
+    def meanings(content):
+        cells = [row[0] for _, row in opened(content).grid("Old").lines]
+        return [
+            (str(x), format_measure(x.number_format)) if type(x) is Formatted else x for x in cells
+        ]
+
+    read = meanings(sample(kind))
+    assert read == meanings(sample("xlsx"))
+    assert [text for text, _ in read[:4]] == ["12.5%", "20", "2%", "20%"]
 
 
 @pytest.mark.parametrize("kind", ["csv", "gz", "zip", "xlsx", "xls", "ods"])
@@ -210,6 +237,14 @@ def test_a_long_text_gives_the_lines_that_were_written(count, encoding, end, mon
     assert table.columns[1].codes.dtype == "int32"
 
 
+def test_ids_of_digits_alone_stay_text_in_every_stretch(monkeypatch):
+    monkeypatch.setattr("pyomo_models.inputs.tables.sheets.long_text._CELLS_AT_ONCE", 50_000)
+    book = opened(b"sku,demand,since\n" + b"007,1.200,20240301\n7,1.2,20240302\n" * 20_000)
+    table = read_long(book, "", first_row=2, width=3, wanted=[0, 1, 2], dates=[2])
+    cells = [sorted(column.cells) for column in table.columns.values()]
+    assert cells == [["007", "7"], ["1.2", "1.200"], ["20240301", "20240302"]]
+
+
 def test_faults_far_down_a_long_text(monkeypatch):
     def read(last):
         book = opened(b"Title\nsku,since\n" + b"a fairly long id,2020-01-01\n" * 30_000 + last)
@@ -219,6 +254,10 @@ def test_faults_far_down_a_long_text(monkeypatch):
     assert read(b"b" + b"," * 600 + b"x").overlong.tolist() == [30_000]
     with pytest.raises(InputError, match="row 30003: a quote is not closed"):
         read(b'"b,1\nc,2\n')
+    for end in (b"", b"\n"):
+        with pytest.raises(InputError, match="row 30003: a quote is not closed"):
+            read(b'"b,1\n"c",2' + end)
+    assert read(b'"b\nc",1\n12" pipe,2\n').columns[0].cells[1:] == ["b\nc", '12" pipe']
     monkeypatch.setattr(grid, "MOST_LINES", 30_000)
     assert len(read(b"\n\n").numbers) == 30_000
     with pytest.raises(InputError, match="30,000 lines"):

@@ -60,14 +60,17 @@ class LongText:
         from pandas.errors import ParserError
 
         name = self.file.stored.name
-        encoding, kept = self._count(encoding)
+        encoding, kept, ends = self._count(encoding)
         fields, date_type = max([self.width, *(x + 1 for x in self.wanted)]) + 2, f"S{_DATE_BYTES}"
         while True:
             try:
                 with closing(_blocks(self.file.stored, encoding)) as blocks:
-                    return self._parse(iter(kept or blocks), syntax, fields, date_type)
+                    table, rows = self._parse(iter(kept or blocks), syntax, fields, date_type)
+                # In pandas, a quote that is not closed swallows the lines up to the next one.
+                text = kept or _blocks(self.file.stored, encoding)
+                return None if rows <= ends and sum(x.count('"') for x in text) % 2 else table
             except _LongDate:
-                date_type = "category"
+                date_type = "object"
             except ParserError as error:
                 if row := re.search(r"inside string starting at row (\d+)", str(error)):
                     raise unclosed_quote("the file ends inside it", name, int(row[1]) - 1) from None
@@ -76,9 +79,12 @@ class LongText:
                     return None
                 fields = 2 * int(seen[1]) - self.width
 
-    def _count(self, encoding: str) -> tuple[str, list[str]]:
-        """Refuse a file of too many lines. Returns its encoding, and its blocks if they are few."""
-        stored, kept, size, ends = self.file.stored, [], 0, 0
+    def _count(self, encoding: str) -> tuple[str, list[str], int]:
+        """Refuse a file of too many lines.
+
+        Returns its encoding, its blocks if they are few, and the line ends before its last line.
+        """
+        stored, kept, size, ends, block, end = self.file.stored, [], 0, 0, "", "\n"
         try:
             for block in _blocks(stored, encoding):
                 if "\0" in block:
@@ -98,15 +104,19 @@ class LongText:
             known = self.file.encoding or "UTF-8, UTF-16 or Windows-1252"
             cause = f"this is not text in {known}, somewhere after row {ends:,}"
             raise InputError(cause, "Save it as plain text in UTF-8", stored.name) from None
-        return encoding, kept if size <= _KEPT_UNPACKED else []
+        return encoding, kept if size <= _KEPT_UNPACKED else [], ends - block.endswith(end)
 
-    def _parse(self, text: Iterator[str], syntax: Syntax, fields: int, date_type: str) -> LongTable:
+    def _parse(
+        self, text: Iterator[str], syntax: Syntax, fields: int, date_type: str
+    ) -> tuple[LongTable, int]:
+        """The table, and the number of the last row."""
         import numpy
         import pandas
 
         # Of a column that is not wanted, a glimpse shows whether a line is blank.
         types = dict.fromkeys(range(fields), f"S{_GLIMPSE_BYTES}")
-        types |= {at: date_type if at in self.dates else "category" for at in self.wanted}
+        # Not "category": pandas 3.1 would make 7 of 007.
+        types |= {at: date_type if at in self.dates else "object" for at in self.wanted}
         # A header and a line of our own: pandas takes the number of columns from those two.
         header = syntax.delimiter.join(map(str, range(fields)))
         coders = {at: Coder() for at in self.wanted}
@@ -134,7 +144,9 @@ class LongText:
                 for at, coder in coders.items():
                     coder.add(*_distinct(columns[at], keep, is_date=at in self.dates))
         coded = {at: coders.pop(at).coded() for at in list(coders)}
-        return LongTable(coded, joined(numbers, numpy.int64), joined(overlong, numpy.int64))
+        return LongTable(
+            coded, joined(numbers, numpy.int64), joined(overlong, numpy.int64)
+        ), row - 1
 
 
 def _blocks(stored: Stored, encoding: str) -> Generator[str, None, None]:
@@ -156,6 +168,7 @@ def _blocks(stored: Stored, encoding: str) -> Generator[str, None, None]:
 def _blank_lines(columns: list[Any]) -> NDArray[Any]:
     """The indices of the lines in which each of these columns is blank."""
     import numpy
+    from pandas import factorize
 
     lines = numpy.arange(len(columns[0]))
     for column in sorted(columns, key=lambda each: each.dtype.kind != "S"):
@@ -171,17 +184,19 @@ def _blank_lines(columns: list[Any]) -> NDArray[Any]:
                 are_blank = [is_blank(x.decode(errors="ignore")) for x in distinct.tolist()]
                 blank[unsure] = numpy.array(are_blank)[codes]
         else:
-            are_blank = list(map(is_blank, column.array.categories.tolist()))
-            blank = numpy.array(are_blank)[column.array.codes[lines]]
+            codes, distinct = factorize(column.to_numpy()[lines])
+            blank = numpy.array(list(map(is_blank, distinct.tolist())))[codes]
         lines = lines[blank]
     return lines
 
 
 def _distinct(column: Any, keep: NDArray[Any], *, is_date: bool) -> tuple[list[Any], NDArray[Any]]:
+    from pandas import factorize
+
+    cells = column.to_numpy() if keep.all() else column.to_numpy()[keep]
     if column.dtype.kind == "S":
-        cells = column.to_numpy()[keep]
         if cells.view("u1")[_DATE_BYTES - 1 :: _DATE_BYTES].any():
             raise _LongDate
         return code_days(cells)
-    texts = column.array.categories.tolist()
-    return list(map(without_time, texts)) if is_date else texts, column.array.codes[keep]
+    codes, distinct = factorize(cells)
+    return list(map(without_time, distinct)) if is_date else distinct.tolist(), codes

@@ -1,163 +1,127 @@
-"""Read OpenDocument spreadsheets.
-
-Calamine gives no formats, errors or merged cells for these, and holds every repeated row. So
-the XML is streamed, and calamine reads only the long sheets that have none of those.
-"""
+"""Read OpenDocument spreadsheets with calamine, and find the formats and errors that it omits."""
 
 import datetime
 import io
 import re
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
-from xml.etree.ElementTree import Element, XMLPullParser, fromstring, iterparse
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from pyomo_models.inputs.tables.sheets.grid import Line, UnsavedFormula, too_large
+from pyomo_models.base.table import Formatted
+from pyomo_models.inputs.tables.sheets.grid import UnsavedFormula, too_large
 from pyomo_models.inputs.tables.sheets.kinds import locked
-from pyomo_models.inputs.tables.sheets.ods_styles import Styles
+from pyomo_models.inputs.tables.sheets.ods_styles import number_formats
 from pyomo_models.inputs.tables.sheets.workbooks import (
     LARGEST_AREA,
     Area,
     Content,
     Extent,
     Reader,
+    calamine_lines,
     number_cell,
-    pads_with_zeros,
 )
 
-_OFFICE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{x}:1.0}}" for x in ("office", "table", "text")
+_OFFICE, _TABLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{x}:1.0}}" for x in ("office", "table")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_CLOCK = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _WIDEST = 16_384
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+
+
+@dataclass
+class _Omitted:
+    """What calamine omits of one sheet. Rows and columns count from 1."""
+
+    cells: dict[int, dict[int, Any]] = field(default_factory=dict)
+    merged: list[Area] = field(default_factory=list)
+    column_styles: list[str] = field(default_factory=list)
+    next_row: int = 1
+    height: int = 0
+    width: int = 0
 
 
 class Ods(Reader):
     kind = "ods"
 
     def _open(self) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
         archive = self._archive()
         members, manifest = archive.namelist(), "META-INF/manifest.xml"
         if manifest in members and b"encryption-data" in archive.read(manifest):
             raise locked(self._name)
-        self._xml = xml = archive.read("content.xml")
-        starts = list(re.finditer(rb"<(\w+):table(?:\s[^>]*)?>", xml))
-        self._preamble = xml[: starts[0].start()]
-        shared = fromstring(archive.read("styles.xml")).iter() if "styles.xml" in members else ()
-        parser: Any = XMLPullParser()
-        parser.feed(self._preamble)
-        self._styles = Styles([*shared, *(element for _, element in parser.read_events())])
-        self._places: dict[str, slice] = {}
-        self.shown = {}
-        for start, end in zip(starts, [*(x.start() for x in starts[1:]), len(xml)], strict=True):
-            parser = XMLPullParser(["start"])
-            parser.feed(self._preamble + start[0])
-            *_, (_, table) = parser.read_events()
-            if table.tag == f"{_TABLE}table" and (title := table.get(f"{_TABLE}name")):
-                self.shown[title] = table.get(f"{_TABLE}style-name") not in self._styles.hidden
-                self._places[title] = slice(start.start(), end)
-
-    def read(self, title: str, extent: Extent, source: str) -> Content:
-        if extent == "long" and self._suits_calamine(title):
-            return Content(self._calamine_lines(title, {}))
-        merged: list[Area] = []
-        return Content(self._lines(title, merged, source), merged)
-
-    def _suits_calamine(self, title: str) -> bool:
-        sheet = self._xml[self._places[title]]
-        lost = (b'value-type="error"', b":formula=", b'-spanned="')
-        if any(x in sheet for x in lost) or any(
-            map(pads_with_zeros, self._styles.formats.values())
-        ):
-            return False
-        # It reads every sheet as it opens the file.
-        return sum(_area(self._xml[place]) for place in self._places.values()) <= LARGEST_AREA
-
-    def _lines(self, title: str, merged: list[Area], source: str) -> Iterator[Line]:
-        xml = b"".join([self._preamble, memoryview(self._xml)[self._places[title]]])
-        column_styles: list[str] = []
-        number, size = 1, 0
-        for _, element in iterparse(io.BytesIO(xml)):
+        styles = [*fromstring(archive.read("styles.xml")).iter()] if "styles.xml" in members else []
+        self._formats = number_formats(styles)
+        self._omitted: dict[str, _Omitted] = {}
+        self._room, sheet = LARGEST_AREA, _Omitted()
+        for _, element in iterparse(archive.open("content.xml")):
             if element.tag == f"{_TABLE}table-row":
-                row = self._row(element, number, column_styles, merged)
-                times = _times(element, "rows-repeated")
-                if (size := size + len(row) * times) > LARGEST_AREA:
-                    raise too_large(source)
-                yield from ((number + step, row.copy()) for step in range(times if row else 0))
-                number += times
+                self._add_row(sheet, element)
                 element.clear()
             elif element.tag == f"{_TABLE}table-column":
-                times = min(_times(element, "columns-repeated"), _WIDEST - len(column_styles))
-                column_styles += [element.get(f"{_TABLE}default-cell-style-name", "")] * times
+                times = min(_times(element, "columns-repeated"), _WIDEST - len(sheet.column_styles))
+                sheet.column_styles += [element.get(f"{_TABLE}default-cell-style-name", "")] * times
             elif element.tag == f"{_TABLE}table":
-                return
+                self._room -= sheet.height * sheet.width
+                self._omitted[element.get(f"{_TABLE}name", "")], sheet = sheet, _Omitted()
+            elif element.tag == f"{_OFFICE}automatic-styles":
+                self._formats = number_formats([*styles, *element.iter()])
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._content))
+        sheets = self._book.sheets_metadata
+        self.shown = {x.name: x.visible == SheetVisibleEnum.Visible for x in sheets}
 
-    def _row(self, row: Element, number: int, styles: list[str], merged: list[Area]) -> list[Any]:
-        cells: list[Any] = []
-        at = 0
+    def read(self, title: str, extent: Extent, source: str) -> Content:
+        omitted = self._omitted[title]
+        lines = calamine_lines(self._book.get_sheet_by_name(title), omitted.cells)
+        return Content(((n, list(map(_as_in_xlsx, row))) for n, row in lines), omitted.merged)
+
+    def _add_row(self, sheet: _Omitted, row: Element) -> None:
+        rows = range(sheet.next_row, sheet.next_row + _times(row, "rows-repeated"))
+        cells: dict[int, Any] = {}
+        sheet.next_row, right = rows.stop, 0
         for cell in row:
-            times = _times(cell, "columns-repeated")
-            style = cell.get(f"{_TABLE}style-name") or row.get(f"{_TABLE}default-cell-style-name")
-            is_covered = cell.tag != f"{_TABLE}table-cell"
-            if not is_covered and at < _WIDEST and (value := _value(cell)) is not None:
-                cells += [None] * (at - len(cells))
-                for column in range(at, min(at + times, _WIDEST)):
-                    name = style or (styles[column] if column < len(styles) else "")
-                    cells.append(self._formatted(value, cell, name))
-                across, down = _times(cell, "columns-spanned"), _times(cell, "rows-spanned")
-                if across > 1 or down > 1:
-                    merged.append(Area(at + 1, number, at + across, number + down - 1))
-            at += times
-        return cells
-
-    def _formatted(self, value: Any, cell: Element, style: str) -> Any:
-        if type(value) is not float:
-            return value
-        shown = self._styles.formats.get(style, "")
-        if cell.get(f"{_OFFICE}value-type") == "percentage" and "%" not in shown:
-            shown = "0%"
-        return number_cell(value, shown)
+            left, right = right + 1, right + _times(cell, "columns-repeated")
+            if not (len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula")):
+                continue
+            sheet.height, sheet.width = rows[-1], max(sheet.width, right)
+            if sheet.height * sheet.width > self._room:
+                raise too_large(self._name)
+            own = cell.get(f"{_TABLE}style-name") or row.get(f"{_TABLE}default-cell-style-name")
+            for column in range(left, right + 1):
+                style = own or "".join(sheet.column_styles[column - 1 : column])
+                if (value := _omitted_value(cell, self._formats.get(style, ""))) is not None:
+                    cells[column] = value
+            across, down = _times(cell, "columns-spanned"), _times(cell, "rows-spanned")
+            if across > 1 or down > 1:
+                sheet.merged.append(Area(left, rows[0], left + across - 1, rows[0] + down - 1))
+        if cells:
+            sheet.cells |= dict.fromkeys(rows, cells)
 
 
 def _times(element: Element, what: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
 
 
-def _area(sheet: bytes) -> int:
-    """No fewer cells than the rectangle around its values has, with its repeats written out."""
-    sheet = sheet[: sheet.find(b"</table:table-row>", max(sheet.rfind(b"value-type="), 0))]
-    rows = sheet.split(b"</table:table-row>")
-    height = len(rows) + sum(map(int, re.findall(rb'rows-repeated="(\d+)"', sheet)))
-    width = 0
-    for row in rows:
-        row = row[: row.find(b">", max(row.rfind(b"value-type="), 0))]
-        start = max(row.rfind(b"<table:table-row"), 0)
-        repeats = re.findall(rb'columns-repeated="(\d+)"', row[start:])
-        width = max(width, row.count(b"table-cell", start) + sum(map(int, repeats)))
-    return height * max(width, 1)
+def _omitted_value(cell: Element, number_format: str) -> Any:
+    """An error, a duration, a formula with no value or a number with a format; else None."""
+    kind = cell.get(f"{_OFFICE}value-type")
+    if cell.get(_CALC_TYPE) == "error" or cell.get(f"{_OFFICE}string-value") == "":
+        return cell.findtext("{*}p")
+    if kind == "time" and (clock := _CLOCK.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        hours, minutes, seconds = map(float, clock.groups())
+        span = datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        return span if span.days else None
+    if not kind and not len(cell):
+        return UnsavedFormula(cell.attrib[f"{_TABLE}formula"].removeprefix("of:"))
+    if kind == "percentage" and not Formatted(0, number_format).is_percentage:
+        number_format = "0%"
+    if number_format not in ("", "General") and kind in ("float", "percentage", "currency"):
+        return number_cell(float(cell.attrib[f"{_OFFICE}value"]), number_format)
+    return None
 
 
-def _value(cell: Element) -> Any:
-    kind = "string" if cell.get(_CALC_TYPE) == "error" else cell.get(f"{_OFFICE}value-type")
-    if kind in ("float", "percentage", "currency"):
-        return float(cell.attrib[f"{_OFFICE}value"])
-    if kind == "date":
-        moment = datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
-        return moment.replace(tzinfo=None)
-    if kind == "boolean":
-        return cell.get(f"{_OFFICE}boolean-value") == "true"
-    if kind == "time" and (parts := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
-        days, hours, minutes, seconds = (float(parts[1] + (x or "0")) for x in parts.groups()[1:])
-        span = datetime.timedelta(days, seconds, minutes=minutes, hours=hours)
-        return span if span.days else (datetime.datetime.min + span).time()
-    paragraphs = [_text(part) for part in cell if part.tag == f"{_TEXT}p"]
-    if not kind and not paragraphs and (formula := cell.get(f"{_TABLE}formula")):
-        return UnsavedFormula(formula.removeprefix("of:"))
-    return "\n".join(paragraphs) or cell.get(f"{_OFFICE}string-value") or None
-
-
-def _text(element: Element) -> str:
-    if element.tag in _SPACES:
-        return _SPACES[element.tag] * min(int(element.get(f"{_TEXT}c", 1)), 100)
-    return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)
+def _as_in_xlsx(cell: Any) -> Any:
+    if type(cell) is datetime.date:
+        return datetime.datetime(cell.year, cell.month, cell.day)
+    return None if cell == "" else number_cell(cell, "")

@@ -5,31 +5,27 @@ from xml.etree.ElementTree import Element
 
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_OF_NUMBERS = {f"{_NUMBER}{kind}-style" for kind in ("number", "percentage", "currency")}
+_OF_NUMBERS = {f"{_NUMBER}{kind}-style" for kind in ("number", "percentage", "currency", "text")}
 
 
-class Styles:
-    """`formats` are by the name of a cell's style. `hidden` are the styles of hidden sheets."""
+def number_formats(elements: Iterable[Element]) -> dict[str, str]:
+    """By the name of a cell's style."""
+    named = [(x.get(f"{_STYLE}name", ""), x) for x in elements]
+    written = {name: _format(x) for name, x in named if x.tag in _OF_NUMBERS}
+    styles = {name: x for name, x in named if x.tag == f"{_STYLE}style"}
+    # With several sections, a style is the last one, and refers to that of positive numbers.
+    for name, style in named:
+        if name in written and (first := style.find(f"{_STYLE}map")) is not None:
+            written[name] = written.get(first.get(f"{_STYLE}apply-style-name", ""), "")
 
-    def __init__(self, elements: Iterable[Element]) -> None:
-        named = [(x.get(f"{_STYLE}name", ""), x) for x in elements]
-        written = {name: _format(x) for name, x in named if x.tag in _OF_NUMBERS}
-        styles = {name: x for name, x in named if x.tag == f"{_STYLE}style"}
+    def number_format(name: str, depth: int = 0) -> str:
+        if name not in styles or depth > 20:
+            return ""
+        if own := styles[name].get(f"{_STYLE}data-style-name"):
+            return written.get(own, "")
+        return number_format(styles[name].get(f"{_STYLE}parent-style-name", ""), depth + 1)
 
-        def number_format(name: str, depth: int = 0) -> str:
-            if name not in styles or depth > 20:
-                return ""
-            if own := styles[name].get(f"{_STYLE}data-style-name"):
-                return written.get(own, "")
-            return number_format(styles[name].get(f"{_STYLE}parent-style-name", ""), depth + 1)
-
-        self.formats = {name: number_format(name) for name in styles}
-        self.hidden = {
-            name
-            for name, style in styles.items()
-            if any(part.get(f"{_TABLE}display") == "false" for part in style)
-        }
+    return {name: number_format(name) for name in styles}
 
 
 def _format(style: Element) -> str:
@@ -41,14 +37,16 @@ def _format(style: Element) -> str:
         elif part.tag == f"{_NUMBER}currency-symbol":
             parts.append(f"[${text}]")
         elif part.tag == f"{_NUMBER}text" and text.strip(" -()"):
-            is_sign = text.strip() == "%" and style.tag == f"{_NUMBER}percentage-style"
-            parts.append("%" if is_sign else f'"{text}"')
+            # Only in a style of percentages does the sign multiply by 100.
+            is_share = style.tag == f"{_NUMBER}percentage-style"
+            parts.append(f'"{text}"'.replace("%", '"%"' if is_share else "%").replace('""', ""))
     return "".join(parts)
 
 
 def _digits(number: Element) -> str:
     places = number.get(f"{_NUMBER}decimal-places")
-    least = min(int(number.get(f"{_NUMBER}min-integer-digits", 1)), 30)
+    has_text = len(number) > 0  # between its digits, so that it is no plain id
+    least = 1 if has_text else min(int(number.get(f"{_NUMBER}min-integer-digits", 1)), 30)
     if places is None and least <= 1:
         return "General"
     decimals = "." + "0" * min(int(places), 30) if places and int(places) else ""

@@ -8,6 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 from pyomo_models.base.errors import InputError
@@ -18,11 +19,6 @@ Extent = Literal["head", "grid", "long"]
 """What a sheet is read for. A long table needs no number formats but those of ids."""
 LARGEST_AREA = 30_000_000
 """In cells. Calamine holds a sheet's blanks too, and ends the process if memory runs out."""
-ERRORS = {
-    **{0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!"},
-    **{29: "#NAME?", 36: "#NUM!", 42: "#N/A"},
-}
-"""By their codes in Excel's binary formats."""
 
 
 class Area(NamedTuple):
@@ -61,22 +57,19 @@ class Reader(ABC):
     def _archive(self) -> zipfile.ZipFile:
         return zipfile.ZipFile(io.BytesIO(self._content))
 
-    def _calamine_lines(self, title: str, known: Mapping[int, Mapping[int, Any]]) -> Iterator[Line]:
-        """`known` has the cells that calamine would lose, by row and column from 1."""
-        from python_calamine import CalamineWorkbook
 
-        with CalamineWorkbook.from_filelike(io.BytesIO(self._content)) as book:
-            sheet = book.get_sheet_by_name(title)
-        if sheet.start is None:
-            return
-        margin = [""] * sheet.start[1]  # it gives the blank rows above, but not the columns
-        for number, cells in enumerate(sheet.iter_rows(), start=1):
-            row: list[Any] = margin + cells if margin else cells
-            if number in known:
-                row += [""] * (max(known[number]) - len(row))
-                for column, cell in known[number].items():
-                    row[column - 1] = cell
-            yield number, row
+def calamine_lines(sheet: Any, known: Mapping[int, Mapping[int, Any]]) -> Iterator[Line]:
+    """`known` has the cells that calamine would lose, by row and column from 1."""
+    margin = [""] * (sheet.start or (0, 0))[1]  # it gives the blank rows above, but no columns
+    rows = sheet.iter_rows() if sheet.start else ()
+    padded: Iterable[Any] = zip_longest(rows, range(max(known, default=0)), fillvalue=[])
+    for number, (cells, _) in enumerate(padded, start=1):
+        row: list[Any] = margin + cells
+        if number in known:
+            row += [""] * (max(known[number]) - len(row))
+            for column, cell in known[number].items():
+                row[column - 1] = cell
+        yield number, row
 
 
 @contextmanager

@@ -7,7 +7,6 @@ from typing import Any
 
 from pyomo_models.inputs.tables.sheets.kinds import locked
 from pyomo_models.inputs.tables.sheets.workbooks import (
-    ERRORS,
     Area,
     Content,
     Extent,
@@ -51,10 +50,12 @@ class Xls(Reader):
         if cell.ctype == _DATE:
             return self._moment(cell.value, self._formats[cell.xf_index])
         if cell.ctype == _ERROR:
-            return ERRORS.get(cell.value, "#VALUE!")
+            from xlrd import error_text_from_code
+
+            return error_text_from_code.get(cell.value, "#VALUE!")
         if cell.ctype == _BOOLEAN:
             return bool(cell.value)
-        return cell.value if cell.ctype == _TEXT else None
+        return (cell.value or None) if cell.ctype == _TEXT else None
 
     def _moment(self, days: float, number_format: str) -> Any:
         """A date, a time or a duration, as openpyxl gives it."""

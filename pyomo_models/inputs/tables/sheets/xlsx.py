@@ -20,6 +20,7 @@ from pyomo_models.inputs.tables.sheets.workbooks import (
     Content,
     Extent,
     Reader,
+    calamine_lines,
     pads_with_zeros,
 )
 
@@ -50,7 +51,11 @@ class Xlsx(Reader):
         if (b"</f>" in xml or b"<f " in xml) and re.search(_UNSAVED, xml):
             return Content(_lines(sheet, self._load(values=False)[title]), merged)
         if extent == "long" and _suits_calamine(xml):
-            return Content(self._calamine_lines(title, self._errors_and_ids(sheet, xml)), merged)
+            from python_calamine import CalamineWorkbook
+
+            with CalamineWorkbook.from_filelike(io.BytesIO(self._content)) as book:
+                values = book.get_sheet_by_name(title)
+            return Content(calamine_lines(values, self._errors_and_ids(sheet, xml)), merged)
         return Content(_lines(sheet, None), merged)
 
     def _errors_and_ids(self, sheet: Any, xml: bytes) -> dict[int, dict[int, Any]]:
