@@ -16,7 +16,7 @@ from pyomo_models.inputs.tables.sheets.coded import Coder, LongTable, joined, wi
 from pyomo_models.inputs.tables.sheets.delimited import Syntax, TextFile, unclosed_quote
 from pyomo_models.inputs.tables.sheets.grid import MOST_COLUMNS, is_blank
 from pyomo_models.inputs.tables.sheets.stored import Stored
-from pyomo_models.inputs.tables.sheets.timestamps import code_days
+from pyomo_models.inputs.tables.sheets.timestamps import code_days, distinct_rows
 from pyomo_models.inputs.text import FALLBACK_ENCODING
 
 if TYPE_CHECKING:
@@ -191,12 +191,14 @@ def _blank_lines(columns: list[Any]) -> NDArray[Any]:
 
 
 def _distinct(column: Any, keep: NDArray[Any], *, is_date: bool) -> tuple[list[Any], NDArray[Any]]:
-    from pandas import factorize
+    import numpy
 
     cells = column.to_numpy() if keep.all() else column.to_numpy()[keep]
     if column.dtype.kind == "S":
         if cells.view("u1")[_DATE_BYTES - 1 :: _DATE_BYTES].any():
             raise _LongDate
         return code_days(cells)
-    codes, distinct = factorize(cells)
-    return list(map(without_time, distinct)) if is_date else distinct.tolist(), codes
+    # Equal cells are mostly one object, and addresses are far quicker to compare than texts.
+    codes, examples = distinct_rows(numpy.frombuffer(cells.tobytes(), numpy.uintp)[:, None])
+    texts = cells[examples].tolist()
+    return list(map(without_time, texts)) if is_date else texts, codes

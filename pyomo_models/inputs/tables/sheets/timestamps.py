@@ -31,7 +31,7 @@ def code_days(cells: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:
     in_time = numpy.arange(8 * size, dtype=numpy.uint8) >= hours[:, None]
     digits = letters - numpy.uint8(ord("0"))
     letters -= digits * (in_time & (digits < 10))
-    codes, examples = _distinct_rows(letters.view(numpy.uint64))
+    codes, examples = distinct_rows(letters.view(numpy.uint64))
     days, unsure = [], []
     for code, (cell, hour) in enumerate(zip(cells[examples], hours[examples], strict=True)):
         text = cell.decode()
@@ -47,7 +47,7 @@ def code_days(cells: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:
     return days, codes
 
 
-def _distinct_rows(words: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def distinct_rows(words: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """A code for each row, and the index of one row for each code."""
     import numpy
     from pandas import factorize
@@ -56,6 +56,6 @@ def _distinct_rows(words: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     for column in words.T[1:]:
         own, distinct = factorize(column)
         codes = factorize(codes * len(distinct) + own)[0]
-    examples = numpy.empty(codes.max() + 1, numpy.int64)
+    examples = numpy.empty(codes.max(initial=-1) + 1, numpy.int64)
     examples[codes] = numpy.arange(len(codes))
     return codes, examples
