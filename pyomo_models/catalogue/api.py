@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import datetime
 import gc
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.errors import InputError, check_options, options_of
@@ -25,6 +26,7 @@ from pyomo_models.catalogue.shared.planner import SharedLimits
 from pyomo_models.catalogue.single import SingleItems
 from pyomo_models.inputs.instance import Source, entries_from, locate
 from pyomo_models.inputs.numerals import Decimal
+from pyomo_models.inputs.tables.dates import Order
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.schema import EXTRAS
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
@@ -34,6 +36,8 @@ from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
 
 if TYPE_CHECKING:
     import pandas
+
+    Further: TypeAlias = pandas.DataFrame | Source | Sequence[pandas.DataFrame | Source]
 
 
 PLANNERS: list[Planner] = [SharedLimits(), JointOrders()]
@@ -87,7 +91,8 @@ def _destinations(source: Any, request: Request, method: Method, planner: Planne
         return []
     files = [getattr(each, "path", None) for each in (*method.extensions, *method.model_files)]
     tables = (source, request.defaults, request.price_list, request.suppliers)
-    inputs = [locate(each) for each in tables if isinstance(each, str | os.PathLike)]
+    further = (*request.join, *request.history, *request.forecast, *request.open_orders)
+    inputs = [locate(each) for each in (*tables, *further) if isinstance(each, str | os.PathLike)]
     paths = [out := Path(request.out)]
     if out.suffix.lower() != ".xlsx":
         paths += [out.with_stem(out.stem + each.suffix) for each in planner.further_tables]
@@ -149,8 +154,15 @@ def batch(
     decimal: Decimal | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    price_list: Source | None = None,
-    suppliers: Source | None = None,
+    price_list: pandas.DataFrame | Source | None = None,
+    suppliers: pandas.DataFrame | Source | None = None,
+    join: Further = (),
+    history: Further = (),
+    forecast: Further = (),
+    open_orders: Further = (),
+    rates: Mapping[str, float | str] | None = None,
+    dates: Order | None = None,
+    today: datetime.date | str | None = None,
     by_supplier: bool = False,
     shared_storage: float | str | None = None,
     shared_budget: float | str | None = None,
@@ -172,7 +184,7 @@ def batch(
     """Plan a table with one item a row. The options are the flags of the command `batch`.
 
     Args:
-        table: A DataFrame, or a CSV, TSV or xlsx file.
+        table: A DataFrame, a text table or a workbook.
         model: The model of the rows that name none; by default `general`.
         defaults: A .dat file with values for blank cells and missing columns.
         columns: What a column is, by its header, as in `{"Sold": "demand:monthly"}`.
@@ -182,6 +194,14 @@ def batch(
         sheet: The sheet of a workbook.
         price_list: A file or a sheet with price breaks by the item's id, or `"none"`.
         suppliers: A file or a sheet with each supplier's terms, or `"none"`.
+        join: A further table, or a list of them, whose roles are to be found. Each is a
+            DataFrame, a file or a sheet. With `"none"`, no sheet is joined unless it is named.
+        history: The same, for past sales: dated lines, or a column for each period.
+        forecast: The same, for sales to come.
+        open_orders: The same, for orders that have not come.
+        rates: What one of each currency is worth in your own, as in `{"EUR": 1.08}`.
+        dates: `"dmy"`, `"mdy"` or `"ymd"`, where the dates leave their order open.
+        today: The day on which prices must be valid, and before which a history ends.
         by_supplier: Whether to order each supplier's items together.
         shared_storage: The most room that all the items may take, in the units of the column
             `space`. With no such column, in units of stock.
@@ -219,6 +239,10 @@ def batch(
     parameters = [name for each in model_names() for name in find_model(each).by_name]
     check_options(values, options_of(batch), [*parameters, *EXTRAS])
     given.update(values=entries_from(values, "{name}"), columns=columns or {}, cells=cells or {})
+    given.update(rates=rates or {})
+    for name in ("join", "history", "forecast", "open_orders"):
+        several = given[name] if isinstance(given[name], list | tuple) else [given[name]]
+        given[name] = [each for each in several if each is not None]
     request = Request(**{each.name: given[each.name] for each in fields(Request)})
     notes: list[str] = []
     done = run_batch(table, request, method_from(given, as_extensions(extend)), notes.append)

@@ -1,5 +1,6 @@
 """How a table was read: in words for the terminal, as a sheet, and as JSON."""
 
+import datetime
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -63,6 +64,7 @@ def column_lines(items: Items) -> Iterator[str]:
         carried = filter(_is_carried, columns)
         names = [f"{c.header or '(no header)'}{f' ({c.why})' if c.why else ''}" for c in carried]
         yield readable(f"Columns only carried along: {', '.join(names) or 'none'}.")
+    yield from (readable(str(join)) for join in reading.joins)
     if len(reading.terms) > 1 or any(len(words) > 70 for words in reading.terms.values()):
         for text, words in itertools.islice(reading.terms.items(), _MOST_SHOWN):
             yield readable(f'Terms "{text}": {words}.')
@@ -122,9 +124,11 @@ def _flags(request: Request) -> Iterator[Choice | str]:
         if each.name == "values":
             for entry in value:
                 yield Choice("", "--set", f"{entry.name}={'' if entry.raw is None else entry.raw}")
-        elif each.name in ("columns", "cells"):
+        elif each.name in ("columns", "cells", "rates"):
             yield from (Choice("", flag[:-1], f"{key}={x or ''}") for key, x in value.items())
-        elif isinstance(value, str | float | os.PathLike):
+        elif isinstance(value, list | tuple):
+            yield from (Choice("", flag, str(x)) for x in value if isinstance(x, str | os.PathLike))
+        elif isinstance(value, str | float | os.PathLike | datetime.date):
             yield Choice("", flag, str(value))
     if request.by_supplier:
         yield "--by-supplier"
@@ -137,6 +141,7 @@ def as_table(items: Items) -> Table:
     for c in reading.columns:
         what, how = f"column of {c.table}" if c.table else "column", c.understood or c.why
         rows.append([what, c.header, c.meaning or "carried along", c.unit, c.typed, how])
+    rows += [["join", x.table, x.role, "", "", str(x)] for x in reading.joins]
     rows += [["default", x.origin, x.name, "", "", x.understood] for x in reading.defaults]
     rows += [["terms", "", "", "", text, words] for text, words in reading.terms.items()]
     rows += [["missing", "", x.name, "", "", f"Pass {x.mend}."] for x in reading.missing]
@@ -158,6 +163,7 @@ def as_json(items: Items) -> dict[str, Any]:
         "columns": [
             {k: x for k, x in asdict(c).items() if k != "choices"} for c in reading.columns
         ],
+        "joins": [each._asdict() for each in reading.joins],
         "defaults": [each._asdict() for each in reading.defaults],
         "missing": [x._asdict() | {"mend": x.mend._asdict()} for x in reading.missing],
         "questions": [

@@ -17,6 +17,7 @@ class Request(Options):
 
     out: Source | None = None
     check: bool = False
+    by_supplier: bool = False
     shared_storage: float | str | None = None
     shared_budget: float | str | None = None
     jobs: int | None = None
@@ -38,5 +39,5 @@ class Request(Options):
 
 def read_items(source: Any, request: Request) -> Items:
     """`source` is a path, an `Upload` or a DataFrame."""
-    extras = ["current_order"] if request.shared_storage is None else ["current_order", "space"]
-    return read_table(source, request, extras)
+    space = [] if request.shared_storage is None else ["space"]
+    return read_table(source, request, ["current_order", "on_hand", "on_order", *space])

@@ -11,6 +11,7 @@ EXPORT_FORMATS = (".nl", ".gms")
 TABLE_OPTIONS = (
     *("model", "defaults", "column", "cell", "price_list", "decimal", "encoding", "sheet"),
     *("shared_storage", "shared_budget", "by_supplier", "suppliers", "scheduler"),
+    *("further", "join", "history", "forecast", "open_orders", "rate", "dates", "today"),
 )
 _DEBUG_HELP = "show a traceback on an error"
 _SHARED: dict[str, dict[str, Any]] = {
@@ -130,7 +131,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     tabulated = ("--json", "--out", "--jobs")
     sub = command("batch", "catalogue", "Solve a table with one item a row.", *tabulated)
-    sub.add_argument("table", metavar="TABLE", help="a CSV, TSV or xlsx file")
+    sub.add_argument("table", metavar="TABLE", help="a text table or a workbook, with the items")
     sub.add_argument("--check", action="store_true", help="only say how the table is read")
     _table(sub)
     words = "do not resume an interrupted run; by default the same command resumes it"
@@ -157,6 +158,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _table(parser: Any) -> None:
     add = parser.add_argument
+    add("further", nargs="*", metavar="TABLE", help="further tables, as with --join")
     add("--model", metavar="NAME", help="for rows that name none; default: general")
     add("--defaults", metavar="FILE.dat", help="values for blank cells and missing columns")
     words = 'say what a column is, as in "Sold=demand:monthly"; "MOQ=ignore" leaves it alone'
@@ -164,6 +166,15 @@ def _table(parser: Any) -> None:
     words = 'read cells with this text as another, as in "Consignment=net 90"'
     _repeated(parser, "--cell", "TEXT=VALUE", words, type=_pair)
     add("--price-list", metavar="FILE_OR_SHEET", help="price breaks by the item's id, or: none")
+    further = "FILE_OR_SHEET"
+    _repeated(parser, "--join", further, "a further table, whose role is to be found, or: none")
+    _repeated(parser, "--history", further, "past sales, as lines or by period, or: none")
+    _repeated(parser, "--forecast", further, "sales to come, as lines or by period, or: none")
+    _repeated(parser, "--open-orders", further, "orders that have not come, or: none")
+    words = "what one of a currency is worth in your own, as in EUR=1.08"
+    _repeated(parser, "--rate", "CURRENCY=RATE", words, type=_pair)
+    add("--dates", choices=("dmy", "mdy", "ymd"), help="their order, where dates leave it open")
+    add("--today", metavar="DATE", help="when prices must be valid; default: by the clock")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where cells leave it open")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")

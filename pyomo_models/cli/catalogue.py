@@ -26,6 +26,7 @@ def _asked(args: Namespace) -> tuple[Request, Method]:
     options.update(form=args.form, model_files=common.model_files(args))
     own = {name: x for name, x in vars(args).items() if name in Request.__dataclass_fields__}
     own.update(values=common.set_entries(args), columns=dict(args.column), cells=dict(args.cell))
+    own.update(join=[*args.further, *args.join], rates=dict(args.rate))
     return Request(**own), method_from(options, as_extensions(args.extend))
 
 

@@ -12,7 +12,7 @@ from pyomo_models.output.wording import number
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".zip")
 
 
 def _problem(args: Namespace) -> Problem:
@@ -70,7 +70,7 @@ def report(args: Namespace) -> int:
 
         return report_table(args)
     if given := [name for name in TABLE_OPTIONS if getattr(args, name)]:
-        flag = f"--{given[0].replace('_', '-')}"
+        flag = "A second file" if args.further else f"--{given[0].replace('_', '-')}"
         raise InputError(f"{flag} is for a table, and this is one instance", "Remove it", args.file)
     from pyomo_models.analyses.robustness import robustness
     from pyomo_models.analyses.sensitivity import run_sensitivity

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables import sheets
+from pyomo_models.inputs.tables.dates import is_date
 from pyomo_models.inputs.tables.sheets import HEADER_WITHIN, Grid, Line, Weigh, is_blank
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.units import UNSAID, measure_in
@@ -48,13 +49,13 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of_frame(cls, frame: Any) -> Sheet:
+    def of_frame(cls, frame: Any, name: str = "the DataFrame") -> Sheet:
         """A pandas DataFrame. Its rows are numbered from 1."""
         rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
         if len(rows) > sheets.MOST_ROWS:
-            raise sheets.too_large("the DataFrame")
+            raise sheets.too_large(name)
         header = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
-        return cls("the DataFrame", header, rows, list(range(1, len(rows) + 1)))
+        return cls(name, header, rows, list(range(1, len(rows) + 1)))
 
     def label(self, row: int) -> str:
         return letters(self.numbers[row]) if self.sideways else str(self.numbers[row])
@@ -95,9 +96,11 @@ def _filled(cells: Sequence[Any]) -> list[Any]:
 def _score(cells: Sequence[Any], weigh: Weigh) -> float:
     """A label with a number beside it is a named value, and a row with numbers more likely data."""
     filled = _filled(cells)
-    numbers = list(map(_is_number, filled))
+    numbers = [_is_number(cell) and not is_date(cell) for cell in filled]
     pairs = zip(filled, [*numbers[1:], False], strict=False)
     weights = {_text(cell): weigh(cell) * (0.3 if named else 1) for cell, named in pairs}
+    if any(numbers) and max(map(weigh, filled)) < 1:  # a lone letter there is an item's class
+        weights = {text: x for text, x in weights.items() if len(text.strip()) > 1}
     return sum(weights.values()) * (0.7 if any(numbers) else 1)
 
 
@@ -114,6 +117,15 @@ def read_layout(grid: Grid, weigh: Weigh) -> Sheet:
         fix = 'Head the columns demand, unit_cost and so on, or map each: --column "HEADER=demand"'
         raise InputError(cause, fix, grid.source)
     return _under_header(grid, weigh, scores)
+
+
+def under_first_row(grid: Grid) -> Sheet | None:
+    """The table under the first row that is about as full as any, if there is one."""
+    counts = [len(_filled(row)) for _, row in grid.lines]
+    full = (at for at, count in enumerate(counts[:-1]) if count > 1 and 3 * count > 2 * max(counts))
+    if (at := next(full, None)) is None:
+        return None
+    return _rectangle(grid, list(map(_text, grid.lines[at][1])), grid.lines[at + 1 :])
 
 
 def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:

@@ -1,11 +1,15 @@
 """What the user says about how a table is to be read."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import Source
 from pyomo_models.inputs.numerals import Decimal
+from pyomo_models.inputs.tables.dates import Order, read_day
 from pyomo_models.inputs.tables.sheets import Upload
 
 
@@ -24,7 +28,14 @@ class Options:
         sheet: The title of the sheet with the items.
         price_list: A sheet of the same workbook, another file, or "none".
         suppliers: The same, for the suppliers' terms.
-        by_supplier: Whether to use a sheet of suppliers' terms that nobody named.
+        join: Further tables, each a sheet, a file or a DataFrame, whose roles are to be found.
+            With "none", no sheet is joined unless it is named.
+        history: Those with past sales. With "none", no sheet is taken for that.
+        forecast: The same, for forecasts.
+        open_orders: The same, for orders that have not come.
+        rates: By a currency's code, what one of it is worth in the buyer's own (--rate).
+        dates: "dmy", "mdy" or "ymd", where the table's dates leave it open.
+        today: The day on which prices must be valid, and before which a history ends.
 
     Examples:
         >>> Options(columns={"Sold": "demand:monthly"}, decimal="comma").decimal
@@ -41,4 +52,15 @@ class Options:
     sheet: str | None = None
     price_list: Source | Upload | None = None
     suppliers: Source | Upload | None = None
-    by_supplier: bool = False
+    join: Sequence[Any] = ()
+    history: Sequence[Any] = ()
+    forecast: Sequence[Any] = ()
+    open_orders: Sequence[Any] = ()
+    rates: Mapping[str, float | str] = field(default_factory=dict)
+    dates: Order | None = None
+    today: datetime.date | str | None = None
+
+    @cached_property
+    def day(self) -> datetime.date:
+        """Today, by the clock unless it is given."""
+        return datetime.date.today() if self.today is None else read_day(self.today, "--today")

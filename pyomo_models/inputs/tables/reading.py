@@ -70,6 +70,35 @@ class Missing(NamedTuple):
     mend: Choice
 
 
+class Join(NamedTuple):
+    """A second table, and how many rows on either side found a partner.
+
+    Attributes:
+        role: What it was taken for.
+        key: The header of its column that was matched to the items' `items_key`.
+        rows: How many it has; `rows_unmatched` of them belong to no item.
+        items: How many there are; `items_unmatched` of them have no row in it.
+    """
+
+    table: str
+    role: str
+    key: str
+    items_key: str
+    rows: int
+    rows_unmatched: int
+    items: int
+    items_unmatched: int
+
+    def __str__(self) -> str:
+        keys = " = ".join(dict.fromkeys(repr(x) for x in (self.key, self.items_key) if x))
+        noun = "suppliers" if self.role == "suppliers" else "items"
+        return (
+            f"Joined {self.table} as {self.role}{f', by {keys}' if keys else ''}. "
+            f"Without a partner: {self.rows_unmatched:,} of its {self.rows:,} rows, and "
+            f"{self.items_unmatched:,} of the {self.items:,} {noun}."
+        )
+
+
 @dataclass
 class Question:
     text: str
@@ -100,6 +129,7 @@ class TableReading:
     terms: dict[str, str] = field(default_factory=dict)
     """Each distinct text of payment terms, said back."""
     notes: list[str] = field(default_factory=list)
+    joins: list[Join] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._asked: dict[object, Question] = {}
@@ -108,6 +138,11 @@ class TableReading:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def join(self, join: Join) -> None:
+        """With several models, a table is joined once for each."""
+        if all((x.table, x.role) != (join.table, join.role) for x in self.joins):
+            self.joins.append(join)
 
     def warn(self, kind: str, text: str, rows: Iterable[int] = ()) -> None:
         rows = list(rows)

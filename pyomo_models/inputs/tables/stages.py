@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.cells import Values
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.options import Options
+from pyomo_models.inputs.tables.periods import Calendar
 from pyomo_models.inputs.tables.reading import Choice, TableReading, Unsettled, column_choice
 from pyomo_models.inputs.tables.schema import TEXTS, Schema
 from pyomo_models.inputs.tables.sheets import text_of
@@ -58,6 +59,22 @@ class Meaning(NamedTuple):
         return self.mapped, not self.weak, period in (None, 1), exact, says_yearly, not self.by_role
 
 
+class Series(NamedTuple):
+    """Columns that each hold one period's demand.
+
+    Attributes:
+        periods: For each column, which period of the `calendar` it is.
+        doubt: The question, if day and month could be swapped in their headers.
+        rivals: The first column of each other series that is as likely.
+    """
+
+    columns: Sequence[int]
+    periods: Sequence[int]
+    calendar: Calendar
+    doubt: Unsettled | None = None
+    rivals: Sequence[int] = ()
+
+
 @dataclass(frozen=True)
 class Headers:
     """What each column of a sheet means.
@@ -69,7 +86,7 @@ class Headers:
         left: Why a column with a known header is only carried along.
         unit_columns: For a column, the one that holds its units.
         elsewhere: The roles that something other than this table gives.
-        series: The columns of each series that may give the demand, the likeliest first.
+        series: The columns that give the demand period by period, if any.
     """
 
     sheet: Sheet
@@ -80,7 +97,7 @@ class Headers:
     left: dict[int, str]
     unit_columns: Mapping[int, int]
     elsewhere: Collection[str]
-    series: Sequence[Sequence[int]] = ()
+    series: Series | None = None
 
     @property
     def roles(self) -> set[str]:
@@ -161,7 +178,7 @@ class Column:
         return column_choice(self.header, target, label)
 
 
-@dataclass(frozen=True)
+@dataclass
 class TableValues:
     """Each parameter's values in the sheet's `rows`, and what became of each column.
 
@@ -172,6 +189,7 @@ class TableValues:
         origin: The column that each parameter came from, if any.
         used: The columns that count, by position.
         assumptions: What was taken for granted, and of which column.
+        series: The columns that were added up to the demand.
     """
 
     headers: Headers
@@ -182,6 +200,7 @@ class TableValues:
     origin: dict[str, Column] = field(default_factory=dict)
     used: dict[int, Column] = field(default_factory=dict)
     assumptions: dict[str, int] = field(default_factory=dict)
+    series: Series | None = None
 
     @property
     def roles(self) -> Roles:
@@ -210,5 +229,6 @@ class TableValues:
     def copy(self) -> TableValues:
         """One for the next stage to change."""
         values = {name: each.copy() for name, each in self.values.items()}
-        uses = self.origin.copy(), self.used.copy(), self.assumptions.copy()
-        return TableValues(self.headers, self.rows, [*self.tiers], {**self.left}, values, *uses)
+        tiers = [replace(x, values={x.name: x.values[x.name].copy()}) for x in self.tiers]
+        uses = self.origin.copy(), self.used.copy(), self.assumptions.copy(), self.series
+        return TableValues(self.headers, self.rows, tiers, {**self.left}, values, *uses)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from pyomo_models.inputs.tables.sheets import is_blank, rough_values
@@ -10,13 +11,22 @@ from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.vocabulary import vocabulary
 
 
+@cache
+def _label() -> re.Pattern[str]:
+    words = "|".join(vocabulary().totals)
+    pattern = rf"\W*(?:(?:grand|sub|sous|overall)\W*)?(?:{words})(?: g[eé]n[eé]ral)?\W*"
+    return re.compile(pattern, re.IGNORECASE)
+
+
+def is_total_label(text: str) -> bool:
+    return bool(_label().fullmatch(text))
+
+
 def other_rows(headers: Headers, rows: Sequence[int]) -> dict[int, str]:
     """Why each is passed over. "Total Care" is an item, unless its demand is the sum above it."""
     sheet, words = headers.sheet, "|".join(vocabulary().totals)
     mentions = re.compile(rf"\b(?:{words})\b", re.IGNORECASE)
-    label = re.compile(
-        rf"\W*(?:(?:grand|sub|sous|overall)\W*)?(?:{words})(?: g[eé]n[eé]ral)?\W*", re.IGNORECASE
-    )
+    label = _label()
     key = headers.text_column("id")
     firsts = _first_texts(headers, rows, label)
     marked = {text for text in set(firsts) if mentions.search(text)}

@@ -79,10 +79,12 @@ class Vocabulary:
         data = _language()
         self._filler = frozenset(data["filler"].split())
         self._same = {x: str(word) for word, same in data["same"].items() for x in same.split()}
-        self.months = [word for month in data["series"]["months"] for word in month.split()]
+        months = enumerate(data["series"]["months"], start=1)
+        self.months = {word: number for number, words in months for word in words.split()}
         self.series_words = frozenset(data["series"]["words"].split())
         self.tiers = {part: frozenset(words.split()) for part, words in data["tiers"].items()}
         self.unclear: dict[str, str] = data["unclear"]
+        self.hints = {kind: frozenset(words.split()) for kind, words in data["hints"].items()}
         self.totals: list[str] = data["totals"]["words"].split()
         self.symbols = {symbol for each in parameters for symbol in symbols_of(each)}
         self._known = {*self._same, *self._same.values(), *self.tiers["words"], *self.months}
@@ -186,3 +188,9 @@ def header_words(header: str) -> Words:
 def plain_words(header: str) -> list[str]:
     """Its words, each as the vocabulary's own word for it."""
     return list(map(vocabulary().plainly, header_words(header)))
+
+
+def says(text: str, *hints: str) -> bool:
+    """Whether a header, a title or a cell has a word of one of these lists in `[hints]`."""
+    words = {*header_words(text), *words_of(text[:200]), *plain_words(text)}
+    return any(not words.isdisjoint(vocabulary().hints[hint]) for hint in hints)

@@ -110,7 +110,7 @@ class Workbook:
         if self._options.suppliers is not None:
             return self._options.suppliers
         found = [x for x in self._others if x in self._heads and _lists_suppliers(self._heads[x])]
-        if len(found) == 1 and self._options.by_supplier:
+        if len(found) == 1:
             text = f"The suppliers' terms are from the sheet {found[0]!r}."
             self.reading.note(f"{text} If not wanted, pass --suppliers none.")
             return found[0]

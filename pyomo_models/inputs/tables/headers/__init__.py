@@ -1,6 +1,5 @@
 """The stage that decides what each column means, by its header and by the other columns."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -8,17 +7,15 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.headers.company import settle_by_company
 from pyomo_models.inputs.tables.headers.mapping import mapped_meaning, targets
 from pyomo_models.inputs.tables.headers.meaning import meaning_of
+from pyomo_models.inputs.tables.headers.series import find_series, numbered_months
 from pyomo_models.inputs.tables.headers.unit_columns import unit_columns
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import IGNORE, TableReading
 from pyomo_models.inputs.tables.schema import Schema
 from pyomo_models.inputs.tables.stages import Headers, Meaning
-from pyomo_models.inputs.units import MONTH, Measure
 
 RESULT_COLUMNS = ("status", "objective", "case", "T", "Q", "n", "P", "message")
-_FEWEST_PERIODS = 3
-"""A lone `May` or `Q1` could be anything."""
 
 
 def read_headers(
@@ -39,13 +36,13 @@ def read_headers(
     """
     wanted = targets(options.columns, sheet.header)
     left = {at: "as asked" for at, x in enumerate(sheet.header) if wanted[x].lower() == IGNORE}
-    meanings = _numbered_months(sheet, schema, left) | _own_meanings(sheet, schema, wanted, left)
+    meanings = numbered_months(sheet, schema, left) | _own_meanings(sheet, schema, wanted, left)
     taken = [*left, *(at for at, meaning in meanings.items() if meaning.mapped)]
     units = unit_columns(sheet, meanings, schema, taken)
     meanings = {at: meaning for at, meaning in meanings.items() if at not in units.values()}
     headers = Headers(sheet, schema, options, reading, meanings, left, units, elsewhere)
     settle_by_company(headers)
-    return replace(headers, series=_series(headers))
+    return replace(headers, series=find_series(headers))
 
 
 def _own_meanings(
@@ -62,30 +59,3 @@ def _own_meanings(
     except InputError as error:
         raise error.at(sheet.source) from None
     return {at: meaning for at, meaning in found.items() if meaning}
-
-
-def _numbered_months(sheet: Sheet, schema: Schema, left: Collection[int]) -> dict[int, Meaning]:
-    texts, months = [text.strip() for text in sheet.header], [str(n) for n in range(1, 13)]
-    if "demand" not in schema.roles or "13" in texts:
-        return {}
-    month = Meaning((schema["demand"],), Measure(period=MONTH), part=("", float(MONTH)))
-    starts = [at for at in reversed(range(len(texts))) if texts[at : at + 12] == months]
-    return {at: month for start in starts for at in range(start, start + 12) if at not in left}
-
-
-def _series(headers: Headers) -> list[list[int]]:
-    """Those of the shortest period, months before their quarters, unless one column says all."""
-    meanings, texts = headers.meanings, headers.sheet.header
-    groups: dict[object, list[int]] = defaultdict(list)
-    for at, meaning in meanings.items():
-        if meaning.part and meaning.role == "demand":
-            groups[meaning.part].append(at)
-    # To map one column of a series is to choose the series.
-    if mapped := [at for g in groups.values() if any(meanings[x].mapped for x in g) for at in g]:
-        return [mapped]
-    if headers.surely_gives("demand"):
-        return []
-    named = {at for at, text in enumerate(texts) if "demand" in text.lower()}
-    found = [g for g in groups.values() if len(g) >= _FEWEST_PERIODS or g[0] in named]
-    shortest = min((meanings[g[0]].measure.period or 1 for g in found), default=None)
-    return [g for g in found if meanings[g[0]].measure.period == shortest]

@@ -56,6 +56,8 @@ def mapped_meaning(header: str, target: str, schema: Schema) -> Meaning | None:
     meaning = named_by(name, schema) or (tier_in(name) if "unit_cost" in schema.roles else None)
     if not meaning or meaning.is_text:
         return meaning._replace(mapped=True) if meaning else None
+    if meaning.role == "date":
+        return meaning._replace(mapped=True, settled=unit)
     parameter, words, own = meaning.parameters[0], header_words(header), meaning_of(header, schema)
     period = period_of_demand(words, schema) if parameter.role == "demand" else None
     said = period or (own if own and parameter in own.parameters else None)

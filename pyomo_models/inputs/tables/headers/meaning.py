@@ -2,30 +2,35 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cache, lru_cache
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.flat import one_entry, split_name
+from pyomo_models.inputs.tables.dates import SPAN_WORDS, Span, is_date
 from pyomo_models.inputs.tables.schema import EXTRAS, KEYS, PRICE_PARTS, TEXTS, Schema
 from pyomo_models.inputs.tables.sheets import Weigh
 from pyomo_models.inputs.tables.stages import Meaning
 from pyomo_models.inputs.tables.vocabulary import Words, header_words, symbols_of, vocabulary
 from pyomo_models.inputs.text import plain
-from pyomo_models.inputs.units import MONTH, UNSAID, YEAR, Measure, fits, measure_in
+from pyomo_models.inputs.units import DAY, MONTH, UNSAID, YEAR, Measure, fits, measure_in
 from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 
 _TIER_PARTS = {"sizes": "from_quantity", "prices": "tier_price", "discounts": "tier_discount"}
 _SIZE_IN_HEADER = re.compile(
-    r"(?:(?:@|>=?|≥|\b(?:from|ab|at|over|des)\b)\s*(?:qty\s*)?(\d+(?:[,.]\d{3})*)"
+    r"(?:(?:@|>=?|≥|\b(?:from|ab|at|over|des|desde)\b)\s*(?:qty\s*)?(\d+(?:[,.]\d{3})*)"
     r"|(\d+(?:[,.]\d{3})*)\s*(?:\+|(?:-|to|bis)\s*\d+(?:[,.]\d{3})*))"
     r"(?:\s*(?:units?|pcs|stk|stück)\b)?",
     re.IGNORECASE,
 )
-_SPANS = {
-    **dict.fromkeys(("m", "month", "monat", "mois"), MONTH),
-    **dict.fromkeys(("q", "quarter", "quartal"), 3 * MONTH),
-    **dict.fromkeys(("w", "wk", "week", "kw", "cw", "woche", "semaine"), YEAR * 7 / 365),
+SPAN_YEARS: dict[Span, Fraction] = {
+    "day": DAY,
+    "week": 7 * DAY,
+    "month": MONTH,
+    "quarter": 3 * MONTH,
+    "year": YEAR,
 }
+_SPANS = {word: SPAN_YEARS[span] for word, span in SPAN_WORDS.items()}
 
 
 def folded(header: object) -> str:
@@ -46,7 +51,7 @@ def meaning_of(header: str, schema: Schema) -> Meaning | None:
     if named and listed and named.parameters[0] in listed.parameters:
         return named._replace(parameters=tuple(dict.fromkeys(named.parameters + listed.parameters)))
     tier = tier_in(text) if schema.has_tiers else None
-    return named or tier or period_of_demand(words, schema) or listed
+    return named or _dated(text, schema) or tier or period_of_demand(words, schema) or listed
 
 
 def _with_symbol(words: Words, schema: Schema) -> Meaning | None:
@@ -119,6 +124,15 @@ def _listed(words: Words, schema: Schema) -> Meaning | None:
     return None
 
 
+def _dated(text: str, schema: Schema) -> Meaning | None:
+    """A header that is only a day or a month. How far apart they are tells the period, later."""
+    is_month = re.fullmatch(r"(19|20)\d\d[-/. ]?(0[1-9]|1[0-2])", text)
+    is_day = len(re.findall(r"\d+", text)) > 2 or re.fullmatch(r"\d\d?\W?[^\W\d]{3,}", text)
+    if "demand" not in schema.roles or not (is_month or (is_day and is_date(text, yearless=True))):
+        return None
+    return Meaning((schema["demand"],), Measure(period=MONTH), part=("", float(MONTH)))
+
+
 def period_of_demand(words: Words, schema: Schema) -> Meaning | None:
     """`Jan`, `Sales Mar 24`, `2024-03`, `Q1` or `Week 7`: a part of a series of demands."""
     if "demand" not in schema.roles:
@@ -126,9 +140,9 @@ def period_of_demand(words: Words, schema: Schema) -> Meaning | None:
     known = vocabulary()
     text = " ".join(words)
     patterns = (
-        rf"\b(?:20\d\d )?({'|'.join(known.months)})\b(?: (?:20)?\d\d\b)?",
-        rf"\b(?:20\d\d )?({'|'.join(_SPANS)}) \d\d?\b(?: 20\d\d\b)?",
-        r"\b20\d\d (0?[1-9]|1[0-2])\b(?: \d\d\b)?(?: 00 00 00)?",
+        rf"\b(?:20\d\d )?({'|'.join(known.months)})\b(?: \d\d?\b)?(?: (?:19|20)\d\d\b)?",
+        rf"\b(?:20\d\d )?({'|'.join(_SPANS)}) \d{{1,4}}\b(?: 20\d\d\b)?",
+        r"\b20\d\d (?:per )?(0?[1-9]|1[0-2])\b(?: (?:per )?\d\d\b)?(?: 00 00 00)?",
         r"\b(?:\d\d?(?: per |\.))?(\d\d?)(?: per |\.| )20\d\d\b",
     )
     match = next(filter(None, (re.search(pattern, text) for pattern in patterns)), None)

@@ -3,6 +3,7 @@
 from pyomo_models.inputs.tables.sheets.book import Book, Upload
 from pyomo_models.inputs.tables.sheets.coded import Coded, LongTable
 from pyomo_models.inputs.tables.sheets.grid import (
+    HEAD_LINES,
     HEADER_WITHIN,
     LARGEST_FILE,
     LARGEST_UNPACKED,
@@ -23,6 +24,7 @@ from pyomo_models.inputs.tables.sheets.long import long_of_frame, read_long
 
 __all__ = [
     "HEADER_WITHIN",
+    "HEAD_LINES",
     "LARGEST_FILE",
     "LARGEST_UNPACKED",
     "MOST_CELLS",

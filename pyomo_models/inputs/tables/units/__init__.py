@@ -45,7 +45,7 @@ def read_units(headers: Headers, rows: Sequence[int]) -> Columns:
     columns = {}
     for at, meaning in numeric.items():
         if meaning.part and meaning.role == "demand":
-            if not headers.series or at not in headers.series[0]:
+            if not headers.series or at not in headers.series.columns:
                 continue
             # A month may have no demand, or more returns than sales.
             meaning = meaning._replace(parameters=(replace(meaning.parameters[0], range=ANY),))

@@ -1,0 +1,38 @@
+"""A history, a forecast or open orders, as they were read and before they meet the items."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.tables.dated.columns import Kind
+from pyomo_models.inputs.tables.dated.flow import Flow
+from pyomo_models.inputs.tables.reading import ColumnReading
+
+
+class Key(NamedTuple):
+    """What some lines have in common. `row` is the number of the first in the file."""
+
+    id: str
+    location: str
+    unit: str
+    row: int
+    lines: int
+
+
+@dataclass(frozen=True)
+class Dated:
+    """The items of `flow` and of `faults` are positions in `keys`.
+
+    Attributes:
+        header: That of the column with the ids.
+        has_locations: Whether a column tells them apart.
+    """
+
+    source: str
+    kind: Kind
+    header: str
+    keys: list[Key]
+    flow: Flow
+    faults: dict[int, InputError]
+    columns: list[ColumnReading] = field(default_factory=list)
+    has_locations: bool = False
