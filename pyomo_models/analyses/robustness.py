@@ -18,7 +18,7 @@ from pyomo_models.solving.result import Result
 
 NOTICEABLE = 0.02
 """Of the costs that an order can move: all but the trade in the goods themselves."""
-_TRADE = ("sales", "purchases", "vendor_sales", "production")
+_TRADE = ("sales", "purchases", "unit_freight", "vendor_sales", "production")
 _UP = (1, 2, 3, 5, 7, *range(10, 51, 5), 60, 70, 80, 90, 100, 125, 150, 200)
 _DOWN = tuple(-step for step in _UP if step < 100)
 FURTHEST = (_DOWN[-1], _UP[-1])
@@ -65,10 +65,10 @@ def robustness(study: Study, result: Result, *, inputs: bool = True) -> Robustne
 def _movable_costs(result: Result) -> Iterator[float]:
     """Whatever a model calls its purchases and sales, they are known by their amounts too."""
     Q, T, ratio = result.policy["Q"], result.policy["T"], result.gross_margin_ratio
-    price = result.payment["unit_price"]
-    trade = [price * Q / T]
+    price, freight = result.payment["unit_price"], result.payment.get("unit_freight", 0)
+    trade = [cost * Q / T for cost in (price, freight, price + freight)]
     if ratio is not None and ratio < 1:
-        trade.append(price / (1 - ratio) * (Q - (result.spoiled or 0)) / T)
+        trade.append((price + freight) / (1 - ratio) * (Q - (result.spoiled or 0)) / T)
     for name, amount in result.terms.items():
         if name not in _TRADE and not any(math.isclose(abs(amount), x) for x in trade):
             yield abs(amount)

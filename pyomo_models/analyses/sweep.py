@@ -56,7 +56,9 @@ class Sweep:
             rows.append([*shown, *results[row], *switch, self.answers[row].message])
         times = [name for name in self.axes if self.study.parameter(name).is_time]
         times += [*in_years, "switch_at"] if times == [*self.axes] else in_years
-        return Table([*self.axes, *columns, "switch", "switch_at", "message"], rows, times)
+        # A result may have a parameter's name, as safety_stock does.
+        varied = [f"{name}_input" if name in columns else name for name in self.axes]
+        return Table([*varied, *columns, "switch", "switch_at", "message"], rows, times)
 
     def _changes_at(self, row: int) -> Iterator[str]:
         """Against the point before it along each axis."""

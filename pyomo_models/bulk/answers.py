@@ -9,11 +9,11 @@ import numpy as np
 from pyomo_models.bulk.method import FURTHER_FIGURES, Answer, Decision
 from pyomo_models.parts.packs import PACK_COUNTS
 from pyomo_models.solving.compiled_model import CompiledModel
-from solvers.algebra.graph import ONE, Node, constant
+from solvers.algebra.graph import ONE, ZERO, Node, constant
 
 _DETAILS = (
     *("unit_price", "room", "backlog", "lost", "order_value", "least_value", "sales"),
-    *FURTHER_FIGURES,
+    *("unit_freight", *FURTHER_FIGURES),
 )
 _OF_A_LEAD_TIME = {"safety_stock", "reorder_point", "order_up_to"}
 _OWN = "own decision "  # before its name, which may be that of a field
@@ -23,10 +23,11 @@ def answer_nodes(compiled: CompiledModel) -> dict[str, Node]:
     """The expression for each number of an `Answer` that the model has. The objective is first."""
     details, own = compiled.details, compiled.model.facts.decisions
     sign = constant(compiled.profit_sign) * details["shown_sign"]
+    landed = details["unit_price"] + details.get("unit_freight", ZERO)
     nodes = {
         "objective": constant(compiled.sign) * details["shown_sign"] * compiled.statement.loss,
         "buyer": sign * compiled.buyer,
-        "gross_margin_ratio": ONE - details["unit_price"] / details["price"],
+        "gross_margin_ratio": ONE - landed / details["price"],
         "per_yearly_profit": sign * compiled.years,
     }
     if compiled.has_vendor:

@@ -55,7 +55,7 @@ class Answer(NamedTuple):
         room: The most stock that there is at any time, in units.
         backlog: Units that wait for a delivery, if the model allows shortages.
         lost: Units of sales that a cycle loses, if the model allows that.
-        safety_stock: Units kept against the spread of demand.
+        safety_stock: Units kept against a high demand or a late delivery.
         reorder_point: Units on hand and on order at which to order.
         order_up_to: Units to order up to, for orders by the calendar.
         whole_packs: The packs nearest to the mean order, for orders by the calendar.
@@ -67,6 +67,7 @@ class Answer(NamedTuple):
         decisions: The model's own.
         notes: What `solve` would note of this answer, if the method `advises`.
         choices: The case as a record.
+        unit_freight: What a unit costs beyond `unit_price`, in money.
     """
 
     status: str
@@ -100,6 +101,7 @@ class Answer(NamedTuple):
     decisions: Sequence[Decision] = ()
     notes: Sequence[Note] = ()
     choices: Case = Case()
+    unit_freight: float | None = None
 
     @property
     def solved(self) -> bool:

@@ -18,9 +18,9 @@ from solvers.vectorised.rows import taken
 
 
 def figure_nodes(compiled: CompiledModel) -> list[Node]:
-    """The fields of `Figures`, and then when the invoice is due and the price paid."""
+    """The fields of `Figures`, and then when the invoice is due, the price paid and its freight."""
     stock = (compiled.details.get(name, ZERO) for name in ("peak", "backlog", "lost"))
-    paying = compiled.details.get("due", ZERO), compiled.details["unit_price"]
+    paying = (compiled.details.get(name, ZERO) for name in ("due", "unit_price", "unit_freight"))
     profit = (compiled.buyer + compiled.vendor) / compiled.years
     return [profit, compiled.details["price"], compiled.policy.get("Q", ZERO), *stock, *paying]
 
@@ -49,8 +49,10 @@ def notes_of_rows(
     for index in np.unique(selections) if spec.advise else ():
         rows = np.flatnonzero(selections == index)
         paying = table[len(figures) :, rows].T.tolist()
-        offers = _about_offers(compiled, index, known, rows)
-        for row, (due, unit_price), about in zip(rows.tolist(), paying, offers, strict=True):
+        # Without freight the price does not matter, and many more rows are alike.
+        costs = [(unit_price if freight else 0, freight) for _, unit_price, freight in paying]
+        offers = _about_offers(compiled, index, known, rows, costs)
+        for row, (due, unit_price, _), about in zip(rows.tolist(), paying, offers, strict=True):
             if found := advice(spec, values(row), {"due": due, "unit_price": unit_price, **about}):
                 notes[row] += tuple(found)
     standing = tuple(standing_notes(compiled.model))
@@ -58,9 +60,16 @@ def notes_of_rows(
 
 
 def _about_offers(
-    compiled: CompiledModel, selection: int, known: Values, rows: np.ndarray
+    compiled: CompiledModel,
+    selection: int,
+    known: Values,
+    rows: np.ndarray,
+    costs: Sequence[tuple[float, float]],
 ) -> list[dict[str, Any]]:
-    """That part of the `payment` of each of some rows with the same case."""
+    """That part of the `payment` of each of some rows with the same case.
+
+    `costs` has the price and the freight of a unit, for each.
+    """
     facts = compiled.model.facts
     chosen = compiled.chosen_offer(compiled.statement.selections[selection].disjuncts)
     if not chosen:
@@ -73,7 +82,9 @@ def _about_offers(
         return zip(*columns, strict=True)
 
     @cache  # many rows have the same terms
-    def about(own: tuple[float, ...], *offers: tuple[float, ...]) -> dict[str, Any]:
-        return about_offers(own, offers, chosen in facts.offers)
+    def about(
+        cost: tuple[float, float], own: tuple[float, ...], *offers: tuple[float, ...]
+    ) -> dict[str, Any]:
+        return about_offers(own, offers, chosen in facts.offers, *cost)
 
-    return list(map(about, levels(chosen), *map(levels, facts.offers)))
+    return list(map(about, costs, levels(chosen), *map(levels, facts.offers)))

@@ -19,6 +19,7 @@ from pyomo_models.parts import (
     if_on,
     is_on,
 )
+from pyomo_models.parts.algebra import absent
 
 
 @well_behaved
@@ -41,6 +42,7 @@ def build(m: LotModel) -> None:
         free_from=v.free_freight_from,
         cycle_multiple=v.cycle_multiple,
     )
+    unit_freight = _by_role(m, "unit_freight")
     pay = parts.payment(
         m,
         cycle,
@@ -48,19 +50,27 @@ def build(m: LotModel) -> None:
         min_order=v.credit_min_order,
         min_value=v.credit_min_value,
         customer_credit=v.customer_credit,
+        unit_freight=unit_freight,
     )
     safety = parts.safety_stock(
-        m, lead_time=v.lead_time, demand_sd=v.demand_sd, factor=v.safety_factor, decay=decay
+        m,
+        lead_time=v.lead_time,
+        demand_sd=v.demand_sd,
+        lead_time_sd=_by_role(m, "lead_time_sd"),
+        factor=v.safety_factor,
+        units=_by_role(m, "safety_stock"),
+        decay=decay,
     )
     packs = parts.rounding(m)
-    u = m.unit_price
-    holding = v.holding_cost + v.holding_rate * u
+    landed = m.unit_price + unit_freight
+    holding = v.holding_cost + v.holding_rate * landed
 
     def keeping(units: Any) -> Any:
         """For a cycle. A reserve is paid for, ages, and decays."""
         kept = parts.reserve(m, cycle, units, decay)
-        money = u * (v.cost_of_capital + v.interest_charged)
-        return (holding + money + v.holding_growth * kept.mean_age) * units * m.T + u * kept.spoiled
+        money = landed * (v.cost_of_capital + v.interest_charged)
+        yearly = holding + money + v.holding_growth * kept.mean_age
+        return yearly * units * m.T + landed * kept.spoiled
 
     spare = (
         keeping(safety + packs.mean_stock) - keeping(safety) if is_on(m, packs.mean_stock) else 0
@@ -68,7 +78,8 @@ def build(m: LotModel) -> None:
     m.add_terms(
         "buyer",
         sales=price * cycle.sold,
-        purchases=-u * cycle.Q,
+        purchases=-m.unit_price * cycle.Q,
+        unit_freight=-unit_freight * cycle.Q,
         ordering=-v.order_cost - v.supplier_order_cost,
         freight=-freight,
         holding=-holding * cycle.held,
@@ -77,9 +88,7 @@ def build(m: LotModel) -> None:
         lost_sales=-v.lost_sale_cost * cycle.lost,
         safety_stock=-keeping(safety),
         uneven_orders=-spare - v.backorder_cost * packs.mean_backlog * m.T,
-        capital=-u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q),
-        interest_earned=if_on(m, price, price, u) * v.interest_earned * pay.earned,
-        interest_charged=-u * v.interest_charged * pay.financed,
+        **_cost_of_money(m, v, cycle, pay, price, unit_freight),
     )
     parts.vendor(
         m,
@@ -92,6 +101,26 @@ def build(m: LotModel) -> None:
         interest_rate=v.vendor_interest,
     )
     m.report_cost(unless_sold_at=price)
+
+
+def _by_role(m: LotModel, role: str) -> Any:
+    """A model that builds on this one may use the name for a parameter of its own."""
+    return getattr(m.given(), role) if m.facts.roles[role] == role else 0
+
+
+def _cost_of_money(
+    m: LotModel, v: Any, cycle: Cycle, pay: Any, price: Any, unit_freight: Any
+) -> dict[str, Any]:
+    """The price is paid in its instalments, and the freight on a unit with the balance."""
+    u = m.unit_price
+    capital = -u * v.cost_of_capital * (cycle.held - pay.lead * cycle.Q)
+    earned = if_on(m, price, price, u) * v.interest_earned * pay.earned
+    charged = -u * v.interest_charged * pay.financed
+    if not absent(unit_freight):
+        capital -= unit_freight * v.cost_of_capital * (cycle.held - pay.balance_lead * cycle.Q)
+        earned += if_on(m, price, 0, unit_freight) * v.interest_earned * pay.balance_earned
+        charged -= unit_freight * v.interest_charged * pay.balance_financed
+    return {"capital": capital, "interest_earned": earned, "interest_charged": charged}
 
 
 def _cycle(m: LotModel, v: Any, price: Any, decay: Curve) -> Cycle:

@@ -1,10 +1,11 @@
 """What a planner should know about an answer of the general model."""
 
 from collections.abc import Iterator, Mapping
-from math import sqrt
+from math import hypot, sqrt
 from typing import Any
 
 _UNSTEADY = ("price_elasticity", "price_slope", "demand_trend", "demand_growth", "inflation")
+_OF_THE_FORMULA = ("demand_sd", "lead_time_sd", "service_level")
 
 
 def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
@@ -19,34 +20,65 @@ def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[st
         )
     if get("backorder_cost") == 0 and not get("impatience"):
         yield "backorder_cost is 0, which is read as no shortages. Free waiting means no stock."
-    if get("demand_sd") or get("order_multiple"):
-        yield from _about_reserves(values, payment)
+    if get("safety_factor") or get("safety_stock"):
+        yield from _about_safety_stock(values, payment)
+    if get("order_multiple"):
+        yield from _about_packs(values, payment)
     priced = get("price") or get("price_elasticity") or get("price_slope")
-    if get("impatience") and not priced and get("lost_sale_cost", 0) < values["unit_cost"]:
+    if get("impatience") and not priced and get("lost_sale_cost", 0) < _landed_cost(values):
         yield (
             "With no price, a lost sale saves its purchase and costs only lost_sale_cost. Give "
             "price, or add the selling price to lost_sale_cost."
         )
 
 
-def _about_reserves(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
+def _landed_cost(values: Mapping[str, Any]) -> float:
+    return float(values["unit_cost"] + values.get("unit_freight", 0))
+
+
+def _is_by_calendar(values: Mapping[str, Any]) -> bool:
+    return bool(values.get("cycle_multiple") or values.get("in_joint_order"))
+
+
+def _about_safety_stock(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
     """There is no `payment` if there is no policy, and a reserve is then a likely cause."""
     get = values.get
-    by_calendar = get("cycle_multiple") or get("in_joint_order")
-    if get("safety_factor") and (get("lead_time") or by_calendar):
-        if get("backorder_cost") or get("impatience"):
-            yield (
-                "No shortage is planned, since safety stock is kept to prevent one. To let "
-                "customers wait by plan, remove demand_sd and service_level."
-            )
-        if (get("max_cycle") or get("storage_cap")) and not payment:
-            least = values["safety_factor"] * values["demand_sd"] * sqrt(get("lead_time", 0))
-            size = f", {least:,.1f} units or more," if least else ""
-            yield (
-                f"Safety stock{size} takes room, and it ages: the time that it takes to sell "
-                "counts toward the shelf life, max_cycle. A lower service_level needs less."
-            )
-    if not (by_calendar and (pack := get("order_multiple"))):
+    own = get("safety_stock")
+    if not (own or get("lead_time") or get("lead_time_sd") or _is_by_calendar(values)):
+        return
+    if own and (unused := [*filter(get, _OF_THE_FORMULA)]):
+        yield f"Your own safety_stock is used, in place of one from {_listed(unused)}."
+    if get("backorder_cost") or get("impatience"):
+        causes = _listed([*filter(get, ("safety_stock", *_OF_THE_FORMULA))])
+        yield (
+            "No shortage is planned, since safety stock is kept to prevent one. To let "
+            f"customers wait by plan, remove {causes}."
+        )
+    if (get("max_cycle") or get("storage_cap")) and not payment:
+        least = own or _least_safety_stock(values)
+        size = f", {least:,.1f} units{'' if own else ' or more'}," if least else ""
+        yield (
+            f"Safety stock{size} takes room, and it ages: the time that it takes to sell "
+            "counts toward the shelf life, max_cycle. "
+            f"A lower {'safety_stock' if own else 'service_level'} needs less."
+        )
+
+
+def _least_safety_stock(values: Mapping[str, Any]) -> float:
+    """Whatever the cycle and the price are."""
+    get = values.get
+    rate = 0 if any(map(get, _UNSTEADY)) else values["demand"]
+    of_demand = get("demand_sd", 0) * sqrt(get("lead_time", 0))
+    return float(values["safety_factor"] * hypot(of_demand, rate * get("lead_time_sd", 0)))
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def _about_packs(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
+    get, pack = values.get, values["order_multiple"]
+    if not _is_by_calendar(values):
         return
     if not payment:
         yield (

@@ -73,8 +73,19 @@ _NEEDS = (
     _needs("fresh_period decay_shape", "decay", "without decay"),
     _needs("lost_sale_cost", "impatience", "if every customer waits"),
     _needs("free_freight_from", "freight", "without freight"),
-    _needs_one("demand_sd", "service_level", "without a service_level"),
-    _needs("service_level", "demand_sd"),
+    # Beside the buyer's own safety stock these are not used, and a note says so.
+    _needs_one(
+        "demand_sd lead_time_sd",
+        "service_level safety_stock",
+        "without a service_level",
+        "service_level",
+    ),
+    _Need(
+        ("service_level",),
+        lambda v: "demand_sd" in v or "lead_time_sd" in v or v.get("safety_stock"),
+        "without a demand_sd",
+        "demand_sd or lead_time_sd",
+    ),
     _needs_one("inflation", "horizon", "without a horizon"),
     _needs_one("max_shipments", "production_cost horizon", "without a vendor or a horizon"),
     _Need(
@@ -114,7 +125,7 @@ def check(values: dict[str, Any]) -> None:
         )
     _check_rates(values)
     _check_instalments(values)
-    if get("demand_sd"):
+    if get("service_level") and (get("demand_sd") or get("lead_time_sd")):
         values["safety_factor"] = _NORMAL.inv_cdf(values["service_level"])
     if not any(map(get, _DEPEND_ON_SIZE)):
         raise ParameterError(

@@ -182,6 +182,9 @@ def _payment(result: Result) -> list[str]:
         date += ": the order is too small for credit"
     lines = [f"Terms, as read: {pay['terms'].rstrip('.')}."] if "terms" in pay else []
     lines.append(f"Pay {pay['unit_price']:,.6g} a unit {date}.")
+    if freight := pay.get("unit_freight"):
+        day = when(pay["unit_freight_due"])
+        lines.append(f"Freight and duty add {freight:,.6g} a unit, paid {day}.")
     if "discount_offered" in pay:
         rate, taken = pay["discount_yearly_rate"], pay["discount_taken"]
         verb, earns = ("Take", ": paying early earns") if taken else ("Skip", ", which would earn")

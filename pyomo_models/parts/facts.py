@@ -30,6 +30,8 @@ class OrderRule(NamedTuple):
     relation: Relation
     threshold: Expr
     of_value: bool
+    surcharge: Expr = 0
+    """Money a unit that this rule counts beyond the value."""
 
 
 @dataclass
@@ -38,6 +40,7 @@ class Purchase:
 
     Attributes:
         unit_cost: The list price.
+        unit_freight: What a unit costs beyond its price.
         order_cost: The cost of an order, for the scale of the search.
         production_cost: The vendor's cost of a unit, for the same.
         tiers: The block of the price list.
@@ -55,6 +58,7 @@ class Purchase:
     rules: list[OrderRule] = field(default_factory=list)
     thresholds: list[tuple[Expr, bool]] = field(default_factory=list)
     vendor_credit: tuple[Expr, Expr] = (0, 0)
+    unit_freight: Expr = 0
 
 
 @dataclass

@@ -66,6 +66,11 @@ def share_paid(m: BaseModel) -> Expr:
     return 1 if m.component("payment") is None else 1 - m.payment.discount
 
 
+def landed_price(m: BaseModel) -> Expr:
+    """What a unit costs the buyer, with its freight."""
+    return m.unit_price + m.facts.purchase.unit_freight
+
+
 def _order_choices(m: BaseModel) -> None:
     """A case is named in the order of the blocks: the cycles', the parts', and then the rest."""
     blocks = list(m.component_objects(pyo.Block, descend_into=False))

@@ -6,11 +6,11 @@ import pyomo.core as pyo
 
 from pyomo_models import parameters as p
 from pyomo_models.base.errors import ParameterError
-from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, is_parameter, largest
+from pyomo_models.parts.algebra import JUST_BELOW, Expr, absent, is_parameter, largest, times
 from pyomo_models.parts.base_model import WatchedParam, attach
 from pyomo_models.parts.cycle_limits import EXPIRY
 from pyomo_models.parts.facts import Limit, OrderRule, Relation
-from pyomo_models.parts.invoice import share_paid
+from pyomo_models.parts.invoice import landed_price, share_paid
 from pyomo_models.parts.limit_parameters import LIMITS
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import rounding
@@ -32,7 +32,7 @@ def add_limits(m: LotModel) -> None:
         "storage_cap": (m.facts.figures.get("room"), 1, "unit"),
         "min_order": (m.Q, -1, "unit"),
         "max_order": (m.Q, 1, "unit"),
-        "order_budget": (m.unit_price * m.Q, 1, "unit of money"),
+        "order_budget": (landed_price(m) * m.Q, 1, "unit of money"),
         "min_cycle": (m.T, -day, "day"),
         "max_cycle": (m.T + older, day, "day"),
         "max_shipments": (m.n, 1, "shipment"),
@@ -45,7 +45,10 @@ def add_limits(m: LotModel) -> None:
             if quantity is m.Q:
                 rules.append(OrderRule(rule, "at_most" if step > 0 else "at_least", limit, False))
             elif name == "order_budget":
-                rules.append(OrderRule(rule, "at_most", limit / share_paid(m), of_value=True))
+                paid, freight = share_paid(m), m.facts.purchase.unit_freight
+                rules.append(
+                    OrderRule(rule, "at_most", limit / paid, True, times(freight, 1 / paid))
+                )
 
 
 def _allow_for_reserves(m: LotModel) -> Expr:

@@ -154,7 +154,7 @@ def _in_whole_packs(m: LotModel, rule: OrderRule, pack: Expr) -> Expr:
 
     The smaller order is the one that is `below` a threshold: the plan counts on no more than it.
     """
-    size = _size_worth(m, rule.threshold) if rule.of_value else rule.threshold
+    size = _size_worth(m, rule) if rule.of_value else rule.threshold
     if rule.relation == "at_most":
         return m.Q <= pack * _floor(size / pack)
     reached = pack * _ceil(size / pack)
@@ -181,15 +181,15 @@ def list_value(m: LotModel, size: Expr) -> Expr:
     return replace_expressions(value, {id(m.C_bd): m.list_price.expr.args[1]})
 
 
-def _size_worth(m: LotModel, value: Expr) -> Expr:
-    """The order that has this value, at the prices of the tier that is chosen."""
+def _size_worth(m: LotModel, rule: OrderRule) -> Expr:
+    """The order that has the rule's value, at the prices of the tier that is chosen."""
     if split_linear(Translator()(m.facts.order_value), m.Q.name) is None:
         raise InputError(
             "the price changes with the order, so the value of uneven orders cannot be limited",
             "State the prices with price_breaks, or remove order_multiple or the calendar",
         )
     of_none, of_one = (replace_expressions(m.facts.order_value, {id(m.Q): x}) for x in (0, 1))
-    return (value - of_none) / (of_one - of_none)
+    return (rule.threshold - of_none) / (of_one - of_none + rule.surcharge)
 
 
 def _floor(count: Expr) -> Expr:

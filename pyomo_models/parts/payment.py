@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, distinct, is_decided, smallest, times
-from pyomo_models.parts.base_model import Label, if_on, span, varies
+from pyomo_models.parts.base_model import Label, if_on, refuse_if_built, span, varies
 from pyomo_models.parts.cases import (
     Order,
     add_case,
@@ -161,6 +161,7 @@ def payment(
     min_order: Expr = 0,
     min_value: Expr = 0,
     customer_credit: Expr | Instalments = 0,
+    unit_freight: Expr = 0,
 ) -> Any:
     """Let the buyer pick an offer, with a case for each place where a payment can fall.
 
@@ -171,11 +172,14 @@ def payment(
         min_order: An order of fewer units gets no discount, and owes nothing after delivery.
         min_value: The same for an order's value, in money, before any cash discount.
         customer_credit: Years that customers take to pay, or pairs of a share and such a time.
+        unit_freight: Money a unit beyond the price, for you to charge. It is paid on the day of
+            the balance. It gets no discount, and counts toward a budget but not the order's value.
 
     Returns:
         The block `m.payment`. It has `due` in years, `discount` as a share, `financed` and `earned`
         in unit-years, and `lead`, which is `due` less the customers' time. They are means over the
-        instalments.
+        instalments. With `unit_freight`, it also has `balance_financed`, `balance_earned` and
+        `balance_lead`: the same for what is all paid on the day of the balance.
 
     Examples:
         >>> from pyomo_models.parts import LotModel, Offer, Selling, payment
@@ -204,6 +208,10 @@ def payment(
         m.facts.offers = [offer for offer in offers if not absent(offer.made)]
         m.facts.purchase.thresholds += thresholds
         cases = _PaymentCases(m, convention, Offer("", instalments=lags).schedule)
+        if not absent(unit_freight):
+            refuse_if_built(m, "with unit_freight, payment")
+            m.facts.purchase.unit_freight = unit_freight
+            cases.follow_the_balance(offers)
         for index, (least, of_value) in enumerate(thresholds):
             key = "no_credit_value" if index else "no_credit"
             case = cases.without_credit(key, offers[0], least)
@@ -226,6 +234,15 @@ class _PaymentCases:
             self.interests = [replace(interest, stock=each) for each in interest.stock]
         self.block = add_choice(m, "payment", "due", "discount", "financed", "earned")
         self.block.lead = pyo.Expression(expr=self.block.due - _mean(lags))
+        self.settles_balance = False
+
+    def follow_the_balance(self, offers: Sequence[Offer]) -> None:
+        """Add the balance's own figures. Without instalments, they are those of the invoice."""
+        block = self.block
+        self.settles_balance = any(not absent(x) for each in offers for x, _ in each.instalments)
+        for name in ("lead", "financed", "earned"):
+            own = pyo.Var() if self.settles_balance else pyo.Expression(expr=block.component(name))
+            block.add_component(f"balance_{name}", own)
 
     def without_credit(self, key: str, usual: Offer, threshold: Expr) -> Any:
         early = [(share, _not_after_delivery(self.m, due)) for share, due in usual.schedule]
@@ -296,9 +313,16 @@ class _PaymentCases:
         return cast(Label, if_on(self.m, _mean(self.lags), early, offer.name))
 
     def _settle(self, case: Any, offer: Offer, parts: Sequence[tuple[Expr, Amounts]]) -> None:
-        financed, earned = (sum(times(share, pair[i]) for share, pair in parts) for i in (0, 1))
+        financed, earned = _weighted(parts)
         due = _mean(offer.schedule)
         settle(case, due=due, discount=offer.discount, financed=financed, earned=earned)
+        if self.settles_balance:
+            # The last instalment has the last parts: one for each lag and each stock.
+            shares = [share for share, _ in self.lags for _ in self.interests]
+            last = [amounts for _, amounts in parts[-len(shares) :]]
+            financed, earned = _weighted([*zip(shares, last, strict=True)])
+            lead = offer.schedule[-1][1] - _mean(self.lags)
+            settle(case, balance_lead=lead, balance_financed=financed, balance_earned=earned)
         self.m.facts.chosen_offer[case.name] = offer
         offers = self.m.facts.offers
         so_far = offers[: offers.index(offer) + 1] if offer in offers else []
@@ -316,6 +340,11 @@ def _in_order(pairs: Sequence[tuple[Expr, _Timing]]) -> Iterable[Order]:
     orders = [(d.at, x) for x, timing in pairs for d in timing.after if d is not _DELIVERY]
     orders += [(x, d.at) for x, timing in pairs for d in timing.before]
     return {(id(early), id(late)): (early, late) for early, late in orders}.values()
+
+
+def _weighted(parts: Sequence[tuple[Expr, Amounts]]) -> Amounts:
+    financed, earned = (sum(times(share, pair[i]) for share, pair in parts) for i in (0, 1))
+    return financed, earned
 
 
 def _mean(instalments: Instalments) -> Expr:

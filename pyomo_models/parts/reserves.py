@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.parts.algebra import Expr, absent, is_decided, largest, smallest, times
-from pyomo_models.parts.base_model import attach, refuse_if_built
+from pyomo_models.parts.base_model import attach, is_on, refuse_if_built
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE, add_rule
@@ -20,9 +20,13 @@ class _SafetyStock(NamedTuple):
     units: Expr
     lead_time: Expr
     spread: Expr
-    """The safety stock that would cover one year."""
+    """The safety stock that would cover one year's doubt about the demand."""
+    other_doubt: Expr
+    """Above 0 if there is safety stock even with no time to cover."""
     cover: Any
     """The time that it covers, as a named expression."""
+    demand: Any
+    """A named expression that waits for the cycles' rate of demand, or None."""
     decay: Any
 
 
@@ -34,14 +38,22 @@ class Reserve(NamedTuple):
 
 
 def safety_stock(
-    m: LotModel, *, lead_time: Expr, demand_sd: Expr = 0, factor: Expr = 0, decay: Any = 0
+    m: LotModel,
+    *,
+    lead_time: Expr = 0,
+    demand_sd: Expr = 0,
+    factor: Expr = 0,
+    decay: Any = 0,
+    lead_time_sd: Expr = 0,
+    demand: Expr = None,
+    units: Expr = 0,
 ) -> Expr:
-    """factor demand_sd sqrt(lead_time). The result then gives it, and the reorder point.
+    """factor sqrt(demand_sd^2 lead_time + (demand lead_time_sd)^2), or else your own `units`.
 
-    The reorder point is the stock on hand and on order, less the backlog, one lead time before a
-    delivery, plus the safety stock. For orders by the calendar (periodic review), the cycle is
-    added to the lead time, and the result gives a level to order up to. No shortage is planned
-    beside safety stock.
+    The result then gives it, and the reorder point. That is the stock on hand and on order, less
+    the backlog, one lead time before a delivery, plus the safety stock. For orders by the calendar
+    (periodic review), the cycle is added to the lead time, and the result gives a level to order
+    up to. No shortage is planned beside safety stock.
 
     Args:
         m: The model.
@@ -49,6 +61,11 @@ def safety_stock(
         demand_sd: The standard deviation of a year's demand, in units.
         factor: The standard deviations to cover.
         decay: As for `reserve`. An order by the calendar also replaces what has spoiled.
+        lead_time_sd: The standard deviation of the lead time, in years.
+        demand: Units a year that a late delivery leaves to cover. By default, the mean rate at
+            which the model's cycles sell.
+        units: A safety stock of your own. Where it is on, it takes the place of the formula, and
+            does not grow with a calendar's cycle.
 
     Returns:
         The safety stock, in units, for you to charge.
@@ -58,16 +75,34 @@ def safety_stock(
         >>> from pyomo_models.parts import LotModel, safety_stock
         >>> value(safety_stock(LotModel(), lead_time=0.25, demand_sd=120, factor=2))
         120.0
+        >>> value(safety_stock(LotModel(), lead_time_sd=0.25, demand=100, factor=2))
+        50.0
     """
+    if is_on(m, units):
+        factor = 0
+    else:
+        units = 0
     spread = times(factor, demand_sd)
-    if absent(lead_time) and absent(spread):
+    delay = times(factor, lead_time_sd) if not absent(factor) and is_on(m, lead_time_sd) else 0
+    other_doubt = units if absent(delay) else delay
+    if absent(lead_time) and absent(spread) and absent(other_doubt):
         return 0
     is_limited = any(True for _ in m.limits.component_data_objects(pyo.Constraint))
     if is_limited or m.facts.calendar.applies or any(not absent(x.backlog) for x in m.facts.stocks):
         refuse_if_built(m, "with limits, a calendar or a shortage, safety_stock")
     cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
-    units = times(spread, pyo.sqrt(cover))
-    m.facts.safety_stocks.append(_SafetyStock(units, lead_time, spread, cover, decay))
+    awaited = None
+    if not absent(delay):
+        if demand is None:
+            demand = awaited = attach(m, "demand_to_cover", pyo.Expression(expr=0))
+        if absent(spread):
+            units = delay * demand
+        else:
+            units = factor * pyo.sqrt(demand_sd**2 * cover + (demand * lead_time_sd) ** 2)
+    elif absent(units):
+        units = times(spread, pyo.sqrt(cover))
+    declared = _SafetyStock(units, lead_time, spread, other_doubt, cover, awaited, decay)
+    m.facts.safety_stocks.append(declared)
     if m.facts.built_in:
         m.facts.figures["room"] += units
         fit_safety_stock(m)
@@ -79,6 +114,9 @@ def fit_safety_stock(m: LotModel) -> None:
     facts, by_calendar = m.facts, m.facts.calendar.applies
     if not (declared := facts.safety_stocks):
         return
+    for each in declared:
+        if each.demand is not None:
+            each.demand.expr = _mean_demand(m)
     lead_time = largest(*(each.lead_time for each in declared))
     under_way = pyo.floor(lead_time / m.T)
     time = m.T - (lead_time - under_way * m.T)
@@ -89,12 +127,33 @@ def fit_safety_stock(m: LotModel) -> None:
         _review_periodically(m)
     short = [stock for stock in facts.stocks if not absent(stock.backlog)]
     doubt = sum(times(each.spread, 1 if by_calendar else each.lead_time) for each in declared)
+    doubt += sum(each.other_doubt for each in declared)
     # A doubt that depends on a decision, such as a lead time that can be shortened, counts.
     if (by_calendar or short) and not absent(doubt) and (is_decided(doubt) or m.holds(doubt > 0)):
         if by_calendar:
             del facts.figures["reorder_point"]
         for stock in short:
             add_rule(m, m, "no_planned_shortage", NO_SHORTAGE, stock.T == m.T)
+
+
+def _mean_demand(m: LotModel) -> Expr:
+    """Units a year. A steady rate is stated as it is, which keeps the cycle out of it."""
+    if not m.facts.stocks:
+        cause = "safety_stock has a lead_time_sd, but the model has no cycle to take a demand from"
+        raise InputError(cause, "Add a cycle, or give safety_stock a demand")
+    rate: Expr = 0
+    for cycle in m.facts.stocks:
+        stocked = [each for each in cycle.stretches if each.has_stock]
+        steady = _steady_demand(cycle)
+        is_plain = steady is not None and all(absent(x.segment.stock_effect) for x in stocked)
+        rate = rate + (steady if is_plain else cycle.sold / m.T)
+    return _above_zero(rate)
+
+
+def _steady_demand(cycle: Cycle) -> Expr:
+    """The one rate of demand while there is stock; None if it changes with time."""
+    rates = [each.demand.steady for each in cycle.stretches if each.has_stock]
+    return rates[0] if len(set(map(str, rates))) == 1 else None
 
 
 def _review_periodically(m: LotModel) -> None:
@@ -169,9 +228,9 @@ def _selling_rate(m: LotModel, cycles: Sequence[Cycle]) -> Expr:
     opening: Expr = 0
     steady = True
     for cycle in cycles:
-        demands = [each.demand for each in cycle.stretches if each.has_stock]
-        steady &= demands[0].steady is not None and len({str(x.steady) for x in demands}) == 1
-        opening = opening + (0 if demands[0].vanishes else demands[0].at(0))
+        first = next(each.demand for each in cycle.stretches if each.has_stock)
+        steady &= _steady_demand(cycle) is not None
+        opening = opening + (0 if first.vanishes else first.at(0))
     mean = sum(cycle.sold for cycle in cycles) / m.T
     return _above_zero(mean if absent(opening) else opening if steady else smallest(opening, mean))
 

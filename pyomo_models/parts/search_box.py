@@ -21,22 +21,22 @@ def set_search_box(m: LotModel) -> None:
     facts, purchase = m.facts, m.facts.purchase
     demand, rate, longest = _scales(m)
     cost = 1 if purchase.unit_cost is None else _nominal(m, purchase.unit_cost, 1)
-    lowest = cost
+    lowest, landed = cost, cost + _nominal(m, purchase.unit_freight, 1)
     if purchase.production_cost is not None:
         lowest = smallest(_nominal(m, purchase.production_cost, 1), cost)
     if m.decides_price and purchase.unit_cost is not None:
-        m.search_range.setdefault(m.P, (lowest / 2, 30 * cost))
+        m.search_range.setdefault(m.P, (lowest / 2, 30 * landed))
     # A demand that falls in a line may be gone at twice the cost.
-    demand = largest(_nominal(m, demand, 2 * cost), _nominal(m, demand, cost) / 100, 1e-9)
+    demand = largest(_nominal(m, demand, 2 * landed), _nominal(m, demand, cost) / 100, 1e-9)
     if m.component("C_bd") is not None:
         m.search_range[m.C_bd] = cost / _SPREAD, 10 * cost
-    typical = _textbook_cycle(m, demand, cost)
+    typical = _textbook_cycle(m, demand, landed)
     reach = largest(_SPREAD * typical, _YEARS, *_cycles_past_thresholds(m, demand, cost))
     if not absent(rate):
         longest.append(_GROWTH / (abs(_nominal(m, rate, lowest / 2)) + 1e-12))
     in_stock = smallest(reach, *longest)
     longest_cycle = in_stock if all(absent(each.backlog) for each in facts.stocks) else reach
-    shortest = smallest(typical, in_stock, *_cycles_at_caps(m, demand, cost)) / _SPREAD
+    shortest = smallest(typical, in_stock, *_cycles_at_caps(m, demand, landed)) / _SPREAD
     m.search_range.setdefault(m.T, (shortest, longest_cycle))
     for name, decision in facts.decisions.items():
         var = m.find_component(name)

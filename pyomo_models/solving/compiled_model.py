@@ -54,6 +54,8 @@ class CompiledModel:
             name: translate(m.find_component(name)) for name in (*core, *facts.decisions)
         }
         details = {"shown_sign": facts.shown_sign, "price": m.P, "unit_price": m.unit_price}
+        if not absent(facts.purchase.unit_freight):
+            details["unit_freight"] = facts.purchase.unit_freight
         if facts.stocks:
             details |= {"spoiled": m.stock.spoiled, "peak": m.stock.peak}
         for name in ("backlog", "lost", "made_until"):

@@ -12,6 +12,10 @@ class _Terms(NamedTuple):
     discount: float
     schedule: list[tuple[float, float]]
     mean_due: float
+    balance_due: float
+
+
+_ON_DELIVERY = _Terms(0, [], 0, 0)
 
 
 def offer_figures(offer: Offer) -> list[Expr]:
@@ -20,7 +24,11 @@ def offer_figures(offer: Offer) -> list[Expr]:
 
 
 def about_offers(
-    chosen: Sequence[float], offers: Sequence[Sequence[float]], credit_given: bool
+    chosen: Sequence[float],
+    offers: Sequence[Sequence[float]],
+    credit_given: bool,
+    unit_price: float,
+    unit_freight: float,
 ) -> dict[str, Any]:
     """`chosen` and each of `offers` hold the values of `offer_figures`."""
     own, made = _terms(chosen), [_terms(figures) for figures in offers if figures[0] > 0]
@@ -28,10 +36,16 @@ def about_offers(
         "instalments": [{"share": share, "due": due} for share, due in own.schedule],
         "credit_given": credit_given,
     }
-    late = max((terms.mean_due for terms in made if not terms.discount), default=0)
+    in_full = [terms for terms in made if not terms.discount]
+    late = max(in_full, key=lambda terms: terms.mean_due, default=_ON_DELIVERY)
+    if unit_freight:
+        about |= {"unit_freight": unit_freight, "unit_freight_due": own.balance_due}
 
     def yearly_rate(terms: _Terms) -> float:
-        sooner = late - terms.mean_due
+        sooner = late.mean_due - terms.mean_due
+        if unit_freight and unit_price:  # it is paid sooner too, and earns nothing for that
+            discounted = unit_price / (1 - own.discount) * (1 - terms.discount)
+            sooner += unit_freight / discounted * (late.balance_due - terms.balance_due)
         return terms.discount / (1 - terms.discount) / sooner if sooner > 0 else math.inf
 
     if discounts := [terms for terms in made if terms.discount > 0]:
@@ -48,4 +62,5 @@ def about_offers(
 def _terms(figures: Sequence[float]) -> _Terms:
     pairs = zip(figures[2::2], figures[3::2], strict=True)
     schedule = [(share, due + 0.0) for share, due in pairs if share > 1e-12]
-    return _Terms(figures[1], schedule, sum([share * due for share, due in schedule]))
+    mean_due = sum([share * due for share, due in schedule])
+    return _Terms(figures[1], schedule, mean_due, figures[-1] + 0.0)

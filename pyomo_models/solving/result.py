@@ -36,6 +36,7 @@ class Result:
         alternatives: The best policy of each other case and neighbouring n, and what it loses.
         conflict: For an infeasible model, limits that cannot hold together.
         payment: When the invoice is `due`, in years after delivery, and the `unit_price` paid.
+            Any `unit_freight` comes on top, and is paid at `unit_freight_due`.
         spoiled: Units that decay in a cycle.
         coordination: The comparison with the independent decision.
         gross_margin_ratio: The margin, as a share of the selling price.
@@ -52,7 +53,7 @@ class Result:
         decides_n: Whether n is a decision.
         stock: Where they apply: `peak`, `room`, `backlog` and `lost` in units; `runs_out` and
             `made_until` in years; and the packs in an order.
-        safety_stock: Units kept against an uncertain demand.
+        safety_stock: Units kept against a high demand or a late delivery.
         reorder_point: The units on hand and on order at which to order.
         quadrature: If integrals were approximated: the rule's `nodes`, and its relative `error`.
         order_up_to: Units, for orders by the calendar, in place of `reorder_point`.

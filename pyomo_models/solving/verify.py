@@ -119,12 +119,14 @@ def _report_details(
     result.stock = {name: details[name] + 0.0 for name in _OF_THE_STOCK if name in details}
     result.safety_stock, result.reorder_point = map(details.get, ("safety_stock", "reorder_point"))
     result.order_up_to = details.get("order_up_to")
+    price, freight = details["unit_price"], details.get("unit_freight", 0.0)
     if details["price"] > 0:
-        result.gross_margin_ratio = 1 - details["unit_price"] / details["price"]
-    result.payment = {"due": details.get("due", 0.0), "unit_price": details["unit_price"]}
+        result.gross_margin_ratio = 1 - (price + freight) / details["price"]
+    result.payment = {"due": details.get("due", 0.0), "unit_price": price}
     if chosen := compiled.chosen_offer(disjuncts):
         offers = compiled.model.facts.offers
-        result.payment |= about_offers(_levels(chosen), [*map(_levels, offers)], chosen in offers)
+        own, made = _levels(chosen), [*map(_levels, offers)]
+        result.payment |= about_offers(own, made, chosen in offers, price, freight)
 
 
 def _levels(offer: Offer) -> list[float]:

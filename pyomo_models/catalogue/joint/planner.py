@@ -268,7 +268,8 @@ def _saving(
     if not all(row in apart and apart[row].solved for row in lines):
         return None, "Some item cannot meet the supplier's terms alone, so no saving is shown."
     saving = sum(_loss(apart[row]) for row in lines) - loss
-    if saving < -tolerance(loss) and any(line.safety_stock for line in lines.values()):
+    added = ((x.safety_stock or 0) - (apart[row].safety_stock or 0) for row, x in lines.items())
+    if saving < -tolerance(loss) and any(units > 0 for units in added):
         return saving, "Orders on set days need more safety stock than orders at a reorder point."
     return saving, ""
 

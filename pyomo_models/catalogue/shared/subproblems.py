@@ -14,6 +14,7 @@ from pyomo_models.inputs.flat import split_name
 from pyomo_models.inputs.instance import Item
 from pyomo_models.models import find_model
 from pyomo_models.parameters import NO_ROLE, UNITS
+from pyomo_models.parts.invoice import landed_price
 from pyomo_models.parts.model import LotModel
 from pyomo_models.parts.packs import mean_order, order_sizes
 from solvers.problem.statement import HUGE
@@ -39,7 +40,7 @@ class ChargeForUse:
             m.add_component(name, pyo.Param(initialize=level, mutable=True))
         # Unlike min_order and max_order, these leave out no uneven order that lies between them.
         m.mean_order = pyo.Constraint(expr=(m.least_mean_order, mean_order(m), m.most_mean_order))
-        spent = m.unit_price * (order_sizes(m)[1] if self.has_budget else m.Q)
+        spent = landed_price(m) * (order_sizes(m)[1] if self.has_budget else m.Q)
         years = 1 if m.facts.horizon is None else m.facts.horizon
         rent = (m.storage_rent * m.facts.figures["room"] + m.budget_rent * spent) * years
         m.objective.expr = m.objective.expr + (rent if m.facts.reports_cost else -rent)
@@ -154,10 +155,10 @@ class Subproblems:
         return Allocation(answers, (buyer + vendor) / per_profit, self._use(answers))
 
     def _use(self, answers: list[Answer]) -> np.ndarray:
-        room, price = _columns(answers, "room", "unit_price")
+        room, price, freight = _columns(answers, "room", "unit_price", "unit_freight")
         space = np.array([self.space[row] for row in self.items])
         order = np.array([*map(_largest_order, answers, self.items.values())])
-        each = {"storage": space * room, "budget": price * order}
+        each = {"storage": space * room, "budget": (price + freight) * order}
         return np.array([each[name] / size for name, size in self.capacities.items()])
 
 
