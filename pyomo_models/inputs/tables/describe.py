@@ -18,11 +18,11 @@ from pyomo_models.inputs.tables.reading import (
 )
 from pyomo_models.inputs.tables.sheets import text_of
 from pyomo_models.inputs.tables.stages import Column, TableValues
-from pyomo_models.inputs.tables.vocabulary import header_words, plain_words, vocabulary
+from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.terms import Terms
-from pyomo_models.inputs.units import in_words, measure_in
+from pyomo_models.inputs.units import in_words
 from pyomo_models.inputs.values import shown
-from pyomo_models.roles import COSTS_OF_MONEY, FIXED_COSTS, HOLDING_COSTS, MONEY_RATES
+from pyomo_models.roles import COSTS_OF_MONEY, FIXED_COSTS, HOLDING_COSTS
 
 _TIER_PARTS = {"from_quantity": "size", "tier_price": "price", "tier_discount": "discount"}
 _MOST_TERMS = 200
@@ -49,9 +49,6 @@ def describe(joined: Joined, defaults: Defaults) -> None:
                 reading.defaults.append(default)
     given = {*table.values, *defaults.values}
     reading.missing += [each for each in _missing(table, given) if each not in reading.missing]
-    _doubt_costs(table, given)
-    _doubt_texts(table)
-    _doubt_titles(table)
 
 
 def _columns(table: TableValues, title: str) -> list[ColumnReading]:
@@ -160,45 +157,3 @@ def _missing(table: TableValues, given: Collection[str]) -> Iterator[Missing]:
             if misspelt(text, schema) == name:
                 mend = column_choice(text, name, name)
         yield Missing(name, f"{each.meaning}; {each.unit.label}", each.required, mend)
-
-
-def _doubt_costs(table: TableValues, given: set[str]) -> None:
-    roles, reading = table.roles, table.reading
-    rate, cost, capital = roles["holding_rate"], roles["holding_cost"], roles["cost_of_capital"]
-    if rate in given and capital in given:
-        text = "If the holding rate already includes the cost of money, that counts twice."
-        reading.note(f"{rate} and {capital} are added. {text}")
-    if rate in given and cost in given:
-        reading.note(f"{rate} and {cost} are added, where a row has both.")
-    has_credit = not given.isdisjoint(roles.names("terms", "credit_period"))
-    if capital and has_credit and given.isdisjoint(roles.names(*MONEY_RATES)):
-        text = f"With no {capital}, time to pay is worth nothing, so every cash discount is taken."
-        reading.warn("terms with no cost of money", f"{text} Give it, as in --set {capital}=8%.")
-
-
-def _doubt_texts(table: TableValues) -> None:
-    """Columns of currencies and of periods, which change no number."""
-    headers, sheet = table.headers, table.headers.sheet
-    for at in headers.giving("currency"):
-        if len(found := sorted({text_of(row[at]).upper() for row in sheet.rows} - {""})) > 1:
-            text = f"The rows are in {', '.join(found[:5])}. Nothing is converted, not even sums."
-            table.reading.warn("several currencies", text)
-    demand = table.origin.get(table.roles["demand"])
-    taken = {*headers.meanings, *table.left, *headers.unit_columns.values()}
-    for at, header in enumerate(sheet.header) if demand and not demand.measure.period else ():
-        cells = set() if at in taken else {text_of(row[at]) for row in sheet.rows[:50]} - {""}
-        if cells and all(len(x) > 3 and (m := measure_in(x[:40])) and m.period for x in cells):
-            text = f"{header.strip()!r} holds periods. If they are the demand's, head it Period."
-            table.reading.not_used(text)
-
-
-def _doubt_titles(table: TableValues) -> None:
-    has_period = any(column.measure.period for column in table.used.values())
-    for text in table.headers.sheet.titles:
-        said, _ = vocabulary().measure([word for word in header_words(text) if len(word) > 1])
-        of_demand = {"demand", "usage", "quantity", "figures"}.intersection(plain_words(text))
-        says_period = of_demand and said.period not in (None, 1) and not has_period
-        if said.scale or said.lot or says_period:
-            fix = f"If it gives a column's unit, pass {column_choice('HEADER', 'NAME:UNIT')}."
-            warning = f"{text.strip()[:80]!r} was not applied. {fix}"
-            table.reading.warn("a unit above the table", warning)

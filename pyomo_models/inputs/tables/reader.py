@@ -9,6 +9,7 @@ from pyomo_models.inputs.dat import Entry, read_dat
 from pyomo_models.inputs.instance import locate, split_model
 from pyomo_models.inputs.tables.defaults import entered_defaults, laid_over, named_defaults
 from pyomo_models.inputs.tables.describe import describe
+from pyomo_models.inputs.tables.doubts import raise_doubts
 from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.headers.mapping import check_mapping
 from pyomo_models.inputs.tables.items import Items, add_items
@@ -68,6 +69,7 @@ def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_
         values = read_values(columns)
         joined = read_joins(values, tables, items.suppliers.values())
         describe(joined, defaults)
+        raise_doubts(joined, defaults)
         add_items(items, spec, joined, defaults)
         items.notation = columns.notation
     return items
