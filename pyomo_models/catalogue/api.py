@@ -18,17 +18,20 @@ from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.templates import forget_built_models
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue import import_report
+from pyomo_models.catalogue.further_results import further_results
 from pyomo_models.catalogue.interface import Planner, PlanningRun
 from pyomo_models.catalogue.joint.planner import JointOrders
 from pyomo_models.catalogue.request import Request, read_items
 from pyomo_models.catalogue.results import Batch, assemble, checked
 from pyomo_models.catalogue.shared.planner import SharedLimits
 from pyomo_models.catalogue.single import SingleItems
+from pyomo_models.catalogue.sources import choose_sources
 from pyomo_models.inputs.instance import Source, entries_from, locate
 from pyomo_models.inputs.numerals import Decimal
 from pyomo_models.inputs.tables.dates import Order
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.schema import EXTRAS
+from pyomo_models.inputs.tables.workbook import OWN_FRAME
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
 from pyomo_models.models import find_model, model_names
 from pyomo_models.output.files import check_destination
@@ -61,7 +64,10 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
     warned, method = len(items.reading.warnings), replace(method, advises=True)
     forget_built_models()
     with Workers(request.jobs, request.scheduler) as workers, _keeping_the_table():
-        plan = planner.solve(PlanningRun(items, request, method, workers, tell))
+        run = PlanningRun(items, request, method, workers, tell)
+        rivals = choose_sources(run)
+        plan = planner.solve(run)
+    plan = replace(plan, columns={**plan.columns, **further_results(items, plan.answers), **rivals})
     with _without_collection():
         done = assemble(items, plan, method, tell)
     for line in import_report.warning_lines(items, items.reading.warnings[warned:]):
@@ -241,13 +247,14 @@ def batch(
     given.update(values=entries_from(values, "{name}"), columns=columns or {}, cells=cells or {})
     given.update(rates=rates or {})
     for name in ("join", "history", "forecast", "open_orders"):
-        several = given[name] if isinstance(given[name], list | tuple) else [given[name]]
+        several = given[name] if type(given[name]) in (list, tuple) else [given[name]]
         given[name] = [each for each in several if each is not None]
     request = Request(**{each.name: given[each.name] for each in fields(Request)})
     notes: list[str] = []
     done = run_batch(table, request, method_from(given, as_extensions(extend)), notes.append)
     frame = done.table.to_frame()
-    if isinstance(table, pandas.DataFrame) and done.added:  # keep its index and column types
+    if done.items.sheet.source == OWN_FRAME and done.added:  # keep its index and column types
+        assert isinstance(table, pandas.DataFrame)
         kept = table.set_axis(frame.columns[: -done.added], axis="columns").reset_index(drop=True)
         frame = pandas.concat([kept, frame.iloc[:, -done.added :]], axis="columns")
         frame.index = table.index

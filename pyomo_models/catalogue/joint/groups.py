@@ -14,7 +14,7 @@ from pyomo_models.bulk.families import owners
 from pyomo_models.inputs.flat import split_name
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.joins.side import key_of
+from pyomo_models.inputs.tables.keys import key_of
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import MONEY, TIME

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError, NoEffect, ParameterError
 from pyomo_models.inputs.flat import flat_values
@@ -15,17 +15,19 @@ from pyomo_models.inputs.tables.cells import NoDemand, Values
 from pyomo_models.inputs.tables.defaults import Defaults
 from pyomo_models.inputs.tables.joins import Joined
 from pyomo_models.inputs.tables.layout import Sheet
-from pyomo_models.inputs.tables.reading import IGNORE, TableReading, Unsettled
+from pyomo_models.inputs.tables.reading import IGNORE, TableReading, Unsettled, column_choice
 from pyomo_models.inputs.tables.sheets import is_blank, text_of
 from pyomo_models.inputs.tables.stages import Column, TableValues
 from pyomo_models.inputs.tables.units.parse import Notation
-from pyomo_models.inputs.tables.values.goods import mixed_currencies
 from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.models.terms_as_numbers import SETS
 from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES, PRICE_LISTS
 
-_NEVER_THE_ORDER = ("lead_time", "demand_sd", "service_level", "current_order")
+_NEVER_THE_ORDER = (
+    *("lead_time", "lead_time_sd", "demand_sd", "service_level"),
+    *("current_order", "on_hand", "on_order"),
+)
 _FIRM_WIDE = (
     *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
     *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
@@ -35,6 +37,15 @@ _PRICE_ACTS_WITH = (
     *("decay", "interest_earned", "stock_effect", "price_elasticity", "price_slope"),
     *("demand_trend", "demand_growth", "impatience", "customer_credit"),
 )
+
+
+class Offer(NamedTuple):
+    """One way to buy an item. `row` shows it if it is the best; `entries` are for `Items.take`."""
+
+    row: int
+    supplier: str
+    item: Item
+    entries: Sequence[Any]
 
 
 @dataclass
@@ -51,6 +62,9 @@ class Items:
         extras: For each of `EXTRAS` that is given, its values.
         ids: Those of the rows that have one. So are `descriptions`, `suppliers` and `terms`.
         notation: The table's decimal mark.
+        found: By name, the values that `sheet` does not show as they are used.
+        purchase_units: The name of a row's unit, and how many units of stock it holds.
+        offers: For each item with several sources, those that can be used.
     """
 
     sheet: Sheet
@@ -65,6 +79,30 @@ class Items:
     suppliers: dict[int, str] = field(default_factory=dict)
     terms: dict[int, Terms] = field(default_factory=dict)
     notation: Notation = field(default=Notation("point", True))
+    found: dict[str, dict[int, Any]] = field(default_factory=dict)
+    purchase_units: dict[int, tuple[str, float]] = field(default_factory=dict)
+    offers: list[list[Offer]] = field(default_factory=list)
+
+    def offer(self, row: int, shown_in: int) -> Offer:
+        """All that is known of a valid row, to be put into the row `shown_in`."""
+        entries = [each.get(row) for each in self._by_row()]
+        return Offer(shown_in, self.suppliers.get(row, ""), self.valid[row], entries)
+
+    def take(self, offer: Offer) -> None:
+        """Make it what its row says."""
+        self.forget(offer.row)
+        for each, entry in zip(self._by_row(), offer.entries, strict=True):
+            if entry is not None:
+                each[offer.row] = entry
+
+    def forget(self, row: int) -> None:
+        for each in self._by_row():
+            each.pop(row, None)
+
+    def _by_row(self) -> list[dict[int, Any]]:
+        states = self.valid, self.faults, self.skipped, self.remarks
+        texts = self.ids, self.descriptions, self.suppliers, self.terms, self.purchase_units
+        return [*states, *texts, *self.extras.values(), *self.found.values()]
 
     def remark(self, row: int, kind: str, text: str) -> None:
         """A warning, both beside the row and counted by its kind."""
@@ -87,16 +125,20 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
         defaults: The values for their blank cells.
     """
     table = joined.table
-    for texts, found in ((items.ids, joined.ids), (items.suppliers, joined.suppliers)):
+    named = [(items.ids, joined.ids), (items.suppliers, joined.suppliers)]
+    for texts, found in (*named, (items.descriptions, joined.descriptions)):
         texts.update(pair for pair in zip(table.rows, found, strict=True) if pair[1])
-    if table.headers.giving("description") and table.headers.giving("id"):
-        named = zip(table.rows, table.headers.texts("description", table.rows), strict=True)
-        items.descriptions.update(pair for pair in named if pair[1])
+    for row in table.rows if not table.headers.giving("id") else ():
+        if items.descriptions.get(row) == items.ids.get(row):
+            items.descriptions.pop(row, None)
+    for name, cells in joined.found.items():
+        items.found.setdefault(name, {}).update(cells)
+    items.purchase_units.update(joined.purchase_units)
     for row, head in joined.tier_rows.items():
         items.skipped[row] = f"This row is a price break of {items.sheet.place(head)}."
-    for row, currencies in mixed_currencies(table):
-        text = f"The row has money in {' and '.join(currencies)}, and nothing is converted."
-        items.remark(row, "several currencies", text)
+    for row, kind, text in joined.remarks:
+        if row not in items.skipped:
+            items.remark(row, kind, text)
     _note_faults(items, spec, table, {name for name, x in defaults.values.items() if x})
     for name in table.headers.schema.parameters:
         if name not in spec.by_name and (name in table.values or name in defaults.values):
@@ -105,7 +147,8 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
     for row in items.skipped:
         items.faults.pop(row, None)
     if table.headers.surely_gives("id"):
-        _warn_of_repeats(items, [r for r in table.rows if r in items.valid and r in items.ids])
+        rows = [row for row in table.rows if row in items.valid and row in items.ids]
+        _doubt_repeats(items, rows, table)
 
 
 def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: set[str]) -> None:
@@ -123,11 +166,19 @@ def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: se
                 items.skip(row, "no demand", "There is no demand, so there is nothing to order.")
                 continue
             acting = defaults.union(other for other, x in values.items() if x[at])
+            is_joined = column is None or bool(fault.place)
+            if (
+                table.headers.schema.known[name].role in _NEVER_THE_ORDER
+                and is_joined
+                and type(fault) is InputError
+            ):
+                items.remark(row, f"{name} not read", f"{name} was left out: {fault}")
+                continue
             if column and _is_harmless(column, at, acting, spec):
                 text = f"{column.quoted} was left out: {fault.cause}."
                 items.remark(row, f"{name} not read", text)
                 continue
-            place = items.sheet.place(row, column.position if column else None)
+            place = items.sheet.place(row, column.position if column and not is_joined else None)
             if isinstance(fault, Unsettled):
                 items.reading.ask(fault, place, row)
             elif column and may_ignore and not column.meaning.exact and type(fault) is InputError:
@@ -154,17 +205,37 @@ def _add_extra(items: Items, name: str, table: TableValues, default: float | Non
             found[table.rows[at]] = level
 
 
-def _warn_of_repeats(items: Items, rows: list[int]) -> None:
-    ids, suppliers = items.ids, items.suppliers
-    counts = Counter((ids[row], suppliers.get(row)) for row in rows)
-    if len(counts) < len(rows):
-        repeated = [row for row in rows if counts[ids[row], suppliers.get(row)] > 1]
-        text = (
-            f"{ids[repeated[0]]!r} is on several rows, and each is solved as an item with a "
-            "year's demand. If they are months, give each month a column. If they are price "
-            'breaks, pass --column "HEADER=from_quantity".'
-        )
-        items.reading.warn("a repeated id", text, repeated)
+def _doubt_repeats(items: Items, rows: list[int], table: TableValues) -> None:
+    """Rows with one id are one item's sales, if their demand names no period."""
+    places = table.headers.texts("location", rows)
+    pairs = zip(rows, places, strict=True)
+    keys = {row: (items.ids[row], items.suppliers.get(row), place) for row, place in pairs}
+    counts = Counter(keys.values())
+    if not (repeated := [row for row in rows if counts[keys[row]] > 1]):
+        return
+    name, demand = items.ids[repeated[0]], table.origin.get(table.roles["demand"])
+    if (
+        demand
+        and demand.meaning.weak
+        and not demand.measure.period
+        and 2 * len(repeated) > len(rows)
+    ):
+        choices = [
+            column_choice("HEADER", "date", "they are sales, on the dates in that column"),
+            demand.choice(f"{demand.name}:annual", "each is an item, with a year's demand"),
+        ]
+        question = Unsettled(f"{name!r} is on several rows, which may be lines of sales", choices)
+        for row in rows:
+            items.reading.ask(question, place := items.sheet.place(row, demand.position), row)
+            items.faults[row] = f"{place}: {question}"
+            del items.valid[row]
+        return
+    text = (
+        f"{name!r} is on several rows, and each is solved as an item with a year's demand. If they "
+        'are months, pass --column "HEADER=date". If they are price breaks, pass --column '
+        '"HEADER=from_quantity".'
+    )
+    items.reading.warn("a repeated id", text, repeated)
 
 
 class _RowChecker:

@@ -1,7 +1,8 @@
 """From a table to checked items, and an account of how it was read. Nothing is printed here."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pyomo_models.base.errors import InputError, nearest
@@ -14,14 +15,15 @@ from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.headers.mapping import check_mapping
 from pyomo_models.inputs.tables.items import Items, add_items
 from pyomo_models.inputs.tables.joins import read_joins
-from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.joins.links import link_tables
+from pyomo_models.inputs.tables.offers import gather_offers
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import TableReading
-from pyomo_models.inputs.tables.schema import EXTRAS, PRICE_PARTS, TEXTS, Schema
+from pyomo_models.inputs.tables.schema import EXTRAS, LINE_PARTS, PRICE_PARTS, TEXTS, Schema
 from pyomo_models.inputs.tables.totals import other_rows
 from pyomo_models.inputs.tables.units import read_units
 from pyomo_models.inputs.tables.values import read_values
-from pyomo_models.inputs.tables.workbook import Tables, Workbook
+from pyomo_models.inputs.tables.workbook import Workbook
 from pyomo_models.inputs.text import plain
 from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.models.spec import ModelSpec
@@ -48,31 +50,49 @@ def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_
         1200.0
     """
     model, entries = _model_and_entries(options)
-    book = Workbook(source, options, model)  # the stages `sheets` and `layout`
+    book = Workbook(source, options, _schema(model, EXTRAS))  # the stages `sheets` and `layout`
     sheet, reading = book.sheet, book.reading
     items = Items(sheet, reading)
     rows_of, texts = _rows_by_model(items, model, options)
-    tables = book.tables(rows_of or [model])
-    names = [*dict.fromkeys(name for spec in rows_of or [model] for name in spec.by_name)]
-    check_mapping(options.columns, _labels(sheet, tables), [*names, *EXTRAS, *TEXTS, *PRICE_PARTS])
+    models = list(rows_of) or [model]
+    names = [*dict.fromkeys(name for spec in models for name in spec.by_name)]
+    check_mapping(
+        options.columns, book.labels, [*names, *EXTRAS, *TEXTS, *PRICE_PARTS, *LINE_PARTS]
+    )
+    if options.price_list is not None and not any("price_breaks" in x.roles for x in models):
+        raise InputError(f"{model.name} has no price breaks", "Remove --price-list")
     for row in sheet.overlong:
         fix = f"Put quotes around any cell that holds {sheet.delimiter!r}."
         items.faults[row] = f"{sheet.place(row)}: it has more cells than the header. {fix}"
-    for spec, rows in rows_of.items():
-        wanted = [*spec.by_name.values(), *(EXTRAS[x] for x in extras if x not in spec.by_name)]
-        schema = Schema(wanted, texts)
+    widest = max(models, key=lambda spec: len(spec.by_name))
+    any_model = read_headers(sheet, _schema(widest, extras, texts), options, TableReading(""))
+    links = link_tables(replace(any_model, reading=reading), book.further)
+    sources = links.sources
+    items.sheet = sheet = sources.sheet
+    for row, why in sources.validity.lapsed.items():
+        items.skip(row, "prices that are not valid today", f"This price {why}.")
+    for spec, own in rows_of.items():
+        among = set(own) if sources.copy_of else set()
+        rows = [*own, *(copy for copy, row in sources.copy_of.items() if row in among)]
+        schema = _schema(spec, extras, texts)
         headers = read_headers(sheet, schema, options, reading, _roles_in(entries, spec))
-        named = named_defaults(tables.named, headers)
+        named = named_defaults(book.named, headers)
         defaults = laid_over(spec.roles, [*named, *entered_defaults(spec, schema, entries, names)])
-        items.skipped |= other_rows(headers, rows)
+        items.skipped |= other_rows(headers, own)
         columns = read_units(headers, [row for row in rows if row not in items.skipped])
         values = read_values(columns)
-        joined = read_joins(values, tables, items.suppliers.values())
+        joined = read_joins(values, links, defaults.values.keys())
         describe(joined, defaults)
         raise_doubts(joined, defaults)
         add_items(items, spec, joined, defaults)
         items.notation = columns.notation
+    gather_offers(items, sources, book.sheet)
     return items
+
+
+def _schema(spec: ModelSpec, extras: Iterable[str], texts: Iterable[str] = TEXTS) -> Schema:
+    own = spec.by_name
+    return Schema([*own.values(), *(EXTRAS[name] for name in extras if name not in own)], texts)
 
 
 def _model_and_entries(options: Options) -> tuple[ModelSpec, list[list[Entry]]]:
@@ -108,8 +128,3 @@ def _rows_by_model(
         except InputError as error:
             items.faults[row] = f"{error.at(sheet.place(row, at))} Or rename the column."
     return rows, list(TEXTS)
-
-
-def _labels(sheet: Sheet, tables: Tables) -> list[str]:
-    sheets = filter(None, (sheet, tables.price_list, tables.suppliers))
-    return [text for each in sheets for text in each.header] + [x.label for x in sheet.named]

@@ -190,6 +190,8 @@ class TableValues:
         used: The columns that count, by position.
         assumptions: What was taken for granted, and of which column.
         series: The columns that were added up to the demand.
+        series_levels: The yearly rates in each of them.
+        texts_used: What the columns of text that count were read as, by position.
     """
 
     headers: Headers
@@ -201,6 +203,8 @@ class TableValues:
     used: dict[int, Column] = field(default_factory=dict)
     assumptions: dict[str, int] = field(default_factory=dict)
     series: Series | None = None
+    series_levels: Sequence[Sequence[Any]] = ()
+    texts_used: dict[int, str] = field(default_factory=dict)
 
     @property
     def roles(self) -> Roles:
@@ -219,6 +223,9 @@ class TableValues:
             self.values[name] = Values([None] * len(self.rows))
         return self.values[name]
 
+    def use_texts(self, *roles: str) -> None:
+        self.texts_used |= {at: role for role in roles for at in self.headers.giving(role)[:1]}
+
     def leave(self, column: Column, why: str, warning: str = "") -> None:
         """Only carry the column along. A `warning` is a sentence of which it is the subject."""
         self.used.pop(column.position, None)
@@ -230,5 +237,6 @@ class TableValues:
         """One for the next stage to change."""
         values = {name: each.copy() for name, each in self.values.items()}
         tiers = [replace(x, values={x.name: x.values[x.name].copy()}) for x in self.tiers]
-        uses = self.origin.copy(), self.used.copy(), self.assumptions.copy(), self.series
-        return TableValues(self.headers, self.rows, tiers, {**self.left}, values, *uses)
+        uses = {**self.left}, values, {**self.origin}, {**self.used}, {**self.assumptions}
+        series = self.series, self.series_levels
+        return TableValues(self.headers, self.rows, tiers, *uses, *series, {**self.texts_used})

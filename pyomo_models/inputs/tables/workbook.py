@@ -1,166 +1,231 @@
-"""Find the tables of one run: the items, a price list, suppliers' terms and assumptions."""
+"""Find the tables of one run: the items, and each sheet or file that is joined to them."""
 
-import os
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.instance import Source, locate
-from pyomo_models.inputs.tables.headers import read_headers
+from pyomo_models.inputs.instance import locate
+from pyomo_models.inputs.tables.dated.columns import KINDS
+from pyomo_models.inputs.tables.dated.items import items_of_lines
+from pyomo_models.inputs.tables.dated.record import Dated
 from pyomo_models.inputs.tables.headers.meaning import header_weight
-from pyomo_models.inputs.tables.layout import Named, Sheet, named_values, read_layout
+from pyomo_models.inputs.tables.layout import Named, Sheet, named_values
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import TableReading
 from pyomo_models.inputs.tables.schema import Schema
-from pyomo_models.inputs.tables.sheets import Book, Upload
-from pyomo_models.inputs.tables.stages import Headers
-from pyomo_models.inputs.tables.vocabulary import plain_words
-from pyomo_models.models.spec import ModelSpec
+from pyomo_models.inputs.tables.survey import Role, Survey
+from pyomo_models.inputs.tables.table import FrameTable, SheetTable, is_file, tables_in
+from pyomo_models.inputs.tables.vocabulary import says
 
 READING_SHEET = "How it was read"
-_PRICES = re.compile(r"(?i)tier|break|discount|pric|staffel|preis|tarif|prix")
-_ASSUMPTIONS = re.compile(r"(?i)assum|param|setting|default|input|annahme|vorgabe|hypoth")
-_ALSO_OF_A_SUPPLIER = ("terms", "credit_period", "cash_discount", "discount_period", "lead_time")
-"""Unlike a `supplier_term`, each of these may differ for one item."""
+OWN_FRAME = "the DataFrame"
+UNUSED_SHEET = "a sheet that was not used"
+_ASSUMPTIONS = re.compile(r"(?i)assum|param|setting|default|input|annahme|vorgabe|hypoth|supuest")
+_FLAGGED: tuple[Role, ...] = ("price_list", "suppliers", "history", "forecast", "open_orders")
+"""The roles that have an option of their own."""
+_NO_ITEMS: tuple[Role, ...] = ("suppliers", "other lines", "open_orders", "price_list", "sources")
 
 
-@dataclass(frozen=True)
-class Tables:
-    """What goes with the items. `named` are the values around them, and on other sheets."""
+class Further(NamedTuple):
+    """A table beside the items.
 
-    named: Sequence[Named]
-    price_list: Sheet | None
-    suppliers: Sheet | None
+    Attributes:
+        is_named: Whether the user gave its role.
+        is_given: Whether the user gave the table. If not, it is a sheet that was found.
+        read: Its lines, if the items were taken from them.
+    """
+
+    survey: Survey
+    role: Role
+    is_named: bool = False
+    is_given: bool = False
+    read: Dated | None = None
 
 
-def of_a_supplier(schema: Schema) -> list[str]:
-    """The parameters that a table of suppliers may give."""
-    terms = [name for name, each in schema.parameters.items() if each.supplier_term]
-    return terms + schema.roles.names(*_ALSO_OF_A_SUPPLIER)
+def flag_of(role: Role) -> str:
+    """The flag that names a table of this role, or turns the search for it off."""
+    return f"--{role.replace('_', '-')}" if role in _FLAGGED else "--join"
 
 
 class Workbook:
-    """`source` is a path, an `Upload` or a DataFrame. `sheet` has the items, laid out.
+    """`source` is a path, an `Upload` or a DataFrame.
 
-    `reading` starts with the notes on that sheet, and gets those on the choice of the others.
+    Attributes:
+        sheet: The items, laid out.
+        further: The tables that go with them.
+        named: The values around the items, and on a sheet such as "Assumptions".
+        reading: Starts with the notes on the choice of the tables.
     """
 
-    def __init__(self, source: Any, options: Options, model: ModelSpec) -> None:
-        self._options, self._model, self._weigh = options, model, header_weight(options.columns)
-        self._book: Book | None = None
-        self._heads: dict[str, Headers] = {}
-        self._others: list[str] = []
-        is_file = isinstance(source, str | os.PathLike | Upload)
-        self.sheet = self._items(self._open(source)) if is_file else Sheet.of_frame(source)
-        self.reading = TableReading(self.sheet.source, notes=[*self.sheet.notes])
+    def __init__(self, source: Any, options: Options, schema: Schema) -> None:
+        self._options, self._schema = options, schema
+        self._weigh, self.reading = header_weight(options.columns), TableReading("")
+        self._sheets = self._surveys(source, OWN_FRAME)
+        joined = [self._resolve(x, "join") for x in _listed(options.join) if not _is_none(x)]
+        self.further = [each for role in _FLAGGED for each in self._named(role)]
+        self._given = [found[0] for found in joined if len(found) == 1]
+        others = [*self._sheets, *(each for found in joined for each in found)]
+        taken = [each.survey for each in self.further]
+        self._free = [each for each in dict.fromkeys(others) if each not in taken]
+        self._items = self._choose_items()
+        self.further += self._found()
+        self.sheet = self._read_items()
+        self.reading.source = self.sheet.source
+        self.reading.notes[:0] = [*self.sheet.notes, *self._choice()]
+        self.named = [*self._assumptions(), *self.sheet.named]
 
-    def _items(self, book: Book) -> Sheet:
-        self._book, named = book, self._options.sheet
-        if len(book.titles) > 1:
-            self._heads = dict(self._look_at_sheets(book))
-        title = book.title(named) if named else self._items_title(book)
-        self._others = [x for x in book.visible if x not in (title, READING_SHEET)]
-        sheet = read_layout(book.grid(title), self._weigh)
-        if len(book.titles) > 1 and not named:
-            sheet.notes.append(f"Read the sheet {title!r}. To read another, pass --sheet.")
+    @property
+    def labels(self) -> list[str]:
+        """Every header that `--column` may speak of."""
+        heads = (x.survey.table.head for x in self.further)
+        texts = [text for each in (self.sheet, *heads) for text in each.header]
+        return texts + [x.label for x in self.sheet.named]
+
+    def _surveys(self, source: Any, name: str) -> list[Survey]:
+        options = self._options
+        if not is_file(source):
+            return [Survey(FrameTable(source, name), self._schema, options)]
+        tables = tables_in(source, self._weigh, options.encoding)
+        return [Survey(table, self._schema, options) for table in tables]
+
+    def _resolve(self, source: Any, option: str) -> list[Survey]:
+        """A sheet of the first workbook if it has one of this name, and else a file's sheets."""
+        titles = {x.table.title.lower(): x for x in self._sheets if x.table.title}
+        if isinstance(source, str) and source.lower() in titles:
+            return [titles[source.lower()]]
+        if isinstance(source, str) and len(titles) > 1 and not locate(source).exists():
+            fix = f"The sheets are {', '.join(x.table.title for x in titles.values())}"
+            raise InputError("this is neither a sheet nor a file", fix, source)
+        several = _listed(getattr(self._options, option))
+        number = f" {[x is source for x in several].index(True) + 1}" if several[1:] else ""
+        return self._surveys(source, f"the DataFrame of {option}{number}")
+
+    def _named(self, role: Role) -> Iterator[Further]:
+        for source in _listed(getattr(self._options, role)):
+            if not _is_none(source):
+                found = self._resolve(source, role)
+                found = [x for x in found if x.table.is_visible] or found
+                fitting = [x for x in found if len(found) > 1 and x.role == role]
+                for each in fitting or found[:1]:
+                    yield Further(each, role, is_named=True, is_given=True)
+
+    def _choose_items(self) -> Survey:
+        first = self._sheets[0].table
+        if self._options.sheet and isinstance(first, SheetTable):
+            return self._sheets[first.book.titles.index(first.book.title(self._options.sheet))]
+        own = [x for x in self._sheets if x in self._free] or self._sheets
+        best = max(own, key=_likeness_to_items) if own[1:] else own[0]
+        if not best.is_readable or not (best.has_lines or best.role in _NO_ITEMS[:3]):
+            return best
+        # Of a business's tables, the first need not be that of the items.
+        others = [x for x in self._free if x.is_readable and x.table.is_visible]
+        fitting = [x for x in others if not x.has_lines and x.role not in _NO_ITEMS]
+        if best.has_lines and best.has_cost:
+            fitting = [x for x in fitting if x.has_cost]
+        lines = [x for x in others if x.has_lines and x.role in ("history", "forecast")]
+        return max(fitting or lines or [best], key=_likeness_to_items)
+
+    def _choice(self) -> Iterator[str]:
+        table = self._items.table
+        if self._items not in self._sheets:
+            yield f"The items are from {table.name}."
+        elif len(self._sheets) > 1 and not self._options.sheet:
+            yield f"Read the sheet {table.title!r}. To read another, pass --sheet."
+
+    def _found(self) -> Iterator[Further]:
+        named = {x for x in _FLAGGED if _listed(getattr(self._options, x))}
+        is_our_result = any(x.table.title == READING_SHEET for x in self._sheets)
+        searches = not (is_our_result or any(map(_is_none, _listed(self._options.join))))
+        for each in self._free:
+            table = each.table
+            if each is self._items:
+                continue
+            if each in self._given or (each in self._sheets and len(self._sheets) == 1):
+                yield Further(each, self._role_of_given(each), is_given=True)
+            elif searches and table.is_visible and each.role and self._is_wanted(each, named):
+                yield Further(each, each.role)
+
+    def _role_of_given(self, each: Survey) -> Role:
+        if each.headers and each.role and each.role != "other lines":
+            return each.role
+        flags = ", ".join(map(flag_of, _FLAGGED))
+        fix = f'Name its role with one of {flags}; or map its columns with --column "HEADER=NAME"'
+        raise InputError("it is not clear what this table gives the items", fix, each.table.name)
+
+    def _is_wanted(self, each: Survey, named: set[Role]) -> bool:
+        """Whether to join a sheet that nobody asked for."""
+        role, title = each.role, each.table.title
+        if role in named or (role == "sources" and "price_list" in named):
+            return False
+        if role == "other lines" or says(title, "outdated"):
+            why = "holds no dated sales or open orders" if role == "other lines" else "looks old"
+            flags = "--history or --open-orders" if role == "other lines" else "--join"
+            text = f"The sheet {title!r} {why}, and is not used. To use it, name it with {flags}."
+            self.reading.warn(UNUSED_SHEET, text)
+            return False
+        if role in KINDS:
+            return not (each.has_cost and each.headers.series and self._items.has_demand)
+        # A second list of items is another year's, or another shop's.
+        is_a_rival = each.has_demand and self._items.is_readable and self._items.has_demand
+        return not (is_a_rival or each.headers.sheet.sideways)
+
+    def _read_items(self) -> Sheet:
+        items = self._items
+        if not (items.is_readable and items.has_lines):
+            return items.table.whole()
+        if items.role in ("price_list", "sources", "stock", "details"):
+            return items.table.whole()
+        named = [each for each in self.further if each.survey is items]
+        role = named[0].role if named else items.role
+        if role not in ("history", "forecast"):
+            cause = "its rows are lines of orders, and no table lists the items"
+            fix = "Give the items' table first. If these are sales, name the table with --history"
+            raise InputError(cause, fix, items.table.name)
+        self.further = [each for each in self.further if each not in named]
+        has_cost = any(each.survey.has_cost for each in self.further if each.role not in KINDS)
+        sheet, dated = items_of_lines(
+            items.table, items.headers, items.lines, role, self.reading, has_cost
+        )
+        self.further.insert(0, Further(items, role, True, True, dated))
         return sheet
 
-    def tables(self, models: Collection[ModelSpec]) -> Tables:
-        """Those that the options name, or else that are found, for the items of these models."""
-        suppliers = self._suppliers()
-        prices = self._price_list(any("price_breaks" in x.roles for x in models), suppliers)
-        seconds = (self._second(x) if x and x != "none" else None for x in (prices, suppliers))
-        return Tables([*self._assumptions(), *self.sheet.named], *seconds)
-
-    def _open(self, source: Source | Upload) -> Book:
-        file = source if isinstance(source, Upload) else locate(source)
-        return Book(file, self._weigh, self._options.encoding)
-
-    def _look_at_sheets(self, book: Book) -> Iterator[tuple[str, Headers]]:
-        schema = Schema(self._model.by_name.values())
-        for title in book.titles:
-            try:
-                head = read_layout(book.grid(title, head=True), self._weigh)
-                yield title, read_headers(head, schema, self._options, TableReading(""))
-            except InputError:
-                continue  # it holds no table, or else its fault is told when it is read
-
-    def _items_title(self, book: Book) -> str:
-        def score(title: str) -> tuple[int, ...]:
-            others = READING_SHEET, self._options.price_list, self._options.suppliers
-            if title in others or not (head := self._heads.get(title)):
-                return ()
-            exact, known = sum(x.exact for x in head.meanings.values()), len(head.meanings)
-            is_visible, upright = title in book.visible, not head.sheet.sideways
-            return is_visible, "demand" in head.roles, upright, exact >= 2, min(known, 3)
-
-        return max(book.titles, key=score)
-
     def _assumptions(self) -> Iterator[Named]:
-        """The named values on a sheet with a title such as "Assumptions"."""
-        for title in filter(_ASSUMPTIONS.search, self._others):
-            head = self._heads.get(title)
-            if self._book and not (head and head.giving("demand") and not head.sheet.sideways):
-                for named in named_values(self._book.grid(title, head=True).lines, self._weigh):
-                    yield named._replace(place=f"sheet {title}, {named.place}")
-
-    def _suppliers(self) -> Source | Upload | None:
-        if self._options.suppliers is not None:
-            return self._options.suppliers
-        found = [x for x in self._others if x in self._heads and _lists_suppliers(self._heads[x])]
-        if len(found) == 1:
-            text = f"The suppliers' terms are from the sheet {found[0]!r}."
-            self.reading.note(f"{text} If not wanted, pass --suppliers none.")
-            return found[0]
-        for title in found:
-            text = f"The sheet {title!r} has suppliers' terms. To use them, pass --suppliers SHEET."
-            self.reading.warn("a sheet that was not used", text)
-        return None
-
-    def _price_list(self, wanted: bool, taken: object) -> Source | Upload | None:
-        if self._options.price_list is not None:
-            if not wanted:
-                raise InputError(f"{self._model.name} has no price breaks", "Remove --price-list")
-            return self._options.price_list
-        free = [x for x in self._others if wanted and x in self._heads and x != taken]
-        found = [title for title in free if _lists_prices(title, self._heads[title])]
-        if len(found) > 1:
-            text = f"Of the price lists {', '.join(found)}, none is used. Pass --price-list SHEET."
-            self.reading.warn("a sheet that was not used", text)
-        elif found:
-            text = f"Prices are from the sheet {found[0]!r}. If not wanted, pass --price-list none."
-            self.reading.note(text)
-        return found[0] if len(found) == 1 else None
-
-    def _second(self, source: Source | Upload) -> Sheet:
-        """A sheet of the same workbook if it has one of this name, and else a file."""
-        titles = {title.lower(): title for title in self._book.titles} if self._book else {}
-        if self._book and isinstance(source, str) and source.lower() in titles:
-            book, title = self._book, titles[source.lower()]
-        elif isinstance(source, Upload) or locate(source).exists() or len(titles) < 2:
-            book = self._open(source)
-            title = (book.visible or book.titles)[0]
-        else:
-            fix = f"The sheets are {', '.join(titles.values())}"
-            raise InputError("this is neither a sheet nor a file", fix, str(source))
-        return read_layout(book.grid(title), self._weigh)
+        for each in self._free:
+            table, is_joined = each.table, any(x.survey is each for x in self.further)
+            if not (isinstance(table, SheetTable) and table.is_visible) or each is self._items:
+                continue
+            if _ASSUMPTIONS.search(table.title) and not (is_joined and each.headers.giving("id")):
+                self.further = [x for x in self.further if x.survey is not each]
+                lists_items = each.is_readable and each.has_demand and not table.head.sideways
+                lines = [] if lists_items else table.book.grid(table.title, head=True).lines
+                for named in named_values(lines, self._weigh):
+                    yield named._replace(place=f"sheet {table.title}, {named.place}")
 
 
-def _lists_prices(title: str, head: Headers) -> bool:
-    """Whether it has an id, order sizes and no demand."""
-    roles, words = head.roles, {word for text in head.sheet.header for word in plain_words(text)}
-    # Quantities and prices alone may as well be past orders, so the title must say it.
-    sizes = {"min_order", "quantity"} if _PRICES.search(title) else set()
-    is_sized = "from_quantity" in roles or not sizes.isdisjoint(roles | words)
-    is_long = is_sized and not roles.isdisjoint({"unit_cost", "tier_price", "tier_discount"})
-    has_tiers = is_long or any(x.part for x in head.meanings.values()) or "price_breaks" in roles
-    return has_tiers and "id" in roles and "demand" not in roles
+def _listed(option: Any) -> Sequence[Any]:
+    return option if type(option) in (list, tuple) else [] if option is None else [option]
 
 
-def _lists_suppliers(head: Headers) -> bool:
-    """Whether it has a supplier, some of their terms, and no items."""
-    names = {x.parameters[0].name for x in head.meanings.values()}
-    has_terms = "supplier" in head.roles and not names.isdisjoint(of_a_supplier(head.schema))
-    return has_terms and head.roles.isdisjoint(("demand", "unit_cost", "tier_price"))
+def _is_none(source: Any) -> bool:
+    return isinstance(source, str) and source == "none"
+
+
+def _likeness_to_items(each: Survey) -> tuple[int, ...]:
+    if each.table.title == READING_SHEET or not each.is_readable:
+        return ()
+    head, title = each.headers, each.table.label
+    exact, known = sum(x.exact for x in head.meanings.values()), len(head.meanings)
+    is_list = not (each.has_lines or each.role in _NO_ITEMS[:3] or says(title, "outdated"))
+    is_whole, is_titled = each.has_demand and each.has_cost, says(title, "items")
+    is_titled &= "id" in head.roles and not says(title, "prices", "history")
+    looks = not head.sheet.sideways, each.role not in _NO_ITEMS, each.has_cost, exact >= 2
+    return (
+        each.table.is_visible,
+        is_list,
+        is_whole,
+        is_titled,
+        each.has_demand,
+        *looks,
+        min(known, 3),
+    )

@@ -439,16 +439,20 @@ def test_a_word_in_the_upper_row_is_not_dropped(text):
     assert not items.valid and items.reading.missing[0].required
 
 
-def test_a_row_for_each_month_gets_a_warning():
-    (warning,) = read("sku,Month,demand,cost\nA,Jan,100,10\nA,Feb,90,10").reading.warnings
+def test_a_row_for_each_month_is_a_history():
+    items = read("sku,Month,demand,cost\nA,Jan,100,10\nA,Feb,90,10")
+    assert found(items) == [ITEM | {"demand": approx(1140)}]
+
+
+def test_a_repeated_id_gets_a_warning():
+    (warning,) = read("sku,demand,cost\nA,100,10\nA,90,10").reading.warnings
     assert (warning.kind, warning.rows) == ("a repeated id", [0, 1])
 
 
-def test_mixed_currencies_get_a_warning():
+def test_a_row_in_two_currencies_waits_for_the_rate():
     items = read("demand,Unit cost (EUR),order_cost\n1200,10,€50\n1200,10,$50")
-    assert [(each.kind, each.rows) for each in items.reading.warnings] == [
-        ("several currencies", [1])
-    ]
+    (question,) = items.reading.questions
+    assert (question.rows, question.choices[0].value, list(items.valid)) == ([1], "$=RATE", [0])
 
 
 def test_the_reading_is_there_when_columns_are_missing():

@@ -1,73 +1,164 @@
-"""A second sheet or file, whose rows are matched to the items by a key."""
+"""A further sheet or file with a row for each item, price or supplier."""
 
-import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.cells import Cell
+from pyomo_models.inputs.tables.dates import Period, read_dates
 from pyomo_models.inputs.tables.headers import read_headers
-from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.joins.index import Entry, ItemIndex, Partners
+from pyomo_models.inputs.tables.joins.validity import DATES_OF_VALIDITY, Validity, read_validity
+from pyomo_models.inputs.tables.keys import key_of
+from pyomo_models.inputs.tables.reading import TableReading, Unsettled
 from pyomo_models.inputs.tables.schema import Schema
+from pyomo_models.inputs.tables.sheets import is_blank, text_of
 from pyomo_models.inputs.tables.stages import Headers
+from pyomo_models.inputs.tables.survey import of_a_supplier
+from pyomo_models.inputs.tables.totals import is_total_label
 from pyomo_models.inputs.tables.units import read_units
 from pyomo_models.inputs.tables.values import choose_columns
-from pyomo_models.inputs.text import plain
+from pyomo_models.inputs.tables.vocabulary import plain_words, says
+from pyomo_models.inputs.tables.workbook import Further
+
+OFFERS = ("price_list", "sources")
+"""The roles of tables whose rows are ways to buy an item."""
+_NO_PART_OF_AN_OFFER = ("demand", "price", "on_hand", "on_order")
+_SIZES = ("from_quantity", "min_order")
 
 
-def key_of(text: str) -> str:
-    """An id or a name as it is compared: without case, and with its spacing made plain.
+class Side:
+    """Its rows, as far as their texts tell. That is the same for all the items' models.
 
-    >>> key_of(" ACME  Ltd")
-    'acme ltd'
+    Attributes:
+        key: The column by which it is joined.
+        sellers: Each row's supplier, if it names any.
+        partners: By an item's row, its rows here that hold today.
+        validity: Which rows do not hold.
     """
-    return " ".join(unicodedata.normalize("NFC", plain(text)).casefold().split())
 
+    def __init__(self, further: Further, items: Headers) -> None:
+        self.role, self.is_named, self.is_given = further.role, further.is_named, further.is_given
+        self._survey, self.sheet = further.survey, further.survey.table.whole()
+        self.options = further.survey.options_as(self.role)
+        self.headers = self.headers_for(items.schema, TableReading(""))
+        self.rows = range(len(self.sheet.rows))
+        self.sellers = self.headers.texts("supplier", self.rows)
+        self.key: int | None = None
+        self.partners, self.validity = Partners({}, set()), Validity({}, {}, {})
 
-class SideTable:
-    """A table that gives the items' parameters `names`, by a `key` which is `id` or `supplier`."""
+    def headers_for(self, items: Schema, reading: TableReading) -> Headers:
+        names = of_a_supplier(items) if self.role == "suppliers" else list(items.parameters)
+        left = items.roles.names(*_NO_PART_OF_AN_OFFER) if self.role in OFFERS else []
+        schema = Schema(items.parameters[name] for name in names if name not in left)
+        return read_headers(self.sheet, schema, self.options, reading)
 
-    def __init__(self, sheet: Sheet, items: Headers, names: Sequence[str], key: str) -> None:
-        schema = Schema(items.schema.parameters[name] for name in names)
-        headers = read_headers(sheet, schema, items.options, items.reading)
-        headers.require(key, "its rows are")
-        self.table = choose_columns(read_units(headers, range(len(sheet.rows))))
-        self.sheet, self.keys = sheet, headers.texts(key, self.table.rows)
+    def column(self, at: int) -> list[str]:
+        return [text_of(row[at]) for row in self.sheet.rows]
 
-    def cells(self, row: int) -> dict[str, Cell]:
-        """Those that are filled, by the parameter's name. A fault says where it is."""
-        cells = {}
-        for name, values in self.table.values.items():
-            if type(fault := values.faults.get(row)) is InputError:
-                fault = fault.at(self.place(row, self.table.origin[name].position))
-            if fault or values.levels[row] is not None:
-                cells[name] = Cell(values.levels[row], fault)
-        return cells
+    def link(self, index: ItemIndex) -> bool:
+        """Match its rows to the items. False if it was only found, and has none of them."""
+        headers = self.headers
+        if self.is_given:
+            headers.require("id", "its rows are")
+        named = headers.text_column("id"), *headers.giving("id"), *headers.giving("description")
+        if not (candidates := {at: self.column(at) for at in named if at is not None}):
+            return False
+        self.key, column, shared = index.best_pair(candidates)
+        if not (shared or self.is_given):
+            return False
+        ids = self._filled_down(candidates[self.key])
+        places = map(self.sheet.place, self.rows)
+        entries = list(map(Entry, ids, headers.texts("location", self.rows), places))
+        heading = self.sheet.header[self.key].strip()
+        entries = [x._replace(id="", lines=0) if _is_no_row(x.id, heading) else x for x in entries]
+        are_amounts = not headers.roles.isdisjoint(("on_hand", "on_order", "demand"))
+        found = index.partners(column, entries, are_amounts=are_amounts)
+        role = self.role.replace("price_list", "a price list")
+        index.report(self.sheet.source, role, heading, column, entries, found)
+        self.validity = self._validity(entries, index.headers.reading)
+        gone = self.validity.lapsed
+        valid = {row: [at for at in own if at not in gone] for row, own in found.entries.items()}
+        self.partners = found._replace(entries=valid)
+        return True
+
+    def _filled_down(self, ids: list[str]) -> list[str]:
+        """A list of prices may name an item, and its supplier, on its first row only."""
+        for row in self.rows[1:] if self.role in OFFERS else ():
+            if not ids[row] and not all(map(is_blank, self.sheet.rows[row][1:])):
+                ids[row] = ids[row - 1]
+                self.sellers[row] = self.sellers[row] or self.sellers[row - 1]
+        return ids
+
+    def _validity(self, entries: Sequence[Entry], reading: TableReading) -> Validity:
+        items = [(key_of(each.id), key_of(each.location)) for each in entries]
+        if self.role == "stock":
+            return self._earlier_counts(items, reading)
+        if self.headers.roles.isdisjoint(DATES_OF_VALIDITY):
+            return self.validity
+        sizes = [self.column(at) for role in _SIZES for at in self.headers.giving(role)][:1]
+        offers = list(zip(items, map(key_of, self.sellers), *sizes, strict=True))
+        found = read_validity(self.headers, items, offers)
+        if lapsed := {**found.lapsed, **found.stale}:
+            row, more = min(lapsed), f" Nor do {len(lapsed) - 1:,} more." if len(lapsed) > 1 else ""
+            text = f"{self.place(row)}: this price does not hold today, as it {lapsed[row]}.{more}"
+            reading.warn("prices that are not valid today", text)
+        return found
+
+    def _earlier_counts(self, items: Sequence[object], reading: TableReading) -> Validity:
+        """Stock that was counted on several dates is that of the last. Lots are added up."""
+        found, lines = Validity({}, {}, {}), self._survey.lines
+        header = lines.head.header
+        dates = [header[at] for at in lines.headers.giving("date")]
+        dates = [text for text in dates if not says(text, "due", "validity")]
+        has_lots = any({"lot", "batch", "serial"}.intersection(plain_words(x)) for x in header)
+        if has_lots or not dates or len(set(items)) == len(items):
+            return found
+        at = self.sheet.header.index(dates[0])
+        try:
+            read = read_dates([row[at] for row in self.sheet.rows], dates[0], self.options.dates)
+        except Unsettled as question:
+            return found._replace(faults=dict.fromkeys(self.rows, question))
+        days = {row: x.start for row, x in enumerate(read) if type(x) is Period}
+        last = {items[row]: day for row, day in sorted(days.items(), key=lambda pair: pair[1])}
+        found.lapsed.update((row, "") for row, day in days.items() if day < last[items[row]])
+        if found.lapsed:
+            text = f"Of the stock in {self.sheet.source}, each item's latest {dates[0]!r} counts."
+            reading.note(text)
+        return found
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.sheet.source}, {self.sheet.place(row, column)}"
 
-    def match(self, keys: Sequence[str], *, fill_down: bool = False) -> list[list[int]]:
-        """For each of `keys`, its rows here. Rows that match nothing get a warning.
 
-        Case and spacing do not matter, nor do lost leading zeros where that leaves no doubt.
-        With `fill_down`, a row with no key belongs to the one above.
-        """
-        rows: dict[str, list[int]] = defaultdict(list)
-        key = ""
-        for row, text in enumerate(self.keys):
-            key = key_of(text) or (key if fill_down else "")
-            rows[key].append(row)
-        wanted = list(map(key_of, keys))
-        short: dict[str, list[str]] = defaultdict(list)
-        for key in set(wanted):
-            short[key.lstrip("0")].append(key)
-        for key in [key for key in rows if key.isdecimal()]:
-            if len(same := short.get(key.lstrip("0"), [])) == 1 and same[0] not in rows:
-                rows[same[0]] = rows.pop(key)
-        if unmatched := sorted(row for key in rows.keys() - {*wanted, ""} for row in rows[key]):
-            first, others = unmatched[0], len(unmatched) - 1
-            text = f"{self.place(first)}: {self.keys[first]!r} is not among the items"
-            more = f", nor are {others:,} more rows" if others else ""
-            self.table.reading.warn("rows that match no item", f"{text}{more}.")
-        return [rows.get(key, []) if key else [] for key in wanted]
+def _is_no_row(name: str, heading: str) -> bool:
+    return name == heading or is_total_label(name)
+
+
+class SideTable:
+    """What a `Side` gives the items of one model.
+
+    Attributes:
+        table: Its values.
+        matched: For each of those items, its rows here.
+    """
+
+    def __init__(self, side: Side, items: Headers, matched: list[list[int]]) -> None:
+        self.side, self.sheet, self.matched = side, side.sheet, matched
+        headers = side.headers_for(items.schema, items.reading)
+        self.table = choose_columns(read_units(headers, side.rows))
+        if side.key is not None:
+            self.table.texts_used[side.key] = "supplier" if side.role == "suppliers" else "id"
+        self.table.use_texts(*DATES_OF_VALIDITY, "location")
+
+    def cells(self, row: int) -> dict[str, Cell]:
+        """Those that are filled, by the parameter's name. A fault says where it is."""
+        cells, doubt = {}, self.side.validity.faults.get(row)
+        if row in self.sheet.overlong:
+            fix = f"Put quotes around any cell that holds {self.sheet.delimiter!r}"
+            doubt = InputError("it has more cells than the header", fix, self.side.place(row))
+        for name, values in self.table.values.items():
+            if type(fault := values.faults.get(row)) is InputError and name in self.table.origin:
+                fault = fault.at(self.side.place(row, self.table.origin[name].position))
+            if fault or values.levels[row] is not None:
+                cells[name] = Cell(fault=doubt) if doubt else Cell(values.levels[row], fault)
+        return cells

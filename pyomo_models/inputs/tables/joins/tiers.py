@@ -7,10 +7,10 @@ from typing import Any
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import Off, price_list
 from pyomo_models.inputs.tables.cells import BLANK, Cell, Values
-from pyomo_models.inputs.tables.joins.side import SideTable, key_of
+from pyomo_models.inputs.tables.joins.side import SideTable
+from pyomo_models.inputs.tables.keys import key_of
 from pyomo_models.inputs.tables.reading import IGNORE, Unsettled
 from pyomo_models.inputs.tables.stages import Column, TableValues
-from pyomo_models.inputs.tables.values.goods import count_alike
 
 Tier = tuple[Cell, Cell]
 """A size and a price."""
@@ -27,11 +27,11 @@ _FROM_THE_FIRST, _NOTHING_OFF = Cell(0.0), Cell(Off(0))
 
 
 def gather_tiers(
-    table: TableValues, ids: Sequence[str], suppliers: Sequence[str], side: SideTable | None
+    table: TableValues, ids: Sequence[str], suppliers: Sequence[str], sides: Sequence[SideTable]
 ) -> dict[int, int]:
     """Put all tiers into the price breaks. Returns the item's row for each row that is a tier."""
     size = _size_down_the_rows(table)
-    if not (side or size or table.tiers or table.of("tier_price")):
+    if not (sides or size or table.tiers or table.of("tier_price")):
         return {}
     keys = [(key_of(x), key_of(y)) if x else () for x, y in zip(ids, suppliers, strict=True)]
     in_columns = (zip(*pair, strict=True) for pair in _in_columns(table))
@@ -40,8 +40,9 @@ def gather_tiers(
     for head, rows in _repeated(table, size, keys).items() if size else ():
         tiers[head] += _take_from_rows(table, size, rows)
         merged |= dict.fromkeys(rows[1:], head)
-    for row, found in _in_price_list(table, side, keys) if side else ():
-        tiers[row] += found
+    for side in sides:
+        for row, found in _in_price_list(table, side):
+            tiers[row] += found
     _lone_sizes(table, tiers, merged)
     for row, found in tiers.items():
         try:
@@ -143,27 +144,49 @@ def _tiers_of(rows: Sequence[_Row]) -> list[Tier]:
     return [(size, row.get(role, blank)) for size, row in zip(sizes, rows, strict=True)]
 
 
-def _in_price_list(
-    items: TableValues, side: SideTable, keys: Sequence[_Key]
-) -> Iterator[tuple[int, list[Tier]]]:
+def given_as_tiers(side: SideTable) -> list[str]:
+    """The parameters of a price list that are no terms of the offer as a whole."""
+    table = side.table
+    # Beside a tier's first size, a largest order is its last.
+    sizes = ["max_order"] if table.of("from_quantity") else ["min_order"] * _has_prices(table)
+    return table.roles.names("unit_cost", "price_breaks", *sizes)
+
+
+def _has_prices(table: TableValues) -> bool:
+    return any(map(table.of, ("unit_cost", "tier_price")))
+
+
+def _in_price_list(items: TableValues, side: SideTable) -> Iterator[tuple[int, list[Tier]]]:
     table, wide = side.table, _in_columns(side.table)
     has_sizes = any(map(table.of, ("from_quantity", "min_order")))
-    is_long = not wide and has_sizes and any(map(table.of, ("unit_cost", "tier_price")))
-    if not (wide or is_long or table.of("price_breaks")):
+    is_long = not wide and has_sizes and _has_prices(table)
+    is_flat = table.of("unit_cost") and all(len(rows) < 2 for rows in side.matched)
+    if side.side.role == "price_list" and not (
+        wide or is_long or is_flat or table.of("price_breaks")
+    ):
         cost = table.roles["unit_cost"]
         fix = f'Map them with --column "HEADER=from_quantity" --column "HEADER={cost}"'
         raise InputError("no columns give order sizes and their prices", fix, side.sheet.source)
-    sellers = list(map(key_of, table.headers.texts("supplier", table.rows)))
-    by_id = side.match([key[0] if key else "" for key in keys], fill_down=True)
-    matched = [
-        [row for row in rows if not key[1] or sellers[row] in ("", key[1])]
-        for key, rows in zip(keys, by_id, strict=True)
-    ]
-    count_alike(table, items, matched)
-    for item, rows in enumerate(matched):
+    for item, rows in enumerate(side.matched):
         cells = [table.roles.by_role(side.cells(row)) for row in rows]
         in_columns = [(sizes[row], prices[row]) for row in rows for sizes, prices in wide]
-        yield item, _listed(cells, in_columns, is_long)
+        tiers = _listed(cells, in_columns, is_long)
+        if tiers and any(side.side.sellers):
+            _give_way(items, item, tiers, is_whole=is_long and not table.of("from_quantity"))
+        yield item, tiers
+
+
+def _give_way(items: TableValues, item: int, tiers: Sequence[Tier], *, is_whole: bool) -> None:
+    """A supplier's own price holds in place of the item's cost, unless it is only a break."""
+    costs, (size, price) = items.of("unit_cost"), min(tiers, key=lambda x: x[0].number or 0)
+    if not costs or type(price.value) is Off or not (is_whole or (size.number or 0) <= 1):
+        return
+    own, listed = costs[item].number, price.number
+    if own and listed and abs(own - listed) > 1e-9 * own:
+        text = "Where a supplier's price is listed, it is used in place of the item's own cost."
+        items.reading.note(text)
+    if price:
+        costs[item] = BLANK
 
 
 def _listed(rows: Sequence[_Row], in_columns: list[Tier], is_long: bool) -> list[Tier]:
@@ -232,11 +255,12 @@ def _complete(tiers: Sequence[Tier]) -> list[tuple[float, float]]:
 
 def _set_breaks(table: TableValues, row: int, pairs: list[tuple[float, float]]) -> None:
     name = table.roles["price_breaks"]
-    if pairs and not table.provide(name).is_blank(row):
+    if any(size > 1 for size, _ in pairs) and not table.provide(name).is_blank(row):
         raise InputError("price breaks are given both as text and as a list", "Keep one of them")
     pairs = sorted({(size, price) for size, price in pairs if price})  # 0% off is no break
+    pairs = [x for at, x in enumerate(pairs) if not at or x[0] > 1 or x[1] != pairs[at - 1][1]]
     if pairs and (pairs := _without_unit_cost(table, row, pairs)):
-        table.values[name].levels[row] = price_list(name, pairs)
+        table.provide(name).levels[row] = price_list(name, pairs)
 
 
 def _without_unit_cost(
@@ -251,7 +275,8 @@ def _without_unit_cost(
         cause = f"the price list starts at {price:g}, which contradicts {name} {cost:g}"
         raise InputError(cause, "Correct one of them")
     if len(pairs) > 1 and pairs[1][0] == size:
-        raise InputError(f"the price list gives the size {size:g} twice", "Keep one price")
+        cause = f"gives the size {size:g} twice" if size else "has two prices for the item"
+        raise InputError(f"the price list {cause}", "Keep one price")
     if costs.is_blank(row):
         costs.levels[row] = price
     if size > 1 and row not in (least := table.provide(table.roles["min_order"])).faults:

@@ -16,6 +16,7 @@ def add_up_series(columns: Columns, table: TableValues, series: Series) -> Colum
     table.series = series = _finished(columns, table, series)
     read, calendar = [columns.by_position[at] for at in series.columns], series.calendar
     first, parts = read[0], [column.values[column.name] for column in read]
+    table.series_levels = [part.levels for part in parts]
     years = float(calendar.years * calendar.count)
     is_a_year_of_weeks = calendar.years == 7 * DAY and calendar.count in (52, 53)
     weight = float(calendar.years) if is_a_year_of_weeks else 1 / calendar.count
