@@ -16,7 +16,10 @@ from pyomo_models.parameters import DAYS_PER_YEAR
 
 
 class ItemLine(NamedTuple):
-    """One item. Money is for a year; `discount` is a share, and `pay_day` the day that earns it."""
+    """One item. Money is for a year; `discount` is a share, and `pay_day` the day that earns it.
+
+    `unit_freight` is the part of `purchases` that is freight and duty on the units.
+    """
 
     row: int
     item: str
@@ -34,6 +37,7 @@ class ItemLine(NamedTuple):
     saving: float | None = None
     discount: float = 0.0
     pay_day: float = 0.0
+    unit_freight: float = 0.0
 
 
 class SupplierLine(NamedTuple):
@@ -68,6 +72,8 @@ def item_lines(done: Batch) -> list[ItemLine]:
         choices, most = answer.choices, answer.most_packs
         case = actions(choices) if find_model(items.valid[row][0]).for_planners else answer.case
         in_packs = f"order {packs(answer.fewest_packs or 0, most)}" if most else ""
+        bought = (answer.Q or 0) / answer.T
+        freight = (answer.unit_freight or 0) * bought
         line = line._replace(
             needs_a_look=bool(done.own_messages[row]),
             advice="; ".join(filter(None, (in_packs, case))),
@@ -76,7 +82,8 @@ def item_lines(done: Batch) -> list[ItemLine]:
             every=every.get(row),
             reorder_at=answer.reorder_point,
             order_up_to=answer.order_up_to,
-            purchases=(answer.unit_price or 0) * (answer.Q or 0) / answer.T,
+            purchases=(answer.unit_price or 0) * bought + freight,
+            unit_freight=freight,
             saving=done.savings.get(row),
         )
         if choices.discount_step:
@@ -102,8 +109,8 @@ def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[SupplierL
 
 
 def discounted(line: ItemLine) -> float:
-    """What its cash discount takes off a year's invoices."""
-    return (line.purchases or 0) * line.discount / (1 - line.discount)
+    """What its cash discount takes off a year's invoices. Freight gets no discount."""
+    return ((line.purchases or 0) - line.unit_freight) * line.discount / (1 - line.discount)
 
 
 def counts(totals: BatchTotals) -> str:
@@ -118,7 +125,9 @@ def headlines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[str]:
         yield f"The plan {saves(totals.saving)} a year over today's orders{whose}."
     yield from done.plan.summary.headlines()
     total = number(sum(line.purchases or 0 for line in planned), 0)
-    yield f"{some(len(planned), 'item')} planned, with purchases of {total} a year."
+    freight = sum(line.unit_freight for line in planned)
+    landed = f", of which {number(freight, 0)} is freight and duty" if freight else ""
+    yield f"{some(len(planned), 'item')} planned, with purchases of {total} a year{landed}."
     if taking := [line for line in lines if line.discount]:
         amount = number(sum(map(discounted, taking)), 0)
         yield f"Pay early for {some(len(taking), 'item')}: the discounts come to {amount} a year."

@@ -57,6 +57,26 @@ def test_a_tables_report(cli, write, tmp_path):
     assert re.search("Rows that need a look .* C invalid .*demand", text)
 
 
+@pytest.fixture
+def report(cli, write, tmp_path):
+    """The text of a table's report, with its markup taken out."""
+
+    def made(*lines, name="t.csv"):
+        costs = "--set", "order_cost=50", "--set", "holding_rate=20%"
+        cli("report", write(name, "\n".join(lines)), *costs, "--out", tmp_path / "r.html")
+        return " ".join(re.sub("<[^>]*>", " ", (tmp_path / "r.html").read_text()).split())
+
+    return made
+
+
+def test_purchases_count_the_freight_on_units_and_a_discount_does_not(report):
+    text = report(
+        "sku,supplier,demand,unit_cost,unit_freight,terms", "A,Acme,1000,10,3,2/10 net 30"
+    )
+    assert "purchases of 12,800 a year, of which 3,000 is freight and duty." in text
+    assert "the discounts come to 200 a year" in text and "Acme A 2% 10 200" in text
+
+
 def test_a_report_of_joint_orders(cli, tmp_path):
     ran = cli("report", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / "r.html")
     assert ran.code == 0 and "Ordering together saves 67.02" in (tmp_path / "r.html").read_text()
