@@ -38,6 +38,7 @@ class ItemLine(NamedTuple):
     discount: float = 0.0
     pay_day: float = 0.0
     unit_freight: float = 0.0
+    description: str = ""
 
 
 class SupplierLine(NamedTuple):
@@ -57,6 +58,11 @@ def item_name(items: Items, row: int) -> str:
     return items.ids.get(row) or items.sheet.place(row)
 
 
+def described(name: str, description: str) -> str:
+    """An item as a sentence names it, such as "B-300 (Pump)"."""
+    return f"{name} ({description})" if description not in ("", name) else name
+
+
 def item_lines(done: Batch) -> list[ItemLine]:
     items, plan, lines = done.items, done.plan, []
     status_and_message = itemgetter(*map(done.table.columns.index, ("status", "message")))
@@ -65,7 +71,8 @@ def item_lines(done: Batch) -> list[ItemLine]:
         if status == "skipped":
             continue
         name, answer = item_name(items, row), plan.answers.get(row)
-        line = ItemLine(row, name, items.suppliers.get(row, ""), status, message)
+        supplier, description = items.suppliers.get(row, ""), items.descriptions.get(row, "")
+        line = ItemLine(row, name, supplier, status, message, description=description)
         if not (answer and answer.solved and answer.T):
             lines.append(line)
             continue

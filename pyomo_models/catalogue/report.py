@@ -69,9 +69,13 @@ def _amounts(line: ItemLine | SupplierLine) -> list[str]:
 
 def _items(lines: Sequence[ItemLine]) -> ReportSection:
     top, note = _ranked([line for line in lines if line.days])
-    rows = [[x.item, x.supplier, x.advice, units(x.order or 0), *_amounts(x)] for x in top]
-    columns = ["Item", "Supplier", "What to do", "Order", "Days apart", "Purchases", "Saving"]
-    return ReportSection("The items that matter most", columns, rows, 3, note)
+    rows = [
+        [x.item, x.description, x.supplier, x.advice, units(x.order or 0), *_amounts(x)]
+        for x in top
+    ]
+    texts = ["Item", "Description", "Supplier", "What to do"]
+    columns = [*texts, "Order", "Days apart", "Purchases", "Saving"]
+    return ReportSection("The items that matter most", columns, rows, len(texts), note)
 
 
 def _suppliers(lines: Sequence[SupplierLine]) -> ReportSection:
@@ -90,7 +94,7 @@ def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
     rows = []
     for offer in heapq.nlargest(_MOST, worth, key=worth.__getitem__):
         (supplier, share, day), own = offer, offers[offer]
-        names = ", ".join(line.item for line in own[:3])
+        names = ", ".join(overview.described(x.item, x.description) for x in own[:3])
         if len(own) > 3:
             names += f" and {len(own) - 3:,} more"
         figures = f"{100 * share:g}%", f"{round(day, 1):g}", _shown(worth[offer])
@@ -103,6 +107,6 @@ def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
 def _to_look_at(lines: Sequence[ItemLine]) -> ReportSection:
     doubtful = sorted((x for x in lines if x.needs_a_look), key=lambda x: bool(x.days))
     shown = doubtful[:_MOST_TO_LOOK_AT]
-    rows = [[x.item, "planned" if x.days else x.status, x.message] for x in shown]
-    columns = ["Item", "Status", "Why"]
-    return ReportSection("Rows that need a look", columns, rows, 3, _part(shown, doubtful))
+    rows = [[x.item, x.description, "planned" if x.days else x.status, x.message] for x in shown]
+    columns = ["Item", "Description", "Status", "Why"]
+    return ReportSection("Rows that need a look", columns, rows, 4, _part(shown, doubtful))

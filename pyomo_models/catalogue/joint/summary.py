@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo_models.base.table import Table
 from pyomo_models.catalogue.interface import BatchTotals, PlanSummary, SupplierAdvice
-from pyomo_models.catalogue.overview import counted_for, saves, some
+from pyomo_models.catalogue.overview import counted_for, described, saves, some
 from pyomo_models.output.table_formats import readable
 from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import days, number, packs
@@ -51,6 +51,10 @@ class UnevenLine:
 
     item: str
     packs: list[int]
+    description: str = ""
+
+    def __str__(self) -> str:
+        return f"{described(self.item, self.description)} {packs(*self.packs)}"
 
 
 @dataclass(frozen=True)
@@ -123,6 +127,9 @@ class JointSummary(PlanSummary):
         for each in suppliers:
             if each.get("conflict", ()) is None:  # no search was made for one
                 del each["conflict"]
+            for line in each.get("uneven_orders", ()):
+                if not line["description"]:
+                    del line["description"]
         return {"suppliers": suppliers}
 
     def text(self, totals: BatchTotals) -> Iterator[str]:
@@ -179,7 +186,7 @@ def _in_words(order: PlannedSupplier) -> str:
         f"{cost}.",
     ]
     if uneven := order.uneven_orders:
-        named = ", ".join(f"{x.item} {packs(*x.packs)}" for x in uneven[:_MOST_ITEMS])
+        named = ", ".join(map(str, uneven[:_MOST_ITEMS]))
         others = f", and {len(uneven) - _MOST_ITEMS:,} more" if len(uneven) > _MOST_ITEMS else ""
         sentences.append(f"Some lines vary from order to order: {named}{others}.")
     return " ".join([*sentences, *_about_thresholds(order), order.message]).strip()

@@ -18,9 +18,9 @@ export async function prepareItem() {
   redraw();
 }
 
-export async function openItem(form, name) {
+export async function openItem(form, name, description) {
   await prepareItem();
-  const label = `your item ${name}`;
+  const label = `your item ${name}${description && ` (${description})`}`;
   if (!forms.examples[label]) $("start").append(el("option", { value: label }, label));
   forms.examples[label] = form;
   $("start").value = label;

@@ -6,7 +6,8 @@ const PAGE = 100;
 // A field, its heading, and its decimals if it is a number.
 const COLUMNS = {
   items: [
-    ["item", "Item"], ["supplier", "Supplier"], ["order", "Order (units)", 1], ["days", "Days apart", 1],
+    ["item", "Item"], ["description", "Description"], ["supplier", "Supplier"],
+    ["order", "Order (units)", 1], ["days", "Days apart", 1],
     ["every", "In every k-th order", 0], ["reorder_at", "Reorder at", 1],
     ["order_up_to", "Order up to", 1], ["advice", "What to do"],
     ["purchases", "Purchases a year", 0], ["saving", "Saving a year", 0], ["status", "Status"], ["message", "Needs a look"],
@@ -28,7 +29,7 @@ function records([names, ...rows]) {
     const line = Object.fromEntries(names.map((name, i) => [name, row[i]]));
     line.key = supplierKey(line.supplier);
     line.status = line.status?.replace("_", " ");
-    line.text = [line.item, line.supplier, line.advice, line.status, line.message].join("\n").toLowerCase();
+    line.text = [line.item, line.description, line.supplier, line.advice, line.status, line.message].join("\n").toLowerCase();
     return line;
   });
 }
@@ -93,7 +94,7 @@ function cell(line, by, [name, , digits]) {
 
 async function openRow(line) {
   try {
-    await openItem(await api("GET", `${path}/rows/${line.row}`), line.item);
+    await openItem(await api("GET", `${path}/rows/${line.row}`), line.item, line.description);
   } catch (error) {
     fill($("job-message"), error.message);
   }

@@ -2,12 +2,17 @@
 
 import math
 import re
+from dataclasses import replace
 
 import pytest
 
 import pyomo_models
 from pyomo_models.analyses.robustness import robustness
 from pyomo_models.analyses.study import Study
+from pyomo_models.bulk.method import Method
+from pyomo_models.catalogue.api import run_batch
+from pyomo_models.catalogue.joint.summary import UnevenLine
+from pyomo_models.catalogue.request import Request
 from pyomo_models.web.item_routes import forms
 
 EOQ = {"model": "general", "demand": 2400, "unit_cost": 12, "order_cost": 90, "holding_rate": 0.15}
@@ -75,6 +80,27 @@ def test_purchases_count_the_freight_on_units_and_a_discount_does_not(report):
     )
     assert "purchases of 12,800 a year, of which 3,000 is freight and duty." in text
     assert "the discounts come to 200 a year" in text and "Acme A 2% 10 200" in text
+
+
+def test_a_report_names_each_item_with_its_description(report):
+    rows = "A,<b>Bolt</b>,1200,10,2/10 net 30", "B,,600,25,2/10 net 30", "C,Pump,-6,25,"
+    text = report("sku,Description,demand,unit_cost,terms", *rows)
+    assert "A &lt;b&gt;Bolt&lt;/b&gt; pay early" in text and "C Pump invalid" in text
+    assert "A (&lt;b&gt;Bolt&lt;/b&gt;), B 2%" in text
+    assert "Description" not in report("sku,demand,unit_cost", "A,1200,10")
+
+
+def test_an_uneven_line_keeps_its_id_and_adds_its_description():
+    done = run_batch("instances/joint_order.csv", Request(by_supplier=True), Method(), print)
+    lines = [UnevenLine("A", [2, 3], "Bolt"), UnevenLine("B", [1, 2])]
+    order = replace(done.plan.summary.planned[0], uneven_orders=lines)
+    summary = replace(done.plan.summary, suppliers=[order])
+    assert summary.to_dict()["suppliers"][0]["uneven_orders"] == [
+        {"item": "A", "packs": [2, 3], "description": "Bolt"},
+        {"item": "B", "packs": [1, 2]},
+    ]
+    text = " ".join(" ".join(summary.text(done.totals)).split())
+    assert "A (Bolt) 2 or 3 packs, B 1 or 2 packs." in text
 
 
 def test_a_report_of_joint_orders(cli, tmp_path):
