@@ -10,7 +10,7 @@ from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.joins.side import key_of
 from pyomo_models.models import find_model
-from pyomo_models.output.choices import actions
+from pyomo_models.output.choices import actions, is_payment_assumed
 from pyomo_models.output.wording import number, packs
 from pyomo_models.parameters import DAYS_PER_YEAR
 
@@ -77,7 +77,10 @@ def item_lines(done: Batch) -> list[ItemLine]:
             lines.append(line)
             continue
         choices, most = answer.choices, answer.most_packs
-        case = actions(choices) if find_model(items.valid[row][0]).for_planners else answer.case
+        model, flat = items.valid[row]
+        if is_payment_assumed(choices.offer, spec := find_model(model), flat):
+            choices = choices._replace(offer=None)
+        case = actions(choices) if spec.for_planners else answer.case
         in_packs = f"order {packs(answer.fewest_packs or 0, most)}" if most else ""
         bought = (answer.Q or 0) / answer.T
         freight = (answer.unit_freight or 0) * bought

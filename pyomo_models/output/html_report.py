@@ -16,12 +16,13 @@ from pyomo_models.base.version import __version__
 from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output import studies, wording
+from pyomo_models.output.choices import as_advised
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 
 _CAPTIONS = {
     "objective": "How the objective changes around the recommended policy.",
-    "stock": "Stock on hand, and the day on which each order is paid.",
+    "stock": "Stock on hand, and the day on which each order is paid, if there are terms.",
     "gains": "What each party gains over deciding alone, as the purchase price varies.",
 }
 
@@ -54,6 +55,7 @@ def report_html(
     """`flags` are the options that, with the instance shown on the page, repeat the solve."""
     from pyomo_models.output.plots.studies import tornado_plot
 
+    result = as_advised(result, problem.instance)
     packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "numpy")}
     return rendered(
         "report.html",

@@ -172,6 +172,10 @@ def _payment(result: Result) -> list[str]:
     pay = result.payment
     if not pay["unit_price"]:
         return []
+    if "due" not in pay:
+        freight = pay.get("unit_freight")
+        landed = f", and freight and duty add {freight:,.6g}" if freight else ""
+        return [f"The price is {pay['unit_price']:,.6g} a unit{landed}."]
     date, parts = when(pay["due"]), pay.get("instalments", ())
     if len(parts) > 1:
         date = "in parts: " + ", ".join(f"{100 * p['share']:.4g}% {when(p['due'])}" for p in parts)
@@ -229,14 +233,14 @@ def limits(result: Result) -> list[str]:
 
 
 def case_words(result: Result, label: str | None, choices: Mapping[str, Any]) -> str:
-    return (actions(Case(**choices)) if result.for_planners else "") or label or ""
+    return actions(Case(**choices)) if result.for_planners and choices else label or ""
 
 
 def case_line(result: Result) -> list[str]:
     if not (result.for_planners and result.choices):
         return [f"Case: {result.case}."] if result.case else []
     words = actions(Case(**result.choices))
-    return [] if words == actions(Case(offer="on delivery")) else [f"In short: {words}."]
+    return [] if words in ("", actions(Case(offer="on delivery"))) else [f"In short: {words}."]
 
 
 def alternatives(result: Result, most_cases: int | None = None) -> list[tuple[str, str, str]]:

@@ -16,6 +16,7 @@ from pyomo_models.inputs.instance import Instance
 from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.output import studies, wording
+from pyomo_models.output.choices import as_advised
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from pyomo_models.web.forms import body, field, instances_of, shipped_forms
@@ -93,6 +94,7 @@ def _offer(problem: Problem, result: Result) -> dict[str, Any]:
     if result.objective is None or not result.advises_an_order:
         lines = wording.recommendation(result) if result.solved else wording.failure(result)
         return {"lines": lines, "notes": result.notes}
+    result = as_advised(result, problem.instance)
     found = {
         "lines": wording.recommendation(result) + wording.comparisons(result),
         "notes": result.notes,

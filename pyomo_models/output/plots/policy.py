@@ -137,7 +137,8 @@ def stock_plot(problem: Problem, result: Result) -> Figure:
     """Stock over a few cycles, with the days on which their invoices are paid."""
     x, levels, total, paid_for, payments = stock_curve(problem, result)
     safety = result.safety_stock or 0
-    figure, (panel,) = new_figure("Stock over time, and when to pay", height=3.6)
+    title = "Stock over time, and when to pay" if payments else "Stock over time"
+    figure, (panel,) = new_figure(title, height=3.6)
     panel.plot(x, total, color=COLOURS[0], linewidth=2, label="stock")
     for index, level in enumerate(levels if len(levels) > 1 else []):
         panel.plot(x, level, linewidth=1, label=f"stock {index + 1}", **line_style(index + 2))

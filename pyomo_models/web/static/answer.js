@@ -46,7 +46,8 @@ function stocks(offers, width) {
   const dates = offers.length === 1 ? offers[0].payments : [];
   return lines.length > 0 && chart({
     id: "stock-plot", width, lines, dates, height: 210, fromZero: true,
-    title: "Stock (units)", across: "Days", caption: dates.length ? "An invoice is paid at each dotted line." : "Offer B is dashed.",
+    title: "Stock (units)", across: "Days",
+    caption: offers.length > 1 ? "Offer B is dashed." : dates.length > 0 && "An invoice is paid at each dotted line.",
   });
 }
 

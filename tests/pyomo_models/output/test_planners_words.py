@@ -103,6 +103,26 @@ def test_an_uneven_line_keeps_its_id_and_adds_its_description():
     assert "A (Bolt) 2 or 3 packs, B 1 or 2 packs." in text
 
 
+def test_a_table_with_no_terms_gets_no_advice_on_payment(report):
+    assert "pay" not in report("SKU,Annual demand,Unit cost", "A,1000,10").lower()
+    rows = "A,1000,10,,,300 9", "B,900,10,COD,,", "C,800,10,,0,", "D,700,10,net 30,,"
+    text = report("sku,demand,unit_cost,terms,credit_period,price_breaks", *rows)
+    assert "A reach price break 1 300" in text and "D pay on the last day" in text
+    assert "B pay on delivery" in text and "C pay on delivery" in text
+
+
+def test_an_item_with_no_terms_gets_no_advice_on_payment(cli, write, tmp_path):
+    def report_of(values):
+        item = write("item.dat", "".join(f"param {name} := {x};" for name, x in values.items()))
+        assert cli("report", item, "--out", tmp_path / "r.html").code == 0
+        return (tmp_path / "r.html").read_text()
+
+    page = report_of(EOQ | {"unit_freight": 3, "price_breaks": "600 11"})
+    assert "The price is 11 a unit, and freight and duty add 3." in page
+    assert "stay at list price" in page and "on delivery" not in page
+    assert "Pay 12 a unit on delivery." in report_of(EOQ | {"terms": '"COD"'})
+
+
 def test_a_report_of_joint_orders(cli, tmp_path):
     ran = cli("report", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / "r.html")
     assert ran.code == 0 and "Ordering together saves 67.02" in (tmp_path / "r.html").read_text()

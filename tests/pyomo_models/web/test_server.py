@@ -156,6 +156,13 @@ def test_two_offers_and_errors_by_field(client):
         assert client.post("/api/item/answer", json=wrong).json["place"] == place
 
 
+def test_an_item_with_no_terms_is_not_told_when_to_pay(client):
+    sides = {"values": ITEM, "other": {"terms": "COD"}}
+    a, b = client.post("/api/item/answer", json=sides).json["offers"]
+    assert (a["lines"][1:], a["payments"]) == (["The price is 10 a unit."], [])
+    assert "Pay 10 a unit on delivery." in b["lines"] and b["payments"]
+
+
 def test_a_port_that_is_taken_is_named(cli):
     with socket.create_server(("127.0.0.1", 0)) as ours:
         ran = cli("serve", "--no-browser", "--port", ours.getsockname()[1])
