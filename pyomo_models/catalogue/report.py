@@ -34,6 +34,7 @@ def catalogue_html(done: Batch, command: str) -> str:
             if each.meaning
         ],
         cautions=[
+            *map(str, items.reading.joins),
             *(f"Default: {x.name} is {x.understood}." for x in items.reading.defaults),
             *import_report.warning_lines(items, items.reading.warnings),
         ],

@@ -19,6 +19,7 @@ from pyomo_models.output.table_formats import readable
 from pyomo_models.parameters import Parameter
 from pyomo_models.web.forms import body, field, form_of_row
 from pyomo_models.web.job import PLAN, Job
+from pyomo_models.web.placeholders import placeholder_in
 from pyomo_models.web.uploads import Uploads
 
 SAMPLE = "buying.xlsx"
@@ -51,7 +52,7 @@ def blueprint(uploads: Uploads) -> Blueprint:
         kept = uploads[key]
         asked = kept.request(body().get("choices", []))
         kept.items = items = read_items(kept.upload, asked)
-        return _reading(items, asked.model or DEFAULT_MODEL)
+        return _reading(items, asked.model or DEFAULT_MODEL, kept.sheets)
 
     @routes.get("/<key>/rows/<int:row>")
     def row(key: str, row: int) -> dict[str, Any]:
@@ -84,12 +85,18 @@ def blueprint(uploads: Uploads) -> Blueprint:
     return routes
 
 
-def _reading(items: Items, model: str) -> dict[str, Any]:
+def _reading(items: Items, model: str, sheets: list[str]) -> dict[str, Any]:
     found, spec = import_report.as_json(items), find_model(model)
     for column, read in zip(found["columns"], items.reading.columns, strict=True):
         column["choices"] = read.choices
     for each in (*found["questions"], *found["warnings"]):
         each["count"], each["rows"] = len(each["rows"]), each["rows"][:5]
+    own_names = {*sheets, *(column.header for column in items.reading.columns)}
+    for choice in (each for question in found["questions"] for each in question["choices"]):
+        blank = placeholder_in(choice["flag"], choice["value"], own_names)
+        choice["placeholder"] = blank and blank._asdict()
+    for join, made in zip(found["joins"], items.reading.joins, strict=True):
+        join["text"] = str(made)
     faults = list(unasked_faults(items).values())
     counts = {"items": len(items.valid), "faulty": len(items.faults), "skipped": len(items.skipped)}
     return found | {

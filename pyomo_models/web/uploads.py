@@ -10,14 +10,16 @@ from werkzeug.exceptions import BadRequest, NotFound
 from pyomo_models.base.errors import InputError
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.dat import Entry
+from pyomo_models.inputs.tables.dates import ORDERS, read_day
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.sheets import Book, Upload
 from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.web.job import Job
 
 _MOST_KEPT = 12
-_WORDS = ("decimal", "encoding", "model", "shared_storage", "shared_budget")
+_WORDS = ("decimal", "encoding", "model", "dates", "today", "shared_storage", "shared_budget")
 _SHEETS = ("sheet", "price_list", "suppliers")
+_LISTS_OF_SHEETS = ("join", "history", "forecast", "open_orders")
 
 
 @dataclass
@@ -39,23 +41,30 @@ class Kept:
             isinstance(pair, list) and [*map(type, pair)] == [str, str] for pair in choices
         ):
             raise BadRequest("The choices must be pairs of a flag and its value.")
-        named: dict[str, dict[str, str]] = {"column": {}, "cell": {}, "set": {}}
+        named: dict[str, dict[str, str]] = {"column": {}, "cell": {}, "set": {}, "rate": {}}
         plain: dict[str, Any] = {}
         for flag, value in choices:
             name = flag.removeprefix("--").replace("-", "_")
             if name in named:
                 key, _, text = value.rpartition("=")
                 named[name][key] = text
-            elif name in _SHEETS and value not in (*self.sheets, "none"):
+            elif name in (*_SHEETS, *_LISTS_OF_SHEETS) and value not in (*self.sheets, "none"):
                 raise InputError(f"{value[:60]!r} is not a sheet of this file", "Choose one", flag)
+            elif name in _LISTS_OF_SHEETS:
+                plain[name] = [*dict.fromkeys([*plain.get(name, ()), value])]
             elif name in (*_WORDS, *_SHEETS, "by_supplier"):
                 plain[name] = True if name == "by_supplier" else value
             else:
                 raise BadRequest(f"The page has no option {flag[:40]}.")
         if plain.get("decimal") not in (None, "point", "comma"):
             raise BadRequest("The decimal mark is point or comma.")
+        if plain.get("dates") not in (None, *ORDERS):
+            raise BadRequest("The order of dates is dmy, mdy or ymd.")
+        if "today" in plain:
+            read_day(plain["today"], "--today")  # or a slip would show only once a date is needed
         values = [Entry(name, text or None, f"--set {name}") for name, text in named["set"].items()]
-        return Request(values=values, columns=named["column"], cells=named["cell"], **plain)
+        plain.update(columns=named["column"], cells=named["cell"], rates=named["rate"])
+        return Request(values=values, **plain)
 
 
 class Uploads:

@@ -4,22 +4,53 @@ import { cancel, clearPlan, solve } from "./solving.js";
 
 const LARGEST_FILE = 64 * 2 ** 20;
 const PROVED_UP_TO = 2000;
-const NAMED = ["--column", "--cell", "--set"];
+const NAMED = ["--column", "--cell", "--set", "--rate"];
+const LISTS = ["--join", "--history", "--forecast", "--open-orders"];
+// The answers that have no list or field of their own to change them in.
+const UNDONE_BY_A_LINK = ["--cell", "--rate", "--dates", "--today", ...LISTS];
+const HINTS = { TERMS: "like 2/10 net 30", RATE: "a rate", N: "a number", HEADER: "a column's header", DATE: "like 2027-01-04" };
 let sent = null; // the table's key, name and sheets
 let chosen = new Map(); // by what it is about, a flag and its value
 let added = new Set(); // parameters whose fields were asked for
+let drafts = new Map(); // what is typed in the questions' boxes, which each reading draws anew
 let reading = null;
 let turn = 0;
 
 const choices = () => [...chosen.values()];
 const valueOf = (about) => chosen.get(about)?.[1].split("=").pop() ?? "";
 
-function choose(flag, value) {
+function split(value) {
   const at = value.lastIndexOf("=");
-  const about = NAMED.includes(flag) ? `${flag} ${value.slice(0, at)}` : flag;
-  if (NAMED.includes(flag) ? value.slice(at + 1) : value) chosen.set(about, [flag, value]);
-  else chosen.delete(about);
+  return [value.slice(0, at), value.slice(at + 1)];
+}
+
+function record(flag, value) {
+  if (LISTS.includes(flag)) {
+    for (const [about, [other, sheet]] of chosen) if (other === flag && [sheet, value].includes("none")) chosen.delete(about);
+    return chosen.set(`${flag} ${value}`, [flag, value]);
+  }
+  const [subject, text] = NAMED.includes(flag) ? split(value) : [null, value];
+  const about = subject === null ? flag : `${flag} ${subject}`;
+  return text ? chosen.set(about, [flag, value]) : chosen.delete(about);
+}
+
+function choose(flag, value) {
+  record(flag, value);
   read();
+}
+
+/** An answer that the server refuses is taken back. The reason goes beside `box`, if it was typed. */
+async function answer(flag, value, box) {
+  const before = new Map(chosen);
+  const [subject, text] = split(value);
+  // A cell is replaced only once, so a question on an earlier answer must change that answer.
+  const earlier = choices().filter((each) => flag === "--cell" && each[0] === flag && split(each[1])[1] === subject);
+  for (const [, each] of earlier) record(flag, `${split(each)[0]}=${text}`);
+  if (!earlier.length) record(flag, value);
+  if (await read(box)) {
+    chosen = before;
+    $("solve").disabled = !reading.counts.items;
+  }
 }
 
 async function open(sending) {
@@ -28,7 +59,7 @@ async function open(sending) {
     const before = sent;
     sent = await sending();
     if (before) api("DELETE", `tables/${before.key}`);
-    [chosen, added, reading] = [new Map(), new Set(), null];
+    [chosen, added, drafts, reading] = [new Map(), new Set(), new Map(), null];
     $("by-supplier").checked = false;
     for (const part of ["questions", "columns", "defaults", "remarks", "counts"]) fill($(part));
     fill($("table-name"), sent.name);
@@ -47,7 +78,8 @@ const openFile = (file) => file && open(() => {
   return api("POST", `tables?name=${encodeURIComponent(file.name)}`, file);
 });
 
-async function read() {
+/** Resolves to true if the choices were refused. */
+async function read(box) {
   const own = ++turn;
   clearPlan();
   $("solve").disabled = true;
@@ -60,7 +92,8 @@ async function read() {
   } catch (error) {
     if (own !== turn) return;
     clearErrors($("catalogue-view"));
-    showError(error, $(error.place?.replace(/^--(set )?/, "choice-")), $("table-error"));
+    showError(error, (error.detail && box) || $(error.place?.replace(/^--(set )?/, "choice-")), $("table-error"));
+    return true;
   }
 }
 
@@ -82,11 +115,34 @@ function show() {
 
 function question(asked, index) {
   const where = asked.count > 1 ? `${asked.place} and ${number(asked.count - 1)} more` : asked.place;
-  const answer = (each, i) =>
-    el("button", { id: `answer-${index}-${i}`, onclick: () => choose(each.flag, each.value) }, each.label);
+  const errorId = `question-${index}-error`;
+  const offer = (each, i) => each.placeholder
+    ? typedAnswer(each, `answer-${index}-${i}`, errorId)
+    : el("button", { id: `answer-${index}-${i}`, onclick: () => answer(each.flag, each.value) }, each.label);
   return el("div", { class: "question" },
     el("p", {}, el("strong", {}, "Question"), ` on ${where}: ${asked.text}.`),
-    el("p", { class: "row" }, asked.choices.map(answer)));
+    el("div", { class: "row" }, asked.choices.map(offer)),
+    el("p", { id: errorId, class: "error", role: "alert" }));
+}
+
+/** A choice with a placeholder. The box takes the word's place in the label, or else follows it. */
+function typedAnswer({ label, flag, value, placeholder: { before, word, after } }, id, errorId) {
+  const draft = `${flag} ${value}`;
+  const box = el("input", {
+    id, value: drafts.get(draft), placeholder: HINTS[word] ?? word.toLowerCase(), required: true,
+    pattern: word === "HEADER" ? null : "[^=]*[^=\\s][^=]*", title: "Type a value, with no = in it",
+    autocomplete: "off", "aria-describedby": errorId, oninput: () => drafts.set(draft, box.value),
+  });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    const text = box.value.trim(); // "20%" for RATE% has its sign already
+    answer(flag, before + text + (text.endsWith(after) ? "" : after), box);
+  };
+  const [lead, ...rest] = label.split(new RegExp(`\\b${word}\\b`));
+  const words = lead.trim() || (flag === "--cell" ? "Read it as" : before);
+  return el("form", { class: "typed", onsubmit },
+    el("label", { class: "typed" }, words, " ", box, rest.join(word) || (word !== "HEADER" && after)),
+    el("button", {}, "Use this"));
 }
 
 function column(each, index) {
@@ -135,14 +191,16 @@ function showDefaults() {
 
 function remarks() {
   const rows = (each) => each.count ? ` (row ${each.rows.join(", ")}${each.count > 5 ? `, of ${number(each.count)}` : ""})` : "";
-  const undo = ([about, [, value]]) => el("li", {}, `You chose to read ${value.replace(/=([^=]*)$/, " as $1")}. `,
+  const said = (flag, value) => (flag === "--cell" ? `to read ${split(value).join(" as ")}` : `${flag.slice(2).replace("-", " ")}: ${value}`);
+  const undo = ([about, choice]) => el("li", {}, `You chose ${said(...choice)}. `,
     el("button", { class: "link", onclick: () => { chosen.delete(about); read(); } }, "Undo"));
   return [
     reading.faults.map((text) => el("li", { class: "error" }, text)),
     reading.warnings.map((each) => el("li", {}, el("strong", {}, "Warning"), `${rows(each)}: ${each.text}`)),
+    reading.joins.map((each) => el("li", {}, each.text)),
     Object.entries(reading.terms).slice(0, 12).map(([text, words]) => el("li", {}, `Terms "${text}": ${words}.`)),
     reading.notes.map((text) => el("li", {}, text.replace(/ [^.]*, pass --.*/, ""))),
-    [...chosen].filter(([about]) => about.startsWith("--cell")).map(undo),
+    [...chosen].filter(([, [flag]]) => UNDONE_BY_A_LINK.includes(flag)).map(undo),
   ];
 }
 

@@ -170,6 +170,60 @@ def test_one_item_from_a_row_to_a_file(tab, width, tmp_path):
     assert fits(page) and not page.locator("img").count()
 
 
+@each_width
+def test_an_answer_with_a_placeholder_is_typed(tab, width, write):
+    rows = "A,1200,10,50,20%,net 30,3", "B,1200,10,50,20%,Consignment,"
+    head = "sku,demand,unit_cost,order_cost,holding_rate,terms,MOQ (cases)"
+    page = tab(width)
+    page.set_input_files("#file", write("t.csv", "\n".join([head, *rows])))
+    terms, size = ".question:has-text('terms') input", ".question:has-text('MOQ') input"
+    page.fill(size, "lots")
+    assert fits(page) and not page.get_by_role("button", name="TERMS").count()
+    type_in(page, terms, "whenever")
+    expect(page.locator("#questions")).to_contain_text("'whenever' are not understood")
+    type_in(page, terms, "net 90")
+    expect(page.locator("#remarks")).to_contain_text("You chose to read Consignment as net 90.")
+    expect(page.locator(size)).to_have_value("lots")
+    press(page, size)
+    expect(page.locator(".question .error")).to_contain_text("lots units is not a unit")
+    type_in(page, size, "100")
+    expect(page.locator("#counts")).to_have_text("2 items can be solved.")
+    press(page, "#solve")
+    expect(page.locator("#plan-table tbody tr").first).to_contain_text("300")
+    expect(page.locator("#command")).to_contain_text('--cell "Consignment=net 90"')
+
+
+def test_answers_about_rates_and_further_tables_are_sent_and_can_be_undone(tab):
+    blank = {"before": "EUR=", "word": "RATE", "after": ""}
+    choices = [
+        {"label": "its rate", "flag": "--rate", "value": "EUR=RATE", "placeholder": blank},
+        {"label": "past sales", "flag": "--history", "value": "Sales"},
+        {"label": "older sales", "flag": "--history", "value": "Old"},
+        {"label": "no history", "flag": "--history", "value": "none"},
+    ]
+    question, sent = {"text": "which", "place": "row 2", "count": 1, "choices": choices}, []
+
+    def always_asking(route):
+        sent.append(route.request.post_data_json["choices"])
+        found = route.fetch(post_data={}).json()
+        route.fulfill(json=found | {"questions": [question], "joins": [{"text": MARKUP}]})
+
+    page = tab()
+    page.route("**/reading", always_asking)
+    page.click("#sample")
+    remarks = page.locator("#remarks")
+    type_in(page, ".question input", "1.08")
+    expect(remarks).to_contain_text("You chose rate: EUR=1.08.")
+    for label, sheet in (("past sales", "Sales"), ("older sales", "Old"), ("no history", "none")):
+        page.get_by_role("button", name=label).click()
+        expect(remarks).to_contain_text(f"You chose history: {sheet}.")
+    remarks.get_by_role("button", name="Undo").first.click()
+    expect(remarks).not_to_contain_text("EUR")
+    rate, none = ["--rate", "EUR=1.08"], ["--history", "none"]
+    assert sent[-3:] == [[rate, ["--history", "Sales"], ["--history", "Old"]], [rate, none], [none]]
+    expect(remarks).to_contain_text(MARKUP)
+
+
 def test_a_paper_and_a_blank_form(tab):
     page = tab(compiled="#item")
     page.select_option("#start", "shah2013")

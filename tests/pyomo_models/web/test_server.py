@@ -1,18 +1,29 @@
 """The page's server, through Flask's test client."""
 
+import gzip
+import io
 import json
 import socket
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
 
 import pyomo_models
-from pyomo_models.web import item_routes
+from pyomo_models.bulk.method import Method
+from pyomo_models.catalogue import import_report
+from pyomo_models.catalogue.api import run_batch
+from pyomo_models.catalogue.report import catalogue_html
+from pyomo_models.catalogue.request import Request
+from pyomo_models.inputs.tables.reading import Join
+from pyomo_models.inputs.tables.sheets import Upload
+from pyomo_models.web import item_routes, table_routes
 from pyomo_models.web.forms import shipped_forms
 from pyomo_models.web.job import Job
+from pyomo_models.web.placeholders import placeholder_in
 from pyomo_models.web.server import create_app
-from pyomo_models.web.uploads import Uploads
+from pyomo_models.web.uploads import Kept, Uploads
 
 ITEM = {"demand": "1200", "unit_cost": "10", "order_cost": "50", "holding_rate": "20%"}
 TABLE = b"sku,demand,unit_cost,order_cost,holding_rate\nA,1200,10,50,0.2\n"
@@ -60,6 +71,10 @@ def test_other_sites_are_refused(client, headers):
     [
         "--price-list",
         "--suppliers",
+        "--join",
+        "--history",
+        "--forecast",
+        "--open-orders",
         "--defaults",
         "--extend",
         "--model-file",
@@ -71,6 +86,71 @@ def test_no_option_names_a_file(client, write, flag):
     own = write("prices.csv", "sku,price_breaks\nA,400 9")
     answer = client.post(f"{sent(client)}/reading", json={"choices": [[flag, str(own)]]})
     assert answer.status_code == 400 and "400" not in answer.json["error"].replace(str(own), "")
+
+
+def test_answers_about_dates_rates_and_further_sheets_become_options():
+    choices = [
+        *(["--join", sheet] for sheet in ("Stock", "Sales", "Stock")),
+        *(["--history", "Sales"], ["--forecast", "none"], ["--open-orders", "Stock"]),
+        *(["--rate", "EUR=1.08"], ["--rate", "GBP=1.3"]),
+        *(["--dates", "dmy"], ["--today", "2027-01-04"]),
+    ]
+    asked = Kept(Upload("t.xlsx", b""), ["Items", "Sales", "Stock"]).request(choices)
+    assert import_report.command("t.xlsx", asked) == (
+        "pyomo-models batch t.xlsx --join Stock --join Sales --history Sales --forecast none "
+        "--open-orders Stock --rate EUR=1.08 --rate GBP=1.3 --dates dmy --today 2027-01-04"
+    )
+
+
+@pytest.mark.parametrize(
+    ("choice", "mend"), [(["--dates", "soon"], "dmy"), (["--today", "3/4/27"], "2027-01-04")]
+)
+def test_an_unclear_date_is_refused(client, choice, mend):
+    answer = client.post(f"{sent(client)}/reading", json={"choices": [choice]})
+    assert answer.status_code == 400 and mend in answer.json["error"]
+
+
+@pytest.mark.parametrize("ending", [".xls", ".ods", ".gz", ".zip"])
+def test_older_workbooks_and_packed_tables_are_read(client, ending):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("t.csv", TABLE)
+    content = {".gz": gzip.compress(TABLE), ".zip": packed.getvalue()}.get(ending)
+    content = content or Path(f"tests/pyomo_models/inputs/samples/items{ending}").read_bytes()
+    reading = client.post(f"{sent(client, content, f't{ending}')}/reading", json={}).json
+    assert reading["counts"]["items"] > 0
+    with client.get("/") as page:
+        assert ending in page.text.partition('accept="')[2].partition('"')[0].split(",")
+
+
+def test_a_join_is_told_on_the_page_and_in_the_report(client, monkeypatch):
+    done = run_batch(Upload("t.csv", TABLE), Request(), Method(), print)
+    done.items.reading.join(join := Join("Sales", "history", "", "", 90, 2, 1, 0))
+    monkeypatch.setattr(table_routes, "read_items", lambda *_: done.items)
+    assert client.post(f"{sent(client)}/reading", json={}).json["joins"][0]["text"] == str(join)
+    assert str(join) in catalogue_html(done, "")
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "parts"),
+    [
+        ("--cell", "Consignment=TERMS", ("Consignment=", "TERMS", "")),
+        ("--cell", "TERMS=TERMS", ("TERMS=", "TERMS", "")),
+        ("--cell", "Case=N units", ("Case=", "N", " units")),
+        ("--column", "MOQ=min_order:N units", ("MOQ=min_order:", "N", " units")),
+        ("--column", "HEADER=demand", ("", "HEADER", "=demand")),
+        ("--rate", "EUR=RATE", ("EUR=", "RATE", "")),
+        ("--set", "holding_rate=RATE%", ("holding_rate=", "RATE", "%")),
+        ("--set", "order_cost=VALUE", ("order_cost=", "VALUE", "")),
+        ("--today", "DATE", ("", "DATE", "")),
+        ("--column", "TERMS=ignore", None),
+        ("--column", "Days=N:days", None),
+        ("--cell", "30 EOM=net 30 EOM", None),
+        ("--history", "VALUE", None),
+    ],
+)
+def test_a_placeholder_is_told_from_the_users_own_capitals(flag, value, parts):
+    assert placeholder_in(flag, value, {"TERMS", "VALUE", "N"}) == parts
 
 
 def test_an_uploads_name_is_only_a_label(client, write):
