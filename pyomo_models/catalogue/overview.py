@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+from pyomo_models.bulk.method import Answer
 from pyomo_models.catalogue.interface import BatchTotals, SupplierAdvice
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.items import Items
@@ -76,12 +77,11 @@ def item_lines(done: Batch) -> list[ItemLine]:
         if not (answer and answer.solved and answer.T):
             lines.append(line)
             continue
-        choices, most = answer.choices, answer.most_packs
-        model, flat = items.valid[row]
+        choices, (model, flat) = answer.choices, items.valid[row]
         if is_payment_assumed(choices.offer, spec := find_model(model), flat):
             choices = choices._replace(offer=None)
         case = actions(choices) if spec.for_planners else answer.case
-        in_packs = f"order {packs(answer.fewest_packs or 0, most)}" if most else ""
+        in_packs = _in_packs(answer, flat.get(spec.roles["order_multiple"]))
         bought = (answer.Q or 0) / answer.T
         freight = (answer.unit_freight or 0) * bought
         line = line._replace(
@@ -101,6 +101,14 @@ def item_lines(done: Batch) -> list[ItemLine]:
             line = line._replace(discount=choices.discount or 0, pay_day=pay_day)
         lines.append(line)
     return lines
+
+
+def _in_packs(answer: Answer, size: float | None) -> str:
+    """For orders by the calendar. A pack of 1 is a unit, and the order's size says those."""
+    fewest, most = answer.fewest_packs or 0, answer.most_packs
+    if not most or (size == 1 and fewest == most):
+        return ""
+    return f"order {fewest:,} or {most:,} units" if size == 1 else f"order {packs(fewest, most)}"
 
 
 def supplier_lines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[SupplierLine]:

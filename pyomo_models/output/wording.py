@@ -25,7 +25,8 @@ def number(value: float, decimals: int = 2, figures: int = 3) -> str:
 
 
 def units(value: float) -> str:
-    return number(value, 1).removesuffix(".0")
+    is_whole = value >= 0.5 and math.isfinite(value) and abs(value - round(value)) < 1e-7
+    return number(round(value), 0, 1) if is_whole else number(value, 1).removesuffix(".0")
 
 
 def days(years: float) -> str:

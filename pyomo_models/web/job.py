@@ -22,19 +22,25 @@ from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.reading import Choice
 from pyomo_models.inputs.tables.sheets import Upload
 from pyomo_models.output.table_formats import write_table
+from pyomo_models.web import whole_units
 
 PLAN, REPORT, WORKBOOK = "plan.json", "report.html", "plan.xlsx"
 
 
 class Job:
-    """`files` fills as they are made. `state` ends as done, failed or cancelled."""
+    """`files` fills as they are made. `state` ends as done, failed or cancelled.
 
-    def __init__(self, upload: Upload, request: Request, method: Method) -> None:
+    `is_whole` tells that the request has had whole units put in, which the plan then says.
+    """
+
+    def __init__(
+        self, upload: Upload, request: Request, method: Method, is_whole: bool = False
+    ) -> None:
         self.state, self.error, self.progress = "running", "", (0, 0)
         self.files: dict[str, bytes] = {}
         context, folder = multiprocessing.get_context("spawn"), tempfile.mkdtemp()
         receiver, sender = context.Pipe(duplex=False)
-        task = upload, request, method, folder, sender
+        task = upload, request, method, is_whole, folder, sender
         self._process = context.Process(target=_work, args=task)
         with main_script_hidden():
             self._process.start()
@@ -68,11 +74,13 @@ class Job:
         self._process.join()
 
 
-def _work(upload: Upload, request: Request, method: Method, folder: str, sender: Any) -> None:
+def _work(
+    upload: Upload, request: Request, method: Method, is_whole: bool, folder: str, sender: Any
+) -> None:
     start_worker(True)
     LISTENER.set(lambda *counts: sender.send(("progress", counts)))
     try:
-        for name_and_content in files_for(upload, request, method, Path(folder)):
+        for name_and_content in files_for(upload, request, method, Path(folder), is_whole):
             sender.send(name_and_content)
     except InputError as error:
         sender.send(("error", str(error)))
@@ -81,7 +89,7 @@ def _work(upload: Upload, request: Request, method: Method, folder: str, sender:
 
 
 def files_for(
-    upload: Upload, request: Request, method: Method, folder: Path
+    upload: Upload, request: Request, method: Method, folder: Path, is_whole: bool = False
 ) -> Iterator[tuple[str, bytes]]:
     """Plan a table, and yield each of the page's files with its name, the quickest first."""
     method.register_models()
@@ -92,8 +100,9 @@ def files_for(
     out = f"new_{WORKBOOK}" if upload.name.lower() == WORKBOOK else WORKBOOK
     command = import_report.command(upload.name, replace(request, out=out), *flags)
     lines = overview.item_lines(done)
+    whole = [whole_units.headline(done.items)] if is_whole else []
     plan = {
-        "headlines": [*overview.headlines(done, lines), overview.counts(done.totals)],
+        "headlines": [*overview.headlines(done, lines), *whole, overview.counts(done.totals)],
         "items": [overview.ItemLine._fields, *lines],
         "suppliers": [overview.SupplierLine._fields, *overview.supplier_lines(done, lines)],
         "sections": [each._asdict() for each in done.plan.summary.sections()],

@@ -8,7 +8,6 @@ from flask import Blueprint, Response, abort, request, send_file
 
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue import import_report
-from pyomo_models.catalogue.request import read_items
 from pyomo_models.catalogue.results import unasked_faults
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.items import Items
@@ -21,6 +20,7 @@ from pyomo_models.web.forms import body, field, form_of_row
 from pyomo_models.web.job import PLAN, Job
 from pyomo_models.web.placeholders import placeholder_in
 from pyomo_models.web.uploads import Uploads
+from pyomo_models.web.whole_units import whole_units
 
 SAMPLE = "buying.xlsx"
 _MOST_FAULTS = 10
@@ -51,12 +51,15 @@ def blueprint(uploads: Uploads) -> Blueprint:
     def reading(key: str) -> dict[str, Any]:
         kept = uploads[key]
         asked = kept.request(body().get("choices", []))
-        kept.items = items = read_items(kept.upload, asked)
-        return _reading(items, asked.model or DEFAULT_MODEL, kept.sheets)
+        items = kept.items(asked)
+        kept.asked, whole = asked, whole_units(items, asked)
+        found = _reading(items, asked.model or DEFAULT_MODEL, kept.sheets)
+        return found | {"whole_units": whole._asdict()}
 
     @routes.get("/<key>/rows/<int:row>")
     def row(key: str, row: int) -> dict[str, Any]:
-        if not (items := uploads[key].items) or row not in items.valid:
+        kept = uploads[key]
+        if not kept.asked or row not in (items := kept.items(kept.asked)).valid:
             abort(404, "That row could not be read as an item.")
         return form_of_row(items, row)
 
@@ -65,8 +68,10 @@ def blueprint(uploads: Uploads) -> Blueprint:
         kept, sent = uploads[key], body()
         method = Method(model_files=uploads.model_files, certify=bool(sent.get("certify")))
         asked = kept.request(sent.get("choices", []))
+        if is_whole := bool(sent.get("whole_units")):
+            asked = whole_units(kept.items(asked), asked).applied_to(asked)
         kept.cancel()
-        kept.job = Job(kept.upload, asked, method)
+        kept.asked, kept.job = asked, Job(kept.upload, asked, method, is_whole)
         return kept.job.as_json()
 
     @routes.route("/<key>/job", methods=["GET", "DELETE"])

@@ -8,7 +8,7 @@ from typing import Any
 from werkzeug.exceptions import BadRequest, NotFound
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.catalogue.request import Request
+from pyomo_models.catalogue.request import Request, read_items
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.tables.dates import ORDERS, read_day
 from pyomo_models.inputs.tables.items import Items
@@ -24,12 +24,20 @@ _LISTS_OF_SHEETS = ("join", "history", "forecast", "open_orders")
 
 @dataclass
 class Kept:
-    """`items` is the latest reading, and `job` the latest solve."""
+    """`asked` are the options of the latest reading or solve, and `job` is that solve."""
 
     upload: Upload
     sheets: list[str]
-    items: Items | None = None
+    asked: Request | None = None
     job: Job | None = None
+    _read: tuple[Request, Items] | None = None
+
+    def items(self, asked: Request) -> Items:
+        """The table is read again only if the options have changed."""
+        read = self._read
+        if not read or read[0] != asked:
+            self._read = read = asked, read_items(self.upload, asked)
+        return read[1]
 
     def cancel(self) -> None:
         if self.job:

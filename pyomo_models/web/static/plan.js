@@ -89,7 +89,7 @@ function cell(line, by, [name, , digits]) {
   if (digits >= 0) return el("td", { class: "number" }, number(line[name], digits));
   const opens = by === "items" ? name === "item" && line.status !== "invalid" : name === "supplier";
   const onclick = () => (by === "items" ? openRow(line) : showItemsOf(line));
-  return el("td", { class: line[name].length > 20 && "wide" }, opens ? el("button", { class: "link", onclick }, line[name]) : line[name]);
+  return el("td", { class: line[name].length > 20 ? "wide" : "short" }, opens ? el("button", { class: "link", onclick }, line[name]) : line[name]);
 }
 
 async function openRow(line) {

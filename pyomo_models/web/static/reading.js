@@ -14,6 +14,7 @@ let chosen = new Map(); // by what it is about, a flag and its value
 let added = new Set(); // parameters whose fields were asked for
 let drafts = new Map(); // what is typed in the questions' boxes, which each reading draws anew
 let reading = null;
+let wantsWhole = null; // null until the user ticks or unticks it: the reading's advice holds till then
 let turn = 0;
 
 const choices = () => [...chosen.values()];
@@ -59,9 +60,9 @@ async function open(sending) {
     const before = sent;
     sent = await sending();
     if (before) api("DELETE", `tables/${before.key}`);
-    [chosen, added, drafts, reading] = [new Map(), new Set(), new Map(), null];
+    [chosen, added, drafts, reading, wantsWhole] = [new Map(), new Set(), new Map(), null, null];
     $("by-supplier").checked = false;
-    for (const part of ["questions", "columns", "defaults", "remarks", "counts"]) fill($(part));
+    for (const part of ["questions", "columns", "defaults", "remarks", "counts", "whole-units-note"]) fill($(part));
     fill($("table-name"), sent.name);
     showOptions();
     $("reading").hidden = false;
@@ -110,7 +111,16 @@ function show() {
     skipped > 0 && ` ${number(skipped)} rows, such as totals, are not items.`);
   $("solve").disabled = !items;
   $("by-supplier").disabled = !reading.has_suppliers && !$("by-supplier").checked;
+  showWholeUnits();
   if (focused && document.activeElement === document.body) ($(focused) ?? $("solve")).focus();
+}
+
+function showWholeUnits() {
+  const { names, is_advised: advised, note } = reading.whole_units;
+  const box = $("whole-units");
+  box.parentElement.hidden = !names.length;
+  box.checked = names.length > 0 && (wantsWhole ?? advised);
+  fill($("whole-units-note"), advised && !box.checked ? "An order may be a fraction of a unit." : note);
 }
 
 function question(asked, index) {
@@ -225,7 +235,13 @@ $("file").onchange = (event) => openFile(event.target.files[0]);
 $("file").onclick = (event) => { event.target.value = ""; }; // or the same file, saved again, is no change
 $("sample").onclick = () => open(() => api("POST", "tables/sample"));
 $("by-supplier").onchange = (event) => choose("--by-supplier", event.target.checked ? "yes" : "");
-$("solve").onclick = () => solve(sent.key, choices(), $("certify").checked);
+$("solve").onclick = () =>
+  solve(sent.key, { choices: choices(), certify: $("certify").checked, whole_units: $("whole-units").checked });
+$("whole-units").onchange = (event) => {
+  wantsWhole = event.target.checked;
+  clearPlan();
+  showWholeUnits();
+};
 $("cancel").onclick = cancel;
 $("add-default").onchange = (event) => {
   const name = event.target.value;

@@ -20,11 +20,11 @@ export function clearPlan() {
   $("plan").hidden = true;
 }
 
-export async function solve(key, choices, certify) {
+export async function solve(key, asked) {
   following = null; // the server stops the table's earlier solve
   clearPlan();
   const path = `tables/${key}`;
-  const own = (following = { path, started: api("POST", `${path}/job`, { choices, certify }) });
+  const own = (following = { path, started: api("POST", `${path}/job`, asked) });
   showProgress([0, 0]);
   try {
     let plan = null;

@@ -123,6 +123,11 @@ def test_an_item_with_no_terms_gets_no_advice_on_payment(cli, write, tmp_path):
     assert "Pay 12 a unit on delivery." in report_of(EOQ | {"terms": '"COD"'})
 
 
+def test_a_whole_order_is_shown_with_no_decimals(report):
+    text = report("sku,demand,unit_cost,order_multiple", "Pump,6,1450,1", "Oil,6,1450,")
+    assert "Pump 2 121.7" in text and "Oil 1.44 87.5" in text
+
+
 def test_a_report_of_joint_orders(cli, tmp_path):
     ran = cli("report", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / "r.html")
     assert ran.code == 0 and "Ordering together saves 67.02" in (tmp_path / "r.html").read_text()

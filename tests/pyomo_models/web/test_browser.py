@@ -118,7 +118,7 @@ def test_a_catalogue_from_file_to_workbook(tab, width, write, tmp_path, cli, mon
     assert fits(page)
     press(page, "#solve")
     expect(first_cells(page)).to_have_text(["A", MARKUP, "C", "D"])
-    expect(page.locator("#plan-table tbody tr").first).to_contain_text("244.9")
+    expect(page.locator("#plan-table tbody tr").first).to_contain_text("245")
     press(page, "#sort-order")
     expect(first_cells(page)).to_have_text([MARKUP, "A", "D", "C"])
     page.select_option("#plan-filter", "look")
@@ -222,6 +222,26 @@ def test_answers_about_rates_and_further_tables_are_sent_and_can_be_undone(tab):
     rate, none = ["--rate", "EUR=1.08"], ["--history", "none"]
     assert sent[-3:] == [[rate, ["--history", "Sales"], ["--history", "Old"]], [rate, none], [none]]
     expect(remarks).to_contain_text(MARKUP)
+
+
+def test_whole_units_are_ticked_and_an_item_keeps_its_description(tab, write):
+    head = "SKU,Description,Annual usage,Unit cost,order_cost,holding_rate"
+    rows = "B-300,Pump,6,1450,50,20%", f"B-400,{MARKUP},3,2900,50,20%"
+    page = tab()
+    page.set_input_files("#file", write("t.csv", "\n".join([head, *rows])))
+    expect(page.locator("#whole-units")).to_be_checked()
+    press(page, "#solve")
+    expect(page.locator("#plan-table td:nth-child(2)")).to_have_text(["Pump", MARKUP])
+    orders = page.locator("#plan-table td:nth-child(3)")
+    expect(orders).to_have_text(["2", "1"])
+    page.uncheck("#whole-units")
+    expect(page.locator("#plan")).to_be_hidden()
+    page.click("#solve")
+    expect(orders).to_have_text(["1.44", "0.72"])
+    page.fill("#plan-search", "pump")
+    expect(first_cells(page)).to_have_text(["B-300"])
+    page.click("#plan-table td button")
+    expect(page.locator("#start")).to_have_value("your item B-300 (Pump)")
 
 
 def test_a_paper_and_a_blank_form(tab):

@@ -18,7 +18,7 @@ from pyomo_models.catalogue.report import catalogue_html
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.reading import Join
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.web import item_routes, table_routes
+from pyomo_models.web import item_routes, whole_units
 from pyomo_models.web.forms import shipped_forms
 from pyomo_models.web.job import Job
 from pyomo_models.web.placeholders import placeholder_in
@@ -126,7 +126,7 @@ def test_older_workbooks_and_packed_tables_are_read(client, ending):
 def test_a_join_is_told_on_the_page_and_in_the_report(client, monkeypatch):
     done = run_batch(Upload("t.csv", TABLE), Request(), Method(), print)
     done.items.reading.join(join := Join("Sales", "history", "", "", 90, 2, 1, 0))
-    monkeypatch.setattr(table_routes, "read_items", lambda *_: done.items)
+    monkeypatch.setattr(Kept, "items", lambda *_: done.items)
     assert client.post(f"{sent(client)}/reading", json={}).json["joins"][0]["text"] == str(join)
     assert str(join) in catalogue_html(done, "")
 
@@ -193,6 +193,86 @@ def test_tables_stay_apart_and_a_failed_or_cancelled_solve_harms_nothing(client,
         names, row = json.loads(client.get(f"{table}/files/plan.json").data)["items"]
         orders.append(row[names.index("order")])
     assert orders == pytest.approx([60_000**0.5, 2 * 60_000**0.5])
+
+
+COSTS = [["--set", "order_cost=50"], ["--set", "holding_rate=20%"]]
+SLOW_MOVERS = b"""SKU,Description,Supplier,Annual usage,Unit cost,Current order qty,Pack size
+B-300,Pump,Bolt,6,1450,1,
+B-400,Motor,Bolt,3,2900,1,
+A-200,Bearing,Acme,800,6.20,100,50
+"""
+
+
+def planned(client, table, *choices, **asked):
+    client.post(f"{table}/job", json={"choices": [*COSTS, *choices], **asked})
+    assert finished(client, table)["state"] == "done"
+    plan = json.loads(client.get(f"{table}/files/plan.json").data)
+    return plan, dict(zip(plan["items"][0], zip(*plan["items"][1:], strict=True), strict=True))
+
+
+def test_slow_movers_are_ordered_in_whole_units(client):
+    table = sent(client, SLOW_MOVERS)
+    plan, columns = planned(client, table, whole_units=True)
+    assert columns["order"] == pytest.approx((2, 1, 250))
+    assert columns["saving"][:2] == pytest.approx((5, 0), abs=1e-6)
+    assert columns["description"] == ("Pump", "Motor", "Bearing")
+    assert "--set order_multiple=1" in plan["command"] and "whole units" in plan["headlines"][-2]
+    assert client.get(f"{table}/rows/0").json["values"]["order_multiple"] == "1"
+    plan, columns = planned(client, table, whole_units=False)
+    assert columns["order"] == pytest.approx((1.438, 0.719, 250), abs=1e-3)
+    assert "order_multiple" not in client.get(f"{table}/rows/0").json["values"]
+
+
+def test_joint_orders_of_whole_units_are_not_called_packs(client):
+    table = sent(client, SLOW_MOVERS + b"A-100,Bolt,Acme,12011,0.35,,\n")
+    _, columns = planned(client, table, ["--by-supplier", "yes"], whole_units=True)
+    assert columns["advice"] == ("", "", "order 5 packs", "order 3,753 or 3,754 units")
+
+
+def test_a_plan_says_which_items_whole_units_did_not_reach(client):
+    table = sent(client, SLOW_MOVERS.replace(b"1450,1,", b"1450,1,0"))
+    plan, _ = planned(client, table, whole_units=True)
+    assert "leaves out 1 item with a pack size of 0" in plan["headlines"][-2]
+
+
+@pytest.mark.parametrize(
+    ("table", "choices", "is_advised", "words"),
+    [
+        ("demand,unit_cost|6,9", [], True, "whole units"),
+        ("demand,unit_cost,UOM|6,9,EA|6,9,Box", [], True, "whole units"),
+        ("demand,unit_cost,UOM|6,9,EA|6,9,KG", [], True, "includes 1 item in kg"),
+        ("demand,unit_cost,UOM|6,9,m|6,9,Litres|6,9,M2|6,9,sq ft", [], False, "measured"),
+        ("demand,unit_cost,UOM,Pack size|6,9,EA,2|6,9,kg,", [], False, "measured"),
+        ("Annual demand (kg),unit_cost|6,9", [], False, "measured"),
+        ("demand,Cost per litre|6,9", [], False, "measured"),
+        ("demand,unit_cost|6 kg,9|6 pcs,9", [], True, "includes 1 item in kg"),
+        ("demand,unit_cost,horizon|6,9,1 year", [], False, "horizon"),
+        ("demand,unit_cost,supplier|6,9,X|6,9,X", [["--by-supplier", "yes"]], True, "whole units"),
+        ("demand,unit_cost,supplier" + "|6,9,X" * 3, [["--by-supplier", "yes"]], False, "minutes"),
+    ],
+)
+def test_whole_units_are_the_default_for_goods_that_are_counted(
+    client, monkeypatch, table, choices, is_advised, words
+):
+    monkeypatch.setattr(whole_units, "MOST_IN_JOINT_ORDERS", 2)
+    path = sent(client, table.replace("|", "\n").encode())
+    found = client.post(f"{path}/reading", json={"choices": COSTS + choices}).json["whole_units"]
+    assert (found["names"], found["is_advised"]) == (["order_multiple"], is_advised)
+    assert words in found["note"]
+
+
+@pytest.mark.parametrize(
+    ("table", "choices"),
+    [
+        ("demand,unit_cost,Pack size|6,9,4", []),
+        ("demand,unit_cost|6,9", [["--set", "order_multiple=4"]]),
+        ("Pack size,4||sku,demand,unit_cost,Pack size|A,6,9,|B,6,9,0", []),
+    ],
+)
+def test_whole_units_never_replace_a_pack_size(client, table, choices):
+    path = sent(client, table.replace("|", "\n").encode())
+    found = client.post(f"{path}/reading", json={"choices": COSTS + choices}).json
+    assert found["counts"]["items"] and found["whole_units"]["names"] == []
 
 
 @pytest.mark.parametrize("name", shipped_forms())
