@@ -72,13 +72,13 @@ def _holding_as_money(spec: ModelSpec, name: str, unit_cost: str, values: Values
     )
 
 
-def _sold_at_a_loss(_: ModelSpec, price: str, cost: str, values: Values) -> str | None:
-    if values[price] >= values[cost]:
+def _sold_at_a_loss(spec: ModelSpec, price: str, cost: str, values: Values) -> str | None:
+    freight = values.get(name := spec.roles["unit_freight"]) or 0
+    # 0.1 + 0.2 is above 0.3 in floating point, and breaking even is no loss.
+    if values[price] >= (values[cost] + freight) * (1 - 1e-12):
         return None
-    return (
-        f"The selling price {values[price]:g} is below {cost} {values[cost]:g}. "
-        "Check what each is for."
-    )
+    landed = f"{cost} {values[cost]:g}{f' plus {name} {freight:g}' if freight else ''}"
+    return f"The selling price {values[price]:g} is below {landed}. Check what each is for."
 
 
 def _steep_break(_: ModelSpec, listed: str, cost: str, values: Values) -> str | None:

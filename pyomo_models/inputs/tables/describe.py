@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from pyomo_models.inputs.flat import split_name
 from pyomo_models.inputs.tables.defaults import Defaults
-from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
+from pyomo_models.inputs.tables.headers import earlier_results
 from pyomo_models.inputs.tables.headers.meaning import misspelt, resembles
 from pyomo_models.inputs.tables.joins import Joined
 from pyomo_models.inputs.tables.reading import (
@@ -59,18 +59,25 @@ def _columns(table: TableValues, title: str) -> list[ColumnReading]:
     for at, each in enumerate(found):
         each.typed = next(filter(None, (text_of(row[at]) for row in sheet.rows[:200])), "")
         each.why = table.left.get(at, "")
-    for role in ("id", "supplier", "model"):
-        for at in headers.giving(role)[:1]:
-            found[at].meaning = role
+    for at, meaning in texts_read(table).items():
+        found[at].meaning = meaning
     for at, column in table.used.items():
         _describe_used(column, found[at])
         _say_back(column, table)
-        if at in headers.unit_columns:
-            found[headers.unit_columns[at]].meaning = f"unit of {column.header.strip()}"
+    known = {*table.left, *headers.meanings, *earlier_results(sheet.header)}
     for at, each in enumerate(found):
-        is_known = at in table.left or at in headers.meanings or each.header in RESULT_COLUMNS
-        if each.typed and not (each.meaning or is_known):
-            _doubt_unused(each, table)
+        if each.typed and not (each.meaning or at in known):
+            each.why = _why_unknown(each.header, table)
+    return found
+
+
+def texts_read(table: TableValues) -> dict[int, str]:
+    """What each column means that counts, and yet is not in `table.used`."""
+    headers = table.headers
+    found = {at: role for role in ("id", "supplier", "model") for at in headers.giving(role)[:1]}
+    for at, beside in headers.unit_columns.items():
+        if at in table.used:
+            found[beside] = f"unit of {table.used[at].header.strip()}"
     return found
 
 
@@ -124,17 +131,11 @@ def _may_be_a_rate(column: Column, table: TableValues) -> bool:
     return (same_for_all and not column.measure.currency) or column.measure.period == 1
 
 
-def _doubt_unused(each: ColumnReading, table: TableValues) -> None:
-    """Say why a column that means nothing is not what it looks like."""
-    header, schema, reading = each.header, table.headers.schema, table.reading
-    each.why = next(filter(None, map(vocabulary().unclear.get, header_words(header))), "")
-    if (meant := misspelt(header, schema)) and meant not in table.values:
-        flag = column_choice(header, meant)
-        reading.not_used(f"Is {header!r} a misspelling of {meant}? If so, pass {flag}.")
-    elif (near := resembles(header, schema)) and near[0] not in table.values:
-        each.why = f"it is not read as {near[0]}, since {near[1]}"
-        if re.search(r"\d", each.typed):
-            reading.not_used(f"{header!r} is not read as {near[0]}, since {near[1]}.")
+def _why_unknown(header: str, table: TableValues) -> str:
+    """Why a column that means nothing is not what it looks like."""
+    if (near := resembles(header, table.headers.schema)) and near[0] not in table.values:
+        return f"it is not read as {near[0]}, since {near[1]}"
+    return next(filter(None, map(vocabulary().unclear.get, header_words(header))), "")
 
 
 def _missing(table: TableValues, given: Collection[str]) -> Iterator[Missing]:

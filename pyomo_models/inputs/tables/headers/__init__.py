@@ -1,6 +1,7 @@
 """The stage that decides what each column means, by its header and by the other columns."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from pyomo_models.base.errors import InputError
@@ -13,9 +14,18 @@ from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import IGNORE, TableReading
 from pyomo_models.inputs.tables.schema import Schema
+from pyomo_models.inputs.tables.sheets import rough_values
 from pyomo_models.inputs.tables.stages import Headers, Meaning
 
 RESULT_COLUMNS = ("status", "objective", "case", "T", "Q", "n", "P", "message")
+_OF_THE_ITEM = ("supplier", "description", "demand", "demand_sd", "unit_cost")
+"""Results that repeat what joined tables gave. The input may have no column for them."""
+FURTHER_RESULTS = (
+    *("C_bd", "saving", "every", "safety_stock", "reorder_point", "order_up_to"),
+    *("whole_packs", "fewest_packs", "most_packs", *_OF_THE_ITEM),
+)
+"""The columns that may be written to the right of `message`."""
+AS_ASKED = "as asked"
 
 
 def read_headers(
@@ -35,8 +45,8 @@ def read_headers(
         elsewhere: The roles that something other than this table gives.
     """
     wanted = targets(options.columns, sheet.header)
-    left = {at: "as asked" for at, x in enumerate(sheet.header) if wanted[x].lower() == IGNORE}
-    meanings = numbered_months(sheet, schema, left) | _own_meanings(sheet, schema, wanted, left)
+    left = {at: AS_ASKED for at, x in enumerate(sheet.header) if wanted[x].lower() == IGNORE}
+    meanings = _own_meanings(sheet, schema, wanted, left)
     taken = [*left, *(at for at, meaning in meanings.items() if meaning.mapped)]
     units = unit_columns(sheet, meanings, schema, taken)
     meanings = {at: meaning for at, meaning in meanings.items() if at not in units.values()}
@@ -45,17 +55,60 @@ def read_headers(
     return replace(headers, series=find_series(headers))
 
 
+def _unmarked(header: str) -> str:
+    """An input's column gets `_input` each time that a result takes its name."""
+    return re.sub(r"(_input)+$", "", header)
+
+
+def earlier_results(header: Sequence[str]) -> list[int]:
+    """The results among the columns of a table that this program wrote, once or more often."""
+    if not {"status", "objective", "Q", "message"} <= set(header):
+        return []
+    names = list(map(_unmarked, header))
+    ends = (at for at, name in enumerate(names) if name == "message" and names[at - 1] == "P")
+    end = min(header.index("message"), next(ends, len(header)))
+    return [
+        at
+        for at, name in enumerate(names)
+        if name in RESULT_COLUMNS or (at > end and name in FURTHER_RESULTS)
+    ]
+
+
 def _own_meanings(
-    sheet: Sheet, schema: Schema, wanted: dict[str, str], left: Collection[int]
+    sheet: Sheet, schema: Schema, wanted: dict[str, str], left: dict[int, str]
 ) -> dict[int, Meaning]:
-    # In a table that this program wrote, P and n are results, not the parameters p and N.
-    results = RESULT_COLUMNS if set(RESULT_COLUMNS) <= set(sheet.header) else ()
+    """`left` gets the earlier results that would otherwise pass for inputs."""
+    # Among results, P and n are not the parameters p and N, nor is safety_stock the buyer's own.
+    results = [at for at in earlier_results(sheet.header) if not wanted[sheet.header[at]]]
+    texts = [
+        _unmarked(x) if results and _unmarked(x) in FURTHER_RESULTS else x for x in sheet.header
+    ]
     try:
         found = {
-            at: mapped_meaning(x, wanted[x], schema) if wanted[x] else meaning_of(x, schema)
+            at: mapped_meaning(x, wanted[x], schema) if wanted[x] else meaning_of(texts[at], schema)
             for at, x in enumerate(sheet.header)
-            if at not in left and (wanted[x] or x not in results)
+            if at not in left and (at not in results or texts[at] in FURTHER_RESULTS)
         }
     except InputError as error:
         raise error.at(sheet.source) from None
-    return {at: meaning for at, meaning in found.items() if meaning}
+    inputs = {at: meaning for at, meaning in found.items() if meaning and at not in results}
+    meanings = numbered_months(sheet, schema, left) | inputs
+    for at in reversed(results):
+        if meaning := found.get(at):
+            if texts[at] in _OF_THE_ITEM and not _is_given(meaning.role, at, sheet, meanings):
+                meanings[at] = meaning
+            else:
+                left[at] = "an earlier result"
+    return meanings
+
+
+def _is_given(role: str, result: int, sheet: Sheet, meanings: Mapping[int, Meaning]) -> bool:
+    """Whether an input gives what this column of results repeats."""
+    if role != "unit_cost":
+        return any(x.role == role for x in meanings.values())
+    # A lone "Price" is the unit cost, unless another table gave that.
+    prices = [at for at, x in meanings.items() if x.role == "price"]
+    rows = sheet.rows[:50]
+    return any(x.role in ("unit_cost", "unit_price") for x in meanings.values()) or any(
+        all(rough_values(row[at]) == rough_values(row[result]) for row in rows) for at in prices
+    )

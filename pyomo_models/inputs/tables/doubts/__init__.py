@@ -1,22 +1,25 @@
 """Say aloud what looks as if it mattered and is not used, and what is used and looks wrong."""
 
 from pyomo_models.inputs.tables.defaults import Defaults
+from pyomo_models.inputs.tables.describe import texts_read
+from pyomo_models.inputs.tables.doubts.absurd import doubt_values
+from pyomo_models.inputs.tables.doubts.unused import doubt_unused
 from pyomo_models.inputs.tables.joins import Joined
-from pyomo_models.inputs.tables.reading import (
-    column_choice,
-)
+from pyomo_models.inputs.tables.reading import column_choice
 from pyomo_models.inputs.tables.sheets import text_of
 from pyomo_models.inputs.tables.stages import TableValues
 from pyomo_models.inputs.tables.vocabulary import header_words, plain_words, vocabulary
-from pyomo_models.inputs.units import measure_in
 from pyomo_models.roles import MONEY_RATES
 
 
 def raise_doubts(joined: Joined, defaults: Defaults) -> None:
-    """Add the warnings on one model's columns."""
+    """Add the warnings on one model's columns, and put a question in each absurd cell."""
     table = joined.table
+    for each in (table, *joined.sides):
+        doubt_unused(each, table)
+    doubt_values(joined, defaults)
     _doubt_costs(table, {*table.values, *defaults.values})
-    _doubt_texts(table)
+    _doubt_currencies(table)
     _doubt_titles(table)
 
 
@@ -34,20 +37,12 @@ def _doubt_costs(table: TableValues, given: set[str]) -> None:
         reading.warn("terms with no cost of money", f"{text} Give it, as in --set {capital}=8%.")
 
 
-def _doubt_texts(table: TableValues) -> None:
-    """Columns of currencies and of periods, which change no number."""
+def _doubt_currencies(table: TableValues) -> None:
     headers, sheet = table.headers, table.headers.sheet
-    for at in headers.giving("currency"):
+    for at in set(headers.giving("currency")).difference(texts_read(table)):
         if len(found := sorted({text_of(row[at]).upper() for row in sheet.rows} - {""})) > 1:
             text = f"The rows are in {', '.join(found[:5])}. Nothing is converted, not even sums."
             table.reading.warn("several currencies", text)
-    demand = table.origin.get(table.roles["demand"])
-    taken = {*headers.meanings, *table.left, *headers.unit_columns.values()}
-    for at, header in enumerate(sheet.header) if demand and not demand.measure.period else ():
-        cells = set() if at in taken else {text_of(row[at]) for row in sheet.rows[:50]} - {""}
-        if cells and all(len(x) > 3 and (m := measure_in(x[:40])) and m.period for x in cells):
-            text = f"{header.strip()!r} holds periods. If they are the demand's, head it Period."
-            table.reading.not_used(text)
 
 
 def _doubt_titles(table: TableValues) -> None:
