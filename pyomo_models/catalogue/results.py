@@ -1,7 +1,8 @@
 """The input table with the answers beside it, and a summary."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,11 +13,18 @@ from pyomo_models.catalogue.interface import BatchTotals, Plan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
 from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.sheets import text_of
 from pyomo_models.inputs.tables.workbook import READING_SHEET
 from pyomo_models.models import find_model
 from pyomo_models.solving.notes import VERDICTS
 
 _MOST_SINGLED_OUT = 50
+_MOST_RUNS_OF_ROWS = 12
+_PARTICULARS = re.compile(
+    r"""(?<!\w)(?:'[^']*'|"[^"]*")|\(cell [A-Z]+\d+\)|(?<![\w\[])-?\d[\d.,]*(?:e[-+]?\d+)?"""
+)
+"""What differs from row to row in one error: quoted texts, cells' addresses, and numbers."""
 _FORMATS = {
     "objective": "#,##0.00",
     "T": '0.0000 "years"',
@@ -38,7 +46,10 @@ _RESULTS = {
     "n": ("whole number", "shipments for each production run, or orders in the horizon"),
     "P": ("money a unit", "selling price, if it was decided"),
     "C_bd": ("money a unit", "negotiated purchase price"),
-    "safety_stock": ("units", "kept against the spread of demand"),
+    "safety_stock": (
+        "units",
+        "your own figure, or else what is kept against the spread of demand and of the lead time",
+    ),
     "reorder_point": (
         "units",
         "order when stock on hand and on order, less backlog, falls to this",
@@ -65,6 +76,7 @@ class Batch:
         own_messages: Each row's message, less the notes that so many rows have that they need no
             look each.
         savings: Money a year over today's orders, by row, if the table gives those.
+        failed_rows: The row of each of `failures`.
     """
 
     table: Table
@@ -75,6 +87,7 @@ class Batch:
     plan: Plan
     own_messages: list[str] = field(default_factory=list)
     savings: Mapping[int, float | None] = field(default_factory=dict)
+    failed_rows: list[int] = field(default_factory=list)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -89,6 +102,48 @@ class Batch:
         pairs = zip(self.table.rows, self.own_messages, strict=True)
         return replace(self.table, rows=[[*row[:at], own, *row[at + 1 :]] for row, own in pairs])
 
+    @property
+    def distinct_failures(self) -> list[tuple[str, int]]:
+        """Each error once, in its first row's words and with its other rows; and on how many."""
+        sheet, alike = self.items.sheet, dict[tuple[str, str], tuple[str, list[int]]]()
+        for row, text in zip(self.failed_rows, self.failures, strict=True):
+            alike.setdefault(_kind_of_failure(sheet, row, text), (text, []))[1].append(row)
+        return [(text + _likewise(sheet, rows[1:]), len(rows)) for text, rows in alike.values()]
+
+
+def _kind_of_failure(sheet: Sheet, row: int, text: str) -> tuple[str, str]:
+    """Its column if it has one, and its words without the place and the cell's value."""
+    text = text.removeprefix(f"{sheet.source}, ")
+    for at, header in enumerate(sheet.header):
+        if header.strip() in text and text.startswith(place := f"{sheet.place(row, at)}: "):
+            text, typed = text.removeprefix(place), text_of(sheet.rows[row][at])
+            # A cause may start with the cell's text, or give it after "is", with no quotes.
+            for before in ("", " is ") if typed else ():
+                head, found, tail = text.partition(f"{before}{typed}")
+                if found and (before or not head) and not tail[:1].isalnum():
+                    text = f"{head}{before}0{tail}"
+            return header, _PARTICULARS.sub("", text).replace(".", "")
+    return "", _PARTICULARS.sub("", text.removeprefix(sheet.place(row))).replace(".", "")
+
+
+def _likewise(sheet: Sheet, rows: Sequence[int]) -> str:
+    if not rows:
+        return ""
+    runs, noun = list(_runs(sheet, rows)), "column" if sheet.sideways else "row"
+    listed = ", ".join(runs[:_MOST_RUNS_OF_ROWS]) + (", ..." if runs[_MOST_RUNS_OF_ROWS:] else ".")
+    if len(rows) == 1:
+        return f" Likewise on {noun} {listed}"
+    return f" Likewise on {len(rows):,} more {noun}s: {listed}"
+
+
+def _runs(sheet: Sheet, rows: Sequence[int]) -> Iterator[str]:
+    """Such as `3` and `5-9`, as the file numbers them."""
+    first = rows[0]
+    for row, following in zip(rows, [*rows[1:], None], strict=True):
+        if following is None or sheet.numbers[following] != sheet.numbers[row] + 1:
+            yield sheet.label(row) if row == first else f"{sheet.label(first)}-{sheet.label(row)}"
+            first = following or 0
+
 
 def unasked_faults(items: Items) -> dict[int, str]:
     """The faults that wait on no question, by row and in order."""
@@ -101,8 +156,9 @@ def checked(items: Items) -> Batch:
     counts = {"read": len(items.valid), "invalid": len(items.faults), "skipped": len(items.skipped)}
     statuses = {status: count for status, count in counts.items() if count}
     totals = BatchTotals(len(items.sheet.rows), statuses, reading=import_report.as_json(items))
-    failures = [f"{items.sheet.source}, {text}" for text in unasked_faults(items).values()]
-    return Batch(import_report.as_table(items), 0, totals, failures, items, Plan({}))
+    faults, table = unasked_faults(items), import_report.as_table(items)
+    failures = [f"{items.sheet.source}, {text}" for text in faults.values()]
+    return Batch(table, 0, totals, failures, items, Plan({}), failed_rows=list(faults))
 
 
 def _doubt_the_orders(items: Items, answers: Mapping[int, Answer]) -> None:
@@ -135,15 +191,15 @@ def assemble(items: Items, plan: Plan, method: Method, tell: Callable[[str], Non
     added = [*RESULT_COLUMNS, *columns, *further]
     common = _count_notes(items, answers)
     _doubt_the_orders(items, answers)
-    rows, failures, own_messages = list[list[Any]](), [], []
+    rows, failures, own_messages = list[list[Any]](), dict[int, str](), []
     for row, cells in enumerate(sheet.rows):
         a = answers.get(row) or Answer("skipped" if row in items.skipped else "invalid")
         message = _message(items, row, a, answers.get(len(sheet.rows) + row), common)
         own_messages.append(message)
         if row in items.valid and not a.solved:
-            failures.append(f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}")
+            failures[row] = f"{sheet.source}, {sheet.place(row)}: {a.status}. {message}"
         elif row in faults:
-            failures.append(f"{sheet.source}, {faults[row]}")
+            failures[row] = f"{sheet.source}, {faults[row]}"
         if common and a.notes:
             message = " ".join([message, *(x for kind, x in a.notes if kind in common)]).strip()
         more = [column.get(row) for column in columns.values()]
@@ -158,7 +214,8 @@ def assemble(items: Items, plan: Plan, method: Method, tell: Callable[[str], Non
     table = Table(header + added, rows, times, dialect, formats, appendices)
     savings = columns.get("saving", {})
     totals = _totals(items, [row[len(header)] for row in rows], savings)
-    return Batch(table, len(added), totals, failures, items, plan, own_messages, savings)
+    lines, failed = list(failures.values()), list(failures)
+    return Batch(table, len(added), totals, lines, items, plan, own_messages, savings, failed)
 
 
 def _own_columns(items: Items, plan: Plan, method: Method) -> dict[str, Mapping[int, Any]]:

@@ -55,9 +55,10 @@ def batch(args: Namespace) -> int:
         if args.out and Path(journal := f"{args.out}.partial").exists():
             common.tell(f"The finished rows are kept in {journal}. The same command resumes.")
         raise
-    for failure in done.failures[:_MOST_FAILURES_SHOWN]:
+    failures = done.distinct_failures
+    for failure, _ in failures[:_MOST_FAILURES_SHOWN]:
         common.tell(readable(failure))
-    if (more := len(done.failures) - _MOST_FAILURES_SHOWN) > 0:
+    if more := sum(rows for _, rows in failures[_MOST_FAILURES_SHOWN:]):
         common.tell(f"{more:,} more rows failed. The message column gives each cause.")
     if args.json and (args.check or args.out):
         common.print_json(done.summary)
