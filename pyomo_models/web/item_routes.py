@@ -91,11 +91,11 @@ def _about(today: Result | None, best: Result) -> dict[str, Any] | None:
 
 
 def _offer(problem: Problem, result: Result) -> dict[str, Any]:
+    result = as_advised(result, problem.instance)
     if result.objective is None or not result.advises_an_order:
         lines = wording.recommendation(result) if result.solved else wording.failure(result)
         return {"lines": lines, "notes": result.notes}
-    result = as_advised(result, problem.instance)
-    found = {
+    found: dict[str, Any] = {
         "lines": wording.recommendation(result) + wording.comparisons(result),
         "notes": result.notes,
         "measure": f"{wording.measure(result).capitalize()} {wording.period(result)}",

@@ -45,7 +45,7 @@ class WholeUnits(NamedTuple):
 def whole_units(items: Items, request: Request) -> WholeUnits:
     """What whole units would mean for a table that was read without them."""
     # The flag would win over a pack size that the user or the workbook gives for all rows.
-    taken = {each.name for each in (*request.values, *items.reading.defaults)}
+    taken = {x.name for x in request.values} | {x.name for x in items.reading.defaults}
     names, rows, measured, has_horizon = [], 0, 0, False
     for spec, own in _without_a_pack(items).items():
         if (name := spec.roles["order_multiple"]) and name not in taken:
