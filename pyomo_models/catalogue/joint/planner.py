@@ -20,7 +20,7 @@ from pyomo_models.catalogue.joint.summary import (
     UnplannedSupplier,
     ValueThreshold,
 )
-from pyomo_models.catalogue.overview import item_name
+from pyomo_models.catalogue.overview import described, item_name
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.single import judge_losses_alone
 from pyomo_models.inputs.instance import Item
@@ -258,7 +258,8 @@ def _checked(
 def _uneven_lines(items: Items, lines: Mapping[int, Answer]) -> Iterator[UnevenLine]:
     for row, line in lines.items():
         if line.fewest_packs != line.most_packs:
-            yield UnevenLine(item_name(items, row), [line.fewest_packs or 0, line.most_packs or 0])
+            packs = [line.fewest_packs or 0, line.most_packs or 0]
+            yield UnevenLine(item_name(items, row), packs, items.descriptions.get(row, ""))
 
 
 def _saving(
@@ -304,6 +305,8 @@ def _whose(items: Items, group: Group, rows: Sequence[int], role: str) -> str:
     if role in group.terms:
         return group.name_of(role)
     having = [row for row in rows if role in group.items[row][1]]
-    names = ", ".join(item_name(items, row) for row in having[:_NAMED])
+    names = ", ".join(
+        described(item_name(items, row), items.descriptions.get(row, "")) for row in having[:_NAMED]
+    )
     others = " and others" if len(having) > _NAMED else ""
     return f"{role} (of {names}{others})"

@@ -84,6 +84,15 @@ def test_small_groups_in_packs_match_a_search_of_every_plan(tmp_path, threshold)
     assert any(plan.fewest_packs == plan.most_packs) or threshold == "cycle_multiple"
 
 
+def test_an_uneven_line_is_named_with_its_description(cli, write):
+    head = f"{HEAD},order_multiple,min_order_value,supplier_order_cost,description"
+    rows = [f"{name},North,{d},10,2,0.25,50,2400,10,Nut" for name, d in (("A", 1200), ("B", 1270))]
+    table = write("t.csv", "\n".join([head, *rows]))
+    (order,) = cli("batch", table, "--by-supplier", "--json").json["suppliers"]
+    assert order["uneven_orders"] == [{"item": "A", "packs": [2, 3], "description": "Nut"}]
+    assert "A (Nut) 2 or 3 packs" in " ".join(cli("batch", table, "--by-supplier").out.split())
+
+
 def test_the_smallest_order_in_whole_packs_reaches_the_minimum(cli, write):
     head = f"{HEAD},order_multiple,min_order_value,supplier_order_cost"
     rows = [f"{name},North,{d},10,2,0.25,50,2400,10" for name, d in (("A", 1200), ("B", 1270))]
