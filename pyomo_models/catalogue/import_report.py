@@ -38,7 +38,7 @@ def read_as(column: ColumnReading) -> str:
 
 
 def _is_carried(column: ColumnReading) -> bool:
-    return not column.meaning or (column.meaning == "id" and not column.table)
+    return not column.meaning or (column.meaning in ("id", "description") and not column.table)
 
 
 def _used(columns: Iterable[ColumnReading]) -> list[list[str]]:

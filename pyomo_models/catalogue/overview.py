@@ -9,7 +9,7 @@ from pyomo_models.bulk.method import Answer
 from pyomo_models.catalogue.interface import BatchTotals, SupplierAdvice
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.joins.side import key_of
+from pyomo_models.inputs.tables.keys import key_of
 from pyomo_models.models import find_model
 from pyomo_models.output.choices import actions, is_payment_assumed
 from pyomo_models.output.wording import number, packs

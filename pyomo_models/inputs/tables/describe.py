@@ -16,6 +16,7 @@ from pyomo_models.inputs.tables.reading import (
     Missing,
     column_choice,
 )
+from pyomo_models.inputs.tables.schema import TEXTS
 from pyomo_models.inputs.tables.sheets import text_of
 from pyomo_models.inputs.tables.stages import Column, TableValues
 from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
@@ -35,7 +36,7 @@ def describe(joined: Joined, defaults: Defaults) -> None:
     described = _columns(table, "")
     for side in joined.sides:
         described += _columns(side, side.headers.sheet.source)
-    for at, each in enumerate(described):
+    for at, each in enumerate([*described, *joined.dated]):
         if at == len(reading.columns):
             reading.columns.append(each)
         elif each.meaning and not reading.columns[at].meaning:
@@ -54,7 +55,7 @@ def describe(joined: Joined, defaults: Defaults) -> None:
 def _columns(table: TableValues, title: str) -> list[ColumnReading]:
     """`title` names a second table."""
     headers, sheet = table.headers, table.headers.sheet
-    choices = (*headers.schema.parameters, "id", "supplier", IGNORE)
+    choices = (*headers.schema.parameters, *(x for x in TEXTS if x != "model"), IGNORE)
     found = [ColumnReading(text.strip(), choices=choices, table=title) for text in sheet.header]
     for at, each in enumerate(found):
         each.typed = next(filter(None, (text_of(row[at]) for row in sheet.rows[:200])), "")
@@ -74,7 +75,9 @@ def _columns(table: TableValues, title: str) -> list[ColumnReading]:
 def texts_read(table: TableValues) -> dict[int, str]:
     """What each column means that counts, and yet is not in `table.used`."""
     headers = table.headers
-    found = {at: role for role in ("id", "supplier", "model") for at in headers.giving(role)[:1]}
+    # A further table may be joined by another column than its likeliest id.
+    roles = {"id", "description", "supplier", "model"}.difference(table.texts_used.values())
+    found = {at: role for role in roles for at in headers.giving(role)[:1]} | table.texts_used
     for at, beside in headers.unit_columns.items():
         if at in table.used:
             found[beside] = f"unit of {table.used[at].header.strip()}"

@@ -135,7 +135,11 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     # A set has no fixed order, and the rounding of a plain sum would follow it.
     down = math.fsum(map(weigh, {row[first] for row in head if len(row) > first}))
     along = max((sum(map(weigh, row[first + 1 :])) for row in head), default=0)
-    if down < 2 or along >= max(1, min(2, down - 2)) or len(grid.lines) > sheets.MOST_COLUMNS:
+    # Months down the first column may as well be those of lines.
+    names = sum(
+        weigh(x) for x in {row[first] for row in head if len(row) > first} if weigh(x) > 0.2
+    )
+    if down < 2 or along >= max(1, min(2, names - 2)) or len(grid.lines) > sheets.MOST_COLUMNS:
         return None
     # A title is no column of the turned table.
     kept = list(itertools.dropwhile(lambda line: not _filled(line[1][first + 1 :]), grid.lines))

@@ -24,7 +24,7 @@ UNUSED_SHEET = "a sheet that was not used"
 _ASSUMPTIONS = re.compile(r"(?i)assum|param|setting|default|input|annahme|vorgabe|hypoth|supuest")
 _FLAGGED: tuple[Role, ...] = ("price_list", "suppliers", "history", "forecast", "open_orders")
 """The roles that have an option of their own."""
-_NO_ITEMS: tuple[Role, ...] = ("suppliers", "other lines", "open_orders", "price_list", "sources")
+_NO_ITEMS: tuple[Role, ...] = ("suppliers", "other lines", "open_orders")
 
 
 class Further(NamedTuple):
@@ -116,11 +116,13 @@ class Workbook:
             return self._sheets[first.book.titles.index(first.book.title(self._options.sheet))]
         own = [x for x in self._sheets if x in self._free] or self._sheets
         best = max(own, key=_likeness_to_items) if own[1:] else own[0]
-        if not best.is_readable or not (best.has_lines or best.role in _NO_ITEMS[:3]):
+        if not best.is_readable or not (best.has_lines or best.role in _NO_ITEMS):
             return best
         # Of a business's tables, the first need not be that of the items.
         others = [x for x in self._free if x.is_readable and x.table.is_visible]
-        fitting = [x for x in others if not x.has_lines and x.role not in _NO_ITEMS]
+        fitting = [
+            x for x in others if not x.has_lines and x.role not in (*_NO_ITEMS, "price_list")
+        ]
         if best.has_lines and best.has_cost:
             fitting = [x for x in fitting if x.has_cost]
         lines = [x for x in others if x.has_lines and x.role in ("history", "forecast")]
@@ -216,16 +218,11 @@ def _likeness_to_items(each: Survey) -> tuple[int, ...]:
         return ()
     head, title = each.headers, each.table.label
     exact, known = sum(x.exact for x in head.meanings.values()), len(head.meanings)
-    is_list = not (each.has_lines or each.role in _NO_ITEMS[:3] or says(title, "outdated"))
+    is_list = not (each.has_lines or each.role in _NO_ITEMS or says(title, "outdated"))
     is_whole, is_titled = each.has_demand and each.has_cost, says(title, "items")
     is_titled &= "id" in head.roles and not says(title, "prices", "history")
-    looks = not head.sheet.sideways, each.role not in _NO_ITEMS, each.has_cost, exact >= 2
-    return (
-        each.table.is_visible,
-        is_list,
-        is_whole,
-        is_titled,
-        each.has_demand,
-        *looks,
-        min(known, 3),
-    )
+    ids = [name for name in head.texts("id", range(len(head.sheet.rows))) if name]
+    is_one_each = each.role != "price_list" and len(set(ids)) == len(ids)
+    sure = each.table.is_visible, is_list, is_whole, is_titled, each.has_demand
+    likely = not head.sheet.sideways, is_one_each or each.has_demand, each.has_cost, exact >= 2
+    return *sure, *likely, min(known, 3)

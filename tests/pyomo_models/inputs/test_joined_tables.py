@@ -203,3 +203,9 @@ def test_suppliers_are_matched_by_their_code_or_their_name():
     terms = file("Code,Name,Payment terms|S1,North,net 30|S2,South,net 60", "suppliers.csv")
     items = read("SKU,Supplier,Annual demand,Unit cost|A,S2,9,1|B,north,9,1", join=[terms])
     assert column(items, "credit_period") == {"A": 60 / 365, "B": 30 / 365}
+
+
+def test_the_size_that_the_user_gives_holds_for_cases_in_the_cells():
+    table = "SKU,Annual demand,Unit cost,MOQ|A,1000,10,3 cases|B,1000,10,7 pcs"
+    items = read(table, columns={"MOQ": "min_order:100 units"})
+    assert column(items, "min_order") == {"A": 300, "B": 7}

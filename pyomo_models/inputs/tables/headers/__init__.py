@@ -18,11 +18,21 @@ from pyomo_models.inputs.tables.sheets import rough_values
 from pyomo_models.inputs.tables.stages import Headers, Meaning
 
 RESULT_COLUMNS = ("status", "objective", "case", "T", "Q", "n", "P", "message")
-_OF_THE_ITEM = ("supplier", "description", "demand", "demand_sd", "unit_cost")
+_OF_THE_ITEM = (
+    "supplier",
+    "description",
+    "demand",
+    "demand_sd",
+    "unit_cost",
+    "on_hand",
+    "on_order",
+)
 """Results that repeat what joined tables gave. The input may have no column for them."""
 FURTHER_RESULTS = (
     *("C_bd", "saving", "every", "safety_stock", "reorder_point", "order_up_to"),
     *("whole_packs", "fewest_packs", "most_packs", *_OF_THE_ITEM),
+    *("purchase_quantity", "purchase_unit", "days_to_order"),
+    *("next_supplier", "next_objective", "next_costs_more"),
 )
 """The columns that may be written to the right of `message`."""
 AS_ASKED = "as asked"

@@ -40,7 +40,8 @@ def link_dated(further: Further, index: ItemIndex, linked: list[Linked]) -> bool
     dated, column = read
     dated = _finished(dated, index) if kind == "history" else dated
     entries = [Entry(x.id, x.location, f"row {x.row}", x.lines) for x in dated.keys]
-    if not dated.header and len(ids := set(index.texts(column)) - {""}) == 1 == len(entries):
+    is_unnamed = not dated.header or further.survey.headers.sheet.sideways
+    if is_unnamed and len(ids := set(index.texts(column)) - {""}) == 1 == len(entries):
         entries = [entries[0]._replace(id=ids.pop())]  # one item's history need not name it
     partners = index.partners(column, entries, are_amounts=True)
     if not (partners.entries or (kind == "open_orders" and further.is_given)):

@@ -95,7 +95,7 @@ def whole_if_it_is(cell: Any) -> Any:
 
 def number_cell(value: float, number_format: str) -> Any:
     value = whole_if_it_is(value)
-    return value if number_format.lower() in ("", "general") else Formatted(value, number_format)
+    return value if number_format.upper() in ("", "GENERAL") else Formatted(value, number_format)
 
 
 def pads_with_zeros(number_format: str) -> bool:

@@ -10,9 +10,9 @@ from pyomo_models.base.table import Formatted
 from pyomo_models.inputs.tables.cells import BLANK, Cell, NoDemand, Values
 from pyomo_models.inputs.tables.headers.unit_columns import units_in
 from pyomo_models.inputs.tables.stages import Column, Headers
-from pyomo_models.inputs.tables.units.bare import in_period_of_demand, settled
+from pyomo_models.inputs.tables.units.bare import like_its_mean, settled
 from pyomo_models.inputs.tables.units.parse import Notation, parse
-from pyomo_models.inputs.units import UNSAID, Measure, factor, fits
+from pyomo_models.inputs.units import PIECE, UNSAID, Measure, factor, fits
 from pyomo_models.inputs.values import LONGEST_BARE_CREDIT, Quantity, check_range, convert
 from pyomo_models.parameters import ANY
 
@@ -50,8 +50,7 @@ def read_units(headers: Headers, rows: Sequence[int]) -> Columns:
             # A month may have no demand, or more returns than sales.
             meaning = meaning._replace(parameters=(replace(meaning.parameters[0], range=ANY),))
         column = Column(at, sheet.header[at], meaning, cells[at], meaning.measure)
-        if column.role == "demand_sd":
-            column = in_period_of_demand(column, headers)
+        column = like_its_mean(column, headers)
         beside = headers.unit_columns.get(at)
         units = [] if beside is None else units_in(cells[beside], column.parameter)
         columns[at] = _read(column, units, notation, headers.options.cells)
@@ -141,6 +140,8 @@ def _finish(column: Column, found: Quantity | Cell, cell: Any) -> tuple[str, Cel
     (number, own), measure = found, column.measure
     if own == UNSAID and isinstance(cell, str) and re.fullmatch(r"[\d. ]+/[\d. ]+", cell):
         measure = measure._replace(time=None, share=None)  # 30/365 is complete
+    if column.meaning.settled and measure.lot and own.goods not in (None, PIECE) and not own.lot:
+        own = own._replace(goods=None, per=None)  # the user has said what a case holds
     measure = own.over(measure)
     parameter = next((x for x in column.meaning.parameters if fits(x, measure)), column.parameter)
     if number == 0 and parameter.optional and 0 not in parameter.range:

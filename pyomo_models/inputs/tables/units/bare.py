@@ -8,16 +8,24 @@ from pyomo_models.inputs.tables.stages import Column, Headers
 from pyomo_models.inputs.units import DAY, PERCENT, YEAR, Measure, factor
 
 _TIME_UNITS = ("days", "weeks", "months", "years")
+_SPREADS = {"demand_sd": ("demand", "period"), "lead_time_sd": ("lead_time", "time")}
 
 
-def in_period_of_demand(column: Column, headers: Headers) -> Column:
-    demand = next(iter(headers.giving("demand")), None)
-    if demand is None or column.measure.period or column.header in (column.name, column.role):
+def like_its_mean(column: Column, headers: Headers) -> Column:
+    """A spread with no unit of its own is in that of the demand, or of the lead time."""
+    role, facet = _SPREADS.get(column.role, ("", "time"))
+    mean = next(iter(headers.giving(role)), None)
+    if (
+        mean is None
+        or getattr(column.measure, facet)
+        or column.header in (column.name, column.role)
+    ):
         return column
-    if not (period := headers.meanings[demand].measure.period):
+    if not (unit := getattr(headers.meanings[mean].measure, facet)):
         return column
-    measure, other = column.measure._replace(period=period), headers.sheet.header[demand].strip()
-    text = f"{column.quoted} was read for the same period as {other!r}."
+    measure, other = column.measure._replace(**{facet: unit}), headers.sheet.header[mean].strip()
+    how = "for the same period" if facet == "period" else "in the same unit"
+    text = f"{column.quoted} was read {how} as {other!r}."
     meaning = column.meaning._replace(measure=measure)
     return replace(column, meaning=meaning, measure=measure, assumption=text)
 
@@ -44,7 +52,7 @@ def _settled_time(column: Column, numbers: list[float]) -> Column:
     meaning = column.meaning
     may_be_years = meaning.exact and max(numbers) < 1
     # No order size depends on the lead time, so a guess that is said does no harm.
-    if column.role == "lead_time" and not (meaning.mapped or may_be_years):
+    if column.role in ("lead_time", "lead_time_sd") and not (meaning.mapped or may_be_years):
         return _assuming(column, Measure(time=DAY), "days", "weeks")
     if meaning.exact and column.parameter.unit.kind != "credit":
         return column
