@@ -68,6 +68,9 @@ nav:
       - page.md
       - catalogues.md
       - tables.md
+      - joins.md
+      - histories.md
+      - doubts.md
       - terms.md
       - orders.md
       - suppliers.md

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pyomo_models
 from benchmarks import effect_pairs, placed_orders, random_instances, random_models, tables
+from benchmarks.history import history
 from benchmarks.measure import COMMAND, timed, typical
 from benchmarks.reading import reading
 from pyomo_models.models import PAPERS
@@ -183,4 +184,5 @@ def orders(targets, folder):
 
 _PARTS = (startup, proofs, verdicts, misses, orders, price_breaks, sweep, page)
 _PARTS += (tables.batch, tables.effects, tables.scale, tables.shared, tables.suppliers, reading)
+_PARTS += (history,)
 BENCHMARKS = {each.__name__: each for each in _PARTS}

@@ -97,10 +97,14 @@ class Batch:
 
     @property
     def brief_table(self) -> Table:
-        """With `own_messages` in place of the messages."""
-        at = self.table.columns.index("message")
+        """With `own_messages` in place of the messages, and last, since they are long."""
+        columns = self.table.columns
+        at = columns.index("message")
         pairs = zip(self.table.rows, self.own_messages, strict=True)
-        return replace(self.table, rows=[[*row[:at], own, *row[at + 1 :]] for row, own in pairs])
+        rows = [[*row[:at], *row[at + 1 :], own] for row, own in pairs]
+        return replace(
+            self.table, columns=[*columns[:at], *columns[at + 1 :], "message"], rows=rows
+        )
 
     @property
     def distinct_failures(self) -> list[tuple[str, int]]:

@@ -179,7 +179,11 @@ def _table(parser: Any) -> None:
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--shared-storage", metavar="A", help="the sum of space * Q over all items is at most A")
-    add("--shared-budget", metavar="B", help="the sum of all order values is at most B")
+    add(
+        "--shared-budget",
+        metavar="B",
+        help="the sum of all order values, with unit_freight, is at most B",
+    )
     add("--by-supplier", action="store_true", help="order each supplier's items together")
     add("--suppliers", metavar="FILE_OR_SHEET", help="a table with each supplier's terms, or: none")
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")

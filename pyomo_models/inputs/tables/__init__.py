@@ -7,9 +7,11 @@
 | `headers` | what each column means | `Headers` |
 | `units` | what each cell is, in the model's unit | `Columns` |
 | `values` | which columns give each parameter | `TableValues` |
+| `dated` | what was sold or is due, by item and period | `Dated` |
 | `joins` | what other rows and tables add | `Joined` |
 | `items` | whether each row is valid, faulty or skipped | `Items` |
 
+`workbook` first gathers a run's tables, and `survey` tells the role of each.
 No stage changes the result of an earlier one. Each adds its remarks to one `TableReading`,
 which `Headers` hands on with the options.
 """

@@ -175,7 +175,7 @@ class Lines:
             quantity = numpy.where((quantity > 0) & ~returns, numpy.nan, -quantity)
         quantity[:, returns] = -abs(quantity[:, returns])
         if self.kind == "history" and (count := int((quantity < 0).sum())):
-            self.understood[self.amounts[0]] = f"net of returns, on {count:,} lines"
+            self.understood[self.amounts[0]] = f"net of {count:,} return{'s' * (count > 1)}"
         return quantity
 
     def _effects(self, at: int) -> tuple[NDArray[Any], NDArray[Any]]:
