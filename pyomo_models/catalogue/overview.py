@@ -82,11 +82,17 @@ def item_lines(done: Batch) -> list[ItemLine]:
             choices = choices._replace(offer=None)
         case = actions(choices) if spec.for_planners else answer.case
         in_packs = _in_packs(answer, flat.get(spec.roles["order_multiple"]))
+        in_packs = (
+            _in_purchase_units(
+                answer, flat.get(spec.roles["order_multiple"]), items.purchase_units.get(row)
+            )
+            or in_packs
+        )
         bought = (answer.Q or 0) / answer.T
         freight = (answer.unit_freight or 0) * bought
         line = line._replace(
             needs_a_look=bool(done.own_messages[row]),
-            advice="; ".join(filter(None, (in_packs, case))),
+            advice="; ".join(filter(None, (in_packs, case, _next_source(done, row)))),
             order=answer.Q,
             days=answer.T * DAYS_PER_YEAR,
             every=every.get(row),
@@ -101,6 +107,22 @@ def item_lines(done: Batch) -> list[ItemLine]:
             line = line._replace(discount=choices.discount or 0, pay_day=pay_day)
         lines.append(line)
     return lines
+
+
+def _next_source(done: Batch, row: int) -> str:
+    columns = done.plan.columns
+    if "next_supplier" not in columns or row not in columns["next_supplier"].cells:
+        return ""
+    name, more = (columns[x].cells[row] for x in ("next_supplier", "next_costs_more"))
+    return f"{name or 'the next source'} would cost {number(more)} a year more"
+
+
+def _in_purchase_units(answer: Answer, pack: float | None, unit: tuple[str, float] | None) -> str:
+    if not (unit and unit[0] and answer.Q):
+        return ""
+    sizes = [x * (pack or 1) for x in (answer.fewest_packs, answer.most_packs) if x] or [answer.Q]
+    counts = dict.fromkeys(f"{round(size / unit[1], 3):,g}" for size in sizes)
+    return f"order {' or '.join(counts)} x {unit[0]}"
 
 
 def _in_packs(answer: Answer, size: float | None) -> str:

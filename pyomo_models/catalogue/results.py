@@ -11,7 +11,7 @@ from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.interface import BatchTotals, Plan
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
-from pyomo_models.inputs.tables.headers import RESULT_COLUMNS
+from pyomo_models.inputs.tables.headers import OF_FURTHER_TABLES, RESULT_COLUMNS, earlier_results
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.layout import Sheet
 from pyomo_models.inputs.tables.sheets import text_of
@@ -252,6 +252,11 @@ def _message(items: Items, row: int, answer: Answer, today: Answer | None, commo
 def _header(given: Sequence[str], added: Sequence[str], tell: Callable[[str], None]) -> list[str]:
     """The input's header, clear of the results' names."""
     header = list(given)
+    # These followed from further tables, and would now pass for this run's own.
+    added = [
+        *added,
+        *(given[at] for at in earlier_results(given) if given[at] in OF_FURTHER_TABLES),
+    ]
     for position, name in enumerate(header):
         while header[position] in added or (header.count(header[position]) > 1 and name in added):
             header[position] += "_input"

@@ -1,6 +1,7 @@
 """Buy each item from the best of its sources, and say what the next would cost."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from pyomo_models.models import find_model
 from pyomo_models.output.wording import number
 
 _MET_TOGETHER = ("min_order_value", "credit_min_value")
+_FAR_APART = 3
 _COLUMNS = {
     "next_supplier": ("", "the second best of the item's sources"),
     "next_objective": ("money a year", "the objective of that source's best policy"),
@@ -30,7 +32,7 @@ def choose_sources(run: PlanningRun) -> dict[str, PlanColumn]:
     sure = (items.suppliers.get(row, "") for row in items.valid.keys() - contested)
     busy = set(map(key_of, sure)) if run.request.by_supplier else set()
     every = [offer for offers in items.offers for offer in offers]
-    work = {at: _as_compared(offer, busy) for at, offer in enumerate(every)}
+    work = {at: _as_compared(offer, busy, run.request.capacities) for at, offer in enumerate(every)}
     method = replace(run.method, certify=False)
     solved = solve_items(work, method, run.workers, show_progress=False)
     answers = (solved[at] for at in range(len(every)))
@@ -49,12 +51,13 @@ def choose_sources(run: PlanningRun) -> dict[str, PlanColumn]:
     return {name: PlanColumn(cells[name], *about) for name, about in _COLUMNS.items()}
 
 
-def _as_compared(offer: Offer, busy: set[str]) -> Item:
+def _as_compared(offer: Offer, busy: set[str], capacities: Mapping[str, float]) -> Item:
     """In a joint order, a supplier's other items help to reach its minimums."""
-    if key_of(offer.supplier) not in busy:
-        return offer.item
     model, values = offer.item
-    shared = find_model(model).roles.names(*_MET_TOGETHER)
+    roles = find_model(model).roles
+    if "budget" in capacities and "order_budget" in roles:  # no order may take more than all
+        values = {roles["order_budget"]: capacities["budget"], **values}
+    shared = roles.names(*_MET_TOGETHER) if key_of(offer.supplier) in busy else ()
     return model, {name: level for name, level in values.items() if name not in shared}
 
 
@@ -76,8 +79,13 @@ def _pass_over(items: Items, best: Offer, offer: Offer, answer: Answer, loss: fl
         items.skipped[offer.row] = (
             f"It is bought from {chosen}, in {items.sheet.place(best.row)}. {text}"
         )
-    if answer.solved or answer.status == "infeasible":
-        if "Buying from" not in items.remarks.get(best.row, ""):
-            items.remarks[best.row] = f"{items.remarks.get(best.row, '')} {text}".strip()
-    else:
-        items.remark(best.row, "a source that was not compared", text)
+    if not answer.solved:
+        items.remark(best.row, "a source that cannot be used", text)
+    prices = sorted(
+        x[find_model(model).roles["unit_cost"]]
+        for model, x in (best.item, offer.item)
+        if "unit_cost" in find_model(model).roles
+    )
+    if prices[1:] and prices[1] > _FAR_APART * prices[0]:
+        text = f"{chosen} and {name} ask {number(prices[0])} and {number(prices[1])} a unit."
+        items.remark(best.row, "prices far apart", f"{text} Check their units and currencies.")

@@ -167,6 +167,8 @@ CURRENCY = r"(?:(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₽₺₪₫฿₱₦]|(?i:
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RESPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"[_\s]+": " ",
+    # Unlike "stock unit" and "order unit":
+    r"\bunits (in|on) ?(stock|order|hand)\b": r"quantity \1 \2",
     r"\bp[./] ?([amw])\b\.?": r" p\1 ",
     r"/ ?a\b": " pa ",
     r"\b(us|[acrs]|nz|hk)\$": lambda dollar: f" {_DOLLARS[dollar[1]]} ",

@@ -31,7 +31,7 @@ _SERIAL_ZERO = Date(1899, 12, 30)
 _SERIALS = range(20_000, 80_000)
 """A spreadsheet's count of days, from 1954 to 2119."""
 _TIME = re.compile(r"[\st,]*(?<!\d)\d\d?:\d\d.*")
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_WEEKDAY = re.compile(r"^(?!month)(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _FILLER = ("de", "del", "of", "st", "nd", "rd", "th", "er")
 
 

@@ -18,6 +18,7 @@ from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
 from pyomo_models.inputs.units import UNSAID, measure_in
 
 _NUMBER = re.compile(r"\W{0,4}\d[\d.,' ]*\s*\S{0,6}\s*")
+_OF_A_PIVOT = re.compile("(?i)column labels|spaltenbeschriftungen|(é|e)tique(tte|ta)s de col.*")
 
 
 class Named(NamedTuple):
@@ -237,6 +238,9 @@ def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str]
         return None
     pairs = list(itertools.zip_longest(upper, lower))
     tops, bottoms = [_text(top) for top, _ in pairs], [_text(bottom) for _, bottom in pairs]
+    tops = [_OF_A_PIVOT.sub("", top) for top in tops]
+    if not any(map(str.strip, tops)):
+        return None
     labelled = [column for column, top in enumerate(tops) if top.strip()]
     at_margin = not any(bottom.strip() for bottom in bottoms[: labelled[0]])
     if not upper_is_best and len(labelled) == 1 and at_margin:

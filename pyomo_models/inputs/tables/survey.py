@@ -62,6 +62,10 @@ class Survey:
     def has_cost(self) -> bool:
         return not _PRICES.isdisjoint(self.headers.roles)
 
+    @property
+    def lists_returns(self) -> bool:
+        return not self.headers.series and self.lines.lists_returns(self.table.label)
+
     def _is_titled(self, *hints: str) -> bool:
         return says(self.table.label, *hints)
 
@@ -85,13 +89,15 @@ class Survey:
         if any(x.mapped and x.role in ("date", "year") for x in lines.headers.meanings.values()):
             return True
         if lines.quantity("history") is None and not self.has_demand:
+            if "on_hand" in headers.roles:
+                return False
             if not self._is_titled("history", "forecast") and lines.dates[0] != 0:
                 return False
             return bool(lines.numbers()) and (self._is_a_series() or self._repeats_items())
         if self._repeats_items() or self._is_a_series():
             return True
         demands = [headers.meanings[at] for at in headers.giving("demand")]
-        if self._role_by_title() and all(each.weak for each in demands):
+        if (self._role_by_title() or lines.dates[0] == 0) and all(x.weak for x in demands):
             return not self._is_titled("items")
         is_plain = not demands and _ON_ANY_LINE.issuperset(headers.roles)
         return is_plain and not self._is_titled("items")
@@ -111,6 +117,9 @@ class Survey:
         """Whether many rows have the item of another, on another date."""
         if not (ids := self.lines.ids()):
             return False
+        if self.headers.surely_gives("demand") and self.lines.first("id") is None:
+            if not (self.lines.first("description") is not None or 0 in self.lines.dates):
+                return False  # what repeats may be a class of items
         rows, dates = self.table.head.rows, self._dates()
         pairs = {(text_of(row[ids[0]]), date) for row, date in zip(rows, dates, strict=True)}
         if 4 * len({name for name, _ in pairs}) <= 3 * len(pairs):
@@ -134,7 +143,7 @@ class Survey:
             return "forecast"
         if self._is_titled("purchases"):
             return "open_orders" if self._awaits_goods() and not is_of_sales else "other lines"
-        return "history" if is_of_sales else None
+        return "history" if is_of_sales or self._is_titled("return") else None
 
     def _awaits_goods(self) -> bool:
         """Whether its columns tell what has not come, or all its orders are still due."""
@@ -162,7 +171,13 @@ class Survey:
         is_bought = any({"po", "purchase"}.intersection(words) for words in documents)
         quantity = lines.quantity("history")
         is_sold = quantity is not None and says(header[quantity], "history", "forecast")
-        if is_bought or ("supplier" in self.headers.roles and not is_sold and self._awaits_goods()):
+        is_ordered = self._awaits_goods() or "order" in plain_words(
+            header[lines.date("history")[0]]
+        )
+        has_buyer = any("customer" in words for words in documents)
+        if is_bought or (
+            "supplier" in self.headers.roles and is_ordered and not (is_sold or has_buyer)
+        ):
             return "open_orders" if self._awaits_goods() else "other lines"
         if quantity is not None and says(header[quantity], "forecast"):
             return "forecast"
@@ -211,8 +226,10 @@ class Survey:
         """Whether it has suppliers, some of their terms, and no items."""
         head = self.headers
         names = {x.parameters[0].name for x in head.meanings.values()}
+        is_titled = "supplier" in plain_words(self.table.label)
         has_terms = not names.isdisjoint([*of_a_supplier(head.schema), "currency"])
-        is_named = "supplier" in head.roles or "supplier" in plain_words(self.table.label)
+        has_terms |= is_titled and "id" not in head.roles
+        is_named = "supplier" in head.roles or is_titled
         keys = (head.sheet.header[at] for at in (*head.giving("id"), *head.giving("description")))
         has_items = any("item" in plain_words(text) for text in keys)
         return has_terms and is_named and not (has_items or self.has_demand or self.has_cost)

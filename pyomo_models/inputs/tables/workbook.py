@@ -99,6 +99,8 @@ class Workbook:
             raise InputError("this is neither a sheet nor a file", fix, source)
         several = _listed(getattr(self._options, option))
         number = f" {[x is source for x in several].index(True) + 1}" if several[1:] else ""
+        if any(getattr(getattr(source, "index", None), "names", ())):  # as a pivot table has
+            source = source.reset_index(allow_duplicates=True)
         return self._surveys(source, f"the DataFrame of {option}{number}")
 
     def _named(self, role: Role) -> Iterator[Further]:
@@ -152,12 +154,18 @@ class Workbook:
         if each.headers and each.role and each.role != "other lines":
             return each.role
         flags = ", ".join(map(flag_of, _FLAGGED))
+        if each.role == "other lines":
+            cause = "its lines may be past purchases, open orders or sales"
+            fix = "Name it with --open-orders or --history, or leave it out"
+            raise InputError(cause, fix, each.table.name)
         fix = f'Name its role with one of {flags}; or map its columns with --column "HEADER=NAME"'
         raise InputError("it is not clear what this table gives the items", fix, each.table.name)
 
     def _is_wanted(self, each: Survey, named: set[Role]) -> bool:
         """Whether to join a sheet that nobody asked for."""
         role, title = each.role, each.table.title
+        if role == "history" and each.lists_returns:
+            return True
         if role in named or (role == "sources" and "price_list" in named):
             return False
         if role == "other lines" or says(title, "outdated"):

@@ -78,7 +78,7 @@ def test_a_source_that_cannot_be_read_or_met_is_said():
     sources = "SKU,Supplier,Unit price,MOQ|A,N,ten,0|A,S,1,5000|A,E,11,0"
     found = batch(book(Items="SKU,Annual demand,Max order|A,1000,900", Sources=sources))
     assert found["supplier"][0] == "E"
-    assert "N was not compared" in found["message"][0] and " S " in found["message"][0]
+    assert "N was not compared" in found["message"][0] and "S is infeasible" in found["message"][0]
 
 
 def test_a_joint_order_has_the_items_whose_best_source_it_is():
@@ -125,3 +125,16 @@ def test_frames_are_joined_as_files_are():
     items = pandas.DataFrame({"SKU": ["007"], "Annual demand": [1000]}, index=["first"])
     sources = pandas.DataFrame({"SKU": [7.0, 7.0], "Vendor": ["N", "S"], "Price": [11, 10]})
     assert batch(items, join=sources).loc["first", "supplier"] == "S"
+
+
+def test_a_second_vendor_on_a_row_of_its_own_sells_the_same_unit():
+    found = batch(
+        "Internal Reference,Unit of Measure,Purchase UoM,Annual demand,Vendors/Vendor,Vendors/Price"
+        "|E1,Units,Dozens,1200,Acme,120|,,,,Beta,108"
+    )
+    assert (found["status"][0], found["unit_cost"][1]) == ("skipped", 9)
+
+
+def test_a_source_must_fit_the_shared_budget():
+    table = "SKU,Supplier,Annual demand,Unit cost,MOQ|A,N,9000,10,500|A,S,9000,11,0"
+    assert list(batch(table, shared_budget=3000)["status"]) == ["skipped", "best_found"]

@@ -219,3 +219,80 @@ def test_a_gzipped_file_and_a_frame_give_what_the_text_gives():
     assert found["demand"].to_dict() == {"x": approx(expected["A"]), "y": approx(365)}
     alone = pyomo_models.batch(lines, unit_cost=5, today="2027-01-04", **COSTS)
     assert dict(zip(alone["SKU"], alone["demand"], strict=True)) == approx(expected)
+
+
+def monthly(header, *lines):
+    months = ("2026-09", "2026-10", "2026-11")
+    return f"{header}|" + "|".join(f"{month},{line}" for month in months for line in lines)
+
+
+@pytest.mark.parametrize(
+    "history",
+    [
+        monthly("Date,Item,In Qty,Out Qty", "A,500,0", "A,0,100"),
+        monthly("Month,SKU,Returns,Net qty", "A,20,100"),
+        monthly("Month,SKU,Quantity,Returns", "A,100,-24.50"),
+        monthly("Month,Store,SKU,Qty", "North,A,60", "South,A,40", "Total,A,100"),
+        monthly("Month,SKU,Qty,Voucher Type", "A,100,Delivery Note", "A,500,Purchase Receipt"),
+        monthly("Month,SKU,Qty,Financial Status", "A,100,paid", "A,5,voided", "A,20,refunded"),
+        monthly("Month,SKU,Qty,Cancelled", "A,100,No", "A,50,Yes"),
+        monthly("Month,SKU,Qty,Cancelled at", "A,100,", "A,50,2026-11-30"),
+        monthly("Month,SKU,Version,Qty", "A,Actual,100", "A,Budget,120"),
+        monthly("Fecha,Tipo,Código,Unidades", "Factura,A,120", "Factura rectificativa,A,20"),
+        monthly("Created at,Lineitem sku,Lineitem quantity,Paid at", "A,100,"),
+        monthly("Month,A,B,Total", "100,5,105") + "|Total,300,15,315",
+        "SKU,Measure,Sep 2026,Oct 2026,Nov 2026"
+        "|A,Units,110,110,110|,Revenue,9,9,9|,Returns,10,10,10",
+        "Sum of Qty,Column Labels|Row Labels,Sep 2026,Oct 2026,Nov 2026,Grand Total"
+        "|A,100,100,100,300",
+        "Fiscal Year,Period,SKU,Qty|2025,10,A,100|2025,11,A,100|2025,12,A,100",
+        "Year,Month,Day,SKU,Qty|2026,8,1,A,100|2026,9,1,A,100|2026,10,1,A,100",
+        "Order,Order Date,Order Lines/Product,Order Lines/Quantity"
+        + "".join(f"|S{x},2026-0{x}-01,[B] Nut,1|,,[A] Bolt,100" for x in (7, 8, 9)),
+    ],
+)
+def test_exports_of_a_hundred_a_month(history):
+    assert column(read(ITEMS, history=history), "demand")["A"] == approx(1200)
+
+
+def test_year_and_week_in_one_number():
+    history = "Week,SKU,Qty|202601,A,70|202602,A,70|202603,A,70"
+    assert column(read(ITEMS, history=history), "demand") == {"A": approx(3650)}
+
+
+@pytest.mark.parametrize("header", ["id,date,item_nbr,unit_sales", "Store,Date,Dept,Weekly_Sales"])
+def test_lines_of_items_with_numbers_for_ids(header):
+    days = [START + datetime.timedelta(7 * week) for week in range(20)]
+    lines = (f"{2 * at + x},{day},{71 + x},7" for at, day in enumerate(days) for x in (0, 1))
+    items = read(f"{header}|{'|'.join(lines)}", {"unit_cost": 5})
+    assert column(items, "demand") == {"71": approx(365), "72": approx(365)}
+
+
+def test_a_sheet_of_returns_is_netted_off():
+    returns = "Date,SKU,Qty returned|2026-09-14,A,20|2026-10-12,A,10"
+    sheets = book(Items=ITEMS, Returns=returns, Sales=monthly("Month,SKU,Qty", "A,110"))
+    assert column(read(sheets), "demand") == {"A": approx(1200)}
+
+
+def test_orders_from_a_supplier_are_not_taken_for_sales():
+    with pytest.raises(InputError, match="may be past purchases, open orders or sales"):
+        read(ITEMS, join="SKU,Supplier,Order date,Qty|A,V,2026-12-13,100|B,V,2026-12-14,30")
+
+
+@pytest.mark.parametrize(
+    ("header", "gone"), [("Date received", "2026-03-20"), ("Deletion Indicator", "L")]
+)
+def test_an_order_that_has_come_or_is_deleted_is_not_open(header, gone):
+    orders = f"PO,SKU,Order date,Qty,{header}|1,A,2026-12-10,100,|2,A,2026-03-10,70,{gone}"
+    assert read(ITEMS, {"demand": 100}, open_orders=orders).extras["on_order"][0] == 100
+
+
+def test_a_named_history_gives_the_spread_even_if_that_is_none():
+    table = "SKU,Unit cost,Lead time days,Service level,demand,demand_sd|A,5,14,95%,3600,600"
+    assert column(read(table, history=monthly("Month,SKU,Qty", "A,100")), "demand_sd") == {"A": 0}
+
+
+def test_a_pivoted_frame_has_its_ids_in_the_index():
+    months = pandas.to_datetime(["2026-09-01", "2026-10-01", "2026-11-01"])
+    pivot = pandas.DataFrame([[100] * 3], pandas.Index(["A"], name="SKU"), months)
+    assert column(read(ITEMS, history=[pivot]), "demand") == {"A": approx(1200)}

@@ -59,6 +59,9 @@ def test_the_items_own_value_wins_over_a_further_tables():
     [
         "SKU,Quantity|A,30|A,10",
         "SKU,Date,On hand|A,2026-11-30,90|A,2026-12-31,40",
+        "SKU,Snapshot date,On hand|A,2026-11-30,90|A,2026-12-31,40",
+        "As of,SKU,On hand|2026-11-30,A,90|2026-12-31,A,40",
+        "SKU,Warehouse,On hand|A,North,30|,South,10|A,Total,40",
         "SKU,Lot,Date,On hand|A,L1,2026-11-30,30|A,L2,2026-12-31,10",
     ],
 )
@@ -209,3 +212,66 @@ def test_the_size_that_the_user_gives_holds_for_cases_in_the_cells():
     table = "SKU,Annual demand,Unit cost,MOQ|A,1000,10,3 cases|B,1000,10,7 pcs"
     items = read(table, columns={"MOQ": "min_order:100 units"})
     assert column(items, "min_order") == {"A": 300, "B": 7}
+
+
+def test_a_currency_on_a_suppliers_first_row():
+    table = "SKU,Supplier,Annual demand,Unit cost,Currency|A,N,9,1000,JPY|B,N,9,1000,|C,S,9,7,"
+    assert column(read(table, rates={"JPY": 0.007}), "unit_cost") == {"A": 7, "B": 7, "C": 7}
+
+
+def test_a_currency_that_only_a_further_table_names_is_said():
+    items = read(ITEMS, join="SKU,Supplier,Price,Currency|A,Acme,1000,JPY")
+    assert any("--rate JPY=RATE" in each.text for each in items.reading.warnings)
+
+
+def test_a_factor_that_contradicts_the_units_is_asked_about():
+    items = read(UNITS + "kg,t,0.001,800,1")
+    assert flags(items) == ['--cell "t=1000 units"', '--cell "t=0.001 units"']
+    settled = read(UNITS + "kg,t,0.001,800,1", cells={"t": "1000 units"})
+    assert column(settled, "unit_cost") == {"X": 0.8}
+
+
+def test_a_new_price_list_ends_the_breaks_of_the_old():
+    prices = "SKU,From qty,Price,Valid from|A,1,9,2025-01-01|A,500,8,2025-01-01|A,1,10,2026-06-01"
+    assert column(read(ITEMS, price_list=prices), "break_price[1]")["A"] is None
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        "Item Code,Price List,Rate,Valid From|A,Standard Buying,5,2026-01-01"
+        "|A,Standard Selling,9,2026-06-01",
+        "SKU,Supplier,Price,Blocked|A,N,4,Yes|A,S,5,No",
+        "SKU,Supplier,Price,Discount %|A,S,10,50",
+        "ProductID,BusinessEntityID,StandardPrice|A,1580,5",
+    ],
+)
+def test_the_price_that_can_be_bought_at(prices):
+    items = read("SKU,Annual demand|A,100", join=prices)
+    assert column(items, "unit_cost") == {"A": 5} and not items.offers
+
+
+def test_a_split_item_shares_its_stock():
+    items = read(
+        "SKU,Supplier,Annual demand,Unit cost|A,N,800,10|A,S,200,11", join="SKU,On hand|A,300"
+    )
+    assert items.extras["on_hand"] == {0: 240, 1: 60}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Safety stock (days)", 10),
+        ("Discontinued", 1),
+        ("Forma de pago", "30 días"),
+        ("Numerator", 200),
+    ],
+)
+def test_columns_that_would_change_the_order_are_not_dropped_in_silence(header, cell):
+    items = read(f"SKU,Annual demand,Unit cost,{header}|A,3650,10,{cell}")
+    assert any(header in each.text for each in items.reading.warnings)
+
+
+def test_northwinds_stock():
+    items = read("ProductID,Annual demand,Unit cost,UnitsInStock,UnitsOnOrder|1,99,10,39,40")
+    assert items.extras == {"on_hand": {0: 39}, "on_order": {0: 40}}

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.cells import Cell
-from pyomo_models.inputs.tables.dated.columns import Kind, LineColumns
+from pyomo_models.inputs.tables.dated.columns import LineColumns
 from pyomo_models.inputs.tables.dates import Date, Period, Reading, Undated, in_year, read_dates
 from pyomo_models.inputs.tables.schema import LINE_PARTS
-from pyomo_models.inputs.tables.sheets import Coded, is_blank, text_of
+from pyomo_models.inputs.tables.sheets import Coded, text_of
 from pyomo_models.inputs.tables.stages import Column, Meaning
 from pyomo_models.inputs.tables.units.parse import Notation, parse
-from pyomo_models.inputs.tables.vocabulary import says
 from pyomo_models.inputs.units import PIECE, factor
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-COUNTS, RETURNS, LEFT_OUT, UNKNOWN = "counts", "returns", "left out", "unknown"
 _PLAIN = re.compile(r"-?\d{1,15}")
 _ACCOUNTANTS_MINUS = re.compile(r"\s*(?:\(([\d.,' ]+)\)|([\d.,' ]+)-)\s*")
 _LAST_YEAR = 2200
@@ -91,14 +89,18 @@ def read_periods(
     for part, at in enumerate(places):
         typed = [options.cells.get(text_of(each[part]), each[part]) for each in cells]
         if span := columns.span_of(at):
-            typed = [f"{span} {text_of(x)}" if _is_count(x) else x for x in typed]
+            typed = [_with_span(cell, span) for cell in typed]
         parts.append(read_dates(typed, columns.head.header[at], options.dates))
     found = list(map(_one_period, *parts))
     return [None if type(x) is Period and x.start.year >= _LAST_YEAR else x for x in found]
 
 
-def _is_count(cell: Any) -> bool:
-    return bool(re.fullmatch(r"\d{1,3}", text_of(cell)))
+def _with_span(cell: Any, span: str) -> Any:
+    """Under `Week`, 7 is a week; and so is 202607."""
+    text = text_of(cell)
+    if span == "week" and (both := re.fullmatch(r"(20\d\d)[-/. ]?(\d\d)", text)):
+        return f"{both[1]} week {both[2]}"
+    return f"{span} {text}" if re.fullmatch(r"\d{1,3}", text) else cell
 
 
 def _one_period(first: Reading, *finer: Reading) -> Reading:
@@ -113,19 +115,3 @@ def _one_period(first: Reading, *finer: Reading) -> Reading:
         return in_year(numbers[0], first.start.year)
     except (ValueError, OverflowError):
         return None
-
-
-def line_effect(cell: Any, kind: Kind, written: Mapping[str, str]) -> str:
-    """What a line's status or type does to it."""
-    text = written.get(text_of(cell), text_of(cell))
-    if is_blank(text) or (kind == "forecast" and not says(text, "void")):
-        return COUNTS
-    if says(text, "void"):
-        return LEFT_OUT
-    if kind == "open_orders":
-        return LEFT_OUT if says(text, "closed") and not says(text, "not_yet") else COUNTS
-    if says(text, "return"):
-        return LEFT_OUT if says(text, "purchases", "prices") else RETURNS
-    if says(text, "no_sale") and not says(text, "history"):
-        return LEFT_OUT
-    return COUNTS if says(text, "sale") else UNKNOWN

@@ -51,6 +51,12 @@ class LineColumns:
         """What bare numbers count in this column, by its header or by --column."""
         meaning = self.headers.meanings.get(at)
         text = meaning.settled if meaning and meaning.settled else self.head.header[at]
+        if (
+            says(text, "period")
+            and self.headers.giving("year")
+            and not (meaning and meaning.settled)
+        ):
+            return "month"  # as in accounts
         words = (word.removesuffix("s") if word != "mes" else word for word in header_words(text))
         return next((SPAN_WORDS[x] for x in words if x in SPAN_WORDS and len(x) > 1), None)
 
@@ -90,11 +96,25 @@ class LineColumns:
         def rank(at: int) -> tuple[bool, ...]:
             meaning, text = self.headers.meanings[at], self.head.header[at]
             is_open = kind == "open_orders" and says(text, "remaining")
-            has_come = kind == "open_orders" and says(text, "received")
+            comes_in = says(text, "received") and kind == "open_orders"
+            comes_in |= header_words(text)[:1] == ("in",) or header_words(text)[-1:] == ("in",)
             suits = says(text, "forecast") == (kind == "forecast")
-            return meaning.mapped, is_open, not has_come, suits, not meaning.weak
+            is_net = kind == "history" and "net" in header_words(text)
+            return meaning.mapped, is_open, not comes_in, suits, not meaning.weak, is_net
 
-        return max(self.headers.giving("quantity"), key=rank, default=None)
+        found = self.headers.giving("quantity") or [x for x in self._returns() if kind == "history"]
+        return max(found, key=rank, default=None)
+
+    def _returns(self) -> list[int]:
+        header, meanings = self.head.header, self.headers.meanings
+        found = self.headers.giving("returned")
+        return [at for at in found if meanings[at].mapped or says(header[at], "return")]
+
+    def lists_returns(self, title: str) -> bool:
+        """Whether all its lines are returns."""
+        is_titled = says(title, "return") and "net" not in header_words(title)
+        is_mixed = says(title, "history") and ("and" in header_words(title) or self._returns())
+        return (is_titled and not is_mixed) or self.quantity("history") in self._returns()
 
     def numbers(self) -> list[int]:
         """The columns of numbers that mean nothing in lines. Each may be one item's quantities."""
@@ -104,23 +124,46 @@ class LineColumns:
 
     def deducted(self, kind: Kind, quantity: int) -> int | None:
         """The column with what came back; or with what has come of an open order."""
-        header, meanings = self.head.header, self.headers.meanings
-        found = self.headers.giving("returned")
+        header, found = self.head.header, self.headers.giving("returned")
         if kind != "open_orders":
-            return next((x for x in found if meanings[x].mapped or says(header[x], "return")), None)
+            is_net = {"net", "netto", "neta"}.intersection(header_words(header[quantity]))
+            returns = (
+                at for at in self._returns() if at != quantity and self._is_like(at, quantity)
+            )
+            return None if is_net else next(returns, None)
         found += [at for at in self.headers.giving("quantity") if says(header[at], "received")]
         come = (at for at in found if at != quantity and not says(header[at], "return"))
         return None if says(header[quantity], "remaining") else next(come, None)
+
+    def _is_like(self, at: int, quantity: int) -> bool:
+        """Beside whole units, returns with cents are money."""
+        has_cents = [
+            any(re.search(r"[.,]\d*[1-9]", text_of(x)) for x in self.cells(c))
+            for c in (at, quantity)
+        ]
+        return self.headers.meanings[at].mapped or has_cents != [True, False]
 
     def ids(self) -> list[int]:
         """Those that may name the item. A bare `ID` is more often that of the line."""
         named = self.headers.giving("id")
         if named and self.headers.meanings[named[0]].mapped:
             return named[:1]
-        named.sort(key=lambda at: plain_words(self.head.header[at]) == ["id"])
+        serial = [at for at in named if plain_words(self.head.header[at]) == ["id"]]
         unknown = [at for at in self._unknown() if at not in self.dates]
         texts = [at for at in unknown if not _most(list(map(_is_number, self.cells(at))))]
-        return [*named, *self.headers.giving("description"), *texts]
+        # With no column of quantities, a column of numbers is one of those.
+        codes = [at for at in unknown if self.first("quantity") is not None and self._repeats(at)]
+        found = [*(at for at in named if at not in serial or self._repeats(at))]
+        found += [*self.headers.giving("description"), *texts]
+        return (
+            found + [at for at in (*serial, *codes) if at not in found]
+            if found
+            else [*codes, *serial]
+        )
+
+    def _repeats(self, at: int) -> bool:
+        cells = list(map(text_of, self.cells(at)))
+        return len(set(cells)) < len(cells) and not any(re.search(r"\d[.,]\d", x) for x in cells)
 
 
 def _most(truths: list[bool]) -> bool:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.tables.dated import cells
+from pyomo_models.inputs.tables.dated import cells, effects
 from pyomo_models.inputs.tables.dated.columns import KINDS, Kind, LineColumns
 from pyomo_models.inputs.tables.dated.flow import Flow
 from pyomo_models.inputs.tables.dated.record import Dated, Key
@@ -18,6 +18,7 @@ from pyomo_models.inputs.tables.reading import (
     ColumnReading,
     TableReading,
     Unsettled,
+    column_choice,
 )
 from pyomo_models.inputs.tables.sheets import Coded, text_of
 from pyomo_models.inputs.tables.table import Table
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _MEANINGS = ("id", "date", "year", "quantity", "returned", "line_kind", "location", IGNORE)
 _MOST_NAMED = 4
+_RECEIVED: dict[object, str] = {("open_orders", "returned"): "received"}
 
 
 class Lines:
@@ -65,13 +67,25 @@ class Lines:
             "unit": columns.first("stock_unit") if unit is None else unit,
             "returned": columns.deducted(kind, self.amounts[0]),
         }
-        self.kinds = columns.headers.giving("line_kind")
+        taken = {key, *self.when, *self.amounts, *self.parts.values()}
+        self.kinds = effects.telling_columns(columns, kind, taken)
+        self.is_returns = kind == "history" and columns.lists_returns(table.label)
         self.used = {at: role for role, at in (self.parts | {"id": key}).items() if at is not None}
         self.used |= dict.fromkeys(self.when, "date") | dict.fromkeys(self.amounts, "quantity")
         self.used |= dict.fromkeys(self.kinds, "line_kind")
-        self.long = table.long({*self.used, *further}, self.when)
+        has_gaps = bool(self.when) and len(columns.cells(self.when[-1])) < len(table.head.rows)
+        self.long = table.long({*self.used, *further, *[0] * has_gaps}, self.when)
+        if has_gaps:
+            self._continue_documents()
         self.faults: dict[int, InputError] = {}
         self.understood: dict[int, str] = {}
+
+    def _continue_documents(self) -> None:
+        """An export may give an order's number, date and status on its first line only."""
+        columns = self.long.columns
+        starts = _is_filled(columns[0]) | _is_filled(columns[self.when[-1]])
+        for at in (*self.when, *self.kinds):
+            columns[at] = _as_above(columns[at], starts | _is_filled(columns[at]))
 
     def _amounts(self, key: int | None) -> list[int]:
         if (quantity := self.columns.quantity(self.kind)) is not None:
@@ -107,10 +121,14 @@ class Lines:
         self.sold = counts[0] & (quantity[0] > 0)
         period = numpy.broadcast_to(self.period, counts.shape)
         flow = Flow(calendar, self.item[counts], period[counts], quantity[counts])
-        header, has_locations = self._header(self.key), self.parts["location"] is not None
-        described = self._described(calendar)
+        header, described = self._header(self.key), self._described(calendar)
+        if self.key is None and len(self.amounts) == 1 and calendar.count * 2 < counts.sum():
+            text = f"No column of {self.source} names an item, so its lines are all of one."
+            self.reading.warn(
+                "lines with no ids", f"{text} If not, pass {column_choice('HEADER', 'id')}."
+            )
         return Dated(
-            self.source, self.kind, header, keys, flow, self.faults, described, has_locations
+            self.source, self.kind, header, keys, flow, self.faults, described, self.is_returns
         )
 
     def _header(self, at: int | None) -> str:
@@ -143,7 +161,8 @@ class Lines:
             distinct, first.tolist(), lines.tolist(), strict=True
         ):
             texts, name = dict(zip(parts, map(text_of, others), strict=True)), text_of(name)
-            name = "" if name == self._header(self.key) or is_total_label(name) else name
+            is_total = is_total_label(name) or is_total_label(texts.get("location", ""))
+            name = "" if name == self._header(self.key) or is_total else name
             keys.append(Key(name, texts.get("location", ""), texts.get("unit", ""), row, count))
         return keys, item
 
@@ -163,12 +182,13 @@ class Lines:
         """Sales are above 0 and returns below. A line that does not count is NaN."""
         import numpy
 
-        effects = [self._effects(at) for at in self.kinds]
-        returns = numpy.zeros(quantity.shape[1], bool)
-        for is_return, is_left_out in effects:
-            returns |= is_return
-            quantity[:, is_left_out] = numpy.nan
-        others = quantity[:, ~returns] if effects else quantity
+        returns = numpy.full(quantity.shape[1], self.is_returns)
+        for at in self.kinds:
+            has = self._effects(at)
+            returns |= has(effects.RETURNS)
+            quantity[:, has(effects.LEFT_OUT)] = numpy.nan
+            quantity[has(effects.UNDONE) & (quantity > 0)] = numpy.nan
+        others = quantity[:, ~returns] if returns.any() else quantity
         if self.kind == "history" and (others < 0).sum() > (others > 0).sum():
             text = f"Most quantities in {self.source} are negative, so they were read as issues"
             self.reading.warn("an assumed unit", f"{text} from stock, and the others left out.")
@@ -178,22 +198,26 @@ class Lines:
             self.understood[self.amounts[0]] = f"net of {count:,} return{'s' * (count > 1)}"
         return quantity
 
-    def _effects(self, at: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    def _effects(self, at: int) -> Callable[[str], NDArray[Any]]:
+        """For an effect, the lines on which this column has it."""
         import numpy
 
         codes, typed = self.long.columns[at]
-        effects = [cells.line_effect(cell, self.kind, self.options.cells) for cell in typed]
-        words = {
-            x: [text_of(c) for c, e in zip(typed, effects, strict=True) if e == x] for x in effects
-        }
-        told = [f"{x}: {_some(words[x])}" for x in (cells.RETURNS, cells.LEFT_OUT) if x in words]
+        found = [
+            effects.line_effect(x, self.kinds[at], self.kind, self.options.cells) for x in typed
+        ]
+        words: dict[str, list[str]] = defaultdict(list)
+        for cell, effect in zip(typed, found, strict=True):
+            words[effect].append(text_of(cell))
+        told = [
+            f"{x}: {_some(words[x])}" for x in words if x not in (effects.COUNTS, effects.UNKNOWN)
+        ]
         self.understood[at] = "; ".join(told) or "every line counts"
-        if unknown := words.get(cells.UNKNOWN):
+        if unknown := words.get(effects.UNKNOWN):
             text = f"Lines with {_some(unknown)} under {self.header[at]!r} were counted as sales."
             fix = f'If not, pass --cell "{unknown[0]}=return" or --cell "{unknown[0]}={IGNORE}".'
             self.reading.warn("lines of an unknown kind", f"{text} {fix}")
-        by_code = numpy.array(effects)
-        return (by_code == cells.RETURNS)[codes], (by_code == cells.LEFT_OUT)[codes]
+        return lambda effect: numpy.array([x == effect for x in found] or [False])[codes]
 
     def _periods(self, counts: NDArray[Any]) -> tuple[Calendar, NDArray[Any]]:
         """Each line's period, or -1. An open order with no date is due today."""
@@ -208,11 +232,13 @@ class Lines:
         except Unsettled as question:
             question = Unsettled(f"{self.source}: {question.cause}", question.choices)
             self.faults = dict.fromkeys(range(int(self.item.max()) + 1), question)
+            self.understood[self.when[-1]] = "not read"
             return calendar_of([today]), numpy.full(len(counts), -1)
         if self.kind == "open_orders":
             found = [
                 x if any(map(text_of, c)) else today for x, c in zip(found, typed, strict=True)
             ]
+        counts = counts & ~numpy.array([is_total_label(text_of(x[0])) for x in typed])[codes]
         lines = numpy.bincount(codes[counts], minlength=len(typed)).tolist()
         calendar, places = self._calendar(found, lines)
         unread = numpy.array([place is None for place in places])[codes] & counts
@@ -239,7 +265,7 @@ class Lines:
                 f"{count:,} lines of {self.source} are dated after {said(today)}, and are left out."
             )
             self.reading.warn("lines in the future", f"{text} A forecast goes with --forecast.")
-        if self.kind == "open_orders":
+        if self.kind == "open_orders" or self.is_returns:  # too sparse to tell their periods
             periods = {Period(each.start) for each in periods} | {Period(today)}
             first_day, last_day = min(periods).start, max(periods).start
             calendar = Calendar(first_day, (last_day - first_day).days + 1, days=1)
@@ -279,11 +305,11 @@ class Lines:
 
     def _described(self, calendar: Calendar) -> list[ColumnReading]:
         if self.when:
-            self.understood[self.when[-1]] = str(calendar)
+            self.understood.setdefault(self.when[-1], str(calendar))
         return [
             ColumnReading(
                 header,
-                self.used.get(at),
+                _RECEIVED.get((self.kind, self.used.get(at)), self.used.get(at)),
                 typed=next(map(text_of, self.columns.cells(at)), ""),
                 understood=self.understood.get(at, ""),
                 choices=_MEANINGS,
@@ -293,15 +319,25 @@ class Lines:
         ]
 
 
-def _filled_down(ids: Coded) -> Coded:
-    """A pivot table names an item on its first line only."""
+def _is_filled(column: Coded) -> NDArray[Any]:
     import numpy
 
-    named = numpy.array([bool(text_of(cell)) for cell in ids.cells] or [True])[ids.codes]
-    if not named[:1].all() or 2 * named.sum() > len(named):
-        return ids
-    above = numpy.maximum.accumulate(numpy.where(named, numpy.arange(len(named)), 0))
-    return Coded(ids.codes[above], ids.cells)
+    filled = numpy.array([bool(text_of(cell)) for cell in column.cells] or [True])
+    return numpy.take(filled, column.codes)
+
+
+def _as_above(column: Coded, kept: NDArray[Any]) -> Coded:
+    """Each line that is not `kept` gets the cell of the last one that is."""
+    import numpy
+
+    above = numpy.maximum.accumulate(numpy.where(kept, numpy.arange(len(kept)), 0))
+    return Coded(column.codes[above], column.cells)
+
+
+def _filled_down(ids: Coded) -> Coded:
+    """A pivot table names an item on its first line only."""
+    named = _is_filled(ids)
+    return ids if not named[:1].all() or 2 * named.sum() > len(named) else _as_above(ids, named)
 
 
 def _some(texts: Sequence[str]) -> str:

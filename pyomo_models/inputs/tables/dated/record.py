@@ -25,7 +25,7 @@ class Dated:
 
     Attributes:
         header: That of the column with the ids.
-        has_locations: Whether a column tells them apart.
+        is_returns: Whether it holds only the returns of another table's sales.
     """
 
     source: str
@@ -35,4 +35,4 @@ class Dated:
     flow: Flow
     faults: dict[int, InputError]
     columns: list[ColumnReading] = field(default_factory=list)
-    has_locations: bool = False
+    is_returns: bool = False

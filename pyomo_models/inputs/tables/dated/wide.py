@@ -1,13 +1,17 @@
 """Read a table that has a row for each item, and a column for each period."""
 
+from collections import Counter
+from dataclasses import replace
+
 from pyomo_models.base.errors import InputError
-from pyomo_models.inputs.tables.dated.columns import Kind
+from pyomo_models.inputs.tables.dated.columns import Kind, LineColumns
+from pyomo_models.inputs.tables.dated.effects import LEFT_OUT, RETURNS, UNDONE, line_effect
 from pyomo_models.inputs.tables.dated.flow import Flow
 from pyomo_models.inputs.tables.dated.record import Dated, Key
-from pyomo_models.inputs.tables.reading import ColumnReading, Unsettled
-from pyomo_models.inputs.tables.sheets import text_of
+from pyomo_models.inputs.tables.reading import ColumnReading, Unsettled, column_choice
+from pyomo_models.inputs.tables.sheets import HEAD_LINES, text_of
 from pyomo_models.inputs.tables.stages import Headers
-from pyomo_models.inputs.tables.totals import other_rows
+from pyomo_models.inputs.tables.totals import is_total_label, other_rows
 from pyomo_models.inputs.tables.units import read_units
 from pyomo_models.inputs.units import PIECE
 
@@ -17,7 +21,15 @@ def read_wide(headers: Headers, kind: Kind, key: int | None) -> Dated:
     sheet, series = headers.sheet, headers.series
     assert series
     others = other_rows(headers, range(len(sheet.rows)))
-    rows = [row for row in range(len(sheet.rows)) if row not in others]
+    places = headers.texts("location", every := range(len(sheet.rows)))
+    rows = [row for row in every if row not in others and not is_total_label(places[row])]
+    kinds = LineColumns(replace(sheet, rows=sheet.rows[:HEAD_LINES]), headers.options, ())
+    told = kinds.headers.giving("line_kind")
+    effects = {
+        row: {line_effect(sheet.rows[row][at], "", kind, headers.options.cells) for at in told}
+        for row in rows
+    }
+    rows = [row for row in rows if effects[row].isdisjoint((LEFT_OUT, UNDONE))]
     read = read_units(headers, rows).by_position
     columns = [read[at] for at in series.columns]
     faults: dict[int, InputError] = {}
@@ -28,18 +40,36 @@ def read_wide(headers: Headers, kind: Kind, key: int | None) -> Dated:
     if doubt := series.doubt:
         question = Unsettled(f"{sheet.source}: {doubt.cause}", doubt.choices)
         faults = dict.fromkeys(range(len(rows)), question)
-    levels = [column.values[column.name].levels for column in columns]
+    signs = [RETURNS in effects[row] for row in rows]
+    levels = [
+        [
+            -abs(x) if is_back and type(x) is float else x
+            for x, is_back in zip(column.values[column.name].levels, signs, strict=True)
+        ]
+        for column in columns
+    ]
     goods = "" if columns[0].measure.goods == PIECE else columns[0].measure.goods or ""
     ids = ["" if key is None else text_of(sheet.rows[row][key]) for row in rows]
+    for at in range(1, len(ids)) if told or any(places) else ():  # as a pivot table has them
+        ids[at] = ids[at] or ids[at - 1]
     texts = ids, headers.texts("location", rows), headers.texts("stock_unit", rows), rows
     keys = [
         Key(name, location, unit or goods, sheet.numbers[row], 1)
         for name, location, unit, row in zip(*texts, strict=True)
     ]
     flow = Flow.of_columns(series.calendar, series.periods, levels)
-    header, has_locations = "" if key is None else sheet.header[key], "location" in headers.roles
+    counts = Counter((x.id, x.location) for x, back in zip(keys, signs, strict=True) if not back)
+    if name := next((name for (name, _), count in counts.items() if name and count > 1), ""):
+        text = f"{name!r} is on several rows of {sheet.source}, and they are added up."
+        headers.reading.warn(
+            "a repeated id",
+            f"{text} To tell them apart, pass {column_choice('HEADER', 'line_kind')}.",
+        )
     described = _described(headers, key)
-    return Dated(sheet.source, kind, header.strip(), keys, flow, faults, described, has_locations)
+    for at in told:
+        described[at].meaning = "line_kind"
+    header = "" if key is None else sheet.header[key].strip()
+    return Dated(sheet.source, kind, header, keys, flow, faults, described)
 
 
 def _described(headers: Headers, key: int | None) -> list[ColumnReading]:

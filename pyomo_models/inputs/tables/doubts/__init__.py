@@ -4,6 +4,7 @@ from pyomo_models.inputs.tables.defaults import Defaults
 from pyomo_models.inputs.tables.describe import texts_read
 from pyomo_models.inputs.tables.doubts.absurd import doubt_values
 from pyomo_models.inputs.tables.doubts.unused import doubt_unused
+from pyomo_models.inputs.tables.headers import earlier_results
 from pyomo_models.inputs.tables.joins import Joined
 from pyomo_models.inputs.tables.reading import column_choice
 from pyomo_models.inputs.tables.sheets import text_of
@@ -21,6 +22,7 @@ def raise_doubts(joined: Joined, defaults: Defaults) -> None:
     _doubt_costs(table, {*table.values, *defaults.values})
     _doubt_currencies(table)
     _doubt_titles(table)
+    _doubt_earlier_result(joined)
 
 
 def _doubt_costs(table: TableValues, given: set[str]) -> None:
@@ -55,3 +57,11 @@ def _doubt_titles(table: TableValues) -> None:
             fix = f"If it gives a column's unit, pass {column_choice('HEADER', 'NAME:UNIT')}."
             warning = f"{text.strip()[:80]!r} was not applied. {fix}"
             table.reading.warn("a unit above the table", warning)
+
+
+def _doubt_earlier_result(joined: Joined) -> None:
+    table = joined.table
+    results = earlier_results(table.headers.sheet.header)
+    if any(at in table.used for at in results) and not (joined.sides or joined.dated):
+        text = "This is a result that further tables went into, and it does not hold all they gave."
+        table.reading.warn("an earlier result", f"{text} For the same orders, give them again.")

@@ -17,7 +17,7 @@ from pyomo_models.inputs.tables.headers import AS_ASKED, earlier_results
 from pyomo_models.inputs.tables.headers.meaning import meaning_of, misspelt, resembles
 from pyomo_models.inputs.tables.reading import IGNORE, column_choice
 from pyomo_models.inputs.tables.schema import KEYS, Schema
-from pyomo_models.inputs.tables.sheets import is_blank, rough_values, text_of
+from pyomo_models.inputs.tables.sheets import is_blank, is_ticked, rough_values, text_of
 from pyomo_models.inputs.tables.stages import TableValues
 from pyomo_models.inputs.tables.vocabulary import header_words, plain_words, says, vocabulary
 from pyomo_models.inputs.text import says_nothing
@@ -81,7 +81,7 @@ class _Unused:
         measure, rest = vocabulary().measure(header_words(self.header))
         is_yearly = measure.period and _OF_THE_MODEL.issuperset(map(vocabulary().plainly, rest))
         is_total = (is_yearly or says(self.header, "result")) and not measure.per
-        return is_total or self._is_worked_out()
+        return is_total or (not measure.time and self._is_worked_out())
 
     def _is_worked_out(self) -> bool:
         """Whether it repeats a price that is used, or is that price times another column."""
@@ -101,8 +101,12 @@ class _Unused:
         if self.cells and all(x and x.goods in (PIECE, None) and _is_one(x) for x in self.measures):
             if not self.has_figures and (self.role or self.mostly_in(lambda x: x.goods)):
                 return ""  # "each" is what is taken for granted
+        if says(self.header, "stopped") and any(map(is_ticked, self.cells)):
+            return "a sign that an item is no longer bought"
         if self.role in _OF_A_ROLE:
             return _OF_A_ROLE[self.role]
+        if "payment" in self.words and self.has_figures and not self.table.of("terms"):
+            return "payment terms"
         if self.has_dates:
             return _VALIDITY if says(self.header, "validity") else ""
         if not self.has_figures and self._names_goods():

@@ -28,11 +28,14 @@ _OF_THE_ITEM = (
     "on_order",
 )
 """Results that repeat what joined tables gave. The input may have no column for them."""
+OF_FURTHER_TABLES = (
+    *("purchase_quantity", "purchase_unit", "days_to_order"),
+    *("next_supplier", "next_objective", "next_costs_more"),
+)
 FURTHER_RESULTS = (
     *("C_bd", "saving", "every", "safety_stock", "reorder_point", "order_up_to"),
     *("whole_packs", "fewest_packs", "most_packs", *_OF_THE_ITEM),
-    *("purchase_quantity", "purchase_unit", "days_to_order"),
-    *("next_supplier", "next_objective", "next_costs_more"),
+    *OF_FURTHER_TABLES,
 )
 """The columns that may be written to the right of `message`."""
 AS_ASKED = "as asked"

@@ -60,7 +60,15 @@ def _drop_totals(headers: Headers) -> None:
 
 def _settle_prices(headers: Headers) -> None:
     giving, meanings, sheet = headers.giving, headers.meanings, headers.sheet
+    for at in giving("unit_price"):  # "Price list" may name the list that the row is of
+        cells = [str(row[at]) for row in sheet.rows[:50] if row[at]]
+        if meanings[at].weak and cells and not any(re.search(r"[\d#=]", x) for x in cells):
+            del meanings[at]
     costs = giving("unit_cost")
+    if not (costs or giving("unit_price") or giving("price") or "unit_cost" in headers.elsewhere):
+        for at, text in enumerate(sheet.header):  # as ERPNext and QuickBooks head a price
+            if text.strip().lower() == "rate" and at not in (*meanings, *headers.left):
+                meanings[at] = Meaning((PRICE_PARTS["unit_price"],), weak=True)
     for at in giving("unit_price"):
         if not costs:
             _rename(headers, at, "unit_cost")

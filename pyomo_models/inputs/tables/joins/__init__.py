@@ -9,7 +9,7 @@ from typing import Any
 
 from pyomo_models.inputs.tables.cells import Cell
 from pyomo_models.inputs.tables.joins.demand import Demands
-from pyomo_models.inputs.tables.joins.details import join_details, joined_texts
+from pyomo_models.inputs.tables.joins.details import join_details, joined_texts, share_stock
 from pyomo_models.inputs.tables.joins.links import Links
 from pyomo_models.inputs.tables.joins.money import convert_money
 from pyomo_models.inputs.tables.joins.packaging import order_in_purchase_units, read_packaging
@@ -64,7 +64,7 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     for side in sides:
         count_alike(side.table, table, side.matched)
     packaging = read_packaging(table, sides)
-    convert_money(table, sides, has_rivals=bool(links.sources.rivals))
+    convert_money(table, suppliers, sides, has_rivals=bool(links.sources.rivals))
     offers = [side for side in sides if side.side.role in OFFERS]
     for side in sides:
         if side.side.role in ("details", "stock"):
@@ -82,6 +82,7 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     demands = Demands(table, links, packaging, given)
     demands.join()
     remarks += demands.remarks
+    share_stock(table, ids, heads)
     descriptions = joined_texts(table, sides, "description")
     found = _found(own, table, suppliers, descriptions) | demands.shown
     tier_rows = {rows[at]: rows[head] for at, head in heads.items()}

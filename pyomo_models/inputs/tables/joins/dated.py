@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.dated.columns import KINDS, Kind
+from pyomo_models.inputs.tables.dated.flow import Flow
 from pyomo_models.inputs.tables.dated.lines import Lines
 from pyomo_models.inputs.tables.dated.record import Dated
 from pyomo_models.inputs.tables.dated.wide import read_wide
@@ -38,26 +39,47 @@ def link_dated(further: Further, index: ItemIndex, linked: list[Linked]) -> bool
     if read is None:
         return False
     dated, column = read
-    dated = _finished(dated, index) if kind == "history" else dated
+    others = [each.dated for each in linked if each.dated.kind == kind]
+    if dated.is_returns:
+        if not others:
+            return _refused(further, "it holds returns, and no table holds the sales", "Give both")
+        dated, others = _among_sales(dated, others), []
+    elif kind == "history":
+        dated = _finished(dated, index)
     entries = [Entry(x.id, x.location, f"row {x.row}", x.lines) for x in dated.keys]
     is_unnamed = not dated.header or further.survey.headers.sheet.sideways
     if is_unnamed and len(ids := set(index.texts(column)) - {""}) == 1 == len(entries):
         entries = [entries[0]._replace(id=ids.pop())]  # one item's history need not name it
     partners = index.partners(column, entries, are_amounts=True)
     if not (partners.entries or (kind == "open_orders" and further.is_given)):
-        if not further.is_given:
-            return False
         named = next((f", such as {each.id!r}," for each in entries if each.id), "")
         fix = 'If another column has the items\' ids, pass --column "HEADER=id"'
-        raise InputError(f"none of its ids{named} is among the items", fix, dated.source)
-    others = [each.dated for each in linked if each.dated.kind == kind]
+        return _refused(further, f"none of its ids{named} is among the items", fix)
     if not all(_goes_with(dated, other, further.is_given, reading) for other in others):
         return False
-    index.report(dated.source, KINDS[kind], dated.header, column, entries, partners)
+    role = "returns" if dated.is_returns else KINDS[kind]
+    index.report(dated.source, role, dated.header, column, entries, partners)
     linked.append(Linked(dated, partners, further.is_given))
-    if kind == "history":
+    if role == "history":
         _doubt_history(dated, reading)
     return True
+
+
+def _refused(further: Further, cause: str, fix: str) -> bool:
+    if further.is_given:
+        raise InputError(cause, fix, further.survey.table.name)
+    return False
+
+
+def _among_sales(returns: Dated, sales: list[Dated]) -> Dated:
+    """Each return in the period of the sales that its day falls in, if there is one."""
+    import numpy
+
+    flow, calendar = returns.flow, Flow.together([each.flow for each in sales]).calendar
+    places = [calendar.period_of(flow.calendar.start(day)) for day in range(flow.calendar.count)]
+    period = numpy.array(places)[flow.period]
+    moved = Flow(calendar, flow.item, period, flow.quantity)
+    return replace(returns, flow=moved.where((period >= 0) & (period < calendar.count)))
 
 
 def _read(further: Further, kind: Kind, index: ItemIndex) -> tuple[Dated, int] | None:

@@ -158,7 +158,7 @@ class Demands:
         if own and not own.is_blank(at) and not wins:
             return
         acts = roles["service_level"] in self._given or bool(levels and levels[at])
-        if acts and rate.spread:
+        if acts and (rate.spread or is_shown):
             table.provide(name)[at] = Cell(rate.spread)
         if is_shown or acts:
             self._show(name, at, rate.spread)

@@ -1,6 +1,8 @@
 """What a further table says of an item itself: its stock, its pack, its lead time."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from pyomo_models.base.errors import InputError
@@ -31,6 +33,25 @@ def join_details(table: TableValues, side: SideTable, left: Collection[str] = ()
                 table.reading.warn(f"two values for {name}", text, [table.rows[at]])
     if side.side.role == "stock" and "on_hand" in names:
         _none_on_hand(table, side)
+
+
+def share_stock(table: TableValues, ids: Sequence[str], passed: Collection[int]) -> None:
+    """An item that is split between suppliers has one stock, which lasts them equally long."""
+    demands = table.of("demand")
+    joined = [x for name in _AMOUNTS if name not in table.origin and (x := table.values.get(name))]
+    if not (demands and joined):
+        return
+    groups: dict[object, list[int]] = defaultdict(list)
+    for at, key in enumerate(zip(ids, table.headers.texts("location", table.rows), strict=True)):
+        if key[0] and at not in passed and demands[at].number:
+            groups[key].append(at)
+    for rows in groups.values():
+        if len(parts := {demands[at].number or 0 for at in rows}) > 1:
+            for values, at in itertools.product(joined, rows):
+                if level := values[at].number:
+                    values.levels[at] = level * (demands[at].number or 0) / sum(parts)
+            text = "The item is on several rows, which share its stock by their demands."
+            table.reading.warn("a shared stock", text, [table.rows[at] for at in rows])
 
 
 def _one_of(

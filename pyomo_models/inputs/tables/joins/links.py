@@ -46,6 +46,7 @@ def link_tables(headers: Headers, further: Sequence[Further]) -> Links:
     """Match each further table to the items of `headers`, and say what was joined."""
     every = range(len(headers.sheet.rows))
     by_id = [each for each in further if each.role != "suppliers"]
+    by_id.sort(key=lambda each: each.role == "history" and each.survey.lists_returns)
     if given := next((each for each in by_id if each.is_given), None):
         headers.require("id", f"{given.survey.table.name} is")
     passed = other_rows(headers, every) if further or "supplier" in headers.roles else {}

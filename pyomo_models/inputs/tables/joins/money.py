@@ -1,6 +1,6 @@
 """Money in other currencies becomes the buyer's own, at the rates that the user gives."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,6 +9,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.price_lists import Off, price_list
 from pyomo_models.inputs.tables.cells import Cell, Values
 from pyomo_models.inputs.tables.joins.side import OFFERS, SideTable
+from pyomo_models.inputs.tables.keys import key_of
 from pyomo_models.inputs.tables.reading import Choice, Unsettled
 from pyomo_models.inputs.tables.stages import Column, TableValues
 from pyomo_models.inputs.tables.values.goods import sources_of, stated
@@ -34,14 +35,19 @@ def _code(text: str) -> str:
     return _CODES.get(name or "", (name or "").upper())
 
 
-def convert_money(table: TableValues, sides: Sequence[SideTable], has_rivals: bool) -> None:
+def convert_money(
+    table: TableValues, suppliers: Sequence[str], sides: Sequence[SideTable], has_rivals: bool
+) -> None:
     """Change the values in place. Money in a currency that has no rate becomes a question."""
-    found = _money(table, _of_suppliers(table, sides))
+    listed, invoiced = _column_of_currencies(table, suppliers), _of_suppliers(sides)
+    found = _money(table, listed, invoiced)
     for side in sides:
-        found += _money(side.table, _inherited(side, table, sides))
+        theirs = _column_of_currencies(side.table, side.side.sellers)
+        found += _money(side.table, theirs, _inherited(side, invoiced or listed))
     rates = _rates(table.headers.options.rates)
     seen = Counter(name for *_, names in found for name in names if name)
     if len(seen) < 2 and not rates:
+        _say_lone_currency(found, table, next(iter(seen), ""))
         return
     if not rates and not (sides or has_rivals) and _is_each_row_in_its_own(found, table):
         return
@@ -65,6 +71,19 @@ def convert_money(table: TableValues, sides: Sequence[SideTable], has_rivals: bo
         table.reading.note(f"Converted to {home}: {', '.join(used)}.")
 
 
+def _say_lone_currency(found: Sequence[_Money], table: TableValues, name: str) -> None:
+    """Where only a further table names it, the items' own costs may be in another."""
+    for of, *_ in found:
+        of.use_texts("currency")
+    if name and not any(
+        of is table
+        and (column.stated or column.measure.currency or table.headers.giving("currency"))
+        for of, column, *_ in found
+    ):
+        text = f"Prices are in {name}, which is taken for your own currency."
+        table.reading.warn("an assumed unit", f"{text} If not, pass --rate {name}=RATE.")
+
+
 def _rates(given: Mapping[str, float | str]) -> dict[str, float]:
     rates = {}
     for name, raw in given.items():
@@ -75,33 +94,42 @@ def _rates(given: Mapping[str, float | str]) -> dict[str, float]:
     return rates
 
 
-def _column_of_currencies(table: TableValues) -> list[str]:
+def _column_of_currencies(table: TableValues, suppliers: Sequence[str]) -> list[str]:
     written = table.headers.options.cells
     texts = table.headers.texts("currency", table.rows)
     codes = {text: _code(written.get(text, text)) for text in set(texts)}
-    return [codes[text] or _OWN for text in texts] if any(codes.values()) else []
+    if not any(codes.values()):
+        return []
+    # Like its terms, a supplier's currency may be typed on one of its rows.
+    named: dict[str, set[str]] = defaultdict(set)
+    for supplier, text in zip(suppliers, texts, strict=True):
+        named[key_of(supplier)] |= {codes[text]} if supplier and text else set()
+    usual = {name: found.pop() for name, found in named.items() if len(found) == 1}
+    pairs = zip(suppliers, texts, strict=True)
+    return [codes[text] or usual.get(key_of(name), _OWN) for name, text in pairs]
 
 
-def _of_suppliers(table: TableValues, sides: Sequence[SideTable]) -> list[str]:
+def _of_suppliers(sides: Sequence[SideTable]) -> list[str]:
     """The currency in which each item's supplier invoices, if a table of suppliers says so."""
     for side in sides:
-        if side.side.role == "suppliers" and (names := _column_of_currencies(side.table)):
+        if side.side.role == "suppliers" and (
+            names := _column_of_currencies(side.table, side.side.sellers)
+        ):
             side.table.use_texts("currency")
             return [names[rows[0]] if rows else "" for rows in side.matched]
     return []
 
 
-def _inherited(side: SideTable, table: TableValues, sides: Sequence[SideTable]) -> list[str]:
+def _inherited(side: SideTable, names: list[str]) -> list[str]:
     """A list of prices with no currency is in that of the supplier, or else of the item."""
-    names = _of_suppliers(table, sides) or _column_of_currencies(table)
     if side.side.role not in OFFERS or not names:
         return []
     by_row = {row: names[at] for at, rows in enumerate(side.matched) for row in rows}
     return [by_row.get(row, "") for row in side.table.rows]
 
 
-def _money(table: TableValues, inherited: list[str]) -> list[_Money]:
-    listed, found = _column_of_currencies(table), []
+def _money(table: TableValues, listed: list[str], inherited: list[str]) -> list[_Money]:
+    found = []
     for column, values in sources_of(table).values():
         if column.parameter.unit.kind not in ("money", "breaks"):
             continue

@@ -61,28 +61,53 @@ class Packaging(NamedTuple):
         """How many units of stock this is. Raises `Unsettled` if nothing says so."""
         if not unit or key_of(unit) == key_of(self.stock):
             return 1
-        count, goods = _amount(self.written.get(unit, unit))
-        own, own_goods = _amount(self.stock) if self.stock else (1, PIECE)
+        by_name = self._by_name(unit)
+        if unit in self.written and by_name:
+            return by_name
         if self.factor and self.purchase and _amount(unit) == _amount(self.purchase):
-            return self.factor
-        if unit in self.written and goods == PIECE:
-            return count
-        if goods in METRIC and own_goods in METRIC and METRIC[goods][0] == METRIC[own_goods][0]:
-            return count * METRIC[goods][1] / (own * METRIC[own_goods][1])
-        if goods == own_goods and (goods != PACK or key_of(unit)[0] == key_of(self.stock)[0]):
-            return count / own
-        if not self.stock:  # all that is said of the item may count this unit
-            return 1
-        if goods == PACK and own_goods != PACK and self.pack:
+            return self._checked(self.factor, by_name if self.stock else None)
+        if by_name or not self.stock:  # then all that is said of the item may count this unit
+            return by_name or 1
+        if _amount(unit)[1] == PACK != _amount(self.stock)[1] and self.pack:
             return self.pack
         choice = Choice(f"one {unit} is N {self.stock}", "--cell", f"{unit}=N units")
         cause = f"nothing says how many {self.stock!r} make one {unit!r}"
         raise Unsettled(f"{cause}, as a column Conversion factor would", [choice])
 
+    def _by_name(self, unit: str) -> float | None:
+        count, goods = _amount(self.written.get(unit, unit))
+        own, own_goods = _amount(self.stock) if self.stock else (1, PIECE)
+        if unit in self.written and goods == PIECE:
+            return count
+        if goods in METRIC and own_goods in METRIC and METRIC[goods][0] == METRIC[own_goods][0]:
+            return count * METRIC[goods][1] / (own * METRIC[own_goods][1])
+        # A box and a case are both packs, and need not be alike.
+        is_same = goods == own_goods and (goods != PACK or key_of(unit)[0] == key_of(self.stock)[0])
+        return count / own if is_same else None
+
+    def _checked(self, factor: float, by_name: float | None) -> float:
+        """A factor may be the wrong way round."""
+        is_pack = _amount(self.purchase)[1] in (PACK, "pallet") and _amount(self.stock)[1] == PIECE
+        other = by_name or (1 / factor if factor < 1 and is_pack else factor)
+        if math.isclose(
+            factor, other, rel_tol=0.11 if _amount(self.purchase)[1] == "tonne" else 0.01
+        ):
+            return factor
+        unit = self.purchase
+        choices = [
+            Choice(f"one {unit} is {x:g} {self.stock}", "--cell", f"{unit}={x:g} units")
+            for x in (other, factor)
+        ]
+        raise Unsettled(
+            f"the conversion factor of {unit!r} to {self.stock!r} is {factor:g}, and not {other:g}",
+            choices,
+        )
+
     @property
     def bought(self) -> float:
         """The size of the purchase unit."""
-        return self.factor or self.size_of(self.purchase)
+        is_named = self.purchase and key_of(self.purchase) != key_of(self.stock)
+        return self.size_of(self.purchase) if is_named else self.factor or 1
 
     @property
     def is_counted(self) -> bool:
@@ -171,7 +196,7 @@ def _convert(table: TableValues, units: Mapping[int, Packaging], roles: Sequence
             if values.levels[row] is None or (said and said[row]):
                 continue
             if isinstance(size, InputError):
-                values[row] = Cell(fault=size)
+                values[row] = Cell(fault=size) if column.role != "order_multiple" else values[row]
             elif not (column.role == "order_multiple" and (values[row].number or 0) % size == 0):
                 values.levels[row] = in_other_goods(values.levels[row], column.parameter, size)
                 flag = column.choice(f"{column.name}:units")

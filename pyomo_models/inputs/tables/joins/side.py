@@ -7,11 +7,16 @@ from pyomo_models.inputs.tables.cells import Cell
 from pyomo_models.inputs.tables.dates import Period, read_dates
 from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.joins.index import Entry, ItemIndex, Partners
-from pyomo_models.inputs.tables.joins.validity import DATES_OF_VALIDITY, Validity, read_validity
+from pyomo_models.inputs.tables.joins.validity import (
+    DATES_OF_VALIDITY,
+    Validity,
+    not_on_offer,
+    read_validity,
+)
 from pyomo_models.inputs.tables.keys import key_of
 from pyomo_models.inputs.tables.reading import TableReading, Unsettled
 from pyomo_models.inputs.tables.schema import Schema
-from pyomo_models.inputs.tables.sheets import is_blank, text_of
+from pyomo_models.inputs.tables.sheets import text_of
 from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.survey import of_a_supplier
 from pyomo_models.inputs.tables.totals import is_total_label
@@ -70,7 +75,7 @@ class Side:
         places = map(self.sheet.place, self.rows)
         entries = list(map(Entry, ids, headers.texts("location", self.rows), places))
         heading = self.sheet.header[self.key].strip()
-        entries = [x._replace(id="", lines=0) if _is_no_row(x.id, heading) else x for x in entries]
+        entries = [x._replace(id="", lines=0) if _is_no_row(x, heading) else x for x in entries]
         are_amounts = not headers.roles.isdisjoint(("on_hand", "on_order", "demand"))
         found = index.partners(column, entries, are_amounts=are_amounts)
         role = self.role.replace("price_list", "a price list")
@@ -82,9 +87,13 @@ class Side:
         return True
 
     def _filled_down(self, ids: list[str]) -> list[str]:
-        """A list of prices may name an item, and its supplier, on its first row only."""
-        for row in self.rows[1:] if self.role in OFFERS else ():
-            if not ids[row] and not all(map(is_blank, self.sheet.rows[row][1:])):
+        """A table may name an item, and its supplier, on the first of their rows only."""
+        places = self.headers.texts("location", self.rows)
+        for row in self.rows[1:]:
+            goes_on = self.role in OFFERS and not any(
+                map(is_total_label, map(text_of, self.sheet.rows[row]))
+            )
+            if not ids[row] and (places[row] or goes_on):
                 ids[row] = ids[row - 1]
                 self.sellers[row] = self.sellers[row] or self.sellers[row - 1]
         return ids
@@ -93,11 +102,12 @@ class Side:
         items = [(key_of(each.id), key_of(each.location)) for each in entries]
         if self.role == "stock":
             return self._earlier_counts(items, reading)
-        if self.headers.roles.isdisjoint(DATES_OF_VALIDITY):
+        barred = not_on_offer(self.headers) if self.role in OFFERS else {}
+        if self.headers.roles.isdisjoint(DATES_OF_VALIDITY) and not barred:
             return self.validity
-        sizes = [self.column(at) for role in _SIZES for at in self.headers.giving(role)][:1]
-        offers = list(zip(items, map(key_of, self.sellers), *sizes, strict=True))
-        found = read_validity(self.headers, items, offers)
+        sizes = [self.column(at) for role in _SIZES for at in self.headers.giving(role)]
+        lists = [(item, key_of(seller)) for item, seller in zip(items, self.sellers, strict=True)]
+        found = read_validity(self.headers, items, lists, sizes[0] if sizes else [], barred)
         if lapsed := {**found.lapsed, **found.stale}:
             row, more = min(lapsed), f" Nor do {len(lapsed) - 1:,} more." if len(lapsed) > 1 else ""
             text = f"{self.place(row)}: this price does not hold today, as it {lapsed[row]}.{more}"
@@ -108,8 +118,8 @@ class Side:
         """Stock that was counted on several dates is that of the last. Lots are added up."""
         found, lines = Validity({}, {}, {}), self._survey.lines
         header = lines.head.header
-        dates = [header[at] for at in lines.headers.giving("date")]
-        dates = [text for text in dates if not says(text, "due", "validity")]
+        dates = [header[at] for at in lines.dates if "last" not in plain_words(header[at])]
+        dates = [text for text in dates if not says(text, "due", "validity", "received")]
         has_lots = any({"lot", "batch", "serial"}.intersection(plain_words(x)) for x in header)
         if has_lots or not dates or len(set(items)) == len(items):
             return found
@@ -130,8 +140,8 @@ class Side:
         return f"{self.sheet.source}, {self.sheet.place(row, column)}"
 
 
-def _is_no_row(name: str, heading: str) -> bool:
-    return name == heading or is_total_label(name)
+def _is_no_row(entry: Entry, heading: str) -> bool:
+    return entry.id == heading or is_total_label(entry.id) or is_total_label(entry.location)
 
 
 class SideTable:

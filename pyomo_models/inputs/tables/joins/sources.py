@@ -66,7 +66,9 @@ def find_sources(
     groups = _by_item(headers, rows, found.suppliers, has_demand)
     if is_dated:
         found.validity = _own_validity(headers, groups, found.suppliers)
-    theirs = _of_the_supplier(headers, _PRICE | _PAYMENT | _DELIVERY)
+    theirs = _of_the_supplier(headers, _PRICE | _PAYMENT | _DELIVERY) - _of_the_item(
+        headers, groups
+    )
     given = {
         role for side in sides if side.role in (*OFFERS, "suppliers") for role in side.headers.roles
     }
@@ -135,9 +137,9 @@ def _own_validity(headers: Headers, groups: list[list[int]], suppliers: Sequence
         for row in group:
             items[row] = at
     sizes = [at for role in ("from_quantity", "min_order") for at in headers.giving(role)][:1]
-    typed = [tuple(text_of(row[at]) for at in sizes) for row in headers.sheet.rows]
+    typed = [text_of(row[at]) for at in sizes for row in headers.sheet.rows]
     return read_validity(
-        headers, items, list(zip(items, map(key_of, suppliers), typed, strict=True))
+        headers, items, list(zip(items, map(key_of, suppliers), strict=True)), typed, {}
     )
 
 
@@ -146,6 +148,13 @@ def _of_the_supplier(headers: Headers, roles: Collection[str]) -> set[int]:
     meanings = headers.meanings.items()
     found = {at for at, x in meanings if x.role in roles or x.parameters[0].supplier_term}
     return found | set(headers.giving("supplier"))
+
+
+def _of_the_item(headers: Headers, groups: list[list[int]]) -> set[int]:
+    """The columns of units and currencies that only the items' first rows fill."""
+    later = [headers.sheet.rows[row] for group in groups for row in group[1:]]
+    columns = (at for x in ("purchase_unit", "unit_factor", "currency") for at in headers.giving(x))
+    return {at for at in columns if all(is_blank(cells[at]) for cells in later)}
 
 
 def _first_of_each_supplier(found: Sources, group: list[int], theirs: Collection[int]) -> list[int]:

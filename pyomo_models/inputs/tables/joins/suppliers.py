@@ -116,7 +116,8 @@ def share_terms(
         is_literal = column.header.strip() == name
         is_grouped = all(values.is_blank(at) for own in groups.values() for at in own[1:])
         needs_groups = is_literal or column.role == "lead_time"
-        if (is_literal and name in given) or (needs_groups and not is_grouped):
+        is_a_number = is_literal and column.role != "terms" and not column.parameter.supplier_term
+        if is_a_number or (is_literal and name in given) or (needs_groups and not is_grouped):
             continue
         for own in groups.values():
             for kind, text, blank in _share(table, name, own):

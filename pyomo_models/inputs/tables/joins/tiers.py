@@ -194,11 +194,19 @@ def _listed(rows: Sequence[_Row], in_columns: list[Tier], is_long: bool) -> list
     tiers = [(_FROM_THE_FIRST, row["unit_cost"]) for row in rows if "unit_cost" in row]
     if is_long and rows:
         return (tiers[:1] if _has_list_price(rows) else []) + _tiers_of(rows)
-    tiers += in_columns
+    tiers = [(_FROM_THE_FIRST, _net_price(row)) for row in rows if "unit_cost" in row] + in_columns
     for cell in (row["price_breaks"] for row in rows if "price_breaks" in row):
         pairs: Any = getattr(cell.value, "listed", cell.value)
         tiers += [(BLANK, cell)] if cell.fault else [(Cell(x), Cell(y)) for x, y in pairs]
     return tiers
+
+
+def _net_price(row: _Row) -> Cell:
+    """A discount with no order size holds for any."""
+    price, off = row["unit_cost"], row.get("tier_price", BLANK)
+    if off.fault or not (price.number and isinstance(off.value, Off)):
+        return off if off.fault else price
+    return Cell(price.number * (1 - off.value))
 
 
 def _lone_sizes(table: TableValues, tiers: Tiers, merged: Mapping[int, int]) -> None:

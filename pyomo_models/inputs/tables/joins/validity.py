@@ -1,14 +1,15 @@
 """Which prices hold today, by their dates of validity."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.dates import Date, Period, Reading, date_readings, said, which_order
 from pyomo_models.inputs.tables.periods import Calendar, calendar_of
 from pyomo_models.inputs.tables.reading import IGNORE, column_choice
-from pyomo_models.inputs.tables.sheets import is_blank, text_of
+from pyomo_models.inputs.tables.sheets import is_blank, is_ticked, rough_values, text_of
 from pyomo_models.inputs.tables.stages import Headers
+from pyomo_models.inputs.tables.vocabulary import plain_words, says
 from pyomo_models.inputs.text import says_nothing
 
 DATES_OF_VALIDITY = ("valid_from", "valid_to")
@@ -28,14 +29,46 @@ class Validity(NamedTuple):
     faults: dict[int, InputError]
 
 
+def not_on_offer(headers: Headers) -> dict[int, str]:
+    """Why some rows of a price list cannot be bought at: they are blocked, or are for customers."""
+    found, rows = dict[int, str](), list(enumerate(headers.sheet.rows))
+    for at, text in enumerate(headers.sheet.header):
+        words = set(plain_words(text)) - {"is"}
+        if at in headers.meanings or at in headers.left:
+            continue
+        if says(text, "stopped"):
+            found |= {row: f"is marked {text.strip()!r}" for row, x in rows if is_ticked(x[at])}
+        elif words in ({"purchase"}, {"active"}):
+            unticked = (row for row, x in rows if text_of(x[at]) and not is_ticked(x[at]))
+            found |= dict.fromkeys(unticked, f"is not marked {text.strip()!r}")
+        elif words in ({"price", "list"}, {"price", "type"}, {"type"}):
+            sold = (row for row, x in rows if {"selling", "sales"} & {*plain_words(text_of(x[at]))})
+            found |= dict.fromkeys(sold, "is a selling price")
+    return found
+
+
 def read_validity(
-    headers: Headers, items: Sequence[Hashable], offers: Sequence[Hashable]
+    headers: Headers,
+    items: Sequence[Hashable],
+    lists: Sequence[Hashable],
+    sizes: Sequence[str],
+    barred: Mapping[int, str],
 ) -> Validity:
-    """`items` and `offers` say which rows are of one item, and which give the same price."""
-    found = Validity({}, {}, {})
+    """Which rows do not hold today.
+
+    Args:
+        headers: The table.
+        items: For each row, its item.
+        lists: The same, with its supplier.
+        sizes: Each row's order size, if there is such a column.
+        barred: The rows that do not hold on any day, and why.
+    """
+    found = Validity({**barred}, {}, {})
     columns = {role: at for role in DATES_OF_VALIDITY for at in headers.giving(role)[:1]}
     if not columns:
         return found
+    items, lists = ([(x, row in barred) for row, x in enumerate(each)] for each in (items, lists))
+    levels = [max(rough_values(x), default=0) for x in sizes] or [0] * len(items)
     written, rows = headers.options.cells, headers.sheet.rows
     typed = {at: [written.get(text_of(x[at]), x[at]) for x in rows] for at in columns.values()}
     distinct = list(dict.fromkeys(cell for cells in typed.values() for cell in cells))
@@ -44,7 +77,7 @@ def read_validity(
         read = dict(zip(distinct, way, strict=True))
         days = {role: [_day(read[x], role) for x in typed[at]] for role, at in columns.items()}
         starts, ends = (days.get(role, [None] * len(rows)) for role in DATES_OF_VALIDITY)
-        verdicts.append(_verdict(starts, ends, items, offers, headers.options.day))
+        verdicts.append(_verdict(starts, ends, items, lists, levels, headers.options.day))
     for role, at in columns.items():
         for row, cell in enumerate(typed[at]):
             if days[role][row] is None and not _is_open_ended(cell):
@@ -57,7 +90,9 @@ def read_validity(
     for row in (first[0].keys() ^ last[0].keys()) | (first[1].keys() ^ last[1].keys()):
         found.faults[row] = which_order(distinct, ways, headers.sheet.header[at])
     for kept, reasons in zip(found[:2], first, strict=False):
-        kept.update({row: why for row, why in reasons.items() if row not in found.faults})
+        kept |= {
+            row: x for row, x in reasons.items() if row not in found.faults and row not in barred
+        }
     return found
 
 
@@ -80,11 +115,13 @@ def _verdict(
     starts: Sequence[Date | None],
     ends: Sequence[Date | None],
     items: Sequence[Hashable],
-    offers: Sequence[Hashable],
+    lists: Sequence[Hashable],
+    sizes: Sequence[float],
     today: Date,
 ) -> tuple[dict[int, str], dict[int, str]]:
     """The rows that are lapsed, and those that are stale."""
     lapsed, latest = {}, dict[Hashable, Date]()
+    offers = list(zip(lists, sizes, strict=True))
     for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
         if end and end < today:
             lapsed[row] = f"ended on {said(end)}"
@@ -95,6 +132,16 @@ def _verdict(
     for row, start in enumerate(starts):
         if row not in lapsed and (start or Date.min) < (since := latest[offers[row]]):
             lapsed[row] = f"was replaced on {said(since)}"
+    # A new first price replaces the whole list that began with the old one.
+    first = {lists[row]: row for row in sorted(range(len(lists)), key=lambda row: -sizes[row])}
+    ended = {
+        (lists[x], starts[x]): why
+        for x, why in lapsed.items()
+        if "replaced" in why and sizes[x] <= max(sizes[first[lists[x]]], 1)
+    }
+    for row, start in enumerate(starts):
+        if row not in lapsed and not ends[row] and (lists[row], start) in ended:
+            lapsed[row] = ended[lists[row], start]
     priced = {item for row, item in enumerate(items) if row not in lapsed}
     away = {
         row: abs((min(ends[row] or today, today) - today).days)

@@ -54,6 +54,11 @@ def text_of(cell: Any) -> str:
     return str(int(cell)) if type(cell) is float and cell.is_integer() else str(cell).strip()
 
 
+def is_ticked(cell: Any) -> bool:
+    """Whether a cell says yes, as `X`, `1` or a date does under `Cancelled`."""
+    return text_of(cell).lower() not in ("", "-", "0", "n", "no", "non", "nein", "false", "falsch")
+
+
 def rough_values(cell: Any) -> list[float]:
     """Its number with a decimal point and with a comma, for use before the mark is known."""
     if isinstance(cell, str):
