@@ -32,7 +32,7 @@ _Money = tuple[TableValues, Column, Values, list[str]]
 def _code(text: str) -> str:
     said = measure_in(text[:40]) if text else None
     name = said.currency if said and said.currency not in (None, SOME_MONEY) else text
-    return _CODES.get(name or "", (name or "").upper())
+    return _CODES.get(name or "", key_of(name or "").upper())
 
 
 def convert_money(
