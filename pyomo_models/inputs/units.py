@@ -144,7 +144,7 @@ _GOODS = _each(
         "metre metres meter meters metro metros": "metre",
         "botella botellas": "bottle",
         "bolsa bolsas saco sacos": "bag",
-        "rollo rollos": "roll",
+        "rl rol rollo rollos": "roll",
         "pares": "pair",
         "lata latas": "can",
         **{f"{x} {x}s": x for x in ("bottle", "bag", "roll", "pair", "drum", "can", "sheet")},

@@ -234,12 +234,15 @@ def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str]
     (number, upper), (below, lower) = grid.lines[at : at + 2]
     numbers = [x for x in (*upper, *lower) if _is_number(x) and measure_in(str(x)) is None]
     are_labels = all(re.fullmatch(r"20\d\d|\d+\+|\d+-\d+", str(x)) for x in numbers)
-    if below != number + 1 or not are_labels:
+    is_for_excel = _text(upper[0]).startswith("sep=")  # its delimiter, and not September
+    if below != number + 1 or not are_labels or is_for_excel:
         return None
     pairs = list(itertools.zip_longest(upper, lower))
     tops, bottoms = [_text(top) for top, _ in pairs], [_text(bottom) for _, bottom in pairs]
     tops = [_OF_A_PIVOT.sub("", top) for top in tops]
     if not any(map(str.strip, tops)):
+        return None
+    if any(_is_named_under(top, bottom, weigh) for top, bottom in zip(tops, bottoms, strict=True)):
         return None
     labelled = [column for column, top in enumerate(tops) if top.strip()]
     at_margin = not any(bottom.strip() for bottom in bottoms[: labelled[0]])
@@ -247,6 +250,13 @@ def _joined(grid: Grid, at: int, weigh: Weigh, upper_is_best: bool) -> list[str]
         if not weigh(f"{tops[labelled[0]]} {bottoms[labelled[0]]}"):
             return None  # a title
     return _join_rows(tops, bottoms, grid.spans.get(number, []), weigh, upper_is_best)
+
+
+def _is_named_under(top: str, bottom: str, weigh: Weigh) -> bool:
+    """Whether a name stands under a header that takes no unit, as Acme does under Supplier."""
+    is_key = weigh(top) >= 1 and not weigh(f"{top} days") and top != bottom
+    is_name = bool(re.search(r"\w", bottom)) and bottom.strip("( )").lower() not in ("text", "n/a")
+    return is_key and is_name and not (weigh(bottom) >= 1 or weigh(f"{top} {bottom}"))
 
 
 def _join_rows(

@@ -133,6 +133,7 @@ class TableReading:
 
     def __post_init__(self) -> None:
         self._asked: dict[object, Question] = {}
+        self._asked_of: set[object] = set()
         self._warned: dict[object, Caution] = {}
 
     def note(self, text: str) -> None:
@@ -161,4 +162,6 @@ class TableReading:
         if unsettled.choices not in self._asked:
             self._asked[unsettled.choices] = Question(unsettled.cause, place, unsettled.choices)
             self.questions.append(self._asked[unsettled.choices])
-        self._asked[unsettled.choices].rows.append(row)
+        if (row, unsettled.choices) not in self._asked_of:
+            self._asked_of.add((row, unsettled.choices))
+            self._asked[unsettled.choices].rows.append(row)

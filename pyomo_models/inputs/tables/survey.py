@@ -75,10 +75,15 @@ class Survey:
         if not self.is_readable:
             return None
         if self.has_lines:
-            return self._role_of_lines()
-        if self.headers.series and not (self.has_cost and self._is_titled("items")):
-            return self._role_by_title() or self._role_of_series()
-        return self._role_with_no_dates()
+            role = self._role_of_lines()
+        elif self.headers.series and not (self.has_cost and self._is_titled("items")):
+            role = self._role_by_title() or self._role_of_series()
+        else:
+            role = self._role_with_no_dates()
+        is_for_customers = any("customer" in plain_words(x) for x in self.table.head.header)
+        if role == "open_orders" and is_for_customers and "supplier" not in self.headers.roles:
+            return "other lines"
+        return role
 
     @cached_property
     def has_lines(self) -> bool:
@@ -88,6 +93,8 @@ class Survey:
             return False
         if any(x.mapped and x.role in ("date", "year") for x in lines.headers.meanings.values()):
             return True
+        if headers.surely_gives("demand"):
+            return self._has_demand_by_date()
         if lines.quantity("history") is None and not self.has_demand:
             if "on_hand" in headers.roles:
                 return False
@@ -101,6 +108,22 @@ class Survey:
             return not self._is_titled("items")
         is_plain = not demands and _ON_ANY_LINE.issuperset(headers.roles)
         return is_plain and not self._is_titled("items")
+
+    def _has_demand_by_date(self) -> bool:
+        """A row with an item's demand may have a date too: that of its last order, say."""
+        headers, lines = self.headers, self.lines
+        date = lines.date("history")
+        is_yearly = headers.meanings[headers.giving("demand")[0]].measure.period == 1
+        if is_yearly and date != lines.headers.giving("year")[:1]:
+            return False
+        if says(lines.head.header[date[-1]], "of_the_record"):
+            return False
+        is_named = lines.first("id") is not None or lines.first("description") is not None
+        if is_named or 0 in date:  # else what repeats may be a class of items
+            if self._repeats_items():
+                return True
+        costs = {text_of(row[x]) for x in headers.giving("unit_cost") for row in lines.head.rows}
+        return self._is_a_series() and (len(costs) < 2 or lines.span_of(date[-1]) is not None)
 
     def _dates(self) -> list[tuple[str, ...]]:
         places = self.lines.date("history")
@@ -117,12 +140,13 @@ class Survey:
         """Whether many rows have the item of another, on another date."""
         if not (ids := self.lines.ids()):
             return False
-        if self.headers.surely_gives("demand") and self.lines.first("id") is None:
-            if not (self.lines.first("description") is not None or 0 in self.lines.dates):
-                return False  # what repeats may be a class of items
         rows, dates = self.table.head.rows, self._dates()
-        pairs = {(text_of(row[ids[0]]), date) for row, date in zip(rows, dates, strict=True)}
-        if 4 * len({name for name, _ in pairs}) <= 3 * len(pairs):
+        keys = [
+            ids[0],
+            *(at for x in ("location", "supplier") for at in self.headers.giving(x)[:1]),
+        ]
+        names = [tuple(text_of(row[at]) for at in keys) for row in rows]
+        if 4 * len(set(names)) <= 3 * len(set(zip(names, dates, strict=True))):
             return True
         if len(rows) < HEAD_LINES - HEADER_WITHIN or not self.has_demand:
             return False
@@ -130,9 +154,9 @@ class Survey:
         from pyomo_models.inputs.tables.dated.cells import combined
 
         places = self.lines.date("history")
-        columns = self.table.long([ids[0], *places], places).columns
-        distinct = combined(list(columns.values())).cells
-        return 4 * len(columns[ids[0]].cells) <= 3 * len(distinct)
+        columns = self.table.long([*keys, *places], places).columns
+        items, pairs = (combined([columns[at] for at in x]).cells for x in (keys, keys + places))
+        return 4 * len(items) <= 3 * len(pairs)
 
     def _role_by_title(self) -> Role | None:
         is_of_sales = self._is_titled("history")

@@ -168,8 +168,15 @@ class Workbook:
             return True
         if role in named or (role == "sources" and "price_list" in named):
             return False
-        if role == "other lines" or says(title, "outdated"):
-            why = "holds no dated sales or open orders" if role == "other lines" else "looks old"
+        years = [int(x) for x in re.findall(r"\b20\d\d\b", title)]
+        is_past = bool(years) and max(years) < self._options.day.year
+        is_old = says(title, "outdated") and not (role == "history" and says(title, "history"))
+        if role == "other lines" or is_old or (is_past and role not in ("history", "price_list")):
+            why = (
+                "holds no dated sales or open orders"
+                if role == "other lines"
+                else "may be out of date or aside"
+            )
             flags = "--history or --open-orders" if role == "other lines" else "--join"
             text = f"The sheet {title!r} {why}, and is not used. To use it, name it with {flags}."
             self.reading.warn(UNUSED_SHEET, text)

@@ -296,3 +296,28 @@ def test_a_pivoted_frame_has_its_ids_in_the_index():
     months = pandas.to_datetime(["2026-09-01", "2026-10-01", "2026-11-01"])
     pivot = pandas.DataFrame([[100] * 3], pandas.Index(["A"], name="SKU"), months)
     assert column(read(ITEMS, history=[pivot]), "demand") == {"A": approx(1200)}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "SKU,Warehouse,Annual demand,Unit cost,Date|A,N,1200,5,2026-01-05|A,S,800,5,2026-02-09",
+        "SKU,Site,Monthly usage,Unit cost,Date|A,N,100,5,2026-01-05|A,S,60,5,2026-02-09",
+        "Created,demand,Unit cost|2026-01-05,1200,5|2026-02-09,800,9|2026-03-02,300,20",
+    ],
+)
+def test_items_with_a_date_each_stay_items(table):
+    items = read(table)
+    assert (items.valid[0][1]["demand"], len(items.valid)) == (1200, table.count("|"))
+
+
+@pytest.mark.parametrize(("ordered", "units"), [(10, 240), (480, 480)])
+def test_open_orders_with_no_unit_are_whole_packs(ordered, units):
+    table = "SKU,Annual demand,UOM,Purchase UOM,Conversion factor,Price|A,900,EA,Case,24,120"
+    items = read(table, open_orders=f"SKU,Qty,Due date|A,{ordered},2027-01-10")
+    assert items.extras["on_order"] == {0: units}
+
+
+def test_customers_open_orders_are_not_on_order():
+    orders = "SKU,Customer,Open qty,Due date|A,Smith,700,2027-01-10"
+    assert not read(book(Items=ITEMS, Open_orders=orders), {"demand": 9}).extras

@@ -62,6 +62,7 @@ def test_the_items_own_value_wins_over_a_further_tables():
         "SKU,Snapshot date,On hand|A,2026-11-30,90|A,2026-12-31,40",
         "As of,SKU,On hand|2026-11-30,A,90|2026-12-31,A,40",
         "SKU,Warehouse,On hand|A,North,30|,South,10|A,Total,40",
+        "SKU,Status,On hand|A,Available,40|A,Blocked,500|A,Damaged,300",
         "SKU,Lot,Date,On hand|A,L1,2026-11-30,30|A,L2,2026-12-31,10",
     ],
 )
@@ -242,6 +243,8 @@ def test_a_new_price_list_ends_the_breaks_of_the_old():
         "Item Code,Price List,Rate,Valid From|A,Standard Buying,5,2026-01-01"
         "|A,Standard Selling,9,2026-06-01",
         "SKU,Supplier,Price,Blocked|A,N,4,Yes|A,S,5,No",
+        "SKU,Supplier,Price,Status|A,N,4,Blocked|A,S,5,Approved",
+        "sep=,|SKU,Supplier,Price,MOQ|A,S,5,1|A,S,4,9000",
         "SKU,Supplier,Price,Discount %|A,S,10,50",
         "ProductID,BusinessEntityID,StandardPrice|A,1580,5",
     ],
@@ -275,3 +278,20 @@ def test_columns_that_would_change_the_order_are_not_dropped_in_silence(header, 
 def test_northwinds_stock():
     items = read("ProductID,Annual demand,Unit cost,UnitsInStock,UnitsOnOrder|1,99,10,39,40")
     assert items.extras == {"on_hand": {0: 39}, "on_order": {0: 40}}
+
+
+def test_a_table_of_suppliers_with_no_number_in_it():
+    terms = "Supplier,Currency,Payment terms|North,EUR,30 days|South,USD,net 60"
+    assert column(read(ITEMS, suppliers=terms, rates={"EUR": 2}), "unit_cost") == {"A": 20, "B": 20}
+
+
+@pytest.mark.parametrize("title", ["Competitors", "Quotes_2024", "Scenario_B"])
+def test_a_sheet_that_is_aside_changes_no_order(title):
+    items = read(book(Items=ITEMS, **{title: "SKU,Vendor,Price|A,Amazon,4"}))
+    assert not items.offers and "a sheet that was not used" in warned(items)
+
+
+def test_sources_that_differ_in_an_unknown_column_are_warned_of():
+    table = "Supplier,Item,Size,Annual demand,Unit cost|X,Shirt,S,500,5|Y,Shirt,M,500,6"
+    assert warned(read(table)) == {"sources that may be several items": [0, 1]}
+    assert not read(table, columns={"Size": "location"}).offers

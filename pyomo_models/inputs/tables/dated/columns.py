@@ -118,7 +118,7 @@ class LineColumns:
 
     def numbers(self) -> list[int]:
         """The columns of numbers that mean nothing in lines. Each may be one item's quantities."""
-        known = {*self.headers.meanings, *self.headers.left, *self.dates}
+        known = {*self.headers.meanings, *self.headers.left, *self.dates, *self._taken}
         free = (at for at in range(len(self.head.header)) if at not in known)
         return [at for at in free if _most(list(map(_is_number, self.cells(at))))]
 

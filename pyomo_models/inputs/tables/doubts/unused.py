@@ -101,8 +101,9 @@ class _Unused:
         if self.cells and all(x and x.goods in (PIECE, None) and _is_one(x) for x in self.measures):
             if not self.has_figures and (self.role or self.mostly_in(lambda x: x.goods)):
                 return ""  # "each" is what is taken for granted
-        if says(self.header, "stopped") and any(map(is_ticked, self.cells)):
-            return "a sign that an item is no longer bought"
+        is_status = "status" in self.words and any(says(text_of(x), "stopped") for x in self.cells)
+        if is_status or (says(self.header, "stopped") and any(map(is_ticked, self.cells))):
+            return "a sign that some rows are blocked or ended"
         if self.role in _OF_A_ROLE:
             return _OF_A_ROLE[self.role]
         if "payment" in self.words and self.has_figures and not self.table.of("terms"):
@@ -190,7 +191,7 @@ def _measure_of(cell: Any) -> Measure | None:
         return format_measure(cell.number_format)
     if not isinstance(cell, str) or len(cell) > 40:
         return None
-    if re.fullmatch(r"\d+[A-Za-z]", cell.strip()):  # a shelf or a size, such as 12L
+    if re.fullmatch(r"\d+[A-Za-z]|[A-Za-z]-?\d+", cell.strip()):  # a shelf or a size, such as 12L
         return None
     words = re.sub(r"(?<!per )(?<![\d.,])[\d.,]*\d|\b(?:of|x)\b", " ", cell)  # "per 100" is a unit
     return measure_in(words.strip())

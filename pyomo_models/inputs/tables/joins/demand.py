@@ -1,5 +1,6 @@
 """Each item's demand and its spread, from a history or a forecast; and what it has on order."""
 
+import contextlib
 import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -101,6 +102,7 @@ class Demands:
     ) -> Flow:
         dated, partners = linked.dated, linked.partners
         items, factors = [-1] * len(dated.keys), [1.0] * len(dated.keys)
+        is_as_bought = dated.kind == "open_orders" and self._counts_purchase_units(linked, rows)
         for at, (row, number) in enumerate(zip(rows, numbers, strict=True)):
             if row in partners.unplaced:
                 cause = UNPLACED.format(table=dated.source)
@@ -109,11 +111,30 @@ class Demands:
                 try:
                     if key in dated.faults:
                         raise dated.faults[key]
-                    size = self._packaging[at].size_of(dated.keys[key].unit)
+                    own, unit = self._packaging[at], dated.keys[key].unit
+                    size = own.size_of(unit or (own.purchase if is_as_bought else ""))
                     items[key], factors[key] = number or 0, size
                 except InputError as error:
                     faults.setdefault(at, error)
         return dated.flow.renumbered(items, factors)
+
+    def _counts_purchase_units(self, linked: Linked, rows: list[int]) -> bool:
+        """Open orders that name no unit are in units of stock only if they make whole packs."""
+        dated, whole = linked.dated, []
+        totals = dated.flow.totals(len(dated.keys)).tolist()
+        for row, own in zip(rows, self._packaging, strict=True):
+            for key in linked.partners.entries.get(row, ()) if own.purchase else ():
+                with contextlib.suppress(InputError):
+                    if totals[key] and not dated.keys[key].unit and (size := own.bought) > 1:
+                        whole.append(
+                            totals[key] % size == 0 if own.is_counted else totals[key] >= size / 10
+                        )
+        is_as_bought = 2 * sum(whole) < len(whole)
+        if whole:
+            unit = "purchase units" if is_as_bought else "units of stock"
+            text = f"The quantities in {dated.source} were read in {unit}."
+            self._table.reading.warn("an assumed unit", f"{text} If not, give it a column UOM.")
+        return is_as_bought
 
     def _take_orders(self, orders: Gathered) -> None:
         values, totals = self._table.provide("on_order"), orders.flow.totals(orders.size).tolist()

@@ -12,6 +12,7 @@ from pyomo_models.inputs.tables.joins.suppliers import link_suppliers
 from pyomo_models.inputs.tables.keys import Keys
 from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.totals import other_rows
+from pyomo_models.inputs.tables.vocabulary import says
 from pyomo_models.inputs.tables.workbook import UNUSED_SHEET, Further, flag_of
 
 
@@ -90,7 +91,10 @@ def _say(further: Further, is_joined: bool, headers: Headers) -> None:
     if is_joined:
         subject = _SUBJECTS.get(role, f"The {role.replace('_', ' ')} are")
         text = f"{subject} from the sheet {title!r}. If not wanted, pass {flag_of(role)} none."
-        headers.reading.note(text)
+        if role == "sources" and not says(title, "prices"):
+            headers.reading.warn("a sheet of no clear use", text)
+        else:
+            headers.reading.note(text)
     elif role != "details":
         text = f"The sheet {title!r} looks like {role.replace('_', ' ')}, and is not used."
         headers.reading.warn(UNUSED_SHEET, f"{text} To use it, pass {flag_of(role)} {title!r}.")

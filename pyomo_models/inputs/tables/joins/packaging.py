@@ -210,6 +210,10 @@ def _is_in_purchase_unit(
 ) -> bool:
     if column.measure.goods or column.measure.lot or "unit" in column.meaning.settled:
         return False
+    if column.measure.per == "goods" and table.headers.roles.isdisjoint(
+        ("purchase_unit", "stock_unit")
+    ):
+        return False  # "Price per unit", in a table that names no other
     if column.role == "order_multiple":
         return "pack" not in plain_words(column.header)
     if column.role != "unit_cost" or "demand" not in table.roles:  # a supplier's own list

@@ -10,7 +10,7 @@ from pyomo_models.inputs.tables.joins.index import Entry, ItemIndex, Partners
 from pyomo_models.inputs.tables.joins.validity import (
     DATES_OF_VALIDITY,
     Validity,
-    not_on_offer,
+    barred_rows,
     read_validity,
 )
 from pyomo_models.inputs.tables.keys import key_of
@@ -39,6 +39,7 @@ class Side:
         sellers: Each row's supplier, if it names any.
         partners: By an item's row, its rows here that hold today.
         validity: Which rows do not hold.
+        statuses: The columns that rule some of them out.
     """
 
     def __init__(self, further: Further, items: Headers) -> None:
@@ -49,6 +50,7 @@ class Side:
         self.rows = range(len(self.sheet.rows))
         self.sellers = self.headers.texts("supplier", self.rows)
         self.key: int | None = None
+        self.statuses: list[int] = []
         self.partners, self.validity = Partners({}, set()), Validity({}, {}, {})
 
     def headers_for(self, items: Schema, reading: TableReading) -> Headers:
@@ -100,9 +102,15 @@ class Side:
 
     def _validity(self, entries: Sequence[Entry], reading: TableReading) -> Validity:
         items = [(key_of(each.id), key_of(each.location)) for each in entries]
+        barred: dict[int, str] = {}
+        if self.role != "details":
+            barred, self.statuses = barred_rows(self.headers, are_prices=self.role in OFFERS)
         if self.role == "stock":
-            return self._earlier_counts(items, reading)
-        barred = not_on_offer(self.headers) if self.role in OFFERS else {}
+            for row in list(barred)[:1]:
+                text = f"{self.place(row)}: stock that {barred[row]} is not counted as on hand."
+                reading.warn("stock that cannot be used", text)
+            counts = self._earlier_counts(items, reading)
+            return counts._replace(lapsed=counts.lapsed | barred)
         if self.headers.roles.isdisjoint(DATES_OF_VALIDITY) and not barred:
             return self.validity
         sizes = [self.column(at) for role in _SIZES for at in self.headers.giving(role)]
@@ -158,6 +166,7 @@ class SideTable:
         self.table = choose_columns(read_units(headers, side.rows))
         if side.key is not None:
             self.table.texts_used[side.key] = "supplier" if side.role == "suppliers" else "id"
+        self.table.texts_used |= dict.fromkeys(side.statuses, "status")
         self.table.use_texts(*DATES_OF_VALIDITY, "location")
 
     def cells(self, row: int) -> dict[str, Cell]:

@@ -3,16 +3,20 @@
 A source that only a further table names gets a copy of the item's row, below the table's own.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
+from pyomo_models.inputs.tables.dates import is_date
 from pyomo_models.inputs.tables.joins.side import OFFERS, Side
 from pyomo_models.inputs.tables.joins.validity import DATES_OF_VALIDITY, Validity, read_validity
 from pyomo_models.inputs.tables.keys import Keys, key_of
 from pyomo_models.inputs.tables.layout import Sheet
+from pyomo_models.inputs.tables.reading import column_choice
 from pyomo_models.inputs.tables.sheets import is_blank, text_of
 from pyomo_models.inputs.tables.stages import Headers
+from pyomo_models.inputs.tables.vocabulary import plain_words, says
 
 _PRICE = {"unit_cost", "price_breaks", "incremental_breaks", "currency", *DATES_OF_VALIDITY}
 _PRICE |= {"from_quantity", "tier_price", "tier_discount"}
@@ -78,6 +82,7 @@ def find_sources(
     )
     for group in groups:
         heads = _first_of_each_supplier(found, group, theirs)
+        _doubt_rivals(headers, heads)
         for supplier in _further_suppliers(found, heads, offers, headers):
             heads.append(_copy(found, heads[0], supplier, cleared, headers))
         if len(heads) > 1:
@@ -170,6 +175,22 @@ def _first_of_each_supplier(found: Sources, group: list[int], theirs: Collection
             first if is_blank(own) and at not in theirs else own for at, (own, first) in pairs
         ]
     return list(heads.values())
+
+
+def _doubt_rivals(headers: Headers, rows: Sequence[int]) -> None:
+    """A column that we do not know, such as a size or a region, may make them several items."""
+    cells, known = headers.sheet.rows, {*headers.meanings, *headers.left}
+    for at, text in enumerate(headers.sheet.header) if rows[1:] else ():
+        texts = {text_of(cells[row][at]) for row in rows} - {""}
+        if at in known or len(texts) < 2 or "supplier" in plain_words(text) or says(text, "label"):
+            continue
+        if not any(is_date(x) or re.fullmatch(r"[\W\d]+", x) for x in texts):
+            warning = (
+                f"These rows differ in {text.strip()!r}, and are taken for sources of one item. If "
+                f"each is needed, pass {column_choice(text, 'location')}."
+            )
+            headers.reading.warn("sources that may be several items", warning, rows)
+            return
 
 
 def _further_suppliers(

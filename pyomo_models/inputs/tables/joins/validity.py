@@ -29,22 +29,26 @@ class Validity(NamedTuple):
     faults: dict[int, InputError]
 
 
-def not_on_offer(headers: Headers) -> dict[int, str]:
-    """Why some rows of a price list cannot be bought at: they are blocked, or are for customers."""
-    found, rows = dict[int, str](), list(enumerate(headers.sheet.rows))
-    for at, text in enumerate(headers.sheet.header):
-        words = set(plain_words(text)) - {"is"}
+def barred_rows(headers: Headers, *, are_prices: bool) -> tuple[dict[int, str], list[int]]:
+    """Why some rows cannot be bought at or drawn on, and the columns that tell."""
+    found, telling, rows = dict[int, str](), list[int](), list(enumerate(headers.sheet.rows))
+    for at, text in enumerate(map(str.strip, headers.sheet.header)):
+        words, cells = set(plain_words(text)) - {"is"}, ((row, text_of(x[at])) for row, x in rows)
         if at in headers.meanings or at in headers.left:
             continue
-        if says(text, "stopped"):
-            found |= {row: f"is marked {text.strip()!r}" for row, x in rows if is_ticked(x[at])}
-        elif words in ({"purchase"}, {"active"}):
-            unticked = (row for row, x in rows if text_of(x[at]) and not is_ticked(x[at]))
-            found |= dict.fromkeys(unticked, f"is not marked {text.strip()!r}")
-        elif words in ({"price", "list"}, {"price", "type"}, {"type"}):
-            sold = (row for row, x in rows if {"selling", "sales"} & {*plain_words(text_of(x[at]))})
-            found |= dict.fromkeys(sold, "is a selling price")
-    return found
+        if says(text, "stopped") and are_prices:  # in stock, such a column is a quantity
+            own = {row: f"is marked {text!r}" for row, cell in cells if is_ticked(cell)}
+        elif "status" in words or words == {"stock", "type"}:
+            own = {row: f"is {cell!r}" for row, cell in cells if says(cell, "stopped")}
+        elif words in ({"purchase"}, {"active"}) and are_prices:
+            own = {row: f"is not marked {text!r}" for row, x in cells if x and not is_ticked(x)}
+        elif words in ({"price", "list"}, {"price", "type"}, {"type"}) and are_prices:
+            sold = (row for row, cell in cells if {"selling", "sales"} & {*plain_words(cell)})
+            own = dict.fromkeys(sold, "is a selling price")
+        else:
+            continue
+        found, telling = found | own, telling + [at] * bool(own)
+    return found, telling
 
 
 def read_validity(
