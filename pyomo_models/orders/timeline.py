@@ -1,0 +1,71 @@
+"""The periods of a plan. Days are counted as `date.toordinal` counts them."""
+
+import calendar
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy
+from numpy.typing import NDArray
+
+from pyomo_models.parameters import DAYS_PER_YEAR
+
+Array = NDArray[Any]
+Date = datetime.date
+PeriodName = Literal["day", "week", "month"]
+YEARS: dict[PeriodName, float] = {
+    "day": 1 / DAYS_PER_YEAR,
+    "week": 7 / DAYS_PER_YEAR,
+    "month": 1 / 12,
+}
+
+
+def months_after(day: Date, count: int) -> Date:
+    """The same day of a later month, or that month's last."""
+    year, month = divmod(12 * day.year + day.month - 1 + count, 12)
+    return Date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def month_end(day: Date) -> Date:
+    return day.replace(day=calendar.monthrange(day.year, day.month)[1])
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`count` periods, of which the first starts `today`."""
+
+    today: Date
+    period: PeriodName
+    count: int
+
+    @property
+    def years(self) -> float:
+        """The length of one period."""
+        return YEARS[self.period]
+
+    def start(self, period: int) -> Date:
+        """The first day of any period, also beyond the last."""
+        if self.period == "month":
+            return months_after(self.today, period)
+        return self.today + datetime.timedelta(period * (7 if self.period == "week" else 1))
+
+    @cached_property
+    def starts(self) -> Array:
+        """Each period's first day, and then the day after the last."""
+        return numpy.array([self.start(period).toordinal() for period in range(self.count + 1)])
+
+    def first_from(self, days: Array) -> Array:
+        """The first period that starts on or after each day; `count` if there is none."""
+        return numpy.minimum(numpy.searchsorted(self.starts, days), self.count)
+
+    def period_of(self, day: Date) -> int:
+        """An earlier day counts as the first period, and a later one as `count`."""
+        return max(int(numpy.searchsorted(self.starts, day.toordinal(), "right")) - 1, 0)
+
+    def month_of(self, day: Date) -> int:
+        """Calendar months are counted from today's."""
+        return 12 * (day.year - self.today.year) + day.month - self.today.month
+
+    def month_name(self, month: int) -> str:
+        return f"{months_after(self.today, month):%Y-%m}"
