@@ -31,6 +31,8 @@ class Article:
         holding: Money for keeping one unit a year, with the cost of capital.
         lead_days: From an order to its delivery and its invoice.
         shelf_days: From a delivery to the end of its life.
+        price: What a unit sells for, or 0. It values the demand that is lost.
+        purchase_unit: The name of the unit that it is bought in, and its size, if it has one.
     """
 
     id: str
@@ -53,6 +55,8 @@ class Article:
     safety_stock: float = 0.0
     on_hand: float = 0.0
     open_orders: Sequence[OpenOrder] = ()
+    price: float = 0.0
+    purchase_unit: tuple[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

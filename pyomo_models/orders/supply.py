@@ -136,7 +136,9 @@ class Supply:
         """A delivery ages while it waits for its first period."""
         waits = numpy.where(self.can_order, self.timeline.starts[self.arrival] - delivery, 0)
         days = self.each(lambda x: x.shelf_days) - waits.max(1)
-        return numpy.maximum(numpy.floor(days / DAYS_PER_YEAR / self.timeline.years + 1e-3), 1)
+        return numpy.asarray(
+            numpy.maximum(numpy.floor(days / DAYS_PER_YEAR / self.timeline.years + 1e-3), 1)
+        )
 
     def _project(self) -> None:
         """What becomes of the stock on hand and on order, and the limits on the closing stock."""

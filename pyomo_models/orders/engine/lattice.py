@@ -51,7 +51,7 @@ def _levels(stages: Stages, rows: Array, size: int) -> Array:
     levels = numpy.column_stack(found)
     levels = numpy.sort(numpy.where(whole, numpy.rint(levels), levels), 1)
     levels = numpy.where(whole & (highest < levels.shape[1]), numpy.arange(levels.shape[1]), levels)
-    return numpy.minimum(levels, numpy.maximum(highest, need))
+    return numpy.asarray(numpy.minimum(levels, numpy.maximum(highest, need)))
 
 
 def _counts(levels: Array, values: Array) -> Array:

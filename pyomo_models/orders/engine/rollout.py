@@ -117,7 +117,7 @@ class _Stage:
     def to_reach(self, levels: Array) -> Array:
         """The smallest lines that take the states there."""
         packs = numpy.ceil((levels - self.states[:, None]) / self.weight - SLACK)
-        return numpy.maximum(packs, self.stages.first[:, -1:])
+        return numpy.asarray(numpy.maximum(packs, self.stages.first[:, -1:]))
 
     def sizes(self, ahead: Costs) -> Array:
         """No line; then each tier's smallest and its best; and those at the limits."""
