@@ -6,6 +6,7 @@
 | `lattice` | one step of the programme, on a few of those levels |
 | `programme` | whole passes over all items |
 | `rollout` | turns the costs ahead into orders that meet the suppliers' thresholds |
-| `dates` | improves the suppliers' order dates, and shares out their order costs for a bound |
+| `dates` | proposes and improves the suppliers' order dates |
+| `bound` | shares out the suppliers' order costs and prices their thresholds, for a bound |
 | `search` | puts these together |
 """

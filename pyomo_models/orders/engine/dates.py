@@ -1,8 +1,4 @@
-"""Each supplier's order dates: some to start from, better ones, and a bound on the best.
-
-Both sweeps use the programme's costs before and after a stage, which give each item's exact gain
-from having that stage's order to join.
-"""
+"""Each supplier's order dates: some to start from, and better ones."""
 
 from collections.abc import Iterator
 
@@ -12,7 +8,7 @@ from pyomo_models.orders.engine.programme import Costs, Programme
 from pyomo_models.orders.engine.stages import Stages
 from pyomo_models.orders.timeline import Array
 
-_HUGE = 1e12
+HUGE = 1e12
 """In place of an infinite cost, so that differences mean something."""
 
 
@@ -48,8 +44,34 @@ def dates_by_value(stages: Stages, wanted: Array) -> Array:
     return dates
 
 
+def repaired(programme: Programme, dates: Array) -> Array:
+    """With the further dates that a shelf life or a largest line makes necessary."""
+    if numpy.isfinite(programme.backward(programme.closed(dates))).all():
+        return dates
+    everywhere = order_days(programme.stages)
+    return improved_dates(programme, everywhere, numpy.where(dates, -1e-4, 1e-2) * HUGE)
+
+
+def nudged(stages: Stages, dates: Array, draw: numpy.random.Generator) -> Array:
+    """With one of each supplier's dates dropped, or with some moved to a neighbouring order day."""
+    found = dates.copy()
+    for own, days in zip(found, order_days(stages), strict=True):
+        used, kind = own[days], draw.integers(4)
+        if len(orders := used.nonzero()[0]):
+            at = draw.integers(len(orders))
+            moved = orders[at : None if kind == 3 else at + 1]
+            used[moved] = False
+            if kind:
+                used[numpy.clip(moved + draw.choice([-1, 1]), 0, len(used) - 1)] = True
+            own[days] = used
+    return found
+
+
 def improved_dates(programme: Programme, dates: Array, order_cost: Array) -> Array:
-    """One sweep, which tries every way to use each two neighbouring stages."""
+    """One sweep, which tries every way to use each two neighbouring stages.
+
+    `order_cost` is by supplier and stage.
+    """
     stages, dates = programme.stages, dates.copy()
     free, days = numpy.zeros(len(stages.owner)), order_days(stages)
     used = [t for t in range(stages.count) if days[:, t].any()]
@@ -73,66 +95,13 @@ def improved_dates(programme: Programme, dates: Array, order_cost: Array) -> Arr
         if later is not None:
             after = [ahead[later][0], programme.either(*ahead.pop(later), free)]
         pairs = [(one, other) for one in (0, 1) for other in (0, 1)]
-        items = [numpy.minimum(programme.through(before[x], after[y]), _HUGE) for x, y in pairs]
-        totals = stages.totals(numpy.column_stack(items)) + order_cost[:, None] * [0, 1, 1, 2]
+        items = [numpy.minimum(programme.through(before[x], after[y]), HUGE) for x, y in pairs]
+        totals = (
+            stages.totals(numpy.column_stack(items))
+            + order_cost[:, [t, later or t]] @ numpy.array(pairs).T
+        )
         dates[:, t], next_date = numpy.divmod(totals.argmin(1), 2)
         if later is not None:
             dates[:, later] = next_date
         costs = programme.either(before[0], before[1], programme.closed(dates[:, t]))
     return numpy.asarray(dates & days)
-
-
-class Shares:
-    """Lagrangian multipliers: each item's share of its supplier's order cost, in each stage.
-
-    Whatever the shares, the items' own least costs add up to a bound. A sweep gives each stage in
-    turn the shares that are best for it, and of those the ones that leave all items equally keen.
-
-    Attributes:
-        keen: The stages whose order the items would together pay for.
-    """
-
-    def __init__(self, programme: Programme, order_cost: Array, weights: Array) -> None:
-        self.programme, self.order_cost, stages = programme, order_cost, programme.stages
-        self.weights = weights[:, None] * stages.can_order
-        total = numpy.maximum(stages.totals(self.weights), 1e-300)
-        self.shares = self.weights * (order_cost / total)[stages.owner]
-        self.keen = order_days(stages)
-        self._other_side: dict[int, Costs] = {}
-        programme.backward(self.shares, self._other_side)
-
-    def sweep(self) -> Array:
-        """There and back. Returns each supplier's cost at the new shares."""
-        programme, stages, kept = self.programme, self.programme.stages, self._other_side
-        costs = programme.start()
-        for t in range(stages.count):
-            costs = programme.staying(
-                self._share(costs, t, forwards=True) if t in kept else costs, t
-            )
-        costs = programme.end()
-        for t in reversed(range(stages.count)):
-            costs = programme.staying(costs, t)
-            costs = self._share(costs, t, forwards=False) if t in kept else costs
-        return stages.totals(programme.through(programme.start(), costs) + stages.constant)
-
-    def _share(self, costs: Costs, t: int, *, forwards: bool) -> Costs:
-        programme, stages, other = self.programme, self.programme.stages, self._other_side[t]
-        lines = programme.with_line(costs, t, forwards=forwards)
-        without, with_line = (
-            numpy.minimum(programme.through(x, other), _HUGE) for x in (costs, lines)
-        )
-        cost, weights = self.order_cost[:, t], self.weights[:, t]
-        gains = numpy.minimum(without - with_line, 100 * cost[stages.owner] + 100 * weights)
-        self.keen[:, t] = stages.totals(numpy.maximum(gains, 0) * (weights > 0)) > cost
-        paying = (weights > 0) & (with_line < _HUGE)
-        for _ in range(20):  # the projection onto a simplex, as Michelot (1986) finds it
-            total = stages.totals(weights * paying)
-            level = (stages.totals(gains * paying) - cost) / numpy.maximum(total, 1e-300)
-            shares = numpy.where(paying, gains - level[stages.owner] * weights, 0)
-            if not (shares < 0).any():
-                break
-            paying &= shares > 0
-        shares = numpy.maximum(shares, 0)
-        shares *= (cost / numpy.maximum(stages.totals(shares), 1e-300))[stages.owner] * (shares > 0)
-        self.shares[:, t], self._other_side[t] = shares, costs
-        return programme.either(costs, lines, shares)

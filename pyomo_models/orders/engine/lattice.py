@@ -2,8 +2,12 @@
 
 An item with few packs has a state for each. A fast mover has only some levels: those that just
 last to a period's end, which is where most orders stop, and others in between. Kept to those
-levels, the programme gives orders that can be placed. If it is `relaxed`, each state stands for
-all up to the next level and is given the benefit of every doubt, so that its cost is a bound.
+levels, the programme gives orders that can be placed.
+
+If it is `relaxed`, a line may also be smaller or larger than allowed by one gap between levels,
+and its cost is then a bound. For round any plan's states up or down to the nearest levels, by one
+random threshold: costs are linear in the states, so their mean is the plan's, and no line changes
+by as much as the wider of its two gaps.
 """
 
 from collections.abc import Iterator
@@ -25,6 +29,11 @@ def highest_states(stages: Stages) -> Array:
     return numpy.asarray(
         numpy.minimum(need + line - stages.is_whole, stages.top[:, -1]) * (need > 0)
     )
+
+
+def is_capped(stages: Stages) -> Array:
+    """Whether the largest line matters."""
+    return numpy.asarray(stages.largest * stages.weight[:, 0] < highest_states(stages))
 
 
 def is_plain(stages: Stages) -> Array:
@@ -52,6 +61,19 @@ def _levels(stages: Stages, rows: Array, size: int) -> Array:
     levels = numpy.sort(numpy.where(whole, numpy.rint(levels), levels), 1)
     levels = numpy.where(whole & (highest < levels.shape[1]), numpy.arange(levels.shape[1]), levels)
     return numpy.asarray(numpy.minimum(levels, numpy.maximum(highest, need)))
+
+
+def _neighbours(levels: Array, is_whole: Array, is_exact: Array) -> tuple[Array, Array]:
+    """The lowest and the highest state that may be rounded to each level."""
+    rises = numpy.diff(levels) > 0
+    below = numpy.column_stack([levels[:, 0], numpy.where(rises, levels[:, :-1], 0)])
+    above = numpy.column_stack([numpy.where(rises, levels[:, 1:], numpy.inf), levels[:, -1]])
+    below = numpy.minimum(numpy.maximum.accumulate(below, 1) + is_whole[:, None], levels)
+    above = numpy.minimum.accumulate(above[:, ::-1], 1)[:, ::-1] - is_whole[:, None]
+    above = numpy.maximum(above, levels)
+    return numpy.where(is_exact[:, None], levels, below), numpy.where(
+        is_exact[:, None], levels, above
+    )
 
 
 def _counts(levels: Array, values: Array) -> Array:
@@ -98,28 +120,23 @@ class Lattice:
 
     Attributes:
         rows: The items, those with most tiers first.
-        low: Each state's level. `high` is the highest that it stands for.
+        levels: Each state's.
     """
 
     def __init__(self, stages: Stages, rows: Array, size: int, *, relaxed: bool) -> None:
         self.stages, self.rows = stages, rows[numpy.argsort(-stages.tier_count[rows], stable=True)]
         rows = self.rows
-        self.high = self.low = _levels(stages, rows, size)
+        self._below = self._above = self.levels = _levels(stages, rows, size)
         if relaxed:
-            above = numpy.column_stack(
-                [self.low[:, 1:] - stages.is_whole[rows, None], self.low[:, -1]]
-            )
-            self.high = numpy.where(
-                is_plain(stages)[rows, None], self.low, numpy.maximum(above, self.low)
+            self._below, self._above = _neighbours(
+                self.levels, stages.is_whole[rows], is_plain(stages)[rows]
             )
         counts = stages.tier_count[rows]
         self._having = [int((counts > tier).sum()) for tier in range(counts[0])]
-        self._decays, self._is_capped = (
-            (stages.keep[rows] < 1).any(),
-            numpy.isfinite(stages.largest[rows]).any(),
-        )
+        self._decays = (stages.keep[rows] < 1).any()
+        self._is_capped = is_capped(stages)[rows].any()
         self._wastes = stages.may_waste[rows].nonzero()[0]
-        self._keeps_all = self.low.size * stages.count <= _KEPT_CELLS
+        self._keeps_all = self.levels.size * stages.count <= _KEPT_CELLS
         self._windows: dict[tuple[int, int, bool], _Window] = {}
         self._stays: dict[int, Array] = {}
 
@@ -128,18 +145,15 @@ class Lattice:
 
     def start(self) -> Array:
         """Nothing is bought before the first stage."""
-        return numpy.where(self.low == 0, 0.0, numpy.inf)
+        return numpy.where(self.levels == 0, 0.0, numpy.inf)
 
     def stay(self, t: int) -> Array:
         """The cost of leaving a stage in each state."""
         if t in self._stays:
             return self._stays[t]
-        carry, stages = self.prices.carry[:, t, None], self.stages
-        cost = carry * (
-            self.low if (carry >= 0).all() else numpy.where(carry < 0, self.high, self.low)
-        )
+        cost, stages = self.prices.carry[:, t, None] * self.levels, self.stages
         least, top = stages.least[self.rows, t, None], stages.top[self.rows, t, None]
-        cost[(self.low < least * (1 - NEAR)) | (self.low > top * (1 + NEAR))] = numpy.inf
+        cost[(self.levels < least * (1 - NEAR)) | (self.levels > top * (1 + NEAR))] = numpy.inf
         if self._keeps_all:
             self._stays[t] = cost
         return numpy.asarray(cost)
@@ -149,75 +163,90 @@ class Lattice:
         if key in self._windows:
             return self._windows[key]
         rows, stages = self.rows[: self._having[tier]], self.stages
-        low, high, weight = (
-            self.low[: len(rows)],
-            self.high[: len(rows)],
-            stages.weight[rows, t, None],
-        )
+        levels, weight = self.levels[: len(rows)], stages.weight[rows, t, None]
         fewest = stages.first[rows, tier, None] * weight * (1 - NEAR)
         most = stages.largest[rows, None] * weight * (1 + NEAR)
-        if forwards:
-            start = _counts(high, low - most) if self._is_capped else None
-            window = _Window(start, _counts(low, high - fewest), low.shape[1])
-        else:
-            stop = _counts(low, high + most) if self._is_capped else None
-            window = _Window(_counts(high, low + fewest), stop, low.shape[1])
+        near, far = (-most, -fewest) if forwards else (fewest, most)
+        below, above = self._below[: len(rows)], self._above[: len(rows)]
+        start = stop = None
+        if self._is_capped or not forwards:
+            start = _counts(above, levels + near)
+            if self._below is not self.levels:
+                start = numpy.minimum(start, _counts(levels, below + near))
+                start = start if forwards else numpy.maximum(start, numpy.arange(levels.shape[1]))
+        if self._is_capped or forwards:
+            stop = _counts(below, levels + far)
+            if self._below is not self.levels:
+                stop = numpy.maximum(stop, _counts(levels, above + far))
+                stop = numpy.minimum(stop, numpy.arange(levels.shape[1]) + 1) if forwards else stop
+        window = _Window(start, stop, levels.shape[1])
         if self._keeps_all or not self._decays:
             self._windows[key] = window
         return window
 
-    def with_line(self, costs: Array, t: int, *, forwards: bool) -> Array:
-        """From the costs on one side of a stage's line, the least on its other side."""
-        prices = self.prices
-        best = self._window(t, 0, forwards).least(costs)
-        best += prices.fixed[:, t, :1]
-        for tier, count in enumerate(self._having[1:], 1):
-            premium = prices.premium[:count, t, tier, None]
-            to, since = premium * self.low[:count], premium * self.high[:count]
-            found = self._window(t, tier, forwards).least(
-                costs[:count] - since if forwards else costs[:count] + to
+    def with_line(self, costs: Array, t: int, dearer: Array | None, *, forwards: bool) -> Array:
+        """From the costs on one side of a stage's line, the least on its other side.
+
+        `dearer` is what 1 of each item's line's value costs beyond the prices.
+        """
+        stages, rows = self.stages, self.rows
+        fixed, premium = self.prices.fixed[:, t], self.prices.premium[:, t]
+        if dearer is not None:
+            fixed = fixed + dearer[rows, None] * stages.surcharge[rows]
+            premium = (
+                premium + (dearer[rows] / stages.weight[rows, t])[:, None] * stages.worth[rows]
             )
-            found += (to if forwards else -since) + prices.fixed[:count, t, tier, None]
-            numpy.minimum(best[:count], found, out=best[:count])
+        best = costs
+        for tier, count in enumerate(self._having):
+            window = self._window(t, tier, forwards)
+            if tier or dearer is not None:
+                linear = premium[:count, tier, None] * (-1 if forwards else 1) * self.levels[:count]
+                found = window.least(costs[:count] + linear)
+                found -= linear
+            else:
+                found = window.least(costs)
+            found += fixed[:count, tier, None]
+            if tier:
+                numpy.minimum(best[:count], found, out=best[:count])
+            else:
+                best = found
         if len(own := self._wastes):
-            cost, full = (
-                self._filling_up(t),
-                self.cell_of(self.stages.top[self.rows, t, None])[own, 0],
-            )
+            cost = self._filling_up(t, fixed[own], premium[own])
+            full = self.cell_of(stages.top[rows, t, None])[own, 0]
             if forwards:
                 best[own, full] = numpy.minimum(best[own, full], (costs[own] + cost).min(1))
             else:
                 best[own] = numpy.minimum(best[own], cost + costs[own, full, None])
         return best
 
-    def _filling_up(self, t: int) -> Array:
+    def _filling_up(self, t: int, fixed: Array, premium: Array) -> Array:
         """The cost of a line that takes each state to the top, and wastes the rest."""
-        own, stages, prices = self._wastes, self.stages, self.prices
-        rows, best = self.rows[own], numpy.full(self.low[own].shape, numpy.inf)
+        own, stages, levels = self._wastes, self.stages, self.levels[self._wastes]
+        rows, best = self.rows[own], numpy.full(levels.shape, numpy.inf)
         top = stages.top[rows, t, None]
         for tier in range(len(self._having)):
             line = (stages.first[rows, tier] * stages.weight[rows, t])[:, None]
-            cost = prices.fixed[own, t, tier, None] + prices.premium[own, t, tier, None] * line
-            cost = cost + prices.waste[own, t, None] * numpy.maximum(self.low[own] + line - top, 0)
-            is_full = (self.high[own] + line >= top) & (self.low[own] <= top * (1 + NEAR))
+            cost = fixed[:, tier, None] + premium[:, tier, None] * line
+            cost = cost + self.prices.waste[own, t, None] * (levels + line - top)
+            is_full = (self._above[own] + line >= top) & (levels <= top * (1 + NEAR))
             best = numpy.minimum(best, numpy.where(is_full, cost, numpy.inf))
         return best
 
     def cell_of(self, states: Array) -> Array:
         """The last level at or below each state, by bisection in all rows at once."""
-        size, states = self.low.shape[1], states * (1 + NEAR)
+        size, states = self.levels.shape[1], states * (1 + NEAR)
         offset = numpy.arange(len(states))[:, None] * size
         at, last = numpy.repeat(offset, states.shape[1], 1), offset + size - 1
         for power in reversed(range(size.bit_length())):
             tried = numpy.minimum(at + 2**power, last)
-            at = numpy.where(self.low.take(tried) <= states, tried, at)
+            at = numpy.where(self.levels.take(tried) <= states, tried, at)
         return numpy.asarray(at - offset)
 
     def best_levels(self, ahead: Array, states: Array, t: int) -> Iterator[tuple[Array, Array]]:
         """For each tier, its items, and the level that a line from their `states` best ends at."""
         stages = self.stages
         for tier, count in enumerate(self._having):
-            rows, low = self.rows[:count], self.low[:count]
+            rows, low = self.rows[:count], self.levels[:count]
             state, weight = states[rows, None], stages.weight[rows, t, None]
             cost = ahead[:count] + self.prices.premium[:count, t, tier, None] * low
             cost[low < state + stages.first[rows, tier, None] * weight * (1 - NEAR)] = numpy.inf

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy
 
-from pyomo_models.orders.engine.lattice import Lattice, highest_states, is_plain
+from pyomo_models.orders.engine.lattice import Lattice, highest_states, is_capped, is_plain
 from pyomo_models.orders.engine.stages import Prices, Stages
 from pyomo_models.orders.timeline import Array
 
@@ -25,16 +25,15 @@ class Programme:
     def __init__(self, stages: Stages, size: int, *, relaxed: bool = False) -> None:
         self.stages, fewest = stages, stages.count + 8
         needed = numpy.where(stages.is_whole, highest_states(stages) + 1, numpy.inf)
-        is_capped = stages.largest * stages.weight[:, -1] < highest_states(stages)
         # Under a largest order, a level must be within reach of the last.
         reach = (
             4 * highest_states(stages) / numpy.maximum(stages.largest - stages.first[:, -1], 0.25)
         )
-        most = numpy.maximum(size, is_capped * numpy.minimum(reach, _FINEST_WHEN_CAPPED))
+        most = numpy.maximum(size, is_capped(stages) * numpy.minimum(reach, _FINEST_WHEN_CAPPED))
         needed = numpy.where(is_plain(stages), 0, numpy.minimum(needed, most))
         steps = numpy.ceil(numpy.log(numpy.maximum(needed, fewest) / size) / numpy.log(3))
         sizes = numpy.maximum(size * 3.0**steps, fewest).astype(int)
-        kinds = numpy.column_stack([sizes, is_capped, stages.keep < 1])
+        kinds = numpy.column_stack([sizes, is_capped(stages), stages.keep < 1])
         distinct, kind = numpy.unique(kinds, axis=0, return_inverse=True)
         self.lattices = [
             Lattice(stages, (kind.ravel() == at).nonzero()[0], int(each[0]), relaxed=relaxed)
@@ -51,15 +50,17 @@ class Programme:
         return [each.start() for each in self.lattices]
 
     def end(self) -> Costs:
-        return [numpy.zeros(each.low.shape) for each in self.lattices]
+        return [numpy.zeros(each.levels.shape) for each in self.lattices]
 
     def staying(self, costs: Costs, t: int) -> Costs:
         """With the cost of leaving the stage in each state."""
         return [own + each.stay(t) for each, own in zip(self.lattices, costs, strict=True)]
 
-    def with_line(self, costs: Costs, t: int, *, forwards: bool = False) -> Costs:
+    def with_line(
+        self, costs: Costs, t: int, dearer: Array | None = None, *, forwards: bool = False
+    ) -> Costs:
         pairs = zip(self.lattices, costs, strict=True)
-        return [each.with_line(own, t, forwards=forwards) for each, own in pairs]
+        return [each.with_line(own, t, dearer, forwards=forwards) for each, own in pairs]
 
     def either(self, without: Costs, with_line: Costs, extra: Array) -> Costs:
         found = zip(self.lattices, without, with_line, strict=True)

@@ -17,7 +17,7 @@ from pyomo_models.orders.timeline import Array
 _DOUBTFUL = 1e13
 """The cost ahead of a state that the lattice takes for a dead end, and that may not be one."""
 _STAGES_AHEAD = (1, 2, 3, 4, 6, 9, 13)
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 9
 
 
 class Terms(NamedTuple):
@@ -109,7 +109,7 @@ class _Stage:
             cells += numpy.arange(len(cells))[:, None] * costs.shape[1]
             later[lattice.rows] = costs.take(cells) - prices.carry[
                 lattice.rows, t, None
-            ] * lattice.low.take(cells)
+            ] * lattice.levels.take(cells)
         is_done = states >= self.stages.least[:, -1:]
         later = numpy.where(is_done, (prices.rest - prices.carry)[:, t, None] * states, later)
         return Lines(packs, value, cost + numpy.minimum(later, _DOUBTFUL))
@@ -181,7 +181,7 @@ class _Order:
         stages, lines = self.stages, self.free
         if not self._is_widened:
             self._widen()
-        for _ in range(_MOST_ROUNDS):
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
             value = stages.totals(lines.value)
             lack = numpy.where(reaches(value, wanted), 0, wanted - value)[stages.owner, None]
             if not lack.any():
@@ -196,6 +196,10 @@ class _Order:
             with numpy.errstate(invalid="ignore", divide="ignore"):
                 rates = numpy.where(gain > 0, (menu.cost - lines.cost[:, None]) / gain, numpy.inf)
             rates[numpy.isnan(rates)] = numpy.inf
+            if rounds_left < 3:  # now only a step that is enough will do, if there is one
+                is_enough = reaches(gain, lack) & numpy.isfinite(rates)
+                has_one = stages.totals(is_enough.sum(1))[stages.owner, None] > 0
+                rates[has_one & ~is_enough] = numpy.inf
             step, rate = menu.at(rates.argmin(1)), rates.min(1)
             if not (taken := self._cheapest(rate, step.value - lines.value, lack[:, 0])).any():
                 break

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy
 
+from pyomo_models.orders.engine.bound import OrderKind, Shares, order_kinds
 from pyomo_models.orders.engine.dates import (
-    Shares,
+    HUGE,
     dates_by_value,
     improved_dates,
+    nudged,
     order_days,
     regular_dates,
+    repaired,
 )
 from pyomo_models.orders.engine.programme import Programme
 from pyomo_models.orders.engine.rollout import Terms, roll_out
@@ -18,18 +21,36 @@ from pyomo_models.orders.engine.stages import Stages
 from pyomo_models.orders.supply import SLACK, Supply
 from pyomo_models.orders.timeline import Array
 
+_REBATE_SHARES = (0.35, 0.15, 0.7)
+_MOST_CELLS = 30_000_000
+"""States over all items and stages that one pass may keep."""
+
 
 class Effort(NamedTuple):
-    """`states` is the most for an item in the last passes; `sweeps` is for the bound."""
+    """How hard to look.
+
+    Attributes:
+        states: The most for an item in the last passes.
+        sweeps: Those for the bound, on few states; `fine_sweeps` follow on many.
+        rounds: Sweeps for better dates.
+        trials: Further dates to try, where thresholds hide from the sweeps what dates cost.
+    """
 
     states: int
     sweeps: int
+    fine_sweeps: int
     rounds: int
+    trials: int
 
     @classmethod
     def for_size(cls, cells: int) -> "Effort":
         """For a problem of so many items times periods."""
-        return cls(1024, 8, 3) if cells <= 30_000 else cls(256, 3, 1)
+        return cls(768, 4, 1, 3, 8) if cells <= 30_000 else cls(256, 2, 0, 1, 0)
+
+    @classmethod
+    def least(cls) -> "Effort":
+        """For orders alone, with no use for the bound."""
+        return cls(0, 1, 0, 1, 0)
 
 
 class Found(NamedTuple):
@@ -46,7 +67,7 @@ def coarse_size(stages: Stages) -> int:
 
 def search(supplies: Sequence[Supply], effort: Effort) -> list[Found]:
     """One for each supplier."""
-    found = _Search(_with_forced_waste(supplies), effort).run()
+    found = Search(Stages(_with_forced_waste(supplies)), effort).run()
     # A minimum value may force waste as well.
     stuck = [
         at
@@ -60,7 +81,7 @@ def search(supplies: Sequence[Supply], effort: Effort) -> list[Found]:
             found[at].supply.wasting(numpy.isfinite(found[at].supply.life), freely=True)
             for at in stuck
         ]
-        for at, each in zip(stuck, _Search(wasting, effort).run(), strict=True):
+        for at, each in zip(stuck, Search(Stages(wasting), effort).run(), strict=True):
             found[at] = each
     return found
 
@@ -86,9 +107,11 @@ def hopeless_items(supply: Supply) -> Array:
     return numpy.asarray(is_late | (stages.least > stages.top + slack).any(1))
 
 
-class _Search:
-    def __init__(self, supplies: Sequence[Supply], effort: Effort) -> None:
-        self.stages, self.effort = Stages(supplies), effort
+class Search:
+    """Tries dates for all the suppliers at once, and keeps each one's best orders."""
+
+    def __init__(self, stages: Stages, effort: Effort) -> None:
+        self.stages, self.effort, supplies = stages, effort, stages.supplies
         self.terms, self.coarse = (
             Terms.of(self.stages),
             Programme(self.stages, coarse_size(self.stages)),
@@ -101,23 +124,83 @@ class _Search:
         self._tried: set[bytes] = set()
 
     def run(self) -> list[Found]:
-        stages, terms = self.stages, self.terms
-        for dates in regular_dates(stages):
-            self._try(dates)
-        for threshold in terms.thresholds:
-            for margin in (1.0, 1.2) if threshold.any() else ():
-                self._try(dates_by_value(stages, margin * numpy.maximum(threshold, terms.minimum)))
-        self._improve(self.dates)
-        shares = self._shares()
-        self._improve(shares.keen)
-        fine = Programme(stages, self.effort.states)
-        self._try(self.dates, fine)
-        del fine
-        relaxed = Programme(stages, self.effort.states, relaxed=True)
-        bound = stages.totals(relaxed.backward(shares.shares))
+        stages, effort = self.stages, self.effort
+        patterns = list(regular_dates(stages))
+        costs = numpy.array([self.coarse.backward(self.coarse.closed(x)) for x in patterns])
+        # An item that cannot wait so long will get further dates.
+        costs = numpy.where(
+            numpy.isinf(costs),
+            numpy.maximum.accumulate(numpy.nan_to_num(costs, posinf=-HUGE)),
+            costs,
+        )
+        kinds, best, dates = self._priced_kinds(numpy.array(patterns), stages.totals(costs.T).T)
+        self._try(dates)
+        self._improve(dates, best)
+        shares = Shares(self.coarse, self._for_the_bound(kinds))
+        has_shares = any(numpy.nan_to_num(kind.priced_cost, posinf=0).any() for kind in kinds)
+        if has_shares:
+            shares.improve(self.coarse, effort.sweeps)
+            self._improve(shares.keen, best._replace(rebate=best.rebate * _REBATE_SHARES[0]))
+        if any(kind.threshold.any() for kind in kinds):
+            self._meet_thresholds(kinds, best)
+        if numpy.isinf(self.cost).any():
+            self._try(patterns[0])
+        states = max(min(effort.states, _MOST_CELLS // stages.least.size), coarse_size(stages))
+        self._try(self.dates, Programme(stages, states))
+        relaxed = Programme(stages, states, relaxed=True)
+        bound = shares.improve(relaxed, effort.fine_sweeps * has_shares)
         packs = numpy.split(self.packs, stages.bounds[1:-1])
         found = zip(stages.supplies, packs, self.cost, bound.tolist(), strict=True)
         return [Found(x, own if cost < numpy.inf else None, least) for x, own, cost, least in found]
+
+    def _priced_kinds(
+        self, patterns: Array, costs: Array
+    ) -> tuple[list[OrderKind], OrderKind, Array]:
+        """The kinds of order with their rebates; and each supplier's best kind, and its dates.
+
+        A threshold allows only so many orders. Its rebate makes an order cost what the last of
+        those saves, by the `costs` of the regular `patterns`.
+        """
+        stages, counts, kinds, scores = self.stages, patterns.sum(2), [], []
+        values = (numpy.diff(stages.least, prepend=0) / stages.weight) * stages.worth[:, :1]
+        value, loss = (
+            stages.totals(x.sum(1)) for x in (values, values * self.coarse.prices.no_credit)
+        )
+        for kind in order_kinds(self.terms):
+            rebate = numpy.zeros(len(value))
+            for at in kind.threshold.nonzero()[0]:
+                saving = _saving(counts[:, at], costs[:, at], value[at] / kind.threshold[at])
+                rebate[at] = max(saving - kind.cost[at], 0) / kind.threshold[at]
+            kinds.append(kind := kind._replace(rebate=rebate))
+            ordering = counts * numpy.minimum(kind.priced_cost, HUGE) + HUGE * numpy.isinf(
+                kind.cost
+            )
+            scores.append(costs + ordering - rebate * value + loss * ~kind.has_credit)
+        every = numpy.arange(len(value))
+        which, pattern = numpy.divmod(numpy.concatenate(scores).argmin(0), len(patterns))
+        best = OrderKind(*(numpy.array(each)[which, every] for each in zip(*kinds, strict=True)))
+        return kinds, best, patterns[pattern, every]
+
+    def _for_the_bound(self, kinds: list[OrderKind]) -> list[OrderKind]:
+        """Priced alone, items can use parts of more orders, so a smaller rebate is the best."""
+
+        def scaled(share: Array | float) -> list[OrderKind]:
+            return [kind._replace(rebate=kind.rebate * share) for kind in kinds]
+
+        if not (self.effort.trials and any(kind.rebate.any() for kind in kinds)):
+            return scaled(_REBATE_SHARES[0])
+        bounds = [Shares(self.coarse, scaled(x)).improve(self.coarse, 1) for x in _REBATE_SHARES]
+        return scaled(numpy.array(_REBATE_SHARES)[numpy.argmax(bounds, 0)])
+
+    def _meet_thresholds(self, kinds: list[OrderKind], best: OrderKind) -> None:
+        stages, trials = self.stages, self.effort.trials
+        for margin in (1.0, 1.15, 0.9, 1.35)[: 4 if trials else 1]:
+            self._try(repaired(self.coarse, dates_by_value(stages, margin * best.threshold)))
+        for kind in kinds if trials and kinds[1:] else ():
+            self._improve(dates_by_value(stages, kind.threshold), kind)
+        draw = numpy.random.default_rng(0)
+        for _ in range(trials):
+            self._try(nudged(stages, self.dates, draw))
 
     def _try(self, dates: Array, programme: Programme | None = None) -> bool:
         """Keep the orders on these dates, for each supplier whose best they are so far."""
@@ -131,21 +214,22 @@ class _Search:
         self.dates[is_better] = (self.stages.totals(found.packs) > 0)[is_better]
         return bool(is_better.any())
 
-    def _improve(self, dates: Array) -> None:
-        terms = self.terms
-        order_cost = terms.order_cost + terms.freight * numpy.isinf(terms.free_from)
+    def _improve(self, dates: Array, kind: OrderKind) -> None:
+        cost = numpy.repeat(numpy.minimum(kind.priced_cost, HUGE)[:, None], self.stages.count, 1)
+        dates = repaired(self.coarse, dates)
         for _ in range(self.effort.rounds):
-            before, dates = dates, improved_dates(self.coarse, dates, order_cost)
+            before, dates = dates, improved_dates(self.coarse, dates, cost)
             if (before == dates).all():
                 break
         self._try(dates)
 
-    def _shares(self) -> Shares:
-        stages, terms = self.stages, self.terms
-        order_cost = terms.order_cost + terms.freight * numpy.isinf(terms.free_from)
-        holding = numpy.abs(self.coarse.prices.carry[:, :-1] * stages.weight[:, :-1]).sum(1)
-        weights = numpy.sqrt(holding * (stages.least / stages.weight)[:, -1]) / stages.count + 1e-9
-        shares = Shares(self.coarse, numpy.repeat(order_cost[:, None], stages.count, 1), weights)
-        for _ in range(self.effort.sweeps if order_cost.any() else 0):
-            shares.sweep()
-        return shares
+
+def _saving(counts: Array, costs: Array, wanted: float) -> float:
+    """What one more order saves, around so many orders."""
+    counts, first = numpy.unique(counts[numpy.isfinite(costs)], return_index=True)
+    if len(counts) < 2 or wanted >= counts[-1]:
+        return 0.0
+    savings = -numpy.diff(costs[numpy.isfinite(costs)][first]) / numpy.diff(counts)
+    middles = numpy.sqrt(counts[1:] * numpy.maximum(counts[:-1], 0.5))
+    logs = numpy.log(max(wanted, 0.1)), numpy.log(middles), numpy.log(numpy.maximum(savings, 1e-9))
+    return float(numpy.exp(numpy.interp(*logs)))

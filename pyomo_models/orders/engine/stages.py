@@ -4,6 +4,7 @@ A stage is a period in which an order may be placed. With decay, a pack counts f
 it arrives (`weight`), so that the state still only grows, and the stock is a multiple of it.
 """
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -37,6 +38,22 @@ class Prices(NamedTuple):
 
     def of(self, rows: Array) -> "Prices":
         return Prices(*(each[rows] for each in self))
+
+
+class Tariff(NamedTuple):
+    """What money costs, by item and stage.
+
+    Attributes:
+        value: That of 1 of a line's value, if it is paid in the cheapest way.
+        no_credit: The same in an order that earns no credit.
+        freight: That of 1 of freight on its units.
+        others: That of 1 of ordering and holding.
+    """
+
+    value: Array
+    no_credit: Array
+    freight: Array | float = 1.0
+    others: float = 1.0
 
 
 class Stages:
@@ -75,8 +92,14 @@ class Stages:
         self.weight = self.keep[:, None] ** -self._served.astype(float)
         self._limit()
         self.constant = joined(_cost_with_no_orders)
-        self.factor = joined(lambda x: x.factor[:, :, IN_FULL:].min(2))
-        """What 1 of a line's value costs, if it is paid in the cheapest way."""
+        cheapest = joined(lambda x: x.factor[:, :, IN_FULL:].min(2))
+        self.tariff = Tariff(cheapest, joined(lambda x: x.factor[:, :, NO_CREDIT]))
+
+    def under(self, tariff: Tariff) -> "Stages":
+        """A copy in which money costs otherwise, as it does where cash is short."""
+        other = copy.copy(self)
+        other.tariff, other.constant = tariff, self.constant * tariff.others
+        return other
 
     def joined(self, figure: Callable[[Supply], Array]) -> Array:
         return numpy.concatenate(list(map(figure, self.supplies)))
@@ -105,16 +128,18 @@ class Stages:
                 self.least[:, t], self.least[:, t + 1] - self.step[:, t + 1]
             )
 
-    def priced(self, factor: Array | None = None, freight: Array | float = 1.0) -> Prices:
-        """With what 1 of a line's value costs, and 1 of its units' freight, by item and stage."""
-        factor = self.factor if factor is None else factor
-        holding, left = self.joined(lambda x: x.holding)[:, None], self.count - self._served
+    def priced(self) -> Prices:
+        factor, no_credit, freight, others = self.tariff
+        holding, left = (
+            others * self.joined(lambda x: x.holding)[:, None],
+            self.count - self._served,
+        )
         leftover = self.joined(lambda x: x.leftover_price)[:, None] * self.keep[:, None] ** (
             left - 1
         )
         landed = self.joined(lambda x: x.unit_freight)[:, None] * freight
         bought = self.worth[:, :1] * factor + self.pack[:, None] * landed
-        kept = self.pack[:, None] * (holding * periods_held(self.keep, left) - leftover)
+        kept = self.pack[:, None] * (holding * periods_held(self.keep, left) - others * leftover)
         rest = numpy.column_stack([(bought + kept) / self.weight, numpy.zeros(len(factor))])
         for t in reversed(range(self.count)):
             rest[:, t] = numpy.where(self.can_order[:, t], rest[:, t], rest[:, t + 1])
@@ -122,12 +147,11 @@ class Stages:
         waste = (bought + self.pack[:, None] * holding * held) / self.weight
         premium = (self.worth - self.worth[:, :1])[:, None, :] * (factor / self.weight)[:, :, None]
         fixed = self.surcharge[:, None, :] * factor[:, :, None]
-        fixed += self.joined(lambda x: x.order_cost)[:, None, None]
+        fixed += others * self.joined(lambda x: x.order_cost)[:, None, None]
         fixed[~self.can_order[:, :, None] | (self.first[:, None, :] > self.most[:, :, None])] = (
             numpy.inf
         )
-        no_credit = self.joined(lambda x: x.factor[:, :, NO_CREDIT]) - self.factor
-        return Prices(-numpy.diff(rest), rest[:, :-1], premium, fixed, waste, no_credit)
+        return Prices(-numpy.diff(rest), rest[:, :-1], premium, fixed, waste, no_credit - factor)
 
 
 def _cost_with_no_orders(supply: Supply) -> Array:
