@@ -1,5 +1,6 @@
 """The linear programme that picks one of its known plans for each item, on fixed order dates."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,10 @@ from pyomo_models.orders.timeline import Array
 _MOST_GROUPS = 600
 """Beyond this many items, several of a supplier's take their plans together."""
 _MOST_NODES, _CLOSE_ENOUGH = 200, 0.002
+
+
+class NoPick(Exception):
+    """HiGHS came back with no values."""
 
 
 class Column(NamedTuple):
@@ -42,7 +47,7 @@ class Picked(NamedTuple):
 
 
 class Master:
-    """Each order keeps the date that it has in `start`, and the thresholds that it reaches there."""
+    """Each order keeps its date in `start`, and the thresholds that it reaches there."""
 
     def __init__(self, months: Months, start: Sequence[Ledger], limit: float) -> None:
         self.months, self.stages, self.limit, self.start = months, months.stages, limit, start
@@ -54,7 +59,7 @@ class Master:
         self.columns: list[Column] = []
         bounds, size = self.stages.bounds, -(-len(self.stages.owner) // _MOST_GROUPS)
         self._firsts = numpy.concatenate(
-            [numpy.arange(x, y, size) for x, y in zip(bounds, bounds[1:], strict=False)]
+            [numpy.arange(x, y, size) for x, y in itertools.pairwise(bounds)]
         )
         self._group = numpy.searchsorted(self._firsts, numpy.arange(bounds[-1]), "right") - 1
         self._per_pack = (self.stages.pack * self.stages.joined(lambda x: x.unit_freight))[:, None]
@@ -126,7 +131,7 @@ class Master:
         # HiGHS's gap is then a share of about the controllable cost.
         shift = self._scale / groups
         objective = numpy.append(cost[kept] - lowest[group] + shift, penalty)
-        x, duals = (_integer if whole else _linear)(objective, limits, room, one_each)
+        x, duals = _solved(objective, limits, room, one_each, whole)
         weights, rebates = numpy.zeros(len(cost)), numpy.zeros(self.thresholds.size)
         weights[kept], rebates[tested] = x[:-1], duals[months.count :]
         total = objective @ x + lowest.sum() - self._scale + self._orders_cost
@@ -145,26 +150,32 @@ def _thresholds_reached(ledger: Ledger) -> Array:
     return numpy.asarray(numpy.minimum(reached * (1 + 1e-7), ledger.value))
 
 
-def _linear(cost: Array, limits: Any, room: Array, one_each: Any) -> tuple[Array, Array]:
-    from scipy.optimize import linprog
+def _solved(
+    cost: Array, limits: Any, room: Array, one_each: Any, whole: bool
+) -> tuple[Array, Array]:
+    """The columns' weights and then the excess; and the prices of the `limits`."""
+    import highspy
+    from scipy import sparse
 
-    found = linprog(cost, limits, room, one_each, numpy.ones(one_each.shape[0]), method="highs-ds")
-    if found.x is None:
-        raise ArithmeticError(found.message)
-    return found.x, numpy.maximum(-found.ineqlin.marginals, 0)
-
-
-def _integer(cost: Array, limits: Any, room: Array, one_each: Any) -> tuple[Array, Array]:
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    is_whole = numpy.arange(len(cost)) < len(cost) - 1
-    found = milp(
-        cost,
-        integrality=is_whole,
-        bounds=Bounds(0, numpy.where(is_whole, 1, numpy.inf)),
-        constraints=[LinearConstraint(limits, ub=room), LinearConstraint(one_each, 1, 1)],
-        options={"node_limit": _MOST_NODES, "mip_rel_gap": _CLOSE_ENOUGH},
-    )
-    if found.x is None:
-        raise ArithmeticError(found.message)
-    return found.x, numpy.zeros(len(room))
+    rows, ones = sparse.vstack([limits, one_each], "csc"), numpy.ones(one_each.shape[0])
+    model, highs = highspy.HighsLp(), highspy.Highs()  # type: ignore[no-untyped-call]
+    model.num_row_, model.num_col_ = rows.shape
+    model.col_cost_, model.col_lower_ = cost, numpy.zeros(len(cost))
+    model.col_upper_ = numpy.full(len(cost), numpy.inf)
+    model.row_lower_ = numpy.concatenate([numpy.full(len(room), -numpy.inf), ones])
+    model.row_upper_ = numpy.concatenate([room, ones])
+    matrix = model.a_matrix_
+    matrix.start_, matrix.index_, matrix.value_ = rows.indptr, rows.indices, rows.data
+    if whole:
+        kinds = highspy.HighsVarType
+        model.integrality_ = [kinds.kInteger] * (len(cost) - 1) + [kinds.kContinuous]
+    options = {"output_flag": False, "threads": 1, "mip_max_nodes": _MOST_NODES}
+    for name, value in (options | {"mip_rel_gap": _CLOSE_ENOUGH}).items():
+        highs.setOptionValue(name, value)
+    highs.passModel(model)
+    highs.run()
+    found = highs.getSolution()
+    if not found.value_valid:
+        raise NoPick
+    prices = -numpy.array(found.row_dual[: len(room)]) if found.dual_valid else 0 * room
+    return numpy.array(found.col_value), numpy.maximum(prices, 0)

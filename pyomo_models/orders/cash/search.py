@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy
 
-from pyomo_models.orders.cash.master import Master, Picked
+from pyomo_models.orders.cash.master import Master, NoPick, Picked
 from pyomo_models.orders.cash.months import Months
 from pyomo_models.orders.engine.dates import order_days
 from pyomo_models.orders.engine.programme import Programme
@@ -97,7 +97,13 @@ class _Rationing:
         return float(max(least + weights @ self.months.committed, self.months.committed.max()))
 
     def on_the_dates_of(self, start: Sequence[Ledger], limit: float) -> _Tried:
-        """First each line is paid as suits it. Then each invoice gets one way, and each item one plan."""
+        try:
+            return self._mixed(start, limit)
+        except NoPick:
+            return self.tried(start, numpy.zeros(self.months.count))
+
+    def _mixed(self, start: Sequence[Ledger], limit: float) -> _Tried:
+        """First each line is paid as suits it. Then each gets its invoice's one way to pay."""
         months, master = self.months, Master(self.months, start, limit * (1 - _MARGIN))
         ways = numpy.concatenate([each.way for each in start])
         master.add(numpy.concatenate([each.packs for each in start]), self._as_mix(ways))
@@ -110,7 +116,7 @@ class _Rationing:
         return self.tried(months.ledgers(chosen, ways), relaxed.prices)
 
     def _as_mix(self, ways: Array) -> Array:
-        return numpy.eye(self.months.ways)[ways[self.months.invoice]]
+        return numpy.asarray(numpy.eye(self.months.ways)[ways[self.months.invoice]])
 
     def _generate(self, master: Master, penalty: float, mix: Array | None) -> tuple[Picked, float]:
         months, picked, prices = self.months, master.solve(penalty, mix), None
@@ -150,9 +156,9 @@ class _Rationing:
             )
         values = shares.sum(2)
         shares /= values[:, :, None]
-        split = numpy.argwhere((shares.max(2) < 0.999) & (values > 1e-3))
+        mixed = numpy.argwhere((shares.max(2) < 0.999) & (values > 1e-3))
         split = sorted(
-            split.tolist(), key=lambda at: -values[tuple(at)] * (1 - shares[tuple(at)].max())
+            mixed.tolist(), key=lambda at: -values[tuple(at)] * (1 - shares[tuple(at)].max())
         )
         for invoice, t in split[:8]:
             outcomes = {}
