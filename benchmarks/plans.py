@@ -79,7 +79,9 @@ def plans(targets, folder, path=None):
     ):
         problems = [businesses.business(seed, sales, 1, 200, 52, thresholds) for seed in (1, 2, 3)]
         runs, found = zip(*(_planned(each, folder) for each in problems), strict=True)
-        targets.at_most(f"{name}: the largest gap of three, %", 100 * max(x["gap"] for x in found), most)
+        targets.at_most(
+            f"{name}: the largest gap of three, %", 100 * max(x["gap"] for x in found), most
+        )
         targets.at_most("the longest, in runs of `solve`", max(x.seconds for x in runs) / solve, 10)
         if not any(thresholds):
             _against_highs(targets, problems[0], runs[0].seconds, found[0])

@@ -32,15 +32,21 @@ def regular_dates(stages: Stages) -> Iterator[Array]:
         step += 1 + step // 4
 
 
-def dates_by_value(stages: Stages, wanted: Array) -> Array:
-    """Dates between which a supplier's needs are worth about this much. The last has the rest."""
+def dates_by_value(stages: Stages, wanted: Array, *, on_average: bool = False) -> Array:
+    """Dates between which a supplier's needs are worth this much. The last has the rest.
+
+    If that holds only `on_average`, a short span's order must borrow from the next.
+    """
     needs = numpy.diff(stages.least, prepend=0) / stages.weight * stages.worth[:, :1]
     needs, days = stages.totals(needs), _from_first_need(stages)
     left, dates = needs[:, ::-1].cumsum(1)[:, ::-1], numpy.zeros(days.shape, bool)
     since = numpy.full(len(days), numpy.inf)
     for t in range(stages.count):
-        dates[:, t] = days[:, t] & (since >= wanted) & (numpy.isinf(since) | (left[:, t] >= wanted))
-        since = numpy.where(dates[:, t], 0, since) + needs[:, t]
+        is_first = numpy.isinf(since)
+        is_due = since + 0.5 * on_average * needs[:, t] >= wanted
+        dates[:, t] = days[:, t] & is_due & (is_first | (left[:, t] >= wanted * (1 - 0.2 * on_average)))
+        carried = numpy.minimum(numpy.where(is_first, wanted, since) - wanted, 0.5 * wanted) * on_average
+        since = numpy.where(dates[:, t], carried, since) + needs[:, t]
     return dates
 
 

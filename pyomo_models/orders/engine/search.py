@@ -194,10 +194,12 @@ class Search:
 
     def _meet_thresholds(self, kinds: list[OrderKind], best: OrderKind) -> None:
         stages, trials = self.stages, self.effort.trials
-        for margin in (1.0, 1.15, 0.9, 1.35)[: 4 if trials else 1]:
-            self._try(repaired(self.coarse, dates_by_value(stages, margin * best.threshold)))
+        self._try(repaired(self.coarse, dates_by_value(stages, best.threshold)))
+        for margin in (1.12, 1.05, 1.2, 1.3, 1.0)[: 5 if trials else 1]:
+            self._try(repaired(self.coarse, dates_by_value(stages, margin * best.threshold, on_average=True)))
         for kind in kinds if trials and kinds[1:] else ():
-            self._improve(dates_by_value(stages, kind.threshold), kind)
+            if (kind.threshold != best.threshold).any():
+                self._improve(dates_by_value(stages, 1.1 * kind.threshold, on_average=True), kind)
         draw = numpy.random.default_rng(0)
         for _ in range(trials):
             self._try(nudged(stages, self.dates, draw))
