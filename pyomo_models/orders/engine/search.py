@@ -21,7 +21,6 @@ from pyomo_models.orders.engine.stages import Stages
 from pyomo_models.orders.supply import SLACK, Supply
 from pyomo_models.orders.timeline import Array
 
-_REBATE_SHARES = (0.35, 0.15, 0.7)
 _MOST_CELLS = 30_000_000
 """States over all items and stages that one pass may keep."""
 
@@ -45,7 +44,7 @@ class Effort(NamedTuple):
     @classmethod
     def for_size(cls, cells: int) -> "Effort":
         """For a problem of so many items times periods."""
-        return cls(768, 4, 1, 3, 8) if cells <= 30_000 else cls(256, 2, 0, 1, 0)
+        return cls(768, 4, 2, 3, 8) if cells <= 30_000 else cls(256, 2, 0, 1, 0)
 
     @classmethod
     def least(cls) -> "Effort":
@@ -136,11 +135,11 @@ class Search:
         kinds, best, dates = self._priced_kinds(numpy.array(patterns), stages.totals(costs.T).T)
         self._try(dates)
         self._improve(dates, best)
-        shares = Shares(self.coarse, self._for_the_bound(kinds))
+        shares = Shares(self.coarse, list(map(_for_the_bound, kinds)))
         has_shares = any(numpy.nan_to_num(kind.priced_cost, posinf=0).any() for kind in kinds)
         if has_shares:
             shares.improve(self.coarse, effort.sweeps)
-            self._improve(shares.keen, best._replace(rebate=best.rebate * _REBATE_SHARES[0]))
+            self._improve(shares.keen, _for_the_bound(best))
         if any(kind.threshold.any() for kind in kinds):
             self._meet_thresholds(kinds, best)
         if numpy.isinf(self.cost).any():
@@ -181,17 +180,6 @@ class Search:
         best = OrderKind(*(numpy.array(each)[which, every] for each in zip(*kinds, strict=True)))
         return kinds, best, patterns[pattern, every]
 
-    def _for_the_bound(self, kinds: list[OrderKind]) -> list[OrderKind]:
-        """Priced alone, items can use parts of more orders, so a smaller rebate is the best."""
-
-        def scaled(share: Array | float) -> list[OrderKind]:
-            return [kind._replace(rebate=kind.rebate * share) for kind in kinds]
-
-        if not (self.effort.trials and any(kind.rebate.any() for kind in kinds)):
-            return scaled(_REBATE_SHARES[0])
-        bounds = [Shares(self.coarse, scaled(x)).improve(self.coarse, 1) for x in _REBATE_SHARES]
-        return scaled(numpy.array(_REBATE_SHARES)[numpy.argmax(bounds, 0)])
-
     def _meet_thresholds(self, kinds: list[OrderKind], best: OrderKind) -> None:
         stages, trials = self.stages, self.effort.trials
         self._try(repaired(self.coarse, dates_by_value(stages, best.threshold)))
@@ -224,6 +212,11 @@ class Search:
             if (before == dates).all():
                 break
         self._try(dates)
+
+
+def _for_the_bound(kind: OrderKind) -> OrderKind:
+    """Priced alone, items can use parts of more orders, so a smaller rebate does better."""
+    return kind._replace(rebate=0.35 * kind.rebate)
 
 
 def _saving(counts: Array, costs: Array, wanted: float) -> float:
