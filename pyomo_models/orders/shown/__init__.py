@@ -1,0 +1,1 @@
+"""A dated plan as a buyer reads it: on the screen, as JSON and in files."""

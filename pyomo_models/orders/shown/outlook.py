@@ -1,0 +1,80 @@
+"""Each item's stock over the plan, and what is wrong with it."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy
+
+from pyomo_models.orders.ledger import Ledger
+from pyomo_models.orders.problem import Article, OpenOrder
+from pyomo_models.orders.shown.phrases import tidy
+from pyomo_models.orders.shown.reasons import day_below
+from pyomo_models.orders.timeline import Array, Date
+
+
+class Outlook(NamedTuple):
+    """Quantities are units of stock.
+
+    Attributes:
+        stock: At the close of each period.
+        short: The demand that is lost, from the day `runs_out`.
+        earliest_delivery: That of an order placed today.
+        waste: What new orders bring and cannot sell within its shelf life.
+        expired: The same, of the stock on hand and on order.
+        safety_stock_kept: The least of it in any period that an order can reach.
+        excess: The stock beyond need at the plan's end, if it would last another year.
+    """
+
+    article: Article
+    supplier: str
+    forecast: list[float]
+    stock: list[float]
+    overdue: list[OpenOrder]
+    runs_out: Date | None
+    earliest_delivery: Date
+    leftover_price: float
+    ordered: float
+    short: float
+    waste: float
+    expired: float
+    safety_stock_kept: float
+    excess: float
+
+    @property
+    def lacks_safety_stock(self) -> bool:
+        return self.safety_stock_kept < self.article.safety_stock - 1e-6
+
+
+def outlooks(ledger: Ledger) -> Iterator[Outlook]:
+    supply = ledger.supply
+    today, safety = supply.timeline.today, supply.each(lambda x: x.safety_stock)
+    is_reached = numpy.arange(supply.count) >= supply.reach[:, None]
+    kept = numpy.where(is_reached, supply.floor, safety[:, None]).min(1)
+    yearly = supply.demand.mean(1) / supply.timeline.years
+    left = ledger.fresh_stock[:, -1] - safety
+    sums = (x.sum(1) for x in (ledger.quantity, supply.short, ledger.waste, supply.expired))
+    figures = _plain(numpy.column_stack([*sums, kept, numpy.where(left > yearly, left, 0)]))
+    is_short, items = supply.short > 1e-9, numpy.arange(len(safety))
+    days = day_below(supply, items, supply.base - supply.short, is_short.argmax(1), 0 * safety)
+    days, prices = (days * is_short.any(1)).tolist(), supply.leftover_price.tolist()
+    forecast, stock = _plain(supply.demand), _plain(ledger.stock)
+    for at, article in enumerate(supply.articles):
+        yield Outlook(
+            article,
+            supply.supplier.name,
+            forecast[at],
+            stock[at],
+            [OpenOrder(due, tidy(units)) for due, units in article.open_orders if due < today],
+            Date.fromordinal(days[at]) if days[at] else None,
+            Date.fromordinal(today.toordinal() + article.lead_days),
+            prices[at],
+            *figures[at],
+        )
+
+
+def _plain(figures: Array) -> list[list[Any]]:
+    """As `tidy` has them, for a whole array at once."""
+    rounded = figures.round(9)
+    cells, is_whole = rounded.astype(object), (rounded % 1 == 0) & (abs(rounded) < 1e15)
+    cells[is_whole] = rounded[is_whole].astype(numpy.int64)
+    return list(cells.tolist())
