@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +12,7 @@ from pyomo_models.orders.shown import tables
 from pyomo_models.orders.shown.contents import Contents, Unplanned
 from pyomo_models.orders.shown.document import bound_of, document
 from pyomo_models.orders.shown.erp import LAYOUTS
+from pyomo_models.orders.shown.phrases import listed
 from pyomo_models.orders.shown.screen import screen
 from pyomo_models.orders.solution import Solution, Status
 from pyomo_models.output.files import PathLike, check_destination, write_text
@@ -21,7 +21,7 @@ from pyomo_models.output.table_formats import write_table
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["FORMATS", "OrderPlan", "Unplanned"]
+__all__ = ["FORMATS", "OrderPlan", "Unplanned", "written"]
 
 FORMATS = (".xlsx", ".html", ".json", ".csv", ".tsv", ".md", ".tex")
 """The endings that `OrderPlan.write` knows."""
@@ -160,7 +160,13 @@ class OrderPlan:
         elif ending == ".json":
             write_text(path, json.dumps(self.to_dict()) + "\n")
         elif ending == ".html":
-            write_text(path, f"<pre>{html.escape(str(self))}</pre>")
+            from pyomo_models.orders.shown.page import page
+
+            write_text(path, page(plan))
+        elif ending == ".xlsx":
+            from pyomo_models.orders.shown.workbook import write_workbook
+
+            write_workbook(plan, path)
         else:
             write_table(tables.lines(plan.orders), path)
 
@@ -170,6 +176,13 @@ class OrderPlan:
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {self.cost:,.2f}"
         return f"<OrderPlan from {self._contents.today}: {self.status}{cost}>"
+
+
+def written(paths: Sequence[Path]) -> str:
+    """The line that says which files `OrderPlan.write` made."""
+    is_for_erp = len(paths) > 1 or any(map(_layout_of, paths))
+    caution = " The Odoo and ERPNext layouts have not been tried on a live system."
+    return f"Wrote {listed([str(path) for path in paths])}.{caution * is_for_erp}"
 
 
 def _layout_of(path: Path) -> str | None:

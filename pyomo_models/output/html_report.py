@@ -64,7 +64,7 @@ def report_html(
         instance_text=instance_text(problem.instance),
         pictures=list(_pictures(problem, result)) if result.solved else [],
         sensitivity=sensitivity and studies.sensitivity_summary(sensitivity),
-        tornado=sensitivity and _embedded(tornado_plot(sensitivity)),
+        tornado=sensitivity and embedded(tornado_plot(sensitivity)),
         room=room,
         studies=studies,
         flags=flags,
@@ -78,12 +78,12 @@ def _pictures(problem: Problem, result: Result) -> Iterator[tuple[str, str]]:
 
     for kind, draw in PLOTS.items():
         try:
-            yield _embedded(draw(problem, result)), _CAPTIONS[kind]
+            yield embedded(draw(problem, result)), _CAPTIONS[kind]
         except InputError:
             continue  # this picture does not apply to this model or decision
 
 
-def _embedded(figure: Any) -> str:
+def embedded(figure: Any) -> str:
     picture = io.BytesIO()
     figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -17,7 +17,7 @@ from pyomo_models.parameters import DAYS_PER_YEAR
 
 _FORMULA = re.compile(r"\s*[=@+-]|[\t\r]")
 _HARMLESS = re.compile(r"\s*([-+]?[$€£]?[\d.,]+([eE][-+]?\d+)?\s*%?|-+)\s*")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LATEX = str.maketrans(
     {
         **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -128,7 +128,7 @@ def _write_sheet(sheet: Any, table: Table, widest: int) -> None:
         if isinstance(value, datetime.datetime | datetime.time) and value.tzinfo:
             value = value.isoformat()  # a spreadsheet's times have no zone, and text keeps it
         if isinstance(value, str) and value:
-            cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
+            cell = WriteOnlyCell(sheet, NOT_IN_XML.sub("\ufffd", value))
             cell.data_type = "s"  # openpyxl would make a formula of text that starts with =
         elif number_format and isinstance(value, int | float):
             cell = WriteOnlyCell(sheet, value)

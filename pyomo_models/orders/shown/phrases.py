@@ -1,6 +1,7 @@
 """Dates, money and counts in a buyer's words."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 from pyomo_models.orders.timeline import Date
@@ -66,3 +67,11 @@ def counted(count: int, noun: str) -> str:
 
 def supplier_name(name: str) -> str:
     return name or "no supplier"
+
+
+def item_name(id: str, description: str) -> str:
+    return f"{id} {description}".strip()
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

@@ -13,6 +13,8 @@ from pyomo_models.orders.shown.reasons import Reason, reasons
 from pyomo_models.orders.solution import Solution
 from pyomo_models.orders.timeline import Date
 
+USUAL_TERMS, WITHOUT_CREDIT = "usual terms", "too small for credit"
+
 
 class Line(NamedTuple):
     """`unit_price` is the mean, where a break's price holds only for the units beyond it."""
@@ -118,12 +120,12 @@ def _way(ledger: Ledger, period: int) -> tuple[str, bool]:
     for at in sorted(set(supply.terms_of[ledger.packs[:, period] > 0].tolist())):
         terms, way = supply.terms[at], int(ledger.way[at, period])
         if way == NO_CREDIT:
-            words.append("too small for credit")
+            words.append(WITHOUT_CREDIT)
         elif taken := discount_of(terms, way):
             words.append(f"{100 * taken:g}% discount taken")
             has_discount = True
         elif terms.discounts:
             words.append(f"{terms.discounts[0][0]:g}% discount passed up")
         else:
-            words.append("in full")
+            words.append(USUAL_TERMS)
     return ", ".join(dict.fromkeys(words)), has_discount

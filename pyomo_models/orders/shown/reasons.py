@@ -1,5 +1,6 @@
 """Why each line is on its order. A reason is given only where the figures bear it out."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -96,6 +97,15 @@ def reasons(ledger: Ledger, spare_cash: Mapping[int, float]) -> Iterator[list[Re
         yield list(map(order.reason, items, needs))
 
 
+def briefly(reason: str) -> str:
+    """
+    >>> briefly("rides along: saves an order on 13 September 2028")
+    'saves an order on 13 Sep 2028'
+    """
+    reason = reason.removeprefix("rides along: ").removeprefix("falls ")
+    return re.sub(r"(?<=\d [A-Z][a-z]{2})[a-z]+", "", reason)
+
+
 class _Order:
     def __init__(
         self, ledger: Ledger, period: int, needs: list[_Need], spare_cash: Mapping[int, float]
@@ -135,7 +145,8 @@ class _Order:
     def _early(self, at: int, need: _Need) -> str | None:
         """Why a line that could wait does not."""
         saves_an_order = need.day and self.has_due_line and need.latest < self.next_order
-        if threshold := self._missed_without(self.values[at]):
+        # Where the whole order could wait, no line of it is there to fill it up.
+        if self.has_due_line and (threshold := self._missed_without(self.values[at])):
             return f"added to reach {threshold}"
         if not need.day:
             return None
