@@ -5,10 +5,9 @@ from __future__ import annotations
 import datetime
 import gc
 import itertools
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -26,7 +25,7 @@ from pyomo_models.catalogue.results import Batch, assemble, checked
 from pyomo_models.catalogue.shared.planner import SharedLimits
 from pyomo_models.catalogue.single import SingleItems
 from pyomo_models.catalogue.sources import choose_sources
-from pyomo_models.inputs.instance import Source, entries_from, locate
+from pyomo_models.inputs.instance import Source
 from pyomo_models.inputs.numerals import Decimal
 from pyomo_models.inputs.tables.dates import Order
 from pyomo_models.inputs.tables.items import Items
@@ -68,7 +67,7 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
         rivals = choose_sources(run)
         plan = planner.solve(run)
     plan = replace(plan, columns={**plan.columns, **further_results(items, plan.answers), **rivals})
-    with _without_collection():
+    with without_collection():
         done = assemble(items, plan, method, tell)
     for line in import_report.warning_lines(items, items.reading.warnings[warned:]):
         tell(line)
@@ -95,25 +94,17 @@ def _destinations(source: Any, request: Request, method: Method, planner: Planne
     """For the items; and for each further table, if the format has no further sheets."""
     if not request.out:
         return []
-    files = [getattr(each, "path", None) for each in (*method.extensions, *method.model_files)]
-    tables = (source, request.defaults, request.price_list, request.suppliers)
-    further = (*request.join, *request.history, *request.forecast, *request.open_orders)
-    inputs = [locate(each) for each in (*tables, *further) if isinstance(each, str | os.PathLike)]
+    inputs = request.files(source, (*method.extensions, *method.model_files))
     paths = [out := Path(request.out)]
     if out.suffix.lower() != ".xlsx":
         paths += [out.with_stem(out.stem + each.suffix) for each in planner.further_tables]
-    return [check_destination(path, TABLE_FORMATS, [*inputs, *files]) for path in paths]
+    return [check_destination(path, TABLE_FORMATS, inputs) for path in paths]
 
 
 def _read_and_tell(source: Any, request: Request, tell: Callable[[str], None]) -> Items:
-    with _without_collection():
+    with without_collection():
         items = read_items(source, request)
-    reading = items.reading
-    lacking = [each for each in reading.missing if each.required] or reading.missing[1:]
-    is_refused = bool(lacking) and not items.valid
-    for each in () if is_refused else reading.missing:
-        effect = "" if each.required else ", so it counts as 0"
-        reading.warn("not given", f"No column gives {each.name}{effect}. Pass {each.mend}.")
+    reading, is_refused = items.reading, import_report.settle_missing(items)
     lines = import_report.column_lines(items), import_report.warning_lines(items, reading.warnings)
     for line in itertools.chain(*lines, import_report.question_lines(items)):
         tell(line)
@@ -123,7 +114,7 @@ def _read_and_tell(source: Any, request: Request, tell: Callable[[str], None]) -
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Millions of new cells and no cycles: the collector would walk them again and again.
 
     It has no setting for one thread, so it is paused, and then left as it was found.
@@ -244,12 +235,7 @@ def batch(
 
     parameters = [name for each in model_names() for name in find_model(each).by_name]
     check_options(values, options_of(batch), [*parameters, *EXTRAS])
-    given.update(values=entries_from(values, "{name}"), columns=columns or {}, cells=cells or {})
-    given.update(rates=rates or {})
-    for name in ("join", "history", "forecast", "open_orders"):
-        several = given[name] if type(given[name]) in (list, tuple) else [given[name]]
-        given[name] = [each for each in several if each is not None]
-    request = Request(**{each.name: given[each.name] for each in fields(Request)})
+    request = Request.from_keywords(given)
     notes: list[str] = []
     done = run_batch(table, request, method_from(given, as_extensions(extend)), notes.append)
     frame = done.table.to_frame()

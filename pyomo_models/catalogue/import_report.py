@@ -95,6 +95,17 @@ def question_lines(items: Items) -> Iterator[str]:
         yield f"{more:,} more questions are in the message column."
 
 
+def settle_missing(items: Items) -> bool:
+    """Whether too much is missing to go on. If not, each thing that is gets a warning."""
+    reading = items.reading
+    lacking = [each for each in reading.missing if each.required] or reading.missing[1:]
+    is_refused = bool(lacking) and not items.valid
+    for each in () if is_refused else reading.missing:
+        effect = "" if each.required else ", so it counts as 0"
+        reading.warn("not given", f"No column gives {each.name}{effect}. Pass {each.mend}.")
+    return is_refused
+
+
 def missing_error(items: Items, source: Any, request: Request) -> InputError:
     """All that is missing, and one command that would mend it."""
     missing = items.reading.missing
@@ -113,8 +124,8 @@ class _Unfinished(InputError):
 
 
 def command(source: str, request: Request, *more: str) -> str:
-    """The `batch` command that asks the same."""
-    words = [Choice("", "batch", source), *_flags(request), *more]
+    """The command that asks the same."""
+    words = [Choice("", request.command, source), *_flags(request), *more]
     return f"pyomo-models {' '.join(map(str, words))}"
 
 
@@ -130,8 +141,7 @@ def _flags(request: Request) -> Iterator[Choice | str]:
             yield from (Choice("", flag, str(x)) for x in value if isinstance(x, str | os.PathLike))
         elif isinstance(value, str | float | os.PathLike | datetime.date):
             yield Choice("", flag, str(value))
-    if request.by_supplier:
-        yield "--by-supplier"
+    yield from request.switches()
 
 
 def as_table(items: Items) -> Table:

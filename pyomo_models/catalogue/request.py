@@ -1,10 +1,13 @@
 """What a batch is asked to do, and the items that this makes of a table."""
 
-from dataclasses import dataclass
-from typing import Any
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, ClassVar, Self
 
 from pyomo_models import parameters as p
-from pyomo_models.inputs.instance import Source
+from pyomo_models.inputs.instance import Source, entries_from, locate
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reader import read_table
@@ -23,6 +26,29 @@ class Request(Options):
     jobs: int | None = None
     scheduler: str | None = None
     restart: bool = False
+    command: ClassVar[str] = "batch"
+
+    @classmethod
+    def from_keywords(cls, given: Mapping[str, Any]) -> Self:
+        """From the arguments of the Python function. Its `**values` are under `values`."""
+        own = {each.name: given[each.name] for each in fields(cls) if each.name in given}
+        own["values"] = entries_from(own["values"], "{name}")
+        own |= {name: own[name] or {} for name in ("columns", "cells", "rates")}
+        for name in ("join", "history", "forecast", "open_orders"):
+            several = own[name] if type(own[name]) in (list, tuple) else [own[name]]
+            own[name] = [each for each in several if each is not None]
+        return cls(**own)
+
+    def switches(self) -> list[str]:
+        """Its flags whose values are neither texts nor amounts."""
+        return ["--by-supplier"] if self.by_supplier else []
+
+    def files(self, source: Any, code: Iterable[Any]) -> list[Path | None]:
+        """Those that are read, and so must not be written. `code` is the user's own."""
+        tables = (source, self.defaults, self.price_list, self.suppliers)
+        further = (*self.join, *self.history, *self.forecast, *self.open_orders)
+        named = [locate(x) for x in (*tables, *further) if isinstance(x, str | os.PathLike)]
+        return [*named, *(getattr(each, "path", None) for each in code)]
 
     @property
     def capacities(self) -> dict[str, float]:

@@ -106,7 +106,7 @@ def check(values: dict[str, Any]) -> None:
     get = values.get
     for name in PRICE_LISTS:
         if name in values:
-            _check_breaks(values, name)
+            check_breaks(values, name)
     for name, others, why in _EXCLUSIVE:
         if get(name):
             for other in filter(get, others):
@@ -124,7 +124,7 @@ def check(values: dict[str, Any]) -> None:
             "Remove horizon, or production_cost and the vendor's other parameters",
         )
     _check_rates(values)
-    _check_instalments(values)
+    check_instalments(values)
     if get("service_level") and (get("demand_sd") or get("lead_time_sd")):
         values["safety_factor"] = _NORMAL.inv_cdf(values["service_level"])
     if not any(map(get, _DEPEND_ON_SIZE)):
@@ -154,7 +154,7 @@ def _check_rates(values: Mapping[str, Any]) -> None:
             )
 
 
-def _check_instalments(values: Mapping[str, Any]) -> None:
+def check_instalments(values: Mapping[str, Any]) -> None:
     if "instalments" in values:
         paid = values.get("deposit", 0) + sum(share for share, _ in values["instalments"])
         if paid > 1 + 1e-9:
@@ -162,7 +162,7 @@ def _check_instalments(values: Mapping[str, Any]) -> None:
             raise ParameterError("instalments", cause, "Make them 100% or less")
 
 
-def _check_breaks(values: dict[str, Any], name: str) -> None:
+def check_breaks(values: dict[str, Any], name: str) -> None:
     price, breaks = values["unit_cost"], values[name]
     if breaks[0][1] == price:  # a list that starts by repeating the unit cost
         breaks = breaks[1:]

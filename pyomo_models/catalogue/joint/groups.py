@@ -108,17 +108,26 @@ def group_of(items: Items, supplier: str, rows: Sequence[int]) -> tuple[Group, d
         InputError: If the rows disagree on a term, or have one that no order can be charged.
     """
     agreed = _agreed_terms(items, rows)
-    terms: dict[str, float] = {}
-    for (role, _, _), level in agreed.items():
-        if role:
-            terms[role] = terms.get(role, 0) + level
     alone, lines = dict[int, Item](), dict[int, Item]()
     for row in rows:
         model, flat = items.valid[row]
         spec = find_model(model)
         flat = {**flat, **{name: x for term, x in agreed.items() if (name := _name_in(spec, term))}}
         alone[row], lines[row] = (model, flat), (model, _as_a_line(spec, flat))
-    return Group(supplier, terms, lines), alone
+    return Group(supplier, _by_role(agreed), lines), alone
+
+
+def terms_of(items: Items, rows: Sequence[int]) -> dict[str, float]:
+    """Only the `terms` of their `Group`."""
+    return _by_role(_agreed_terms(items, rows))
+
+
+def _by_role(agreed: Mapping[_SupplierTerm, float]) -> dict[str, float]:
+    terms: dict[str, float] = {}
+    for (role, _, _), level in agreed.items():
+        if role:
+            terms[role] = terms.get(role, 0) + level
+    return terms
 
 
 @lru_cache(maxsize=4096)

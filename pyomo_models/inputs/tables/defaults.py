@@ -13,7 +13,7 @@ from pyomo_models.inputs.tables.schema import EXTRAS, Schema
 from pyomo_models.inputs.tables.stages import Headers
 from pyomo_models.inputs.tables.units import read_units
 from pyomo_models.inputs.tables.values import choose_columns, read_values
-from pyomo_models.inputs.terms import overlay
+from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.inputs.units import PIECE
 from pyomo_models.inputs.values import read_value
 from pyomo_models.models.spec import ModelSpec
@@ -24,19 +24,24 @@ _SHARED = {"storage_cap": "--shared-storage", "order_budget": "--shared-budget"}
 
 @dataclass(frozen=True)
 class Defaults:
-    """Values by the parameter's name, and the `places` where they were given."""
+    """Values by the parameter's name, and the `places` where they were given.
+
+    `terms` are the last that were given in words, even if a later number has changed them.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    terms: Terms | None = None
 
 
 def laid_over(roles: Roles, layers: Iterable[Defaults]) -> Defaults:
     """The later ones win, and a value of None removes an earlier one."""
-    values, places = dict[str, Any](), dict[str, str]()
+    values, places, terms = dict[str, Any](), dict[str, str](), None
     for layer in layers:
         values = {k: x for k, x in overlay(roles, values, layer.values).items() if x is not None}
         places |= layer.places
-    return Defaults(values, places)
+        terms = layer.values.get(roles["terms"], terms)
+    return Defaults(values, places, terms)
 
 
 def entered_defaults(
@@ -72,7 +77,8 @@ def named_defaults(named: Iterable[Named], table: Headers) -> Iterator[Defaults]
             if not parameter or (parameter.required and table.giving(parameter.role)):
                 continue
             why = str(cell.fault or "")
-            if (flag := _SHARED.get(parameter.role)) and not one.origin[name].meaning.exact:
+            flag = None if table.options.for_dates else _SHARED.get(parameter.role)
+            if flag and not one.origin[name].meaning.exact:
                 why = f"For all items together, pass {flag}; for each, --set {name}."
             if why:
                 text = f"{origin} was not used. {why[0].upper()}{why[1:]}"

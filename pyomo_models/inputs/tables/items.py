@@ -12,6 +12,7 @@ from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import DoubtRule, doubts, rules_of
 from pyomo_models.inputs.price_lists import Discounts
 from pyomo_models.inputs.tables.cells import NoDemand, Values
+from pyomo_models.inputs.tables.dated.record import Tracks
 from pyomo_models.inputs.tables.defaults import Defaults
 from pyomo_models.inputs.tables.joins import Joined
 from pyomo_models.inputs.tables.layout import Sheet
@@ -65,6 +66,7 @@ class Items:
         found: By name, the values that `sheet` does not show as they are used.
         purchase_units: The name of a row's unit, and how many units of stock it holds.
         offers: For each item with several sources, those that can be used.
+        tracks: For a dated plan, each row's history, forecast and open orders.
     """
 
     sheet: Sheet
@@ -82,6 +84,7 @@ class Items:
     found: dict[str, dict[int, Any]] = field(default_factory=dict)
     purchase_units: dict[int, tuple[str, float]] = field(default_factory=dict)
     offers: list[list[Offer]] = field(default_factory=list)
+    tracks: Tracks = field(default_factory=dict)
 
     def offer(self, row: int, shown_in: int) -> Offer:
         """All that is known of a valid row, to be put into the row `shown_in`."""
@@ -102,7 +105,7 @@ class Items:
     def _by_row(self) -> list[dict[int, Any]]:
         states = self.valid, self.faults, self.skipped, self.remarks
         texts = self.ids, self.descriptions, self.suppliers, self.terms, self.purchase_units
-        return [*states, *texts, *self.extras.values(), *self.found.values()]
+        return [*states, *texts, *self.extras.values(), *self.found.values(), *self.tracks.values()]
 
     def remark(self, row: int, kind: str, text: str) -> None:
         """A warning, both beside the row and counted by its kind."""
@@ -133,6 +136,8 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
             items.descriptions.pop(row, None)
     for name, cells in joined.found.items():
         items.found.setdefault(name, {}).update(cells)
+    for table_kind, tracks in joined.tracks.items():
+        items.tracks.setdefault(table_kind, {}).update(tracks)
     items.purchase_units.update(joined.purchase_units)
     for row, head in joined.tier_rows.items():
         items.skipped[row] = f"This row is a price break of {items.sheet.place(head)}."
@@ -153,7 +158,7 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
 
 def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: set[str]) -> None:
     """A row is known by its first fault, but every question is asked."""
-    values = dict(table.values)
+    values, for_dates = dict(table.values), table.headers.options.for_dates
     for name in sorted(values, key=lambda each: each != spec.roles["demand"]):
         column, faults = table.origin.get(name), values[name].faults
         values[name] = Values(values[name].levels, off=values[name].off)  # noted, so now blank
@@ -167,14 +172,12 @@ def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: se
                 continue
             acting = defaults.union(other for other, x in values.items() if x[at])
             is_joined = column is None or bool(fault.place)
-            if (
-                table.headers.schema.known[name].role in _NEVER_THE_ORDER
-                and is_joined
-                and type(fault) is InputError
-            ):
+            role = table.headers.schema.known[name].role
+            may_pass = not for_dates or role == "price"  # all else shapes dated orders
+            if may_pass and role in _NEVER_THE_ORDER and is_joined and type(fault) is InputError:
                 items.remark(row, f"{name} not read", f"{name} was left out: {fault}")
                 continue
-            if column and _is_harmless(column, at, acting, spec):
+            if may_pass and column and _is_harmless(column, at, acting, spec):
                 text = f"{column.quoted} was left out: {fault.cause}."
                 items.remark(row, f"{name} not read", text)
                 continue
@@ -248,6 +251,11 @@ class _RowChecker:
         extras = table.headers.schema.parameters.keys() - spec.by_name.keys()
         self.values = {name: x for name, x in table.values.items() if name not in extras}
         self.defaults = {name: x for name, x in defaults.values.items() if name not in extras}
+        self.usual_terms: Terms | None = None
+        if table.headers.options.for_dates:
+            self.usual_terms = defaults.terms
+            if spec.roles["demand"] in self.values:
+                self.defaults.setdefault(spec.roles["demand"], 0.0)
 
     def check(self) -> None:
         items, spec, terms = self.items, self.spec, self.spec.roles["terms"]
@@ -261,6 +269,8 @@ class _RowChecker:
             items.valid[row] = spec.name, flat_values(spec, complete)
             if terms in complete:
                 items.terms[row] = complete[terms]
+            elif self.usual_terms:  # numbers cannot say "from the month's end"
+                items.terms[row] = self.usual_terms
             for kind, text in doubts(complete, rules):
                 items.remark(row, kind, text)
         for roles in (["order_cost"], HOLDING_COSTS):

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo_models.inputs.dat import Entry
 from pyomo_models.inputs.instance import Source
@@ -59,6 +59,9 @@ class Options:
     rates: Mapping[str, float | str] = field(default_factory=dict)
     dates: Order | None = None
     today: datetime.date | str | None = None
+    for_dates: ClassVar[bool] = False
+    """Whether the items are for a dated plan. Then a forecast wins, an item with no demand is
+    kept, and stock, open orders and lead times must be readable."""
 
     @cached_property
     def day(self) -> datetime.date:

@@ -1,20 +1,25 @@
 """From a table to checked items, and an account of how it was read. Nothing is printed here."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo_models.base.errors import InputError, nearest
 from pyomo_models.inputs.dat import Entry, read_dat
 from pyomo_models.inputs.instance import locate, split_model
-from pyomo_models.inputs.tables.defaults import entered_defaults, laid_over, named_defaults
+from pyomo_models.inputs.tables.defaults import (
+    Defaults,
+    entered_defaults,
+    laid_over,
+    named_defaults,
+)
 from pyomo_models.inputs.tables.describe import describe
 from pyomo_models.inputs.tables.doubts import raise_doubts
 from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.headers.mapping import check_mapping
 from pyomo_models.inputs.tables.items import Items, add_items
-from pyomo_models.inputs.tables.joins import read_joins
+from pyomo_models.inputs.tables.joins import Joined, read_joins
 from pyomo_models.inputs.tables.joins.links import link_tables
 from pyomo_models.inputs.tables.offers import gather_offers
 from pyomo_models.inputs.tables.options import Options
@@ -29,13 +34,37 @@ from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.models.spec import ModelSpec
 
 
-def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_order",)) -> Items:
+class Restriction(NamedTuple):
+    """For a planner that takes only a part of one model.
+
+    Attributes:
+        model: That model, with the planner's own check of a row.
+        vet: Sees all the values before any is left out, and raises `InputError` to refuse them.
+    """
+
+    model: ModelSpec
+    vet: Callable[[Joined, Defaults], None]
+
+    def in_place_of(self, spec: ModelSpec, source: str) -> ModelSpec:
+        if spec.name != self.model.name:
+            cause = f"the model {spec.name} has no meaning in this kind of plan"
+            raise InputError(cause, f"Give the items in the terms of {self.model.name}", source)
+        return self.model
+
+
+def read_table(
+    source: Any,
+    options: Options,
+    extras: Sequence[str] = ("current_order",),
+    only: Restriction | None = None,
+) -> Items:
     """Read a table of items as people really keep it.
 
     Args:
         source: A path, an `Upload` or a DataFrame.
         options: What the user says about it.
         extras: Which of `EXTRAS` to read, beside the models' parameters.
+        only: What the planner can take, if that is not every model.
 
     Returns:
         Each row as valid, faulty or skipped. What is missing or unsettled is in its `reading`.
@@ -54,6 +83,8 @@ def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_
     sheet, reading = book.sheet, book.reading
     items = Items(sheet, reading)
     rows_of, texts = _rows_by_model(items, model, options)
+    if only:
+        rows_of = {only.in_place_of(x, sheet.source): rows for x, rows in rows_of.items()}
     models = list(rows_of) or [model]
     names = [*dict.fromkeys(name for spec in models for name in spec.by_name)]
     check_mapping(
@@ -82,6 +113,8 @@ def read_table(source: Any, options: Options, extras: Sequence[str] = ("current_
         columns = read_units(headers, [row for row in rows if row not in items.skipped])
         values = read_values(columns)
         joined = read_joins(values, links, defaults.values.keys())
+        if only:
+            only.vet(joined, defaults)
         describe(joined, defaults)
         raise_doubts(joined, defaults)
         add_items(items, spec, joined, defaults)

@@ -14,7 +14,7 @@ from pyomo_models.inputs.tables.periods import Calendar
 from pyomo_models.inputs.tables.reading import Choice, TableReading, Unsettled, column_choice
 from pyomo_models.inputs.tables.schema import TEXTS, Schema
 from pyomo_models.inputs.tables.sheets import text_of
-from pyomo_models.inputs.tables.vocabulary import plain_words
+from pyomo_models.inputs.tables.vocabulary import plain_words, says
 from pyomo_models.inputs.units import UNSAID, Measure
 from pyomo_models.parameters import Parameter
 from pyomo_models.roles import Roles
@@ -98,6 +98,12 @@ class Headers:
     unit_columns: Mapping[int, int]
     elsewhere: Collection[str]
     series: Series | None = None
+
+    def is_forecast(self, series: Series) -> bool:
+        """Whether its periods lie ahead; or, with no dates, whether its headers say so."""
+        if not series.calendar.dated:
+            return says(self.sheet.header[series.columns[0]], "forecast")
+        return series.calendar.finished_by(self.options.day) < series.calendar.count
 
     @property
     def roles(self) -> set[str]:

@@ -12,7 +12,12 @@ from pyomo_models.inputs.tables.dated.columns import KINDS, Kind, LineColumns
 from pyomo_models.inputs.tables.dated.flow import Flow
 from pyomo_models.inputs.tables.dated.record import Dated, Key
 from pyomo_models.inputs.tables.dates import Period, Reading, Undated, said
-from pyomo_models.inputs.tables.periods import Calendar, calendar_of
+from pyomo_models.inputs.tables.periods import (
+    Calendar,
+    calendar_of,
+    forecast_calendar,
+    place_in_year,
+)
 from pyomo_models.inputs.tables.reading import (
     IGNORE,
     ColumnReading,
@@ -30,6 +35,7 @@ if TYPE_CHECKING:
 
 _MEANINGS = ("id", "date", "year", "quantity", "returned", "line_kind", "location", IGNORE)
 _MOST_NAMED = 4
+_PLACED = {"order", "ordered", "po", "placed", "created", "bestelldatum"}
 _RECEIVED: dict[object, str] = {("open_orders", "returned"): "received"}
 
 
@@ -127,9 +133,12 @@ class Lines:
             self.reading.warn(
                 "lines with no ids", f"{text} If not, pass {column_choice('HEADER', 'id')}."
             )
-        return Dated(
-            self.source, self.kind, header, keys, flow, self.faults, described, self.is_returns
-        )
+        marks = self.is_returns, self._has_order_dates()
+        return Dated(self.source, self.kind, header, keys, flow, self.faults, described, *marks)
+
+    def _has_order_dates(self) -> bool:
+        text = self.header[self.when[-1]] if self.when and self.kind == "open_orders" else ""
+        return not (says(text, "due") or _PLACED.isdisjoint(plain_words(text)))
 
     def _header(self, at: int | None) -> str:
         return "" if at is None else self.header[at]
@@ -220,12 +229,12 @@ class Lines:
         return lambda effect: numpy.array([x == effect for x in found] or [False])[codes]
 
     def _periods(self, counts: NDArray[Any]) -> tuple[Calendar, NDArray[Any]]:
-        """Each line's period, or -1. An open order with no date is due today."""
+        """Each line's period, or -1. An open order with no date is in the one after the last."""
         import numpy
 
         today = Period(self.options.day)
         if not self.when:
-            return calendar_of([today]), numpy.zeros(len(counts), int)
+            return calendar_of([today]), numpy.ones(len(counts), int)
         codes, typed = cells.combined([self.long.columns[at] for at in self.when])
         try:
             found = cells.read_periods(typed, self.when, self.columns)
@@ -240,13 +249,16 @@ class Lines:
             ]
         counts = counts & ~numpy.array([is_total_label(text_of(x[0])) for x in typed])[codes]
         lines = numpy.bincount(codes[counts], minlength=len(typed)).tolist()
-        calendar, places = self._calendar(found, lines)
+        calendar, places = self._calendar(found, lines, typed)
+        if self.kind == "open_orders" and calendar.dated:
+            pairs = zip(places, typed, strict=True)
+            places = [x if any(map(text_of, c)) else calendar.count for x, c in pairs]
         unread = numpy.array([place is None for place in places])[codes] & counts
         self._fault_lines(unread.nonzero()[0], self.when[-1], lambda x: _no_date(typed[codes[x]]))
         return calendar, numpy.array([-1 if x is None else x for x in places], numpy.int32)[codes]
 
     def _calendar(
-        self, found: list[Reading], lines: list[int]
+        self, found: list[Reading], lines: list[int], typed: Sequence[Any]
     ) -> tuple[Calendar, list[int | None]]:
         """Also each cell's period: None if it has none, and -1 if it lies outside."""
         pairs = [(each, count) for each, count in zip(found, lines, strict=True) if each and count]
@@ -257,7 +269,8 @@ class Lines:
             places = [
                 x.number - first if x in undated and type(x) is Undated else None for x in found
             ]
-            return Calendar.undated(span, last - first + 1), places
+            opens = place_in_year(min(undated), text_of(typed[found.index(min(undated))][-1]))
+            return Calendar.undated(span, last - first + 1, opens), places
         late = {x for x in periods if x.start > today and self.kind == "history"}
         if late:
             count = sum(count for each, count in pairs if each in late)
@@ -272,6 +285,8 @@ class Lines:
         else:
             ending = says(self.header[self.when[-1]], "ending")
             calendar = calendar_of(periods - late or [Period(today)], by_their_ends=ending)
+            if periods and self.kind == "forecast" and self.options.for_dates:
+                calendar = forecast_calendar(periods, today, by_their_ends=ending)
         return calendar, [
             (-1 if x in late else calendar.period_of(x.start)) if type(x) is Period else None
             for x in found

@@ -26,6 +26,7 @@ class Dated:
     Attributes:
         header: That of the column with the ids.
         is_returns: Whether it holds only the returns of another table's sales.
+        has_order_dates: Whether open orders are dated as they were placed, not as they are due.
     """
 
     source: str
@@ -36,3 +37,20 @@ class Dated:
     faults: dict[int, InputError]
     columns: list[ColumnReading] = field(default_factory=list)
     is_returns: bool = False
+    has_order_dates: bool = False
+
+
+class Track(NamedTuple):
+    """One item's lines in one table: those of `item` in a flow that all the items share.
+
+    The flow is in units of stock. An open order with no date is in the period after its last.
+    """
+
+    source: str
+    flow: Flow
+    item: int
+    has_order_dates: bool = False
+
+
+Tracks = dict[Kind, dict[int, list[Track]]]
+"""By the kind of table, and the row of the items' sheet."""

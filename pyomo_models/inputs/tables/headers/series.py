@@ -10,7 +10,12 @@ from pyomo_models.inputs.tables import dates
 from pyomo_models.inputs.tables.dates import SPAN_WORDS, Date, Period, Span, Undated
 from pyomo_models.inputs.tables.headers.meaning import SPAN_YEARS
 from pyomo_models.inputs.tables.layout import Sheet
-from pyomo_models.inputs.tables.periods import Calendar, calendar_of
+from pyomo_models.inputs.tables.periods import (
+    Calendar,
+    calendar_of,
+    forecast_calendar,
+    place_in_year,
+)
 from pyomo_models.inputs.tables.schema import Schema
 from pyomo_models.inputs.tables.stages import Headers, Meaning, Series
 from pyomo_models.inputs.tables.vocabulary import says, vocabulary
@@ -69,18 +74,25 @@ def _in_time(headers: Headers, columns: list[int]) -> Series:
     if len(ways) > 1:
         doubt = dates.which_order(labels, ways, f"{texts[0]}' to '{texts[-1]}")
     if _gaps(found)[0] > len(found) and (days := _days_with_no_year(labels)):
-        calendar = replace(calendar_of(days), dated=False)
+        calendar = replace(calendar_of(days), dated=False, opens=days[0].start)
         return Series(columns, [calendar.period_of(x.start) for x in days], calendar)
     periods = [each for each in found if type(each) is Period]
     if len(set(periods)) == len(columns):
-        calendar = calendar_of(periods, by_their_ends=says(texts[0], "ending"))
+        options, ending = headers.options, says(texts[0], "ending")
+        calendar = calendar_of(periods, by_their_ends=ending)
+        if options.for_dates and max(periods).start >= options.day:
+            calendar = forecast_calendar(periods, options.day, by_their_ends=ending)
         # The same month of three years is no history with 22 empty months.
         if calendar.days or calendar.count == len(columns):
             places = [calendar.period_of(each.start) for each in periods]
             return Series(columns, places, calendar, doubt)
     years = headers.meanings[columns[0]].measure.period
     span: Span = next((x for x, length in SPAN_YEARS.items() if length == years), "month")
-    return Series(columns, range(len(columns)), Calendar.undated(span, len(columns)))
+    first = found[0]
+    opens = (
+        place_in_year(first, texts[0]) if type(first) is Undated and first.span == span else None
+    )
+    return Series(columns, range(len(columns)), Calendar.undated(span, len(columns), opens))
 
 
 def _gaps(way: Sequence[dates.Reading]) -> tuple[int, float]:

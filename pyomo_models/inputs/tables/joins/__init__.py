@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_models.inputs.tables.cells import Cell
+from pyomo_models.inputs.tables.dated.record import Tracks
 from pyomo_models.inputs.tables.joins.demand import Demands
 from pyomo_models.inputs.tables.joins.details import join_details, joined_texts, share_stock
 from pyomo_models.inputs.tables.joins.links import Links
@@ -35,6 +36,7 @@ class Joined:
         found: By name and row, the values that the items' table does not show as they are used.
         purchase_units: The name of a row's unit, and how many units of stock it holds.
         remarks: Warnings on single rows, each with its kind.
+        tracks: For a dated plan, each item's history, forecast and open orders.
     """
 
     table: TableValues
@@ -47,6 +49,7 @@ class Joined:
     found: Mapping[str, Mapping[int, Any]]
     purchase_units: Mapping[int, tuple[str, float]]
     remarks: Sequence[tuple[int, str, str]]
+    tracks: Tracks
 
 
 def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined:
@@ -87,7 +90,8 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     found = _found(own, table, suppliers, descriptions) | demands.shown
     tier_rows = {rows[at]: rows[head] for at, head in heads.items()}
     further = [x.table for x in sides], [x for each in links.dated for x in each.dated.columns]
-    return Joined(table, ids, suppliers, descriptions, tier_rows, *further, found, units, remarks)
+    texts = ids, suppliers, descriptions
+    return Joined(table, *texts, tier_rows, *further, found, units, remarks, demands.tracks)
 
 
 def _doubt_validity(table: TableValues, links: Links) -> list[tuple[int, str, str]]:

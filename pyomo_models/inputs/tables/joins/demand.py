@@ -9,6 +9,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.cells import Cell, NoDemand
 from pyomo_models.inputs.tables.dated.columns import KINDS, Kind
 from pyomo_models.inputs.tables.dated.flow import Flow, Rate, rates
+from pyomo_models.inputs.tables.dated.record import Track, Tracks
 from pyomo_models.inputs.tables.joins.dated import Linked
 from pyomo_models.inputs.tables.joins.details import UNPLACED
 from pyomo_models.inputs.tables.joins.links import Links
@@ -42,6 +43,7 @@ class Demands:
     Attributes:
         shown: For the result table: by name, a value for some of the sheet's rows.
         remarks: Warnings on the sheet's rows, each with its kind.
+        tracks: For a dated plan, each item's lines.
     """
 
     def __init__(
@@ -54,6 +56,8 @@ class Demands:
         self._table, self._links, self._packaging, self._given = table, links, packaging, given
         self.shown: dict[str, dict[int, float]] = {}
         self.remarks: list[tuple[int, str, str]] = []
+        self.tracks: Tracks = {kind: {} for kind in KINDS}
+        self._for_dates = table.headers.options.for_dates
 
     def join(self) -> None:
         table = self._table
@@ -78,7 +82,10 @@ class Demands:
             taken |= own
         if table.series:
             self._look_at_own_series(taken)
-        if history or forecast:
+        if self._for_dates:
+            self._track_own_series()
+            self._keep_the_idle()
+        elif history or forecast:
             self._skip_the_rest()
 
     def _gather(self, kind: Kind) -> Gathered | None:
@@ -90,7 +97,12 @@ class Demands:
         places = {key: at for at, key in enumerate(dict.fromkeys(filter(any, keys)))}
         numbers, faults = list(map(places.get, keys)), dict[int, InputError]()
         flows = [self._renumbered(each, rows, numbers, faults) for each in tables]
-        is_named = any(each.is_named for each in tables)
+        is_named = any(x.is_named for x in tables) or (self._for_dates and kind == "forecast")
+        for linked, flow in zip(tables, flows, strict=True) if self._for_dates else ():
+            for row, original, number in zip(self._table.rows, rows, numbers, strict=True):
+                if number is not None and linked.partners.entries.get(original):
+                    track = Track(linked.dated.source, flow, number, linked.dated.has_order_dates)
+                    self.tracks[kind].setdefault(row, []).append(track)
         return Gathered(Flow.together(flows), len(places), numbers, faults, is_named)
 
     def _renumbered(
@@ -221,6 +233,32 @@ class Demands:
                 if table.roles["demand_sd"] not in self._given:
                     self._take_spread(at, rate, wins=False, is_shown=False)
                 self._compare(at, rate, series.calendar)
+
+    def _track_own_series(self) -> None:
+        """A further table wins over the columns of periods in the items' own."""
+        table, series = self._table, self._table.series
+        if not series or series.rivals:
+            return
+        headers, calendar = table.headers, series.calendar
+        kind: Kind = "forecast" if headers.is_forecast(series) else "history"
+        flow = Flow.of_columns(calendar, series.periods, table.series_levels)
+        for at, levels in enumerate(zip(*table.series_levels, strict=True)):
+            if levels.count(None) < len(levels):
+                self.tracks[kind].setdefault(
+                    table.rows[at], [Track(headers.sheet.source, flow, at)]
+                )
+        if not (calendar.dated or kind == "forecast" or self.tracks["forecast"]):
+            text = (
+                f"The {calendar} of {headers.sheet.source} name no year, so their mean is spread "
+                "evenly. If they are a forecast, name that table with --forecast too."
+            )
+            table.reading.warn("periods with no year", text)
+
+    def _keep_the_idle(self) -> None:
+        """An item with no demand may still have stock, or need a safety stock."""
+        if values := self._table.of("demand"):
+            for at in [at for at, fault in values.faults.items() if isinstance(fault, NoDemand)]:
+                values[at] = Cell(0.0)
 
     def _skip_the_rest(self) -> None:
         """An item with no line has no demand, unless something else gives it one."""

@@ -61,6 +61,7 @@ def link_tables(headers: Headers, further: Sequence[Further]) -> Links:
         _say(each, is_joined, headers)
     terms = {Side(each, headers): each for each in further if each.role == "suppliers"}
     is_overruled = any(x.is_named and x.dated.kind != "open_orders" for x in dated)
+    is_overruled |= headers.options.for_dates and any(x.dated.kind == "forecast" for x in dated)
     sources = find_sources(headers, index.rows, [*sides, *terms], has_demand=not is_overruled)
     for side, each in terms.items():
         if is_joined := link_suppliers(side, headers, sources):

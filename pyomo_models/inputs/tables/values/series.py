@@ -27,6 +27,8 @@ def add_up_series(columns: Columns, table: TableValues, series: Series) -> Colum
         cause = f"{names} give a demand, and so do the columns from {starts[1]!r}"
         choices = [column_choice(start, first.name, f"from {start}") for start in starts]
         totals = Values.of([Cell(fault=Unsettled(cause, choices))] * len(table.rows))
+    elif table.headers.options.for_dates and table.headers.is_forecast(series):
+        table.reading.note(f"{names} are a forecast.")
     elif abs(years - 1) > 0.02:
         assumed.append(f"{names} cover {years:.3g} years. Their mean rate is taken as the demand.")
     else:

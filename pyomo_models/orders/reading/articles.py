@@ -1,0 +1,136 @@
+"""A valid row as an `Article`; the rows that cannot be one; and doubts on the others."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.inputs.tables.items import Items
+from pyomo_models.orders.problem import Article, OpenOrder
+from pyomo_models.orders.reading import figures
+from pyomo_models.orders.reading.figures import Flat
+from pyomo_models.orders.timeline import Array, Timeline
+from pyomo_models.output.wording import units
+from pyomo_models.parameters import DAYS_PER_YEAR
+
+LONGEST_YEARS = 10
+"""No plan, lead time or credit is longer."""
+_WAITS = ("lead_time", "credit_period", "discount_period", "step_period", "instalment_due")
+
+
+def name_of(items: Items, row: int) -> str:
+    return items.ids.get(row) or items.sheet.place(row)
+
+
+def refuse(items: Items, row: int, error: InputError) -> None:
+    """Make it a bad row."""
+    if items.valid.pop(row, None):
+        items.faults[row] = f"{items.sheet.place(row)}: {error}"
+
+
+def fault_in(flat: Flat) -> InputError | None:
+    """Why no order could be placed on these terms."""
+    for name, level in flat.items():
+        if level > LONGEST_YEARS and name.partition("[")[0] in _WAITS:
+            fix = f'If days were meant, write "{level:g} days"'
+            return InputError(f"{name} is {level:g} years", fix)
+    if (least := figures.smallest_line(flat)) > flat.get("max_order", math.inf) * (1 + 1e-7):
+        cause = f"max_order is {flat['max_order']:g}, and the smallest line is {least:g} units"
+        return InputError(cause, "Raise max_order, or lower min_order or order_multiple")
+    return None
+
+
+def refuse_rows(items: Items) -> None:
+    """An item with several sources loses only those that cannot be used."""
+    for offers in items.offers:
+        faults = [fault_in(offer.item[1]) for offer in offers]
+        if usable := [offer for offer, fault in zip(offers, faults, strict=True) if not fault]:
+            items.take(usable[0])
+            for offer, fault in zip(offers, faults, strict=True):
+                if fault:
+                    text = f"{offer.supplier or 'A source'} was not compared: {fault}"
+                    items.reading.warn("a source that cannot be used", text, [usable[0].row])
+        offers[:] = usable
+    items.offers[:] = [offers for offers in items.offers if offers[1:]]
+    for row, (_, flat) in list(items.valid.items()):
+        if fault := fault_in(flat):
+            refuse(items, row, fault)
+
+
+def article_of(
+    items: Items,
+    row: int,
+    timeline: Timeline,
+    terms: Mapping[str, float],
+    demand: Array,
+    open_orders: Sequence[OpenOrder],
+) -> Article:
+    """`terms` are its supplier's."""
+    flat, on_hand = items.valid[row][1], items.extras.get("on_hand", {}).get(row, 0.0)
+    lead, periods = figures.lead_days(flat), terms.get("cycle_multiple", 0) / timeline.years
+    if on_hand < 0:
+        demand = _with_debt(items, row, timeline, demand, -on_hand)
+    increments = figures.pairs(flat, "increment_size", "increment_price")
+    return Article(
+        name_of(items, row),
+        demand,
+        flat["unit_cost"],
+        items.descriptions.get(row, ""),
+        breaks=increments or figures.pairs(flat, "break_size", "break_price"),
+        incremental=bool(increments),
+        unit_freight=flat.get("unit_freight", 0.0),
+        pack=flat.get("order_multiple", 1.0),
+        min_order=flat.get("min_order", 0.0),
+        max_order=flat.get("max_order", math.inf),
+        order_cost=flat.get("order_cost", 0.0),
+        holding=figures.holding(flat),
+        cost_of_capital=flat.get("cost_of_capital", 0.0),
+        terms=figures.schedule(flat, items.terms.get(row)),
+        lead_days=lead,
+        decay=flat.get("decay", 0.0),
+        shelf_days=round(flat.get("max_cycle", math.inf) * DAYS_PER_YEAR, 9),
+        safety_stock=figures.safety_stock(flat, max(math.ceil(periods - 1e-4), 1) * timeline.years),
+        on_hand=max(on_hand, 0.0),
+        open_orders=open_orders,
+        price=flat.get("price", 0.0),
+        purchase_unit=items.purchase_units.get(row),
+    )
+
+
+def _with_debt(items: Items, row: int, timeline: Timeline, demand: Array, owed: float) -> Array:
+    """Those customers wait already. Any earlier in the plan, their demand would count as lost."""
+    day = timeline.starts[:1] + figures.lead_days(items.valid[row][1])
+    demand = demand.copy()
+    demand[min(int(timeline.first_from(day)[0]), timeline.count - 1)] += owed
+    text = (
+        f"on_hand is -{units(owed)}. That is taken as owed to customers, and is added to the "
+        "demand of the first period that an order can reach. If it is wrong, correct it."
+    )
+    items.remark(row, "negative stock", text)
+    return demand
+
+
+def doubt_articles(items: Items, timeline: Timeline) -> None:
+    counted = items.extras.get("on_hand", {})
+    if rows := [row for row in items.valid if row not in counted]:
+        text = "on_hand is not given, so the plan starts with no stock."
+        items.reading.warn("no stock given", text, rows if counted else ())
+    for row, (_, flat) in items.valid.items():
+        for kind, text in _doubts(flat, timeline):
+            items.remark(row, kind, text)
+
+
+def _doubts(flat: Flat, timeline: Timeline) -> Iterator[tuple[str, str]]:
+    period, lead = timeline.period, figures.lead_days(flat)
+    if timeline.starts[0] + lead > timeline.starts[-2]:
+        text = f"No order can arrive within the plan, with a lead time of {lead:,} days."
+        yield "a lead time beyond the plan", f"{text} Raise --periods."
+    if (life := flat.get("max_cycle", math.inf)) < timeline.years * (1 - 1e-3):
+        text = f"It keeps for {life * DAYS_PER_YEAR:.3g} days, and is planned as if for a {period}."
+        yield "a shelf life under a period", text + " Pass --period day." * (period != "day")
+    if flat.get("safety_stock") or "safety_factor" in flat or not flat["demand"]:
+        return
+    if flat.get("service_level", 0) > 0.5:
+        text = "service_level sets no safety stock without a history, demand_sd or lead_time_sd."
+        yield "no safety stock", text
+    elif flat.get("demand_sd") or flat.get("lead_time_sd"):
+        yield "no service level", "Without a service_level, a spread sets no safety stock."
