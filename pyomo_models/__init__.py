@@ -26,6 +26,7 @@ _HOMES = {
     "batch": "catalogue.api",
     "compare": "analyses.compare",
     "load": "solving.problem",
+    "plan": "orders.api",
     "register": "models",
     "sensitivity": "analyses.sensitivity",
     "solve": "solving.problem",
@@ -39,6 +40,7 @@ __all__ = [
     "batch",
     "compare",
     "load",
+    "plan",
     "register",
     "sensitivity",
     "solve",
@@ -53,6 +55,7 @@ if TYPE_CHECKING:
     from pyomo_models.catalogue.api import batch
     from pyomo_models.models import register
     from pyomo_models.models.spec import ModelSpec
+    from pyomo_models.orders.api import plan
     from pyomo_models.solving.problem import Problem, load, solve
     from pyomo_models.solving.result import Result
 

@@ -22,8 +22,8 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--jobs": {"type": int, "metavar": "N", "help": "processes; default: one a core"},
 }
 _EXITS = (
-    "Exit codes: 0 solved; 1 compare found a disagreement, or batch had failed rows; 2 bad input; "
-    "3 infeasible or unbounded; 4 the solver failed; 130 interrupted."
+    "Exit codes: 0 solved; 1 compare found a disagreement, or a table had failed rows; "
+    "2 bad input; 3 infeasible or unbounded; 4 the solver failed; 130 interrupted."
 )
 
 
@@ -94,7 +94,8 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=f"{module}:{name}")
         add = sub.add_argument
         add("--debug", action="store_true", default=argparse.SUPPRESS, help=_DEBUG_HELP)
-        _repeated(sub, "--model-file", "FILE.py", "a model of your own: this file's MODEL")
+        if name != "plan":  # which has one model
+            _repeated(sub, "--model-file", "FILE.py", "a model of your own: this file's MODEL")
         for flag in flags:
             add(flag, **_SHARED[flag])
         return sub
@@ -138,6 +139,9 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--restart", action="store_true", help=words)
     _solving(sub, "default: no")
 
+    words = "Say what to order today from each supplier, and what to pay when."
+    _dated(command("plan", "orders", words, "--json", "--jobs"))
+
     sub = command("reproduce", "papers", "Check the papers' printed tables.", *tabulated)
     sub.add_argument("paper", nargs="?", metavar="PAPER", help="default: all five")
     words = "prove each exact optimum (default: no)"
@@ -156,10 +160,38 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _dated(parser: Any) -> None:
+    add = parser.add_argument
+    add("table", metavar="ITEMS", help="a text table or a workbook, with the items")
+    _repeated(parser, "--out", "FILE", "write the plan: .xlsx, .html, .csv or .json")
+    add("--check", action="store_true", help="only say how the tables are read")
+    group = parser.add_argument_group("the plan")
+    add = group.add_argument
+    add("--period", choices=("day", "week", "month"), help="default: week")
+    words = "how many; default: 26 weeks, or more where a lead time or a minimum needs it"
+    add("--periods", type=int, metavar="N", help=words)
+    add("--final", action="store_true", help="stock that is left at the end is worth nothing")
+    add("--cash-limit", metavar="AMOUNT", help="the most to pay in a calendar month")
+    _repeated(group, "--set", "NAME=VALUE", "a value for blank cells", type=_pair)
+    _repeated(group, "--extend", "FILE.py", "run this file's extend(m) on the model")
+    add("--certify", action="store_true", help="go on until the plan is proved the best")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="for the search and its proof")
+    _reading(parser.add_argument_group("the tables"), "the plan's first day")
+
+
 def _table(parser: Any) -> None:
     add = parser.add_argument
-    add("further", nargs="*", metavar="TABLE", help="further tables, as with --join")
     add("--model", metavar="NAME", help="for rows that name none; default: general")
+    _reading(parser, "when prices must be valid")
+    add("--shared-storage", metavar="A", help="the sum of space * Q over all items is at most A")
+    words = "the sum of all order values, with unit_freight, is at most B"
+    add("--shared-budget", metavar="B", help=words)
+    add("--by-supplier", action="store_true", help="order each supplier's items together")
+
+
+def _reading(parser: Any, today: str) -> None:
+    add = parser.add_argument
+    add("further", nargs="*", metavar="TABLE", help="further tables, as with --join")
     add("--defaults", metavar="FILE.dat", help="values for blank cells and missing columns")
     words = 'say what a column is, as in "Sold=demand:monthly"; "MOQ=ignore" leaves it alone'
     _repeated(parser, "--column", "HEADER=NAME[:UNIT]", words, type=_pair)
@@ -174,16 +206,9 @@ def _table(parser: Any) -> None:
     words = "what one of a currency is worth in your own, as in EUR=1.08"
     _repeated(parser, "--rate", "CURRENCY=RATE", words, type=_pair)
     add("--dates", choices=("dmy", "mdy", "ymd"), help="their order, where dates leave it open")
-    add("--today", metavar="DATE", help="when prices must be valid; default: by the clock")
+    add("--today", metavar="DATE", help=f"{today}; default: by the clock")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where cells leave it open")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--shared-storage", metavar="A", help="the sum of space * Q over all items is at most A")
-    add(
-        "--shared-budget",
-        metavar="B",
-        help="the sum of all order values, with unit_freight, is at most B",
-    )
-    add("--by-supplier", action="store_true", help="order each supplier's items together")
     add("--suppliers", metavar="FILE_OR_SHEET", help="a table with each supplier's terms, or: none")
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")

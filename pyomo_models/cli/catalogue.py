@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.table import unformatted
@@ -24,10 +25,23 @@ _MOST_FAILURES_SHOWN = 50
 def _asked(args: Namespace) -> tuple[Request, Method]:
     options = common.solving_options(args)
     options.update(form=args.form, model_files=common.model_files(args))
-    own = {name: x for name, x in vars(args).items() if name in Request.__dataclass_fields__}
+    return Request(**request_fields(args, Request)), method_from(
+        options, as_extensions(args.extend)
+    )
+
+
+def request_fields(args: Namespace, kind: type[Request]) -> dict[str, Any]:
+    own = {each.name: getattr(args, each.name) for each in fields(kind) if each.name in args}
     own.update(values=common.set_entries(args), columns=dict(args.column), cells=dict(args.cell))
-    own.update(join=[*args.further, *args.join], rates=dict(args.rate))
-    return Request(**own), method_from(options, as_extensions(args.extend))
+    return own | {"join": [*args.further, *args.join], "rates": dict(args.rate)}
+
+
+def tell_failures(done: Batch, where: str = "The message column gives each cause.") -> None:
+    failures = done.distinct_failures
+    for failure, _ in failures[:_MOST_FAILURES_SHOWN]:
+        common.tell(readable(failure))
+    if more := sum(rows for _, rows in failures[_MOST_FAILURES_SHOWN:]):
+        common.tell(f"{more:,} more rows failed. {where}")
 
 
 def report_table(args: Namespace) -> int:
@@ -55,11 +69,7 @@ def batch(args: Namespace) -> int:
         if args.out and Path(journal := f"{args.out}.partial").exists():
             common.tell(f"The finished rows are kept in {journal}. The same command resumes.")
         raise
-    failures = done.distinct_failures
-    for failure, _ in failures[:_MOST_FAILURES_SHOWN]:
-        common.tell(readable(failure))
-    if more := sum(rows for _, rows in failures[_MOST_FAILURES_SHOWN:]):
-        common.tell(f"{more:,} more rows failed. The message column gives each cause.")
+    tell_failures(done)
     if args.json and (args.check or args.out):
         common.print_json(done.summary)
     elif args.json:
