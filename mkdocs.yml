@@ -65,6 +65,9 @@ nav:
   - Home: README.md
   - For buyers:
       - guide.md
+      - plan.md
+      - plan_files.md
+      - plan_model.md
       - page.md
       - catalogues.md
       - tables.md

@@ -10,6 +10,7 @@ JOBS = {
         "__main__ | solve": "what python -m runs",
         "cli": "the commands",
         "web": "the local page",
+        "orders": "dated orders and their payments",
         "catalogue": "planners for a table of items",
         "output": "text, tables, plots, the report",
         "analyses": "compare, sweep, sensitivity, reproduce",
