@@ -127,7 +127,8 @@ class _Search:
         self.problem, self.m, self.deadline = problem, m, deadline
         self.goods = sum(each.goods_at_lowest_price for each in m.supply.values())
         # A little inside the gap, so that rounding does not take the plan out of it.
-        self.options = {"mip_rel_gap": 0.9 * gap, "mip_abs_gap": 5e-11 * max(abs(self.goods), 1)}
+        self.options: dict[str, Any] = {"mip_rel_gap": 0.9 * gap}
+        self.options["mip_abs_gap"] = 5e-11 * max(abs(self.goods), 1)
         self.matrix = self._matrix()
         for name, amount in m.charges.items():
             self.matrix.linear(amount, f"the charge {name}")
@@ -144,15 +145,8 @@ class _Search:
         if start:
             start = list(self._trimmed(start))
             self._keep(start)
-        if start and not self.best:
-            # The start's dates leave a far smaller search, which often has a legal plan.
-            closed = [
-                (self.m.is_ordered[s, t], 0)
-                for s, ledger in zip(self.m.suppliers, start, strict=True)
-                for t in self.m.periods
-                if not ledger.is_ordered[t]
-            ]
-            self._solve(1 / 3, fixed=closed, mip_rel_gap=0.01, mip_max_nodes=100)
+            if self._wants_repair():
+                self._repair(start)
         # HiGHS's tolerance on a whole number, times a big-M, can let a pack through for nothing.
         for tolerance in (1e-6, 1e-9):
             run, plan = self._solve(1, mip_feasibility_tolerance=tolerance)
@@ -165,6 +159,21 @@ class _Search:
                 break
         if self.best:
             self.bound = min(self.bound, self.best.objective)
+
+    def _wants_repair(self) -> bool:
+        return not self.best
+
+    def _repair(self, start: Sequence[Ledger]) -> None:
+        """Search among the start's lines, then on its dates: HiGHS finds a plan far sooner so."""
+        m, ledger = self.m, dict(zip(self.m.suppliers, start, strict=True))
+        other_dates = [(x, 0) for (s, t), x in m.is_ordered.items() if not ledger[s].is_ordered[t]]
+        other_lines = [
+            (chosen, 0)
+            for (i, t, _), chosen in m.in_tier.items()
+            if not ledger[m.supplier_of[i]].packs[m.row[i].at, t]
+        ]
+        for closed in (other_lines, other_dates):
+            self._solve(1 / 2, fixed=closed, mip_rel_gap=0.01, mip_max_nodes=100)
 
     def _noise(self, run: Run) -> float:
         return 1e-5 + 1e-9 * abs(run.objective)
@@ -234,6 +243,9 @@ class _PeakSearch(_Search):
         peak.covers = pyo.Constraint(m.months, rule=lambda _, x: m.payments[x] <= peak.amount)
         self.options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
         return Matrix(m, peak.amount)
+
+    def _wants_repair(self) -> bool:
+        return True  # the start was chosen for its cost
 
     def _objective(self, plan: Solution) -> float:
         return max(plan.cash.values(), default=0.0)

@@ -61,7 +61,15 @@ def _top_up(tier: Tier, pack: float, value: float) -> int:
     return math.ceil((value - tier.surcharge) / (tier.price * pack)) if tier.price > 0 else 0
 
 
-def least_new_stock(supply: Supply) -> Array:
+def net_needs(supply: Supply) -> Array:
+    """The packs that must arrive in each period, if none came before they were needed."""
+    least, keep = _least_new_stock(supply) / supply.pack[:, None], supply.keep[:, None]
+    least = numpy.where(keep == 1, numpy.ceil(least - 10 * SLACK), least)
+    needs = least - keep * numpy.pad(least[:, :-1], ((0, 0), (1, 0)))
+    return numpy.where(needs > 10 * SLACK, needs, 0)
+
+
+def _least_new_stock(supply: Supply) -> Array:
     """What any plan's new orders add to each closing stock."""
     found = numpy.maximum(supply.floor - supply.base, 0)
     for t in range(1, supply.count):
@@ -71,7 +79,7 @@ def least_new_stock(supply: Supply) -> Array:
 
 def _need_and_room(supply: Supply) -> tuple[Array, Array]:
     """In packs, by the period of arrival: what lasts to the end, and what fits the ceiling."""
-    lasting, pack = least_new_stock(supply), supply.pack[:, None]
+    lasting, pack = _least_new_stock(supply), supply.pack[:, None]
     carried = supply.keep[:, None] * numpy.pad(lasting[:, :-1], ((0, 0), (1, 0)))
     for t in reversed(range(supply.count - 1)):
         later = numpy.minimum(lasting[:, t + 1] / supply.keep, 1e15)

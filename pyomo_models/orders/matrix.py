@@ -47,7 +47,7 @@ class Matrix:
             self._starts.append(len(self._columns))
             sides.append([None if side is None else side - constant for side in (lower, upper)])
         self._sides = _limits(sides)
-        columns, entries, self._constant = self.linear(objective, "the cost")
+        columns, entries, self._constant = self.linear(objective, "a charge")
         self._costs = numpy.zeros(len(self.variables))
         self._costs[columns] = entries
 
@@ -108,7 +108,8 @@ class Matrix:
         if status == "kUnboundedOrInfeasible" and options.get("presolve") != "off":
             pinned = [(self.variables[at], lower[at]) for at in (lower == upper).nonzero()[0]]
             left = seconds - highs.getRunTime()
-            return self.solve(left, fixed=pinned, **options | {"presolve": "off"})
+            options["presolve"] = "off"  # which cannot tell the two apart
+            return self.solve(left, fixed=pinned, **options)
         if status == "kInfeasible":
             return Run("infeasible")
         if status.startswith("kUnbounded"):

@@ -11,11 +11,14 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from pyomo_models.orders.line_limits import just_below, line_ranges
+from pyomo_models.orders.line_limits import just_below, line_ranges, net_needs
 from pyomo_models.orders.model import Bill, OrderModel
 from pyomo_models.orders.payment import IN_FULL, NO_CREDIT, count_ways
 from pyomo_models.orders.problem import OrderProblem
 from pyomo_models.orders.supply import Cohort, Supply
+
+MOST_SHARES = 60_000
+"""With more than this, `sources_of_need` takes HiGHS longer than it saves."""
 
 
 def build(problem: OrderProblem, supplies: Sequence[Supply], stretch: float = 1) -> OrderModel:
@@ -24,6 +27,7 @@ def build(problem: OrderProblem, supplies: Sequence[Supply], stretch: float = 1)
     lines(m, stretch)
     stock_balance(m)
     waste(m)
+    sources_of_need(m)
     supplier_orders(m)
     thresholds(m)
     ways_to_pay(m)
@@ -120,6 +124,32 @@ def waste(m: OrderModel) -> None:
         for age in range(int(min(supply.life[at], supply.count - t))):
             stock[i, t + age] = stock[i, t + age] + float(supply.keep[at]) ** age * units
     m.stock = pyo.Expression(m.ids, m.periods, rule=lambda _, i, t: stock[i, t])
+
+
+def sources_of_need(m: OrderModel) -> None:
+    """Each period's need is met by shares of lines that arrive in time, as in facility location.
+
+    Every plan keeps to this already. It tightens the relaxation, in which a sliver of a large
+    line would otherwise get that line's price for a sliver of its order cost.
+    """
+    if len(m.tiers) * len(m.periods) / 2 > MOST_SHARES:
+        return
+    m.share, m.sourcing = pyo.VarList(within=pyo.NonNegativeReals), pyo.ConstraintList()
+    needs = {s: net_needs(supply) for s, supply in m.supply.items()}
+    for i, (s, supply, at) in m.row.items():
+        need, keep = needs[s][at].tolist(), float(supply.keep[at])
+        shares: dict[int, list[Any]] = {u: [] for u in m.periods if need[u]}
+        for t, arrival in enumerate(supply.arrival[at].tolist()):
+            left = {u: keep ** (u - arrival) for u in shares if u >= arrival}
+            for k in range(len(m.ranges.get((i, t), ()))):
+                own = {u: m.share.add() for u in left if left[u] > 1e-9}
+                for u, share in own.items():
+                    m.sourcing.add(share <= m.in_tier[i, t, k])
+                    shares[u].append(share)
+                used = sum(need[u] / left[u] * share for u, share in own.items())
+                m.sourcing.add(used <= m.tier_packs[i, t, k])
+        for sources in filter(None, shares.values()):
+            m.sourcing.add(sum(sources) == 1)
 
 
 def supplier_orders(m: OrderModel) -> None:
@@ -234,7 +264,7 @@ def _bill_freight(m: OrderModel, s: str, cohort: Cohort, t: int, amount: Any, mo
         m.bills[s].append(Bill(_delivery(m, cohort, t), balance.day, part))
 
 
-def _delivery(m: OrderModel, cohort: Cohort, t: int) -> Any:
+def _delivery(m: OrderModel, cohort: Cohort, t: int) -> datetime.date:
     return m.date[t] + datetime.timedelta(cohort.lead_days)
 
 

@@ -8,6 +8,8 @@ import numpy
 
 from pyomo_models.inputs.terms_grammar import read_schedule
 from pyomo_models.orders.highs import solve_exactly
+from pyomo_models.orders.ledger import Ledger
+from pyomo_models.orders.payment import IN_FULL, count_ways
 from pyomo_models.orders.problem import Article, OpenOrder, OrderProblem, Supplier
 from pyomo_models.orders.supply import Supply
 from pyomo_models.orders.timeline import Timeline
@@ -90,6 +92,15 @@ def tiny(seed, suppliers=1, items=None, count=None, size=4):
 def supplies_of(problem, wasting=False):
     found = [Supply(each, problem.timeline, problem.final) for each in problem.suppliers]
     return [x.wasting(numpy.isfinite(x.life), freely=True) for x in found] if wasting else found
+
+
+def random_ledger(supply, draw):
+    """Lines on days that can have them, paid in any way. Many are not legal."""
+    shape = supply.arrival.shape
+    packs = numpy.clip(draw.integers(2, 11, shape), supply.tier_first[:, :1], supply.most)
+    packs *= supply.can_order & (draw.random(shape) < 0.9)
+    way = [draw.integers(IN_FULL, count_ways(terms), supply.count) for terms in supply.terms]
+    return Ledger(supply, packs, numpy.array(way))
 
 
 def exactly(problem, supplies=None, start=None, **options):
