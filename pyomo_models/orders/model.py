@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy
 import pyomo.core as pyo
 
 from pyomo_models.base.errors import InputError, nearest
-from pyomo_models.orders.ledger import open_payments
+from pyomo_models.orders.ledger import Ledger, open_payments
 from pyomo_models.orders.problem import OrderProblem
 from pyomo_models.orders.supply import Supply
 from pyomo_models.orders.timeline import Date
@@ -74,6 +75,12 @@ class OrderModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.periods = pyo.Set(initialize=range(timeline.count))
         self.date = [timeline.start(t) for t in range(timeline.count + 1)]
         self.bills = {s: list(_open_bills(supply)) for s, supply in self.supply.items()}
+        self.committed_stock = {
+            (i, t): units
+            for s, supply in self.supply.items()
+            for i, stock in zip(self.ids_of[s], _committed_stock(supply), strict=True)
+            for t, units in enumerate(stock)
+        }
         self.charges: dict[str, Any] = {}
         # Sums start from this, so that a limit on an empty one is a constraint and not a bool.
         self.nothing = pyo.Expression(expr=0)
@@ -82,6 +89,11 @@ class OrderModel(pyo.ConcreteModel):  # type: ignore[misc]
         """What the supplier has invoiced by the end of this day, and is paid later."""
         bills = self._bills_of(supplier)
         return sum((x.amount for x in bills if x.invoiced <= day < x.due), self.nothing)
+
+    def committed_debt(self, supplier: str, day: Date) -> float:
+        """The part of `owed` that is for open orders."""
+        bills = (each for each in self._bills_of(supplier) if isinstance(each.amount, float))
+        return sum(each.amount for each in bills if each.invoiced <= day < each.due)
 
     def paid(self, supplier: str, first: Date, last: Date) -> Any:
         """What the supplier is paid from the first day to the last, both included."""
@@ -113,6 +125,15 @@ class OrderModel(pyo.ConcreteModel):  # type: ignore[misc]
             fix = f"Did you mean {close}?" if close else "Take one of m.suppliers"
             raise InputError(f"{supplier} is not a supplier of this plan", fix)
         return self.bills[supplier]
+
+
+def _committed_stock(supply: Supply) -> Any:
+    """The closing stock that is left of what is on hand or on order."""
+    idle = Ledger(supply, numpy.zeros(supply.arrival.shape))
+    doomed, owing = idle.stock - supply.base, numpy.zeros(supply.base.shape)
+    for t in range(supply.count):  # what runs out must be bought, so open orders come on top of it
+        owing[:, t] = numpy.maximum(-supply.base[:, t], supply.keep * owing[:, t - 1])
+    return (supply.base + owing + doomed).tolist()
 
 
 def _open_bills(supply: Supply) -> Iterator[Bill]:
