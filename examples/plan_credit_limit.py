@@ -5,7 +5,7 @@ pyomo-models plan instances/business.xlsx --extend examples/plan_credit_limit.py
 
 import pyomo.environ as pyo
 
-CREDIT_LIMIT = 10_000
+CREDIT_LIMIT = 6_000
 OWN_LIMITS = {}  # by the supplier's name, such as {"Acme": 25_000}
 
 

@@ -5,7 +5,7 @@ pyomo-models plan instances/business.xlsx --extend examples/plan_storage_cap.py
 
 import pyomo.environ as pyo
 
-STORE_CUBIC_METRES = 60
+STORE_CUBIC_METRES = 28
 CUBIC_METRES_A_UNIT = 0.01
 BULKY = {}  # cubic metres a unit by id, such as {"A1": 0.2}
 
