@@ -13,6 +13,7 @@ import pyomo_models
 from benchmarks import effect_pairs, placed_orders, random_instances, random_models, tables
 from benchmarks.history import history
 from benchmarks.measure import COMMAND, timed, typical
+from benchmarks.plans import plans
 from benchmarks.reading import reading
 from pyomo_models.models import PAPERS
 from pyomo_models.web.forms import shipped_forms
@@ -184,5 +185,5 @@ def orders(targets, folder):
 
 _PARTS = (startup, proofs, verdicts, misses, orders, price_breaks, sweep, page)
 _PARTS += (tables.batch, tables.effects, tables.scale, tables.shared, tables.suppliers, reading)
-_PARTS += (history,)
+_PARTS += (history, plans)
 BENCHMARKS = {each.__name__: each for each in _PARTS}

@@ -11,6 +11,7 @@ from pyomo_models.cli.catalogue import request_fields, tell_failures
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.user_code import as_extensions
 from pyomo_models.orders.api import Prepared, check_outputs, command_for, prepare, solve_prepared
+from pyomo_models.orders.plan import written
 from pyomo_models.orders.request import OrderRequest
 from pyomo_models.orders.solving import Approach
 from pyomo_models.output.table_formats import readable
@@ -40,13 +41,13 @@ def plan(args: Namespace) -> int:
         command = command_for(args.table, request, approach)
         found = solve_prepared(prepared, approach, workers, command)
     # The files first, since a reader such as `head` may close the output.
-    written = [path for each in args.out if found.cost is not None for path in found.write(each)]
+    paths = [path for each in args.out if found.cost is not None for path in found.write(each)]
     if args.json:
         common.print_json(found.to_dict())
     else:
         print(found)
     if args.out:
-        common.tell(f"Wrote {', '.join(map(str, written)) or 'nothing, since there is no plan'}.")
+        common.tell(written(paths) if paths else "Wrote nothing, since there is no plan.")
     return exits.FOR_STATUS[found.status] or code
 
 

@@ -192,8 +192,12 @@ class _Audit:
             yield f"{value:.2f} is below the minimum value of {supplier.min_order_value:.2f}"
         if _differ(order.freight, freight):
             yield f"its freight is {freight:.2f}, not {order.freight:.2f}"
-        if freight:  # it is paid with the supplier's item that comes soonest
-            carriage[self.leads.index(min(self.leads))] += freight
+        if freight and values:  # it is paid with the item that comes soonest
+            order_of = list(dict.fromkeys(each.terms for each in supplier.articles))
+            first = min(
+                values, key=lambda at: (self.leads[at], order_of.index(supplier.articles[at].terms))
+            )
+            carriage[first] += freight
         yield from self._pay(order, values, carriage)
 
     def _line(self, day: Date, line: Line, article: Article, value: float) -> str:

@@ -142,14 +142,14 @@ class Ledger:
         """Those of one order, by day and in order."""
         supply, found = self.supply, defaultdict[Date, float](float)
         values, freight = defaultdict[Cohort, float](float), defaultdict[Cohort, float](float)
-        for at in self.packs[:, period].nonzero()[0].tolist():
+        for at in (items := self.packs[:, period].nonzero()[0].tolist()):
             values[supply.cohort_of[at]] += self.line_value[at, period]
             freight[supply.cohort_of[at]] += supply.unit_freight[at] * self.quantity[at, period]
         if self.freight[period]:
-            freight[supply.first_cohort] += self.freight[period]
+            freight[supply.cohort_of[supply.first_to_come(items)]] += self.freight[period]
         for cohort, charge in freight.items():
             parts = supply.payments(cohort, period, int(self.way[cohort.terms, period]))
-            for day, share in parts if cohort in values else ():
+            for day, share in parts:
                 found[day] += float(share * values[cohort])
             found[parts[-1].day] += float(charge)
         return dict(sorted(found.items()))

@@ -18,8 +18,10 @@ from pyomo_models.orders.solution import PROVED, CashNeed, Solution, Status, gap
 from pyomo_models.orders.supply import Supply
 
 TINY, SMALL, ALL_SMALL = 160, 600, 2600
-"""Items times periods. Unasked, HiGHS takes a `SMALL` supplier if the problem is `ALL_SMALL`."""
-SECONDS_UNASKED, SECONDS_IF_NEEDED = 10.0, 60.0
+"""Items times periods. Unasked, HiGHS proves a `TINY` problem. In one that is `ALL_SMALL`, it takes
+each `SMALL` supplier if the gap is over `WORTH_CLOSING`."""
+WORTH_CLOSING = 0.01
+SECONDS_UNASKED, SECONDS_IF_NEEDED, SECONDS_TO_CERTIFY = 10.0, 30.0, 120.0
 _ITEMS_A_CHUNK = 1000
 _CELLS_BUILT_A_SECOND = 2000
 
@@ -46,10 +48,9 @@ class _Alone(NamedTuple):
         return int(self.supply.arrival.size)
 
     @property
-    def is_open(self) -> bool:
-        if not self.ledger:
-            return self.status == "failed"
-        return gap_of(self.ledger.cost, self.bound, self.supply.goods_at_lowest_price) > PROVED
+    def gap(self) -> float:
+        goods = self.supply.goods_at_lowest_price
+        return gap_of(self.ledger.cost, max(self.bound, goods), goods) if self.ledger else 1
 
 
 def solve_orders(problem: OrderProblem, approach: Approach, workers: Workers) -> Solution:
@@ -108,7 +109,9 @@ class _Solving:
         """What HiGHS may take now."""
         if self.approach.time_limit is not None:
             return self.approach.time_limit - (time.time() - self.began)
-        return SECONDS_IF_NEEDED if is_needed or self.approach.certify else SECONDS_UNASKED
+        if self.approach.certify:
+            return SECONDS_TO_CERTIFY
+        return SECONDS_IF_NEEDED if is_needed else SECONDS_UNASKED
 
     def run(self) -> Solution:
         found: dict[int, _Alone] = {}
@@ -125,18 +128,19 @@ class _Solving:
                 message=why_none(worst.supply, worst.status == "infeasible"),
             )
         if not self.approach.extensions and self._keeps_to_limit(self._plan(alone)):
-            is_small = self.cells <= ALL_SMALL
-            closing = (
-                at
-                for at, x in enumerate(alone)
-                if self.approach.certify or (is_small and x.cells <= SMALL)
-            )
-            closed = self._closed(alone, [at for at in closing if alone[at].is_open])
+            closed = self._closed(alone, self._to_close(alone))
             if self._keeps_to_limit(plan := self._plan(closed)):
                 return plan
             known = _judged(replace(self._plan(alone), bound=plan.bound))
             return self._exactly(known, known.ledgers, is_needed=False)
         return self._together(self._plan(alone))
+
+    def _to_close(self, alone: Sequence[_Alone]) -> list[int]:
+        if self.approach.certify or self.cells <= TINY:
+            return [at for at, each in enumerate(alone) if each.gap > PROVED]
+        if self.cells > ALL_SMALL or (self._plan(alone).gap or 0) <= WORTH_CLOSING:
+            return []
+        return [at for at, x in enumerate(alone) if x.cells <= SMALL and x.gap > WORTH_CLOSING]
 
     def _chunks(self) -> Iterator[tuple[OrderProblem, list[int], Effort]]:
         """Suppliers with alike thresholds go together. No chunk depends on the number of cores."""

@@ -243,7 +243,23 @@ def invoices(m: OrderModel) -> None:
                 most = sum(rate * m.largest_line[i, t] for i, rate in rates.items())
                 _bill_freight(m, s, cohort, t, freight, most)
         if supply.supplier.freight:
-            _bill_freight(m, s, supply.first_cohort, t, m.freight[s, t], supply.supplier.freight)
+            _bill_order_freight(m, s, t)
+
+
+def _bill_order_freight(m: OrderModel, s: str, t: int) -> None:
+    """It goes with the first of the order's lines to come."""
+    supply, freight = m.supply[s], m.supplier[s].freight
+    lines = defaultdict[Cohort, list[Any]](list)
+    for i in m.candidates[s, t]:
+        lines[supply.cohort_of[m.row[i].at]].append(m.has_line[i, t])
+    billed = 0
+    for cohort in sorted(lines, key=lambda each: (each.lead_days, each.terms)):
+        billed = billed + (part := m.part.add())
+        m.all_one_way.add(part <= freight * sum(lines[cohort]))
+        for has_line in lines[cohort] if len(lines) > 1 else ():
+            m.all_one_way.add(billed >= m.freight[s, t] - freight * (1 - has_line))
+        _bill_freight(m, s, cohort, t, part, freight)
+    m.all_one_way.add(billed == m.freight[s, t])
 
 
 def _by_way(

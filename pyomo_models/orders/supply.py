@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 import datetime
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -222,10 +222,9 @@ class Supply:
         pairs = zip(self.terms_of.tolist(), self.articles, strict=True)
         return [Cohort(terms, each.lead_days) for terms, each in pairs]
 
-    @cached_property
-    def first_cohort(self) -> Cohort:
-        """Freight is paid with its balance, since that is the first to be delivered."""
-        return min(self.cohort_of, key=lambda each: each.lead_days)
+    def first_to_come(self, items: Iterable[int]) -> int:
+        """Of an order's items, the one with whose balance the order's freight is paid."""
+        return min(items, key=lambda at: (self.cohort_of[at].lead_days, self.cohort_of[at].terms))
 
     def payments(self, cohort: Cohort, period: int, way: int) -> tuple[Payment, ...]:
         return _paid(self.terms[cohort.terms], cohort.lead_days, self.timeline)[period][way]

@@ -83,9 +83,9 @@ class Master:
         """What open orders and the orders' freight leave of each month."""
         freight = numpy.zeros(mix.shape[:2])
         for ledger, first in zip(self.start, self.stages.bounds, strict=False):
-            freight[first + ledger.supply.cohort_of.index(ledger.supply.first_cohort)] = (
-                ledger.freight
-            )
+            for t in ledger.periods:
+                at = ledger.supply.first_to_come(ledger.packs[:, t].nonzero()[0])
+                freight[first + at, t] = ledger.freight[t]
         return numpy.asarray(
             self.limit - self.months.committed - self.months.paid(0 * freight, freight, mix).sum(0)
         )

@@ -1,5 +1,6 @@
 """Each supplier's order dates: some to start from, and better ones."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy
@@ -44,8 +45,12 @@ def dates_by_value(stages: Stages, wanted: Array, *, on_average: bool = False) -
     for t in range(stages.count):
         is_first = numpy.isinf(since)
         is_due = since + 0.5 * on_average * needs[:, t] >= wanted
-        dates[:, t] = days[:, t] & is_due & (is_first | (left[:, t] >= wanted * (1 - 0.2 * on_average)))
-        carried = numpy.minimum(numpy.where(is_first, wanted, since) - wanted, 0.5 * wanted) * on_average
+        dates[:, t] = (
+            days[:, t] & is_due & (is_first | (left[:, t] >= wanted * (1 - 0.2 * on_average)))
+        )
+        carried = (
+            numpy.minimum(numpy.where(is_first, wanted, since) - wanted, 0.5 * wanted) * on_average
+        )
         since = numpy.where(dates[:, t], carried, since) + needs[:, t]
     return dates
 
@@ -89,7 +94,7 @@ def improved_dates(programme: Programme, dates: Array, order_cost: Array) -> Arr
             ahead[t] = costs, programme.with_line(costs, t)
             costs = programme.either(*ahead[t], programme.closed(dates[:, t]))
     costs = programme.start()
-    for t, later in zip(used, [*used[1:], None], strict=True):
+    for t, later in itertools.zip_longest(used, used[1:]):
         lines, between = (
             programme.with_line(costs, t, forwards=True),
             range(t, later or stages.count),

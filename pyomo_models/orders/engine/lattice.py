@@ -227,7 +227,9 @@ class Lattice:
         for tier in range(len(self._having)):
             line = (stages.first[rows, tier] * stages.weight[rows, t])[:, None]
             cost = fixed[:, tier, None] + premium[:, tier, None] * line
-            cost = cost + self.prices.waste[own, t, None] * (levels + line - top)
+            cost = cost + self.prices.waste[own, t, None] * (
+                levels + line - numpy.nan_to_num(top, posinf=0)
+            )
             is_full = (self._above[own] + line >= top) & (levels <= top * (1 + NEAR))
             best = numpy.minimum(best, numpy.where(is_full, cost, numpy.inf))
         return best

@@ -184,7 +184,11 @@ class Search:
         stages, trials = self.stages, self.effort.trials
         self._try(repaired(self.coarse, dates_by_value(stages, best.threshold)))
         for margin in (1.12, 1.05, 1.2, 1.3, 1.0)[: 5 if trials else 1]:
-            self._try(repaired(self.coarse, dates_by_value(stages, margin * best.threshold, on_average=True)))
+            self._try(
+                repaired(
+                    self.coarse, dates_by_value(stages, margin * best.threshold, on_average=True)
+                )
+            )
         for kind in kinds if trials and kinds[1:] else ():
             if (kind.threshold != best.threshold).any():
                 self._improve(dates_by_value(stages, 1.1 * kind.threshold, on_average=True), kind)
