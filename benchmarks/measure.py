@@ -4,6 +4,7 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 
@@ -23,7 +24,10 @@ def run(command):
     """Wall time, and the peak memory of the command and its workers together."""
 
     began, peak = time.perf_counter(), 0
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with (
+        tempfile.TemporaryFile() as printed,  # a pipe would fill up, and stop the command
+        subprocess.Popen(command, stdout=printed, stderr=subprocess.DEVNULL) as process,
+    ):
         watched = psutil.Process(process.pid)
         while True:
             pid, status, usage = os.wait4(process.pid, os.WNOHANG)
@@ -32,7 +36,9 @@ def run(command):
             if time.perf_counter() - began > 2:  # short commands have no workers worth watching
                 peak = max(peak, _memory_of(watched))
             time.sleep(0.002 if peak == 0 else 0.05)
-        seconds, output = time.perf_counter() - began, process.stdout.read().decode()
+        seconds = time.perf_counter() - began
+        printed.seek(0)
+        output = printed.read().decode()
     if status:
         raise RuntimeError(f"{command} ended with status {status}")
     return Run(seconds, max(peak / 2**20, usage.ru_maxrss / 1024), output)
