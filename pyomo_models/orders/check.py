@@ -14,7 +14,7 @@ from typing import Any
 
 from pyomo_models.inputs.terms_grammar import Schedule
 from pyomo_models.orders.payment import IN_FULL, NO_CREDIT, due_date
-from pyomo_models.orders.printed import Account, Line, Order, account_of
+from pyomo_models.orders.printed import PrintedAccount, PrintedLine, PrintedOrder, account_of
 from pyomo_models.orders.problem import Article, OrderProblem, Supplier
 from pyomo_models.orders.shelf import Lot, Shelf
 from pyomo_models.orders.solution import Solution
@@ -35,7 +35,7 @@ def faults(solution: Solution) -> list[str]:
 
 def faults_in(
     problem: OrderProblem,
-    accounts: Sequence[Account],
+    accounts: Sequence[PrintedAccount],
     terms: Mapping[str, float],
     cash: Mapping[int, float],
 ) -> list[str]:
@@ -135,7 +135,7 @@ class _Books:
 class _Audit:
     """One supplier's orders and items."""
 
-    def __init__(self, books: _Books, supplier: Supplier, account: Account) -> None:
+    def __init__(self, books: _Books, supplier: Supplier, account: PrintedAccount) -> None:
         self.books, self.supplier, self.account = books, supplier, account
         self.timeline, self.starts, self.count = books.timeline, books.starts, books.timeline.count
         self.lots: list[list[Lot]] = [[] for _ in supplier.articles]
@@ -165,7 +165,7 @@ class _Audit:
             self._pay_open_orders(at, article)
             yield from (f"{article.id}: {each}" for each in self._stock(at, article))
 
-    def _order(self, order: Order) -> Iterator[str]:
+    def _order(self, order: PrintedOrder) -> Iterator[str]:
         supplier, terms = self.supplier, self.books.terms
         if order.day not in self.order_days:
             yield "the day is not on the supplier's calendar"
@@ -200,7 +200,7 @@ class _Audit:
             carriage[first] += freight
         yield from self._pay(order, values, carriage)
 
-    def _line(self, day: Date, line: Line, article: Article, value: float) -> str:
+    def _line(self, day: Date, line: PrintedLine, article: Article, value: float) -> str:
         """What is wrong with it first, if anything."""
         quantity, rounding = line.quantity, OF_A_PACK * article.pack
         if not quantity > 0 or abs(math.remainder(quantity, article.pack)) > rounding:
@@ -216,7 +216,7 @@ class _Audit:
         return "comes too late for the plan" if delivery > self.starts[-2] else ""
 
     def _pay(
-        self, order: Order, values: Mapping[int, float], carriage: Mapping[int, float]
+        self, order: PrintedOrder, values: Mapping[int, float], carriage: Mapping[int, float]
     ) -> Iterator[str]:
         has_credit = _reaches(sum(values.values()), self.supplier.credit_min_value)
         due = defaultdict[Date, float](float)

@@ -8,7 +8,7 @@ from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.timeline import Date
 
 
-class Line(NamedTuple):
+class PrintedLine(NamedTuple):
     """`item` is a position among the supplier's articles."""
 
     item: int
@@ -17,36 +17,36 @@ class Line(NamedTuple):
     delivery: Date
 
 
-class Order(NamedTuple):
+class PrintedOrder(NamedTuple):
     """`ways` has the way to pay under each of the supplier's terms."""
 
     day: Date
-    lines: list[Line]
+    lines: list[PrintedLine]
     value: float
     freight: float
     ways: dict[Schedule, int]
     payments: dict[Date, float]
 
 
-class Account(NamedTuple):
+class PrintedAccount(NamedTuple):
     """One supplier's orders, and for each of its items what the plan says of the stock."""
 
-    orders: list[Order]
+    orders: list[PrintedOrder]
     stock: list[list[float]]
     short: list[float]
     may_waste: list[bool]
 
 
-def account_of(ledger: Ledger) -> Account:
+def account_of(ledger: Ledger) -> PrintedAccount:
     supply, orders = ledger.supply, []
     leads = [datetime.timedelta(each.lead_days) for each in supply.articles]
     for t in ledger.periods:
         day, items = supply.timeline.start(t), ledger.packs[:, t].nonzero()[0]
         figures = items, ledger.quantity[items, t], ledger.line_value[items, t]
         rows = zip(*(each.tolist() for each in figures), strict=True)
-        lines = [Line(at, quantity, value, day + leads[at]) for at, quantity, value in rows]
+        lines = [PrintedLine(at, quantity, value, day + leads[at]) for at, quantity, value in rows]
         ways = dict(zip(supply.terms, ledger.way[:, t].tolist(), strict=True))
         value, freight = float(ledger.value[t]), float(ledger.freight[t])
-        orders.append(Order(day, lines, value, freight, ways, ledger.payments(t)))
+        orders.append(PrintedOrder(day, lines, value, freight, ways, ledger.payments(t)))
     short = supply.short.sum(1).tolist()
-    return Account(orders, ledger.stock.tolist(), short, supply.may_waste.tolist())
+    return PrintedAccount(orders, ledger.stock.tolist(), short, supply.may_waste.tolist())
