@@ -43,7 +43,7 @@ def article(draw, name, sales, count, terms, lead_days):
     mean, cost = max(demand.mean(), 0.2), round(math.exp(draw.uniform(0, 4)), 2)
     pack = draw.choice([1, 1, 6, 12, 24]) if mean > 3 else 1
     sizes = sorted(
-        round(mean * draw.uniform(3, 12)) + 1 + at for at in range(draw.choice([0, 0, 1, 2]))
+        {round(mean * draw.uniform(3, 12)) + 1 + at for at in range(draw.choice([0, 0, 1, 2]))}
     )
     due = TODAY + datetime.timedelta(draw.randrange(lead_days + 1))
     return Article(

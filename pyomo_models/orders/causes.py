@@ -15,7 +15,8 @@ def why_short(problem: OrderProblem, free: Solution, need: CashNeed, is_proved: 
     start = f"No orders keep to {limit}." if is_proved else f"No orders were found within {limit}."
     smallest = f"The smallest limit that can be met is {need.limit:,.2f}"
     if need.bound < need.limit - 0.011:
-        smallest = f"No limit below {need.bound:,.2f} can be met, and {need.limit:,.2f} can"
+        least = math.floor(100 * max(need.bound, 0)) / 100
+        smallest = f"No limit below {least:,.2f} can be met, and {need.limit:,.2f} can"
     payments = (x for each in free.ledgers for x in open_payments(each.supply))
     owed = sum(
         x for _, day, x in payments if timeline.month_name(timeline.month_of(day)) == need.month

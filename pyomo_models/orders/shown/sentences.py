@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from pyomo_models.orders.shown.contents import Contents
-from pyomo_models.orders.shown.document import bound_of, cash_need
+from pyomo_models.orders.shown.document import bound_of
 from pyomo_models.orders.shown.phrases import (
     counted,
     day_name,
@@ -114,15 +114,6 @@ def verdict(plan: Contents) -> list[str]:
     """The cost and how good it is, or why there is no plan."""
     solution = plan.solution
     found = [solution.message] if solution.message else []
-    if solution.cash_need:
-        limit, month, bound = cash_need(solution.cash_need).values()
-        needs = f"{money(limit)} a month, which {month_name(month)} needs"
-        found.append(
-            f"The smallest cash limit that can be met is {needs}."
-            if bound == limit
-            else f"The smallest cash limit found to be enough is {needs}."
-            + (f" None below {money(bound)} can be met." if bound else "")
-        )
     if solution.cost is None:
         return found
     if solution.status == "optimal":
@@ -132,7 +123,8 @@ def verdict(plan: Contents) -> list[str]:
     else:
         saving, gap = max(solution.cost - bound, 0), 100 * (solution.gap or 0)
         share = f"{gap:.1f}%" if gap >= 0.05 else "under 0.1%"
-        proof = f"the best found; no plan saves over {money(saving)}, {share} of what can change"
+        most = money(math.ceil(100 * saving) / 100 or 0.01)
+        proof = f"the best found; no plan saves over {most}, {share} of what can change"
     leftover = (
         "Stock left at the end counts for nothing."
         if solution.problem.final

@@ -228,7 +228,7 @@ def test_with_no_plan_the_smallest_cash_limit_is_given(tmp_path):
     assert (found["status"], found["cost"], found["message"]) == ("infeasible", None, "Too little.")
     assert found["orders"] == found["cash"] == found["items"] == []
     assert (found["smallest_cash_limit"], found["cash_month"]) == (1234.57, "2027-02")
-    assert "1,234.57 a month, which February 2027 needs. None below 1,200.00" in said(none)
+    assert found["smallest_cash_limit_bound"] == 1200 and "Too little." in said(none)
     frames = plan.lines, plan.orders, plan.payments, plan.cash, plan.items, plan.stock
     assert all(frame.empty and len(frame.columns) for frame in frames)
     assert all(plan.write(tmp_path / f"plan{each}")[0].stat().st_size for each in FORMATS)
