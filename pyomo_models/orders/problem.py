@@ -33,6 +33,7 @@ class Article:
         shelf_days: From a delivery to the end of its life.
         price: What a unit sells for, or 0. It values the demand that is lost.
         purchase_unit: The name of the unit that it is bought in, and its size, if it has one.
+        currency: That in which it is quoted, and what one is worth, if that is not the buyer's.
     """
 
     id: str
@@ -57,6 +58,7 @@ class Article:
     open_orders: Sequence[OpenOrder] = ()
     price: float = 0.0
     purchase_unit: tuple[str, float] | None = None
+    currency: tuple[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,6 +65,7 @@ class Items:
         notation: The table's decimal mark.
         found: By name, the values that `sheet` does not show as they are used.
         purchase_units: The name of a row's unit, and how many units of stock it holds.
+        currencies: That in which a row is bought, and its rate, if its prices were converted.
         offers: For each item with several sources, those that can be used.
         tracks: For a dated plan, each row's history, forecast and open orders.
     """
@@ -83,6 +84,7 @@ class Items:
     notation: Notation = field(default=Notation("point", True))
     found: dict[str, dict[int, Any]] = field(default_factory=dict)
     purchase_units: dict[int, tuple[str, float]] = field(default_factory=dict)
+    currencies: dict[int, tuple[str, float]] = field(default_factory=dict)
     offers: list[list[Offer]] = field(default_factory=list)
     tracks: Tracks = field(default_factory=dict)
 
@@ -104,8 +106,9 @@ class Items:
 
     def _by_row(self) -> list[dict[int, Any]]:
         states = self.valid, self.faults, self.skipped, self.remarks
-        texts = self.ids, self.descriptions, self.suppliers, self.terms, self.purchase_units
-        return [*states, *texts, *self.extras.values(), *self.found.values(), *self.tracks.values()]
+        texts = self.ids, self.descriptions, self.suppliers, self.terms
+        named = *self.extras.values(), *self.found.values(), *self.tracks.values()
+        return [*states, *texts, self.purchase_units, self.currencies, *named]
 
     def remark(self, row: int, kind: str, text: str) -> None:
         """A warning, both beside the row and counted by its kind."""
@@ -139,6 +142,9 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
     for table_kind, tracks in joined.tracks.items():
         items.tracks.setdefault(table_kind, {}).update(tracks)
     items.purchase_units.update(joined.purchase_units)
+    items.currencies.update(joined.currencies)
+    if table.headers.options.for_dates:
+        _name_locations(items, table)
     for row, head in joined.tier_rows.items():
         items.skipped[row] = f"This row is a price break of {items.sheet.place(head)}."
     for row, kind, text in joined.remarks:
@@ -154,6 +160,15 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
     if table.headers.surely_gives("id"):
         rows = [row for row in table.rows if row in items.valid and row in items.ids]
         _doubt_repeats(items, rows, table)
+
+
+def _name_locations(items: Items, table: TableValues) -> None:
+    """An order must tell apart the lines of an item that is kept at several."""
+    places = dict(zip(table.rows, table.headers.texts("location", table.rows), strict=True))
+    counts = Counter(name for name, _ in {(items.ids.get(row), x) for row, x in places.items()})
+    for row, place in places.items():
+        if place and row in items.ids and counts[items.ids[row]] > 1:
+            items.descriptions[row] = f"{items.descriptions.get(row, '')} for {place}".strip()
 
 
 def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: set[str]) -> None:

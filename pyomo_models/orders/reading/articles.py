@@ -14,6 +14,7 @@ from pyomo_models.parameters import DAYS_PER_YEAR
 
 LONGEST_YEARS = 10
 """No plan, lead time or credit is longer."""
+_MOST_OF_A_LIFE = 0.75
 _WAITS = ("lead_time", "credit_period", "discount_period", "step_period", "instalment_due")
 
 
@@ -93,6 +94,7 @@ def article_of(
         open_orders=open_orders,
         price=flat.get("price", 0.0),
         purchase_unit=items.purchase_units.get(row),
+        currency=items.currencies.get(row),
     )
 
 
@@ -120,13 +122,12 @@ def doubt_articles(items: Items, timeline: Timeline) -> None:
 
 
 def _doubts(flat: Flat, timeline: Timeline) -> Iterator[tuple[str, str]]:
-    period, lead = timeline.period, figures.lead_days(flat)
+    lead = figures.lead_days(flat)
     if timeline.starts[0] + lead > timeline.starts[-2]:
         text = f"No order can arrive within the plan, with a lead time of {lead:,} days."
         yield "a lead time beyond the plan", f"{text} Raise --periods."
-    if (life := flat.get("max_cycle", math.inf)) < timeline.years * (1 - 1e-3):
-        text = f"It keeps for {life * DAYS_PER_YEAR:.3g} days, and is planned as if for a {period}."
-        yield "a shelf life under a period", text + " Pass --period day." * (period != "day")
+    if "max_cycle" in flat:
+        yield from _doubt_life(flat["max_cycle"] * DAYS_PER_YEAR, lead, timeline)
     if flat.get("safety_stock") or "safety_factor" in flat or not flat["demand"]:
         return
     if flat.get("service_level", 0) > 0.5:
@@ -134,3 +135,20 @@ def _doubts(flat: Flat, timeline: Timeline) -> Iterator[tuple[str, str]]:
         yield "no safety stock", text
     elif flat.get("demand_sd") or flat.get("lead_time_sd"):
         yield "no service level", "Without a service_level, a spread sets no safety stock."
+
+
+def _doubt_life(days: float, lead_days: int, timeline: Timeline) -> Iterator[tuple[str, str]]:
+    """A delivery waits for the next period to start, and then serves whole periods."""
+    delivery, period = timeline.starts[:1] + lead_days, timeline.period
+    waits = max(int((timeline.starts[timeline.first_from(delivery)] - delivery)[0]), 0)
+    length = timeline.years * DAYS_PER_YEAR
+    whole = math.floor((days - waits) / length + 1e-3)
+    keeps, fix = f"It keeps for {days:.3g} days", " Pass --period day." * (period != "day")
+    if waits:
+        keeps += f", of which it waits {waits} for the next {period} to start"
+    if whole < 1:
+        text = f"{keeps}. It is planned as if it kept for a whole {period}, so some may spoil."
+        yield "a shelf life under a period", text + fix
+    elif whole * length < _MOST_OF_A_LIFE * days:
+        text = f"{keeps}. Whole {period}s use only {whole * length:.3g}, so too much may be bought."
+        yield "a shelf life that is cut short", text + fix

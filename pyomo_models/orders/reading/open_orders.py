@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from pyomo_models.inputs.tables.dated.record import Track
 from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.vocabulary import says
 from pyomo_models.orders.problem import OpenOrder
 from pyomo_models.orders.reading.figures import lead_days
 from pyomo_models.orders.timeline import Date
@@ -34,6 +35,9 @@ def open_orders(items: Items, today: Date) -> dict[int, list[OpenOrder]]:
         share = total / sum(quantity for _, quantity in dated)
         share = 1 if abs(share - 1) < 1e-9 else share
         found[row] = sorted(OpenOrder(day or today + lead, share * x) for day, x in dated)
+    if rows := [row for row in items.faults if items.extras.get("on_order", {}).get(row)]:
+        text = "It is not planned, so what is owed for its open orders is missing from the cash."
+        items.reading.warn("open orders of a bad row", text, rows)
     return found
 
 
@@ -43,6 +47,12 @@ def _lines(items: Items, track: Track, today: Date) -> _Lines:
     calendar = flow.calendar.placed(today)
     for text in _doubts(track, today):
         items.reading.warn("the dates of open orders", text)
+    unused = (x for x in items.reading.columns if x.table == track.source and not x.meaning)
+    if header := next((x.header for x in unused if x.typed and says(x.header, "money")), None):
+        items.reading.not_used(
+            f"{header!r} in {track.source} is not used: the cash has each open order at its "
+            "item's own price, and on the terms of its item's supplier."
+        )
     columns = flow.item.tolist(), flow.period.tolist(), flow.quantity.tolist()
     for item, period, quantity in zip(*columns, strict=True):
         if quantity > 0:

@@ -9,8 +9,10 @@ from pyomo_models.catalogue.sources import choose_sources
 from pyomo_models.inputs.tables.items import Items, Offer
 from pyomo_models.orders.reading import figures
 from pyomo_models.orders.reading.articles import name_of
+from pyomo_models.orders.reading.parameters import STOCKS
 from pyomo_models.orders.request import OrderRequest
 from pyomo_models.output.wording import number
+from pyomo_models.parameters import DAYS_PER_YEAR
 
 _NO_NAME = "the source with no name"
 
@@ -19,7 +21,8 @@ def settle_sources(items: Items, request: OrderRequest, workers: Workers) -> lis
     """Leave each item with its best offer. Returns a remark on each next best."""
     if not (every := items.offers):
         return []
-    remarks = {}
+    remarks, quickest = {}, [min(offers, key=_lead_days) for offers in every]
+    rivals = {x.row: own for offers, own in zip(every, quickest, strict=True) for x in offers}
     for offers in (offers for offers in every if not all(map(_has_a_cycle, offers))):
         best, *others = sorted(offers, key=lambda each: figures.landed_cost(each.item[1]))
         items.take(best)
@@ -40,7 +43,24 @@ def settle_sources(items: Items, request: OrderRequest, workers: Workers) -> lis
             f"{name_of(items, row)} is bought from {items.suppliers.get(row) or _NO_NAME}. {text}"
         )
         items.reading.warn("several sources", said[-1], [row])
+        _doubt_wait(items, row, rivals[row])
     return said
+
+
+def _lead_days(offer: Offer) -> int:
+    return figures.lead_days(offer.item[1])
+
+
+def _doubt_wait(items: Items, row: int, quickest: Offer) -> None:
+    """The choice of a source takes no account of the stock."""
+    flat, sooner = items.valid[row][1], _lead_days(quickest)
+    stock = sum(items.extras.get(name, {}).get(row, 0) for name in STOCKS)
+    if sooner < (days := figures.lead_days(flat)) and stock * DAYS_PER_YEAR < flat["demand"] * days:
+        text = (
+            f"Its stock will not last the {days} days that its cheapest source takes. "
+            f"{quickest.supplier or 'Another'} takes {sooner}: order from there to bridge the gap."
+        )
+        items.remark(row, "a quicker source", text)
 
 
 def _has_a_cycle(offer: Offer) -> bool:

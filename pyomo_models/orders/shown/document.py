@@ -60,6 +60,8 @@ def _order(order: Order) -> dict[str, Any]:
         "unit_freight": order.unit_freight,
         "discount": order.discount,
         "way_to_pay": order.way,
+        "currency": order.currency,
+        "value_in_currency": order.as_quoted().value,
         "lines": list(map(_line, order.lines)),
         "payments": [{"date": day.isoformat(), "amount": x} for day, x in order.payments],
     }

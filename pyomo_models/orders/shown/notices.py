@@ -43,14 +43,20 @@ def notices(plan: Contents) -> dict[str, list[Notice]]:
     return {kind: own for kind, own in found.items() if own}
 
 
-_Found = Iterator[tuple[str, float, float | None, Date | None]]
+_Found = Iterator[tuple[str, float | None, float | None, Date | None]]
 
 
 def _short(item: Outlook, today: Date) -> _Found:
     if item.runs_out:
         worth = cents(item.short * item.article.price) or None
         words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} lost"
-        yield words + (f", worth {money(worth)}" if worth else ""), item.short, worth, item.runs_out
+        words += f", worth {money(worth)}" if worth else ""
+        if item.earliest_delivery <= item.runs_out:
+            words = f"only by whole periods, which count {units(item.short)} lost: see --period day"
+        yield words, item.short, worth, item.runs_out
+    if item.gap:
+        out, due = (on_day(day, today) for day in item.gap)
+        yield f"runs out {out}; its open order comes {due}", None, None, item.gap[0]
 
 
 def _overdue(item: Outlook, today: Date) -> _Found:

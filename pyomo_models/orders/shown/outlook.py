@@ -1,5 +1,7 @@
 """Each item's stock over the plan, and what is wrong with it."""
 
+import datetime
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -19,6 +21,8 @@ class Outlook(NamedTuple):
         stock: At the close of each period.
         short: The demand that is lost, from the day `runs_out`.
         earliest_delivery: That of an order placed today.
+        gap: The day on which the stock runs out while an open order is still to come in that
+            period, and that order's day. The plan counts no loss for it.
         waste: What new orders bring and cannot sell within its shelf life.
         expired: The same, of the stock on hand and on order.
         safety_stock_kept: The least of it in any period that an order can reach.
@@ -32,6 +36,7 @@ class Outlook(NamedTuple):
     overdue: list[OpenOrder]
     runs_out: Date | None
     earliest_delivery: Date
+    gap: tuple[Date, Date] | None
     leftover_price: float
     ordered: float
     short: float
@@ -67,9 +72,25 @@ def outlooks(ledger: Ledger) -> Iterator[Outlook]:
             [OpenOrder(due, tidy(units)) for due, units in article.open_orders if due < today],
             Date.fromordinal(days[at]) if days[at] else None,
             Date.fromordinal(today.toordinal() + article.lead_days),
+            _gap(ledger, at),
             prices[at],
             *figures[at],
         )
+
+
+def _gap(ledger: Ledger, item: int) -> tuple[Date, Date] | None:
+    supply = ledger.supply
+    timeline, coming = supply.timeline, supply.articles[item].open_orders
+    for due, _ in coming:
+        if (t := timeline.period_of(due)) == supply.count or due <= (start := timeline.start(t)):
+            continue
+        demand, end = supply.demand[item, t], timeline.start(t + 1)
+        later = sum(units for day, units in coming if due <= day < end)
+        there = ledger.stock[item, t] + demand - supply.short[item, t] - later
+        lasts = there / demand * (end - start).days + 1e-6 if demand else math.inf
+        if lasts < (due - start).days and not supply.short[item, : t + 1].any():
+            return start + datetime.timedelta(max(int(lasts), 0)), due
+    return None
 
 
 def _plain(figures: Array) -> list[list[Any]]:

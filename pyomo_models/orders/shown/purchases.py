@@ -42,7 +42,7 @@ class Line(NamedTuple):
 
     @property
     def purchase_price(self) -> float:
-        return float(f"{self.unit_price * self.unit_size:.13g}")
+        return float(f"{self.unit_price * self.unit_size:.11g}")
 
 
 class Order(NamedTuple):
@@ -66,6 +66,25 @@ class Order(NamedTuple):
     @property
     def to_pay(self) -> float:
         return cents(sum(amount for _, amount in self.payments))
+
+    @property
+    def currency(self) -> str | None:
+        """The supplier's, if all the lines are quoted in it and it is not the buyer's."""
+        first, *others = {line.article.currency for line in self.lines}
+        return first[0] if first and not others else None
+
+    def as_quoted(self) -> "Order":
+        """With its lines, value and freight in its `currency`, as the supplier must get it."""
+        if not (self.currency and (quoted := self.lines[0].article.currency)):
+            return self
+        prices = [float(f"{line.unit_price / quoted[1]:.12g}") for line in self.lines]
+        values = [x.quantity * price for x, price in zip(self.lines, prices, strict=True)]
+        lines = [
+            line._replace(unit_price=price, value=cents(value))
+            for line, price, value in zip(self.lines, prices, values, strict=True)
+        ]
+        freight = cents(self.supplier.freight / quoted[1]) if self.freight else 0.0
+        return self._replace(lines=lines, value=cents(sum(values)), freight=freight)
 
 
 def orders_of(solution: Solution) -> list[Order]:

@@ -54,7 +54,7 @@ def headline(plan: Contents) -> str:
 def amount(line: Line) -> str:
     """In the purchase unit, or as packs times their size."""
     if line.unit:
-        return f"{exact(line.purchase_quantity)} {line.unit}"
+        return f"{exact(line.purchase_quantity)} {'x ' * line.unit[0].isdigit()}{line.unit}"
     pack = line.article.pack
     return exact(line.quantity) if pack == 1 else f"{line.packs:,} x {exact(pack)}"
 
@@ -75,7 +75,8 @@ def total(order: Order) -> str:
         parts.append(lack if order.way == WITHOUT_CREDIT else f"credit from {_round(least)}")
     if order.unit_freight:
         parts.append(f"freight and duty by the unit {money(order.unit_freight)}")
-    return f"Total {money(order.value)}{': ' if parts else ''}{'; '.join(parts)}."
+    quoted = f" ({money(order.as_quoted().value)} {order.currency})" if order.currency else ""
+    return f"Total {money(order.value)}{quoted}{': ' if parts else ''}{'; '.join(parts)}."
 
 
 def _round(threshold: float) -> str:

@@ -104,6 +104,11 @@ class _Unused:
         is_status = "status" in self.words and any(says(text_of(x), "stopped") for x in self.cells)
         if is_status or (says(self.header, "stopped") and any(map(is_ticked, self.cells))):
             return "a sign that some rows are blocked or ended"
+        if self.table.headers.options.for_dates and not self.is_label:
+            if self.has_figures and says(self.header, "promised"):
+                return "stock that is promised already, and should be taken off the stock on hand"
+            if self.mostly(partial(_is_phrase, hint="weekday")):
+                return "the weekday for orders, which --today sets"
         if self.role in _OF_A_ROLE:
             return _OF_A_ROLE[self.role]
         if "payment" in self.words and self.has_figures and not self.table.of("terms"):

@@ -35,6 +35,7 @@ class Joined:
         dated: How the columns of histories, forecasts and open orders were read.
         found: By name and row, the values that the items' table does not show as they are used.
         purchase_units: The name of a row's unit, and how many units of stock it holds.
+        currencies: That in which a row is bought, and its rate, if its prices were converted.
         remarks: Warnings on single rows, each with its kind.
         tracks: For a dated plan, each item's history, forecast and open orders.
     """
@@ -48,6 +49,7 @@ class Joined:
     dated: Sequence[ColumnReading]
     found: Mapping[str, Mapping[int, Any]]
     purchase_units: Mapping[int, tuple[str, float]]
+    currencies: Mapping[int, tuple[str, float]]
     remarks: Sequence[tuple[int, str, str]]
     tracks: Tracks
 
@@ -67,7 +69,7 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     for side in sides:
         count_alike(side.table, table, side.matched)
     packaging = read_packaging(table, sides)
-    convert_money(table, suppliers, sides, has_rivals=bool(links.sources.rivals))
+    currencies = convert_money(table, suppliers, sides, has_rivals=bool(links.sources.rivals))
     offers = [side for side in sides if side.side.role in OFFERS]
     for side in sides:
         if side.side.role in ("details", "stock"):
@@ -91,7 +93,8 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     tier_rows = {rows[at]: rows[head] for at, head in heads.items()}
     further = [x.table for x in sides], [x for each in links.dated for x in each.dated.columns]
     texts = ids, suppliers, descriptions
-    return Joined(table, *texts, tier_rows, *further, found, units, remarks, demands.tracks)
+    bought_in = units, currencies
+    return Joined(table, *texts, tier_rows, *further, found, *bought_in, remarks, demands.tracks)
 
 
 def _doubt_validity(table: TableValues, links: Links) -> list[tuple[int, str, str]]:

@@ -1,7 +1,7 @@
 """Money in other currencies becomes the buyer's own, at the rates that the user gives."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyomo_models import parameters as p
@@ -37,8 +37,12 @@ def _code(text: str) -> str:
 
 def convert_money(
     table: TableValues, suppliers: Sequence[str], sides: Sequence[SideTable], has_rivals: bool
-) -> None:
-    """Change the values in place. Money in a currency that has no rate becomes a question."""
+) -> dict[int, tuple[str, float]]:
+    """Change the values in place. Money in a currency that has no rate becomes a question.
+
+    Returns:
+        By the sheet's row, the currency that an item is bought in and its rate, if it is converted.
+    """
     listed, invoiced = _column_of_currencies(table, suppliers), _of_suppliers(sides)
     found = _money(table, listed, invoiced)
     for side in sides:
@@ -48,9 +52,9 @@ def convert_money(
     seen = Counter(name for *_, names in found for name in names if name)
     if len(seen) < 2 and not rates:
         _say_lone_currency(found, table, next(iter(seen), ""))
-        return
+        return {}
     if not rates and not (sides or has_rivals) and _is_each_row_in_its_own(found, table):
-        return
+        return {}
     same = _same_currencies(seen, rates)
     own = Counter(same[x] for of, *_, names in found for x in names if x and of is table)
     others = [
@@ -69,6 +73,19 @@ def convert_money(
                     values[row] = Cell(fault=_which_rate(of, column, same[name], home))
     if used := [f"{name} at {rates[name]:g}" for name in rates if name in same.values()]:
         table.reading.note(f"Converted to {home}: {', '.join(used)}.")
+    quoted = {row: same[name] for row, name in _of_prices(found, table, sides)}
+    return {row: (name, rates[name]) for row, name in quoted.items() if rates.get(name, 1) != 1}
+
+
+def _of_prices(
+    found: Sequence[_Money], table: TableValues, sides: Sequence[SideTable]
+) -> Iterator[tuple[int, str]]:
+    """The sheet's rows, and the currency of their prices. Those of a price list come last."""
+    matched = {id(side.table): side.matched for side in sides}
+    for of, column, _, names in found:
+        for at, row in enumerate(table.rows) if column.role in ("unit_cost", "tier_price") else ():
+            own = [at] if of is table else matched[id(of)][at]
+            yield from ((row, names[each]) for each in own if names[each])
 
 
 def _say_lone_currency(found: Sequence[_Money], table: TableValues, name: str) -> None:
