@@ -236,11 +236,9 @@ class _Audit:
             if _differ(claimed := order.payments.get(day, 0), due[day]):
                 yield f"{due[day]:.2f} is to pay on {day}, not {claimed:.2f}"
 
-    def _size_for_price(self, at: int, quantity: float) -> float:
-        """The nearest that a line can have."""
-        (least, most), pack = self.sizes[at], self.supplier.articles[at].pack
-        whole = quantity if quantity == math.inf else pack * math.floor(quantity / pack + 1e-7)
-        return max(min(whole, most), least) if least <= most else 0
+    def _largest_size(self, at: int) -> float:
+        least, most = self.sizes[at]
+        return most if least <= most else 0
 
     def _pay_open_orders(self, at: int, article: Article) -> None:
         """Each goes the cheapest way, and its deposit is paid already."""
@@ -253,7 +251,7 @@ class _Audit:
                 for way in ways
             ]
             parts = ways[costs.index(min(costs))]
-            value = _value(article, quantity, self._size_for_price(at, quantity))
+            value = _value(article, quantity, quantity)
             freight = parts[-1][0], article.unit_freight * quantity
             for day, amount in (*((day, share * value) for day, share in parts), freight):
                 if day >= today:
@@ -271,14 +269,14 @@ class _Audit:
         for due, quantity in article.open_orders:
             if (t := max(bisect_right(self.starts, due) - 1, 0)) < self.count:
                 given.append(Lot(t, quantity, False))
-        lots, years, life = given + new, self.timeline.years, math.inf
-        if article.shelf_days < math.inf:
+        lots, years, lives = given + new, self.timeline.years, []
+        if article.shelf_days / DAYS_PER_YEAR / years < 20 * self.count + 1001:
             lots.sort(key=lambda lot: lot.arrival)
-            days = article.shelf_days - max((wait for _, wait in self._deliveries(at)), default=0)
-            life = max(math.floor(days / DAYS_PER_YEAR / years + 1e-3), 1)
-            life = math.inf if life > 20 * self.count + 1000 else life
+            waits = dict(self._deliveries(at))
+            days = (article.shelf_days - waits.get(t, 0) for t in range(self.count))
+            lives = [max(math.floor(each / DAYS_PER_YEAR / years + 1e-3), 1) for each in days]
         keep, final = math.exp(-article.decay * years), self.books.problem.final
-        return Shelf(article.demand.tolist(), self.count, lots, keep, life, final)
+        return Shelf(article.demand.tolist(), self.count, lots, keep, lives, final)
 
     def _stock(self, at: int, article: Article) -> Iterator[str]:
         shelf, account = self._shelf(at, article, self.lots[at]), self.account
@@ -297,14 +295,15 @@ class _Audit:
             lot
             for lot in wasted
             if not lot.is_new
-            and any(new.arrival < lot.arrival < new.arrival + shelf.life for new in self.lots[at])
+            and any(new.arrival < lot.arrival < shelf.end(new.arrival) for new in self.lots[at])
         ]
         bought = [lot for lot in wasted if lot.is_new]
         bought += [lot for lot in pushed if self._is_overstocked(at, shelf, lot.arrival - 1)]
         if bought and not account.may_waste[at]:
             yield f"what arrives for {self.starts[bought[0].arrival]} outlives its shelf life"
         # The plan writes off the line that pushes, which leaves the shelf before the open order.
-        doubt = sum(x.units / max(shelf.keep ** (2 * shelf.life), 1e-30) for x in pushed if bought)
+        left = max(shelf.keep ** (2 * max(shelf.lives, default=0)), 1e-30)
+        doubt = sum(x.units / left for x in pushed if bought)
         if (apart := math.dist(shelf.stock, account.stock[at])) > rounding + doubt * self.count:
             yield f"its stock is not as shown, by up to {apart:g}"
         self._cost_stock(at, shelf, rounding + doubt, rounding)
@@ -332,7 +331,7 @@ class _Audit:
         books.terms["holding"] += holding * sum(shelf.stock)
         books.slack["holding"] += holding * doubt * self.count
         if not books.problem.final and any(shelf.demand):
-            size = self._size_for_price(at, math.inf)
+            size = self._largest_size(at)
             price = _value(article, 1, size) - _value(article, 0, size)
             price = price * books.best_worth(article) + article.unit_freight
             books.terms["leftover"] -= price * shelf.fresh[-1]

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy
 
 from pyomo_models.orders.payment import IN_FULL, NO_CREDIT, count_ways, payments
-from pyomo_models.orders.supply import SLACK, Cohort, Supply
+from pyomo_models.orders.supply import SLACK, Cohort, Supply, tiers_of
 from pyomo_models.orders.timeline import Array, Date
 from pyomo_models.parameters import DAYS_PER_YEAR
 
@@ -95,7 +96,7 @@ class Ledger:
         supply, stock = self.supply, self.fresh_stock.copy()
         doomed = self.waste + supply.expired
         for at, t in zip(*doomed.nonzero(), strict=True):
-            ages = numpy.arange(min(supply.life[at], supply.count - t))
+            ages = numpy.arange(min(supply.life[at, t], supply.count - t))
             stock[at, t : t + len(ages)] += doomed[at, t] * supply.keep[at] ** ages
         return stock
 
@@ -172,8 +173,9 @@ def open_payments(supply: Supply) -> Iterator[tuple[int, Date, float]]:
     today = supply.timeline.today
     for at, article in enumerate(supply.articles):
         for due, quantity in article.open_orders:
-            delivered, tiers = max(due, today), supply.tiers[at]
-            tier = [tiers[0], *(x for x in tiers if x.first * article.pack <= quantity)][-1]
+            # It was accepted, so the limits on a new line do not bear on its price.
+            alone = replace(article, pack=quantity, min_order=0, max_order=quantity)
+            delivered, tier = max(due, today), tiers_of(alone)[0]
             ways = [
                 payments(article.terms, way, Date.min, delivered)
                 for way in range(IN_FULL, count_ways(article.terms))

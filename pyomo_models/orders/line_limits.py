@@ -84,10 +84,33 @@ def _need_and_room(supply: Supply) -> tuple[Array, Array]:
     for t in reversed(range(supply.count - 1)):
         later = numpy.minimum(lasting[:, t + 1] / supply.keep, 1e15)
         lasting[:, t] = numpy.maximum(lasting[:, t], later)
+    lasting = numpy.minimum(lasting, carried + _worth_buying(supply)[:, None])
     room = supply.ceiling - supply.base - carried
     need = numpy.ceil(numpy.minimum(lasting - carried, room) / pack - SLACK)
     fits = numpy.floor(room / pack + 10 * SLACK)
     return need, numpy.where(supply.may_waste[:, None], numpy.inf, fits)
+
+
+def _worth_buying(supply: Supply) -> Array:
+    """The units of a line that decays. What lasts to the end can be too many for HiGHS's sums.
+
+    Beyond this, one period spoils more than it costs to order the item alone on every order day.
+    """
+    least, supplier = _least_new_stock(supply), supply.supplier
+    arrives = numpy.zeros((len(least), supply.count + 1), bool)
+    arrives[supply.can_order.nonzero()[0], supply.arrival[supply.can_order]] = True
+    step = numpy.maximum(
+        least - supply.keep[:, None] * numpy.pad(least, ((0, 0), (1, 0)))[:, :-1], 0
+    )
+    for t in reversed(range(supply.count - 1)):  # what must last until the next delivery
+        step[:, t] += ~arrives[:, t + 1] * numpy.minimum(step[:, t + 1] / supply.keep, 1e15)
+    line = step.max(1) + supply.tier_first[:, 0] * supply.pack
+    dearest = supply.each(lambda x: x.unit_cost + x.unit_freight) + supply.holding * supply.count
+    fees = supply.order_cost + supplier.order_cost + supplier.freight + supplier.min_order_value
+    spoils = supply.lowest_price * (1 - supply.keep)
+    is_free = (spoils > 0) & numpy.isinf(supply.each(lambda x: x.max_order))
+    most = line + 2 * supply.count * (fees + line * dearest) / numpy.where(is_free, spoils, 1)
+    return numpy.where(is_free, most, numpy.inf)
 
 
 def just_below(supply: Supply, threshold: float) -> float:

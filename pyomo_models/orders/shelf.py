@@ -22,7 +22,7 @@ class Shelf:
         demand: By period. It may go on after the last, and then its mean does.
         lots: In order of arrival.
         keep: The share of a closing stock that opens the next period.
-        life: The periods that a lot can serve.
+        lives: The periods that a lot can serve, by that of its arrival; none if it keeps.
         final: Whether lots that outlive the last period are left over, whatever could be sold.
 
     Attributes:
@@ -38,20 +38,25 @@ class Shelf:
         count: int,
         lots: Sequence[Lot],
         keep: float,
-        life: float,
+        lives: Sequence[int],
         final: bool,
     ) -> None:
-        self.demand, self.count, self.keep, self.life, self.final = demand, count, keep, life, final
+        self.demand, self.count, self.keep, self.final = demand, count, keep, final
+        self.lives = lives
         self.stock, self.unmet, self.expired = list[float](), dict[int, float](), list[Lot]()
-        if life == math.inf:
+        if not lives:
             self._sell_from_one_heap(lots)
         else:
             self._sell_oldest_first(lots)
         self.fresh = self.stock.copy() if self.expired else self.stock
         for lot in self.expired:
-            last = lot.arrival + int(life) - 1
+            last = self.end(lot.arrival) - 1
             for t in range(lot.arrival, min(last + 1, count)):
                 self.fresh[t] -= lot.units / max(keep ** (last - t), 1e-300)
+
+    def end(self, arrival: int) -> int:
+        """The first period that a lot cannot serve."""
+        return arrival + self.lives[arrival]
 
     def _sell_from_one_heap(self, lots: Sequence[Lot]) -> None:
         """Lots that keep are all alike."""
@@ -82,15 +87,15 @@ class Shelf:
             if t < self.count:
                 self.stock.append(sum(lot.units for lot in held))
             t += 1
-            while held and held[0].arrival + self.life <= t:
+            while held and self.end(held[0].arrival) <= t:
                 self.expired.append(held.popleft())
 
     def can_sell(self, arrival: int, after: int) -> float:
         """The most of a lot that can close the period `after`, and still be sold in its life."""
-        if self.life == math.inf or (self.final and arrival + self.life > self.count):
+        if not self.lives or (self.final and self.end(arrival) > self.count):
             return math.inf
         demand, mean = self.demand, sum(self.demand) / len(self.demand)
         return sum(
             (demand[t] if t < len(demand) else mean) / max(self.keep ** (t - after), 1e-30)
-            for t in range(after + 1, arrival + int(self.life))
+            for t in range(after + 1, self.end(arrival))
         )

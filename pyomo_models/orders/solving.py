@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy
-
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.inputs.user_code import Extension
 from pyomo_models.orders.causes import why_none, why_short
@@ -87,8 +85,8 @@ def _close(task: tuple[OrderProblem, int, _Alone, float, float]) -> tuple[int, _
         return at, alone
     supply, start = alone.supply, [alone.ledger] if alone.ledger else None
     exact = solve_exactly(problem, [supply], start, seconds=seconds)
-    if exact.status == "infeasible" and not start and numpy.isfinite(supply.life).any():
-        supply = supply.wasting(numpy.isfinite(supply.life), freely=True)
+    if exact.status == "infeasible" and not start and supply.perishes.any():
+        supply = supply.wasting(supply.perishes, freely=True)
         exact = solve_exactly(problem, [supply], None, seconds=seconds)
         alone = alone._replace(bound=-math.inf)
     if not exact.ledgers:

@@ -121,7 +121,7 @@ def waste(m: OrderModel) -> None:
     stock = dict(m.fresh_stock.items())
     for i, t, units in doomed:
         _, supply, at = m.row[i]
-        for age in range(int(min(supply.life[at], supply.count - t))):
+        for age in range(int(min(supply.life[at, t], supply.count - t))):
             stock[i, t + age] = stock[i, t + age] + float(supply.keep[at]) ** age * units
     m.stock = pyo.Expression(m.ids, m.periods, rule=lambda _, i, t: stock[i, t])
 

@@ -90,7 +90,7 @@ class Supply:
         can_order: Whether the item may have a line in the period.
         most: The most packs that such a line may have.
         keep: The share of a closing stock that opens the next period.
-        life: How many periods a delivery can serve; infinite if it keeps.
+        life: How many periods can be served by what arrives in each; infinite if it keeps.
         due: Open orders.
         short: Demand that is lost before any order can arrive.
         expired: Stock on hand or on order that cannot be sold in its life, as it comes.
@@ -118,7 +118,7 @@ class Supply:
         self.can_order = self.order_days & (self.arrival < self.count)
         self.can_order &= (largest >= self.tier_first[:, 0])[:, None]
         self.most = numpy.repeat(largest[:, None], self.count, 1)
-        self.life = self._life(delivery)
+        self._date_lives(delivery)
         self.may_waste = numpy.zeros(len(self.articles), bool)
         self._project()
 
@@ -132,13 +132,21 @@ class Supply:
         passed = numpy.floor(numpy.arange(-1, self.count) / cycle + 1e-4)
         return numpy.asarray(numpy.diff(passed) > 0)
 
-    def _life(self, delivery: Array) -> Array:
-        """A delivery ages while it waits for its first period."""
-        waits = numpy.where(self.can_order, self.timeline.starts[self.arrival] - delivery, 0)
-        days = self.each(lambda x: x.shelf_days) - waits.max(1)
-        return numpy.asarray(
-            numpy.maximum(numpy.floor(days / DAYS_PER_YEAR / self.timeline.years + 1e-3), 1)
+    def _date_lives(self, delivery: Array) -> None:
+        """A delivery ages while it waits for its first period.
+
+        Two order days can serve the same month first. The earlier is not used if it keeps less.
+        """
+        days = self.each(lambda x: x.shelf_days)[:, None]
+        self.perishes, length = numpy.isfinite(days[:, 0]), DAYS_PER_YEAR * self.timeline.years
+        whole, of_lines = (
+            numpy.maximum(numpy.floor((days - waits) / length + 1e-3), 1)
+            for waits in (0, self.timeline.starts[self.arrival] - delivery)
         )
+        life, lines = numpy.zeros((len(days), self.count + 1)), self.can_order.nonzero()
+        life[lines[0], self.arrival[lines]] = of_lines[lines]  # the later of two is written last
+        self.life = numpy.where(life > 0, life, whole)[:, :-1]
+        self.can_order &= of_lines == numpy.take_along_axis(life, self.arrival, 1)
 
     def _project(self) -> None:
         """What becomes of the stock on hand and on order, and the limits on the closing stock."""
@@ -167,20 +175,17 @@ class Supply:
     def _sellable(self) -> Iterator[Array]:
         """The closing stock that the rest of a delivery's life can sell."""
         count = self.count
-        for article, life, keep in zip(self.articles, self.life, self.keep, strict=True):
-            if life > 20 * count + 1000:
-                yield numpy.full(count, numpy.inf)
-                continue
-            known, ahead = numpy.asarray(article.demand, float), int(life) - 1
-            demand = numpy.full(count + ahead, known.mean())
-            demand[: len(known)] = known[: count + ahead]
-            found = numpy.zeros(count)
-            if ahead:
-                found = numpy.correlate(
-                    demand[1:], numpy.minimum(keep ** -numpy.arange(1.0, life), 1e30)
-                )
-            if self.final:  # what outlives the plan is left over, and not waste
-                found[max(count - ahead, 0) :] = numpy.inf
+        for article, lives, keep in zip(self.articles, self.life, self.keep, strict=True):
+            found = numpy.full(count, numpy.inf)
+            for life in numpy.unique(lives) if lives[0] <= 20 * count + 1000 else ():
+                known, ahead = numpy.asarray(article.demand, float), int(life) - 1
+                demand = numpy.full(count + ahead, known.mean())
+                demand[: len(known)] = known[: count + ahead]
+                weights = numpy.minimum(keep ** -numpy.arange(1.0, life), 1e30)
+                sold = numpy.correlate(demand[1:], weights) if ahead else numpy.zeros(count)
+                if self.final:  # what outlives the plan is left over, and not waste
+                    sold[max(count - ahead, 0) :] = numpy.inf
+                found = numpy.where(lives == life, sold, found)
             yield found
 
     def _limit(self, floor: Array, sellable: Array) -> None:
@@ -262,7 +267,7 @@ class Supply:
     @cached_property
     def held(self) -> Array:
         """By the period of its arrival, the periods that a unit is held if it is never sold."""
-        left = numpy.minimum(self.count - numpy.arange(self.count + 1), self.life[:, None])
+        left = numpy.minimum(self.count - numpy.arange(self.count), self.life)
         return periods_held(self.keep, left)
 
 

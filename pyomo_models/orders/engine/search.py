@@ -73,13 +73,10 @@ def search(supplies: Sequence[Supply], effort: Effort) -> list[Found]:
         for at, each in enumerate(found)
         if each.packs is None
         and each.supply.supplier.min_order_value
-        and numpy.isfinite(each.supply.life).any()
+        and each.supply.perishes.any()
     ]
     if stuck:
-        wasting = [
-            found[at].supply.wasting(numpy.isfinite(found[at].supply.life), freely=True)
-            for at in stuck
-        ]
+        wasting = [found[at].supply.wasting(found[at].supply.perishes, freely=True) for at in stuck]
         for at, each in zip(stuck, Search(Stages(wasting), effort).run(), strict=True):
             found[at] = each
     return found
@@ -88,19 +85,19 @@ def search(supplies: Sequence[Supply], effort: Effort) -> list[Found]:
 def _with_forced_waste(supplies: Sequence[Supply]) -> list[Supply]:
     """An item may waste if it has no orders without that, even with every order day to use."""
     found = list(supplies)
-    if perishing := [at for at, each in enumerate(found) if numpy.isfinite(each.life).any()]:
+    if perishing := [at for at, each in enumerate(found) if each.perishes.any()]:
         stages = Stages([found[at] for at in perishing])
         alone = roll_out(Programme(stages, 2 * coarse_size(stages)), order_days(stages), None)
         failed = numpy.split(numpy.isinf(alone.item_cost), stages.bounds[1:-1])
         for at, items in zip(perishing, failed, strict=True):
-            if (items := items & numpy.isfinite(found[at].life)).any():
+            if (items := items & found[at].perishes).any():
                 found[at] = found[at].wasting(items)
     return found
 
 
 def hopeless_items(supply: Supply) -> Array:
     """Those that cannot be kept in stock, even with their largest line on every order day."""
-    stages = Stages([supply.wasting(numpy.isfinite(supply.life), freely=True)])
+    stages = Stages([supply.wasting(supply.perishes, freely=True)])
     slack = SLACK * stages.weight
     is_late = stages.least[:, 0] > stages.step[:, 0] + slack[:, 0]
     return numpy.asarray(is_late | (stages.least > stages.top + slack).any(1))

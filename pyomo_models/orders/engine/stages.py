@@ -155,5 +155,5 @@ class Stages:
 
 
 def _cost_with_no_orders(supply: Supply) -> Array:
-    held = supply.base.sum(1) + (supply.expired * supply.held[:, :-1]).sum(1)
+    held = supply.base.sum(1) + (supply.expired * supply.held).sum(1)
     return numpy.asarray(supply.holding * held - supply.leftover_price * supply.base[:, -1])

@@ -91,7 +91,7 @@ def tiny(seed, suppliers=1, items=None, count=None, size=4):
 
 def supplies_of(problem, wasting=False):
     found = [Supply(each, problem.timeline, problem.final) for each in problem.suppliers]
-    return [x.wasting(numpy.isfinite(x.life), freely=True) for x in found] if wasting else found
+    return [x.wasting(x.perishes, freely=True) for x in found] if wasting else found
 
 
 def random_ledger(supply, draw):
