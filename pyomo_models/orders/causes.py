@@ -48,6 +48,8 @@ def why_none(supply: Supply, is_proved: bool) -> str:
         )
     )[0]:
         why = "its shelf life ends before the supplier's calendar brings the next delivery"
+        if not supply.supplier.cycle:
+            why = "in whole months, its shelf life ends before the next delivery. Use --period week"
     else:
         why = f"its max_order of {first.max_order:g} is too small for its demand and safety stock"
     named = f"{first.id} ({first.description})" if first.description else first.id

@@ -19,6 +19,8 @@ from pyomo_models.orders.supply import Cohort, Supply
 
 MOST_SHARES = 60_000
 """With more than this, `sources_of_need` takes HiGHS longer than it saves."""
+LEAST_LEFT = 0.01
+"""There decay counts as leaving this much at least, since wider ratios lead HiGHS astray."""
 
 
 def build(problem: OrderProblem, supplies: Sequence[Supply], stretch: float = 1) -> OrderModel:
@@ -140,9 +142,9 @@ def sources_of_need(m: OrderModel) -> None:
         need, keep = needs[s][at].tolist(), float(supply.keep[at])
         shares: dict[int, list[Any]] = {u: [] for u in m.periods if need[u]}
         for t, arrival in enumerate(supply.arrival[at].tolist()):
-            left = {u: keep ** (u - arrival) for u in shares if u >= arrival}
+            left = {u: max(keep ** (u - arrival), LEAST_LEFT) for u in shares if u >= arrival}
             for k in range(len(m.ranges.get((i, t), ()))):
-                own = {u: m.share.add() for u in left if left[u] > 1e-9}
+                own = {u: m.share.add() for u in left}
                 for u, share in own.items():
                     m.sourcing.add(share <= m.in_tier[i, t, k])
                     shares[u].append(share)

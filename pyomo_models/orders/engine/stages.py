@@ -14,6 +14,9 @@ from pyomo_models.orders.payment import IN_FULL, NO_CREDIT
 from pyomo_models.orders.supply import SLACK, Supply, periods_held
 from pyomo_models.orders.timeline import Array
 
+_NOISE = 1e-10
+"""A need of this share of a pack is what sums of fractions leave of 0."""
+
 
 class Prices(NamedTuple):
     """By item and stage, and by tier from the cheapest. All but `fixed` are for 1 of the state.
@@ -113,7 +116,8 @@ class Stages:
 
     def _limit(self) -> None:
         units = self.pack[:, None] * self.keep[:, None] ** numpy.arange(self.count)
-        need = numpy.maximum(self.joined(lambda x: x.floor - x.base) / units, 0)
+        need = self.joined(lambda x: x.floor - x.base)
+        need = numpy.where(need > _NOISE * self.pack[:, None], need / units, 0)
         need = numpy.maximum.accumulate(need, 1)
         # What is bought by a stage must last until the next stage's order arrives.
         until = numpy.column_stack([self.arrival[:, 1:], numpy.full(len(need), self.count)]) - 1

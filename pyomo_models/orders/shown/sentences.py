@@ -108,6 +108,8 @@ def cash(plan: Contents) -> str:
     peak = max(plan.cash, key=lambda each: each.amount)
     limit = "" if plan.cash_limit is None else f", against a limit of {money(plan.cash_limit)}"
     owed = money(sum(each.amount for each in plan.cash))
+    if plan.cash_limit is not None and peak.amount > plan.cash_limit + 0.005:
+        limit += ", which it passes only as each payment is rounded to the cent"
     return f"Cash: {owed} in all; most in {month_name(peak.month)}, {money(peak.amount)}{limit}."
 
 

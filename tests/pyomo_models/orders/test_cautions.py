@@ -96,3 +96,9 @@ def test_the_price_of_a_box_is_as_quoted(tmp_path):
     items = f"SKU,Supplier,Annual demand,Price per box,{units};A,S,5200,10,each,Box,3"
     rows = plan(items).write(tmp_path / "a.erpnext.csv")[0].read_text("utf-8").splitlines()
     assert rows[1].endswith(",Box,10.0")
+
+
+def test_rounding_that_passes_the_cash_limit():
+    items = "SKU,Annual demand,Unit cost,On hand;A,365,10.005,0"
+    found = plan(items, order_cost=0, period="day", periods=4, final=True, cash_limit=40.02)
+    assert "40.04, against a limit of 40.02, which it passes only" in " ".join(str(found).split())
