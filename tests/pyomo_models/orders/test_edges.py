@@ -1,9 +1,17 @@
 """Small plans at the edges of the model, whose answers can be worked out by hand."""
 
+import datetime
+
+import numpy
 import pandas
 import pytest
 
 import pyomo_models
+from pyomo_models.orders.engine.search import Effort, search
+from pyomo_models.orders.ledger import Ledger
+from pyomo_models.orders.problem import Article, Supplier
+from pyomo_models.orders.supply import Supply
+from pyomo_models.orders.timeline import Timeline
 
 ITEM = {"id": "A", "demand": 520, "unit_cost": 10, "on_hand": 0, "order_cost": 50}
 
@@ -45,9 +53,10 @@ def test_an_open_order_below_the_smallest_line_has_the_price_of_its_size(breaks)
     assert [x["amount"] for x in plan(item, open_orders=coming, periods=4)["cash"]] == [100]
 
 
-def test_a_need_that_is_only_rounding_takes_no_order():
-    weeks = pandas.date_range("2027-01-04", periods=3, freq="7D")
-    forecast = pandas.DataFrame({"id": "A", "date": weeks, "quantity": [0.1, 0.2, 0]})
-    item = {"on_hand": 0.3, "decay": 1e-18, "order_multiple": 25, "max_cycle": "21 days"}
-    found = plan(item, forecast=forecast, periods=3, final=True)
-    assert (found["status"], found["orders"]) == ("optimal", [])
+def test_a_need_that_is_only_rounding_leaves_the_bound_whole():
+    demand = numpy.array([0, 0.2, 0, 1, 0.4, 1, 1, 0, 0.2, 0.7, 1, 1, 0.1])
+    article = Article("A", demand, 16.66, pack=25, decay=0.5, shelf_days=21, on_hand=2)
+    timeline = Timeline(datetime.date(2028, 2, 1), "week", 13)
+    supply = Supply(Supplier("S", [article], cycle=14 / 365), timeline, True)
+    supply, packs, bound = search([supply], Effort.for_size(13))[0]
+    assert 0 < bound <= Ledger(supply, packs).cost + 1e-6
