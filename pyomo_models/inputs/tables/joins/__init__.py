@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_models.inputs.tables.cells import Cell
+from pyomo_models.inputs.tables.dated.record import Tracks
 from pyomo_models.inputs.tables.joins.demand import Demands
 from pyomo_models.inputs.tables.joins.details import join_details, joined_texts, share_stock
 from pyomo_models.inputs.tables.joins.links import Links
@@ -34,7 +35,9 @@ class Joined:
         dated: How the columns of histories, forecasts and open orders were read.
         found: By name and row, the values that the items' table does not show as they are used.
         purchase_units: The name of a row's unit, and how many units of stock it holds.
+        currencies: That in which a row is bought, and its rate, if its prices were converted.
         remarks: Warnings on single rows, each with its kind.
+        tracks: For a dated plan, each item's history, forecast and open orders.
     """
 
     table: TableValues
@@ -46,7 +49,9 @@ class Joined:
     dated: Sequence[ColumnReading]
     found: Mapping[str, Mapping[int, Any]]
     purchase_units: Mapping[int, tuple[str, float]]
+    currencies: Mapping[int, tuple[str, float]]
     remarks: Sequence[tuple[int, str, str]]
+    tracks: Tracks
 
 
 def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined:
@@ -64,7 +69,7 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     for side in sides:
         count_alike(side.table, table, side.matched)
     packaging = read_packaging(table, sides)
-    convert_money(table, suppliers, sides, has_rivals=bool(links.sources.rivals))
+    currencies = convert_money(table, suppliers, sides, has_rivals=bool(links.sources.rivals))
     offers = [side for side in sides if side.side.role in OFFERS]
     for side in sides:
         if side.side.role in ("details", "stock"):
@@ -87,7 +92,9 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     found = _found(own, table, suppliers, descriptions) | demands.shown
     tier_rows = {rows[at]: rows[head] for at, head in heads.items()}
     further = [x.table for x in sides], [x for each in links.dated for x in each.dated.columns]
-    return Joined(table, ids, suppliers, descriptions, tier_rows, *further, found, units, remarks)
+    texts = ids, suppliers, descriptions
+    bought_in = units, currencies
+    return Joined(table, *texts, tier_rows, *further, found, *bought_in, remarks, demands.tracks)
 
 
 def _doubt_validity(table: TableValues, links: Links) -> list[tuple[int, str, str]]:
