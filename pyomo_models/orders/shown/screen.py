@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from pyomo_models.orders.shown import notices as kinds
@@ -42,7 +43,7 @@ def screen(plan: Contents) -> str:
 
 
 def _text(text: str, width: int | None = None) -> str:
-    text = _UNSAFE.sub("\ufffd", readable(text))
+    text = _UNSAFE.sub("\ufffd", unicodedata.normalize("NFC", readable(text)))
     return text if width is None or len(text) <= width else f"{text[: width - 3].rstrip()}..."
 
 

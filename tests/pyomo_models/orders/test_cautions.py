@@ -102,3 +102,8 @@ def test_rounding_that_passes_the_cash_limit():
     items = "SKU,Annual demand,Unit cost,On hand;A,365,10.005,0"
     found = plan(items, order_cost=0, period="day", periods=4, final=True, cash_limit=40.02)
     assert "40.04, against a limit of 40.02, which it passes only" in " ".join(str(found).split())
+
+
+def test_accents_that_are_stored_apart_keep_the_columns_in_line():
+    one, other = (plan(f"{HEAD},Description;A,S,520,9,0,0,{x}") for x in ("Caf\xe9", "Cafe\u0301"))
+    assert str(one) == str(other)
