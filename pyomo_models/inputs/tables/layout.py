@@ -14,7 +14,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables import sheets
 from pyomo_models.inputs.tables.dates import is_date
 from pyomo_models.inputs.tables.sheets import HEADER_WITHIN, Grid, Line, Weigh, is_blank
-from pyomo_models.inputs.tables.vocabulary import header_words, vocabulary
+from pyomo_models.inputs.tables.vocabulary import header_words, plain_words, vocabulary
 from pyomo_models.inputs.units import UNSAID, measure_in
 
 _NUMBER = re.compile(r"\W{0,4}\d[\d.,' ]*\s*\S{0,6}\s*")
@@ -142,6 +142,8 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     )
     if down < 2 or along >= max(1, min(2, names - 2)) or len(grid.lines) > sheets.MOST_COLUMNS:
         return None
+    if _lists_items([row[first:] for row in head if _filled(row[first + 1 :])], weigh):
+        return None
     # A title is no column of the turned table.
     kept = list(itertools.dropwhile(lambda line: not _filled(line[1][first + 1 :]), grid.lines))
     if not kept or kept[-1][0] > sheets.MOST_COLUMNS:
@@ -151,6 +153,14 @@ def _sideways(grid: Grid, weigh: Weigh, scores: list[float]) -> Grid | None:
     lines = [(n, list(row)) for n, row in enumerate(turned, 1) if _filled(row)]
     _join_units_to_names(lines)
     return replace(grid, lines=lines, spans={})
+
+
+def _lists_items(rows: list[list[Any]], weigh: Weigh) -> bool:
+    """Beside dates or quantities, A, B and C are items, though models have such parameters."""
+    known = [row for row in rows[1:] if weigh(row[0])]
+    dated = (row for row in (*rows[:1], *known) if any(map(is_date, _filled(row[1:]))))
+    counted = (x for row in rows[:1] for x in row[1:] if "quantity" in plain_words(_text(x)))
+    return all(len(_text(row[0]).strip()) < 3 for row in known) and (any(dated) or any(counted))
 
 
 def _join_units_to_names(lines: list[Line]) -> None:

@@ -60,3 +60,22 @@ def test_a_need_that_is_only_rounding_leaves_the_bound_whole():
     supply = Supply(Supplier("S", [article], cycle=14 / 365), timeline, True)
     supply, packs, bound = search([supply], Effort.for_size(13))[0]
     assert 0 < bound <= Ledger(supply, packs).cost + 1e-6
+
+
+@pytest.mark.parametrize("header", ["id,quantity,due_date", "id,Qty,Date"])
+def test_items_named_like_parameters_do_not_turn_a_table_sideways(tmp_path, header):
+    items = pandas.DataFrame([ITEM | {"id": name, "on_hand": 500} for name in "ABCD"])
+    coming = tmp_path / "open.csv"
+    coming.write_text("\n".join([header, *(f"{name},60,2027-01-12" for name in "ABCD")]))
+    found = pyomo_models.plan(items, open_orders=coming, today="2027-01-04", holding_rate=0.2)
+    assert list(found.cash["open_orders"]) == [4 * 60 * 10]
+
+
+def test_nor_a_forecast_with_a_column_for_each_week(tmp_path):
+    forecast = tmp_path / "forecast.csv"
+    forecast.write_text("id,2027-01-04,2027-01-11,2027-01-18\nA,5,6,1\nB,7,8,1\nC,9,9,1")
+    items = pandas.DataFrame({"id": list("ABC"), "unit_cost": 10, "order_cost": 50})
+    found = pyomo_models.plan(
+        items, forecast=forecast, today="2027-01-04", periods=3, holding_cost=1
+    )
+    assert [x["forecast"] for x in found.to_dict()["items"]] == [[5, 6, 1], [7, 8, 1], [9, 9, 1]]
