@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -26,6 +27,7 @@ CORE = ("T", "Q", "n", "P", "C_bd")
 # Pyomo cannot say whose number a builder has used in plain Python, as in `if value(m.x) > 0`, so
 # the parameters report it. Otherwise a sweep would reuse a model that fits one value alone.
 _READ: ContextVar[dict[str, Any] | None] = ContextVar("parameters that were read", default=None)
+_parsing = threading.RLock()
 
 
 @contextmanager
@@ -99,6 +101,11 @@ class Given:
 
 class BaseModel(pyo.ConcreteModel):  # type: ignore[misc]
     """A `ConcreteModel` with a mutable `Param` for each parameter that is given."""
+
+    def find_component(self, label_or_component: Any) -> Any:
+        """As Pyomo's, but one thread at a time, since Pyomo has one lexer for all names."""
+        with _parsing:
+            return super().find_component(label_or_component)
 
     def _add_parameters(self, values: Mapping[str, Any], reserved: Iterable[str]) -> None:
         for name, value in values.items():

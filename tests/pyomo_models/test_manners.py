@@ -113,3 +113,18 @@ def test_an_absurd_price_list_is_refused_at_once():
     breaks = [(10 * i, 12 - i / 1000) for i in range(1, 3001)]
     with pytest.raises(InputError, match="3,000 entries, and the limit is 200"):
         pyomo_models.load("instances/general.dat", price_breaks=breaks)
+
+
+def test_threads_find_components_by_name():
+    m, interval = pyomo_models.load(SHAH).model, sys.getswitchinterval()
+    m.many = pyo.Var(range(50))
+
+    def finds(at):
+        return all(m.find_component(f"many[{at}]") is m.many[at] for _ in range(200))
+
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert all(pool.map(finds, range(50)))
+    finally:
+        sys.setswitchinterval(interval)
