@@ -16,7 +16,7 @@ from pyomo_models.orders.matrix import Matrix, Run
 from pyomo_models.orders.model import OrderModel
 from pyomo_models.orders.payment import IN_FULL
 from pyomo_models.orders.problem import OrderProblem
-from pyomo_models.orders.solution import PROVED, CashNeed, Solution, Status, gap_of
+from pyomo_models.orders.solution import PROVED, CashNeed, Solution, Status, gap_of, up_to_a_cent
 from pyomo_models.orders.statement import build
 from pyomo_models.orders.supply import Supply
 from pyomo_models.orders.timeline import Array
@@ -82,12 +82,8 @@ def smallest_cash_limit(
         return None, ()
     cash = Solution(problem, "best_found", best.ledgers).cash
     month = problem.timeline.month_name(max(cash, key=cash.__getitem__, default=0))
-    limit = _up_to_a_cent(best.objective)
-    return CashNeed(limit, month, min(_up_to_a_cent(max(search.bound, 0)), limit)), best.ledgers
-
-
-def _up_to_a_cent(amount: float) -> float:
-    return math.ceil(100 * amount - 1e-6) / 100
+    limit = up_to_a_cent(best.objective)
+    return CashNeed(limit, month, min(up_to_a_cent(max(search.bound, 0)), limit)), best.ledgers
 
 
 def decisions(m: OrderModel, ledgers: Sequence[Ledger]) -> list[tuple[Any, float]] | None:
@@ -214,10 +210,8 @@ class _Search:
 
     def _keep(self, ledgers: Sequence[Ledger]) -> _Plan | None:
         """Verify the orders, and keep them if they are the best so far."""
-        plan, limit = Solution(self.problem, "best_found", ledgers), self.problem.cash_limit
-        if not all(each.is_legal for each in ledgers):
-            return None
-        if limit is not None and max(plan.cash.values(), default=0) > limit * (1 + 1e-11) + 1e-6:
+        plan = Solution(self.problem, "best_found", ledgers)
+        if not (all(each.is_legal for each in ledgers) and plan.keeps_to_limit):
             return None
         if (fixed := decisions(self.m, ledgers)) is None:
             return None

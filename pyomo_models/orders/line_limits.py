@@ -36,10 +36,8 @@ def line_ranges(supply: Supply, stretch: float = 1) -> list[dict[int, list[Range
 
     `stretch` multiplies the limits that only leave out needless plans.
     """
-    supplier, (need, room) = supply.supplier, _need_and_room(supply)
-    free_from = supplier.free_freight_from if supplier.freight else 0
-    thresholds = supplier.min_order_value, supplier.credit_min_value, free_from
-    highest = max(each for each in thresholds if each < math.inf)
+    need, room = _need_and_room(supply)
+    highest = max(each for each in supply.supplier.thresholds if each < math.inf)
     found = []
     for at, tiers in enumerate(supply.tiers):
         pack, own = float(supply.pack[at]), dict[int, list[Range]]()
@@ -97,13 +95,13 @@ def _worth_buying(supply: Supply) -> Array:
     Beyond this, one period spoils more than it costs to order the item alone on every order day.
     """
     least, supplier = _least_new_stock(supply), supply.supplier
-    arrives = numpy.zeros((len(least), supply.count + 1), bool)
-    arrives[supply.can_order.nonzero()[0], supply.arrival[supply.can_order]] = True
     step = numpy.maximum(
         least - supply.keep[:, None] * numpy.pad(least, ((0, 0), (1, 0)))[:, :-1], 0
     )
     for t in reversed(range(supply.count - 1)):  # what must last until the next delivery
-        step[:, t] += ~arrives[:, t + 1] * numpy.minimum(step[:, t + 1] / supply.keep, 1e15)
+        step[:, t] += ~supply.can_arrive[:, t + 1] * numpy.minimum(
+            step[:, t + 1] / supply.keep, 1e15
+        )
     line = step.max(1) + supply.tier_first[:, 0] * supply.pack
     dearest = supply.each(lambda x: x.unit_cost + x.unit_freight) + supply.holding * supply.count
     fees = supply.order_cost + supplier.order_cost + supplier.freight + supplier.min_order_value

@@ -11,10 +11,9 @@ import pyomo.core as pyo
 from pyomo_models.base.errors import InputError, nearest
 from pyomo_models.orders.ledger import Ledger, open_payments
 from pyomo_models.orders.problem import OrderProblem
+from pyomo_models.orders.solution import TERMS
 from pyomo_models.orders.supply import Supply
 from pyomo_models.orders.timeline import Date
-
-TERMS = "goods", "ordering", "holding", "leftover"
 
 
 class Row(NamedTuple):
@@ -139,8 +138,8 @@ def _committed_stock(supply: Supply) -> Any:
 def _open_bills(supply: Supply) -> Iterator[Bill]:
     """Each open order is priced alone, as its payments do not say when it is invoiced."""
     alone = copy.copy(supply)
-    for article, tiers in zip(supply.articles, supply.tiers, strict=True):
+    for article in supply.articles:
         for order in article.open_orders:
-            alone.articles, alone.tiers = [replace(article, open_orders=[order])], [tiers]
+            alone.articles = [replace(article, open_orders=[order])]
             for _, day, amount in open_payments(alone):
                 yield Bill(max(order.due, supply.timeline.today), day, float(amount))

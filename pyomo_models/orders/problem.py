@@ -79,6 +79,12 @@ class Supplier:
     credit_min_value: float = 0.0
     cycle: float = 0.0
 
+    @property
+    def thresholds(self) -> tuple[float, float, float]:
+        """The values for an order at all, for free freight and for credit."""
+        free_from = self.free_freight_from if self.freight else 0
+        return self.min_order_value, free_from, self.credit_min_value
+
 
 @dataclass(frozen=True, eq=False)
 class OrderProblem:

@@ -1,5 +1,6 @@
 """The orders that were found, and what is known of them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import OrderProblem
 
 Status = Literal["optimal", "best_found", "infeasible", "failed"]
+TERMS = "goods", "ordering", "holding", "leftover"
 PROVED = 1e-6
 """A plan is optimal if its gap is within this."""
 
@@ -47,14 +49,18 @@ class Solution:
     charges: dict[str, float] = field(default_factory=dict)
 
     @property
+    def keeps_to_limit(self) -> bool:
+        limit = self.problem.cash_limit
+        return limit is None or max(self.cash.values(), default=0) <= limit * (1 + 1e-11) + 1e-6
+
+    @property
     def is_solved(self) -> bool:
         return self.status in ("optimal", "best_found")
 
     @cached_property
     def terms(self) -> dict[str, float]:
-        names = "goods", "ordering", "holding", "leftover"
         return {
-            name: sum(each.terms[name] for each in self.ledgers) for name in names
+            name: sum(each.terms[name] for each in self.ledgers) for name in TERMS
         } | self.charges
 
     @property
@@ -79,6 +85,10 @@ class Solution:
         for month, amount in (pair for each in self.ledgers for pair in each.cash.items()):
             found[month] += amount
         return dict(sorted(found.items()))
+
+
+def up_to_a_cent(amount: float) -> float:
+    return math.ceil(100 * amount - 1e-6) / 100
 
 
 def gap_of(cost: float, bound: float, goods: float) -> float:

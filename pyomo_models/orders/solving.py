@@ -12,7 +12,7 @@ from pyomo_models.orders.causes import why_none, why_short
 from pyomo_models.orders.engine.search import Effort, hopeless_items, search
 from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import OrderProblem, Supplier
-from pyomo_models.orders.solution import PROVED, CashNeed, Solution, Status, gap_of
+from pyomo_models.orders.solution import PROVED, CashNeed, Solution, Status, gap_of, up_to_a_cent
 from pyomo_models.orders.supply import Supply
 
 TINY, SMALL, ALL_SMALL = 160, 600, 2600
@@ -125,9 +125,9 @@ class _Solving:
                 worst.status,
                 message=why_none(worst.supply, worst.status == "infeasible"),
             )
-        if not self.approach.extensions and self._keeps_to_limit(self._plan(alone)):
+        if not self.approach.extensions and self._plan(alone).keeps_to_limit:
             closed = self._closed(alone, self._to_close(alone))
-            if self._keeps_to_limit(plan := self._plan(closed)):
+            if (plan := self._plan(closed)).keeps_to_limit:
                 return plan
             known = _judged(replace(self._plan(alone), bound=plan.bound))
             return self._exactly(known, known.ledgers, is_needed=False)
@@ -174,14 +174,10 @@ class _Solving:
         bound = sum(max(x.bound, x.supply.goods_at_lowest_price) for x in alone)
         return _judged(Solution(self.problem, "best_found", ledgers, bound))
 
-    def _keeps_to_limit(self, plan: Solution) -> bool:
-        limit = self.problem.cash_limit
-        return limit is None or max(plan.cash.values(), default=0) <= limit * (1 + 1e-11) + 1e-6
-
     def _together(self, free: Solution) -> Solution:
         """A cash limit or an extension ties the suppliers together. `free` heeds neither."""
         limit, extensions = self.problem.cash_limit, self.approach.extensions
-        if limit is None or self._keeps_to_limit(free):
+        if limit is None or free.keeps_to_limit:
             return self._exactly(free, free.ledgers, is_needed=True)
         plan = Solution(self.problem, "failed")
         if self.cells <= TINY:
@@ -199,7 +195,7 @@ class _Solving:
             )
         )
         is_met, uses_highs = (
-            self._keeps_to_limit(rationed),
+            rationed.keeps_to_limit,
             self.cells <= SMALL or self.approach.certify,
         )
         if least_peak > limit * (1 + 1e-9) + 1e-6:
@@ -235,7 +231,7 @@ class _Solving:
                     charges=exact.charges,
                 )
             )
-        if not extensions and self._keeps_to_limit(known):
+        if not extensions and known.keeps_to_limit:
             return known
         if exact.status == "infeasible":
             return Solution(self.problem, "infeasible", message="No orders meet the extensions.")
@@ -295,5 +291,5 @@ def _judged(plan: Solution) -> Solution:
 
 def _need_of(lowest: Solution, least_peak: float) -> CashNeed:
     month = max(lowest.cash, key=lowest.cash.__getitem__)
-    limit = math.ceil(100 * lowest.cash[month] - 1e-6) / 100
+    limit = up_to_a_cent(lowest.cash[month])
     return CashNeed(limit, lowest.problem.timeline.month_name(month), min(least_peak, limit))

@@ -178,8 +178,9 @@ def thresholds(m: OrderModel) -> None:
     m.has_credit = pyo.Var(m.suppliers, m.periods, within=pyo.Binary)
     m.threshold = pyo.ConstraintList()
     for s, supplier in m.supplier.items():
-        _reaches(m, s, m.has_free_freight, supplier.free_freight_from if supplier.freight else 0)
-        _reaches(m, s, m.has_credit, supplier.credit_min_value)
+        _, free_from, credit_from = supplier.thresholds
+        _reaches(m, s, m.has_free_freight, free_from)
+        _reaches(m, s, m.has_credit, credit_from)
 
     def freight(m: OrderModel, s: str, t: int) -> Any:
         return m.supplier[s].freight * (m.is_ordered[s, t] - m.has_free_freight[s, t])

@@ -88,7 +88,9 @@ class Supply:
         order_days: Whether the supplier's calendar has the period.
         arrival: The first period that an order of each period serves; `count` if it is too late.
         can_order: Whether the item may have a line in the period.
-        most: The most packs that such a line may have.
+        can_arrive: Whether some such line serves the period first.
+        largest: The packs that the item's `max_order` allows.
+        most: The most packs that a line may have; fewer than that if it wastes.
         keep: The share of a closing stock that opens the next period.
         life: How many periods can be served by what arrives in each; infinite if it keeps.
         due: Open orders.
@@ -114,10 +116,10 @@ class Supply:
         self.tier_first, self.tier_price, self.tier_surcharge = padded.transpose(2, 0, 1)
         delivery = timeline.starts[:-1] + self.each(lambda x: x.lead_days)[:, None]
         self.arrival, self.order_days = timeline.first_from(delivery), self._calendar()
-        largest = numpy.floor(self.each(lambda x: x.max_order) / self.pack + SLACK)
+        self.largest = numpy.floor(self.each(lambda x: x.max_order) / self.pack + SLACK)
         self.can_order = self.order_days & (self.arrival < self.count)
-        self.can_order &= (largest >= self.tier_first[:, 0])[:, None]
-        self.most = numpy.repeat(largest[:, None], self.count, 1)
+        self.can_order &= (self.largest >= self.tier_first[:, 0])[:, None]
+        self.most = numpy.repeat(self.largest[:, None], self.count, 1)
         self._date_lives(delivery)
         self.may_waste = numpy.zeros(len(self.articles), bool)
         self._project()
@@ -145,7 +147,8 @@ class Supply:
         )
         life, lines = numpy.zeros((len(days), self.count + 1)), self.can_order.nonzero()
         life[lines[0], self.arrival[lines]] = of_lines[lines]  # the later of two is written last
-        self.life = numpy.where(life > 0, life, whole)[:, :-1]
+        self.can_arrive = life[:, :-1] > 0
+        self.life = numpy.where(self.can_arrive, life[:, :-1], whole)
         self.can_order &= of_lines == numpy.take_along_axis(life, self.arrival, 1)
 
     def _project(self) -> None:
@@ -193,12 +196,10 @@ class Supply:
         for t in reversed(range(self.count - 1)):  # nor may a line push an open order past its life
             room[:, t] = numpy.minimum(room[:, t], room[:, t + 1] / self.keep)
         self.ceiling = self.base + room
-        arrives = numpy.zeros((len(room), self.count + 1), bool)
-        arrives[self.can_order.nonzero()[0], self.arrival[self.can_order]] = True
         # Safety stock is kept only as far as the last delivery before it can be sold.
         left = numpy.full(len(room), numpy.inf)
         for t in range(self.count):
-            left = numpy.where(arrives[:, t], room[:, t], left * self.keep)
+            left = numpy.where(self.can_arrive[:, t], room[:, t], left * self.keep)
             floor[:, t] = numpy.clip(self.base[:, t] + left, 0, floor[:, t])
         self.floor = floor
 
@@ -208,7 +209,7 @@ class Supply:
         other.may_waste, other.most = self.may_waste | items, self.most.copy()
         periods = numpy.minimum(self.arrival, self.count - 1)
         sold = numpy.take_along_axis(self.ceiling + self.demand, periods, 1) / self.pack[:, None]
-        largest = numpy.floor(self.each(lambda x: x.max_order) / self.pack + SLACK)[:, None]
+        largest = self.largest[:, None]
         forced = numpy.maximum(numpy.ceil(sold - SLACK), self.tier_first[:, :1])
         other.most[items] = numpy.minimum(largest, forced + (numpy.inf if freely else 0))[items]
         return other

@@ -142,9 +142,7 @@ class Master:
 
 
 def _thresholds_reached(ledger: Ledger) -> Array:
-    supplier = ledger.supply.supplier
-    free = supplier.free_freight_from if supplier.freight else 0
-    every = numpy.array([supplier.min_order_value, free, supplier.credit_min_value])[:, None]
+    every = numpy.array(ledger.supply.supplier.thresholds)[:, None]
     # An order that only just reaches one must not fall short by rounding.
     reached = numpy.where(reaches(ledger.value, every), every, 0).max(0)
     return numpy.asarray(numpy.minimum(reached * (1 + 1e-7), ledger.value))

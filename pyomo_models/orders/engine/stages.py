@@ -80,9 +80,7 @@ class Stages:
         joined = self.joined
         self.pack, self.keep = joined(lambda x: x.pack), joined(lambda x: x.keep)
         self.can_order, self.most = joined(lambda x: x.can_order), joined(lambda x: x.most)
-        self.largest = numpy.floor(
-            joined(lambda x: x.each(lambda y: y.max_order)) / self.pack + SLACK
-        )
+        self.largest = joined(lambda x: x.largest)
         self.may_waste = joined(lambda x: x.may_waste)
         self.is_whole = (self.keep == 1) & ~self.may_waste
         tiers = [own[::-1] for supply in supplies for own in supply.tiers]

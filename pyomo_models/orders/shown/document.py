@@ -7,7 +7,7 @@ from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.outlook import Outlook
 from pyomo_models.orders.shown.phrases import cents, tidy
 from pyomo_models.orders.shown.purchases import Line, Order
-from pyomo_models.orders.solution import CashNeed, Solution
+from pyomo_models.orders.solution import CashNeed, Solution, up_to_a_cent
 
 
 def document(plan: Contents) -> dict[str, Any]:
@@ -41,7 +41,7 @@ def bound_of(solution: Solution) -> float | None:
 
 def cash_need(need: CashNeed) -> dict[str, Any]:
     """The limit is rounded up, so that it is enough as it is printed."""
-    limit = math.ceil(100 * need.limit - 1e-6) / 100
+    limit = up_to_a_cent(need.limit)
     is_proved = need.bound >= need.limit - 0.005
     bound = limit if is_proved else math.floor(100 * max(need.bound, 0)) / 100
     return {

@@ -115,14 +115,10 @@ class _Order:
         self.packs, self.values = (x[:, period].tolist() for x in (ledger.packs, ledger.line_value))
         self.next_order = next((t for t in ledger.periods if t > period), self.supply.count)
         supplier, value = self.supply.supplier, float(ledger.value[period])
-        thresholds = {
-            "the minimum order": supplier.min_order_value,
-            "free freight": supplier.free_freight_from if supplier.freight else 0,
-            "credit": supplier.credit_min_value,
-        }
+        names = "the minimum order", "free freight", "credit"
         self.margins = {
             name: value - least * (1 - 1e-11)
-            for name, least in thresholds.items()
+            for name, least in zip(names, supplier.thresholds, strict=True)
             if least and reaches(value, least)
         }
         self.has_due_line = any(each.day and each.latest == period for each in needs)
