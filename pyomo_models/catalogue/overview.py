@@ -81,13 +81,8 @@ def item_lines(done: Batch) -> list[ItemLine]:
         if is_payment_assumed(choices.offer, spec := find_model(model), flat):
             choices = choices._replace(offer=None)
         case = actions(choices) if spec.for_planners else answer.case
-        in_packs = _in_packs(answer, flat.get(spec.roles["order_multiple"]))
-        in_packs = (
-            _in_purchase_units(
-                answer, flat.get(spec.roles["order_multiple"]), items.purchase_units.get(row)
-            )
-            or in_packs
-        )
+        pack, unit = flat.get(spec.roles["order_multiple"]), items.purchase_units.get(row)
+        in_packs = _in_purchase_units(answer, pack, unit) or _in_packs(answer, pack)
         bought = (answer.Q or 0) / answer.T
         freight = (answer.unit_freight or 0) * bought
         line = line._replace(

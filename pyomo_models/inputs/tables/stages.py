@@ -99,6 +99,12 @@ class Headers:
     elsewhere: Collection[str]
     series: Series | None = None
 
+    @property
+    def naming_columns(self) -> list[int]:
+        """Those that may name an item, the likeliest first."""
+        named = self.text_column("id"), *self.giving("id"), *self.giving("description")
+        return [at for at in dict.fromkeys(named) if at is not None]
+
     def is_forecast(self, series: Series) -> bool:
         """Whether its periods lie ahead; or, with no dates, whether its headers say so."""
         if not series.calendar.dated:

@@ -88,8 +88,7 @@ def _read(further: Further, kind: Kind, index: ItemIndex) -> tuple[Dated, int] |
     if survey.headers.series:
         schema = Schema([survey.headers.schema["demand"]])
         headers = read_headers(survey.table.whole(), schema, survey.headers.options, reading)
-        named = headers.text_column("id"), *headers.giving("id"), *headers.giving("description")
-        ids, rows = [at for at in named if at is not None], headers.sheet.rows
+        ids, rows = headers.naming_columns, headers.sheet.rows
     else:
         ids, rows = survey.lines.ids(), survey.table.head.rows
     key, column = None, index.columns[0]

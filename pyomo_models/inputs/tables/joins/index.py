@@ -36,8 +36,7 @@ class ItemIndex:
 
     def __init__(self, headers: Headers, rows: Sequence[int]) -> None:
         self.headers, self.rows = headers, rows
-        named = headers.text_column("id"), *headers.giving("id"), *headers.giving("description")
-        self.columns = [at for at in dict.fromkeys(named) if at is not None]
+        self.columns = headers.naming_columns
         self._keys: dict[int, Keys] = {}
 
     def texts(self, column: int) -> list[str]:

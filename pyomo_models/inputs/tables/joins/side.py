@@ -67,8 +67,7 @@ class Side:
         headers = self.headers
         if self.is_given:
             headers.require("id", "its rows are")
-        named = headers.text_column("id"), *headers.giving("id"), *headers.giving("description")
-        if not (candidates := {at: self.column(at) for at in named if at is not None}):
+        if not (candidates := {at: self.column(at) for at in headers.naming_columns}):
             return False
         self.key, column, shared = index.best_pair(candidates)
         if not (shared or self.is_given):
