@@ -15,6 +15,8 @@ HOLDING_COSTS = ("holding_rate", "holding_cost")
 COSTS_OF_MONEY = ("cost_of_capital", "interest_charged")
 MONEY_RATES = (*COSTS_OF_MONEY, "interest_earned", "vendor_interest")
 PRICE_LISTS = ("price_breaks", "incremental_breaks")
+SERVICE_TARGETS = ("service_level", "fill_rate")
+SPREADS = ("demand_sd", "lead_time_sd")
 ADDITIVE = (*FIXED_COSTS, *HOLDING_COSTS)
 """Several parameters may share one of these roles, and their values then add up."""
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pyomo_models.base.errors import NoEffect, ParameterError
 from pyomo_models.models.general_parameters import PARAMETERS
 from pyomo_models.parameters import MONEY, YEARLY_RATE
-from pyomo_models.roles import PRICE_LISTS
+from pyomo_models.roles import PRICE_LISTS, SERVICE_TARGETS
 
 _VENDOR = [each.name for each in PARAMETERS if each.topic == "The vendor"]
 _DEPEND_ON_SIZE = [
@@ -76,12 +76,12 @@ _NEEDS = (
     # Beside the buyer's own safety stock these are not used, and a note says so.
     _needs_one(
         "demand_sd lead_time_sd",
-        "service_level safety_stock",
+        "service_level fill_rate safety_stock",
         "without a service_level",
-        "service_level",
+        "service_level or fill_rate",
     ),
     _Need(
-        ("service_level",),
+        SERVICE_TARGETS,
         lambda v: "demand_sd" in v or "lead_time_sd" in v or v.get("safety_stock"),
         "without a demand_sd",
         "demand_sd or lead_time_sd",

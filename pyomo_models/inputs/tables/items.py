@@ -23,7 +23,7 @@ from pyomo_models.inputs.tables.units.parse import Notation
 from pyomo_models.inputs.terms import Terms, overlay
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.models.terms_as_numbers import SETS
-from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES, PRICE_LISTS
+from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES, PRICE_LISTS, SPREADS
 
 _NEVER_THE_ORDER = (
     *("lead_time", "lead_time_sd", "demand_sd", "service_level"),
@@ -31,7 +31,7 @@ _NEVER_THE_ORDER = (
 )
 _FIRM_WIDE = (
     *("interest_earned", "vendor_interest", "cost_of_capital", *_NEVER_THE_ORDER),
-    *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost"),
+    *("freight", "free_freight_from", "credit_min_value", "lost_sale_cost", "fill_rate"),
 )
 """The roles that a table may repeat on every row, whether or not they can act on that item."""
 _PRICE_ACTS_WITH = (
@@ -207,6 +207,8 @@ def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: se
 
 def _is_harmless(column: Column, at: int, acting: set[str], spec: ModelSpec) -> bool:
     """Whether a cell that was not read could not have changed the order."""
+    if column.role == "fill_rate":  # unlike a service level, it does where there is a spread
+        return acting.isdisjoint(spec.roles.names(*SPREADS))
     if column.role in _NEVER_THE_ORDER or column.meaning.exact:
         return column.role in _NEVER_THE_ORDER
     if column.role in ("terms", "credit_period"):

@@ -295,7 +295,7 @@ def test_purchase_units_and_currencies():
 
 @pytest.mark.parametrize("name", REFUSED)
 def test_a_parameter_with_no_meaning_is_refused_by_name(name):
-    level = 2 if name == "max_shipments" else 0.25
+    level = {"max_shipments": 2, "fill_rate": 0.95}.get(name, 0.25)
     with pytest.raises(InputError, match=f"^{name}: {name} has no meaning"):
         Read("id,demand;A,9", {name: level})
     with pytest.raises(InputError, match=f"column '{name}'.*--column \"{name}=ignore\""):

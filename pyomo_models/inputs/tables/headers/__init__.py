@@ -8,6 +8,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.headers.company import settle_by_company
 from pyomo_models.inputs.tables.headers.mapping import mapped_meaning, targets
 from pyomo_models.inputs.tables.headers.meaning import meaning_of
+from pyomo_models.inputs.tables.headers.measured import drop_measured_fill_rates
 from pyomo_models.inputs.tables.headers.series import find_series, numbered_months
 from pyomo_models.inputs.tables.headers.unit_columns import unit_columns
 from pyomo_models.inputs.tables.layout import Sheet
@@ -64,6 +65,7 @@ def read_headers(
     units = unit_columns(sheet, meanings, schema, taken)
     meanings = {at: meaning for at, meaning in meanings.items() if at not in units.values()}
     headers = Headers(sheet, schema, options, reading, meanings, left, units, elsewhere)
+    drop_measured_fill_rates(headers)
     settle_by_company(headers)
     return replace(headers, series=find_series(headers))
 

@@ -16,6 +16,7 @@ from pyomo_models.inputs.tables.joins.links import Links
 from pyomo_models.inputs.tables.joins.packaging import Packaging
 from pyomo_models.inputs.tables.periods import Calendar
 from pyomo_models.inputs.tables.stages import TableValues
+from pyomo_models.roles import SERVICE_TARGETS
 
 _FAR = 1.5
 """Recent sales this many times the mean, or this many times below it, get a warning."""
@@ -183,14 +184,17 @@ class Demands:
         return taken
 
     def _take_spread(self, at: int, rate: Rate, *, wins: bool, is_shown: bool = True) -> None:
-        """It can act only with a service level, or a spread of the lead time."""
+        """It can act only with a service level or a fill rate."""
         table, roles = self._table, self._table.roles
         if rate.spread is None or not (name := roles["demand_sd"]):
             return
-        own, levels = table.of("demand_sd"), table.of("service_level")
+        own = table.of("demand_sd")
         if own and not own.is_blank(at) and not wins:
             return
-        acts = roles["service_level"] in self._given or bool(levels and levels[at])
+        acts = any(
+            roles[role] in self._given or bool((levels := table.of(role)) and levels[at])
+            for role in SERVICE_TARGETS
+        )
         if acts and (rate.spread or is_shown):
             table.provide(name)[at] = Cell(rate.spread)
         if is_shown or acts:
