@@ -8,6 +8,7 @@ import numpy as np
 
 from pyomo_models.bulk.method import FURTHER_FIGURES, Answer, Decision
 from pyomo_models.parts.packs import PACK_COUNTS
+from pyomo_models.parts.reserves import FILL_RATE_REACHED, aims_at_a_fill_rate
 from pyomo_models.solving.compiled_model import CompiledModel
 from solvers.algebra.graph import ONE, ZERO, Node, constant
 
@@ -33,7 +34,10 @@ def answer_nodes(compiled: CompiledModel) -> dict[str, Node]:
     if compiled.has_vendor:
         nodes["vendor"] = sign * compiled.vendor
     nodes |= {_OWN + name if name in own else name: x for name, x in compiled.policy.items()}
-    return nodes | {name: details[name] for name in _DETAILS if name in details}
+    nodes |= {name: details[name] for name in _DETAILS if name in details}
+    if not aims_at_a_fill_rate(compiled.model):
+        nodes.pop(FILL_RATE_REACHED, None)
+    return nodes
 
 
 def answers_from(
@@ -55,6 +59,7 @@ def answers_from(
     whole = {*integers, *PACK_COUNTS}
     # A model that serves many items has these figures for all, even for one with no lead time.
     is_timed = (known.get(facts.roles["lead_time"], 0) > 0) | (numbers.get("safety_stock", 0) > 0)
+    is_timed |= FILL_RATE_REACHED in numbers
     cells: dict[str, Sequence[Any]] = {}
     for name, levels in numbers.items():
         shown = np.where(is_timed, levels, np.nan) if name in _OF_A_LEAD_TIME else levels

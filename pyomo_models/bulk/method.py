@@ -10,6 +10,7 @@ from pyomo_models.models import BUILT_IN, find_model
 from pyomo_models.models.spec import is_well_behaved
 from pyomo_models.parameters import TIME
 from pyomo_models.parts.packs import PACK_COUNTS
+from pyomo_models.parts.reserves import FILL_RATE_REACHED
 from pyomo_models.solving.case import Case
 from pyomo_models.solving.notes import Note
 from pyomo_models.solving.result import SOLVED
@@ -18,7 +19,7 @@ from solvers.problem.statement import fixing_name
 OWN_ORDER, OWN_CYCLE = fixing_name("Q"), fixing_name("T")
 """A value under such a name fixes that instance's order, or its cycle."""
 OWN_FIXES = {OWN_ORDER: "Q", OWN_CYCLE: "T"}
-FURTHER_FIGURES = ("safety_stock", "reorder_point", "order_up_to", *PACK_COUNTS)
+FURTHER_FIGURES = ("safety_stock", "reorder_point", "order_up_to", FILL_RATE_REACHED, *PACK_COUNTS)
 """The fields of an `Answer` that get a column only in a table in which some row has them."""
 
 
@@ -68,6 +69,7 @@ class Answer(NamedTuple):
         notes: What `solve` would note of this answer, if the method `advises`.
         choices: The case as a record.
         unit_freight: What a unit costs beyond `unit_price`, in money.
+        fill_rate_reached: The share of demand that is met from stock, if a `fill_rate` is asked.
     """
 
     status: str
@@ -102,6 +104,7 @@ class Answer(NamedTuple):
     notes: Sequence[Note] = ()
     choices: Case = Case()
     unit_freight: float | None = None
+    fill_rate_reached: float | None = None
 
     @property
     def solved(self) -> bool:

@@ -34,6 +34,7 @@ _FORMATS = {
     "safety_stock": '#,##0.0 "units"',
     "order_up_to": '#,##0.0 "units"',
     "reorder_point": '#,##0.0 "units"',
+    "fill_rate_reached": "0.00%",
     "saving": '#,##0.00 "a year"',
 }
 _RESULTS = {
@@ -55,6 +56,7 @@ _RESULTS = {
         "order when stock on hand and on order, less backlog, falls to this",
     ),
     "order_up_to": ("units", "order what brings stock on hand and on order, less backlog, to this"),
+    "fill_rate_reached": ("share", "of demand, met from stock; it may be more than was asked"),
     "whole_packs": ("packs", "the nearest to the mean order Q"),
     "fewest_packs": ("packs", "the smaller order, where orders go by the calendar"),
     "most_packs": ("packs", "the larger order; the same if every order is alike"),

@@ -58,6 +58,7 @@ def build(m: LotModel) -> None:
         demand_sd=v.demand_sd,
         lead_time_sd=_by_role(m, "lead_time_sd"),
         factor=v.safety_factor,
+        fill_rate=_by_role(m, "fill_rate"),
         units=_by_role(m, "safety_stock"),
         decay=decay,
     )

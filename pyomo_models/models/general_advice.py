@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from math import hypot, sqrt
 from typing import Any
 
+from pyomo_models.roles import SERVICE_TARGETS
+
 _UNSTEADY = ("price_elasticity", "price_slope", "demand_trend", "demand_growth", "inflation")
-_OF_THE_FORMULA = ("demand_sd", "lead_time_sd", "service_level")
+_OF_THE_FORMULA = ("demand_sd", "lead_time_sd", *SERVICE_TARGETS)
 
 
 def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[str]:
@@ -20,7 +22,8 @@ def advise(values: Mapping[str, Any], payment: Mapping[str, Any]) -> Iterator[st
         )
     if get("backorder_cost") == 0 and not get("impatience"):
         yield "backorder_cost is 0, which is read as no shortages. Free waiting means no stock."
-    if get("safety_factor") or get("safety_stock"):
+    has_target = get("fill_rate") and (get("demand_sd") or get("lead_time_sd"))
+    if get("safety_factor") or get("safety_stock") or has_target:
         yield from _about_safety_stock(values, payment)
     if get("order_multiple"):
         yield from _about_packs(values, payment)
@@ -57,10 +60,11 @@ def _about_safety_stock(values: Mapping[str, Any], payment: Mapping[str, Any]) -
     if (get("max_cycle") or get("storage_cap")) and not payment:
         least = own or _least_safety_stock(values)
         size = f", {least:,.1f} units{'' if own else ' or more'}," if least else ""
+        cause = "safety_stock" if own else " or ".join(filter(get, SERVICE_TARGETS))
         yield (
             f"Safety stock{size} takes room, and it ages: the time that it takes to sell "
             "counts toward the shelf life, max_cycle. "
-            f"A lower {'safety_stock' if own else 'service_level'} needs less."
+            f"A lower {cause} needs less."
         )
 
 
@@ -69,7 +73,7 @@ def _least_safety_stock(values: Mapping[str, Any]) -> float:
     get = values.get
     rate = 0 if any(map(get, _UNSTEADY)) else values["demand"]
     of_demand = get("demand_sd", 0) * sqrt(get("lead_time", 0))
-    return float(values["safety_factor"] * hypot(of_demand, rate * get("lead_time_sd", 0)))
+    return float(get("safety_factor", 0) * hypot(of_demand, rate * get("lead_time_sd", 0)))
 
 
 def _listed(names: list[str]) -> str:

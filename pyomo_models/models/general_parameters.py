@@ -184,7 +184,7 @@ _TOPICS = {
             headers="""target fill rate, fill rate goal, required fill rate, minimum fill rate,
             type 2 service, type 2 service level, type ii service, type ii service level,
             beta service level, beta servicegrad, beta lieferbereitschaftsgrad, ?fill rate"""),
-        effect("safety_stock", "your own safety stock, in place of the service level's", p.UNITS,
+        effect("safety_stock", "your own safety stock, in place of a computed one", p.UNITS,
             agreed=True,
             headers="""safety stock, safety stock level, buffer stock, safety inventory,
             sicherheitsbestand, stock securite, eisbe"""),

@@ -159,7 +159,14 @@ def _stock(result: Result) -> list[str]:
         lines.append(f"On each order day, bring {position} up to {level} units{safety}.")
     elif result.reorder_point is not None:
         lines.append(f"Order when {position} falls to {units(result.reorder_point)} units{safety}.")
+    if result.fill_rate_reached is not None:
+        lines.append(f"That meets {_nearly_all(result.fill_rate_reached)} of demand from stock.")
     return lines
+
+
+def _nearly_all(share: float) -> str:
+    """Normal demand has no upper end, so no share is rounded up to the whole."""
+    return "over 99.999%" if share > 0.99999 else f"{round(100 * share, 2 + (share > 0.999)):g}%"
 
 
 def when(due: float) -> str:

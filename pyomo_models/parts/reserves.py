@@ -11,16 +11,28 @@ from pyomo_models.parts.base_model import attach, is_on, refuse_if_built
 from pyomo_models.parts.curves import as_curve
 from pyomo_models.parts.cycle import Cycle
 from pyomo_models.parts.cycle_limits import NO_SHORTAGE, add_rule
+from pyomo_models.parts.fill_rate import Exposure, Spread, check_fill_rate
 from pyomo_models.parts.model import LotModel
 
+FILL_RATE_REACHED = "fill_rate_reached"
 _SLOWEST = 1e-6  # units a year
+
+
+class _Service(NamedTuple):
+    """What the fill rate of a safety stock follows from."""
+
+    spread: Spread
+    demand: Expr
+    """Units a year, if the caller gave them; else None."""
+    exposure: Exposure | None = None
+    """If there is a fill rate to reach. Its named expressions wait for the cycles and calendar."""
 
 
 class _SafetyStock(NamedTuple):
     units: Expr
     lead_time: Expr
     spread: Expr
-    """The safety stock that would cover one year's doubt about the demand."""
+    """Above 0 if there is safety stock against the doubt about the demand."""
     other_doubt: Expr
     """Above 0 if there is safety stock even with no time to cover."""
     cover: Any
@@ -28,6 +40,7 @@ class _SafetyStock(NamedTuple):
     demand: Any
     """A named expression that waits for the cycles' rate of demand, or None."""
     decay: Any
+    service: _Service | None
 
 
 class Reserve(NamedTuple):
@@ -47,6 +60,7 @@ def safety_stock(
     lead_time_sd: Expr = 0,
     demand: Expr = None,
     units: Expr = 0,
+    fill_rate: Expr = 0,
 ) -> Expr:
     """factor sqrt(demand_sd^2 lead_time + (demand lead_time_sd)^2), or else your own `units`.
 
@@ -62,10 +76,12 @@ def safety_stock(
         factor: The standard deviations to cover.
         decay: As for `reserve`. An order by the calendar also replaces what has spoiled.
         lead_time_sd: The standard deviation of the lead time, in years.
-        demand: Units a year that a late delivery leaves to cover. By default, the mean rate at
-            which the model's cycles sell.
+        demand: Units a year, for a late delivery and for a fill rate. By default, the mean rate
+            at which the model's cycles sell.
         units: A safety stock of your own. Where it is on, it takes the place of the formula, and
             does not grow with a calendar's cycle.
+        fill_rate: The share of demand to meet from stock, from 0.5 to below 1. The factor is then
+            the least that reaches it with the cycle's demand, or `factor` if that is larger.
 
     Returns:
         The safety stock, in units, for you to charge.
@@ -78,12 +94,16 @@ def safety_stock(
         >>> value(safety_stock(LotModel(), lead_time_sd=0.25, demand=100, factor=2))
         50.0
     """
+    check_fill_rate(fill_rate)
     if is_on(m, units):
-        factor = 0
+        factor = fill_rate = 0
     else:
         units = 0
-    spread = times(factor, demand_sd)
-    delay = times(factor, lead_time_sd) if not absent(factor) and is_on(m, lead_time_sd) else 0
+    if not is_on(m, fill_rate):
+        fill_rate = 0
+    aim = factor if absent(fill_rate) else factor + fill_rate
+    spread = times(aim, demand_sd)
+    delay = times(aim, lead_time_sd) if not absent(aim) and is_on(m, lead_time_sd) else 0
     other_doubt = units if absent(delay) else delay
     if absent(lead_time) and absent(spread) and absent(other_doubt):
         return 0
@@ -91,17 +111,21 @@ def safety_stock(
     if is_limited or m.facts.calendar.applies or any(not absent(x.backlog) for x in m.facts.stocks):
         refuse_if_built(m, "with limits, a calendar or a shortage, safety_stock")
     cover = attach(m, "cover", pyo.Expression(expr=lead_time, doc="years of doubt"))
-    awaited = None
-    if not absent(delay):
-        if demand is None:
-            demand = awaited = attach(m, "demand_to_cover", pyo.Expression(expr=0))
-        if absent(spread):
-            units = delay * demand
-        else:
-            units = factor * pyo.sqrt(demand_sd**2 * cover + (demand * lead_time_sd) ** 2)
-    elif absent(units):
-        units = times(spread, pyo.sqrt(cover))
-    declared = _SafetyStock(units, lead_time, spread, other_doubt, cover, awaited, decay)
+    awaited, rate = None, demand
+    if not absent(delay) and demand is None:
+        rate = awaited = attach(m, "demand_to_cover", pyo.Expression(expr=0))
+    sd = Spread(demand_sd, 0 if absent(delay) else rate * lead_time_sd)
+    service = None if absent(spread) and absent(delay) else _Service(sd, demand)
+    if service and not absent(fill_rate):
+        names = "opening_share", "demand_of_a_cycle"
+        exposure = Exposure(sd.over(cover), *(attach(m, x, pyo.Expression(expr=1)) for x in names))
+        service = service._replace(exposure=exposure)
+        units = exposure.sd * largest(exposure.factor_for(fill_rate), factor)
+    elif service and absent(delay):
+        units = spread * pyo.sqrt(cover)
+    elif service:
+        units = delay * rate if absent(spread) else factor * sd.over(cover)
+    declared = _SafetyStock(units, lead_time, spread, other_doubt, cover, awaited, decay, service)
     m.facts.safety_stocks.append(declared)
     if m.facts.built_in:
         m.facts.figures["room"] += units
@@ -134,6 +158,41 @@ def fit_safety_stock(m: LotModel) -> None:
             del facts.figures["reorder_point"]
         for stock in short:
             add_rule(m, m, "no_planned_shortage", NO_SHORTAGE, stock.T == m.T)
+        short = []
+    _fit_fill_rate(m, plans_shortage=bool(short))
+
+
+def _fit_fill_rate(m: LotModel, plans_shortage: bool) -> None:
+    """Give each target its cycle, and state the fill rate that is reached where that is known."""
+    facts, exposures = m.facts, []
+    for each in facts.safety_stocks:
+        if not (service := each.service) or not (facts.stocks or service.exposure):
+            continue
+        demand, share = _demand_of_a_cycle(m, service.demand), 1
+        if facts.calendar.applies:
+            share = service.spread.by_the_calendar(each.lead_time, each.cover)
+        if awaiting := service.exposure:
+            awaiting.opening_share.expr, awaiting.demand.expr = share, demand
+        exposures.append(Exposure(service.spread.over(each.cover), share, demand))
+    facts.figures.pop(FILL_RATE_REACHED, None)
+    is_wanted = aims_at_a_fill_rate(m) or not m._generic  # a table has it only for a target
+    if len(exposures) == 1 and is_wanted and not plans_shortage:
+        facts.figures[FILL_RATE_REACHED] = exposures[0].fill_rate_with(
+            facts.figures["safety_stock"]
+        )
+
+
+def aims_at_a_fill_rate(m: LotModel) -> bool:
+    return any(each.service and each.service.exposure for each in m.facts.safety_stocks)
+
+
+def _demand_of_a_cycle(m: LotModel, rate: Expr) -> Expr:
+    if rate is not None:
+        return rate * m.T
+    if not m.facts.stocks:
+        cause = "safety_stock has a fill_rate, but the model has no cycle to take a demand from"
+        raise InputError(cause, "Add a cycle, or give safety_stock a demand")
+    return _mean_demand(m) * m.T
 
 
 def _mean_demand(m: LotModel) -> Expr:
@@ -210,7 +269,9 @@ def reserve(m: LotModel, cycle: Cycle | Sequence[Cycle], units: Expr, decay: Any
         power = shape + 1
         return scale / power * (age if absent(after) else largest(age - after, 0)) ** power
 
-    lost = twice_integrated(m.T + wait) - twice_integrated(m.T) - twice_integrated(wait)
+    # A search may step to where a fill rate's formula is below 0, and a power has no value there.
+    own = abs(wait) if aims_at_a_fill_rate(m) and absent(after) else wait
+    lost = twice_integrated(m.T + wait) - twice_integrated(m.T) - twice_integrated(own)
     # It is never below 0, but an enclosure cannot tell.
     return Reserve(mean_age, largest(_selling_rate(m, cycles) * lost, 0))
 

@@ -61,6 +61,7 @@ class Result:
         choices: The case as a record. Where they apply: `tier`, `free_freight`, `offer`,
             `discount_step`, `discount` as a share, and when the balance is `due` in years.
         for_planners: Whether the text puts the case in a buyer's words.
+        fill_rate_reached: The share of demand met from stock, with a `fill_rate` or `service_level`.
 
     Examples:
         >>> from pyomo_models import solve
@@ -109,6 +110,7 @@ class Result:
     never_stock: bool = False
     choices: dict[str, Any] = field(default_factory=dict)
     for_planners: bool = False
+    fill_rate_reached: float | None = None
 
     @property
     def solved(self) -> bool:

@@ -119,6 +119,7 @@ def _report_details(
     result.stock = {name: details[name] + 0.0 for name in _OF_THE_STOCK if name in details}
     result.safety_stock, result.reorder_point = map(details.get, ("safety_stock", "reorder_point"))
     result.order_up_to = details.get("order_up_to")
+    result.fill_rate_reached = details.get("fill_rate_reached")
     price, freight = details["unit_price"], details.get("unit_freight", 0.0)
     if details["price"] > 0:
         result.gross_margin_ratio = 1 - (price + freight) / details["price"]

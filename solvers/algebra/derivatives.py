@@ -8,12 +8,25 @@ import math
 from collections.abc import Callable, Sequence
 
 from solvers.algebra.graph import ONE, ZERO, Node, apply, constant, in_order, operation, total
+from solvers.algebra.normal import PEAK
 
 _TWO = constant(2)
 
 
 def _square(x: Node) -> Node:
     return apply("pow", x, _TWO)
+
+
+def _density(x: Node) -> Node:
+    return constant(PEAK) * apply("exp", constant(-0.5) * _square(x))
+
+
+def _inverse_loss_slope(k: Node, slopes: list[Node]) -> Node:
+    """By the implicit function theorem."""
+    (r, b, a), (dr, db, da) = k.args, slopes
+    far = (k + r) / b
+    beyond = apply("normal_tail", far)
+    return ((beyond - a) * dr - _density(far) * db - r * da) / (apply("normal_tail", k) - beyond)
 
 
 def _power_slope(x: Node, y: Node) -> Node:
@@ -39,6 +52,7 @@ _SLOPES: dict[str, Callable[[Node, Node], Node]] = {  # of the argument and the 
     "asinh": lambda x, y: ONE / apply("sqrt", ONE + _square(x)),
     "acosh": lambda x, y: ONE / apply("sqrt", _square(x) - ONE),
     "atanh": lambda x, y: ONE / (ONE - _square(x)),
+    "normal_tail": lambda x, y: -_density(x),
     "abs": lambda x, y: apply("if", x, -ONE, ONE),
 }
 
@@ -89,6 +103,8 @@ def _derivative(node: Node, slopes: list[Node], done: dict[Node, Node]) -> Node:
         return apply(op, *(n for pair in zip(args[::2], slopes[1::2], strict=True) for n in pair))
     if op == "log_moment":
         return -y * apply(op, x, args[1] + ONE, y + ONE) * dx
+    if op == "inverse_loss":
+        return _inverse_loss_slope(node, slopes)
     assert op == "divided_exp"
     return total(
         constant(args.count(args[at])) * apply(op, *args[: at + 1], *args[at:]) * slopes[at]

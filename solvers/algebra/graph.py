@@ -16,6 +16,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from solvers.algebra.normal import inverse_loss, normal_tail
 from solvers.algebra.rounding import Rounded, propagate
 from solvers.algebra.special import divided_exp, log_moment
 
@@ -43,6 +44,8 @@ NUMPY: Library = {
     "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
     "divided_exp": divided_exp,
     "log_moment": log_moment,
+    "normal_tail": normal_tail,
+    "inverse_loss": inverse_loss,
     # These arise in derivatives. They differ from plain arithmetic only over an interval.
     "power_slope": lambda x, y: y * np.power(x, y - 1.0),
     "if_slope": lambda gap, then, otherwise: np.where(gap <= 0, then, otherwise),

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algebra import special
+from solvers.algebra import normal, special
 from solvers.algebra.graph import Library, Node
 from solvers.algebra.tape import Values, tape
 
@@ -242,6 +242,16 @@ def _log_moment(x: Any, a: float, b: float) -> Interval:
     return _signed(1, low, np.fmin(special.log_moment(least, a, b), np.inf), special.ACCURACY)
 
 
+def _normal_tail(x: Any) -> Interval:
+    a, b = ends(x)
+    return _signed(1, normal.normal_tail(b), normal.normal_tail(a), normal.TAIL_ACCURACY)
+
+
+def _inverse_loss(*args: Any) -> Interval:
+    least, most = zip(*map(ends, args), strict=True)
+    return normal.inverse_loss_bound(*most, way=-1), normal.inverse_loss_bound(*least, way=1)
+
+
 def _each_end(function: Callable[..., Any]) -> Callable[..., Interval]:
     return lambda *args: tuple(function(*side) for side in zip(*map(ends, args), strict=True))
 
@@ -271,6 +281,8 @@ INTERVALS: Library = {
     "dot": _dot,
     "divided_exp": _divided_exp,
     "log_moment": _log_moment,
+    "normal_tail": _normal_tail,
+    "inverse_loss": _inverse_loss,
     # These arise in derivatives. Across a jump there is no slope to speak of.
     "power_slope": _power_slope,
     "if_slope": lambda gap, a, b: _unless(

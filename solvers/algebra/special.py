@@ -12,17 +12,17 @@ Parlett, Accurate computation of divided differences of the exponential function
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from math import comb, factorial
 from typing import Any
 
 import numpy as np
 
+from solvers.algebra.normal import Functions, expand_normal_tail, unroll_inverse_loss
+
 ACCURACY = 1e-11
 """The relative error that both families stay within."""
-
-Functions = Mapping[str, Callable[..., Any]]
 
 # How far the series is used, and its degree, by the number of gaps between distinct points.
 _SERIES = {0: (0.0, 0), 1: (2.0, 17), 2: (0.5, 10)}
@@ -188,6 +188,8 @@ def with_expansions(functions: Functions) -> Functions:
     expansions: dict[str, Any] = {
         "divided_exp": lambda *points: _expand_at_points(points, functions),
         "log_moment": lambda x, a, b: expand_log_moment(x, int(a), int(b), functions),
+        "normal_tail": lambda x: expand_normal_tail(x, functions),
+        "inverse_loss": lambda r, b, a: unroll_inverse_loss(r, b, a, library),
         "min": lambda x, y: choose(x - y, x, y),
         "max": lambda x, y: choose(x - y, y, x),
         "dot": lambda *args: sum(w * x for w, x in zip(args[::2], args[1::2], strict=True)),
@@ -195,4 +197,5 @@ def with_expansions(functions: Functions) -> Functions:
         "if_slope": choose,
         "step_slope": lambda step: 0 * step,
     }
-    return expansions | dict(functions)
+    library: Functions = expansions | dict(functions)
+    return library

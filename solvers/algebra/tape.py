@@ -12,6 +12,8 @@ from solvers.algebra.rounding import Rounded
 Values = Mapping[str, Any]
 """Symbol name to number or array."""
 
+_SERIES = {"divided_exp": 1, "log_moment": 1, "inverse_loss": 4}
+
 
 def condition_name(name: str) -> str:
     """Where `Values` keep the condition number of a value that was itself computed."""
@@ -19,7 +21,7 @@ def condition_name(name: str) -> str:
 
 
 class Tape:
-    """A flat list of the steps that compute `outputs`. Of those, `series` are special functions."""
+    """A flat list of the steps that compute `outputs`. `series` is its special functions' work."""
 
     def __init__(self, outputs: Sequence[Node]) -> None:
         order = in_order(outputs)
@@ -43,7 +45,7 @@ class Tape:
             elif node.args:
                 self._steps.append((slots[node], node.op, [slots[arg] for arg in node.args]))
         self._outputs = [slots[node] for node in outputs]
-        self.series = sum(node.op in ("divided_exp", "log_moment") for node in order)
+        self.series = sum(_SERIES.get(node.op, 0) for node in order)
         self._conditions = [(slots[node], node.condition) for node in order if node.condition > 1]
 
     def __len__(self) -> int:

@@ -1,7 +1,8 @@
 """A statement as a plain MINLP, with no disjunction and no `Expr_if`, which any solver can read.
 
 Each case gets a binary, and its constraints a big M from interval arithmetic. The special functions
-become Gauss sums of elementary ones, with enough nodes for 1e-10 over the box.
+become Gauss sums of elementary ones, with enough nodes for 1e-10 over the box, and an `inverse_loss`
+becomes a variable with its equation.
 """
 
 import itertools
@@ -14,7 +15,8 @@ import pyomo.core as pyo
 
 from solvers.algebra.graph import ONE, Node, apply, constant, rewritten, substitute, symbol, total
 from solvers.algebra.intervals import enclose
-from solvers.algebra.tape import Tape
+from solvers.algebra.normal import PEAK, expand_smaller_tail
+from solvers.algebra.tape import Tape, evaluate
 from solvers.bridge.functions import PYOMO
 from solvers.problem.box import Box
 from solvers.problem.cases import cases_of
@@ -24,20 +26,26 @@ from solvers.problem.region import Region
 from solvers.problem.statement import HUGE, Row, Statement
 
 _HALF = constant(0.5)
+_RAREST = 12.0  # standard deviations
+_PLAIN = {**PYOMO, "normal_tail": lambda size: expand_smaller_tail(size, PYOMO)}
+"""Flattening leaves that function no negative argument."""
 
 
 def plain_model(statement: Statement, box: Box, sign: int, start: dict[str, float]) -> Any:
     """The objective is `sign` times the loss. Variables keep their names, and start at `start`."""
     flat = _Flattened(statement, box)
     model = pyo.ConcreteModel()
-    variables = {}
+    variables, start = {}, dict(start)
+    for name, node in flat.defined.items():
+        if node.symbols <= start.keys():
+            start[name] = float(evaluate([node], start)[0])
     for name, bounds in flat.ranges.items():
         domain = pyo.Integers if name in flat.integers else pyo.Reals
         variables[name] = pyo.Var(within=domain, bounds=bounds)
         model.add_component(_label(model, name), variables[name])
         variables[name].set_value(start.get(name), skip_validation=True)
     nodes = [constant(sign) * flat.loss, *(row.excess for row in flat.rows)]
-    objective, *bodies = Tape(nodes)(variables, PYOMO)
+    objective, *bodies = Tape(nodes)(variables, _PLAIN)
     goal = pyo.Objective(expr=objective, sense=pyo.minimize if sign > 0 else pyo.maximize)
     model.add_component(_label(model, "objective"), goal)
     for row, body in zip(flat.rows, bodies, strict=True):
@@ -58,6 +66,7 @@ class _Flattened:
         self.ranges = valid_ranges(statement, box)
         self.integers = {v.name for v in statement.variables if v.integer}
         self.rows: list[Row] = []
+        self.defined: dict[str, Node] = {}
         self._done: dict[Node, Node] = {}
         pairs = zip(statement.selections, cases_of(statement), strict=True)
         possible = [each for each, case in pairs if Region(case, statement.values, box).possible]
@@ -82,10 +91,11 @@ class _Flattened:
         for row in dict.fromkeys(row for each in possible for row in each.rows):
             self._require(row, total(y for each, y in cases.items() if row in each.rows))
 
-    def _new(self, stem: str, low: float, high: float) -> Node:
+    def _new(self, stem: str, low: float, high: float, is_whole: bool = True) -> Node:
         name = next(n for k in itertools.count(1) if (n := f"{stem} {k}") not in self.ranges)
         self.ranges[name] = low, high
-        self.integers.add(name)
+        if is_whole:
+            self.integers.add(name)
         return symbol(name)
 
     def _span(self, node: Node) -> tuple[float, float]:
@@ -134,12 +144,35 @@ class _Flattened:
             below = step if op == "floor" else step - ONE
             self.rows += [Row("step", below - x), Row("step", x - below - ONE)]
             return step
+        if op == "inverse_loss":
+            return self._inverse_loss(*args)
+        if op == "normal_tail":
+            smaller = apply(op, apply("abs", x))
+            return self._elementary("if", [x, ONE - smaller, smaller])
         if op in ("divided_exp", "log_moment"):
             size = max(max(map(abs, self._span(arg))) for arg in args)
             return (
                 _divided_exp(args, size) if op == "divided_exp" else _log_moment(*args, size=size)
             )
         return apply(op, *args)
+
+    def _inverse_loss(self, r: Node, b: Node, a: Node) -> Node:
+        """A variable, and the equation that defines it."""
+        exact = apply("inverse_loss", r, b, a)
+        if not exact.symbols:
+            return exact
+        low, high = self._span(exact)
+        k = self._new("factor", max(low, -HUGE), min(high, _RAREST), is_whole=False)
+        self.defined[k.label] = exact
+        share = (_normal_loss(k) - b * _normal_loss((k + r) / b)) / r
+        self.rows.append(Row(k.label, share / a - ONE, equality=True))
+        return k
+
+
+def _normal_loss(x: Node) -> Node:
+    size = apply("abs", x)
+    density = constant(PEAK) * apply("exp", -_HALF * x * x)
+    return density - size * apply("normal_tail", size) + _HALF * (size - x)
 
 
 def _beta_rule(count: int, a: float, b: float) -> list[tuple[float, float]]:

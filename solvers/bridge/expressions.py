@@ -10,7 +10,7 @@ from pyomo.core.expr.numvalue import native_numeric_types
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from solvers.algebra.graph import NUMPY, ONE, ZERO, Node, apply, constant, symbol
-from solvers.bridge.functions import SpecialFunction
+from solvers.bridge.functions import InverseLoss, SpecialFunction
 from solvers.problem.errors import UnsupportedModel
 from solvers.problem.statement import HUGE
 
@@ -20,6 +20,7 @@ _OPERATORS = (
     (numeric.DivisionExpression, "div"),
     (numeric.PowExpression, "pow"),
     (numeric.NegationExpression, "neg"),
+    (InverseLoss, "inverse_loss"),
 )
 
 

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from solvers.algebra.graph import in_order
 from solvers.algebra.tape import Values, tape
 from solvers.bridge.functions import PYOMO
 from solvers.local.multistart import Point
 from solvers.nlp.program import BONMIN_OPTIONS, OPTIONS, Program, Ranges
 from solvers.problem.clock import Clock
-from solvers.problem.errors import SolverFailure
+from solvers.problem.errors import SolverFailure, UnsupportedModel
 
 _writing = threading.Lock()  # Pyomo's writers are not thread-safe
 _NOT_ON_COMMAND_LINE = ("sb", "acceptable_iter", "tiny_step_tol")  # IPOPT 3.13 would stop at them
@@ -73,6 +74,11 @@ class Executable:
         self, solver: str, program: Program, ranges: Ranges, data: Values, clock: Clock
     ) -> Point | None:
         path = self.locate(solver)
+        if any(x.op == "inverse_loss" for x in in_order([program.objective, *program.constraints])):
+            raise UnsupportedModel(
+                "the model inverts the normal loss function, as a fill rate does, and that cannot "
+                "be written for an executable. Leave out --executable, or use export"
+            )
         options = {
             f"bonmin.{name}" if name in BONMIN_OPTIONS else name: setting
             for name, setting in OPTIONS[solver].items()

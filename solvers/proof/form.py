@@ -60,6 +60,24 @@ class Piece(NamedTuple):
         sides = self._side(gap, 1, gap, ()), self._side(gap, 2, -gap, (gap,))
         return [piece for side in sides for piece in side.smooth_pieces(continuous)]
 
+    def around_floors(self) -> list[Piece]:
+        """One piece for each side of a floor under an `inverse_loss`, where an optimum often rests.
+
+        Finite differences cannot settle on such a kink, but they can on a constraint.
+        """
+        floors = (node for node in in_order(self.nodes) if node.op == "max")
+        kink = next((x for x in floors if any(arg.op == "inverse_loss" for arg in x.args)), None)
+        if kink is None:
+            return [self]
+
+        def side(larger: int) -> Piece:
+            nodes = rewritten(self.nodes, lambda node, args: args[larger] if node is kink else None)
+            # A row is judged by the size of its terms, and both of these may be 0.
+            row = apply("exp", kink.args[1 - larger]) - apply("exp", kink.args[larger])
+            return Piece((*nodes, row), (*self.equalities, False), self.above, self.switches + 1)
+
+        return [side(0), side(1)]
+
     def _side(self, gap: Node, branch: int, row: Node, above: tuple[Node, ...]) -> Piece:
         def rule(node: Node, args: list[Node]) -> Node | None:
             return args[branch] if node.op == "if" and node.args[0] is gap else None

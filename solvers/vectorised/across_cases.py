@@ -118,7 +118,8 @@ def _solve(
     best, loss_outside = np.full(count, np.inf), np.full(count, np.inf)
     stacks.sort(key=_search_order)
     best_point = {name: np.full(count, np.nan) for name in box}
-    searches = [CaseSearch(stack, best, best_point) for stack in stacks]
+    by_stack = [[CaseSearch(side, best, best_point) for side in x.sides()] for x in stacks]
+    searches = [search for own in by_stack for search in own]
     for search in searches:
         search.run()
     for search in searches:
@@ -127,19 +128,19 @@ def _solve(
     # A tie, to rounding error, goes to the earliest case.
     winner = np.full(count, len(statement.selections))
     level = [search.loss <= (best + 1e-14 * abs(best))[search.stack.owner] for search in searches]
-    for stack, near in zip(stacks, level, strict=True):
-        np.minimum.at(winner, stack.owner[near], stack.selection[near])
+    for search, near in zip(searches, level, strict=True):
+        np.minimum.at(winner, search.stack.owner[near], search.stack.selection[near])
     for name, axis in box.items():
         answers.point[name][places] = np.clip(0.0, axis.low, axis.high)
-    for search in searches:
-        won = winner[search.stack.owner] == search.stack.selection
+    for search, near in zip(searches, level, strict=True):  # a case may have two sides
+        won = near & (winner[search.stack.owner] == search.stack.selection)
         for name, levels in search.point.items():
             answers.point[name][places[search.stack.owner[won]]] = levels[won]
     sure = np.isfinite(best) & (loss_outside >= best)
     for stack in stacks:
         sure[stack.owner[stack.ill_conditioned]] = False
     # Where an iteration failed, only a bound can say that nothing better was missed.
-    unsettled = [search.failed | prove[search.stack.owner] for search in searches]
+    unsettled = [np.any([x.failed | prove[x.stack.owner] for x in own], axis=0) for own in by_stack]
     if not hasty and any(marked.any() for marked in unsettled):
         bounds, met = bound_many(
             stacks, np.where(sure, best, np.inf), unsettled, _MOST_WORK[bool(prove.any())]

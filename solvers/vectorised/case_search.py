@@ -106,7 +106,9 @@ class CaseSearch:
             else starts(rows, self._objective, general, self.stack.kinds)
         )
         branched_from = np.full(len(self.stack), np.nan)
-        for index, (own, start) in enumerate(basins):
+        for index, (own, start) in enumerate(map(self._short_of_far_sides, basins)):
+            if not len(own):
+                continue
             point, loss = self._minimised(own, general, start)
             self._met[own.places] |= loss < np.inf
             if not index and self.probes_far_out and not near_the_best:
@@ -115,6 +117,15 @@ class CaseSearch:
             is_known = abs(loss - earlier) <= 1e-11 * abs(earlier)
             branched_from[own.places] = np.fmin(earlier, np.where(loss < np.inf, loss, np.nan))
             self._branch(own, general, point, np.where(is_known, np.inf, loss), integers)
+
+    def _short_of_far_sides(self, basin: tuple[Rows, Arrays]) -> tuple[Rows, Arrays]:
+        """One side of a kink may lie wholly where the loss overflows, and that is no failure."""
+        rows, start = basin
+        if not self.stack.piece.switches:
+            return basin
+        (loss,) = rows.evaluate((self._objective,), start)
+        is_near = np.broadcast_to(np.isfinite(loss), len(rows))
+        return rows.take(is_near), taken(start, is_near)
 
     def _best_point_in(self, rows: Rows) -> Arrays:
         """A variable that the best case lacks starts at its lower end."""

@@ -180,4 +180,4 @@ def profiles_of(
     """Raises `Unsuitable` for a statement that the array search does not handle."""
     with np.errstate(all="ignore"):
         stacks = stacks_of(statement, values, generous_box(statement, values), count, figure)
-        return [Profile(stack, name) for stack in stacks]
+        return [Profile(side, name) for stack in stacks for side in stack.sides()]

@@ -47,6 +47,10 @@ class Stack:
     def form(self) -> Form:
         return form_of(self.piece, self.kinds, False, False)
 
+    def sides(self) -> list[Stack]:
+        """Those to search in its place. A proof does better with the whole."""
+        return [replace(self, piece=piece) for piece in self.piece.around_floors()]
+
     def take(self, pairs: np.ndarray) -> Stack:
         """Each of `pairs`, as its own owner."""
         return replace(

@@ -35,7 +35,7 @@ OF_FURTHER_TABLES = (
 )
 FURTHER_RESULTS = (
     *("C_bd", "saving", "every", "safety_stock", "reorder_point", "order_up_to"),
-    *("whole_packs", "fewest_packs", "most_packs", *_OF_THE_ITEM),
+    *("fill_rate_reached", "whole_packs", "fewest_packs", "most_packs", *_OF_THE_ITEM),
     *OF_FURTHER_TABLES,
 )
 """The columns that may be written to the right of `message`."""
