@@ -61,7 +61,7 @@ class Result:
         choices: The case as a record. Where they apply: `tier`, `free_freight`, `offer`,
             `discount_step`, `discount` as a share, and when the balance is `due` in years.
         for_planners: Whether the text puts the case in a buyer's words.
-        fill_rate_reached: The share of demand met from stock, with a `fill_rate` or `service_level`.
+        fill_rate_reached: The share of demand met from stock, if a target sets the safety stock.
 
     Examples:
         >>> from pyomo_models import solve

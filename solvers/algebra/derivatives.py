@@ -26,7 +26,10 @@ def _inverse_loss_slope(k: Node, slopes: list[Node]) -> Node:
     (r, b, a), (dr, db, da) = k.args, slopes
     far = (k + r) / b
     beyond = apply("normal_tail", far)
-    return ((beyond - a) * dr - _density(far) * db - r * da) / (apply("normal_tail", k) - beyond)
+    # The chance between k and `far` is never below `least`, which keeps its interval away from 0.
+    least = (k * (ONE - b) + r) / b * apply("min", _density(k), _density(far))
+    between = apply("max", apply("normal_tail", k) - beyond, least)
+    return ((beyond - a) * dr - _density(far) * db - r * da) / between
 
 
 def _power_slope(x: Node, y: Node) -> Node:

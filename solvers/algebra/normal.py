@@ -4,9 +4,9 @@
     inverse_loss(r, b, a)   the k at which G(k) - b G((k + r) / b) = a r
 
 G(k) is the mean excess over k. With r > 0, 0 < b <= 1 and 0 < a < 1 there is one such k, and the
-left side falls there. k falls as any argument rises: that is plain for a and b, and for r it follows
-from a r >= b G(k / b) - b G((k + r) / b) >= r normal_tail((k + r) / b). So as one operation it has
-an exact interval, though it has no closed form.
+left side falls there. k falls as any argument rises: that is plain for a and b, and for r it
+follows from a r >= b G(k / b) - b G((k + r) / b) >= r normal_tail((k + r) / b). So as one operation
+it has an exact interval, though it has no closed form.
 """
 
 import math
@@ -114,8 +114,8 @@ def _tail_polynomial() -> list[float]:
     """The tail over exp(-x^2 / 2), in (_STRETCH - x) / (_STRETCH + x), highest power first."""
     from scipy.special import erfcx
 
-    def scaled_tail(t: np.ndarray) -> np.ndarray:
-        return np.asarray(erfcx(_STRETCH * (1 - t) / (1 + t) * math.sqrt(0.5)) / 2)
+    def scaled_tail(t: Any) -> Any:
+        return erfcx(_STRETCH * (1 - t) / (1 + t) * math.sqrt(0.5)) / 2
 
     series = np.polynomial.chebyshev.chebinterpolate(scaled_tail, _DEGREE)
     return [float(x) for x in np.polynomial.chebyshev.cheb2poly(series)[::-1]]

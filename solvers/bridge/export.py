@@ -1,8 +1,8 @@
 """A statement as a plain MINLP, with no disjunction and no `Expr_if`, which any solver can read.
 
 Each case gets a binary, and its constraints a big M from interval arithmetic. The special functions
-become Gauss sums of elementary ones, with enough nodes for 1e-10 over the box, and an `inverse_loss`
-becomes a variable with its equation.
+become Gauss sums of elementary ones, with enough nodes for 1e-10 over the box, and an
+`inverse_loss` becomes a variable with its equation.
 """
 
 import itertools

@@ -5,6 +5,7 @@ its lowest point, and how far it can sag below a chord. Interval arithmetic prov
 the case has no other variable. Otherwise the others are chosen anew at each point, with no proof.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -23,6 +24,7 @@ from solvers.vectorised.stacks import Stack, stacks_of
 
 _CELLS = 16
 _FINER = 16
+_GRIDS = _CELLS, _CELLS * _FINER
 _AT_ONCE = 1000
 _KNOTS, _MOST_TABULATED = 65, 150
 
@@ -53,6 +55,10 @@ class Profile:
         if self.alone:
             for begin in range(0, len(kept), _AT_ONCE):
                 self._prove_unimodal(np.arange(begin, min(begin + _AT_ONCE, len(kept))))
+        if self.alone and stack.piece.switches:  # an inverse_loss has slopes with wide intervals
+            left, step = np.flatnonzero(~self.proved), _AT_ONCE // _FINER
+            for begin in range(0, len(left), step):
+                self._prove_unimodal(left[begin : begin + step], [_CELLS * _FINER**2])
 
     def __len__(self) -> int:
         return len(self.owner)
@@ -145,8 +151,8 @@ class Profile:
             rises.append(np.where(np.isfinite(rise), rise, 0.0))
         return np.asarray(6 * np.maximum(*rises))
 
-    def _prove_unimodal(self, curves: np.ndarray) -> None:
-        for cells in (_CELLS, _CELLS * _FINER):
+    def _prove_unimodal(self, curves: np.ndarray, grids: Sequence[int] = _GRIDS) -> None:
+        for cells in grids:
             slope, curvature = self._enclosures(curves, cells)
             self._curvatures[curves] = curvature[1].reshape(_CELLS, -1, len(curves)).max(axis=1).T
             # It must fall, then be convex, then rise. Any of the three may be missing.

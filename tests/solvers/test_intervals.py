@@ -135,6 +135,34 @@ def test_divided_exponentials(counts):
     assert checked > 30
 
 
+def test_the_normal_tail():
+    found = [
+        holds(INTERVALS["normal_tail"](box), lambda x: mp.ncdf(-x) if abs(x) < 35 else None, x)
+        for box, xs in boxes(np.random.default_rng(5), 60)
+        for x in xs
+    ]
+    assert sum(found) > 50
+
+
+def test_the_inverse_loss_is_enclosed_closely():
+    def excess(k, r, b, a):
+        k, r, b, a = map(mp.mpf, (k, r, b, a))
+        near, far = (mp.npdf(x) - x * mp.ncdf(-x) for x in (k, (k + r) / b))
+        return near - b * far - a * r
+
+    rng = np.random.default_rng(6)
+    for _ in range(60):
+        r, a = 10 ** rng.uniform(-3, 3), 10 ** rng.uniform(-9, -0.31)
+        b = rng.choice([1, rng.uniform(0.01, 1), 1 - 10 ** rng.uniform(-9, -1)])
+        box = [(x * rng.uniform(0.3, 1), min(x * rng.uniform(1, 2), most)) for x, most in
+               ((r, np.inf), (b, 1), (a, 0.5))]  # fmt: skip
+        low, high = INTERVALS["inverse_loss"](r, b, a)
+        least, most = INTERVALS["inverse_loss"](*box)
+        with mp.workdps(50):
+            assert excess(low, r, b, a) > 0 > excess(high, r, b, a)
+        assert least < low and high < most and high - low < 1e-8
+
+
 @pytest.mark.parametrize(("a", "b"), [(0, 1), (1, 1), (1, 2), (2, 2), (3, 3)])
 def test_log_moments(a, b):
     def exact(x):

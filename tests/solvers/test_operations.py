@@ -32,6 +32,7 @@ ARGUMENTS = {
     "dot": (half, x, constant(-2), square, constant(3), square * x),
     "divided_exp": (ZERO, x, x),
     "log_moment": (x, constant(1), constant(2)),
+    "inverse_loss": (x + half, x, square),
 }
 
 
@@ -45,7 +46,7 @@ def test_each_derivative_has_the_same_value_in_each_arithmetic(op):
     node, at = operation(op, *ARGUMENTS.get(op, (x,))), {"x": 0.3}
     m = pyo.ConcreteModel()
     m.x = pyo.Var(initialize=0.3)
-    for _ in range(4):
+    for _ in range(3 if op == "inverse_loss" else 4):  # as a tree, its third is slow to walk
         (value,) = evaluate([node], at)
         same = pytest.approx(float(value), rel=1e-9, abs=1e-12)
         assert tape(node)(at, STRICT)[0] == same
