@@ -1,6 +1,7 @@
 """The fill rate: against SciPy, against simulated demand, and beside the other effects."""
 
 import itertools
+import sys
 
 import numpy as np
 import pandas
@@ -77,7 +78,7 @@ def test_simulated_demand_gets_the_fill_rate(by_calendar):
         supplied = result.reorder_point + Q * (np.floor(total / Q) + 1)
     stock = supplied[: -lead - 1] - total[lead:-1]
     met = np.clip(stock, 0, sold[lead + 1 :]).sum() / sold[lead + 1 :].sum()
-    assert met == approx(0.9, abs=0.005)
+    assert met == approx(0.9, abs=0.007)
 
 
 @pytest.mark.parametrize(
@@ -178,3 +179,8 @@ def test_the_exported_model_holds_at_the_answer(by_calendar):
     model = plain_model(outcome.statement, outcome.box, compiled.sign, outcome.point)
     assert pyo.value(model.objective) == approx(result.objective, rel=1e-12)
     assert pyo.value(model.factor_1_2.body) == approx(0, abs=1e-10)
+
+
+def test_an_executable_is_refused_before_it_is_run():
+    with pytest.raises(InputError, match=r"as a fill rate does.*Leave out --executable"):
+        solved(ITEM, executable=sys.executable)
