@@ -25,6 +25,7 @@ from pyomo_models.orders.plan import FORMATS, OrderPlan, Unplanned
 from pyomo_models.orders.problem import OrderProblem
 from pyomo_models.orders.reading import problem_of, read_items
 from pyomo_models.orders.reading.articles import name_of
+from pyomo_models.orders.reading.history import learn, pasts_of
 from pyomo_models.orders.reading.parameters import PURCHASING
 from pyomo_models.orders.reading.sources import settle_sources
 from pyomo_models.orders.request import OrderRequest
@@ -54,19 +55,26 @@ def check_outputs(
         check_destination(path, FORMATS, inputs)
 
 
-def prepare(
-    source: Any, request: OrderRequest, workers: Workers, tell: Callable[[Items], None]
-) -> Prepared:
-    """Read the tables. `tell` gets them as they were read, also if too much is missing."""
-    _ = request.monthly_cash  # so that a slip in it costs no reading
+def read_whole(source: Any, request: OrderRequest, tell: Callable[[Items], None]) -> Items:
+    """If too much is missing, `tell` gets the tables as they were read, before the error."""
     with without_collection():
         items = read_items(source, request)
     if import_report.settle_missing(items):
         tell(items)
         raise import_report.missing_error(items, source, request)
+    return items
+
+
+def prepare(
+    source: Any, request: OrderRequest, workers: Workers, tell: Callable[[Items], None]
+) -> Prepared:
+    """Read the tables. `tell` gets them as they were read, also if too much is missing."""
+    _ = request.monthly_cash  # so that a slip in it costs no reading
+    items = read_whole(source, request, tell)
+    sales = learn(items, request.day, pasts_of(items))
     sources = settle_sources(items, request, workers)
     with without_collection():
-        problem = problem_of(items, request)
+        problem = problem_of(items, request, sales)
     tell(items)
     return Prepared(items, problem, sources)
 
@@ -78,18 +86,23 @@ def solve_prepared(
     if not problem.suppliers:
         first = next(iter(sorted(items.faults.items())), (0, ""))[1]
         raise InputError("no row can be planned", first and f"See {first}", items.sheet.source)
-    others = [each for each in items.reading.warnings if each.text not in sources[:1]]
-    warnings = import_report.warning_lines(items, others)
     return OrderPlan(
         solve_orders(problem, approach, workers),
-        remarks=[*(line.removeprefix("Warning: ") for line in warnings), *sources],
-        unplanned=list(_unplanned(items)),
+        remarks=remarks_on(items, sources),
+        unplanned=list(unplanned(items)),
         reading=import_report.as_table(items),
         command=command,
     )
 
 
-def _unplanned(items: Items) -> Iterator[Unplanned]:
+def remarks_on(items: Items, sources: Sequence[str] = ()) -> list[str]:
+    """The warnings; and the remarks on `sources`, of which a warning gives only the first."""
+    others = [each for each in items.reading.warnings if each.text not in sources[:1]]
+    warnings = import_report.warning_lines(items, others)
+    return [*(line.removeprefix("Warning: ") for line in warnings), *sources]
+
+
+def unplanned(items: Items) -> Iterator[Unplanned]:
     """A bad row is none, if it is only a further source of an item that is planned."""
     warned = (x.rows for x in items.reading.warnings if x.kind == "a source that cannot be used")
     planned = {name_of(items, row) for rows in warned for row in rows if row in items.valid}

@@ -152,6 +152,7 @@ class _Audit:
             day
             for t, day in enumerate(self.starts[:-1])
             if not cycle or math.floor(t / cycle + 1e-4) > math.floor((t - 1) / cycle + 1e-4)
+            if t >= supplier.waits
         ]
 
     def faults(self) -> Iterator[str]:
@@ -281,7 +282,7 @@ class _Audit:
     def _stock(self, at: int, article: Article) -> Iterator[str]:
         shelf, account = self._shelf(at, article, self.lots[at]), self.account
         rounding = OF_A_PACK * article.pack + 1e-9 * max(shelf.stock)
-        reach = bisect_left(self.starts, self.starts[0] + self.leads[at])
+        reach = bisect_left(self.starts, self.order_days[0] + self.leads[at])
         lost = sum(units for t, units in shelf.unmet.items() if t < reach)
         if abs(lost - account.short[at]) > rounding:
             yield f"{lost:g} are short before an order can arrive, not {account.short[at]:g}"

@@ -1,14 +1,19 @@
 """What a dated plan is made for: the items, their suppliers and the periods."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy
+
 from pyomo_models.inputs.terms_grammar import Schedule
+from pyomo_models.orders.history import History
 from pyomo_models.orders.timeline import Array, Date, Timeline
 
 ON_DELIVERY = Schedule()
+NEW, DEAD, HUGE_ORDER = "new", "dead", "huge order"
 
 
 class OpenOrder(NamedTuple):
@@ -16,6 +21,32 @@ class OpenOrder(NamedTuple):
 
     due: Date
     quantity: float
+
+
+class Service(NamedTuple):
+    """What an item's safety stock is to achieve, and the doubts that were given. 0 is none."""
+
+    fill_rate: float = 0.0
+    service_level: float = 0.0
+    demand_sd: float = 0.0
+    lead_time_sd: float = 0.0
+
+
+class Past(NamedTuple):
+    """An item's place in a history of sales."""
+
+    history: History
+    item: int
+
+
+class Basis(NamedTuple):
+    """How an item's demand was found. Each of its `flags` is a kind, and what to say of it."""
+
+    method: str
+    flags: Sequence[tuple[str, str]] = ()
+
+
+NO_SERVICE, EVEN_DEMAND = Service(), Basis("even demand")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +90,18 @@ class Article:
     price: float = 0.0
     purchase_unit: tuple[str, float] | None = None
     currency: tuple[str, float] | None = None
+    service: Service = NO_SERVICE
+    past: Past | None = None
+    basis: Basis = EVEN_DEMAND
+
+
+def by_history(articles: Sequence[Article]) -> dict[History, Array]:
+    """For each history, a row of positions among the articles, and one of their items in it."""
+    found = defaultdict[History, list[tuple[int, int]]](list)
+    for at, article in enumerate(articles):
+        if article.past:
+            found[article.past.history].append((at, article.past.item))
+    return {history: numpy.array(pairs).T for history, pairs in found.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +111,7 @@ class Supplier:
     Attributes:
         order_cost: That of an order, whatever is on it.
         cycle: Years between the days on which orders may go, from today; 0 for any period.
+        waits: The periods before its first order may go.
     """
 
     name: str
@@ -78,6 +122,7 @@ class Supplier:
     free_freight_from: float = math.inf
     credit_min_value: float = 0.0
     cycle: float = 0.0
+    waits: int = 0
 
     @property
     def thresholds(self) -> tuple[float, float, float]:

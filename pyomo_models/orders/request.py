@@ -20,6 +20,7 @@ class OrderRequest(Request):
     cash_limit: float | str | None = None
     for_dates: ClassVar[bool] = True
     command: ClassVar[str] = "plan"
+    extras: ClassVar[tuple[str, ...]] = ("on_hand", "on_order")
 
     @property
     def monthly_cash(self) -> float | None:

@@ -54,6 +54,10 @@ class _Alone(NamedTuple):
 def solve_orders(problem: OrderProblem, approach: Approach, workers: Workers) -> Solution:
     """A plan is returned only if an independent simulation finds no fault in it."""
     solution = _Solving(problem, approach, workers).run()
+    if not solution.is_solved and any(each.waits for each in problem.suppliers):
+        # Waiting was only advice, so it must not be why there is no plan.
+        at_once = [replace(each, waits=0) for each in problem.suppliers]
+        return solve_orders(replace(problem, suppliers=at_once), approach, workers)
     if not solution.is_solved:
         return solution
     from pyomo_models.orders.check import faults
@@ -61,6 +65,20 @@ def solve_orders(problem: OrderProblem, approach: Approach, workers: Workers) ->
     if found := faults(solution):
         return Solution(problem, "failed", message=f"The plan failed its check. {found[0]}")
     return solution
+
+
+def chunks_of(problem: OrderProblem) -> Iterator[tuple[OrderProblem, list[int]]]:
+    """Each with its suppliers' positions. No chunk depends on the number of cores."""
+    suppliers, chunks, count = problem.suppliers, list[list[int]](), math.inf
+    # Suppliers with alike thresholds go together.
+    for at in sorted(range(len(suppliers)), key=lambda x: _thresholds(suppliers[x])):
+        if count >= _ITEMS_A_CHUNK:
+            chunks.append([])
+            count = 0
+        chunks[-1].append(at)
+        count += len(suppliers[at].articles)
+    for chunk in chunks:
+        yield replace(problem, suppliers=[suppliers[x] for x in chunk]), chunk
 
 
 def _search_chunk(task: tuple[OrderProblem, Sequence[int], Effort]) -> dict[int, _Alone]:
@@ -113,7 +131,9 @@ class _Solving:
 
     def run(self) -> Solution:
         found: dict[int, _Alone] = {}
-        for some in self.workers.map(_search_chunk, list(self._chunks())):
+        for some in self.workers.map(
+            _search_chunk, [(*x, self.effort) for x in chunks_of(self.problem)]
+        ):
             found |= some
         alone = [found[at] for at in range(len(found))]
         if not any(each.status == "infeasible" for each in alone):
@@ -139,18 +159,6 @@ class _Solving:
         if self.cells > ALL_SMALL or (self._plan(alone).gap or 0) <= WORTH_CLOSING:
             return []
         return [at for at, x in enumerate(alone) if x.cells <= SMALL and x.gap > WORTH_CLOSING]
-
-    def _chunks(self) -> Iterator[tuple[OrderProblem, list[int], Effort]]:
-        """Suppliers with alike thresholds go together. No chunk depends on the number of cores."""
-        suppliers, chunks, count = self.problem.suppliers, list[list[int]](), math.inf
-        for at in sorted(range(len(suppliers)), key=lambda x: _thresholds(suppliers[x])):
-            if count >= _ITEMS_A_CHUNK:
-                chunks.append([])
-                count = 0
-            chunks[-1].append(at)
-            count += len(suppliers[at].articles)
-        for chunk in chunks:
-            yield replace(self.problem, suppliers=[suppliers[x] for x in chunk]), chunk, self.effort
 
     def _closed(self, alone: list[_Alone], places: Sequence[int]) -> list[_Alone]:
         if not places:

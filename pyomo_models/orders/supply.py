@@ -57,6 +57,15 @@ def tiers_of(article: Article) -> list[Tier]:
     return found
 
 
+def order_days(supplier: Supplier, timeline: Timeline) -> Array:
+    """The first period on or after each multiple of its cycle, once its wait is over."""
+    is_open = numpy.arange(timeline.count) >= supplier.waits
+    if not (cycle := supplier.cycle / timeline.years):
+        return is_open
+    passed = numpy.floor(numpy.arange(-1, timeline.count) / cycle + 1e-4)
+    return numpy.asarray(is_open & (numpy.diff(passed) > 0))
+
+
 @lru_cache(maxsize=4096)
 def _paid(terms: Schedule, lead_days: int, timeline: Timeline) -> list[list[tuple[Payment, ...]]]:
     days, lead = map(timeline.start, range(timeline.count)), datetime.timedelta(lead_days)
@@ -115,7 +124,10 @@ class Supply:
         padded = numpy.array([own + own[-1:] * (width - len(own)) for own in self.tiers])
         self.tier_first, self.tier_price, self.tier_surcharge = padded.transpose(2, 0, 1)
         delivery = timeline.starts[:-1] + self.each(lambda x: x.lead_days)[:, None]
-        self.arrival, self.order_days = timeline.first_from(delivery), self._calendar()
+        self.arrival, self.order_days = (
+            timeline.first_from(delivery),
+            order_days(supplier, timeline),
+        )
         self.largest = numpy.floor(self.each(lambda x: x.max_order) / self.pack + SLACK)
         self.can_order = self.order_days & (self.arrival < self.count)
         self.can_order &= (self.largest >= self.tier_first[:, 0])[:, None]
@@ -126,13 +138,6 @@ class Supply:
 
     def each(self, figure: Callable[[Article], float]) -> Array:
         return numpy.array(list(map(figure, self.articles)), float)
-
-    def _calendar(self) -> Array:
-        """The first period on or after each multiple of the cycle."""
-        if not (cycle := self.supplier.cycle / self.timeline.years):
-            return numpy.ones(self.count, bool)
-        passed = numpy.floor(numpy.arange(-1, self.count) / cycle + 1e-4)
-        return numpy.asarray(numpy.diff(passed) > 0)
 
     def _date_lives(self, delivery: Array) -> None:
         """A delivery ages while it waits for its first period.
@@ -160,7 +165,7 @@ class Supply:
             for day, quantity in article.open_orders:
                 if (period := self.timeline.period_of(day)) < count:
                     self.due[at, period] += quantity
-        self.reach = self.arrival[:, 0]
+        self.reach = self.arrival[:, self.supplier.waits]
         sellable = numpy.array(list(self._sellable()))
         is_reached = numpy.arange(count) >= self.reach[:, None]
         floor = is_reached * numpy.minimum(self.each(lambda x: x.safety_stock)[:, None], sellable)

@@ -2,7 +2,8 @@
 
 import calendar
 import datetime
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -19,6 +20,8 @@ YEARS: dict[PeriodName, float] = {
     "week": 7 / DAYS_PER_YEAR,
     "month": 1 / 12,
 }
+MOST_YEARS_BEYOND = 2
+"""How much demand is kept after a plan's end, for shelf lives."""
 
 
 def months_after(day: Date, count: int) -> Date:
@@ -55,6 +58,13 @@ class Timeline:
         """Each period's first day, and then the day after the last."""
         return numpy.array([self.start(period).toordinal() for period in range(self.count + 1)])
 
+    def longer_for(self, lives: Array) -> "Timeline":
+        """With the further periods that tell what can be sold within these shelf lives."""
+        longest = lives[numpy.isfinite(lives)].max(initial=0)
+        return replace(
+            self, count=self.count + math.ceil(min(longest, MOST_YEARS_BEYOND / self.years))
+        )
+
     def first_from(self, days: Array) -> Array:
         """The first period that starts on or after each day; `count` if there is none."""
         return numpy.minimum(numpy.searchsorted(self.starts, days), self.count)
@@ -69,3 +79,17 @@ class Timeline:
 
     def month_name(self, month: int) -> str:
         return f"{months_after(self.today, month):%Y-%m}"
+
+
+def shared_out(table: Array, edges: Array, starts: Array) -> Array:
+    """From a column between each two `edges`, to one between each two `starts`. Both are days.
+
+    >>> shared_out(numpy.array([[70.0, 7.0]]), numpy.array([0, 7, 14]), numpy.array([5, 9, 20]))
+    array([[22.,  5.]])
+    """
+    # Each piece lies in one column of the table, and in one of the result.
+    cuts = numpy.union1d(starts, edges.clip(starts[0], starts[-1]))
+    own = edges.searchsorted(cuts[:-1], "right") - 1
+    is_inside, own = (own >= 0) & (own < len(edges) - 1), own.clip(0, len(edges) - 2)
+    pieces = table[:, own] * (is_inside * numpy.diff(cuts) / numpy.diff(edges)[own])
+    return numpy.add.reduceat(pieces, cuts.searchsorted(starts[:-1]), axis=1)

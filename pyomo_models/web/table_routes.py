@@ -11,7 +11,7 @@ from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.results import unasked_faults
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.schema import EXTRAS
+from pyomo_models.inputs.tables.schema import EXTRAS, LEVELS
 from pyomo_models.inputs.tables.sheets import Upload
 from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.output.table_formats import readable
@@ -111,6 +111,7 @@ def _reading(items: Items, model: str, sheets: list[str]) -> dict[str, Any]:
         "parameters": {
             name: field(each) | {"units": _units(each)}
             for name, each in (spec.by_name | EXTRAS).items()
+            if name not in LEVELS
         },
     }
 

@@ -68,6 +68,7 @@ class Items:
         currencies: That in which a row is bought, and its rate, if its prices were converted.
         offers: For each item with several sources, those that can be used.
         tracks: For a dated plan, each row's history, forecast and open orders.
+        own_demands: The rows that have a history, but take their demand from elsewhere.
     """
 
     sheet: Sheet
@@ -87,6 +88,7 @@ class Items:
     currencies: dict[int, tuple[str, float]] = field(default_factory=dict)
     offers: list[list[Offer]] = field(default_factory=list)
     tracks: Tracks = field(default_factory=dict)
+    own_demands: set[int] = field(default_factory=set)
 
     def offer(self, row: int, shown_in: int) -> Offer:
         """All that is known of a valid row, to be put into the row `shown_in`."""
@@ -99,6 +101,18 @@ class Items:
         for each, entry in zip(self._by_row(), offer.entries, strict=True):
             if entry is not None:
                 each[offer.row] = entry
+
+    def revalue(self, name: str, levels: Mapping[int, float]) -> None:
+        """Give a parameter these values, by row, also in the rows' offers."""
+
+        def revalued(row: int, item: Item) -> Item:
+            return (item[0], {**item[1], name: levels[row]}) if row in levels else item
+
+        self.valid.update({row: revalued(row, item) for row, item in self.valid.items()})
+        for offers in self.offers:
+            for at, offer in enumerate(offers):
+                item = revalued(offer.row, offer.item)
+                offers[at] = offer._replace(item=item, entries=[item, *offer.entries[1:]])
 
     def forget(self, row: int) -> None:
         for each in self._by_row():
@@ -141,6 +155,7 @@ def add_items(items: Items, spec: ModelSpec, joined: Joined, defaults: Defaults)
         items.found.setdefault(name, {}).update(cells)
     for table_kind, tracks in joined.tracks.items():
         items.tracks.setdefault(table_kind, {}).update(tracks)
+    items.own_demands |= joined.own_demands
     items.purchase_units.update(joined.purchase_units)
     items.currencies.update(joined.currencies)
     if table.headers.options.for_dates:

@@ -82,6 +82,15 @@ class Calendar:
             return [each for each in found if each.first <= today][-1]
         return next(each for each in found if each.start(each.count) > today)
 
+    def ended_by(self, today: Date) -> Calendar:
+        """With dates: up to `today`, or else in the last year in which it is over."""
+        if not self.opens:
+            ahead = replace(self, first=today, day=today.day, dated=True)
+            return replace(ahead, first=ahead.start(-self.count))
+        years = range(today.year - 2 - int(self.years * self.count), today.year + 1)
+        found = [replace(self, first=_in_year(self.opens, x), dated=True) for x in years]
+        return [each for each in found if each.start(each.count) <= today][-1]
+
     def finished_by(self, today: Date) -> int:
         """How many of its periods are over."""
         return min(max(self.period_of(today), 0), self.count) if self.dated else self.count

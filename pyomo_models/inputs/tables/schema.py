@@ -25,8 +25,12 @@ EXTRAS = _columns(
     ("space", "shared storage that a unit takes", p.NUMBER, p.NOT_NEGATIVE),
     ("on_hand", "stock on hand", p.UNITS, p.ANY),
     ("on_order", "stock that is ordered, and has not come", p.UNITS, p.NOT_NEGATIVE),
+    ("reorder_level", "stock on hand and on order at which you order", p.UNITS, p.NOT_NEGATIVE),
+    ("max_level", "that up to which you order", p.UNITS, p.NOT_NEGATIVE),
 )
 """Numbers that a planner may ask for."""
+LEVELS = "reorder_level", "max_level"
+"""Those of them that only a replay reads."""
 PRICE_PARTS = _columns(
     ("unit_price", "a price to pay or to ask", p.MONEY_A_UNIT, p.POSITIVE),
     ("from_quantity", "order size from which the row's price holds", p.UNITS, p.NOT_NEGATIVE),

@@ -33,6 +33,7 @@ class Effort(NamedTuple):
         sweeps: Those for the bound, on few states; `fine_sweeps` follow on many.
         rounds: Sweeps for better dates.
         trials: Further dates to try, where thresholds hide from the sweeps what dates cost.
+        has_bound: Whether to work one out.
     """
 
     states: int
@@ -40,6 +41,7 @@ class Effort(NamedTuple):
     fine_sweeps: int
     rounds: int
     trials: int
+    has_bound: bool = True
 
     @classmethod
     def for_size(cls, cells: int) -> "Effort":
@@ -143,8 +145,10 @@ class Search:
             self._try(patterns[0])
         states = max(min(effort.states, _MOST_CELLS // stages.least.size), coarse_size(stages))
         self._try(self.dates, Programme(stages, states))
-        relaxed = Programme(stages, states, relaxed=True)
-        bound = shares.improve(relaxed, effort.fine_sweeps * has_shares)
+        bound = numpy.full(len(self.cost), -numpy.inf)
+        if effort.has_bound:
+            relaxed = Programme(stages, states, relaxed=True)
+            bound = shares.improve(relaxed, effort.fine_sweeps * has_shares)
         packs = numpy.split(self.packs, stages.bounds[1:-1])
         found = zip(stages.supplies, packs, self.cost, bound.tolist(), strict=True)
         return [Found(x, own if cost < numpy.inf else None, least) for x, own, cost, least in found]

@@ -1,16 +1,18 @@
 """A valid row as an `Article`; the rows that cannot be one; and doubts on the others."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.orders.problem import Article, OpenOrder
+from pyomo_models.orders.problem import NO_SERVICE, Article, OpenOrder, Past, Service
 from pyomo_models.orders.reading import figures
 from pyomo_models.orders.reading.figures import Flat
 from pyomo_models.orders.timeline import Array, Timeline
 from pyomo_models.output.wording import units
 from pyomo_models.parameters import DAYS_PER_YEAR
+from pyomo_models.roles import SERVICE_TARGETS, SPREADS
 
 LONGEST_YEARS = 10
 """No plan, lead time or credit is longer."""
@@ -58,18 +60,13 @@ def refuse_rows(items: Items) -> None:
 
 
 def article_of(
-    items: Items,
-    row: int,
-    timeline: Timeline,
-    terms: Mapping[str, float],
-    demand: Array,
-    open_orders: Sequence[OpenOrder],
+    items: Items, row: int, demand: Array, open_orders: Sequence[OpenOrder], past: Past | None
 ) -> Article:
-    """`terms` are its supplier's."""
+    """Its stock may be negative, and its safety stock is only the user's own."""
     flat, on_hand = items.valid[row][1], items.extras.get("on_hand", {}).get(row, 0.0)
-    lead, periods = figures.lead_days(flat), terms.get("cycle_multiple", 0) / timeline.years
-    if on_hand < 0:
-        demand = _with_debt(items, row, timeline, demand, -on_hand)
+    service = Service(*(flat.get(name, 0.0) for name in Service._fields))
+    if past and row in items.found.get("demand_sd", {}):  # the forecast's errors say more
+        service = service._replace(demand_sd=0.0)
     increments = figures.pairs(flat, "increment_size", "increment_price")
     return Article(
         name_of(items, row),
@@ -86,38 +83,45 @@ def article_of(
         holding=figures.holding(flat),
         cost_of_capital=flat.get("cost_of_capital", 0.0),
         terms=figures.schedule(flat, items.terms.get(row)),
-        lead_days=lead,
+        lead_days=figures.lead_days(flat),
         decay=flat.get("decay", 0.0),
         shelf_days=round(flat.get("max_cycle", math.inf) * DAYS_PER_YEAR, 9),
-        safety_stock=figures.safety_stock(flat, max(math.ceil(periods - 1e-4), 1) * timeline.years),
-        on_hand=max(on_hand, 0.0),
+        safety_stock=flat.get("safety_stock", 0.0),
+        on_hand=on_hand,
         open_orders=open_orders,
         price=flat.get("price", 0.0),
         purchase_unit=items.purchase_units.get(row),
         currency=items.currencies.get(row),
+        service=NO_SERVICE if flat.get("safety_stock") else service,
+        past=past,
     )
 
 
-def _with_debt(items: Items, row: int, timeline: Timeline, demand: Array, owed: float) -> Array:
+def with_debt(article: Article, timeline: Timeline) -> Article:
     """Those customers wait already. Any earlier in the plan, their demand would count as lost."""
-    day = timeline.starts[:1] + figures.lead_days(items.valid[row][1])
-    demand = demand.copy()
-    demand[min(int(timeline.first_from(day)[0]), timeline.count - 1)] += owed
-    text = (
-        f"on_hand is -{units(owed)}. That is taken as owed to customers, and is added to the "
-        "demand of the first period that an order can reach. If it is wrong, correct it."
-    )
-    items.remark(row, "negative stock", text)
-    return demand
+    if article.on_hand >= 0:
+        return article
+    demand, day = article.demand.copy(), timeline.starts[:1] + article.lead_days
+    demand[min(int(timeline.first_from(day)[0]), timeline.count - 1)] -= article.on_hand
+    return replace(article, demand=demand, on_hand=0.0)
 
 
-def doubt_articles(items: Items, timeline: Timeline) -> None:
+def doubt_stocks(items: Items) -> None:
     counted = items.extras.get("on_hand", {})
     if rows := [row for row in items.valid if row not in counted]:
         text = "on_hand is not given, so the plan starts with no stock."
         items.reading.warn("no stock given", text, rows if counted else ())
+    for row in (row for row in items.valid if counted.get(row, 0) < 0):
+        text = (
+            f"on_hand is -{units(-counted[row])}. That is taken as owed to customers, and is added "
+            "to the demand of the first period that an order can reach. If it is wrong, correct it."
+        )
+        items.remark(row, "negative stock", text)
+
+
+def doubt_articles(items: Items, timeline: Timeline, with_history: Container[int]) -> None:
     for row, (_, flat) in items.valid.items():
-        for kind, text in _doubts(flat, timeline):
+        for kind, text in (*_doubts(flat, timeline), *_doubt_service(flat, row in with_history)):
             items.remark(row, kind, text)
 
 
@@ -128,13 +132,19 @@ def _doubts(flat: Flat, timeline: Timeline) -> Iterator[tuple[str, str]]:
         yield "a lead time beyond the plan", f"{text} Raise --periods."
     if "max_cycle" in flat:
         yield from _doubt_life(flat["max_cycle"] * DAYS_PER_YEAR, lead, timeline)
-    if flat.get("safety_stock") or "safety_factor" in flat or not flat["demand"]:
+
+
+def _doubt_service(flat: Flat, has_history: bool) -> Iterator[tuple[str, str]]:
+    if flat.get("safety_stock") or not flat["demand"]:
         return
-    if flat.get("service_level", 0) > 0.5:
-        text = "service_level sets no safety stock without a history, demand_sd or lead_time_sd."
+    has_spread = has_history or any(map(flat.get, SPREADS))
+    targets = [name for name in SERVICE_TARGETS if name in flat]
+    if targets and not has_spread and max(map(flat.__getitem__, targets)) > 0.5:
+        text = f"{targets[0]} sets no safety stock without a history, demand_sd or lead_time_sd."
         yield "no safety stock", text
-    elif flat.get("demand_sd") or flat.get("lead_time_sd"):
-        yield "no service level", "Without a service_level, a spread sets no safety stock."
+    elif has_spread and not targets:
+        text = "Without a fill_rate or a service_level, there is no safety stock."
+        yield "no service level", f"{text} For one, pass --set fill_rate=95%."
 
 
 def _doubt_life(days: float, lead_days: int, timeline: Timeline) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""Each item's demand by period: its forecast day by day, or else its mean."""
+"""Each item's demand by period: the forecast that is given or made, or else its mean."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,22 +11,26 @@ from pyomo_models.inputs.tables.dated.record import Track
 from pyomo_models.inputs.tables.dates import said
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.periods import Calendar
+from pyomo_models.orders.history import edges
 from pyomo_models.orders.reading.articles import refuse
-from pyomo_models.orders.timeline import Array, Date, Timeline
-
-_YEARS_BEYOND = 2
-"""How much of a forecast is kept after the plan's end, for shelf lives."""
+from pyomo_models.orders.reading.history import Sales
+from pyomo_models.orders.timeline import MOST_YEARS_BEYOND, Array, Date, Timeline, shared_out
 
 
-def demands(items: Items, timeline: Timeline, final: bool) -> dict[int, Array]:
+def demands(items: Items, timeline: Timeline, final: bool, sales: Sales) -> dict[int, Array]:
     """By row. Each goes on beyond the last period as far as its forecast does."""
-    forecasts, found = items.tracks.get("forecast", {}), dict[int, Array]()
     _refuse_shared(items)
+    lives = [flat.get("max_cycle", 0) / timeline.years for _, flat in items.valid.values()]
+    forecasts = items.tracks.get("forecast", {})
+    learnt, found = (
+        sales.demands(timeline.longer_for(numpy.array(lives)).starts),
+        dict[int, Array](),
+    )
     alike = defaultdict[tuple[int, ...], list[int]](list)
     for row, (_, flat) in items.valid.items():
         if row in forecasts:
             alike[tuple(id(each.flow) for each in forecasts[row])].append(row)
-        else:
+        elif row not in learnt:
             found[row] = numpy.full(timeline.count, flat["demand"] * timeline.years)
     if rows := [row for row in found if not items.valid[row][1]["demand"]]:
         text = "It has no demand, so it is bought only for a safety stock."
@@ -36,7 +40,7 @@ def demands(items: Items, timeline: Timeline, final: bool) -> dict[int, Array]:
         items.reading.warn("not in the forecast", text, rows)
     for rows in alike.values():
         found.update(zip(rows, _from_forecast(items, rows, timeline, final), strict=True))
-    return found
+    return found | learnt
 
 
 def _refuse_shared(items: Items) -> None:
@@ -59,7 +63,7 @@ def _from_forecast(items: Items, rows: Sequence[int], timeline: Timeline, final:
     by_table = list(zip(*(items.tracks["forecast"][row] for row in rows), strict=True))
     calendars = [_dated(items, tracks[0], timeline) for tracks in by_table]
     end = max(each.start(each.count) for each in calendars)
-    longest = replace(timeline, count=timeline.count + round(_YEARS_BEYOND / timeline.years))
+    longest = timeline.longer_for(numpy.array([MOST_YEARS_BEYOND / timeline.years]))
     starts = longest.starts[: max(longest.period_of(end), timeline.count) + 1]
     demand = numpy.zeros((len(rows), len(starts) - 1))
     is_covered = numpy.zeros(starts[-1] - starts[0], bool)
@@ -118,13 +122,8 @@ def _spread(tracks: Sequence[Track], calendar: Calendar, starts: Array) -> Array
     table = numpy.zeros((len(numbers), len(typed)))
     cells = numbers.searchsorted(flow.item), typed.searchsorted(flow.period)
     numpy.add.at(table, cells, flow.quantity)
-    edges = numpy.array([calendar.start(x).toordinal() for x in range(periods[0], periods[-1] + 2)])
-    # Each piece lies in one period of the forecast, and in one of the plan.
-    cuts = numpy.union1d(starts, edges.clip(starts[0], starts[-1]))
-    own = edges.searchsorted(cuts[:-1], "right") - 1
-    is_inside, own = (own >= 0) & (own < len(periods)), own.clip(0, len(periods) - 1)
-    pieces = table[:, column_of[own]] * (is_inside * numpy.diff(cuts) / numpy.diff(edges)[own])
-    return numpy.add.reduceat(pieces, cuts.searchsorted(starts[:-1]), axis=1)[row_of]
+    days = edges(calendar, periods[0], periods[-1] + 1)
+    return numpy.asarray(shared_out(table[:, column_of], days, starts)[row_of])
 
 
 def _doubt_cover(

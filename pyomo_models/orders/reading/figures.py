@@ -33,15 +33,6 @@ def smallest_line(flat: Flat) -> float:
     return pack * max(math.ceil(flat.get("min_order", 0) / pack - 1e-7), 1)
 
 
-def safety_stock(flat: Flat, between_orders: float) -> float:
-    """It covers the lead time, and the years until the next day on which an order may go."""
-    if (own := flat.get("safety_stock", 0)) or "safety_factor" not in flat:
-        return own
-    exposed = lead_days(flat) / DAYS_PER_YEAR + between_orders
-    late = flat["demand"] * flat.get("lead_time_sd", 0)
-    return flat["safety_factor"] * math.sqrt(flat.get("demand_sd", 0) ** 2 * exposed + late**2)
-
-
 def pairs(flat: Flat, first: str, second: str) -> list[tuple[float, float]]:
     """The rows of a list with these two columns."""
     numbers = itertools.takewhile(lambda at: f"{first}[{at}]" in flat, itertools.count(1))

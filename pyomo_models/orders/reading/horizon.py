@@ -31,13 +31,13 @@ class Account(NamedTuple):
     rows: Sequence[int]
 
 
-def _period(request: OrderRequest) -> PeriodName:
+def period_of(request: OrderRequest) -> PeriodName:
     return cast(PeriodName, resolve_name(str(request.period or "week"), YEARS, "a period"))
 
 
 def check_horizon(request: OrderRequest) -> None:
     """What can be refused before the tables are read."""
-    period, count = _period(request), request.periods
+    period, count = period_of(request), request.periods
     if request.day.year not in _YEARS:
         raise InputError(f"today is {request.day}", "Write it like 2027-01-04", "--today")
     most = min(MOST_PERIODS, int(LONGEST_YEARS / YEARS[period]))
@@ -47,11 +47,14 @@ def check_horizon(request: OrderRequest) -> None:
         raise InputError(f"periods is {count!r}", fix, "--periods")
 
 
-def timeline_for(items: Items, accounts: Sequence[Account], request: OrderRequest) -> Timeline:
-    period = _period(request)
+def timeline_for(
+    items: Items, accounts: Sequence[Account], request: OrderRequest, *, for_minimums: bool = True
+) -> Timeline:
+    period = period_of(request)
     count = int(request.periods or _periods_in(USUAL, period))
     if request.periods is None:
-        years, why = max((x for each in accounts for x in _needs(items, each)), default=(0.0, ""))
+        needs = (x for each in accounts for x in _needs(items, each, for_minimums))
+        years, why = max(needs, default=(0.0, ""))
         if (longer := _periods_in(years, period)) > count:
             text = f"The plan covers {longer} {period}s in place of {count}, for {why}."
             items.reading.warn("a longer plan", f"{text} --periods sets its length.")
@@ -69,7 +72,7 @@ def _periods_in(years: float, period: PeriodName) -> int:
     return math.ceil(years / YEARS[period] - 1e-6)
 
 
-def _needs(items: Items, account: Account) -> Iterator[tuple[float, str]]:
+def _needs(items: Items, account: Account, for_minimums: bool) -> Iterator[tuple[float, str]]:
     """Years, and what for. A plan should see the end of what the smallest order brings."""
     on_hand, on_order = (items.extras.get(name, {}) for name in ("on_hand", "on_order"))
     purchases, leads = 0.0, []
@@ -84,7 +87,7 @@ def _needs(items: Items, account: Account) -> Iterator[tuple[float, str]]:
         stock = on_hand.get(row, 0) + on_order.get(row, 0) - flat.get("safety_stock", 0)
         if (years := lead + AFTER_DELIVERY) > USUAL:
             yield min(years, MOST_FOR_LEAD_TIME), f"the lead time of {name_of(items, row)}"
-        if stock < rate * (lead + USUAL):  # else it needs no order, whatever its minimum
+        if for_minimums and stock < rate * (lead + USUAL):  # else it needs no order
             leads.append(lead)
             lasts = min(figures.smallest_line(flat) / rate, flat.get("max_cycle", math.inf))
             if (years := lead + lasts) > USUAL:

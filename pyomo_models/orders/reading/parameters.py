@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from statistics import NormalDist
 from typing import Any
 
 from pyomo_models.base.errors import InputError, ParameterError
@@ -20,12 +19,11 @@ from pyomo_models.models.general_checks import check_breaks, check_instalments
 from pyomo_models.models.terms_as_numbers import SETS
 from pyomo_models.roles import PRICE_LISTS
 
-STOCKS = ("on_hand", "on_order")
 TAKEN = {
     *("demand", "unit_cost", "unit_freight", "price", *PRICE_LISTS),
     *("order_cost", "holding_cost", "holding_rate", "cost_of_capital", "terms", *SETS),
     *("order_multiple", "min_order", "max_order", "max_cycle", "decay"),
-    *("lead_time", "lead_time_sd", "demand_sd", "service_level", "safety_stock"),
+    *("lead_time", "lead_time_sd", "demand_sd", "service_level", "fill_rate", "safety_stock"),
     *(*FEES, *THRESHOLDS, CALENDAR),
 }
 REFUSED = [name for name in MODEL.by_name if name not in TAKEN]
@@ -93,10 +91,10 @@ def _vet(joined: Joined, defaults: Defaults) -> None:
         )
 
 
-def refuse_extras(entries: Iterable[Entry]) -> None:
+def refuse_extras(entries: Iterable[Entry], taken: Iterable[str]) -> None:
     """The reader passes over those that are for other planners."""
     for entry in entries:
-        if entry.name.lower() in EXTRAS.keys() - STOCKS and entry.raw is not None:
+        if entry.name.lower() in EXTRAS.keys() - taken and entry.raw is not None:
             cause = f"{entry.name} has no meaning in a dated plan"
             raise InputError(cause, "Remove it", entry.place)
 
@@ -116,8 +114,6 @@ def _check(values: dict[str, Any]) -> None:
             cause = f"{name} has no effect without a {other}"
             raise ParameterError(name, cause, f"Give {other}, or remove {name}")
     check_instalments(values)
-    if values.get("service_level") and (values.get("demand_sd") or values.get("lead_time_sd")):
-        values["safety_factor"] = NormalDist().inv_cdf(values["service_level"])
 
 
 PURCHASING = Restriction(replace(MODEL, check=_check), _vet)

@@ -9,7 +9,6 @@ from pyomo_models.catalogue.sources import choose_sources
 from pyomo_models.inputs.tables.items import Items, Offer
 from pyomo_models.orders.reading import figures
 from pyomo_models.orders.reading.articles import name_of
-from pyomo_models.orders.reading.parameters import STOCKS
 from pyomo_models.orders.request import OrderRequest
 from pyomo_models.output.wording import number
 from pyomo_models.parameters import DAYS_PER_YEAR
@@ -17,7 +16,9 @@ from pyomo_models.parameters import DAYS_PER_YEAR
 _NO_NAME = "the source with no name"
 
 
-def settle_sources(items: Items, request: OrderRequest, workers: Workers) -> list[str]:
+def settle_sources(
+    items: Items, request: OrderRequest, workers: Workers, *, has_stock: bool = True
+) -> list[str]:
     """Leave each item with its best offer. Returns a remark on each next best."""
     if not (every := items.offers):
         return []
@@ -43,7 +44,8 @@ def settle_sources(items: Items, request: OrderRequest, workers: Workers) -> lis
             f"{name_of(items, row)} is bought from {items.suppliers.get(row) or _NO_NAME}. {text}"
         )
         items.reading.warn("several sources", said[-1], [row])
-        _doubt_wait(items, row, rivals[row])
+        if has_stock:
+            _doubt_wait(items, row, rivals[row])
     return said
 
 
@@ -54,7 +56,7 @@ def _lead_days(offer: Offer) -> int:
 def _doubt_wait(items: Items, row: int, quickest: Offer) -> None:
     """The choice of a source takes no account of the stock."""
     flat, sooner = items.valid[row][1], _lead_days(quickest)
-    stock = sum(items.extras.get(name, {}).get(row, 0) for name in STOCKS)
+    stock = sum(items.extras.get(name, {}).get(row, 0) for name in OrderRequest.extras)
     if sooner < (days := figures.lead_days(flat)) and stock * DAYS_PER_YEAR < flat["demand"] * days:
         text = (
             f"Its stock will not last the {days} days that its cheapest source takes. "

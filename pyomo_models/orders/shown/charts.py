@@ -21,7 +21,7 @@ def _days(plan: Contents) -> list[Date]:
     return [*plan.starts, plan.timeline.start(plan.timeline.count)]
 
 
-def _dated(panel: Any) -> None:
+def with_dates(panel: Any) -> None:
     locator = AutoDateLocator(minticks=1, maxticks=9)  # type: ignore[no-untyped-call]
     panel.xaxis.set_major_locator(locator)
     panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
@@ -35,7 +35,7 @@ def stock_chart(plan: Contents) -> Figure:
     panel.plot(_days(plan), cost @ stock, ".-", color=COLOURS[0], label="stock")
     if safety := cost @ [each.article.safety_stock for each in plan.items]:
         panel.axhline(safety, color=GREY, linestyle="--", label="safety stock")
-    _dated(panel)
+    with_dates(panel)
     return with_legend(figure)
 
 
@@ -52,7 +52,7 @@ def items_chart(plan: Contents, items: Sequence[Outlook]) -> Figure:
             panel.plot(item.runs_out, 0, "X", color=COLOURS[1], clip_on=False, label="runs out")
         name = readable(item_name(article.id, article.description))[:70]
         panel.set_title(literal(name), loc="left", fontsize=10)
-        _dated(panel)
+        with_dates(panel)
         handles |= {line.get_label(): line for line in panel.lines}
     return with_legend(figure, list(handles.values()))
 

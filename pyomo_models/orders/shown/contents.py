@@ -64,6 +64,12 @@ class Contents:
     def later(self) -> list[Order]:
         return self.orders[len(self.todays) :]
 
+    @property
+    def waits(self) -> list[tuple[str, Date]]:
+        """The suppliers whose first order is held back, and until when."""
+        suppliers = self.solution.problem.suppliers
+        return [(x.name, self.timeline.start(x.waits)) for x in suppliers if x.waits]
+
     @cached_property
     def payments(self) -> list[Payable]:
         return payables(self.solution, self.orders)

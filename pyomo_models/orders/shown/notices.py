@@ -1,8 +1,10 @@
 """The items that a buyer should look at, by kind, and the most costly first."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
+from pyomo_models.orders.problem import DEAD, HUGE_ORDER, NEW
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.outlook import Outlook
 from pyomo_models.orders.shown.phrases import cents, day_name, exact, money, on_day
@@ -10,11 +12,13 @@ from pyomo_models.orders.timeline import Date
 from pyomo_models.output.wording import units
 
 SHORT = "Runs out before an order can arrive"
+WAITING = "Runs out while its supplier's order waits"
 OVERDUE = "Open order overdue"
 WASTE = "Will not sell within its shelf life"
 LOWERED = "Safety stock lowered"
 EXCESS = "Stock far beyond need"
 UNPLANNED = "Not planned"
+FLAGGED = {NEW: "New item", DEAD: "No longer sells", HUGE_ORDER: "One huge order"}
 
 
 class Notice(NamedTuple):
@@ -46,15 +50,15 @@ def notices(plan: Contents) -> dict[str, list[Notice]]:
 _Found = Iterator[tuple[str, float | None, float | None, Date | None]]
 
 
-def _short(item: Outlook, today: Date) -> _Found:
-    if item.runs_out:
+def _short(item: Outlook, today: Date, *, by_waiting: bool = False) -> _Found:
+    if item.runs_out and item.is_short_by_waiting == by_waiting:
         worth = cents(item.short * item.article.price) or None
         words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} lost"
         words += f", worth {money(worth)}" if worth else ""
-        if item.earliest_delivery <= item.runs_out:
+        if item.earliest_delivery <= item.runs_out and not item.is_short_by_waiting:
             words = f"only by whole periods, which count {units(item.short)} lost: see --period day"
         yield words, item.short, worth, item.runs_out
-    if item.gap:
+    if item.gap and not by_waiting:
         out, due = (on_day(day, today) for day in item.gap)
         yield f"runs out {out}; its open order comes {due}", None, None, item.gap[0]
 
@@ -88,10 +92,18 @@ def _excess(item: Outlook, _today: Date) -> _Found:
         yield words, item.excess, worth, None
 
 
+def _flagged(item: Outlook, _today: Date, *, flag: str) -> _Found:
+    for kind, words in item.article.basis.flags:
+        if kind == flag:
+            yield words, None, None, None
+
+
 _KINDS: dict[str, Callable[[Outlook, Date], _Found]] = {
     SHORT: _short,
+    WAITING: partial(_short, by_waiting=True),
     OVERDUE: _overdue,
     WASTE: _waste,
     LOWERED: _lowered,
     EXCESS: _excess,
+    **{kind: partial(_flagged, flag=flag) for flag, kind in FLAGGED.items()},
 }

@@ -21,6 +21,7 @@ class Outlook(NamedTuple):
         stock: At the close of each period.
         short: The demand that is lost, from the day `runs_out`.
         earliest_delivery: That of an order placed today.
+        is_short_by_waiting: Whether such an order would save some of the lost demand.
         gap: The day on which the stock runs out while an open order is still to come in that
             period, and that order's day. The plan counts no loss for it.
         waste: What new orders bring and cannot sell within its shelf life.
@@ -36,6 +37,7 @@ class Outlook(NamedTuple):
     overdue: list[OpenOrder]
     runs_out: Date | None
     earliest_delivery: Date
+    is_short_by_waiting: bool
     gap: tuple[Date, Date] | None
     leftover_price: float
     ordered: float
@@ -72,6 +74,7 @@ def outlooks(ledger: Ledger) -> Iterator[Outlook]:
             [OpenOrder(due, tidy(units)) for due, units in article.open_orders if due < today],
             Date.fromordinal(days[at]) if days[at] else None,
             Date.fromordinal(today.toordinal() + article.lead_days),
+            bool(supply.supplier.waits and is_short[at, supply.arrival[at, 0] :].any()),
             _gap(ledger, at),
             prices[at],
             *figures[at],

@@ -17,7 +17,11 @@ _MOST_OPEN_LINES = 150
 
 def page(plan: Contents) -> str:
     found = notices.notices(plan)
-    excess = {kind: found.pop(kind) for kind in [notices.EXCESS] if kind in found}
+    excess = {
+        kind: found.pop(kind)
+        for kind in [notices.EXCESS, *notices.FLAGGED.values()]
+        if kind in found
+    }
     with warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, and the tables have it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

@@ -25,7 +25,7 @@ from pyomo_models.output.table_formats import readable
 from pyomo_models.output.text import WIDTH, aligned
 
 HEIGHT = 45
-_FIRST = kinds.SHORT, kinds.OVERDUE, kinds.WASTE, kinds.LOWERED, kinds.UNPLANNED
+_FIRST = kinds.SHORT, kinds.WAITING, kinds.OVERDUE, kinds.WASTE, kinds.LOWERED, kinds.UNPLANNED
 _FEWEST_LINES = 3
 # These reorder or hide the text around them, and a lone surrogate cannot be printed.
 _UNSAFE = re.compile(r"[\u200e\u200f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -91,7 +91,8 @@ class _Screen:
         if first := [line for kind in _FIRST for line in self._notices(kind)]:
             self.before += ["", *first]
         self.before += ["", *_wrapped(sentences.headline(plan))]
-        self.after = ["", *self._later(), *self._cash(), *self._notices(kinds.EXCESS), ""]
+        waiting = _wrapped(sentences.waiting(plan), most=2)
+        self.after = ["", *waiting, *self._later(), *self._cash(), *self._notices(kinds.EXCESS), ""]
         if not plan.solution.is_solved:
             self.after = []
         self.after += [line for each in sentences.verdict(plan) for line in _wrapped(each, most=4)]

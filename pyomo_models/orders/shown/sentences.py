@@ -51,6 +51,14 @@ def headline(plan: Contents) -> str:
     return f"Nothing to order today. The next order is {on_day(day, plan.today)}{source}."
 
 
+def waiting(plan: Contents) -> str:
+    """Or "", if no supplier's order waits."""
+    if not (own := [f"{name} until {day_name(day, plan.today)}" for name, day in plan.waits]):
+        return ""
+    named = listed(own if len(own) <= 2 else [own[0], counted(len(own) - 1, "more supplier")])
+    return f"Not yet worth an order, though stock is low: {named}. The fill rate allows for that."
+
+
 def amount(line: Line) -> str:
     """In the purchase unit, or as packs times their size."""
     if line.unit:

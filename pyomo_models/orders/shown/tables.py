@@ -55,11 +55,13 @@ def items(plan: Contents) -> Table:
             *(x.article.id, x.article.description, x.supplier, x.article.on_hand, sum(x.forecast)),
             *(x.ordered, x.stock[-1], x.article.safety_stock, x.safety_stock_kept, x.short),
             *(x.runs_out, sum(units for _, units in x.overdue), x.waste, x.expired, x.excess),
-            x.leftover_price,
+            *(x.leftover_price, x.article.basis.method, ", ".join(dict(x.article.basis.flags))),
         )
         for x in plan.items
     ]
-    return Table([*columns, "expired", "excess", "leftover_price"], rows)
+    return Table(
+        [*columns, "expired", "excess", "leftover_price", "forecast_method", "flags"], rows
+    )
 
 
 def stock(plan: Contents) -> Table:

@@ -38,6 +38,7 @@ def _sheets(plan: Contents) -> Iterator[tuple[str, Table, int]]:
     yield "Payments", tables.payments(plan), 0
     yield "Cash", _cash(plan), 0
     yield "Stock", _stock(plan), 2
+    yield "Forecast", _forecast(plan), 2
     yield "To look at", _to_look_at(plan), 0
     yield "About", _about(plan), 0
     if plan.reading:
@@ -90,6 +91,16 @@ def _stock(plan: Contents) -> Table:
     return Table(columns, rows)
 
 
+def _forecast(plan: Contents) -> Table:
+    columns: list[Any] = ["id", "description", "method", *plan.starts]
+    rows = [
+        (x.id, x.description, x.basis.method, *(round(units, 2) for units in item.forecast))
+        for item in plan.items
+        for x in [item.article]
+    ]
+    return Table(columns, rows)
+
+
 def _to_look_at(plan: Contents) -> Table:
     columns = ["what", "id", "description", "supplier", "detail", "quantity", "worth", "date"]
     rows = [
@@ -104,6 +115,7 @@ def _about(plan: Contents) -> Table:
     solution = plan.solution
     rows: list[Sequence[Any]] = [("Plan", None, f"{sentences.scope(plan)}.")]
     rows += [("Today", None, sentences.headline(plan))]
+    rows += [("Waiting", None, sentences.waiting(plan))] * bool(plan.waits)
     rows += [("Result", None, each) for each in sentences.verdict(plan)]
     if solution.is_solved:
         rows += [(f"Cost: {name}", round(x, 2), None) for name, x in solution.terms.items()]

@@ -83,10 +83,12 @@ OF_ITEMS = {
     "valid_to": "Válido hasta|Fin de vigencia|valid_upto|DATBI|Gültig bis|Valable jusqu'au",
     "?valid_from": "date_start|Fecha de inicio|Date de début",
     "?valid_to": "date_end|Fecha de finalización|Date de fin",
-    None: """Punto de pedido|Punto de reorden|Nivel de reorden|Reorder Point|Reorder Pt (Min)
-        Reorder Level|warehouse_reorder_level|MINBE|Meldebestand|Mindestbestand|MABST|MinLevel
-        Stock mínimo|Stock máximo|Existencia mínima|Inventario máximo|product_min_qty|Max Quantity
-        product_max_qty|qty_to_order|max_qty_units|Customer Lead Time|sale_delay|produce_delay
+    "reorder_level": """Punto de pedido|Punto de reorden|Nivel de reorden|Reorder Point|MinLevel
+        Reorder Level|warehouse_reorder_level|MINBE|Meldebestand|Mindestbestand|Stock mínimo
+        Existencia mínima|product_min_qty""",
+    "max_level": "MABST|Stock máximo|Inventario máximo|product_max_qty",
+    "?max_level": "Max Quantity|max_qty_units",
+    None: """Reorder Pt (Min)|qty_to_order|Customer Lead Time|sale_delay|produce_delay
         Manufacturing Lead Time|Security Lead Time|Plazo de entrega al cliente|WEBAZ|Payment delay
         Income Account|COGS Account|Expense Account|Cuenta de ingresos|ZTERM|Forma de pago
         Customer Payment Terms|property_payment_term_id|External ID|ID externo|Internal ID

@@ -117,7 +117,6 @@ def test_a_forecast_wins_item_by_item():
     ("header", "demand"),
     [
         ("2027-01-04,2027-01-11,2027-01-18", [3, 6, 9]),
-        ("2026-12-14,2026-12-21,2026-12-28", [6, 6, 6]),
         ("Forecast week 1,Forecast week 2,Forecast week 3", [3, 6, 9]),
         ("Week 1,Week 2,Week 3", [6, 6, 6]),
     ],

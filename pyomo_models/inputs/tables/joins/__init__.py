@@ -38,6 +38,7 @@ class Joined:
         currencies: That in which a row is bought, and its rate, if its prices were converted.
         remarks: Warnings on single rows, each with its kind.
         tracks: For a dated plan, each item's history, forecast and open orders.
+        own_demands: The rows that have a history, but take their demand from elsewhere.
     """
 
     table: TableValues
@@ -52,6 +53,7 @@ class Joined:
     currencies: Mapping[int, tuple[str, float]]
     remarks: Sequence[tuple[int, str, str]]
     tracks: Tracks
+    own_demands: set[int]
 
 
 def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined:
@@ -94,7 +96,8 @@ def read_joins(own: TableValues, links: Links, given: Collection[str]) -> Joined
     further = [x.table for x in sides], [x for each in links.dated for x in each.dated.columns]
     texts = ids, suppliers, descriptions
     bought_in = units, currencies
-    return Joined(table, *texts, tier_rows, *further, found, *bought_in, remarks, demands.tracks)
+    dated = demands.tracks, demands.own_demands
+    return Joined(table, *texts, tier_rows, *further, found, *bought_in, remarks, *dated)
 
 
 def _doubt_validity(table: TableValues, links: Links) -> list[tuple[int, str, str]]:

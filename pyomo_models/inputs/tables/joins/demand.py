@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from pyomo_models.base.errors import InputError
@@ -45,6 +46,7 @@ class Demands:
         shown: For the result table: by name, a value for some of the sheet's rows.
         remarks: Warnings on the sheet's rows, each with its kind.
         tracks: For a dated plan, each item's lines.
+        own_demands: The sheet's rows that have a history, but take their demand from elsewhere.
     """
 
     def __init__(
@@ -58,6 +60,7 @@ class Demands:
         self.shown: dict[str, dict[int, float]] = {}
         self.remarks: list[tuple[int, str, str]] = []
         self.tracks: Tracks = {kind: {} for kind in KINDS}
+        self.own_demands: set[int] = set()
         self._for_dates = table.headers.options.for_dates
 
     def join(self) -> None:
@@ -78,8 +81,9 @@ class Demands:
                     table.provide(table.roles["demand"])[at] = Cell(fault=history.faults[at])
                 elif at not in history.faults:
                     self._take_spread(at, rate, wins=history.is_named)
-                if at in own and at not in history.faults:
+                if at in own and at not in history.faults and not self._for_dates:
                     self._compare(at, rate, history.flow.calendar)
+            self.own_demands |= {table.rows[at] for at in found.keys() - own}
             taken |= own
         if table.series:
             self._look_at_own_series(taken)
@@ -99,12 +103,27 @@ class Demands:
         numbers, faults = list(map(places.get, keys)), dict[int, InputError]()
         flows = [self._renumbered(each, rows, numbers, faults) for each in tables]
         is_named = any(x.is_named for x in tables) or (self._for_dates and kind == "forecast")
+        whole = Flow.together(flows)
+        if self._for_dates and kind == "history":  # it ends on one day for all the items
+            tables, flows = tables[:1], [self._with_dates(whole, tables[0].dated.source)]
         for linked, flow in zip(tables, flows, strict=True) if self._for_dates else ():
             for row, original, number in zip(self._table.rows, rows, numbers, strict=True):
-                if number is not None and linked.partners.entries.get(original):
+                if number is not None and (
+                    kind == "history" or linked.partners.entries.get(original)
+                ):
                     track = Track(linked.dated.source, flow, number, linked.dated.has_order_dates)
                     self.tracks[kind].setdefault(row, []).append(track)
-        return Gathered(Flow.together(flows), len(places), numbers, faults, is_named)
+        return Gathered(whole, len(places), numbers, faults, is_named)
+
+    def _with_dates(self, history: Flow, source: str) -> Flow:
+        if history.calendar.dated:
+            return history
+        calendar = history.calendar.ended_by(self._table.headers.options.day)
+        text = (
+            f"{source} names no year, so it was read as {calendar}. If that is wrong, give dates."
+        )
+        self._table.reading.warn("a history with no dates", text)
+        return replace(history, calendar=calendar)
 
     def _renumbered(
         self,
@@ -236,7 +255,8 @@ class Demands:
             if at not in taken and type(demands[at]) is float:
                 if table.roles["demand_sd"] not in self._given:
                     self._take_spread(at, rate, wins=False, is_shown=False)
-                self._compare(at, rate, series.calendar)
+                if not (self._for_dates and series.calendar.dated):  # a forecast follows the change
+                    self._compare(at, rate, series.calendar)
 
     def _track_own_series(self) -> None:
         """A further table wins over the columns of periods in the items' own."""
