@@ -66,6 +66,8 @@ nav:
   - For buyers:
       - guide.md
       - plan.md
+      - forecasts.md
+      - replay.md
       - plan_files.md
       - plan_model.md
       - page.md

@@ -28,6 +28,7 @@ _HOMES = {
     "load": "solving.problem",
     "plan": "orders.api",
     "register": "models",
+    "replay": "replaying.api",
     "sensitivity": "analyses.sensitivity",
     "solve": "solving.problem",
     "sweep": "analyses.sweep",
@@ -42,6 +43,7 @@ __all__ = [
     "load",
     "plan",
     "register",
+    "replay",
     "sensitivity",
     "solve",
     "sweep",
@@ -56,6 +58,7 @@ if TYPE_CHECKING:
     from pyomo_models.models import register
     from pyomo_models.models.spec import ModelSpec
     from pyomo_models.orders.api import plan
+    from pyomo_models.replaying.api import replay
     from pyomo_models.solving.problem import Problem, load, solve
     from pyomo_models.solving.result import Result
 

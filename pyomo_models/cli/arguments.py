@@ -94,7 +94,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=f"{module}:{name}")
         add = sub.add_argument
         add("--debug", action="store_true", default=argparse.SUPPRESS, help=_DEBUG_HELP)
-        if name != "plan":  # which has one model
+        if name not in ("plan", "replay"):  # which have one model
             _repeated(sub, "--model-file", "FILE.py", "a model of your own: this file's MODEL")
         for flag in flags:
             add(flag, **_SHARED[flag])
@@ -141,6 +141,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     words = "Say what to order today from each supplier, and what to pay when."
     _dated(command("plan", "orders", words, "--json", "--jobs"))
+    words = "Walk through past sales with the plan, beside reorder rules."
+    _replayed(command("replay", "replaying", words, "--json", "--plot", "--jobs"))
 
     sub = command("reproduce", "papers", "Check the papers' printed tables.", *tabulated)
     sub.add_argument("paper", nargs="?", metavar="PAPER", help="default: all five")
@@ -177,6 +179,27 @@ def _dated(parser: Any) -> None:
     add("--certify", action="store_true", help="go on until the plan is proved the best")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for the search and its proof")
     _reading(parser.add_argument_group("the tables"), "the plan's first day")
+
+
+def _replayed(parser: Any) -> None:
+    add = parser.add_argument
+    add("table", metavar="ITEMS", help="a text table or a workbook, with the items")
+    _repeated(parser, "--out", "FILE", "write the replay: .html, .xlsx, .csv or .json")
+    add("--check", action="store_true", help="only say how the tables are read")
+    group = parser.add_argument_group("the replay")
+    add = group.add_argument
+    add("--start", metavar="DATE", help="default: a year before the history's end, or half-way")
+    add("--period", choices=("day", "week", "month"), help="default: week, or the history's month")
+    add(
+        "--periods", type=int, metavar="N", help="how many each plan looks ahead; default: 26 weeks"
+    )
+    _repeated(group, "--set", "NAME=VALUE", "a value for blank cells", type=_pair)
+    # Those of `plan` that cannot be replayed, so that the error can say why.
+    for flag in ("--cash-limit", "--extend", "--time-limit"):
+        add(flag, help=argparse.SUPPRESS)
+    for flag in ("--final", "--certify"):
+        add(flag, action="store_true", help=argparse.SUPPRESS)
+    _reading(parser.add_argument_group("the tables"), "when prices hold, and the history has ended")
 
 
 def _table(parser: Any) -> None:

@@ -1,0 +1,130 @@
+"""From the tables of a plan to the items and the periods of a replay."""
+
+import math
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple
+
+import numpy
+
+from pyomo_models.base.errors import InputError
+from pyomo_models.bulk.workers import Workers
+from pyomo_models.inputs.tables.dates import read_day, said
+from pyomo_models.inputs.tables.items import Items
+from pyomo_models.inputs.tables.schema import LEVELS
+from pyomo_models.orders.api import read_whole
+from pyomo_models.orders.history import History
+from pyomo_models.orders.problem import OrderProblem
+from pyomo_models.orders.reading import accounts_of, supplier_of
+from pyomo_models.orders.reading.articles import article_of, doubt_articles
+from pyomo_models.orders.reading.history import learn, pasts_of
+from pyomo_models.orders.reading.horizon import period_of, timeline_for
+from pyomo_models.orders.reading.sources import settle_sources
+from pyomo_models.orders.request import OrderRequest
+from pyomo_models.orders.timeline import YEARS, Array, Date, PeriodName, Timeline
+from pyomo_models.replaying.course import Course
+
+OWN_LEVELS = *LEVELS, "current_order"
+_FEWEST_PERIODS = 2
+
+
+@dataclass(frozen=True)
+class ReplayRequest(OrderRequest):
+    """The options of `replay`."""
+
+    start: Date | str | None = None
+    command: ClassVar[str] = "replay"
+    extras: ClassVar[tuple[str, ...]] = (*OrderRequest.extras, *OWN_LEVELS)
+
+
+class Prepared(NamedTuple):
+    """`own_levels` has a row for each of `OWN_LEVELS`, with NaN where an item has none."""
+
+    items: Items
+    course: Course
+    own_levels: Array
+
+
+def prepare(
+    source: Any, request: ReplayRequest, workers: Workers, tell: Callable[[Items], None]
+) -> Prepared:
+    """`tell` gets the tables as they were read, also if they cannot be replayed."""
+    start = None if request.start is None else read_day(request.start, "--start")
+    items = read_whole(source, request, tell)
+    try:
+        return _prepared(items, request, start, workers)
+    finally:
+        tell(items)
+
+
+def _prepared(
+    items: Items, request: ReplayRequest, start: Date | None, workers: Workers
+) -> Prepared:
+    if not items.valid:
+        first = next(iter(sorted(items.faults.items())), (0, ""))[1]
+        raise InputError("no row can be replayed", first and f"See {first}", items.sheet.source)
+    if not (pasts := pasts_of(items)):
+        fix = "Give past sales with --history, or in a sheet of the workbook"
+        raise InputError("no item has a history with dates to replay", fix, items.sheet.source)
+    for row in sorted(items.valid.keys() - pasts.keys()):
+        del items.valid[row]
+        items.skip(row, "no history", "It has no history, so it is left out of the replay.")
+    items.offers[:] = [offers for offers in items.offers if offers[0].row in pasts]
+    walked = _periods({each.history for each in pasts.values()}, request, start)
+    learn(items, walked.today, pasts, for_all=True)
+    for name in OrderRequest.extras:  # today's stock says nothing of the past
+        items.extras.pop(name, None)
+    settle_sources(items, request, workers, has_stock=False)
+    accounts = accounts_of(items)
+    at_the_start = replace(request, today=walked.today, period=walked.period)
+    timeline = timeline_for(items, accounts, at_the_start, for_minimums=False)
+    suppliers, rows = [], list[int]()
+    for account in accounts:
+        articles = [article_of(items, x, numpy.zeros(0), (), pasts[x]) for x in account.rows]
+        suppliers.append(supplier_of(account, articles))
+        rows += account.rows
+    doubt_articles(items, timeline, pasts)
+    if (
+        not suppliers
+        or not (course := Course(OrderProblem(timeline, suppliers), walked.count)).demand.any()
+    ):
+        cause = f"no item that had sold before has any sales from {said(walked.today)} on"
+        raise InputError(cause, "Pass an earlier --start", items.sheet.source)
+    given = (items.extras.get(name, {}) for name in OWN_LEVELS)
+    return Prepared(
+        items, course, numpy.array([[x.get(row, math.nan) for row in rows] for x in given])
+    )
+
+
+def _periods(
+    histories: Collection[History], request: ReplayRequest, start: Date | None
+) -> Timeline:
+    """Those to replay. They end with the history: by default after a year, or half of it."""
+    coarsest = max(histories, key=lambda each: each.flow.calendar.years)
+    calendar, source = coarsest.flow.calendar, coarsest.source
+    own: PeriodName = "month" if calendar.months or calendar.days > 14 else "week"
+    period = period_of(request) if request.period else own
+    if YEARS[period] < min(YEARS[own], 0.9 * float(calendar.years)):
+        cause = f"it has {calendar.noun}s, and so cannot say what sold in a {period}"
+        raise InputError(cause, f"Remove --period, or pass --period {own}", source)
+    first, end = min(x.flow.calendar.first for x in histories), min(x.end for x in histories)
+    days = list(_back_from(Timeline(end, period, 0), first))
+    count = min(len(days) // 2, round(1 / YEARS[period]))
+    if start is not None:
+        count = sum(day >= start for day in days)
+    if not _FEWEST_PERIODS <= count <= len(days) - _FEWEST_PERIODS:
+        if len(days) < 2 * _FEWEST_PERIODS:
+            cause = f"it has only {calendar}, which is too short to learn from and to replay"
+            raise InputError(cause, f"Give at least {2 * _FEWEST_PERIODS} {period}s", source)
+        span = f"{days[-1 - _FEWEST_PERIODS]} to {days[_FEWEST_PERIODS - 1]}"
+        cause = f"{start} leaves too little of {source} to learn from, or to replay"
+        raise InputError(cause, f"Give a day from {span}", "--start")
+    return Timeline(days[count - 1], period, count)
+
+
+def _back_from(end: Timeline, first: Date) -> Iterator[Date]:
+    """The first days of the whole periods before it, from the latest."""
+    back = 1
+    while (day := end.start(-back)) >= first:
+        yield day
+        back += 1
