@@ -11,10 +11,12 @@ from pathlib import Path
 
 import pyomo_models
 from benchmarks import effect_pairs, placed_orders, random_instances, random_models, tables
+from benchmarks.forecasts import forecasts
 from benchmarks.history import history
 from benchmarks.measure import COMMAND, timed, typical
 from benchmarks.plans import plans
 from benchmarks.reading import reading
+from benchmarks.replays import replays
 from pyomo_models.models import PAPERS
 from pyomo_models.web.forms import shipped_forms
 from pyomo_models.web.server import create_app
@@ -185,5 +187,5 @@ def orders(targets, folder):
 
 _PARTS = (startup, proofs, verdicts, misses, orders, price_breaks, sweep, page)
 _PARTS += (tables.batch, tables.effects, tables.scale, tables.shared, tables.suppliers, reading)
-_PARTS += (history, plans)
+_PARTS += (history, plans, forecasts, replays)
 BENCHMARKS = {each.__name__: each for each in _PARTS}
