@@ -9,7 +9,7 @@
 | `values` | which columns give each parameter | `TableValues` |
 | `dated` | what was sold or is due, by item and period | `Dated` |
 | `joins` | what other rows and tables add | `Joined` |
-| `items` | whether each row is valid, faulty or skipped | `Items` |
+| `rows` | whether each row is valid, faulty or skipped | `Items` |
 
 `workbook` first gathers a run's tables, and `survey` tells the role of each.
 No stage changes the result of an earlier one. Each adds its remarks to one `TableReading`,

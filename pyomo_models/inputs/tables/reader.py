@@ -18,12 +18,13 @@ from pyomo_models.inputs.tables.describe import describe
 from pyomo_models.inputs.tables.doubts import raise_doubts
 from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.headers.mapping import check_mapping
-from pyomo_models.inputs.tables.items import Items, add_items
+from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.joins import Joined, read_joins
 from pyomo_models.inputs.tables.joins.links import link_tables
 from pyomo_models.inputs.tables.offers import gather_offers
 from pyomo_models.inputs.tables.options import Options
 from pyomo_models.inputs.tables.reading import TableReading
+from pyomo_models.inputs.tables.rows import add_items
 from pyomo_models.inputs.tables.schema import EXTRAS, LINE_PARTS, PRICE_PARTS, TEXTS, Schema
 from pyomo_models.inputs.tables.totals import other_rows
 from pyomo_models.inputs.tables.units import read_units
