@@ -58,7 +58,7 @@ def calibrate(record: Record, errors: Errors, ordering: Ordering) -> Calibration
 
     overall, reachable = fitted(target > 0, 0.0)
     found = Calibration(numpy.full(len(target), overall), numpy.full(len(target), reachable))
-    classes = numpy.unique(target[target > 0].round(3))
+    classes = numpy.unique(target[sold > 0].round(3))
     for level in classes if len(classes) > 1 else ():
         items = target.round(3) == level
         found.shift[items], found.reachable[items] = fitted(items, overall)

@@ -50,9 +50,8 @@ class _Methods:
     def __init__(self, kinds: int, waited: Array, per_year: float) -> None:
         memories = _MEMORIES * (1.5 if per_year > 20 else 1)
         self._keep = (1 - 1 / memories).astype(_FLOAT)[:, None, None]
-        self._sold, self._index, self._age = numpy.zeros(
-            (3, len(memories), kinds, len(waited)), _FLOAT
-        )
+        shape = len(memories), kinds, len(waited)
+        self._sold, self._index, self._age = numpy.zeros((3, *shape), _FLOAT)
         self._sizes, self._sales, self._periods = numpy.zeros((3, len(waited)), _FLOAT)
         self._index_of_sales = numpy.zeros((kinds, len(waited)), _FLOAT)
         self._waited = waited.astype(_FLOAT)
@@ -100,21 +99,18 @@ def smooth(sales: Array, first: Array, index: Array, per_year: float) -> Smoothe
         ahead = levels.copy()
         ahead[TRENDS] = numpy.maximum(ahead[TRENDS] + slopes * ((span + 1) / 2), 0)
         expected = ahead * index[:, t + 1 : t + 1 + span].sum(1)
+        is_first_year = t + 1 < first + year
         if len(index) > 1:  # a season earns nothing in the year that it is taken from
             expected[:, POOLED] = expected[:, POOLED if t + 1 >= year else NONE]
-            expected[:, OWN] = numpy.where(
-                t + 1 < first + year, expected[:, POOLED], expected[:, OWN]
-            )
+            expected[:, OWN] = numpy.where(is_first_year, expected[:, POOLED], expected[:, OWN])
         waiting.append(expected)
         if len(waiting) > span:
-            is_known = t - span >= first
+            is_known, came = t - span >= first, sales[t + 1 - span : t + 1].sum(0)
             errors *= fades
-            errors += (
-                abs(waiting.popleft() - sales[t + 1 - span : t + 1].sum(0)) ** _POWER * is_known
-            )
+            errors += abs(waiting.popleft() - came) ** _POWER * is_known
             spans = fades * spans + is_known / span
         weights = _weights(errors, spans, scale, doubts)
-        known = _as_known(weights, t + 1 < first + year, own_share * (t + 1 < year))
+        known = _as_known(weights, is_first_year, own_share * (t + 1 < year))
         past[:, t + 1] = (known * ahead).sum(0) * scale
     level, slope = (weights * levels).sum(0), (weights[TRENDS] * slopes).sum(0)
     return Smoothed(level * scale, slope * scale, past, weights)

@@ -11,7 +11,7 @@ import numpy
 from pyomo_models.forecasting.safety import Ordering
 from pyomo_models.forecasting.sales import TINY
 from pyomo_models.orders.problem import Supplier
-from pyomo_models.orders.supply import SLACK, tiers_of
+from pyomo_models.orders.supply import SLACK, in_columns, tiers_of
 from pyomo_models.orders.timeline import Array, Timeline
 from pyomo_models.parameters import DAYS_PER_YEAR
 
@@ -27,28 +27,15 @@ class Rhythm:
         self.suppliers, self.years = suppliers, timeline.years
         self.articles = articles = [each for x in suppliers for each in x.articles]
         sizes = numpy.array([len(each.articles) for each in suppliers])
-        self.owner, self.firsts = (
-            numpy.repeat(numpy.arange(len(sizes)), sizes),
-            sizes.cumsum() - sizes,
-        )
-        figures = [
-            (
-                x.unit_cost,
-                x.pack,
-                x.max_order,
-                x.order_cost,
-                x.holding + x.decay * x.unit_cost,
-                x.shelf_days,
-            )
-            for x in articles
-        ]
-        self.unit_cost, self.pack, largest, self.line_cost, holding, days = numpy.array(figures).T
-        self.largest = self.pack * numpy.floor(largest / self.pack + 1e-7)
-        self.holding, self.life = holding * self.years, days / DAYS_PER_YEAR / self.years
-        tiers = list(map(tiers_of, articles))
-        width = max(map(len, tiers))
-        padded = numpy.array([own + own[-1:] * (width - len(own)) for own in tiers])
-        self.first, self.price, self.surcharge = padded.transpose(2, 0, 1)
+        self.owner = numpy.repeat(numpy.arange(len(sizes)), sizes)
+        self.firsts = sizes.cumsum() - sizes
+        figures = [(x.unit_cost, x.pack, x.max_order, x.order_cost) for x in articles]
+        self.unit_cost, self.pack, largest, self.line_cost = numpy.array(figures, float).T
+        self.largest = self.pack * numpy.floor(largest / self.pack + SLACK)
+        holding, decay, days = numpy.array([(x.holding, x.decay, x.shelf_days) for x in articles]).T
+        self.holding = (holding + decay * self.unit_cost) * self.years
+        self.life = days / DAYS_PER_YEAR / self.years
+        self.first, self.price, self.surcharge = in_columns(list(map(tiers_of, articles)))
         self.first = self.first * self.pack[:, None]
         deliveries = timeline.starts[0] + numpy.array([x.lead_days for x in articles])
         self.lead = timeline.first_from(deliveries)
@@ -57,7 +44,6 @@ class Rhythm:
         ]
         self.order_cost, self.freight, self.minimum, self.free_from = numpy.array(terms).T
         self.step = numpy.array([max(math.ceil(x.cycle / self.years - 1e-4), 1) for x in suppliers])
-        self._is_alone = sizes == 1
 
     def totals(self, figures: Array) -> Array:
         """Each supplier's sum over its items."""
@@ -71,13 +57,11 @@ class Rhythm:
         return numpy.where(packs > 0, units * self.price[at] + self.surcharge[at], 0)
 
     def ordering(self, rate: Array) -> Ordering:
-        """At these units a period. An item alone has no others to wait for."""
-        rate, owner = numpy.maximum(rate, TINY), self.owner
-        purchases = self.totals(rate * self.price[:, 0])
-        longest = numpy.minimum(self.life, self.largest / rate)
-        longest = numpy.minimum(
-            numpy.minimum.reduceat(longest, self.firsts), _LONGEST_WAIT / self.years
-        )
+        """At these units a period. An item that sells alone has no others to wait for."""
+        sells, rate, owner = rate > 0, numpy.maximum(rate, TINY), self.owner
+        purchases = self.totals(rate * sells * self.price[:, 0])
+        longest = numpy.where(sells, numpy.minimum(self.life, self.largest / rate), numpy.inf)
+        longest = numpy.minimum.reduceat(longest, self.firsts).clip(max=_LONGEST_WAIT / self.years)
         least, wait = numpy.full(len(purchases), numpy.inf), self.step.copy()
         cover = numpy.zeros(len(rate))
         for steps in _STEPS[_STEPS <= max(longest.max(), 1)]:
@@ -87,11 +71,11 @@ class Rhythm:
             fees = self.order_cost + self.freight * (value < self.free_from)
             # What is bought only to reach the minimum is taken to be as good as lost.
             fees = fees + numpy.maximum(self.minimum - value, 0)
-            cost = self.totals(costs) + fees / periods
+            cost = self.totals(costs * sells) + fees / periods
             is_better = (cost < least) & ((periods <= longest) | (steps == 1))
             least, wait = numpy.where(is_better, cost, least), numpy.where(is_better, periods, wait)
             cover = numpy.where(is_better[owner], lots / rate, cover)
-        wait = numpy.where(self._is_alone, self.step, wait)
+        wait = numpy.where(self.totals(1 * sells) < 2, self.step, wait)
         cover = numpy.minimum(cover, numpy.maximum(_LONGEST_COVER / self.years, wait[owner]))
         times = self.lead, self.step[owner], wait[owner], cover
         return Ordering(owner, *times, self.first[:, 0], self.price[:, 0], 0 * rate)

@@ -117,16 +117,17 @@ class Protection:
 
     def _wait(self, supply: Supply, at: int, stocks: Array) -> int:
         """The first order day by which waiting longer would lose too much; 0 if none is due."""
-        rows = numpy.flatnonzero(self._rhythm.owner == at)
-        own, rate = self.ordering.of(rows), self.rate[rows]
-        if any(
-            supply.articles[x].on_hand < 0 for x in rows.tolist()
-        ):  # customers are waiting already
+        supplier, first = self._rhythm.suppliers[at], int(self._rhythm.firsts[at])
+        articles = supply.articles[first : first + len(supplier.articles)]
+        if any(each.on_hand < 0 for each in articles):  # customers are waiting already
             return 0
+        rows = first + numpy.arange(len(articles))
+        rows = rows[self.rate[rows] + stocks[rows] > 0]
+        own, rate = self.ordering.of(rows), self.rate[rows]
         is_firm = ~self._may_bend[rows]
         price = own.price * ~is_firm
         allowed = PATIENCE * own.wait[0] * (price * (1 - own.fill_rate)) @ rate
-        days = order_days(self._rhythm.suppliers[at], supply.timeline).nonzero()[0]
+        days = order_days(supplier, supply.timeline).nonzero()[0]
         found, is_held_back = 0, False
         for day, following in itertools.pairwise(days.tolist()):
             last = supply.arrival[rows, following] - 1  # no later order can serve that period

@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 import datetime
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -57,6 +57,12 @@ def tiers_of(article: Article) -> list[Tier]:
     return found
 
 
+def in_columns(tiers: Sequence[list[Tier]]) -> Array:
+    """By field of `Tier`, item and tier. An item with fewer tiers repeats its last."""
+    width = max(map(len, tiers))
+    return numpy.array([own + own[-1:] * (width - len(own)) for own in tiers]).transpose(2, 0, 1)
+
+
 def order_days(supplier: Supplier, timeline: Timeline) -> Array:
     """The first period on or after each multiple of its cycle, once its wait is over."""
     is_open = numpy.arange(timeline.count) >= supplier.waits
@@ -93,7 +99,6 @@ class Supply:
     Attributes:
         pack: Units in a pack.
         tiers: Each item's, as `tier_first`, `tier_price` and `tier_surcharge` have them in columns.
-            An item with fewer repeats its last.
         order_days: Whether the supplier's calendar has the period.
         arrival: The first period that an order of each period serves; `count` if it is too late.
         can_order: Whether the item may have a line in the period.
@@ -120,14 +125,10 @@ class Supply:
         self.unit_freight = self.each(lambda x: x.unit_freight)
         self.holding = self.each(lambda x: x.holding) * timeline.years
         self.tiers = [tiers_of(each) for each in self.articles]
-        width = max(map(len, self.tiers))
-        padded = numpy.array([own + own[-1:] * (width - len(own)) for own in self.tiers])
-        self.tier_first, self.tier_price, self.tier_surcharge = padded.transpose(2, 0, 1)
+        self.tier_first, self.tier_price, self.tier_surcharge = in_columns(self.tiers)
         delivery = timeline.starts[:-1] + self.each(lambda x: x.lead_days)[:, None]
-        self.arrival, self.order_days = (
-            timeline.first_from(delivery),
-            order_days(supplier, timeline),
-        )
+        self.arrival = timeline.first_from(delivery)
+        self.order_days = order_days(supplier, timeline)
         self.largest = numpy.floor(self.each(lambda x: x.max_order) / self.pack + SLACK)
         self.can_order = self.order_days & (self.arrival < self.count)
         self.can_order &= (self.largest >= self.tier_first[:, 0])[:, None]

@@ -21,7 +21,7 @@ from pyomo_models.orders.reading.history import learn, pasts_of
 from pyomo_models.orders.reading.horizon import period_of, timeline_for
 from pyomo_models.orders.reading.sources import settle_sources
 from pyomo_models.orders.request import OrderRequest
-from pyomo_models.orders.timeline import YEARS, Array, Date, PeriodName, Timeline
+from pyomo_models.orders.timeline import YEARS, Array, Date, Timeline
 from pyomo_models.replaying.course import Course
 
 OWN_LEVELS = *LEVELS, "current_order"
@@ -84,16 +84,13 @@ def _prepared(
         suppliers.append(supplier_of(account, articles))
         rows += account.rows
     doubt_articles(items, timeline, pasts)
-    if (
-        not suppliers
-        or not (course := Course(OrderProblem(timeline, suppliers), walked.count)).demand.any()
-    ):
+    course = Course(OrderProblem(timeline, suppliers), walked.count) if suppliers else None
+    if course is None or not course.demand.any():
         cause = f"no item that had sold before has any sales from {said(walked.today)} on"
         raise InputError(cause, "Pass an earlier --start", items.sheet.source)
     given = (items.extras.get(name, {}) for name in OWN_LEVELS)
-    return Prepared(
-        items, course, numpy.array([[x.get(row, math.nan) for row in rows] for x in given])
-    )
+    levels = [[own.get(row, math.nan) for row in rows] for own in given]
+    return Prepared(items, course, numpy.array(levels))
 
 
 def _periods(
@@ -102,11 +99,13 @@ def _periods(
     """Those to replay. They end with the history: by default after a year, or half of it."""
     coarsest = max(histories, key=lambda each: each.flow.calendar.years)
     calendar, source = coarsest.flow.calendar, coarsest.source
-    own: PeriodName = "month" if calendar.months or calendar.days > 14 else "week"
-    period = period_of(request) if request.period else own
-    if YEARS[period] < min(YEARS[own], 0.9 * float(calendar.years)):
+    length = 0.9 * float(calendar.years)  # of a period that is not much shorter than its own
+    fitting = [name for name, years in YEARS.items() if years >= length]
+    period = period_of(request) if request.period else "week" if "week" in fitting else "month"
+    if period not in fitting:
         cause = f"it has {calendar.noun}s, and so cannot say what sold in a {period}"
-        raise InputError(cause, f"Remove --period, or pass --period {own}", source)
+        fix = f"Pass --period {fitting[0]}" if fitting else "Give sales by month, week or day"
+        raise InputError(cause, fix, source)
     first, end = min(x.flow.calendar.first for x in histories), min(x.end for x in histories)
     days = list(_back_from(Timeline(end, period, 0), first))
     count = min(len(days) // 2, round(1 / YEARS[period]))

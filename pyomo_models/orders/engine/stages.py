@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy
 
 from pyomo_models.orders.payment import IN_FULL, NO_CREDIT
-from pyomo_models.orders.supply import SLACK, Supply, periods_held
+from pyomo_models.orders.supply import SLACK, Supply, in_columns, periods_held
 from pyomo_models.orders.timeline import Array
 
 _NOISE = 1e-10
@@ -85,8 +85,7 @@ class Stages:
         self.is_whole = (self.keep == 1) & ~self.may_waste
         tiers = [own[::-1] for supply in supplies for own in supply.tiers]
         self.tier_count = numpy.array(list(map(len, tiers)))
-        padded = [own + own[-1:] * (self.tier_count.max() - len(own)) for own in tiers]
-        self.first, price, self.surcharge = numpy.array(padded).transpose(2, 0, 1)
+        self.first, price, self.surcharge = in_columns(tiers)
         self.worth = price * self.pack[:, None]
         self.arrival = joined(lambda x: x.arrival)
         self._served = numpy.minimum(self.arrival, self.count - 1)

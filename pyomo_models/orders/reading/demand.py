@@ -22,10 +22,8 @@ def demands(items: Items, timeline: Timeline, final: bool, sales: Sales) -> dict
     _refuse_shared(items)
     lives = [flat.get("max_cycle", 0) / timeline.years for _, flat in items.valid.values()]
     forecasts = items.tracks.get("forecast", {})
-    learnt, found = (
-        sales.demands(timeline.longer_for(numpy.array(lives)).starts),
-        dict[int, Array](),
-    )
+    learnt = sales.demands(timeline.longer_for(numpy.array(lives)).starts)
+    found: dict[int, Array] = {}
     alike = defaultdict[tuple[int, ...], list[int]](list)
     for row, (_, flat) in items.valid.items():
         if row in forecasts:

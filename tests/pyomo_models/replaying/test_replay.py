@@ -63,7 +63,10 @@ def test_no_future_sale_can_reach_a_past_decision(week):
     items, other = pandas.concat([ITEMS, second]), SALES.copy()
     other[week:] = numpy.random.default_rng(week).poisson(900, other[week:].shape)
     other[week + 1, 6], other[week:, 2] = -5000, 0
-    one, two = (replayed(each, items).lines for each in (SALES, other))
+    # Only the second history tells of a perishable item at all.
+    later = ITEMS.iloc[[1]].assign(id="A8", fill_rate=0.99, **{"max_cycle days": 12})
+    other = numpy.column_stack([other, 50 * (numpy.arange(66) >= week)])
+    one, two = (replayed(x, pandas.concat([items, later])).lines for x in (SALES, other))
     before = [each[each["order_date"] <= weeks(66)[week]] for each in (one, two)]
     assert before[0].equals(before[1]) and not one.equals(two)
     assert week == 56 or len(before[0]) > 5

@@ -108,9 +108,8 @@ class Demands:
             tables, flows = tables[:1], [self._with_dates(whole, tables[0].dated.source)]
         for linked, flow in zip(tables, flows, strict=True) if self._for_dates else ():
             for row, original, number in zip(self._table.rows, rows, numbers, strict=True):
-                if number is not None and (
-                    kind == "history" or linked.partners.entries.get(original)
-                ):
+                has_lines = kind == "history" or linked.partners.entries.get(original)
+                if number is not None and has_lines:
                     track = Track(linked.dated.source, flow, number, linked.dated.has_order_dates)
                     self.tracks[kind].setdefault(row, []).append(track)
         return Gathered(whole, len(places), numbers, faults, is_named)
