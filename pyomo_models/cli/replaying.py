@@ -7,8 +7,10 @@ from pyomo_models.cli import common
 from pyomo_models.cli.catalogue import request_fields
 from pyomo_models.cli.orders import say_checked, tell_faults, teller
 from pyomo_models.orders.shown.phrases import listed
+from pyomo_models.output.files import check_destination
 from pyomo_models.replaying.api import check_outputs, refuse_plan_options, replay_prepared
 from pyomo_models.replaying.reading import ReplayRequest, prepare
+from pyomo_models.replaying.result import PICTURES
 
 
 def replay(args: Namespace) -> int:
@@ -17,6 +19,8 @@ def replay(args: Namespace) -> int:
     del options["out"]  # here there may be several
     request = ReplayRequest(**options)
     outputs = [*args.out, *filter(None, [args.plot])]
+    if args.plot:
+        check_destination(args.plot, PICTURES)
     check_outputs(outputs, args.table, request)
     with Workers(request.jobs, request.scheduler) as workers:
         prepared = prepare(args.table, request, workers, teller(args))

@@ -10,7 +10,7 @@ import numpy
 
 from pyomo_models.forecasting.errors import Errors
 from pyomo_models.forecasting.forecast import Record
-from pyomo_models.forecasting.safety import PATIENCE, Ordering, shortage
+from pyomo_models.forecasting.safety import Ordering, shortage
 from pyomo_models.forecasting.sales import TINY, Array
 
 _FLOAT = numpy.float32
@@ -87,16 +87,14 @@ class _Trial:
         self.needed = errors.expected
         self.joining, self.lasting = (record.expected(lead + x) for x in (wait, cover))
         self.rate = rate = (self.lasting / (lead + cover)).astype(_FLOAT)
-        self.spread, self.least, self.price = (
-            x.astype(_FLOAT) for x in (errors.past_spreads, ordering.least, ordering.price)
-        )
+        self.spread, self.least = errors.past_spreads.astype(_FLOAT), ordering.least.astype(_FLOAT)
         lot = numpy.maximum(rate * cover, self.least)
         self.factors = whole.factors(lot, rate, self.spread).astype(_FLOAT)
         self.tolerance = whole.tolerance(rate).astype(_FLOAT)
         is_first = numpy.diff(ordering.supplier, prepend=-1) != 0
         self.firsts, self.owner = is_first.nonzero()[0], is_first.cumsum() - 1
-        may_lose = ordering.price * (1 - ordering.fill_rate) * wait * (wait > self.step)
-        self.patience = PATIENCE * numpy.add.reduceat(rate * may_lose, self.firsts, 1)
+        self.worth = whole.worth(rate).astype(_FLOAT)
+        self.patience = numpy.add.reduceat(whole.patience(rate) * self.worth, self.firsts, 1)
         self.entry = numpy.maximum(record.first + 1, 0)
 
     def lost(self, sales: Array, weights: Array) -> Array:
@@ -125,7 +123,7 @@ class _Trial:
         if self.patience[t].any():
             short = shortage(spare - _SHIFTS[:, None] * self.spread[t], self.spread[t])
             short = numpy.minimum(short, self.rate[t] * self.step.astype(_FLOAT))
-            is_due &= numpy.add.reduceat(short * self.price, self.firsts, 1) >= self.patience[t]
+            is_due &= numpy.add.reduceat(short * self.worth[t], self.firsts, 1) >= self.patience[t]
         is_low = (position < self.joining[t] + floor) & (t % self.step == 0)
         line = numpy.maximum(self.lasting[t] + safety - position, self.least)
         return numpy.asarray(line * (is_due[:, self.owner] & is_low))

@@ -72,7 +72,7 @@ class Forecast:
 
     def __init__(self, sales: Array, per_year: float) -> None:
         self.per_year, self.count, self.sales = per_year, len(sales), net_of_returns(sales)
-        self.usual, self.first = without_huge_orders(self.sales), first_sales(self.sales)
+        self.usual, self.first = without_huge_orders(self.sales, per_year), first_sales(self.sales)
         self.has_huge_order = numpy.asarray((self.sales > self.usual).any(0))
         is_dead = dead_items(self.sales, per_year)
         self._seasons = Seasons(self.usual, self.first, per_year)

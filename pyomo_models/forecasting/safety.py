@@ -8,8 +8,9 @@ import numpy
 
 from pyomo_models.forecasting.sales import TINY, Array
 
-PATIENCE = 0.3
-"""An order waits while that loses less than this share of what its whole cycle may lose."""
+_PATIENCE = 1.8
+"""An order waits while the loss is within so many times what the fill rate allows on average. Most
+of a cycle loses nothing."""
 _STEP, _WIDEST = 0.005, 8
 """Of the table of the loss function, in standard deviations."""
 
@@ -51,6 +52,15 @@ class Ordering(NamedTuple):
         early by chance, however small the error.
         """
         return numpy.asarray(0.5 * rate * self.step * (self.cover >= 1.5 * self.step))
+
+    def patience(self, rate: Array) -> Array:
+        """Each item's share of the units that may be lost while an order waits a step."""
+        allowed = rate * self.step * (1 - self.fill_rate)
+        return numpy.asarray(_PATIENCE * allowed * (self.wait > self.step))
+
+    def worth(self, rate: Array) -> Array:
+        """What a lost unit counts for. A fill rate is both in units and by value."""
+        return numpy.asarray(self.price + ((rate @ self.price) / (rate.sum(-1) + TINY))[..., None])
 
     def factors(self, lot: Array, rate: Array, spread: Array) -> Array:
         """Standard deviations of safety stock, for a fill rate over all the items together.

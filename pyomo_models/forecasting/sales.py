@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 TINY = 1e-9
 _HUGE = 4
-"""A huge order is so many times the item's second best period."""
-_FEWEST_SALES = 5
-"""With fewer periods of sales, none is known to be unusual."""
+"""A huge order is so many times the best of the item's other periods."""
+_FEWEST_SALES, _SALES_FOR_TWO = 5, 20
+"""The periods of sales that it takes to know one as unusual, and two."""
 _SILENCE_YEARS, _BY_CHANCE = 0.25, 0.01
 
 
@@ -32,17 +32,25 @@ def first_sales(sales: Array) -> Array:
     return numpy.where(sales.any(0), (sales > 0).argmax(0), len(sales))
 
 
-def without_huge_orders(sales: Array) -> Array:
-    """Each is cut to the item's second best period. A peak of most items is none."""
+def without_huge_orders(sales: Array, per_year: float) -> Array:
+    """Each is cut to the best of the item's other periods.
+
+    A peak of most items is none, and nor is one that the item also had a year earlier or later.
+    """
     if len(sales) < _FEWEST_SALES:
         return sales
-    is_known = (sales > 0).sum(0) >= _FEWEST_SALES
-    usual = numpy.ones((len(sales), 1))
-    if is_known.sum() >= _FEWEST_SALES:
+    counts, common = (sales > 0).sum(0), numpy.ones((len(sales), 1))
+    if (is_known := counts >= _FEWEST_SALES).sum() >= _FEWEST_SALES:
         known = sales[:, is_known]
-        usual = numpy.maximum(numpy.median(known / known.mean(0), 1, keepdims=True), 1)
-    second = numpy.partition(sales / usual, -2, 0)[-2] * usual
-    return numpy.where(is_known & (sales > _HUGE * second), second, sales)
+        common = numpy.maximum(numpy.median(known / known.mean(0), 1, keepdims=True), 1)
+    third, second = numpy.partition(sales / common, (-3, -2), 0)[-3:-1]
+    usual = numpy.where(counts >= _SALES_FOR_TWO, third, second) * common
+    is_huge = is_known & (sales > _HUGE * usual)
+    for lag in range(max(round(0.98 * per_year), 1), round(1.02 * per_year) + 1):
+        is_yearly = is_huge[lag:] & is_huge[:-lag]
+        is_huge[lag:] &= ~is_yearly
+        is_huge[:-lag] &= ~is_yearly
+    return numpy.where(is_huge, usual, sales)
 
 
 def dead_items(sales: Array, per_year: float) -> Array:

@@ -85,7 +85,7 @@ def smooth(sales: Array, first: Array, index: Array, per_year: float) -> Smoothe
     # In units of each item's mean, single precision is enough, and twice as fast.
     scale = numpy.maximum(sales.sum(0) / numpy.maximum(count - first, 1), TINY)
     sales, index = (sales / scale).astype(_FLOAT), index.astype(_FLOAT)
-    methods = _Methods(len(index), _waits(sales, first), per_year)
+    methods = _Methods(len(index), _waits(sales, first, per_year), per_year)
     sold = (sales > 0).sum(0) / numpy.maximum(count - first, 1)
     sizes = scale * (count - first >= year)
     own_share = float(sizes.sum() / max(numpy.sqrt(sizes).sum() ** 2, TINY))  # of a pooled season
@@ -135,12 +135,15 @@ def span_of(per_year: float) -> int:
     return min(max(round(per_year / 13), 2), 4)
 
 
-def _waits(sales: Array, first: Array) -> Array:
+def _waits(sales: Array, first: Array, per_year: float) -> Array:
     """The periods that each item is likely to have been on sale before its first sale."""
     periods, sold = len(sales) - first, numpy.count_nonzero(sales, axis=0)
     usual = (sold.sum() + 1) / (periods.sum() + 1)
     chance = (numpy.maximum(sold - 1, 0) + usual) / numpy.maximum(periods, 1)
-    return numpy.asarray(numpy.minimum(first, 1 / chance - 1))
+    is_once = (sold == 1) & (periods > 1)  # that is no sign of a steady demand
+    return numpy.asarray(
+        numpy.minimum(first, numpy.maximum(1 / chance - 1, is_once * per_year / 2))
+    )
 
 
 def _doubts(kinds: int, own_share: float, sold: Array) -> Array:
@@ -154,11 +157,12 @@ def _doubts(kinds: int, own_share: float, sold: Array) -> Array:
 
 
 def _weights(errors: Array, spans: Array, scale: Array, doubts: Array) -> Array:
-    worse = numpy.log((errors + 1e-4) / (errors.mean((0, 1)) + 1e-4)) / _POWER
+    shares = (errors + 1e-4) / (errors.mean((0, 1)) + 1e-4)
     say = (spans * numpy.sqrt(scale)).astype(_FLOAT)
     # One short history says little, however many times it is counted.
     evidence = min(_POOLED_EVIDENCE, _OWN_EVIDENCE * float(spans.sum()))
-    pooled = (worse @ say)[:, :, None] * (evidence / max(float(say.sum()), TINY))
-    score = worse * (_OWN_EVIDENCE * spans).astype(_FLOAT) + (pooled + doubts)
+    # The mean comes before the log, or one item with no error at all would decide for all.
+    pooled = evidence * numpy.log((shares @ say + TINY) / (float(say.sum()) + TINY))[:, :, None]
+    score = (numpy.log(shares) * (_OWN_EVIDENCE * spans).astype(_FLOAT) + pooled) / _POWER + doubts
     weights = numpy.exp(score.min((0, 1)) - score)
     return numpy.asarray(weights / weights.sum((0, 1)))

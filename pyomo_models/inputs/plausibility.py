@@ -38,6 +38,8 @@ def _outside_the_usual(parameter: Parameter, values: Values) -> str | None:
         return None
     if parameter.is_time and level < low:
         return f"{name} is only {level * DAYS_PER_YEAR:.2g} days. Check its unit."
+    if parameter.is_time and (days := round(level * DAYS_PER_YEAR, 6)) % 1 == 0 < days % 73:
+        return f"{name} is {days:g} days, which is unusually long."  # so it was given in days
     if parameter.is_time:
         return f'{name} is {level:g} years. If days were meant, write "{level:g} days".'
     if parameter.unit.kind != "rate":

@@ -55,14 +55,13 @@ def check_outputs(
         check_destination(path, FORMATS, inputs)
 
 
-def read_whole(source: Any, request: OrderRequest, tell: Callable[[Items], None]) -> Items:
+def refuse_if_unfinished(
+    items: Items, source: Any, request: OrderRequest, tell: Callable[[Items], None]
+) -> None:
     """If too much is missing, `tell` gets the tables as they were read, before the error."""
-    with without_collection():
-        items = read_items(source, request)
     if import_report.settle_missing(items):
         tell(items)
         raise import_report.missing_error(items, source, request)
-    return items
 
 
 def prepare(
@@ -70,7 +69,9 @@ def prepare(
 ) -> Prepared:
     """Read the tables. `tell` gets them as they were read, also if too much is missing."""
     _ = request.monthly_cash  # so that a slip in it costs no reading
-    items = read_whole(source, request, tell)
+    with without_collection():
+        items = read_items(source, request)
+    refuse_if_unfinished(items, source, request, tell)
     sales = learn(items, request.day, pasts_of(items))
     sources = settle_sources(items, request, workers)
     with without_collection():

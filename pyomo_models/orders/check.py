@@ -152,7 +152,7 @@ class _Audit:
             day
             for t, day in enumerate(self.starts[:-1])
             if not cycle or math.floor(t / cycle + 1e-4) > math.floor((t - 1) / cycle + 1e-4)
-            if t >= supplier.waits
+            if t >= supplier.waits and not 0 < t < supplier.lasts
         ]
 
     def faults(self) -> Iterator[str]:

@@ -112,6 +112,7 @@ class Supplier:
         order_cost: That of an order, whatever is on it.
         cycle: Years between the days on which orders may go, from today; 0 for any period.
         waits: The periods before its first order may go.
+        lasts: If that is 0, the periods after today's order before the next may go.
     """
 
     name: str
@@ -123,6 +124,7 @@ class Supplier:
     credit_min_value: float = 0.0
     cycle: float = 0.0
     waits: int = 0
+    lasts: int = 0
 
     @property
     def thresholds(self) -> tuple[float, float, float]:

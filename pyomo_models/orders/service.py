@@ -1,6 +1,7 @@
 """Each item's safety stock for its target, and the orders that a fill rate allows to wait."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import NormalDist
@@ -9,7 +10,7 @@ import numpy
 
 from pyomo_models.forecasting.calibration import calibrate
 from pyomo_models.forecasting.errors import Errors
-from pyomo_models.forecasting.safety import PATIENCE, deviations, shortage
+from pyomo_models.forecasting.safety import deviations, shortage
 from pyomo_models.orders.history import History, Learnt
 from pyomo_models.orders.problem import Article, Supplier, by_history
 from pyomo_models.orders.rhythm import Rhythm
@@ -20,6 +21,9 @@ from pyomo_models.parameters import DAYS_PER_YEAR
 _NEAR_YEARS = 0.25
 """A usual line is for the mean demand of so long after the lead time."""
 _RECORD_YEARS, _FEWEST_PERIODS = 1.25, 24
+_LEAST_OF_A_WAIT = 0.6
+"""Today's order lasts so much of the usual time. The plan's periods seldom divide by that time, and
+it would put the short remainder first, day after day."""
 
 
 class Protection:
@@ -44,6 +48,7 @@ class Protection:
         self.rate = self.mean(rhythm.lead + round(_NEAR_YEARS / years))
         self.ordering = ordering = rhythm.ordering(self.rate)._replace(fill_rate=fill_rate)
         self.exposed, self._may_bend = ordering.lead + ordering.step, (fill_rate > 0) & (level == 0)
+        self._worth = ordering.worth(self.rate)
         lasting = self.mean(ordering.lead + ordering.cover) * ordering.cover
         self.lot = numpy.maximum(lasting, ordering.least)
         late = self.mean(self.exposed) / years * lead_time_sd
@@ -85,19 +90,19 @@ class Protection:
     ) -> list[Supplier]:
         """With their safety stocks and waits. `articles` are the rhythm's, with today's stock."""
         stocks, found, rhythm = self.stocks, [], self._rhythm
-        waits = numpy.zeros(len(rhythm.suppliers), int)
+        pauses = [(0, 0)] * len(rhythm.suppliers)
         if self._may_bend.any():
             supply = Supply(Supplier("", articles), timeline, final)
             stocks = numpy.where(self._may_bend, self._bent(supply), stocks)
             ordering = self.ordering.of(rhythm.firsts)
             for at in numpy.flatnonzero(ordering.wait > ordering.step).tolist():
-                waits[at] = self._wait(supply, at, stocks)
+                pauses[at] = self._pause(supply, at, stocks)
         protected = (
             replace(x, safety_stock=y) for x, y in zip(articles, stocks.tolist(), strict=True)
         )
-        for supplier, periods in zip(rhythm.suppliers, waits.tolist(), strict=True):
+        for supplier, (waits, lasts) in zip(rhythm.suppliers, pauses, strict=True):
             own = list(itertools.islice(protected, len(supplier.articles)))
-            found.append(replace(supplier, articles=own, waits=periods))
+            found.append(replace(supplier, articles=own, waits=waits, lasts=lasts))
         return found
 
     def _bent(self, supply: Supply) -> Array:
@@ -115,29 +120,28 @@ class Protection:
                 stocks[at] = min(stocks[at], max(supply.base[at, t] + most, 0))
         return numpy.asarray(numpy.floor(100 * stocks + SLACK) / 100)
 
-    def _wait(self, supply: Supply, at: int, stocks: Array) -> int:
-        """The first order day by which waiting longer would lose too much; 0 if none is due."""
+    def _pause(self, supply: Supply, at: int, stocks: Array) -> tuple[int, int]:
+        """The supplier's `waits`, until more would lose too much; or else its `lasts`."""
         supplier, first = self._rhythm.suppliers[at], int(self._rhythm.firsts[at])
         articles = supply.articles[first : first + len(supplier.articles)]
-        if any(each.on_hand < 0 for each in articles):  # customers are waiting already
-            return 0
         rows = first + numpy.arange(len(articles))
         rows = rows[self.rate[rows] + stocks[rows] > 0]
-        own, rate = self.ordering.of(rows), self.rate[rows]
-        is_firm = ~self._may_bend[rows]
-        price = own.price * ~is_firm
-        allowed = PATIENCE * own.wait[0] * (price * (1 - own.fill_rate)) @ rate
-        days = order_days(supplier, supply.timeline).nonzero()[0]
-        found, is_held_back = 0, False
+        own, rate, is_firm = self.ordering.of(rows), self.rate[rows], ~self._may_bend[rows]
+        if is_firm.all() or any(each.on_hand < 0 for each in articles):  # customers are waiting
+            return 0, 0
+        worth, usual = self._worth[rows] * ~is_firm, int(own.wait[0])
+        days, found, is_held_back = order_days(supplier, supply.timeline).nonzero()[0], 0, False
         for day, following in itertools.pairwise(days.tolist()):
             last = supply.arrival[rows, following] - 1  # no later order can serve that period
-            if day >= own.wait[0] or last.max() + 1 >= supply.count:
+            if day >= usual or last.max() + 1 >= supply.count:
                 break
             left = supply.base[rows, last]
             spread = self.spread[rows] * numpy.sqrt((last + 1) / self.exposed[rows])
             short = shortage(left - self._shift[rows] * spread, spread)
             is_due, short = left < stocks[rows] - SLACK, numpy.minimum(short, rate * own.step)
-            if (is_due & is_firm).any() or price @ short >= allowed:
+            if (is_due & is_firm).any() or worth @ short >= worth @ own.patience(rate):
+                if not day and is_due.any():
+                    return 0, min(math.ceil(_LEAST_OF_A_WAIT * usual), supply.count)
                 break
             found, is_held_back = following, is_held_back or is_due.any()
-        return found if is_held_back else 0
+        return found * bool(is_held_back), 0

@@ -54,9 +54,9 @@ class _Alone(NamedTuple):
 def solve_orders(problem: OrderProblem, approach: Approach, workers: Workers) -> Solution:
     """A plan is returned only if an independent simulation finds no fault in it."""
     solution = _Solving(problem, approach, workers).run()
-    if not solution.is_solved and any(each.waits for each in problem.suppliers):
+    if not solution.is_solved and any(each.waits or each.lasts for each in problem.suppliers):
         # Waiting was only advice, so it must not be why there is no plan.
-        at_once = [replace(each, waits=0) for each in problem.suppliers]
+        at_once = [replace(each, waits=0, lasts=0) for each in problem.suppliers]
         return solve_orders(replace(problem, suppliers=at_once), approach, workers)
     if not solution.is_solved:
         return solution

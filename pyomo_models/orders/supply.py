@@ -64,8 +64,9 @@ def in_columns(tiers: Sequence[list[Tier]]) -> Array:
 
 
 def order_days(supplier: Supplier, timeline: Timeline) -> Array:
-    """The first period on or after each multiple of its cycle, once its wait is over."""
+    """The first period on or after each multiple of its cycle, but for those that it waits out."""
     is_open = numpy.arange(timeline.count) >= supplier.waits
+    is_open[1 : supplier.lasts] = False
     if not (cycle := supplier.cycle / timeline.years):
         return is_open
     passed = numpy.floor(numpy.arange(-1, timeline.count) / cycle + 1e-4)

@@ -9,13 +9,14 @@ import numpy
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.workers import Workers
+from pyomo_models.catalogue.api import without_collection
 from pyomo_models.inputs.tables.dates import read_day, said
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.schema import LEVELS
-from pyomo_models.orders.api import read_whole
+from pyomo_models.orders.api import refuse_if_unfinished
 from pyomo_models.orders.history import History
 from pyomo_models.orders.problem import OrderProblem
-from pyomo_models.orders.reading import accounts_of, supplier_of
+from pyomo_models.orders.reading import accounts_of, read_items, supplier_of
 from pyomo_models.orders.reading.articles import article_of, doubt_articles
 from pyomo_models.orders.reading.history import learn, pasts_of
 from pyomo_models.orders.reading.horizon import period_of, timeline_for
@@ -35,6 +36,7 @@ class ReplayRequest(OrderRequest):
     start: Date | str | None = None
     command: ClassVar[str] = "replay"
     extras: ClassVar[tuple[str, ...]] = (*OrderRequest.extras, *OWN_LEVELS)
+    dispensable: ClassVar[tuple[str, ...]] = extras
 
 
 class Prepared(NamedTuple):
@@ -50,7 +52,13 @@ def prepare(
 ) -> Prepared:
     """`tell` gets the tables as they were read, also if they cannot be replayed."""
     start = None if request.start is None else read_day(request.start, "--start")
-    items = read_whole(source, request, tell)
+    with without_collection():
+        items = read_items(source, request)
+    if not any(x.flow.calendar.dated for x, *_ in items.tracks.get("history", {}).values()):
+        tell(items)
+        fix = "Give past sales with --history. If they are columns of this table, name it there too"
+        raise InputError("no item has a history with dates to replay", fix, items.sheet.source)
+    refuse_if_unfinished(items, source, request, tell)
     try:
         return _prepared(items, request, start, workers)
     finally:
@@ -60,20 +68,15 @@ def prepare(
 def _prepared(
     items: Items, request: ReplayRequest, start: Date | None, workers: Workers
 ) -> Prepared:
-    if not items.valid:
+    if not (pasts := pasts_of(items)):
         first = next(iter(sorted(items.faults.items())), (0, ""))[1]
         raise InputError("no row can be replayed", first and f"See {first}", items.sheet.source)
-    if not (pasts := pasts_of(items)):
-        fix = "Give past sales with --history, or in a sheet of the workbook"
-        raise InputError("no item has a history with dates to replay", fix, items.sheet.source)
     for row in sorted(items.valid.keys() - pasts.keys()):
         del items.valid[row]
         items.skip(row, "no history", "It has no history, so it is left out of the replay.")
     items.offers[:] = [offers for offers in items.offers if offers[0].row in pasts]
     walked = _periods({each.history for each in pasts.values()}, request, start)
     learn(items, walked.today, pasts, for_all=True)
-    for name in OrderRequest.extras:  # today's stock says nothing of the past
-        items.extras.pop(name, None)
     settle_sources(items, request, workers, has_stock=False)
     accounts = accounts_of(items)
     at_the_start = replace(request, today=walked.today, period=walked.period)
@@ -83,14 +86,26 @@ def _prepared(
         articles = [article_of(items, x, numpy.zeros(0), (), pasts[x]) for x in account.rows]
         suppliers.append(supplier_of(account, articles))
         rows += account.rows
-    doubt_articles(items, timeline, pasts)
+    is_daily = all(each.history.flow.calendar.days == 1 for each in pasts.values())
+    doubt_articles(items, timeline, pasts, may_be_daily=is_daily)
     course = Course(OrderProblem(timeline, suppliers), walked.count) if suppliers else None
     if course is None or not course.demand.any():
         cause = f"no item that had sold before has any sales from {said(walked.today)} on"
         raise InputError(cause, "Pass an earlier --start", items.sheet.source)
-    given = (items.extras.get(name, {}) for name in OWN_LEVELS)
-    levels = [[own.get(row, math.nan) for row in rows] for own in given]
-    return Prepared(items, course, numpy.array(levels))
+    return Prepared(items, course, numpy.array([_own_levels(items, row) for row in rows]).T)
+
+
+def _own_levels(items: Items, row: int) -> tuple[float, float, float]:
+    """An ERP system writes 0 for a level that is not set."""
+    reorder, top, lot = (items.extras.get(name, {}).get(row, math.nan) for name in OWN_LEVELS)
+    if reorder == top == 0:
+        reorder = top = math.nan
+    if top < reorder:
+        text = f"Its max_level of {top:g} is below its reorder_level, and is not used."
+        items.remark(row, "a max_level that is too low", text)
+    elif top > 0 and math.isnan(reorder):
+        items.remark(row, "no reorder_level", "Without a reorder_level, its max_level is not used.")
+    return reorder, top if top >= reorder else math.nan, lot
 
 
 def _periods(
@@ -99,6 +114,10 @@ def _periods(
     """Those to replay. They end with the history: by default after a year, or half of it."""
     coarsest = max(histories, key=lambda each: each.flow.calendar.years)
     calendar, source = coarsest.flow.calendar, coarsest.source
+    if not len(coarsest.flow.item):
+        raise InputError(
+            f"it has no sales before {said(request.day)}", "Pass a later --today", source
+        )
     length = 0.9 * float(calendar.years)  # of a period that is not much shorter than its own
     fitting = [name for name, years in YEARS.items() if years >= length]
     period = period_of(request) if request.period else "week" if "week" in fitting else "month"

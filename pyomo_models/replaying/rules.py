@@ -93,7 +93,6 @@ def on_own_levels(course: Course, given: Array, otherwise: float) -> Rule:
     An item with no level follows the trailing mean, with so many standard deviations `otherwise`.
     """
     found, (reorder, up_to, lot), rhythm = [], given, course.rhythm
-    up_to = numpy.where(numpy.isnan(reorder), numpy.nan, up_to)
     for mean, deviation in _trailing(course):
         ordering = rhythm.ordering(mean)
         plain = levels_for(ordering, mean, deviation)[0]

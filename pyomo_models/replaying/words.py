@@ -24,7 +24,7 @@ NAMES = {
     ON_MEAN: "rule on mean",
     OWN: "your own levels",
 }
-_NEAR_THE_TARGET = 0.02
+_NEAR_THE_TARGET, _MOST_TARGETS, _ENOUGH = 0.02, 6, 0.95
 _TERMS = {"goods": "prices and terms", "spoiled": "spoilage"}
 
 
@@ -38,19 +38,33 @@ def _percent(share: float) -> str:
     return "100%" if share >= 1 else f"{min(share, 0.999):.1%}"
 
 
+def _by_target(found: Comparison) -> dict[float, float]:
+    """For each fill rate that was asked for, what its items got. 0 stands for none."""
+    course, lost = found.course, found.runs[PLAN].store.lost.sum(1)
+    targets, demand = (
+        numpy.array([x.service.fill_rate for x in course.articles]),
+        course.demand.sum(1),
+    )
+    classes = ((x, targets == x) for x in numpy.unique(targets[demand > 0]).tolist())
+    return {target: float(1 - lost[own].sum() / demand[own].sum()) for target, own in classes}
+
+
 def _asked(found: Comparison) -> float | None:
-    """The mean of the items' fill rates, by their demand; if all have one."""
-    targets = numpy.array([each.service.fill_rate for each in found.course.articles])
-    demand = found.course.demand.sum(1)
-    return float(targets @ demand / demand.sum()) if targets[demand > 0].all() else None
+    """The fill rate, if all items have the same."""
+    target, *others = _by_target(found)
+    return target if target and not others else None
 
 
 def headlines(found: Comparison) -> list[str]:
     score, asked = found.runs[PLAN].store.score, _asked(found)
     met = f"{_percent(score.fill_rate)} of the demand, and {_percent(score.fill_rate_by_value)}"
-    target = "" if asked is None else f" You asked for {round(100 * asked, 1):g}%."
-    against = (_against(found, name) for name in (ON_MEAN, ON_FORECAST, OWN) if name in found.runs)
-    return [f"The plan met {met} by value.{target}", *against]
+    lines = [
+        f"The plan met {met} by value." + (f" You asked for {100 * asked:g}%." if asked else "")
+    ]
+    classes = [f"{_percent(y)} for {100 * x:g}%" for x, y in _by_target(found).items() if x]
+    if not asked and 0 < len(classes) <= _MOST_TARGETS:
+        lines.append(f"By the fill rate that you asked for, it met {listed(classes)}.")
+    return lines + [_against(found, x) for x in (ON_MEAN, ON_FORECAST, OWN) if x in found.runs]
 
 
 def _against(found: Comparison, name: str) -> str:
@@ -106,7 +120,9 @@ def _on_the_target(found: Comparison) -> Iterator[str]:
     score, asked = found.runs[PLAN].store.score, _asked(found)
     articles = found.course.articles
     if not any(x.safety_stock or x.service.fill_rate or x.service.service_level for x in articles):
-        yield "The plan kept no safety stock. For some, pass --set fill_rate=95%."
+        yield "The plan kept no safety stock." + (
+            " For some, pass --set fill_rate=95%." * (score.fill_rate < _ENOUGH)
+        )
     if asked is None:
         return
     if score.fill_rate > asked + _NEAR_THE_TARGET and found.rolled.bare > 0.5:
@@ -129,6 +145,12 @@ def _on_the_items(found: Comparison) -> Iterator[str]:
         yield (
             f"{counted(int(new), 'item')} first sold during the replay, and joined it after that. "
             f"Those first sales, {size} of all, are left out."
+        )
+    plan, met = found.runs[PLAN].store, course.demand.sum(1) - found.runs[PLAN].store.lost.sum(1)
+    if (given := numpy.minimum(plan.opening, met).sum() / course.demand.sum()) > 0.5:
+        yield (
+            f"The stock that all policies start with met {given:.0%} of the demand, so this replay "
+            "is too short to tell them apart well."
         )
     if unmet := found.rolled.unmet:
         suppliers = (course.problem.suppliers[course.rhythm.owner[at]].name for at in unmet)

@@ -62,6 +62,8 @@ class Options:
     for_dates: ClassVar[bool] = False
     """Whether the items are for a dated plan. Then a forecast wins, an item with no demand is
     kept, and stock, open orders and lead times must be readable."""
+    dispensable: ClassVar[tuple[str, ...]] = ()
+    """The values without which a row is still used, if they cannot be read."""
 
     @cached_property
     def day(self) -> datetime.date:

@@ -105,7 +105,9 @@ def _note_faults(items: Items, spec: ModelSpec, table: TableValues, defaults: se
             is_joined = column is None or bool(fault.place)
             role = table.headers.schema.known[name].role
             may_pass = not for_dates or role == "price"  # all else shapes dated orders
-            if may_pass and role in _NEVER_THE_ORDER and is_joined and type(fault) is InputError:
+            is_spare = name in table.headers.options.dispensable
+            is_spare |= may_pass and role in _NEVER_THE_ORDER and is_joined
+            if is_spare and type(fault) is InputError:
                 items.remark(row, f"{name} not read", f"{name} was left out: {fault}")
                 continue
             if may_pass and column and _is_harmless(column, at, acting, spec):

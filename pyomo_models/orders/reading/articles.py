@@ -119,19 +119,26 @@ def doubt_stocks(items: Items) -> None:
         items.remark(row, "negative stock", text)
 
 
-def doubt_articles(items: Items, timeline: Timeline, with_history: Container[int]) -> None:
+def doubt_articles(
+    items: Items, timeline: Timeline, with_history: Container[int], *, may_be_daily: bool = True
+) -> None:
+    finer = " Pass --period day." * (may_be_daily and timeline.period != "day")
     for row, (_, flat) in items.valid.items():
-        for kind, text in (*_doubts(flat, timeline), *_doubt_service(flat, row in with_history)):
+        for kind, text in (
+            *_doubts(flat, timeline, finer),
+            *_doubt_service(flat, row in with_history),
+        ):
             items.remark(row, kind, text)
 
 
-def _doubts(flat: Flat, timeline: Timeline) -> Iterator[tuple[str, str]]:
+def _doubts(flat: Flat, timeline: Timeline, finer: str) -> Iterator[tuple[str, str]]:
     lead = figures.lead_days(flat)
     if timeline.starts[0] + lead > timeline.starts[-2]:
         text = f"No order can arrive within the plan, with a lead time of {lead:,} days."
         yield "a lead time beyond the plan", f"{text} Raise --periods."
     if "max_cycle" in flat:
-        yield from _doubt_life(flat["max_cycle"] * DAYS_PER_YEAR, lead, timeline)
+        for kind, text in _doubt_life(flat["max_cycle"] * DAYS_PER_YEAR, lead, timeline):
+            yield kind, text + finer
 
 
 def _doubt_service(flat: Flat, has_history: bool) -> Iterator[tuple[str, str]]:
@@ -153,12 +160,12 @@ def _doubt_life(days: float, lead_days: int, timeline: Timeline) -> Iterator[tup
     waits = max(int((timeline.starts[timeline.first_from(delivery)] - delivery)[0]), 0)
     length = timeline.years * DAYS_PER_YEAR
     whole = math.floor((days - waits) / length + 1e-3)
-    keeps, fix = f"It keeps for {days:.3g} days", " Pass --period day." * (period != "day")
+    keeps = f"It keeps for {days:.3g} days"
     if waits:
         keeps += f", of which it waits {waits} for the next {period} to start"
     if whole < 1:
         text = f"{keeps}. It is planned as if it kept for a whole {period}, so some may spoil."
-        yield "a shelf life under a period", text + fix
+        yield "a shelf life under a period", text
     elif whole * length < _MOST_OF_A_LIFE * days:
         text = f"{keeps}. Whole {period}s use only {whole * length:.3g}, so too much may be bought."
-        yield "a shelf life that is cut short", text + fix
+        yield "a shelf life that is cut short", text

@@ -9,6 +9,7 @@ from pyomo_models.inputs.tables.dates import said
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.orders.history import History, Learnt
 from pyomo_models.orders.problem import DEAD, EVEN_DEMAND, HUGE_ORDER, NEW, Basis, Past
+from pyomo_models.orders.reading.articles import name_of
 from pyomo_models.orders.timeline import Array, Date
 from pyomo_models.output.wording import units
 from pyomo_models.parameters import DAYS_PER_YEAR
@@ -75,7 +76,7 @@ def basis_of(items: Items, sales: Sales, row: int) -> Basis:
     history, item = sales.pasts[row]
     flags = dict(_flags(learnt := sales.learnt[history], item))
     for kind, text in flags.items():
-        items.remark(row, kind, f"{text[0].upper()}{text[1:]}.")
+        items.remark(row, kind, f"For {name_of(items, row)}, {text}.")
     return Basis("no demand" if DEAD in flags else learnt.methods[item], tuple(flags.items()))
 
 
@@ -84,10 +85,12 @@ def _flags(learnt: Learnt, item: int) -> Iterator[tuple[str, str]]:
     sales, age = forecast.sales[:, item], forecast.count - int(forecast.first[item])
     if forecast.is_dead[item] or not age:
         last = said(calendar.start(int(sales.nonzero()[0][-1]) + 1)) if age else ""
-        since = f"it has had no sales since {last}" if age else "it has no net sales"
-        yield DEAD, f"{since}, so its forecast is 0. If it will sell, give a forecast"
+        since = f"nothing has sold since {last}" if age else "there are no net sales"
+        yield DEAD, f"{since}, so the forecast is 0. If it will sell, give a forecast"
     elif age < min(_NEW_YEARS * forecast.per_year, forecast.count / 2):
-        yield NEW, f"it is new, so its forecast rests on only {calendar.some(age)} of sales"
+        sold = numpy.count_nonzero(sales)
+        rare = f", with sales in {sold}" * bool(sold < age)
+        yield NEW, f"the forecast rests on only {calendar.some(age)}{rare}"
     if forecast.has_huge_order[item]:
         at = int((sales - forecast.usual[:, item]).argmax())
         when = f"the {calendar.noun} from {said(calendar.start(at))}"

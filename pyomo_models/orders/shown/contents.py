@@ -70,6 +70,12 @@ class Contents:
         suppliers = self.solution.problem.suppliers
         return [(x.name, self.timeline.start(x.waits)) for x in suppliers if x.waits]
 
+    @property
+    def lasting(self) -> list[tuple[str, Date]]:
+        """The suppliers whose order of today had to last, and the first day for their next."""
+        suppliers = self.solution.problem.suppliers
+        return [(x.name, self.timeline.start(x.lasts)) for x in suppliers if x.lasts]
+
     @cached_property
     def payments(self) -> list[Payable]:
         return payables(self.solution, self.orders)

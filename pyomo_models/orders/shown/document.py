@@ -27,6 +27,7 @@ def document(plan: Contents) -> dict[str, Any]:
         **(cash_need(solution.cash_need) if solution.cash_need else {}),
         "orders": list(map(_order, plan.orders)),
         "waiting": [{"supplier": name, "until": day.isoformat()} for name, day in plan.waits],
+        "lasting": [{"supplier": name, "until": day.isoformat()} for name, day in plan.lasting],
         "cash": [month._asdict() for month in plan.cash],
         "items": list(map(_item, plan.items)),
         "unplanned": [each._asdict() for each in plan.unplanned],

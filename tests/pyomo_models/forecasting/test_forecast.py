@@ -114,3 +114,21 @@ def test_the_spread_is_that_of_the_errors_and_follows_the_season():
     errors = Errors(Forecast(sales, 12).record(numpy.arange(100), 24), numpy.full(100, 2))
     usual, peak = (errors.spread(numpy.full(100, x), numpy.full(100, 2)).mean() for x in (500, 800))
     assert 1 < usual / (50 * 2**0.5) < 1.35 and 1.4 < peak / usual < 1.6
+
+
+def test_a_standing_order_does_not_take_anothers_season():
+    sales = numpy.random.default_rng(8).poisson(60 * season(104, WEEKS)).astype(float)
+    alone, beside = (Forecast(x, WEEKS) for x in (sales, numpy.hstack([sales, 20 + 0 * sales])))
+    assert error(beside.demand(26)[:, :1], alone.demand(26)) < 0.05
+
+
+def test_a_single_sale_is_no_weekly_demand():
+    sales = numpy.tile([20.0, 0], (104, 1))
+    sales[-2, 1] = 500
+    assert Forecast(sales, WEEKS).demand(26)[:, 1].sum() < 600
+
+
+def test_two_huge_orders_are_cut_unless_they_are_a_year_apart():
+    sales = numpy.full((104, 2), 10.0)
+    sales[[30, 100], 0] = sales[[30, 82], 1] = 900
+    assert Forecast(sales, WEEKS).usual.max(0).tolist() == [10, 900]

@@ -179,3 +179,18 @@ def test_waiting_is_never_why_there_is_no_plan():
 
     plan = planned(weekly(NOISY), ONE_IS_LOW, fill_rate=0.9, extend=order_today)
     assert plan.status == "optimal" and not plan.to_dict()["waiting"]
+
+
+def test_by_days_an_order_waits_no_longer_than_by_weeks():
+    sales = weekly(numpy.random.default_rng(1).poisson([2, 2, 2, 2], (200, 4)), days=1)
+    columns = {"supplier": "S", "supplier_order_cost": 100, "on_hand": [30, 300, 300, 300]}
+    found = planned(sales, columns, fill_rate=0.95, period="day", periods=90, time_limit=1e-3)
+    assert found.items["short"].sum() < 6
+
+
+def test_todays_order_is_no_top_up():
+    columns = {"supplier": "S", "supplier_order_cost": 100, "on_hand": 60}
+    found = planned(weekly(NOISY), columns, fill_rate=0.95, periods=5).to_dict()
+    days = [each["order_date"] for each in found["orders"]]
+    assert found["lasting"] == [{"supplier": "S", "until": "2027-01-18"}]
+    assert days[0] == str(TODAY) and days[1] >= "2027-01-18"

@@ -56,7 +56,7 @@ def found():
     return replayed()
 
 
-@pytest.mark.parametrize("week", [56, 61])
+@pytest.mark.parametrize("week", [56, 58, 62])
 def test_no_future_sale_can_reach_a_past_decision(week):
     """Later sales would change the seasons, the huge orders, the returns and the best source."""
     second = ITEMS.iloc[[7]].assign(supplier="U", unit_cost=1.5, price_breaks=None, min_order=9000)
@@ -69,7 +69,7 @@ def test_no_future_sale_can_reach_a_past_decision(week):
     one, two = (replayed(x, pandas.concat([items, later])).lines for x in (SALES, other))
     before = [each[each["order_date"] <= weeks(66)[week]] for each in (one, two)]
     assert before[0].equals(before[1]) and not one.equals(two)
-    assert week == 56 or len(before[0]) > 5
+    assert week == 56 or len(before[0]) > 3
 
 
 def test_its_figures_are_those_of_a_simulation_of_its_lines(found):
@@ -180,7 +180,7 @@ def test_what_cannot_be_replayed_is_refused(options, words):
 
 def test_items_need_a_history():
     with pytest.raises(InputError, match="--history"):
-        pyomo_models.replay(ITEMS.assign(demand=50), **COSTS)
+        pyomo_models.replay(ITEMS, **COSTS)
     more = pandas.concat([ITEMS.iloc[:1, :4], ITEMS.iloc[:1, :4].assign(id="B")])
     found = replayed(items=more, start=weeks(66)[-2].date()).to_dict()
     assert [each["id"] for each in found["items"]] == ["A0"]
@@ -209,3 +209,54 @@ def test_the_command(cli, write):
     ran = cli(*asked, "--start", "2026-12-21", "--periods", 5, "--json")
     assert ran.code == 1 and ran.json["periods"] == 2 and ran.json["unplanned"][0]["id"] == "B"
     assert cli(*asked, "--final").code == cli(*asked, "--out", items).code == 2
+
+
+ONE = pandas.DataFrame({"id": ["A0"], "unit_cost": [5], "order_cost": [2], "lead_time days": [7]})
+
+
+def briefly(items=ONE, **options):
+    return replayed(SALES[:12, 4:6], items, start=None, **options)
+
+
+def test_sources_in_a_table_of_their_own():
+    sources = pandas.DataFrame({"id": "A0", "supplier": ["S", "T"], "price": [5, 3]})
+    found = briefly(ONE.assign(on_hand=9).drop(columns="unit_cost"), price_list=sources)
+    assert set(found.lines["supplier"]) == {"T"}
+
+
+def test_levels_are_added_up_over_locations():
+    stock = pandas.DataFrame({"id": "A0", "warehouse": ["N", "S"], "On hand": 1, "Min stock": 15})
+    apart, whole = briefly(join=stock), briefly(ONE.assign(reorder_level=30))
+    assert apart.policies.equals(whole.policies) and len(whole.policies) == 4
+
+
+@pytest.mark.parametrize(
+    ("cells", "as_if", "words"),
+    [
+        ({"Min": 30, "Max": 0}, {"Min": 30}, "is below its reorder_level"),
+        ({"Min": 0, "Max": 0}, {}, ""),
+        ({"Max": 50}, {}, "Without a reorder_level"),
+        ({"Reorder level": "ask Bob", "On hand": "lots"}, {}, "reorder_level was left out"),
+    ],
+)
+def test_levels_that_are_not_set_or_not_readable(cells, as_if, words):
+    found = briefly(ONE.assign(**cells))
+    assert found.policies.equals(briefly(ONE.assign(**as_if)).policies)
+    assert words in " ".join(found.to_dict()["remarks"])
+
+
+def test_it_names_each_target_and_says_if_the_opening_stock_did_the_work():
+    items = pandas.concat([ONE, ONE.assign(id="A1")]).assign(fill_rate=[0.9, 0.99], min_order=900)
+    text = " ".join(str(briefly(items)).split())
+    assert "100% for 90% and 100% for 99%" in text and "start with met 100%" in text
+
+
+def test_the_fill_rate_is_met_where_an_order_is_for_two_months():
+    sales = numpy.random.default_rng(1).negative_binomial(5, 5 / 105, (48, 60))
+    items = pandas.DataFrame(
+        {"id": [f"A{at}" for at in range(60)], "supplier": [*"ABCDEFGHIJKL"] * 5}
+    )
+    costs = {"unit_cost": 2, "order_cost": 2, "supplier_order_cost": 20, "lead_time": "14 days"}
+    months = history(sales, pandas.date_range("2023-01-01", periods=48, freq="MS"))
+    found = pyomo_models.replay(items, history=months, fill_rate=0.95, **costs, **COSTS)
+    assert found.policies.loc["plan", "fill_rate"] == pytest.approx(0.95, abs=0.015)

@@ -152,7 +152,7 @@ def _doubt_history(dated: Dated, reading: TableReading) -> None:
         return
     if calendar.count * calendar.years < _SHORT_HISTORY:
         text = f"{dated.source} covers only {calendar.some(calendar.count)}"
-        reading.warn(kind, f"{text}, from which a year's demand is worked out.")
+        reading.warn(kind, f"{text}, which says little of a year's demand.")
     busy = numpy.unique(flow.period)
     if len(busy) > 1 and len(flow.item) > 2 * calendar.count / max(calendar.days, 1) / 7:
         gaps, at = numpy.diff(busy) - 1, int(numpy.diff(busy).argmax())

@@ -273,7 +273,7 @@ class Demands:
         if not (calendar.dated or kind == "forecast" or self.tracks["forecast"]):
             text = (
                 f"The {calendar} of {headers.sheet.source} name no year, so their mean is spread "
-                "evenly. If they are a forecast, name that table with --forecast too."
+                "evenly. To follow them, name that table with --forecast too, or with --history."
             )
             table.reading.warn("periods with no year", text)
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.cells import Cell
 from pyomo_models.inputs.tables.joins.side import OFFERS, SideTable
+from pyomo_models.inputs.tables.schema import LEVELS
 from pyomo_models.inputs.tables.stages import TableValues
 
 _AMOUNTS = ("on_hand", "on_order")
@@ -62,7 +63,7 @@ def _one_of(
         return Cell(fault=InputError(UNPLACED.format(table=source), "Add a column Location"))
     if faulty := next((cell for cell in cells if cell.fault), None):
         return faulty
-    if role in _AMOUNTS or (role == "demand" and "location" in side.table.headers.roles):
+    if role in _AMOUNTS or (role in ("demand", *LEVELS) and "location" in side.table.headers.roles):
         return Cell(math.fsum(cell.number or 0 for cell in cells))
     if not any(_differ(cells[0], cell) for cell in cells[1:]):
         return cells[0]

@@ -29,6 +29,8 @@ def add_up_series(columns: Columns, table: TableValues, series: Series) -> Colum
         totals = Values.of([Cell(fault=Unsettled(cause, choices))] * len(table.rows))
     elif table.headers.options.for_dates and table.headers.is_forecast(series):
         table.reading.note(f"{names} are a forecast.")
+    elif table.headers.options.for_dates and calendar.dated:
+        table.reading.note(f"{names} are past sales.")
     elif abs(years - 1) > 0.02:
         assumed.append(f"{names} cover {years:.3g} years. Their mean rate is taken as the demand.")
     else:
