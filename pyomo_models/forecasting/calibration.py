@@ -14,13 +14,15 @@ from pyomo_models.forecasting.safety import Ordering, shortage
 from pyomo_models.forecasting.sales import TINY, Array
 
 _FLOAT = numpy.float32
-_SHIFTS = numpy.array([-1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6], _FLOAT)
+_SHIFTS = numpy.array([-1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9], _FLOAT)
 _MEMORY_YEARS, _FEWEST_PERIODS = 0.7, 6
+_WITHIN_THE_FIRST_YEAR = 0.85
+"""So much of what may be lost is aimed at, while the seasons ahead have never been seen."""
 _CYCLES_OF_DOUBT = 20
 """With so few cycles to go by, half of a shift is taken for chance."""
 _MELTS = 0.2
 """Each period, so much of the stock that a higher forecast left. It meets demand only by luck."""
-_HUGE_ORDERS_OF_A_HABIT = 10
+_HUGE_ORDERS_OF_A_HABIT, _MOST_TO_HUGE_ORDERS = 10, 0.8
 
 
 class Calibration(NamedTuple):
@@ -44,6 +46,7 @@ def calibrate(record: Record, errors: Errors, ordering: Ordering) -> Calibration
     sales = _sales_to_meet(record, weights, target)
     lost, sold = _Trial(record, errors, ordering).lost(sales, weights), (sales * weights).sum(0)
     cycles = (weights * (sales > 0)).sum(0) / numpy.maximum(ordering.cover, 1)
+    allowed = (1 - target) * (1 if len(periods) >= int(record.per_year) else _WITHIN_THE_FIRST_YEAR)
 
     def fitted(items: Array, otherwise: float) -> tuple[float, float]:
         own, price = sold * items, ordering.price
@@ -51,7 +54,7 @@ def calibrate(record: Record, errors: Errors, ordering: Ordering) -> Calibration
             return otherwise, 1.0
         worth = items * (1 / own.sum() + price / max(price @ own, TINY))
         losses = numpy.minimum.accumulate(lost @ worth)
-        excess = numpy.log(losses / ((1 - target) * own @ worth) + 1e-3)
+        excess = numpy.log(losses / (allowed * own @ worth) + 1e-3)
         shift = numpy.interp(0, 1e-9 * numpy.arange(len(excess)) - excess, _SHIFTS)
         trust = cycles @ items / (cycles @ items + _CYCLES_OF_DOUBT)
         return float(otherwise + trust * (shift - otherwise)), float(1 - losses[-1] / (own @ worth))
@@ -66,11 +69,11 @@ def calibrate(record: Record, errors: Errors, ordering: Ordering) -> Calibration
 
 
 def _sales_to_meet(record: Record, weights: Array, target: Array) -> Array:
-    """Huge orders count as far as they are a habit, and for at most half of what may be lost."""
+    """Huge orders count as far as they are a habit, and never for all that may be lost."""
     huge = (record.sales - record.usual) * weights
     habit = min(max(int(numpy.count_nonzero(huge)) - 1, 0) / _HUGE_ORDERS_OF_A_HABIT, 1)
     allowed = (record.sales * weights).sum(0) @ (1 - target)
-    share = min(habit, 0.5 * allowed / max(huge.sum(), TINY))
+    share = min(habit, _MOST_TO_HUGE_ORDERS * allowed / max(huge.sum(), TINY))
     return numpy.asarray(record.usual + share * (record.sales - record.usual), _FLOAT)
 
 

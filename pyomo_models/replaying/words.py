@@ -71,8 +71,8 @@ def _against(found: Comparison, name: str) -> str:
     plan, other = found.runs[PLAN].store, found.runs[name].store
     period = found.course.timeline.period
     what = {
-        ON_MEAN: f"a reorder rule on the mean of the last {TRAILING[period]} {period}s",
-        ON_FORECAST: "a reorder rule on the same forecast",
+        ON_MEAN: f"a rule on the last {TRAILING[period]} {period}s' mean",
+        ON_FORECAST: "a rule on the same forecast",
         OWN: "your own levels",
     }[name]
     ours, theirs = plan.accounts.cost, other.accounts.cost
@@ -82,8 +82,10 @@ def _against(found: Comparison, name: str) -> str:
         size = f"{abs(ours / theirs - 1):.1%}" if theirs > 0.005 else money(ours)
         change = f"{size} {'less' if ours < theirs else 'more'} than"
     if abs(plan.score.fill_rate - other.score.fill_rate) <= SAME_FILL_RATE:
-        return f"It cost {change} {what}, at the same fill rate."
-    return f"It cost {change} {what}, which met {_percent(other.score.fill_rate)}."
+        return f"Stock and orders cost {change} under {what}, at the same fill rate."
+    return (
+        f"Stock and orders cost {change} under {what}, which met {_percent(other.score.fill_rate)}."
+    )
 
 
 def rows(found: Comparison) -> list[list[str]]:

@@ -22,7 +22,8 @@ def _days(plan: Contents) -> list[Date]:
 
 
 def with_dates(panel: Any) -> None:
-    locator = AutoDateLocator(minticks=1, maxticks=9)  # type: ignore[no-untyped-call]
+    fewest = 3 if numpy.ptp(panel.get_xlim()) > 100 else 1  # else a year would get only two
+    locator = AutoDateLocator(minticks=fewest, maxticks=9)  # type: ignore[no-untyped-call]
     panel.xaxis.set_major_locator(locator)
     panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     panel.set_ylim(bottom=0)
