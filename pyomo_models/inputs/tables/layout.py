@@ -113,6 +113,8 @@ def read_layout(grid: Grid, weigh: Weigh) -> Sheet:
         sheet = _under_header(turned, weigh, [_score(row, weigh) for _, row in turned.lines[:3]])
         note = "The items run across the page, so the table was read sideways."
         return replace(sheet, sideways=True, named=[], notes=[*sheet.notes, note])
+    if not any(scores):  # a pivot table has only dates above its figures
+        scores = [float(sum(map(is_date, row)) > 2) for _, row in lines[:HEADER_WITHIN]]
     if not any(scores):
         cause = "no header row names a parameter" if lines else "the table is empty"
         fix = 'Head the columns demand, unit_cost and so on, or map each: --column "HEADER=demand"'

@@ -194,3 +194,19 @@ def test_todays_order_is_no_top_up():
     days = [each["order_date"] for each in found["orders"]]
     assert found["lasting"] == [{"supplier": "S", "until": "2027-01-18"}]
     assert days[0] == str(TODAY) and days[1] >= "2027-01-18"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "SKU,14 Dec 2026,21 Dec 2026,28 Dec 2026",
+        "SKU,14-Dec-26,21-Dec-26,28-Dec-26",
+        ",2026-12-14,2026-12-21,2026-12-28",
+        "Thing,2026-12-14,2026-12-21,2026-12-28",
+    ],
+)
+def test_a_pivot_table_of_sales(write, header):
+    sales = write("sales.csv", f"{header}\nG-2,70,70,70\nG-1,7,7,7\n")
+    items = pandas.DataFrame({"id": ["G-1", "G-2"]})
+    plan = pyomo_models.plan(items, history=sales, today=TODAY, periods=1, **COSTS)
+    assert of_items(plan, "forecast") == [[7], [70]]

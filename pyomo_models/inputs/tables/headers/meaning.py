@@ -140,7 +140,7 @@ def period_of_demand(words: Words, schema: Schema) -> Meaning | None:
     known = vocabulary()
     text = " ".join(words)
     patterns = (
-        rf"\b(?:20\d\d )?({'|'.join(known.months)})\b(?: \d\d?\b)?(?: (?:19|20)\d\d\b)?",
+        rf"\b(?:20\d\d |\d\d? )?({'|'.join(known.months)})\b(?: \d\d?\b)?(?: (?:19|20)\d\d\b)?",
         rf"\b(?:20\d\d )?({'|'.join(_SPANS)}) \d{{1,4}}\b(?: 20\d\d\b)?",
         r"\b20\d\d (?:per )?(0?[1-9]|1[0-2])\b(?: (?:per )?\d\d\b)?(?: 00 00 00)?",
         r"\b(?:\d\d?(?: per |\.))?(\d\d?)(?: per |\.| )20\d\d\b",

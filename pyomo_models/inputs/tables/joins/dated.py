@@ -89,6 +89,8 @@ def _read(further: Further, kind: Kind, index: ItemIndex) -> tuple[Dated, int] |
         schema = Schema([survey.headers.schema["demand"]])
         headers = read_headers(survey.table.whole(), schema, survey.headers.options, reading)
         ids, rows = headers.naming_columns, headers.sheet.rows
+        if not ids and len(rows) > 1 and 0 not in headers.meanings:  # as a pivot table has them
+            ids = [0]
     else:
         ids, rows = survey.lines.ids(), survey.table.head.rows
     key, column = None, index.columns[0]
