@@ -47,7 +47,7 @@ class Protection:
         fill_rate, level, demand_sd, lead_time_sd = targets
         self.rate = self.mean(rhythm.lead + round(_NEAR_YEARS / years))
         self.ordering = ordering = rhythm.ordering(self.rate)._replace(fill_rate=fill_rate)
-        self.exposed, self._may_bend = ordering.lead + ordering.step, (fill_rate > 0) & (level == 0)
+        self.exposed, is_learnt = ordering.lead + ordering.step, numpy.zeros(len(articles), bool)
         self._worth = ordering.worth(self.rate)
         lasting = self.mean(ordering.lead + ordering.cover) * ordering.cover
         self.lot = numpy.maximum(lasting, ordering.least)
@@ -59,6 +59,9 @@ class Protection:
         for history, (rows, items) in by_history(articles).items():
             if history in learnt and (is_open := demand_sd[rows] == 0).any():
                 self._learn(learnt[history], rows[is_open], items[is_open])
+                is_learnt[rows[is_open]] = True
+        # Only the trial on the past allows for a safety stock that bends, and for orders that wait.
+        self._may_bend = is_learnt & (fill_rate > 0) & (level == 0)
         levels, which = numpy.unique(level, return_inverse=True)
         quantiles = numpy.array([NormalDist().inv_cdf(x) if x else 0 for x in levels])[which]
         factors = numpy.maximum((self._factors + self._shift) * (fill_rate > 0), quantiles)
@@ -74,9 +77,8 @@ class Protection:
         forecast, ordering = learnt.forecast, self.ordering.of(rows)
         scale = self._rhythm.years / float(learnt.calendar.years)
         own, rate = ordering.stretched(scale), self.mean(self.exposed)[rows]
-        record = forecast.record(
-            items, max(round(_RECORD_YEARS * forecast.per_year), _FEWEST_PERIODS)
-        )
+        periods = max(round(_RECORD_YEARS * forecast.per_year), _FEWEST_PERIODS)
+        record = forecast.record(items, periods)
         whole = numpy.rint(own.lead) + numpy.maximum(numpy.rint(own.step), 1)
         errors = Errors(record, whole.astype(int))
         spread = errors.spread(rate / scale, own.lead + own.step)

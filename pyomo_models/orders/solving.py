@@ -131,9 +131,8 @@ class _Solving:
 
     def run(self) -> Solution:
         found: dict[int, _Alone] = {}
-        for some in self.workers.map(
-            _search_chunk, [(*x, self.effort) for x in chunks_of(self.problem)]
-        ):
+        tasks = [(*chunk, self.effort) for chunk in chunks_of(self.problem)]
+        for some in self.workers.map(_search_chunk, tasks):
             found |= some
         alone = [found[at] for at in range(len(found))]
         if not any(each.status == "infeasible" for each in alone):

@@ -41,10 +41,8 @@ def _percent(share: float) -> str:
 def _by_target(found: Comparison) -> dict[float, float]:
     """For each fill rate that was asked for, what its items got. 0 stands for none."""
     course, lost = found.course, found.runs[PLAN].store.lost.sum(1)
-    targets, demand = (
-        numpy.array([x.service.fill_rate for x in course.articles]),
-        course.demand.sum(1),
-    )
+    targets = numpy.array([each.service.fill_rate for each in course.articles])
+    demand = course.demand.sum(1)
     classes = ((x, targets == x) for x in numpy.unique(targets[demand > 0]).tolist())
     return {target: float(1 - lost[own].sum() / demand[own].sum()) for target, own in classes}
 
@@ -71,7 +69,7 @@ def _against(found: Comparison, name: str) -> str:
     plan, other = found.runs[PLAN].store, found.runs[name].store
     period = found.course.timeline.period
     what = {
-        ON_MEAN: f"a rule on the last {TRAILING[period]} {period}s' mean",
+        ON_MEAN: f"a rule on a {TRAILING[period]}-{period} mean",
         ON_FORECAST: "a rule on the same forecast",
         OWN: "your own levels",
     }[name]

@@ -210,3 +210,9 @@ def test_a_pivot_table_of_sales(write, header):
     items = pandas.DataFrame({"id": ["G-1", "G-2"]})
     plan = pyomo_models.plan(items, history=sales, today=TODAY, periods=1, **COSTS)
     assert of_items(plan, "forecast") == [[7], [70]]
+
+
+def test_without_a_history_no_order_waits():
+    items = pandas.DataFrame({"id": range(12), "demand": 5200, "demand_sd": 200, **ONE_IS_LOW})
+    found = pyomo_models.plan(items, today=TODAY, periods=4, fill_rate=0.9, **COSTS).to_dict()
+    assert not found["waiting"] and not any(each["short"] for each in found["items"])
