@@ -38,8 +38,10 @@ def _outside_the_usual(parameter: Parameter, values: Values) -> str | None:
         return None
     if parameter.is_time and level < low:
         return f"{name} is only {level * DAYS_PER_YEAR:.2g} days. Check its unit."
-    if parameter.is_time and (days := round(level * DAYS_PER_YEAR, 6)) % 1 == 0 < days % 73:
-        return f"{name} is {days:g} days, which is unusually long."  # so it was given in days
+    # Whole days were typed as days, unless they are also fifths of a year, such as 1.4.
+    days = round(level * DAYS_PER_YEAR, 6)
+    if parameter.is_time and days.is_integer() and days % (DAYS_PER_YEAR / 5):
+        return f"{name} is {days:g} days, which is unusually long."
     if parameter.is_time:
         return f'{name} is {level:g} years. If days were meant, write "{level:g} days".'
     if parameter.unit.kind != "rate":

@@ -85,8 +85,7 @@ def solve_prepared(
 ) -> OrderPlan:
     items, problem, sources = prepared
     if not problem.suppliers:
-        first = next(iter(sorted(items.faults.items())), (0, ""))[1]
-        raise InputError("no row can be planned", first and f"See {first}", items.sheet.source)
+        raise no_row_error(items, "planned")
     return OrderPlan(
         solve_orders(problem, approach, workers),
         remarks=remarks_on(items, sources),
@@ -94,6 +93,11 @@ def solve_prepared(
         reading=import_report.as_table(items),
         command=command,
     )
+
+
+def no_row_error(items: Items, done: str) -> InputError:
+    first = next(iter(sorted(items.faults.items())), (0, ""))[1]
+    return InputError(f"no row can be {done}", first and f"See {first}", items.sheet.source)
 
 
 def remarks_on(items: Items, sources: Sequence[str] = ()) -> list[str]:

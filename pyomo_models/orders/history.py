@@ -52,12 +52,7 @@ class History:
 
     def first_sales(self) -> tuple[Array, Array]:
         """For each item, the first day of its first period with a sale, and the day after it."""
-        calendar = self.flow.calendar
-        sales, first = (
-            self.flow.where(self.flow.quantity > 0),
-            numpy.full(self.size, calendar.count),
-        )
-        numpy.minimum.at(first, sales.item, sales.period.astype(first.dtype))
+        calendar, first = self.flow.calendar, self.flow.first_sales(self.size)
         days = edges(calendar, 0, calendar.count + 1)
         return days[first], days[first + 1]
 

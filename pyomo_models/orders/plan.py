@@ -21,7 +21,7 @@ from pyomo_models.output.table_formats import write_table
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["FORMATS", "OrderPlan", "Unplanned", "written"]
+__all__ = ["FORMATS", "OrderPlan", "Unplanned", "frame_of", "written"]
 
 FORMATS = (".xlsx", ".html", ".json", ".csv", ".tsv", ".md", ".tex")
 """The endings that `OrderPlan.write` knows."""
@@ -86,32 +86,32 @@ class OrderPlan:
     @property
     def lines(self) -> pandas.DataFrame:
         """A row for each line of each order, by date, with its reason."""
-        return _frame(tables.lines(self._contents.orders))
+        return frame_of(tables.lines(self._contents.orders))
 
     @property
     def orders(self) -> pandas.DataFrame:
         """A row for each order, by date: its value, freight, discount and way to pay."""
-        return _frame(tables.orders(self._contents))
+        return frame_of(tables.orders(self._contents))
 
     @property
     def payments(self) -> pandas.DataFrame:
         """A row for each payment, by date. One for open orders has no `order_date`."""
-        return _frame(tables.payments(self._contents))
+        return frame_of(tables.payments(self._contents))
 
     @property
     def cash(self) -> pandas.DataFrame:
         """A row for each calendar month with a payment, split into new and open orders."""
-        return _frame(tables.cash(self._contents))
+        return frame_of(tables.cash(self._contents))
 
     @property
     def items(self) -> pandas.DataFrame:
         """A row for each item: its totals over the plan, and what is lost, overdue or wasted."""
-        return _frame(tables.items(self._contents))
+        return frame_of(tables.items(self._contents))
 
     @property
     def stock(self) -> pandas.DataFrame:
         """A row for each item and period: the forecast, and the closing stock."""
-        return _frame(tables.stock(self._contents))
+        return frame_of(tables.stock(self._contents))
 
     def to_dict(self) -> dict[str, Any]:
         """The whole plan in plain values, as `--json` prints it."""
@@ -189,7 +189,7 @@ def _layout_of(path: Path) -> str | None:
     return next((name for name in LAYOUTS if path.name.lower().endswith(f".{name}.csv")), None)
 
 
-def _frame(table: Table) -> pandas.DataFrame:
+def frame_of(table: Table) -> pandas.DataFrame:
     import pandas
 
     frame = pandas.DataFrame(list(table.rows), columns=table.columns)

@@ -13,7 +13,7 @@ from pyomo_models.catalogue.api import without_collection
 from pyomo_models.inputs.tables.dates import read_day, said
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.schema import LEVELS
-from pyomo_models.orders.api import refuse_if_unfinished
+from pyomo_models.orders.api import no_row_error, refuse_if_unfinished
 from pyomo_models.orders.history import History
 from pyomo_models.orders.problem import OrderProblem
 from pyomo_models.orders.reading import accounts_of, read_items, supplier_of
@@ -69,8 +69,7 @@ def _prepared(
     items: Items, request: ReplayRequest, start: Date | None, workers: Workers
 ) -> Prepared:
     if not (pasts := pasts_of(items)):
-        first = next(iter(sorted(items.faults.items())), (0, ""))[1]
-        raise InputError("no row can be replayed", first and f"See {first}", items.sheet.source)
+        raise no_row_error(items, "replayed")
     for row in sorted(items.valid.keys() - pasts.keys()):
         del items.valid[row]
         items.skip(row, "no history", "It has no history, so it is left out of the replay.")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pyomo_models.base.table import Table
+from pyomo_models.orders.plan import frame_of
 from pyomo_models.orders.shown.contents import Unplanned
 from pyomo_models.output.files import PathLike, check_destination, write_text
 from pyomo_models.output.table_formats import write_table
@@ -56,12 +56,12 @@ class Replay:
     @property
     def lines(self) -> pandas.DataFrame:
         """A row for each line that the plan ordered, by date."""
-        return _dated(tables.lines(self._comparison), "order_date")
+        return frame_of(tables.lines(self._comparison))
 
     @property
     def periods(self) -> pandas.DataFrame:
         """A row for each policy and period: the demand, what was lost, and the stock's value."""
-        return _dated(tables.periods(self._comparison), "period_start")
+        return frame_of(tables.periods(self._comparison))
 
     def to_dict(self) -> dict[str, Any]:
         """The whole replay in plain values, as `--json` prints it."""
@@ -110,11 +110,3 @@ class Replay:
 
     def __repr__(self) -> str:
         return f"<Replay of {words.scope(self._comparison)}>"
-
-
-def _dated(table: Table, column: str) -> pandas.DataFrame:
-    import pandas
-
-    frame = table.to_frame()
-    frame[column] = pandas.to_datetime(frame[column])
-    return frame

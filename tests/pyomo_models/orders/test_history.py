@@ -216,3 +216,11 @@ def test_without_a_history_no_order_waits():
     items = pandas.DataFrame({"id": range(12), "demand": 5200, "demand_sd": 200, **ONE_IS_LOW})
     found = pyomo_models.plan(items, today=TODAY, periods=4, fill_rate=0.9, **COSTS).to_dict()
     assert not found["waiting"] and not any(each["short"] for each in found["items"])
+
+
+@pytest.mark.parametrize(
+    ("lead_time", "words"), [("400 days", "400 days, which is"), ("1.4 years", 'write "1.4 days"')]
+)
+def test_a_long_lead_time_in_days_is_not_taken_for_years(lead_time, words):
+    found = planned(None, {"lead_time": lead_time}, demand=365).to_dict()
+    assert any(words in each for each in found["remarks"])

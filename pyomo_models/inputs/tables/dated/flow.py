@@ -72,6 +72,14 @@ class Flow:
         quantity = self.quantity * numpy.array(factors)[self.item]
         return Flow(self.calendar, item, self.period, quantity).where(item >= 0)
 
+    def first_sales(self, count: int) -> NDArray[Any]:
+        """Each item's first period with a sale, or the number of periods."""
+        import numpy
+
+        sales, first = self.where(self.quantity > 0), numpy.full(count, self.calendar.count)
+        numpy.minimum.at(first, sales.item, sales.period.astype(first.dtype))
+        return first
+
     def totals(self, count: int) -> NDArray[Any]:
         import numpy
 
@@ -116,12 +124,11 @@ def rates(flow: Flow, count: int, *, from_first_sale: bool) -> list[Rate]:
 def _first_sales(flow: Flow, count: int) -> NDArray[Any]:
     import numpy
 
-    calendar, sales = flow.calendar, flow.where(flow.quantity > 0)
-    first, last = numpy.full(count, calendar.count), numpy.full(count, -1)
-    period = sales.period.astype(first.dtype)
-    numpy.minimum.at(first, sales.item, period)
+    calendar, first = flow.calendar, flow.first_sales(count)
     if calendar.days != 1:
         return first
+    sales, last = flow.where(flow.quantity > 0), numpy.full(count, -1)
+    period = sales.period.astype(last.dtype)
     # A sale or two in the last days would otherwise count as that much every day.
     numpy.maximum.at(last, sales.item, period)
     between = (period > first[sales.item]) & (period < last[sales.item])
