@@ -15,14 +15,13 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.progress import LISTENER
 from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.workers import main_script_hidden, start_worker
-from pyomo_models.catalogue import import_report, overview
+from pyomo_models.catalogue import import_report, overview, whole_units
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.report import catalogue_html
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.reading import Choice
 from pyomo_models.inputs.tables.sheets import Upload
 from pyomo_models.output.table_formats import write_table
-from pyomo_models.web import whole_units
 
 PLAN, REPORT, WORKBOOK = "plan.json", "report.html", "plan.xlsx"
 

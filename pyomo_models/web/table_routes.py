@@ -9,6 +9,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from pyomo_models.bulk.method import Method
 from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.results import unasked_faults
+from pyomo_models.catalogue.whole_units import whole_units
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.schema import EXTRAS, LEVELS
@@ -20,7 +21,6 @@ from pyomo_models.web.forms import body, field, form_of_row
 from pyomo_models.web.job import PLAN, Job
 from pyomo_models.web.placeholders import placeholder_in
 from pyomo_models.web.uploads import Uploads
-from pyomo_models.web.whole_units import whole_units
 
 SAMPLE = "buying.xlsx"
 _MOST_FAULTS = 10

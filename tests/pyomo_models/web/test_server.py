@@ -12,13 +12,13 @@ import pytest
 
 import pyomo_models
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue import import_report
+from pyomo_models.catalogue import import_report, whole_units
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.report import catalogue_html
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.reading import Join
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.web import item_routes, whole_units
+from pyomo_models.web import item_routes
 from pyomo_models.web.forms import shipped_forms
 from pyomo_models.web.job import Job
 from pyomo_models.web.placeholders import placeholder_in
