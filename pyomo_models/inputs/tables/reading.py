@@ -130,6 +130,8 @@ class TableReading:
     """Each distinct text of payment terms, said back."""
     notes: list[str] = field(default_factory=list)
     joins: list[Join] = field(default_factory=list)
+    currency: str = ""
+    """The code or sign of the money that all amounts are in, if the tables say it."""
 
     def __post_init__(self) -> None:
         self._asked: dict[object, Question] = {}

@@ -51,7 +51,8 @@ def convert_money(
     rates = _rates(table.headers.options.rates)
     seen = Counter(name for *_, names in found for name in names if name)
     if len(seen) < 2 and not rates:
-        _say_lone_currency(found, table, next(iter(seen), ""))
+        _say_lone_currency(found, table, lone := next(iter(seen), ""))
+        table.reading.currency = "" if lone == _OWN else lone
         return {}
     if not rates and not (sides or has_rivals) and _is_each_row_in_its_own(found, table):
         return {}
@@ -61,6 +62,7 @@ def convert_money(
         x for x in dict.fromkeys(same[name] for name, _ in seen.most_common()) if x not in rates
     ]
     home = _OWN if _OWN in others else max(others, key=own.__getitem__, default=_OWN)
+    table.reading.currency = "" if home == _OWN else home
     for name in rates.keys() - same.values():
         table.reading.warn("a rate that was not used", f"No price is in {name}.")
     for of, column, values, names in found:
