@@ -92,6 +92,8 @@ def solve_prepared(
         unplanned=list(unplanned(items)),
         reading=import_report.as_table(items),
         command=command,
+        currency=items.reading.currency,
+        is_extended=bool(approach.extensions),
     )
 
 

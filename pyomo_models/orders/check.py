@@ -152,11 +152,17 @@ class _Audit:
             day
             for t, day in enumerate(self.starts[:-1])
             if not cycle or math.floor(t / cycle + 1e-4) > math.floor((t - 1) / cycle + 1e-4)
-            if t >= supplier.waits and not 0 < t < supplier.lasts
+            if t >= max(supplier.waits, bool(supplier.decided)) and not 0 < t < supplier.lasts
         ]
+        self.decided_days = self.starts[:1] if supplier.decided else []
 
     def faults(self) -> Iterator[str]:
         days = [order.day for order in self.account.orders]
+        if decided := self.supplier.decided:
+            todays = (x for x in self.account.orders if x.day in self.decided_days)
+            printed = {line.item: line.quantity for order in todays for line in order.lines}
+            if any(_differ(printed.get(at, 0), units) for at, units in enumerate(decided)):
+                yield f"today's order from {self.supplier.name} is not the buyer's"
         for order in self.account.orders:
             found = list(self._order(order))
             if days.count(order.day) > 1:
@@ -168,7 +174,8 @@ class _Audit:
 
     def _order(self, order: PrintedOrder) -> Iterator[str]:
         supplier, terms = self.supplier, self.books.terms
-        if order.day not in self.order_days:
+        is_decided = order.day in self.decided_days
+        if not is_decided and order.day not in self.order_days:
             yield "the day is not on the supplier's calendar"
         if len({line.item for line in order.lines}) < len(order.lines):
             yield "an item has two lines"
@@ -181,7 +188,7 @@ class _Audit:
             values[like] += value
             carriage[like] += article.unit_freight * line.quantity
             terms["ordering"] += article.order_cost
-            if (arrival := bisect_left(self.starts, line.delivery)) < self.count:
+            if (arrival := bisect_left(self.starts, line.delivery)) < self.count and not is_decided:
                 self.lots[line.item].append(Lot(arrival, line.quantity, True))
         value = sum(values.values())
         freight = 0 if _reaches(value, supplier.free_freight_from) else supplier.freight
@@ -189,7 +196,7 @@ class _Audit:
         terms["goods"] += sum(carriage.values())
         if _differ(order.value, value):
             yield f"its value is {value:.2f}, not {order.value:.2f}"
-        if not _reaches(value, supplier.min_order_value):
+        if not is_decided and not _reaches(value, supplier.min_order_value):
             yield f"{value:.2f} is below the minimum value of {supplier.min_order_value:.2f}"
         if _differ(order.freight, freight):
             yield f"its freight is {freight:.2f}, not {order.freight:.2f}"
@@ -206,9 +213,10 @@ class _Audit:
         quantity, rounding = line.quantity, OF_A_PACK * article.pack
         if not quantity > 0 or abs(math.remainder(quantity, article.pack)) > rounding:
             return f"is not whole packs of {article.pack:g}"
-        if quantity < article.min_order - rounding:
+        is_bound = day not in self.decided_days
+        if is_bound and quantity < article.min_order - rounding:
             return f"is below the minimum of {article.min_order:g}"
-        if quantity > article.max_order + rounding:
+        if is_bound and quantity > article.max_order + rounding:
             return f"is above the maximum of {article.max_order:g}"
         if line.value != value and _differ(line.value, value):
             return f"is worth {value:.2f} at its tier's price, not {line.value:.2f}"
@@ -261,7 +269,9 @@ class _Audit:
     def _deliveries(self, at: int) -> list[tuple[int, int]]:
         """For each line that the item could have: its first period, and the days until that."""
         least, most = self.sizes[at]
-        days = [day + self.leads[at] for day in self.order_days if least <= most]
+        days = [
+            day + self.leads[at] for day in self.decided_days + self.order_days if least <= most
+        ]
         firsts = [(bisect_left(self.starts, day), day) for day in days]
         return [(t, (self.starts[t] - day).days) for t, day in firsts if t < self.count]
 
@@ -270,6 +280,9 @@ class _Audit:
         for due, quantity in article.open_orders:
             if (t := max(bisect_right(self.starts, due) - 1, 0)) < self.count:
                 given.append(Lot(t, quantity, False))
+        for day in self.decided_days:
+            if (t := bisect_left(self.starts, day + self.leads[at])) < self.count:
+                given.append(Lot(t, self.supplier.decided[at], False))
         lots, years, lives = given + new, self.timeline.years, []
         if article.shelf_days / DAYS_PER_YEAR / years < 20 * self.count + 1001:
             lots.sort(key=lambda lot: lot.arrival)
@@ -282,7 +295,8 @@ class _Audit:
     def _stock(self, at: int, article: Article) -> Iterator[str]:
         shelf, account = self._shelf(at, article, self.lots[at]), self.account
         rounding = OF_A_PACK * article.pack + 1e-9 * max(shelf.stock)
-        reach = bisect_left(self.starts, self.order_days[0] + self.leads[at])
+        first_day = self.order_days[0] if self.order_days else self.starts[-1]
+        reach = bisect_left(self.starts, first_day + self.leads[at])
         lost = sum(units for t, units in shelf.unmet.items() if t < reach)
         if abs(lost - account.short[at]) > rounding:
             yield f"{lost:g} are short before an order can arrive, not {account.short[at]:g}"

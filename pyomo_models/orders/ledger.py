@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy
 
 from pyomo_models.orders.payment import IN_FULL, NO_CREDIT, count_ways, payments
+from pyomo_models.orders.problem import Article
 from pyomo_models.orders.supply import SLACK, Cohort, Supply, tiers_of
 from pyomo_models.orders.timeline import Array, Date
 from pyomo_models.parameters import DAYS_PER_YEAR
@@ -26,6 +27,12 @@ def line_values(supply: Supply, packs: Array) -> Array:
     return numpy.where(packs > 0, price * packs * supply.pack[:, None] + surcharge, 0)
 
 
+def agreed_value(article: Article, quantity: float) -> float:
+    """Of a line that is accepted already. The limits on a new one do not bear on its price."""
+    tier = tiers_of(replace(article, pack=quantity, min_order=0, max_order=quantity))[0]
+    return tier.price * quantity + tier.surcharge
+
+
 class Ledger:
     """Arrays are by item and period, or by period alone.
 
@@ -39,6 +46,10 @@ class Ledger:
     def __init__(self, supply: Supply, packs: Array, way: Array | None = None) -> None:
         self.supply, self.packs, supplier = supply, packs, supply.supplier
         self.quantity, self.line_value = packs * supply.pack[:, None], line_values(supply, packs)
+        # Outside a line's limits, the supply's tiers do not hold.
+        is_outside = (packs[:, 0] < supply.tier_first[:, 0]) | (packs[:, 0] > supply.largest)
+        for at in (is_outside & (packs[:, 0] > 0)).nonzero()[0] if supplier.decided else ():
+            self.line_value[at, 0] = agreed_value(supply.articles[at], self.quantity[at, 0])
         self.value, self.is_ordered = self.line_value.sum(0), numpy.asarray(packs.any(0))
         is_free = reaches(self.value, supplier.free_freight_from)
         self.freight = supplier.freight * (self.is_ordered & ~is_free)
@@ -49,6 +60,11 @@ class Ledger:
     def periods(self) -> list[int]:
         """Those that have an order."""
         return [t for t, is_ordered in enumerate(self.is_ordered) if is_ordered]
+
+    @property
+    def _is_planned(self) -> Array:
+        """By period. What the buyer has decided is in the supply already, and has no limits."""
+        return numpy.arange(self.supply.count) >= bool(self.supply.supplier.decided)
 
     def _cheapest_way(self) -> Array:
         supply = self.supply
@@ -62,7 +78,8 @@ class Ledger:
         """New orders' units, in the first period that they serve."""
         supply = self.supply
         found = numpy.zeros((len(self.packs), supply.count + 1))
-        numpy.add.at(found, (numpy.arange(len(found))[:, None], supply.arrival), self.quantity)
+        new = self.quantity * self._is_planned
+        numpy.add.at(found, (numpy.arange(len(found))[:, None], supply.arrival), new)
         return found[:, :-1]
 
     @cached_property
@@ -131,11 +148,11 @@ class Ledger:
         fits = supply.can_order & (packs >= supply.tier_first[:, :1]) & (packs <= supply.most)
         lasts = self.fresh_stock >= supply.floor - 10 * SLACK * supply.pack[:, None]
         is_fresh = supply.may_waste | ~self.waste.any(1)
-        return numpy.asarray(((fits | (packs == 0)) & lasts).all(1) & is_fresh)
+        return numpy.asarray(((fits | (packs == 0) | ~self._is_planned) & lasts).all(1) & is_fresh)
 
     @property
     def is_legal(self) -> bool:
-        values = self.value[self.is_ordered]
+        values = self.value[self.is_ordered & self._is_planned]
         is_enough = reaches(values, self.supply.supplier.min_order_value).all()
         return bool(is_enough and self.legal_items.all())
 
@@ -173,9 +190,7 @@ def open_payments(supply: Supply) -> Iterator[tuple[int, Date, float]]:
     today = supply.timeline.today
     for at, article in enumerate(supply.articles):
         for due, quantity in article.open_orders:
-            # It was accepted, so the limits on a new line do not bear on its price.
-            alone = replace(article, pack=quantity, min_order=0, max_order=quantity)
-            delivered, tier = max(due, today), tiers_of(alone)[0]
+            delivered, value = max(due, today), agreed_value(article, quantity)
             ways = [
                 payments(article.terms, way, Date.min, delivered)
                 for way in range(IN_FULL, count_ways(article.terms))
@@ -189,4 +204,4 @@ def open_payments(supply: Supply) -> Iterator[tuple[int, Date, float]]:
             for day, share in parts:
                 freight = article.unit_freight * quantity * (day == parts[-1].day)
                 if day >= today:
-                    yield at, day, share * (tier.price * quantity + tier.surcharge) + freight
+                    yield at, day, share * value + freight

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.orders.shown import tables
-from pyomo_models.orders.shown.contents import Contents, Unplanned
+from pyomo_models.orders.shown.contents import Contents, Unplanned, accounts_of, changed_account
 from pyomo_models.orders.shown.document import bound_of, document
 from pyomo_models.orders.shown.erp import LAYOUTS
 from pyomo_models.orders.shown.phrases import listed
@@ -21,7 +23,7 @@ from pyomo_models.output.table_formats import write_table
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["FORMATS", "OrderPlan", "Unplanned", "frame_of", "written"]
+__all__ = ["FORMATS", "OrderPlan", "Unplanned", "contents_of", "frame_of", "write_plan", "written"]
 
 FORMATS = (".xlsx", ".html", ".json", ".csv", ".tsv", ".md", ".tex")
 """The endings that `OrderPlan.write` knows."""
@@ -39,6 +41,8 @@ class OrderPlan:
         unplanned: The items that were left out.
         reading: How the input was read, as a sheet for the workbook.
         command: The command that repeats the plan.
+        currency: The buyer's own, for the purchase orders.
+        is_extended: Whether it meets constraints of the user's own.
     """
 
     def __init__(
@@ -49,9 +53,55 @@ class OrderPlan:
         unplanned: Sequence[Unplanned] = (),
         reading: Table | None = None,
         command: str = "",
+        currency: str = "",
+        is_extended: bool = False,
     ) -> None:
-        self._solution = solution
-        self._contents = Contents(solution, tuple(remarks), tuple(unplanned), reading, command)
+        told = tuple(remarks), tuple(unplanned), reading, command, currency
+        self._contents = self._planned = Contents(solution, accounts_of(solution), *told)
+        self._is_extended = is_extended
+
+    @property
+    def _solution(self) -> Solution:
+        return self._contents.solution
+
+    def changed(self, quantities: Mapping[str | tuple[str, int], float]) -> OrderPlan:
+        """The plan with your own quantities today, and the later orders that suit them.
+
+        A minimum, a maximum or the cash limit does not stop a change. The result says which one
+        it breaks.
+
+        Args:
+            quantities: Units of stock by the item's id, in whole packs. 0 leaves a line out. For
+                an id on several rows, give it with which one of `items` is meant, as `("A", 2)`.
+
+        Returns:
+            A new plan, which has any earlier changes too.
+
+        Raises:
+            InputError: If an id is unknown, a pack would be split, or the plan has extensions.
+
+        Examples:
+            >>> import pyomo_models
+            >>> plan = pyomo_models.plan("instances/business.xlsx", today="2027-01-04")
+            >>> plan.changed({"PK-303": 0}).extra_cost > 0
+            True
+        """
+        if self._is_extended or not self._solution.is_solved:
+            cause = "its later orders would not meet the extensions"
+            fix = "Fix the quantity in an extension"
+            raise InputError(
+                *((cause, fix) if self._is_extended else ["there is no plan to change"])
+            )
+        accounts, other = dict(enumerate(self._contents.accounts)), copy.copy(self)
+        for at, own in self._planned.by_supplier(quantities).items():
+            accounts[at] = changed_account(accounts[at], own)
+        other._contents = self._planned.with_accounts(accounts)
+        return other
+
+    @property
+    def extra_cost(self) -> float:
+        """What the changes add to the cost, with the demand that they lose at its selling price."""
+        return self._contents.extra_cost
 
     @property
     def status(self) -> Status:
@@ -148,27 +198,10 @@ class OrderPlan:
             InputError: If the ending names no format, or a file cannot be written.
         """
         paths = [check_destination(each, FORMATS) for each in self.destinations(path)]
-        self._write(paths[0])
+        write_plan(self._contents, paths[0])
         for beside, layout in zip(paths[1:], LAYOUTS.values(), strict=False):
             write_table(layout(self._contents.todays), beside)
         return paths
-
-    def _write(self, path: Path) -> None:
-        plan, ending = self._contents, path.suffix.lower()
-        if layout := _layout_of(path):
-            write_table(LAYOUTS[layout](plan.todays), path)
-        elif ending == ".json":
-            write_text(path, json.dumps(self.to_dict()) + "\n")
-        elif ending == ".html":
-            from pyomo_models.orders.shown.page import page
-
-            write_text(path, page(plan))
-        elif ending == ".xlsx":
-            from pyomo_models.orders.shown.workbook import write_workbook
-
-            write_workbook(plan, path)
-        else:
-            write_table(tables.lines(plan.orders), path)
 
     def __str__(self) -> str:
         return screen(self._contents)
@@ -176,6 +209,30 @@ class OrderPlan:
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {self.cost:,.2f}"
         return f"<OrderPlan from {self._contents.today}: {self.status}{cost}>"
+
+
+def contents_of(plan: OrderPlan) -> Contents:
+    """For the local page, which shows one supplier or one item at a time."""
+    return plan._contents
+
+
+def write_plan(plan: Contents, path: Path) -> None:
+    """That one file, in the format that its ending names."""
+    ending = path.suffix.lower()
+    if layout := _layout_of(path):
+        write_table(LAYOUTS[layout](plan.todays), path)
+    elif ending == ".json":
+        write_text(path, json.dumps(document(plan)) + "\n")
+    elif ending == ".html":
+        from pyomo_models.orders.shown.page import page
+
+        write_text(path, page(plan))
+    elif ending == ".xlsx":
+        from pyomo_models.orders.shown.workbook import write_workbook
+
+        write_workbook(plan, path)
+    else:
+        write_table(tables.lines(plan.orders), path)
 
 
 def written(paths: Sequence[Path]) -> str:

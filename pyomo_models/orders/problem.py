@@ -113,6 +113,7 @@ class Supplier:
         cycle: Years between the days on which orders may go, from today; 0 for any period.
         waits: The periods before its first order may go.
         lasts: If that is 0, the periods after today's order before the next may go.
+        decided: The units of each article on today's order, if the buyer has set them.
     """
 
     name: str
@@ -125,6 +126,7 @@ class Supplier:
     cycle: float = 0.0
     waits: int = 0
     lasts: int = 0
+    decided: tuple[float, ...] = ()
 
     @property
     def thresholds(self) -> tuple[float, float, float]:

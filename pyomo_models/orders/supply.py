@@ -108,7 +108,7 @@ class Supply:
         most: The most packs that a line may have; fewer than that if it wastes.
         keep: The share of a closing stock that opens the next period.
         life: How many periods can be served by what arrives in each; infinite if it keeps.
-        due: Open orders.
+        due: Open orders, and today's if the buyer has decided it.
         short: Demand that is lost before any order can arrive.
         expired: Stock on hand or on order that cannot be sold in its life, as it comes.
         base: The closing stock with no new orders. It goes below 0 once those can arrive.
@@ -131,10 +131,13 @@ class Supply:
         self.arrival = timeline.first_from(delivery)
         self.order_days = order_days(supplier, timeline)
         self.largest = numpy.floor(self.each(lambda x: x.max_order) / self.pack + SLACK)
+        self.order_days[0] |= bool(supplier.decided)  # while its lines get their shelf lives
         self.can_order = self.order_days & (self.arrival < self.count)
         self.can_order &= (self.largest >= self.tier_first[:, 0])[:, None]
         self.most = numpy.repeat(self.largest[:, None], self.count, 1)
         self._date_lives(delivery)
+        if supplier.decided:
+            self.order_days[0] = self.can_order[:, 0] = False
         self.may_waste = numpy.zeros(len(self.articles), bool)
         self._project()
 
@@ -167,7 +170,10 @@ class Supply:
             for day, quantity in article.open_orders:
                 if (period := self.timeline.period_of(day)) < count:
                     self.due[at, period] += quantity
-        self.reach = self.arrival[:, self.supplier.waits]
+        if self.supplier.decided:
+            items = (self.arrival[:, 0] < count).nonzero()[0]
+            self.due[items, self.arrival[items, 0]] += numpy.array(self.supplier.decided)[items]
+        self.reach = numpy.where(self.order_days, self.arrival, count).min(1)
         sellable = numpy.array(list(self._sellable()))
         is_reached = numpy.arange(count) >= self.reach[:, None]
         floor = is_reached * numpy.minimum(self.each(lambda x: x.safety_stock)[:, None], sellable)

@@ -16,10 +16,10 @@ class Months:
     Attributes:
         factor: What 1 of value costs, by item, period and way; infinite with no such way.
         invoice: Each item's, among all suppliers' terms.
-        committed: What open orders take of each month.
+        committed: What open orders take of each month, and what is paid `elsewhere`.
     """
 
-    def __init__(self, stages: Stages) -> None:
+    def __init__(self, stages: Stages, elsewhere: Sequence[float] = ()) -> None:
         self.stages, supplies, timeline = stages, stages.supplies, stages.supplies[0].timeline
         self.ways = max(each.factor.shape[2] for each in supplies)
         self.factor = stages.joined(lambda x: _padded(x.factor, self.ways))
@@ -41,7 +41,8 @@ class Months:
             (timeline.month_of(day), x) for each in supplies for _, day, x in open_payments(each)
         ]
         self.count = 1 + max([*(each[3] for each in due), *(month for month, _ in owed)])
-        self.committed = numpy.zeros(self.count)
+        self._elsewhere = numpy.append(elsewhere, numpy.zeros(self.count))[: self.count]
+        self.committed = self._elsewhere.copy()
         for month, amount in owed:
             self.committed[month] += amount
         self._goods, self._freight = numpy.zeros(
@@ -89,7 +90,7 @@ class Months:
         return list(map(Ledger, supplies, numpy.split(packs, self.stages.bounds[1:-1]), own))
 
     def totals(self, ledgers: Sequence[Ledger]) -> Array:
-        found = numpy.zeros(self.count)
+        found = self._elsewhere.copy()
         for month, amount in (pair for each in ledgers for pair in each.cash.items()):
             found[month] += amount
         return found

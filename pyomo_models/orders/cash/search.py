@@ -46,9 +46,9 @@ class _Tried(NamedTuple):
 
 
 class _Rationing:
-    def __init__(self, start: Sequence[Ledger], effort: Effort) -> None:
+    def __init__(self, start: Sequence[Ledger], effort: Effort, elsewhere: Sequence[float]) -> None:
         self.start, self.effort, self.stages = start, effort, Stages([x.supply for x in start])
-        self.months = Months(self.stages)
+        self.months = Months(self.stages, elsewhere)
         self.programme = Programme(self.stages, min(effort.states, 2 * coarse_size(self.stages)))
         self.scale = max(sum(x.cost - x.supply.goods_at_lowest_price for x in start), 1e-9)
 
@@ -178,9 +178,14 @@ class _Rationing:
                 yield ledgers
 
 
-def ration(start: Sequence[Ledger], limit: float, effort: Effort) -> Rationed:
-    """`start` is the plan with no limit, which breaks it."""
-    work = _Rationing(start, effort)
+def ration(
+    start: Sequence[Ledger], limit: float, effort: Effort, elsewhere: Sequence[float] = ()
+) -> Rationed:
+    """`start` is the plan with no limit, which breaks it.
+
+    `elsewhere` is what each month pays beside the orders of these suppliers that are to be found.
+    """
+    work = _Rationing(start, effort, elsewhere)
 
     def rank(each: _Tried) -> tuple[float, float]:
         return max(each.peak, limit), each.cost

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pyomo_models.orders.ledger import open_payments
 from pyomo_models.orders.shown.phrases import cents
 from pyomo_models.orders.shown.purchases import Order
-from pyomo_models.orders.solution import Solution
+from pyomo_models.orders.supply import Supply
 from pyomo_models.orders.timeline import Date, Timeline
 
 
@@ -27,14 +27,11 @@ class Month(NamedTuple):
     open_orders: float
 
 
-def payables(solution: Solution, orders: Sequence[Order]) -> list[Payable]:
-    found = [Payable(day, x.supplier.name, amount, x) for x in orders for day, amount in x.payments]
-    for ledger in solution.ledgers:
-        owed, name = defaultdict[Date, float](float), ledger.supply.supplier.name
-        for _, day, amount in open_payments(ledger.supply):
-            owed[day] += amount
-        found += [Payable(day, name, cents(x), None) for day, x in owed.items() if cents(x)]
-    return sorted(found, key=lambda each: each.day)
+def open_payables(supply: Supply) -> list[Payable]:
+    owed, name = defaultdict[Date, float](float), supply.supplier.name
+    for _, day, amount in open_payments(supply):
+        owed[day] += amount
+    return [Payable(day, name, cents(x), None) for day, x in owed.items() if cents(x)]
 
 
 def by_month(payments: Sequence[Payable], timeline: Timeline) -> list[Month]:

@@ -1,14 +1,18 @@
 """All that is shown of a plan. Each part is worked out once, when a format first asks for it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from pyomo_models.base.errors import InputError, nearest
 from pyomo_models.base.table import Table
-from pyomo_models.orders.shown.cash import Month, Payable, by_month, payables
-from pyomo_models.orders.shown.outlook import Outlook, outlooks
-from pyomo_models.orders.shown.purchases import Order, orders_of
+from pyomo_models.orders.changes import with_quantities
+from pyomo_models.orders.shown.account import Account, Change
+from pyomo_models.orders.shown.cash import Month, Payable, by_month
+from pyomo_models.orders.shown.outlook import Outlook
+from pyomo_models.orders.shown.purchases import Order
 from pyomo_models.orders.solution import Solution
 from pyomo_models.orders.timeline import Date, Timeline
 
@@ -27,13 +31,75 @@ class Unplanned(NamedTuple):
     why: str
 
 
+def accounts_of(solution: Solution) -> list[Account]:
+    limit, spare = solution.problem.cash_limit, {}
+    if limit is not None and solution.cash:
+        months = range(max(solution.cash) + 13)
+        spare = {month: limit - solution.cash.get(month, 0) for month in months}
+    return [Account(ledger, spare) for ledger in solution.ledgers]
+
+
+def changed_account(account: Account, quantities: Mapping[int, float]) -> Account:
+    """With these units today, by position among its items, beside any earlier changes."""
+    planned = account.planned or account
+    earlier = dict(enumerate(account.ledger.supply.supplier.decided))
+    ledger = with_quantities(planned.ledger, earlier | dict(quantities), planned.spare_cash)
+    return planned if ledger is planned.ledger else Account(ledger, planned.spare_cash, planned)
+
+
 @dataclass(frozen=True, eq=False)
 class Contents:
+    """`currency` is the buyer's own, if the tables name it."""
+
     solution: Solution
+    accounts: Sequence[Account]
     remarks: Sequence[str]
     unplanned: Sequence[Unplanned]
     reading: Table | None
     command: str
+    currency: str = ""
+
+    def with_accounts(self, changed: Mapping[int, Account]) -> "Contents":
+        """With these in place of some suppliers', by position. No bound holds for the result."""
+        accounts = [changed.get(at, each) for at, each in enumerate(self.accounts)]
+        if all(new is old for new, old in zip(accounts, self.accounts, strict=True)):
+            return self
+        ledgers = [each.ledger for each in accounts]
+        problem = replace(self.solution.problem, suppliers=[x.supply.supplier for x in ledgers])
+        return replace(self, solution=Solution(problem, "best_found", ledgers), accounts=accounts)
+
+    @cached_property
+    def places(self) -> dict[tuple[str, int], tuple[int, int]]:
+        """By an id and which of that id's rows: the supplier's position, and the item's in it."""
+        found, seen = {}, Counter[str]()
+        for at, supplier in enumerate(self.solution.problem.suppliers):
+            for item, article in enumerate(supplier.articles):
+                seen[article.id] += 1
+                found[article.id, seen[article.id]] = at, item
+        return found
+
+    def by_supplier(self, quantities: Mapping[Any, float]) -> dict[int, dict[int, float]]:
+        """From the keys of `places`, or bare ids, to its positions."""
+        found = defaultdict[int, dict[int, float]](dict)
+        for key, units in quantities.items():
+            name, row = (str(key[0]), key[-1]) if isinstance(key, tuple) else (str(key), 1)
+            if not isinstance(key, tuple) and (name, 2) in self.places:
+                raise InputError(f"{name} is on several rows", f"Say which, as in ({name!r}, 2)")
+            if (name, row) not in self.places:
+                meant = nearest(name, [each for each, _ in self.places])
+                fix = f"Did you mean {meant}?" if meant not in (None, name) else "See its items"
+                raise InputError(f"{key!r} is no item of this plan", fix)
+            at, item = self.places[name, row]
+            found[at][item] = units
+        return found
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return [change for each in self.accounts for change in each.changes]
+
+    @property
+    def extra_cost(self) -> float:
+        return sum(each.extra_cost for each in self.accounts)
 
     @property
     def timeline(self) -> Timeline:
@@ -53,7 +119,8 @@ class Contents:
 
     @cached_property
     def orders(self) -> list[Order]:
-        return orders_of(self.solution)
+        """By date, and then as the suppliers were given."""
+        return sorted((x for each in self.accounts for x in each.orders), key=lambda x: x.day)
 
     @cached_property
     def todays(self) -> list[Order]:
@@ -78,7 +145,9 @@ class Contents:
 
     @cached_property
     def payments(self) -> list[Payable]:
-        return payables(self.solution, self.orders)
+        new = [Payable(day, x.supplier.name, a, x) for x in self.orders for day, a in x.payments]
+        owed = (x for each in self.accounts for x in each.open_payables)
+        return sorted([*new, *owed], key=lambda each: each.day)
 
     @cached_property
     def cash(self) -> list[Month]:
@@ -86,4 +155,4 @@ class Contents:
 
     @cached_property
     def items(self) -> list[Outlook]:
-        return [each for ledger in self.solution.ledgers for each in outlooks(ledger)]
+        return [item for each in self.accounts for item in each.items]

@@ -25,6 +25,7 @@ def document(plan: Contents) -> dict[str, Any]:
         "final": solution.problem.final,
         "cash_limit": plan.cash_limit,
         **(cash_need(solution.cash_need) if solution.cash_need else {}),
+        **(_changes(plan) if plan.changes else {}),
         "orders": list(map(_order, plan.orders)),
         "waiting": [{"supplier": name, "until": day.isoformat()} for name, day in plan.waits],
         "lasting": [{"supplier": name, "until": day.isoformat()} for name, day in plan.lasting],
@@ -51,6 +52,14 @@ def cash_need(need: CashNeed) -> dict[str, Any]:
         "cash_month": need.month,
         "smallest_cash_limit_bound": bound,
     }
+
+
+def _changes(plan: Contents) -> dict[str, Any]:
+    changes = [
+        {"id": x.article.id, "planned": x.planned, "quantity": x.quantity, "lost": x.lost}
+        for x in plan.changes
+    ]
+    return {"changes": changes, "extra_cost": cents(plan.extra_cost)}
 
 
 def _order(order: Order) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from pyomo_models.output.wording import units
 
 SHORT = "Runs out before an order can arrive"
 WAITING = "Runs out while its supplier's order waits"
+CHANGED = "Runs out with your change"
 OVERDUE = "Open order overdue"
 WASTE = "Will not sell within its shelf life"
 LOWERED = "Safety stock lowered"
@@ -35,30 +36,35 @@ class Notice(NamedTuple):
 
 def notices(plan: Contents) -> dict[str, list[Notice]]:
     """Only the kinds that occur."""
-    found = {}
-    for kind, find in _KINDS.items():
-        own = (
-            Notice(item.article.id, item.article.description, item.supplier, *each)
-            for item in plan.items
-            for each in find(item, plan.today)
-        )
-        found[kind] = sorted(own, key=lambda x: (-(x.worth or 0), -(x.quantity or 0)))
+    found = {kind: list[Notice]() for kind in _KINDS}
+    for item in plan.items:
+        for kind, notice in notices_on(item, plan.today):
+            found[kind].append(notice)
+    for own in found.values():
+        own.sort(key=lambda x: (-(x.worth or 0), -(x.quantity or 0)))
     found[UNPLANNED] = [Notice(x.id, x.description, "", x.why) for x in plan.unplanned]
     return {kind: own for kind, own in found.items() if own}
+
+
+def notices_on(item: Outlook, today: Date) -> Iterator[tuple[str, Notice]]:
+    """Each with its kind."""
+    for kind, find in _KINDS.items():
+        for each in find(item, today):
+            yield kind, Notice(item.article.id, item.article.description, item.supplier, *each)
 
 
 _Found = Iterator[tuple[str, float | None, float | None, Date | None]]
 
 
-def _short(item: Outlook, today: Date, *, by_waiting: bool = False) -> _Found:
-    if item.runs_out and item.is_short_by_waiting == by_waiting:
+def _short(item: Outlook, today: Date, *, by: str) -> _Found:
+    if item.runs_out and item.short_by == by:
         worth = cents(item.short * item.article.price) or None
         words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} lost"
         words += f", worth {money(worth)}" if worth else ""
-        if item.earliest_delivery <= item.runs_out and not item.is_short_by_waiting:
+        if item.earliest_delivery <= item.runs_out and by == "lead time":
             words = f"only by whole periods, which count {units(item.short)} lost: see --period day"
         yield words, item.short, worth, item.runs_out
-    if item.gap and not by_waiting:
+    if item.gap and by == "lead time":
         out, due = (on_day(day, today) for day in item.gap)
         yield f"runs out {out}; its open order comes {due}", None, None, item.gap[0]
 
@@ -99,8 +105,9 @@ def _flagged(item: Outlook, _today: Date, *, flag: str) -> _Found:
 
 
 _KINDS: dict[str, Callable[[Outlook, Date], _Found]] = {
-    SHORT: _short,
-    WAITING: partial(_short, by_waiting=True),
+    SHORT: partial(_short, by="lead time"),
+    WAITING: partial(_short, by="waiting"),
+    CHANGED: partial(_short, by="change"),
     OVERDUE: _overdue,
     WASTE: _waste,
     LOWERED: _lowered,

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy
 
@@ -11,6 +11,7 @@ from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import Article, OpenOrder
 from pyomo_models.orders.shown.phrases import tidy
 from pyomo_models.orders.shown.reasons import day_below
+from pyomo_models.orders.supply import SLACK
 from pyomo_models.orders.timeline import Array, Date
 
 
@@ -21,7 +22,7 @@ class Outlook(NamedTuple):
         stock: At the close of each period.
         short: The demand that is lost, from the day `runs_out`.
         earliest_delivery: That of an order placed today.
-        is_short_by_waiting: Whether such an order would save some of the lost demand.
+        short_by: Why the demand is lost: for the `lead time`, if such an order would save none.
         gap: The day on which the stock runs out while an open order is still to come in that
             period, and that order's day. The plan counts no loss for it.
         waste: What new orders bring and cannot sell within its shelf life.
@@ -37,7 +38,7 @@ class Outlook(NamedTuple):
     overdue: list[OpenOrder]
     runs_out: Date | None
     earliest_delivery: Date
-    is_short_by_waiting: bool
+    short_by: Literal["lead time", "waiting", "change"]
     gap: tuple[Date, Date] | None
     leftover_price: float
     ordered: float
@@ -65,6 +66,7 @@ def outlooks(ledger: Ledger) -> Iterator[Outlook]:
     days = day_below(supply, items, supply.base - supply.short, is_short.argmax(1), 0 * safety)
     days, prices = (days * is_short.any(1)).tolist(), supply.leftover_price.tolist()
     forecast, stock = _plain(supply.demand), _plain(ledger.stock)
+    avoidable: Any = "waiting" if supply.supplier.waits else "change"
     for at, article in enumerate(supply.articles):
         yield Outlook(
             article,
@@ -74,11 +76,27 @@ def outlooks(ledger: Ledger) -> Iterator[Outlook]:
             [OpenOrder(due, tidy(units)) for due, units in article.open_orders if due < today],
             Date.fromordinal(days[at]) if days[at] else None,
             Date.fromordinal(today.toordinal() + article.lead_days),
-            bool(supply.supplier.waits and is_short[at, supply.arrival[at, 0] :].any()),
+            avoidable if is_short[at, supply.arrival[at, 0] :].any() else "lead time",
             _gap(ledger, at),
             prices[at],
             *figures[at],
         )
+
+
+def run_out_days(ledger: Ledger, *, with_todays: bool) -> list[Date | None]:
+    """By item, when its stock would end with no later order; None if it outlasts the plan.
+
+    With today's line, that is counted from the line's arrival.
+    """
+    supply, packs = ledger.supply, numpy.zeros(ledger.packs.shape)
+    packs[:, 0] = ledger.packs[:, 0] * with_todays
+    stock, items = Ledger(supply, packs).fresh_stock - supply.short, numpy.arange(len(packs))
+    since = numpy.where(packs[:, 0] > 0, supply.arrival[:, 0], 0)
+    is_out = stock < -10 * SLACK * supply.pack[:, None]
+    is_out &= numpy.arange(supply.count) >= since[:, None]
+    days = day_below(supply, items, stock, is_out.argmax(1), 0 * supply.pack)
+    days = numpy.maximum(days, supply.timeline.starts[since]) * is_out.any(1)
+    return [Date.fromordinal(day) if day else None for day in days.tolist()]
 
 
 def _gap(ledger: Ledger, item: int) -> tuple[Date, Date] | None:

@@ -5,20 +5,23 @@ import itertools
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from pyomo_models.orders.ledger import Ledger
+from pyomo_models.orders.ledger import Ledger, reaches
 from pyomo_models.orders.payment import NO_CREDIT, discount_of
 from pyomo_models.orders.problem import Article, Supplier
 from pyomo_models.orders.shown.phrases import cents, tidy
 from pyomo_models.orders.shown.reasons import Reason, reasons
-from pyomo_models.orders.solution import Solution
 from pyomo_models.orders.timeline import Date
 
 USUAL_TERMS, WITHOUT_CREDIT = "usual terms", "too small for credit"
 
 
 class Line(NamedTuple):
-    """`unit_price` is the mean, where a break's price holds only for the units beyond it."""
+    """`unit_price` is the mean, where a break's price holds only for the units beyond it.
 
+    `item` is the article's position among its supplier's.
+    """
+
+    item: int
     article: Article
     quantity: float
     packs: int
@@ -68,6 +71,12 @@ class Order(NamedTuple):
         return cents(sum(amount for _, amount in self.payments))
 
     @property
+    def below_minimum(self) -> float:
+        """By how much. Only a buyer's own quantities can be."""
+        least = self.supplier.min_order_value
+        return 0.0 if reaches(self.value + 0.005, least) else cents(least - self.value)
+
+    @property
     def currency(self) -> str | None:
         """The supplier's, if all the lines are quoted in it and it is not the buyer's."""
         first, *others = {line.article.currency for line in self.lines}
@@ -87,18 +96,8 @@ class Order(NamedTuple):
         return self._replace(lines=lines, value=cents(sum(values)), freight=freight)
 
 
-def orders_of(solution: Solution) -> list[Order]:
-    """By date, and then as the suppliers were given."""
-    limit = solution.problem.cash_limit
-    spare = {}
-    if limit is not None and solution.cash:
-        months = range(max(solution.cash) + 13)
-        spare = {month: limit - solution.cash.get(month, 0) for month in months}
-    found = (order for ledger in solution.ledgers for order in _orders(ledger, spare))
-    return sorted(found, key=lambda order: order.day)
-
-
-def _orders(ledger: Ledger, spare_cash: Mapping[int, float]) -> Iterator[Order]:
+def orders_of(ledger: Ledger, spare_cash: Mapping[int, float]) -> Iterator[Order]:
+    """By date. `spare_cash` is what a limit leaves in each month."""
     supply = ledger.supply
     for t, why in zip(ledger.periods, reasons(ledger, spare_cash), strict=True):
         day, payments = supply.timeline.start(t), _to_the_cent(ledger.payments(t))
@@ -124,7 +123,7 @@ def _lines(ledger: Ledger, period: int, why: list[Reason]) -> Iterator[Line]:
         article = supply.articles[at]
         quantity, delivery = tidy(packs * article.pack), day + datetime.timedelta(article.lead_days)
         price = float(f"{value / quantity:.13g}")
-        yield Line(article, quantity, int(packs), price, cents(value), delivery, *reason)
+        yield Line(at, article, quantity, int(packs), price, cents(value), delivery, *reason)
 
 
 def _to_the_cent(payments: Mapping[Date, float]) -> list[tuple[Date, float]]:

@@ -86,6 +86,8 @@ def _needs(ledger: Ledger) -> Iterator[tuple[int, list[int], list[_Need]]]:
         packs = numpy.ceil(numpy.clip(wanted.max(1), 0, 1e15)).astype(int)
         columns = (each.tolist() for each in (day, runs_out, latest, packs))
         yield t, items.tolist(), list(map(_Need, *columns))
+        if not t and supply.supplier.decided:  # the stock has those lines already
+            continue
         room = supply.ceiling[items, arrival] - own[rows, arrival]
         stock[items] += numpy.minimum(ledger.quantity[items, t], room)[:, None] * left
 

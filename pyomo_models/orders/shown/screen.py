@@ -25,7 +25,10 @@ from pyomo_models.output.table_formats import readable
 from pyomo_models.output.text import WIDTH, aligned
 
 HEIGHT = 45
-_FIRST = kinds.SHORT, kinds.WAITING, kinds.OVERDUE, kinds.WASTE, kinds.LOWERED, kinds.UNPLANNED
+_FIRST = (
+    *(kinds.SHORT, kinds.WAITING, kinds.CHANGED, kinds.OVERDUE),
+    *(kinds.WASTE, kinds.LOWERED, kinds.UNPLANNED),
+)
 _FEWEST_LINES = 3
 # These reorder or hide the text around them, and a lone surrogate cannot be printed.
 _UNSAFE = re.compile(r"[\u200e\u200f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")

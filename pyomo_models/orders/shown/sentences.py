@@ -1,11 +1,13 @@
 """What the screen, the workbook and the report say of a plan in the same words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from pyomo_models.orders.shown.account import Account
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.document import bound_of
 from pyomo_models.orders.shown.phrases import (
+    cents,
     counted,
     day_name,
     exact,
@@ -17,6 +19,7 @@ from pyomo_models.orders.shown.phrases import (
 )
 from pyomo_models.orders.shown.purchases import USUAL_TERMS, WITHOUT_CREDIT, Line, Order
 from pyomo_models.orders.timeline import Date
+from pyomo_models.output.wording import units
 
 _MOST_PAYMENTS = 4
 
@@ -70,8 +73,9 @@ def amount(line: Line) -> str:
 def total(order: Order) -> str:
     """The order's value against its supplier's thresholds."""
     supplier, parts = order.supplier, []
-    if supplier.min_order_value:
-        parts.append(f"minimum {_round(supplier.min_order_value)} met")
+    if least := supplier.min_order_value:
+        lack = f"{money(order.below_minimum)} short of the minimum of {_round(least)}"
+        parts.append(lack if order.below_minimum else f"minimum {_round(least)} met")
     if order.freight:
         free = supplier.free_freight_from
         lack = f" ({money(free - order.value)} short of free freight)" if free < math.inf else ""
@@ -117,8 +121,41 @@ def cash(plan: Contents) -> str:
     limit = "" if plan.cash_limit is None else f", against a limit of {money(plan.cash_limit)}"
     owed = money(sum(each.amount for each in plan.cash))
     if plan.cash_limit is not None and peak.amount > plan.cash_limit + 0.005:
-        limit += ", which it passes only as each payment is rounded to the cent"
+        by_rounding = ", which it passes only as each payment is rounded to the cent"
+        limit += by_rounding * plan.solution.keeps_to_limit
     return f"Cash: {owed} in all; most in {month_name(peak.month)}, {money(peak.amount)}{limit}."
+
+
+def changes(accounts: Sequence[Account]) -> str:
+    """What the buyer's changes cost, over the whole plan; or ""."""
+    if not (own := [change for each in accounts for change in each.changes]):
+        return ""
+    extra, ending = cents(sum(each.extra_cost for each in accounts)), "s" * (len(own) == 1)
+    subject = "Your change" if ending else f"Your {counted(len(own), 'change')}"
+    effect = f"save{ending} {money(-extra)}" if extra < 0 else f"cost{ending} {money(extra)} more"
+    text = f"{subject} {effect if extra else f'cost{ending} no more'} over the plan's length."
+    for sign, verb in (1, "lost"), (-1, "saved"):
+        if moved := [x for x in own if sign * x.lost > 0]:
+            unpriced = sum(not x.article.price for x in moved)
+            how = "at cost, for want of a selling price" if unpriced else "at the selling price"
+            how = "at the selling price, or at cost" if 0 < unpriced < len(moved) else how
+            text += f" That counts {units(sign * sum(x.lost for x in moved))} units of demand"
+            text += f" {verb}, {how}."
+    return text
+
+
+def breaches(plan: Contents) -> Iterator[str]:
+    """The limits on whole orders and on cash that the buyer's changes break."""
+    for x in (order for order in plan.todays if order.below_minimum):
+        yield (
+            f"The order from {x.supplier.name or x.lines[0].article.id} is "
+            f"{money(x.below_minimum)} short of the minimum of "
+            f"{_round(x.supplier.min_order_value)}, and may be refused."
+        )
+    if plan.changes and plan.cash_limit is not None and not plan.solution.keeps_to_limit:
+        peak = max(plan.cash, key=lambda each: each.amount)
+        over = money(max(peak.amount - plan.cash_limit, 0.01))
+        yield f"With your changes, {month_name(peak.month)} is {over} over the cash limit."
 
 
 def verdict(plan: Contents) -> list[str]:
@@ -127,7 +164,10 @@ def verdict(plan: Contents) -> list[str]:
     found = [solution.message] if solution.message else []
     if solution.cost is None:
         return found
-    if solution.status == "optimal":
+    if plan.changes:
+        proof = "the best found with your changes"
+        found = [changes(plan.accounts), *breaches(plan)]
+    elif solution.status == "optimal":
         proof = "optimal for the forecast as given"
     elif (bound := bound_of(solution)) is None:
         proof = "the best found, with no bound on how much better a plan could be"

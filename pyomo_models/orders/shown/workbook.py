@@ -12,7 +12,7 @@ from pyomo_models.base.version import __version__
 from pyomo_models.orders.shown import sentences, tables
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.notices import notices
-from pyomo_models.orders.shown.phrases import supplier_name
+from pyomo_models.orders.shown.phrases import exact, supplier_name
 from pyomo_models.orders.shown.sheet import Note, write_sheet
 from pyomo_models.output.files import replacing
 
@@ -120,6 +120,11 @@ def _about(plan: Contents) -> Table:
     if solution.is_solved:
         rows += [(f"Cost: {name}", round(x, 2), None) for name, x in solution.terms.items()]
         rows += [("Stock", None, "Each column has the closing stock of the period that it starts.")]
+    rows += [("Currency", None, plan.currency)] * bool(plan.currency)
+    for article, planned, quantity, _ in plan.changes:
+        rows.append(("Changed", quantity, f"{article.id}, of which the plan had {exact(planned)}"))
     rows += [("Warning", None, each) for each in plan.remarks]
-    rows += [("Command", None, plan.command)] * bool(plan.command)
+    rows += [(f"Command{', before the changes' * bool(plan.changes)}", None, plan.command)] * bool(
+        plan.command
+    )
     return Table(["what", "amount", "detail"], [*rows, ("pyomo-models", None, __version__)])

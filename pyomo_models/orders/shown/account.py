@@ -1,0 +1,85 @@
+"""All that is shown of one supplier. A change to another's order leaves it as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy
+
+from pyomo_models.orders.changes import breaches, extra_cost, lost_by
+from pyomo_models.orders.ledger import Ledger
+from pyomo_models.orders.problem import Article
+from pyomo_models.orders.shown.cash import Payable, open_payables
+from pyomo_models.orders.shown.outlook import Outlook, outlooks
+from pyomo_models.orders.shown.phrases import exact, tidy
+from pyomo_models.orders.shown.purchases import Line, Order, orders_of
+
+
+class Change(NamedTuple):
+    """One of today's lines as the buyer has it. `lost` is the further demand that is lost."""
+
+    article: Article
+    planned: float
+    quantity: float
+    lost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """One supplier's orders, payments and items.
+
+    Attributes:
+        spare_cash: What a limit leaves in each month.
+        planned: The same before the buyer changed today's order, if they have.
+    """
+
+    ledger: Ledger
+    spare_cash: Mapping[int, float]
+    planned: Account | None = None
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        found = list(orders_of(self.ledger, self.spare_cash))
+        if self.planned and self.ledger.is_ordered[0]:
+            before = self.planned.todays
+            lines = {x.item: x for x in before.lines} if before else {}
+            own = [_as_decided(x, lines.get(x.item)) for x in found[0].lines]
+            found[0] = found[0]._replace(lines=own)
+        return found
+
+    @property
+    def todays(self) -> Order | None:
+        return self.orders[0] if self.ledger.is_ordered[0] else None
+
+    @cached_property
+    def open_payables(self) -> list[Payable]:
+        return open_payables(self.ledger.supply)
+
+    @cached_property
+    def items(self) -> list[Outlook]:
+        return list(outlooks(self.ledger))
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        if not self.planned:
+            return []
+        now, before = self.ledger, self.planned.ledger
+        lost = lost_by(now, before)
+        figures = numpy.column_stack([before.quantity[:, 0], now.quantity[:, 0], lost])
+        places = (now.packs[:, 0] != before.packs[:, 0]).nonzero()[0].tolist()
+        return [Change(now.supply.articles[at], *map(tidy, figures[at].tolist())) for at in places]
+
+    @cached_property
+    def extra_cost(self) -> float:
+        return extra_cost(self.ledger, self.planned.ledger) if self.planned else 0.0
+
+
+def _as_decided(line: Line, planned: Line | None) -> Line:
+    if planned and planned.quantity == line.quantity:
+        return line._replace(reason=planned.reason, needed_by=planned.needed_by)
+    words = f"changed by you from {exact(planned.quantity)}" if planned else "added by you"
+    reason = "; ".join(filter(None, [words, breaches(line.article, line.quantity)]))
+    return line._replace(reason=reason, needed_by=planned.needed_by if planned else None)
