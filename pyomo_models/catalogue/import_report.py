@@ -12,6 +12,7 @@ from pyomo_models.base.table import Table
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.reading import Caution, Choice, ColumnReading
+from pyomo_models.inputs.tables.sheets import Upload
 from pyomo_models.output.table_formats import readable
 from pyomo_models.output.text import aligned
 
@@ -113,7 +114,7 @@ def missing_error(items: Items, source: Any, request: Request) -> InputError:
     mends = [each.mend for each in missing]
     has_blanks = any(word in x.value for x in mends for word in ("HEADER=", "=VALUE", "=RATE"))
     how = ", with your own words for the capitals" if has_blanks else ""
-    file = str(source) if isinstance(source, str | os.PathLike) else "TABLE"
+    file = file_name(source) or "TABLE"
     fix = f"Run this{how}:\n  {command(file, request, *map(str, mends))}"
     return _Unfinished(cause, fix, items.sheet.source)
 
@@ -121,6 +122,13 @@ def missing_error(items: Items, source: Any, request: Request) -> InputError:
 class _Unfinished(InputError):
     def __str__(self) -> str:  # no full stop, which would be copied with the command
         return f"{self.place}: {self.cause}. {self.fix}"
+
+
+def file_name(table: Any) -> str:
+    """What a command calls it; or "", if it is no file or text."""
+    if isinstance(table, Upload):
+        return table.name
+    return str(table) if isinstance(table, str | os.PathLike) else ""
 
 
 def command(source: str, request: Request, *more: str) -> str:
@@ -137,10 +145,12 @@ def _flags(request: Request) -> Iterator[Choice | str]:
                 yield Choice("", "--set", f"{entry.name}={'' if entry.raw is None else entry.raw}")
         elif each.name in ("columns", "cells", "rates"):
             yield from (Choice("", flag[:-1], f"{key}={x or ''}") for key, x in value.items())
-        elif isinstance(value, list | tuple):
-            yield from (Choice("", flag, str(x)) for x in value if isinstance(x, str | os.PathLike))
-        elif isinstance(value, str | float | os.PathLike | datetime.date):
+        elif type(value) in (list, tuple):
+            yield from (Choice("", flag, name) for name in map(file_name, value) if name)
+        elif isinstance(value, float | datetime.date):
             yield Choice("", flag, str(value))
+        elif name := file_name(value):
+            yield Choice("", flag, name)
     yield from request.switches()
 
 

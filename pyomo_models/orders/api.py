@@ -123,12 +123,13 @@ def command_for(source: Any, request: OrderRequest, approach: Approach) -> str:
     tables = [source, *request.join, *request.history, *request.forecast, *request.open_orders]
     tables += [each for each in (request.price_list, request.suppliers) if each is not None]
     files = [getattr(each, "path", None) for each in approach.extensions]
-    if not all(isinstance(each, str | os.PathLike) for each in (*tables, *files)):
+    if not all(map(import_report.file_name, (*tables, *files))):
         return ""
     flags = [str(Choice("", "--extend", str(path))) for path in files]
     flags += ["--certify"] * approach.certify
     flags += [f"--time-limit {approach.time_limit:g}"] if approach.time_limit else []
-    return import_report.command(str(source), replace(request, today=request.day), *flags)
+    dated = replace(request, today=request.day)
+    return import_report.command(import_report.file_name(source), dated, *flags)
 
 
 def plan(

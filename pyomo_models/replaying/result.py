@@ -71,6 +71,11 @@ class Replay:
             "remarks": self._remarks,
         }
 
+    def in_words(self) -> tuple[str, list[str], list[list[str]], list[str]]:
+        """What printing it says: the scope, the headlines, the table with its header, the notes."""
+        found = self._comparison
+        return words.scope(found), words.headlines(found), words.rows(found), words.notes(found)
+
     def write(self, path: PathLike) -> Path:
         """Write the replay in the format that the path's ending names.
 

@@ -20,7 +20,6 @@ from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.terms import overlay
 from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.models.spec import ModelSpec
-from pyomo_models.output.reference import sample
 from pyomo_models.parameters import Parameter
 
 _REMOVES = "none"
@@ -29,16 +28,6 @@ _REMOVES = "none"
 def body() -> dict[str, Any]:
     sent = request.get_json()
     return sent if isinstance(sent, dict) else abort(400, "Send a JSON object.")
-
-
-def field(parameter: Parameter) -> dict[str, Any]:
-    example = sample(parameter).replace('"', "")
-    return {
-        "name": parameter.name,
-        "meaning": parameter.meaning,
-        "hint": parameter.unit.label if example == "1" else f"like {example}",
-        "topic": parameter.topic,
-    }
 
 
 def shipped_forms() -> dict[str, dict[str, Any]]:

@@ -2,7 +2,6 @@
 
 import contextlib
 import threading
-from collections.abc import Sequence
 from typing import Any
 
 from flask import Blueprint, Response
@@ -19,10 +18,18 @@ from pyomo_models.output import studies, wording
 from pyomo_models.output.choices import as_advised
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
-from pyomo_models.web.forms import body, field, instances_of, shipped_forms
+from pyomo_models.web.advice import in_words
+from pyomo_models.web.forms import body, instances_of, shipped_forms
+from pyomo_models.web.labels import OF_THE_PAPERS, field, label
+from pyomo_models.web.verdict import verdict
 
 routes = Blueprint("item", __name__)
 _SECONDS = 15
+_EXAMPLES = {
+    "general": "an example: a plain item",
+    "perishable": "an example: goods that spoil",
+    "price_breaks": "an example: price breaks",
+}
 _solving = threading.Lock()
 
 
@@ -31,6 +38,12 @@ def forms() -> dict[str, Any]:
     models = {name: [*map(field, find_model(name).by_name.values())] for name in model_names()}
     examples = shipped_forms()
     shipped = {example["model"] for example in examples.values()}
+    for name, example in examples.items():
+        example["label"] = _EXAMPLES.get(name, name)
+        given = example["values"].keys()
+        example["is_of_the_papers"] = example["model"] != DEFAULT_MODEL or bool(
+            given & OF_THE_PAPERS
+        )
     for name in models:
         if name == DEFAULT_MODEL or name not in shipped:
             blank = "a blank form" if name == DEFAULT_MODEL else f"a blank form of {name}"
@@ -47,7 +60,8 @@ def answer() -> dict[str, Any]:
         today = _today(problems[0], order) if order else None
         results = [problem.solve(time_limit=_SECONDS) for problem in problems]
         offers = [*map(_offer, problems, results)]
-    return {"offers": offers, "verdict": _verdict(results), "today": _about(today, results[0])}
+        compared = verdict([each.instance for each in problems], results)
+    return {"offers": offers, **compared._asdict(), "today": _about(today, results[0])}
 
 
 @routes.post("/room")
@@ -57,7 +71,8 @@ def room() -> dict[str, Any]:
     with _solving:
         result = Problem(instance).solve(time_limit=_SECONDS, explain=False)
         found = _robustness(instance, result, inputs=True)
-    return {"rows": studies.input_rows(found) if found else [], "method": studies.ROOM_METHOD}
+    rows = [(label(name), *ends) for name, *ends in (studies.input_rows(found) if found else ())]
+    return {"rows": rows, "method": studies.ROOM_METHOD}
 
 
 @routes.post("/file")
@@ -94,16 +109,16 @@ def _offer(problem: Problem, result: Result) -> dict[str, Any]:
     result = as_advised(result, problem.instance)
     if result.objective is None or not result.advises_an_order:
         lines = wording.recommendation(result) if result.solved else wording.failure(result)
-        return {"lines": lines, "notes": result.notes}
+        return {"lines": [*map(in_words, lines)], "notes": [*map(in_words, result.notes)]}
     found: dict[str, Any] = {
         "lines": wording.recommendation(result) + wording.comparisons(result),
-        "notes": result.notes,
+        "notes": [*map(in_words, result.notes)],
         "measure": f"{wording.measure(result).capitalize()} {wording.period(result)}",
         "total": wording.number(result.objective),
         "objective": result.objective,
         "order": result.policy.get("Q"),
         "proof": wording.proof(result),
-        "limits": wording.limits(result),
+        "limits": [*map(in_words, wording.limits(result))],
         "breakdown": wording.breakdown(result),
         "alternatives": wording.alternatives(result, 3),
     }
@@ -115,18 +130,3 @@ def _offer(problem: Problem, result: Result) -> dict[str, Any]:
         found["stock"] = [*zip(stock.days.tolist(), stock.total.tolist(), strict=True)]
         found["payments"] = stock.payments
     return found
-
-
-def _verdict(results: Sequence[Result]) -> str:
-    if len(results) < 2 or not any(each.solved for each in results):
-        return ""
-    a, b = results
-    if a.objective is None or b.objective is None:
-        return f"Only offer {'A' if a.solved else 'B'} has a best policy."
-    if (a.sense, a.horizon) != (b.sense, b.horizon):
-        return "The offers differ in what is counted, so their totals cannot be compared."
-    gain = (b.objective - a.objective) * (1 if a.sense == "maximize" else -1)
-    if abs(gain) < 0.005:
-        return "The two offers come to the same."
-    winner = "B" if gain > 0 else "A"
-    return f"Offer {winner} is better, by {wording.number(abs(gain))} {wording.period(a)}."

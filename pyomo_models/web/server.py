@@ -6,13 +6,15 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from flask import Flask, Response, abort, request
+from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.sheets import LARGEST_FILE
 from pyomo_models.inputs.user_code import UserFile
-from pyomo_models.web import item_routes, table_routes
+from pyomo_models.web import item_routes, order_routes, table_routes
+from pyomo_models.web.advice import answers_in, in_words
 from pyomo_models.web.uploads import Uploads
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8765
@@ -26,11 +28,17 @@ _HEADERS = {
 _LARGEST_JSON = 2**20
 
 
+class _Json(DefaultJSONProvider):
+    sort_keys = False
+    default = staticmethod(str)  # a date is written 2027-01-04
+
+
 def create_app(port: int, uploads: Uploads) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_FILE
-    app.json.sort_keys = False  # type: ignore[attr-defined]
+    app.json = _Json(app)
     app.register_blueprint(table_routes.blueprint(uploads), url_prefix="/api/tables")
+    app.register_blueprint(order_routes.blueprint(uploads), url_prefix="/api/tables")
     app.register_blueprint(item_routes.routes, url_prefix="/api/item")
     names = (LOOPBACK, "localhost")
     hosts = {f"{name}:{port}" for name in names} | set(names if port == 80 else ())
@@ -58,8 +66,9 @@ def create_app(port: int, uploads: Uploads) -> Flask:
     @app.errorhandler(Exception)
     def explain(error: Exception) -> tuple[dict[str, Any], int]:
         if isinstance(error, InputError):
-            cause = str(InputError(error.cause, error.fix))
-            return {"error": str(error), "place": error.place, "cause": cause}, 400
+            cause = in_words(str(InputError(error.cause, error.fix)))
+            said = {"error": in_words(str(error)), "choices": answers_in(error.fix, ())}
+            return said | {"place": error.place, "cause": cause}, 400
         if not isinstance(error, HTTPException):
             app.logger.error("%s failed", request.path, exc_info=error)
             return {"error": f"That failed ({type(error).__name__}: {error})."}, 500

@@ -1,129 +1,205 @@
-"""A catalogue: send it, see how it is read, solve it, and fetch the results."""
+"""A business's tables: send them, see how they are read, solve them, and fetch the results."""
 
+import contextlib
 import io
+from functools import partial
 from pathlib import PureWindowsPath
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, send_file
 
+from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue import import_report
-from pyomo_models.catalogue.results import unasked_faults
 from pyomo_models.catalogue.whole_units import whole_units
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.schema import EXTRAS, LEVELS
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.models import DEFAULT_MODEL, find_model
+from pyomo_models.orders.reading.articles import name_of
 from pyomo_models.output.table_formats import readable
-from pyomo_models.parameters import Parameter
-from pyomo_models.web.forms import body, field, form_of_row
-from pyomo_models.web.job import PLAN, Job
-from pyomo_models.web.placeholders import placeholder_in
-from pyomo_models.web.uploads import Uploads
+from pyomo_models.web import work
+from pyomo_models.web.advice import OPTIONS, ROLES, answers_in, in_words
+from pyomo_models.web.choices import (
+    ORDERS_TODAY,
+    REPLAY,
+    STEADY,
+    Asked,
+    asked_of,
+    checked,
+    items_file,
+    recalled,
+)
+from pyomo_models.web.files import File
+from pyomo_models.web.forms import body, form_of_row
+from pyomo_models.web.job import PLAN, Job, Work
+from pyomo_models.web.reading_view import reading_view
+from pyomo_models.web.template import template
+from pyomo_models.web.uploads import Kept, Uploads
 
-SAMPLE = "buying.xlsx"
-_MOST_FAULTS = 10
+SAMPLE, SAMPLES_DAY = "business.xlsx", "2027-01-04"
+ADVISED = "advised"
+"""For a setting that the user has neither ticked nor unticked."""
+_PROVED_UP_TO = 2000
 
 
 def blueprint(uploads: Uploads) -> Blueprint:
     routes = Blueprint("tables", __name__)
+    _add_sending(routes, uploads)
+    _add_reading(routes, uploads)
+    _add_solving(routes, uploads)
+    return routes
 
-    def added(upload: Upload) -> dict[str, Any]:
-        key = uploads.add(upload)
-        return {"key": key, "name": upload.name, "sheets": uploads[key].sheets}
+
+def _add_sending(routes: Blueprint, uploads: Uploads) -> None:
+    def added(files: list[File]) -> dict[str, Any]:
+        kept = uploads[key := uploads.add(files)]
+        first = items_file(kept.files, [])
+        names = {"roles": ROLES, "options": OPTIONS, "signature": first.signature}
+        return {"key": key, "files": [each.as_json() for each in kept.files]} | names
 
     @routes.post("")
     def upload() -> dict[str, Any]:
         name = readable(PureWindowsPath(request.args.get("name", "")).name)[-120:]
-        return added(Upload(name or "table", request.get_data()))
+        return added([File.of(Upload(name or "table", request.get_data()))])
 
     @routes.post("/sample")
     def sample() -> dict[str, Any]:
-        return added(Upload(f"instances/{SAMPLE}", (shipped_folder() / SAMPLE).read_bytes()))
+        content = (shipped_folder() / SAMPLE).read_bytes()
+        return added([File.of(Upload(f"instances/{SAMPLE}", content))]) | {"today": SAMPLES_DAY}
+
+    @routes.get("/template.xlsx")
+    def blank() -> Response:
+        return send_file(io.BytesIO(template()), None, True, "template.xlsx")
+
+    @routes.post("/together")
+    def together() -> dict[str, Any]:
+        """A new set of the files of others, which stay as they are."""
+        keys, without = _listed("keys", str), body().get("without")
+        return added([x for key in keys for x in uploads[key].files if x.name != without])
 
     @routes.delete("/<key>")
     def drop(key: str) -> dict[str, Any]:
         uploads.drop(key)
         return {}
 
+
+def _add_reading(routes: Blueprint, uploads: Uploads) -> None:
+    @routes.post("/<key>/recall")
+    def recall(key: str) -> dict[str, Any]:
+        earlier = checked(body().get("files", []))
+        return {"choices": recalled(uploads[key].files, body().get("choices", []), earlier)}
+
     @routes.post("/<key>/reading")
     def reading(key: str) -> dict[str, Any]:
-        kept = uploads[key]
-        asked = kept.request(body().get("choices", []))
-        items = kept.items(asked)
-        kept.asked, whole = asked, whole_units(items, asked)
-        found = _reading(items, asked.model or DEFAULT_MODEL, kept.sheets)
-        return found | {"whole_units": whole._asdict()}
+        kept, sent = uploads[key], body()
+        view, refusal = _leading_view(kept, choices := sent.get("choices", []))
+        items = kept.items(asked := asked_of(kept.files, choices, view))
+        settings = _settings(items, asked, sent) if view == STEADY else {}
+        names = [name for each in kept.files for name in (each.name, *each.sheets)]
+        is_whole = bool(settings.get("whole_units"))
+        return reading_view(items, asked.request, names, whole_units=is_whole) | {
+            "view": view,
+            "refusal": refusal
+            and {"text": in_words(refusal), "choices": answers_in(refusal, names)},
+            "items_file": asked.source.name,
+            "settings": settings,
+        }
 
-    @routes.get("/<key>/rows/<int:row>")
-    def row(key: str, row: int) -> dict[str, Any]:
-        kept = uploads[key]
-        if not kept.asked or row not in (items := kept.items(kept.asked)).valid:
-            abort(404, "That row could not be read as an item.")
+    @routes.post("/<key>/form")
+    def form(key: str) -> dict[str, Any]:
+        """That of one item, by its row or else by its id."""
+        kept, sent = uploads[key], body()
+        items = kept.items(_steady(kept, sent)[0])
+        rows = (
+            x for x in items.valid if x == sent.get("row") or name_of(items, x) == sent.get("id")
+        )
+        if (row := next(rows, None)) is None:
+            abort(404, "That item has no steady policy, for want of a demand or of a readable row.")
         return form_of_row(items, row)
 
+
+def _add_solving(routes: Blueprint, uploads: Uploads) -> None:
     @routes.post("/<key>/job")
     def solve(key: str) -> dict[str, Any]:
         kept, sent = uploads[key], body()
-        method = Method(model_files=uploads.model_files, certify=bool(sent.get("certify")))
-        asked = kept.request(sent.get("choices", []))
-        if is_whole := bool(sent.get("whole_units")):
-            asked = whole_units(kept.items(asked), asked).applied_to(asked)
-        kept.cancel()
-        kept.asked, kept.job = asked, Job(kept.upload, asked, method, is_whole)
-        return kept.job.as_json()
+        view, keep = str(sent.get("view", STEADY)), _listed("keep", int)
+        asked = asked_of(kept.files, sent.get("choices", []), view)
+        task: Work = work.replay if view == REPLAY else work.orders
+        if view == STEADY:
+            asked, settings = _steady(kept, sent)
+            method = Method(model_files=uploads.model_files, certify=settings["certify"])
+            task = partial(work.steady, method=method, settings=settings)
+        job = Job(task, asked)
+        return {"run": kept.add(job, keep)} | _news(job)
 
     @routes.route("/<key>/job", methods=["GET", "DELETE"])
     def job(key: str) -> dict[str, Any]:
-        running = uploads[key].job or abort(404, "This table has not been solved.")
+        running = uploads[key].job(request.args.get("run", type=int))
         if request.method == "DELETE":
             running.cancel()
-        return running.as_json()
+        return _news(running)
 
     @routes.get("/<key>/files/<name>")
     def file(key: str, name: str) -> Response:
-        if not (solved := uploads[key].job) or name not in solved.files:
+        files = uploads[key].job(request.args.get("run", type=int)).files
+        if name not in files:
             abort(404, "That file has not been made.")
-        return send_file(io.BytesIO(solved.files[name]), None, name != PLAN, name)
-
-    return routes
+        return send_file(io.BytesIO(files[name]), None, name not in (PLAN, work.PICTURE), name)
 
 
-def _reading(items: Items, model: str, sheets: list[str]) -> dict[str, Any]:
-    found, spec = import_report.as_json(items), find_model(model)
-    for column, read in zip(found["columns"], items.reading.columns, strict=True):
-        column["choices"] = read.choices
-    for each in (*found["questions"], *found["warnings"]):
-        each["count"], each["rows"] = len(each["rows"]), each["rows"][:5]
-    own_names = {*sheets, *(column.header for column in items.reading.columns)}
-    for choice in (each for question in found["questions"] for each in question["choices"]):
-        blank = placeholder_in(choice["flag"], choice["value"], own_names)
-        choice["placeholder"] = blank and blank._asdict()
-    for join, made in zip(found["joins"], items.reading.joins, strict=True):
-        join["text"] = str(made)
-    faults = list(unasked_faults(items).values())
-    counts = {"items": len(items.valid), "faulty": len(items.faults), "skipped": len(items.skipped)}
-    return found | {
-        "counts": counts,
-        "faults": [] if any(x.required for x in items.reading.missing) else faults[:_MOST_FAULTS],
+def _listed(name: str, kind: type) -> list[Any]:
+    found = body().get(name, [])
+    if not isinstance(found, list) or not all(isinstance(each, kind) for each in found):
+        abort(400, f"The {name} must be a list.")
+    return found
+
+
+def _news(job: Job) -> dict[str, Any]:
+    state = job.state  # first, so that a job that is done has all its files
+    found = {"state": state, "message": in_words(job.error), "progress": job.progress}
+    return found | {"choices": answers_in(job.error, ()), "files": list(job.files)}
+
+
+def _leading_view(kept: Kept, choices: Any) -> tuple[str, str]:
+    """Today's orders, if the stock is known; and else why a dated plan refuses the tables."""
+
+    def has_stock(view: str) -> bool:
+        return bool(kept.items(asked_of(kept.files, choices, view)).extras.get("on_hand"))
+
+    refusal = None
+    if not kept.has_stock:
+        with contextlib.suppress(InputError):
+            if not has_stock(STEADY):
+                return STEADY, ""
+    try:
+        if has_stock(ORDERS_TODAY):
+            kept.has_stock = True
+            return ORDERS_TODAY, ""
+    except InputError as error:
+        if error.place.startswith("--") and not error.place.startswith("--set"):
+            raise  # a slip in an option, which the steady policy might pass over
+        refusal = error
+    kept.has_stock = has_stock(STEADY)
+    return STEADY, str(refusal) if refusal and kept.has_stock else ""
+
+
+def _settings(items: Items, asked: Asked, sent: dict[str, Any]) -> dict[str, Any]:
+    """Those of the steady policy, with the advice in place of any that is `ADVISED`."""
+    whole = whole_units(items, asked.request)
+    advice = {"whole_units": whole.is_advised, "certify": len(items.valid) <= _PROVED_UP_TO}
+    found = {n: x if sent.get(n) == ADVISED else bool(sent.get(n)) for n, x in advice.items()}
+    note = "An order may be a fraction of a unit." if whole.is_advised else whole.note
+    return {
+        "whole_units": found["whole_units"] and bool(whole.names),
+        "certify": found["certify"],
+        "may_be_whole": bool(whole.names),
         "has_suppliers": bool(items.suppliers),
-        "parameters": {
-            name: field(each) | {"units": _units(each)}
-            for name, each in (spec.by_name | EXTRAS).items()
-            if name not in LEVELS
-        },
+        "note": whole.note if found["whole_units"] else note,
     }
 
 
-def _units(parameter: Parameter) -> list[str]:
-    """The usual ones, in the words of `--column`."""
-    unit = parameter.unit
-    if parameter.is_time:
-        return ["days", "weeks", "months", "years"]
-    if unit.kind == "rate":
-        return ["%", "fraction"]
-    words = ["yearly", "quarterly", "monthly", "weekly", "daily"] if unit.per_year == 1 else []
-    if unit.goods == -1 and parameter.is_numeric:
-        words += ["per 1", "per 100", "per 1000"]
-    return words
+def _steady(kept: Kept, sent: dict[str, Any]) -> tuple[Asked, dict[str, Any]]:
+    asked = asked_of(kept.files, sent.get("choices", []), STEADY)
+    settings = _settings(items := kept.items(asked), asked, sent)
+    if settings["whole_units"]:
+        asked = asked._replace(request=whole_units(items, asked.request).applied_to(asked.request))
+    return asked, settings

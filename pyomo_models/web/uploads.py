@@ -1,78 +1,64 @@
-"""The tables that pages have sent. Each has a key that only its own tab knows."""
+"""The sets of files that pages have sent. Each has a key that only its own tab knows."""
 
 import secrets
 import threading
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from werkzeug.exceptions import BadRequest, NotFound
+from werkzeug.exceptions import NotFound
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.catalogue.request import Request, read_items
-from pyomo_models.inputs.dat import Entry
-from pyomo_models.inputs.tables.dates import ORDERS, read_day
+from pyomo_models.catalogue.request import read_items
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.sheets import Book, Upload
+from pyomo_models.inputs.tables.sheets import LARGEST_FILE
 from pyomo_models.inputs.user_code import UserFile
+from pyomo_models.orders import reading as dated
+from pyomo_models.orders.request import OrderRequest
+from pyomo_models.web.choices import Asked
+from pyomo_models.web.files import File
 from pyomo_models.web.job import Job
 
-_MOST_KEPT = 12
-_WORDS = ("decimal", "encoding", "model", "dates", "today", "shared_storage", "shared_budget")
-_SHEETS = ("sheet", "price_list", "suppliers")
-_LISTS_OF_SHEETS = ("join", "history", "forecast", "open_orders")
+_MOST_KEPT, _MOST_FILES, _LARGEST_SET, _MOST_JOBS = 12, 20, 2 * LARGEST_FILE, 4
 
 
 @dataclass
 class Kept:
-    """`asked` are the options of the latest reading or solve, and `job` is that solve."""
+    """`jobs` are by their numbers. `has_stock` is what the latest reading found."""
 
-    upload: Upload
-    sheets: list[str]
-    asked: Request | None = None
-    job: Job | None = None
-    _read: tuple[Request, Items] | None = None
+    files: Sequence[File]
+    jobs: dict[int, Job] = field(default_factory=dict)
+    has_stock: bool = True
+    _read: dict[type, tuple[Asked, Items]] = field(default_factory=dict)
+    _started: int = 0
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def items(self, asked: Request) -> Items:
-        """The table is read again only if the options have changed."""
-        read = self._read
+    def items(self, asked: Asked) -> Items:
+        """The tables are read again only if the options have changed."""
+        source, request = asked
+        read = self._read.get(type(request))
         if not read or read[0] != asked:
-            self._read = read = asked, read_items(self.upload, asked)
+            reader: Any = dated.read_items if isinstance(request, OrderRequest) else read_items
+            self._read[type(request)] = read = asked, reader(source, request)
         return read[1]
 
-    def cancel(self) -> None:
-        if self.job:
-            self.job.cancel()
+    def add(self, job: Job, keep: Collection[int]) -> int:
+        """Of the earlier jobs, only those stay that the page still shows."""
+        with self._lock:
+            self.drop_jobs([x for x in self.jobs if x in keep][-_MOST_JOBS:])
+            self._started += 1
+            self.jobs[self._started] = job
+            return self._started
 
-    def request(self, choices: Any) -> Request:
-        """From pairs of a flag of `batch` and its value. No flag that names a file is taken."""
-        if not isinstance(choices, list) or not all(
-            isinstance(pair, list) and [*map(type, pair)] == [str, str] for pair in choices
-        ):
-            raise BadRequest("The choices must be pairs of a flag and its value.")
-        named: dict[str, dict[str, str]] = {"column": {}, "cell": {}, "set": {}, "rate": {}}
-        plain: dict[str, Any] = {}
-        for flag, value in choices:
-            name = flag.removeprefix("--").replace("-", "_")
-            if name in named:
-                key, _, text = value.rpartition("=")
-                named[name][key] = text
-            elif name in (*_SHEETS, *_LISTS_OF_SHEETS) and value not in (*self.sheets, "none"):
-                raise InputError(f"{value[:60]!r} is not a sheet of this file", "Choose one", flag)
-            elif name in _LISTS_OF_SHEETS:
-                plain[name] = [*dict.fromkeys([*plain.get(name, ()), value])]
-            elif name in (*_WORDS, *_SHEETS, "by_supplier"):
-                plain[name] = True if name == "by_supplier" else value
-            else:
-                raise BadRequest(f"The page has no option {flag[:40]}.")
-        if plain.get("decimal") not in (None, "point", "comma"):
-            raise BadRequest("The decimal mark is point or comma.")
-        if plain.get("dates") not in (None, *ORDERS):
-            raise BadRequest("The order of dates is dmy, mdy or ymd.")
-        if "today" in plain:
-            read_day(plain["today"], "--today")  # or a slip would show only once a date is needed
-        values = [Entry(name, text or None, f"--set {name}") for name, text in named["set"].items()]
-        plain.update(columns=named["column"], cells=named["cell"], rates=named["rate"])
-        return Request(values=values, **plain)
+    def job(self, number: int | None) -> Job:
+        """By default the latest."""
+        if job := self.jobs.get(self._started if number is None else number):
+            return job
+        raise NotFound("The server no longer has this plan. Solve again.")
+
+    def drop_jobs(self, keep: Collection[int] = ()) -> None:
+        for number in [each for each in self.jobs if each not in keep]:
+            self.jobs.pop(number).cancel()
 
 
 class Uploads:
@@ -83,26 +69,33 @@ class Uploads:
         self._kept: dict[str, Kept] = {}
         self._lock = threading.Lock()
 
-    def add(self, upload: Upload) -> str:
-        sheets = [title for title in Book(upload, lambda _: 0).titles if title]
+    def add(self, files: Sequence[File]) -> str:
+        """Of two files with one name, the later counts."""
+        files = list({each.name: each for each in files}.values())
+        size = sum(len(each.upload.content) for each in files)
+        if not 0 < len(files) <= _MOST_FILES or size > _LARGEST_SET:
+            cause = f"a plan takes 1 to {_MOST_FILES} files, of {_LARGEST_SET // 2**20} MiB in all"
+            raise InputError(cause, "Leave some out, or pack them as zip")
         key = secrets.token_urlsafe(16)
         with self._lock:
-            self._kept[key] = Kept(upload, sheets)
+            self._kept[key] = Kept(files)
             if len(self._kept) > _MOST_KEPT:
-                self._kept.pop(next(iter(self._kept))).cancel()
+                # A plan outlasts the files that were only looked at.
+                oldest = min(list(self._kept)[:-3], key=lambda x: bool(self._kept[x].jobs))
+                self._kept.pop(oldest).drop_jobs()
         return key
 
     def __getitem__(self, key: str) -> Kept:
         with self._lock:
             if key not in self._kept:
-                raise NotFound("The server has let go of this table. Choose the file again.")
+                raise NotFound("The server has let go of these files. Choose them again.")
             self._kept[key] = self._kept.pop(key)
             return self._kept[key]
 
     def drop(self, key: str) -> None:
         with self._lock:
             if kept := self._kept.pop(key, None):
-                kept.cancel()
+                kept.drop_jobs()
 
     def close(self) -> None:
         for key in list(self._kept):

@@ -29,7 +29,7 @@ from pyomo_models.inputs.tables.schema import EXTRAS, LINE_PARTS, PRICE_PARTS, T
 from pyomo_models.inputs.tables.totals import other_rows
 from pyomo_models.inputs.tables.units import read_units
 from pyomo_models.inputs.tables.values import read_values
-from pyomo_models.inputs.tables.workbook import Workbook
+from pyomo_models.inputs.tables.workbook import Glance, Workbook, glance
 from pyomo_models.inputs.text import plain
 from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.models.spec import ModelSpec
@@ -122,6 +122,11 @@ def read_table(
         items.notation = columns.notation
     gather_offers(items, sources, book.sheet)
     return items
+
+
+def glance_at(source: Any) -> Glance:
+    """At a file, as the default model would read it."""
+    return glance(source, _schema(find_model(DEFAULT_MODEL), EXTRAS))
 
 
 def _schema(spec: ModelSpec, extras: Iterable[str], texts: Iterable[str] = TEXTS) -> Schema:

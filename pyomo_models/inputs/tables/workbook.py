@@ -43,6 +43,21 @@ class Further(NamedTuple):
     read: Dated | None = None
 
 
+class Glance(NamedTuple):
+    """What a file's first rows tell, before any option is known.
+
+    Attributes:
+        likeness: Of several files, that of the items has the greatest.
+        headers: Those of its likeliest table of items, less the periods, which move on each week.
+        labels: Every header that `--column` may speak of.
+    """
+
+    sheets: list[str]
+    likeness: tuple[int, ...]
+    headers: list[str]
+    labels: list[str]
+
+
 def flag_of(role: Role) -> str:
     """The flag that names a table of this role, or turns the search for it off."""
     return f"--{role.replace('_', '-')}" if role in _FLAGGED else "--join"
@@ -241,3 +256,17 @@ def _likeness_to_items(each: Survey) -> tuple[int, ...]:
     sure = each.table.is_visible, is_list, is_whole, is_titled, each.has_demand
     likely = not head.sheet.sideways, is_one_each or each.has_demand, each.has_cost, exact >= 2
     return *sure, *likely, min(known, 3)
+
+
+def glance(source: Any, schema: Schema) -> Glance:
+    """`source` is a path or an `Upload`."""
+    options = Options()
+    surveys = [Survey(x, schema, options) for x in tables_in(source, header_weight({}), None)]
+    sheets = [each.table.title for each in surveys if each.table.title]
+    if not (readable := [each for each in surveys if each.is_readable]):
+        return Glance(sheets, (), [], [])
+    best, heads = max(readable, key=_likeness_to_items), [each.table.head for each in readable]
+    periods = set(best.headers.series.columns if best.headers.series else ())
+    headers = [text for at, text in enumerate(best.table.head.header) if at not in periods]
+    labels = [text for x in heads for text in (*x.header, *(named.label for named in x.named))]
+    return Glance(sheets, _likeness_to_items(best), headers, labels)

@@ -13,9 +13,10 @@ from pyomo_models.orders.changes import breaches, extra_cost, lost_by
 from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import Article
 from pyomo_models.orders.shown.cash import Payable, open_payables
-from pyomo_models.orders.shown.outlook import Outlook, outlooks
+from pyomo_models.orders.shown.outlook import Outlook, outlooks, run_out_days
 from pyomo_models.orders.shown.phrases import exact, tidy
 from pyomo_models.orders.shown.purchases import Line, Order, orders_of
+from pyomo_models.orders.timeline import Date
 
 
 class Change(NamedTuple):
@@ -61,6 +62,18 @@ class Account:
     @cached_property
     def items(self) -> list[Outlook]:
         return list(outlooks(self.ledger))
+
+    @cached_property
+    def stock_ends(self) -> list[Date | None]:
+        """By item, when it runs out with no new order."""
+        if self.planned:
+            return self.planned.stock_ends
+        return run_out_days(self.ledger, with_todays=False)
+
+    @cached_property
+    def order_ends(self) -> list[Date | None]:
+        """The same, with today's order."""
+        return run_out_days(self.ledger, with_todays=True)
 
     @cached_property
     def changes(self) -> list[Change]:

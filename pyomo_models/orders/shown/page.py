@@ -2,7 +2,7 @@
 
 import heapq
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pyomo_models.base.version import __version__
 from pyomo_models.orders.shown import charts, notices, phrases, sentences
@@ -40,6 +40,12 @@ def page(plan: Contents) -> str:
         rounding=_rounding,
         version=__version__,
     )
+
+
+def purchase_orders(plan: Contents, orders: Sequence[Order]) -> str:
+    """Those alone, to send to their suppliers."""
+    shown = {"plan": plan, "orders": orders, "rounding": _rounding}
+    return rendered("purchase_orders.html", say=sentences, phrases=phrases, **shown)
 
 
 def _rounding(order: Order) -> float:

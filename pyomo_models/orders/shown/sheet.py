@@ -28,7 +28,7 @@ def write_sheet(
     sheet: Any, columns: Sequence[Any], rows: Sequence[Sequence[Any]], frozen: int
 ) -> None:
     """The header stays in view, and so do the first `frozen` columns."""
-    names = [x.replace("_", " ").capitalize() if isinstance(x, str) else x for x in columns]
+    names = [_heading(x) if isinstance(x, str) else x for x in columns]
     sample = [row for row in (names, *rows[:300]) if len(row) == len(columns)]
     for at in range(len(columns)):
         longest = max(len(readable(row[at])) for row in sample)
@@ -49,6 +49,10 @@ def write_sheet(
             sheet.append([_bold(sheet, each) if each else None for each in row])
         else:
             sheet.append(list(map(stored, row, formats)))
+
+
+def _heading(name: str) -> str:
+    return name[:1].upper() + name[1:].replace("_", " ")
 
 
 def _stored(sheet: Any, value: Any, number_format: str | None) -> Any:

@@ -1,5 +1,5 @@
 // One item's answer. All its words and numbers come from the server.
-import { $, el, fill, table } from "./common.js";
+import { $, el, fill, link, table } from "./common.js";
 import { chart } from "./chart.js";
 
 let shown = null;
@@ -7,7 +7,7 @@ const kind = (index) => (index ? "other" : "");
 
 export function showAnswer(answer) {
   shown = answer;
-  const { offers, verdict, today } = answer;
+  const { offers, verdict, turning, asks_for: wanted, today, prompt } = answer;
   const card = (offer, index) => el("div", { class: `answer ${kind(index)}` },
     offers.length > 1 && el("h3", {}, `Offer ${"AB"[index]}`),
     el("p", { class: "lead" }, offer.lines[0]),
@@ -15,8 +15,14 @@ export function showAnswer(answer) {
     offer.total && el("p", {}, `${offer.measure}: `, el("strong", {}, offer.total), ". ", !index && today?.words),
     offer.near_words && el("p", {}, offer.near_words),
     offer.notes.map((note) => el("p", { class: "small" }, `Note: ${note}`)));
-  fill($("item-result"), verdict && el("p", { id: "verdict", class: "lead" }, verdict), el("div", { class: "side-by-side" }, offers.map(card)));
-  fill($("item-brief"), verdict || offers[0].lines[0]);
+  const ask = () => $(`values-${wanted}`).focus();
+  for (const id of ["item-result", "item-details"]) $(id).classList.remove("stale");
+  fill($("item-result"),
+    prompt && el("p", { class: "answer" }, prompt),
+    verdict && el("p", { id: "verdict", class: "lead" }, verdict),
+    turning && el("p", { id: "turning", class: wanted && "note" }, turning, wanted && [" ", link("Enter your cost of capital", ask), ". Until then, the figures below count time to pay as worth nothing."]),
+    el("div", { class: "side-by-side" }, offers.map(card)));
+  fill($("item-brief"), prompt || verdict || offers[0].lines[0]);
   redraw();
 }
 

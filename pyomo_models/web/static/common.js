@@ -25,18 +25,26 @@ export const shape = (tag, attributes = {}, ...children) =>
 export const options = (choices, chosen) =>
   choices.map(([value, words]) => el("option", { value, selected: value === chosen }, words));
 
-export function table(head, rows, numbersFrom = Infinity) {
-  const line = (tag, cells) =>
-    el("tr", {}, cells.map((cell, i) => el(tag, { class: i >= numbersFrom && "number" }, cell)));
-  return el("table", {}, el("thead", {}, line("th", head)), el("tbody", {}, rows.map((row) => line("td", row))));
+/** On a narrow screen, a table of the class "cards" shows each cell under its heading. */
+export function table(head, rows, numbersFrom = Infinity, kind = "") {
+  const line = (tag, cells) => el("tr", {}, cells.map((cell, i) =>
+    el(tag, { class: i >= numbersFrom && "number", "data-label": tag === "td" && head[i] }, cell)));
+  return el("table", { class: kind }, el("thead", {}, line("th", head)), el("tbody", {}, rows.map((row) => line("td", row))));
 }
+
+export const link = (words, onclick, attributes = {}) => el("button", { type: "button", class: "link", onclick, ...attributes }, words);
+
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** From a header and its rows. */
+export const records = ([names, ...rows]) => rows.map((row) => Object.fromEntries(names.map((name, i) => [name, row[i]])));
 
 /** The error for the first input goes in the element `${id}-error`. */
 export function field(words, hint, ...inputs) {
   const id = inputs[0].id;
   for (const input of inputs) input.setAttribute("aria-describedby", `${id}-error`);
   return el("div", { class: "field" },
-    el("label", { for: id }, words, " ", el("small", {}, hint)),
+    el("label", { for: id }, capital(words), " ", el("small", {}, hint)),
     el("div", { class: "inputs" }, inputs),
     el("p", { id: `${id}-error`, class: "error", role: "alert" }));
 }
@@ -63,18 +71,14 @@ export async function api(method, path, content) {
   } catch {
     throw new Error("The server does not answer. Start pyomo-models serve again.");
   }
-  if (!response.headers.get("Content-Type").includes("json")) return response.text();
+  if (!response.headers.get("Content-Type").includes("json")) return response.blob();
   const found = await response.json();
-  if (!response.ok) throw Object.assign(new Error(found.error), { place: found.place, detail: found.cause });
+  if (!response.ok) throw Object.assign(new Error(found.error), { status: response.status, place: found.place, detail: found.cause, choices: found.choices });
   return found;
 }
 
-export function download(name, text) {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+export function download(name, content) {
+  const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   el("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }
-
-const formats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
-export const number = (value, digits = 0) =>
-  value == null ? "" : formats[Math.abs(value) < 10 ? 2 : digits].format(Math.abs(value) < 0.005 ? 0 : value);

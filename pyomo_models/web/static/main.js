@@ -1,5 +1,5 @@
 import { $ } from "./common.js";
-import "./reading.js";
+import "./desk.js";
 import { prepareItem } from "./item.js";
 
 function showView() {
@@ -11,6 +11,7 @@ function showView() {
     else link.removeAttribute("aria-current");
   }
   if (view === "item") prepareItem();
+  else dispatchEvent(new Event("resize")); // charts are drawn only while they are shown
 }
 
 addEventListener("hashchange", showView);

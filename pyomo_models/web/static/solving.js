@@ -1,69 +1,87 @@
-// Start a table's solve, follow it, and offer its files as they are made.
-import { $, api, download, el, fill, number } from "./common.js";
-import { showPlan } from "./plan.js";
+// Start a solve and follow it, also across a reload.
+import { $, api, fill } from "./common.js";
+import { showFiles, showResult } from "./result.js";
+import { bodyOf, desk, pathOf, save } from "./state.js";
+import { money, number } from "./words.js";
 
-const FILES = { "plan.xlsx": "workbook", "report.html": "report" };
 let following = null; // the solve whose news is still wanted
 
+export const isSolving = () => Boolean(following);
+
+/** Returns whether there was a solve to stop. */
 export function cancel() {
-  if (!following) return;
-  const { started, path } = following;
-  started.then(() => api("DELETE", `${path}/job`)).catch(() => {});
-  following = null;
-  $("running").hidden = true;
-  fill($("job-message"), "Cancelled.");
+  const own = following;
+  own?.started.then(({ run }) => api("DELETE", `${pathOf(own.ask)}/job?run=${run}`)).catch(() => {});
+  finish(own);
+  return Boolean(own);
 }
 
-export function clearPlan() {
+/** A `further` view joins the plan that is shown. Any other solve replaces that, if it succeeds. */
+export function solve(ask, view, { further = false, limit } = {}) {
+  const isOfTheseFiles = desk.solved?.set.key === ask.set.key;
+  const keep = isOfTheseFiles ? Object.values(desk.solved.runs) : [];
   cancel();
-  fill($("job-message"));
-  $("plan").hidden = true;
+  return follow({ ask, view, further, limit, started: api("POST", `${pathOf(ask)}/job`, { ...bodyOf(ask), view, keep }) });
 }
 
-export async function solve(key, asked) {
-  following = null; // the server stops the table's earlier solve
-  clearPlan();
-  const path = `tables/${key}`;
-  const own = (following = { path, started: api("POST", `${path}/job`, asked) });
+export const resume = () => follow({ ...desk.running, started: Promise.resolve(desk.running) });
+
+async function follow(own) {
+  following = own;
+  fill($("job-message"));
   showProgress([0, 0]);
+  dispatchEvent(new Event("solving"));
   try {
-    let plan = null;
-    for (let job = await own.started; own === following; job = await api("GET", `${path}/job`)) {
-      if (!plan && job.files.includes("plan.json")) {
-        plan = await api("GET", `${path}/files/plan.json`);
-        if (own !== following) return;
-        $("reading-details").open = false;
-        showPlan(plan, path);
-      }
-      if (plan) showDownloads(path, job.files, plan.command);
-      showProgress(job.progress);
-      $("running").hidden = Boolean(plan);
-      if (job.state !== "running") return finish(own, job.message);
-      await new Promise((resolve) => setTimeout(resolve, 200));
-    }
+    const { ask, view, further, limit } = own;
+    const { run } = await own.started;
+    if (own !== following) return;
+    const running = (desk.running = { ask, view, further, limit, run });
+    save();
+    const job = await until(own, `${pathOf(ask)}/job?run=${run}`);
+    if (!job) return;
+    if (!job.files.includes("plan.json")) throw Object.assign(new Error(job.message || "Cancelled."), { choices: job.choices });
+    const plan = await api("GET", `${pathOf(ask)}/files/plan.json?run=${run}`);
+    if (own !== following) return;
+    if (plan.failure) throw Object.assign(new Error(plan.failure), { choices: otherLimits(plan) });
+    finish(own);
+    await showResult(running, plan);
+    showFiles(view);
   } catch (error) {
-    finish(own, error.message);
+    if (following && own !== following) return;
+    finish(own);
+    dispatchEvent(new CustomEvent("unsolved", { detail: error }));
   }
 }
 
-function finish(own, message) {
-  if (own !== following) return;
-  following = null;
-  $("running").hidden = true;
-  fill($("job-message"), message);
+/** Resolves to the job once it has a plan or has ended; or to nothing, if it is no longer wanted. */
+async function until(own, path) {
+  while (own === following) {
+    const job = await api("GET", path);
+    if (own !== following) break;
+    if (job.files.includes("plan.json") || job.state !== "running") return job;
+    showProgress(job.progress);
+    await new Promise((resolve) => setTimeout(resolve, 200));
+  }
+}
+
+const otherLimits = ({ smallest_cash_limit: least }) => least && [
+  { label: `Solve with a limit of ${money(least)}`, flag: "--cash-limit", value: String(least) },
+  { label: "Solve with no limit", flag: "--cash-limit", value: "" },
+];
+
+function finish(own) {
+  if (!own || own !== following) return;
+  following = desk.running = null;
+  save();
+  [$("running").hidden, $("counts").hidden] = [true, false];
+  document.body.classList.remove("solving");
+  dispatchEvent(new Event("solving"));
 }
 
 function showProgress([done, total]) {
-  $("running").hidden = false;
+  [$("running").hidden, $("counts").hidden] = [false, true];
+  document.body.classList.add("solving");
   if (done) $("progress").value = done / total;
   else $("progress").removeAttribute("value");
   fill($("progress-words"), done ? `${number(done)} of ${number(total)} solved` : "Solving");
-}
-
-function showDownloads(path, files, command) {
-  const link = ([name, words]) => files.includes(name)
-    ? el("a", { href: `/api/${path}/files/${name}`, download: name }, `Download the ${words}`)
-    : el("span", { class: "small" }, `Writing the ${words}…`);
-  fill($("downloads"), Object.entries(FILES).map(link),
-    el("button", { class: "link", onclick: () => download("command.txt", `${command}\n`) }, "Download the command"));
 }

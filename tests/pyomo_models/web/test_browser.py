@@ -1,70 +1,16 @@
-"""Both journeys in headless Chromium. Set NEEDS_BROWSER to fail, and not skip, if there is none."""
+"""The steady policy and one item in headless Chromium, by keyboard alone."""
 
-import os
 import re
 import shlex
-import shutil
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import pyomo_models
 from benchmarks import catalogue
-
-expect.set_options(timeout=60_000)
-each_width = pytest.mark.parametrize("width", [1280, 380], ids=["desktop", "phone"])
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        names = (
-            "chromium",
-            "chromium-browser",
-            "google-chrome",
-            playwright.chromium.executable_path,
-        )
-        if not (path := next(filter(None, map(shutil.which, names)), None)):
-            stop = pytest.fail if os.environ.get("NEEDS_BROWSER") else pytest.skip
-            stop("no browser for the page's tests: install Chromium")
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    command = [sys.executable, "-m", "pyomo_models", "serve", "--port", "0", "--no-browser"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[3]
-    ) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
-        finally:
-            server.send_signal(signal.SIGTERM)
-            assert server.wait(20) == 0
-
-
-@pytest.fixture
-def tab(browser, address):
-    context, faults = browser.new_context(), []
-    context.set_default_timeout(60_000)
-    context.on("weberror", lambda fault: faults.append(fault.error))
-    context.on("request", lambda sent: address[:-1] in sent.url or faults.append(sent.url))
-
-    def opened(width=1280, compiled=""):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(address + compiled)
-        return page
-
-    yield opened
-    context.close()
-    assert faults == []
+from tests.pyomo_models.web.test_weekly_journey import MARKUP, fits, never_finishing
 
 
 def press(page, selector, key="Enter"):
@@ -95,31 +41,29 @@ def first_cells(page):
     return page.locator("#plan-table tbody td:first-child")
 
 
-def fits(page):
-    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
-@each_width
-def test_a_catalogue_from_file_to_workbook(tab, width, write, tmp_path, cli, monkeypatch):
+def test_a_catalogue_from_file_to_workbook(tab, write, tmp_path, cli, monkeypatch):
     rows = ["A,Acme,100,10,90", f"{MARKUP},Acme,400,4,60", "C,Bolt,50,-3,30", "D,Bolt,20,8,300"]
     table = write("stock list.csv", "\n".join(["SKU,Supplier,Moves,Unit cost,Shelf life", *rows]))
-    page = tab(width)
+    page = tab()
     page.set_input_files("#file", table)
     page.get_by_label("Moves: read as").select_option("demand")
     page.get_by_label("Moves: unit").select_option("monthly")
     expect(page.locator("#columns")).to_contain_text("1,200 units a year")
     press(page, ".question button:has-text('days')")
     expect(page.locator(".question")).to_have_count(0)
+    press(page, "#solve")
+    expect(page.locator("#choice-holding_rate")).to_be_focused()
+    expect(page.locator("#counts")).to_contain_text("No item can be solved yet")
     type_in(page, "#choice-order_cost", "lots")
     expect(page.locator("#choice-order_cost-error")).to_contain_text("lots")
     type_in(page, "#choice-order_cost", "50")
     type_in(page, "#choice-holding_rate", "20%")
-    expect(page.locator("label[for=choice-holding_rate]")).to_contain_text("20% a year")
+    expect(page.locator("#said-holding_rate")).to_contain_text("20% a year")
     assert fits(page)
     press(page, "#solve")
     expect(first_cells(page)).to_have_text(["A", MARKUP, "C", "D"])
     expect(page.locator("#plan-table tbody tr").first).to_contain_text("245")
-    press(page, "#sort-order")
+    press(page, "[data-sort=order]")
     expect(first_cells(page)).to_have_text([MARKUP, "A", "D", "C"])
     page.select_option("#plan-filter", "look")
     expect(page.locator("tr.look td:first-child")).to_have_text(["C"])
@@ -127,7 +71,7 @@ def test_a_catalogue_from_file_to_workbook(tab, width, write, tmp_path, cli, mon
     type_in(page, "#plan-search", "bolt")
     expect(first_cells(page)).to_have_text(["D", "C"])
     page.select_option("#plan-by", "suppliers")
-    expect(first_cells(page)).to_have_text(["Bolt"])
+    expect(first_cells(page)).to_have_text(["Acme", "Bolt"])
     assert fits(page) and not page.locator("img").count()
 
     workbook = pandas.read_excel(fetched(page, "text=Download the workbook", tmp_path))
@@ -140,14 +84,13 @@ def test_a_catalogue_from_file_to_workbook(tab, width, write, tmp_path, cli, mon
     pandas.testing.assert_frame_equal(pandas.read_excel("plan.xlsx"), workbook)
 
 
-@each_width
-def test_one_item_from_a_row_to_a_file(tab, width, tmp_path):
-    page = tab(width)
-    press(page, "#sample")
+def test_one_item_from_a_row_to_a_file(tab, tmp_path):
+    page = tab(380)
+    page.set_input_files("#file", "instances/buying.xlsx")
     press(page, "#solve")
     press(page, "#plan-table td button")
     answer = page.locator("#item-result")
-    expect(answer).to_contain_text("Order Q = 528 units")
+    expect(answer).to_contain_text("Order 528 units")
     expect(answer).to_contain_text("Take the 2% discount")
     type_in(page, "#today", "240")
     expect(page.locator("#cost-curve")).to_contain_text("today")
@@ -162,7 +105,7 @@ def test_one_item_from_a_row_to_a_file(tab, width, tmp_path):
     press(page, "#compare", "Space")
     type_in(page, "#other-terms", "net 60")
     type_in(page, "#other-min_order", "600")
-    expect(answer).to_contain_text("Order Q = 624 units")
+    expect(answer).to_contain_text("Order 624 units")
     a, b = (
         pyomo_models.solve(fetched(page, x, tmp_path)).objective for x in ("#save", "#save-other")
     )
@@ -170,11 +113,10 @@ def test_one_item_from_a_row_to_a_file(tab, width, tmp_path):
     assert fits(page) and not page.locator("img").count()
 
 
-@each_width
-def test_an_answer_with_a_placeholder_is_typed(tab, width, write):
+def test_an_answer_with_a_placeholder_is_typed(tab, write):
     rows = "A,1200,10,50,20%,net 30,3", "B,1200,10,50,20%,Consignment,"
     head = "sku,demand,unit_cost,order_cost,holding_rate,terms,MOQ (cases)"
-    page = tab(width)
+    page = tab(380)
     page.set_input_files("#file", write("t.csv", "\n".join([head, *rows])))
     terms, size = ".question:has-text('terms') input", ".question:has-text('MOQ') input"
     page.fill(size, "lots")
@@ -187,7 +129,7 @@ def test_an_answer_with_a_placeholder_is_typed(tab, width, write):
     press(page, size)
     expect(page.locator(".question .error")).to_contain_text("lots units is not a unit")
     type_in(page, size, "100")
-    expect(page.locator("#counts")).to_have_text("2 items can be solved.")
+    expect(page.locator("#counts")).to_have_text("2 items ready for a steady policy.")
     press(page, "#solve")
     expect(page.locator("#plan-table tbody tr").first).to_contain_text("300")
     expect(page.locator("#command")).to_contain_text('--cell "Consignment=net 90"')
@@ -206,22 +148,22 @@ def test_answers_about_rates_and_further_tables_are_sent_and_can_be_undone(tab):
     def always_asking(route):
         sent.append(route.request.post_data_json["choices"])
         found = route.fetch(post_data={}).json()
-        route.fulfill(json=found | {"questions": [question], "joins": [{"text": MARKUP}]})
+        route.fulfill(json=found | {"questions": [question], "notes": [{"text": MARKUP}]})
 
     page = tab()
     page.route("**/reading", always_asking)
-    page.click("#sample")
+    page.set_input_files("#file", "instances/items.csv")
     remarks = page.locator("#remarks")
-    type_in(page, ".question input", "1.08")
-    expect(remarks).to_contain_text("You chose rate: EUR=1.08.")
+    type_in(page, ".question input", "1,080")
+    expect(remarks).to_contain_text("You chose a rate of 1.080 for EUR.")
     for label, sheet in (("past sales", "Sales"), ("older sales", "Old"), ("no history", "none")):
         page.get_by_role("button", name=label).click()
-        expect(remarks).to_contain_text(f"You chose history: {sheet}.")
+        expect(remarks).to_contain_text("no past sales" if sheet == "none" else f"{sheet} as past")
     remarks.get_by_role("button", name="Undo").first.click()
     expect(remarks).not_to_contain_text("EUR")
-    rate, none = ["--rate", "EUR=1.08"], ["--history", "none"]
+    rate, none = ["--rate", "EUR=1.080"], ["--history", "none"]
     assert sent[-3:] == [[rate, ["--history", "Sales"], ["--history", "Old"]], [rate, none], [none]]
-    expect(remarks).to_contain_text(MARKUP)
+    expect(page.locator("#notes")).to_contain_text(MARKUP)
 
 
 def test_whole_units_are_ticked_and_an_item_keeps_its_description(tab, write):
@@ -234,8 +176,9 @@ def test_whole_units_are_ticked_and_an_item_keeps_its_description(tab, write):
     expect(page.locator("#plan-table td:nth-child(2)")).to_have_text(["Pump", MARKUP])
     orders = page.locator("#plan-table td:nth-child(3)")
     expect(orders).to_have_text(["2", "1"])
+    page.click("#setup-toggle")
     page.uncheck("#whole-units")
-    expect(page.locator("#plan")).to_be_hidden()
+    expect(page.locator("#earlier-plan")).to_contain_text("your earlier answers")
     page.click("#solve")
     expect(orders).to_have_text(["1.44", "0.72"])
     page.fill("#plan-search", "pump")
@@ -244,33 +187,39 @@ def test_whole_units_are_ticked_and_an_item_keeps_its_description(tab, write):
     expect(page.locator("#start")).to_have_value("your item B-300 (Pump)")
 
 
-def test_a_paper_and_a_blank_form(tab):
-    page = tab(compiled="#item")
+def test_a_blank_form_two_offers_and_a_paper(tab):
+    page = tab(view="#item")
+    page.select_option("#start", "a blank form")
+    expect(page.locator("#item-result")).to_contain_text("Fill in demand and purchase price")
+    expect(page.locator("#item-error")).to_be_hidden()
+    assert not re.search("shah|lasticity|papers' two", page.locator("#item-form").text_content())
+    values = {"demand": "1,200", "unit_cost": "9,95", "order_cost": "50", "holding_rate": "20%"}
+    for name, text in (values | {"terms": "net 30"}).items():
+        page.fill(f"#values-{name}", text)
+    expect(page.locator("#values-demand")).to_have_value("1200")
+    page.check("#compare")
+    page.fill("#other-unit_cost", "10")
+    page.fill("#other-terms", "net 90")
+    page.reload()
+    page.get_by_role("button", name="Enter your cost of capital").click()
+    page.keyboard.type("8%")
+    expect(page.locator("#verdict")).to_contain_text("Offer B is better")
+    page.check("#item-form .papers")
     page.select_option("#start", "shah2013")
     expect(page.locator("#item-result")).to_contain_text("199,124.34")
-    page.select_option("#start", "a blank form")
-    expect(page.locator("#item-error")).to_contain_text("demand, unit_cost are missing")
-
-
-def never_finishing(route):
-    """The page hears that its solve is running, however quick the machine."""
-    if route.request.method == "GET":
-        route.fulfill(json={"state": "running", "message": "", "progress": [0, 0], "files": []})
-    else:
-        route.continue_()
 
 
 def test_20000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
     large, small = tab(), tab()
     large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 20_000))
-    small.click("#sample")
-    large.route("**/job", never_finishing)
+    small.set_input_files("#file", "instances/buying.xlsx")
+    large.route("**/job?run=*", never_finishing)
     large.click("#solve")
     with large.expect_response(lambda answer: answer.request.method == "DELETE") as stopped:
         large.click("#cancel")
     assert stopped.value.ok
     expect(large.locator("#job-message")).to_have_text("Cancelled.")
-    large.unroute("**/job")
+    large.unroute("**/job?run=*")
     for page in (large, small):
         page.click("#solve")
     expect(small.locator("#plan-count")).to_have_text("1 to 5 of 5")

@@ -9,6 +9,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from scipy.optimize import brentq
 
 import pyomo_models
 from pyomo_models.bulk.method import Method
@@ -18,34 +19,16 @@ from pyomo_models.catalogue.report import catalogue_html
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.reading import Join
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.web import item_routes
+from pyomo_models.inputs.tables.workbook import Glance
+from pyomo_models.web.choices import asked_of
+from pyomo_models.web.files import File
 from pyomo_models.web.forms import shipped_forms
 from pyomo_models.web.job import Job
 from pyomo_models.web.placeholders import placeholder_in
-from pyomo_models.web.server import create_app
-from pyomo_models.web.uploads import Kept, Uploads
+from pyomo_models.web.uploads import Kept
+from tests.pyomo_models.web.calls import COSTS, TABLE, finished, read, sent, solved
 
 ITEM = {"demand": "1200", "unit_cost": "10", "order_cost": "50", "holding_rate": "20%"}
-TABLE = b"sku,demand,unit_cost,order_cost,holding_rate\nA,1200,10,50,0.2\n"
-
-
-@pytest.fixture
-def client(monkeypatch):
-    monkeypatch.setattr(item_routes, "_SECONDS", None)
-    uploads = Uploads()
-    yield create_app(80, uploads).test_client()
-    uploads.close()
-
-
-def sent(client, content=TABLE, name="t.csv"):
-    added = client.post("/api/tables", query_string={"name": name}, data=content)
-    return f"/api/tables/{added.json['key']}"
-
-
-def finished(client, table):
-    while (job := client.get(f"{table}/job").json)["state"] == "running":
-        time.sleep(0.05)
-    return job
 
 
 @pytest.mark.parametrize(
@@ -95,7 +78,8 @@ def test_answers_about_dates_rates_and_further_sheets_become_options():
         *(["--rate", "EUR=1.08"], ["--rate", "GBP=1.3"]),
         *(["--dates", "dmy"], ["--today", "2027-01-04"]),
     ]
-    asked = Kept(Upload("t.xlsx", b""), ["Items", "Sales", "Stock"]).request(choices)
+    book = File(Upload("t.xlsx", b""), Glance(["Items", "Sales", "Stock"], (), [], []))
+    asked = asked_of([book], choices, "steady").request
     assert import_report.command("t.xlsx", asked) == (
         "pyomo-models batch t.xlsx --join Stock --join Sales --history Sales --forecast none "
         "--open-orders Stock --rate EUR=1.08 --rate GBP=1.3 --dates dmy --today 2027-01-04"
@@ -127,7 +111,7 @@ def test_a_join_is_told_on_the_page_and_in_the_report(client, monkeypatch):
     done = run_batch(Upload("t.csv", TABLE), Request(), Method(), print)
     done.items.reading.join(join := Join("Sales", "history", "", "", 90, 2, 1, 0))
     monkeypatch.setattr(Kept, "items", lambda *_: done.items)
-    assert client.post(f"{sent(client)}/reading", json={}).json["joins"][0]["text"] == str(join)
+    assert read(client, sent(client))["notes"][0]["text"] == str(join)
     assert str(join) in catalogue_html(done, "")
 
 
@@ -195,7 +179,6 @@ def test_tables_stay_apart_and_a_failed_or_cancelled_solve_harms_nothing(client,
     assert orders == pytest.approx([60_000**0.5, 2 * 60_000**0.5])
 
 
-COSTS = [["--set", "order_cost=50"], ["--set", "holding_rate=20%"]]
 SLOW_MOVERS = b"""SKU,Description,Supplier,Annual usage,Unit cost,Current order qty,Pack size
 B-300,Pump,Bolt,6,1450,1,
 B-400,Motor,Bolt,3,2900,1,
@@ -204,10 +187,13 @@ A-200,Bearing,Acme,800,6.20,100,50
 
 
 def planned(client, table, *choices, **asked):
-    client.post(f"{table}/job", json={"choices": [*COSTS, *choices], **asked})
-    assert finished(client, table)["state"] == "done"
-    plan = json.loads(client.get(f"{table}/files/plan.json").data)
+    plan = solved(client, table, *COSTS, *choices, **asked)
     return plan, dict(zip(plan["items"][0], zip(*plan["items"][1:], strict=True), strict=True))
+
+
+def form_of(client, table, is_whole):
+    asked = {"choices": COSTS, "whole_units": is_whole, "id": "B-300"}
+    return client.post(f"{table}/form", json=asked).json
 
 
 def test_slow_movers_are_ordered_in_whole_units(client):
@@ -217,10 +203,10 @@ def test_slow_movers_are_ordered_in_whole_units(client):
     assert columns["saving"][:2] == pytest.approx((5, 0), abs=1e-6)
     assert columns["description"] == ("Pump", "Motor", "Bearing")
     assert "--set order_multiple=1" in plan["command"] and "whole units" in plan["headlines"][-2]
-    assert client.get(f"{table}/rows/0").json["values"]["order_multiple"] == "1"
+    assert form_of(client, table, True)["values"]["order_multiple"] == "1"
     plan, columns = planned(client, table, whole_units=False)
     assert columns["order"] == pytest.approx((1.438, 0.719, 250), abs=1e-3)
-    assert "order_multiple" not in client.get(f"{table}/rows/0").json["values"]
+    assert "order_multiple" not in form_of(client, table, False)["values"]
 
 
 def test_joint_orders_of_whole_units_are_not_called_packs(client):
@@ -256,8 +242,8 @@ def test_whole_units_are_the_default_for_goods_that_are_counted(
 ):
     monkeypatch.setattr(whole_units, "MOST_IN_JOINT_ORDERS", 2)
     path = sent(client, table.replace("|", "\n").encode())
-    found = client.post(f"{path}/reading", json={"choices": COSTS + choices}).json["whole_units"]
-    assert (found["names"], found["is_advised"]) == (["order_multiple"], is_advised)
+    found = read(client, path, *COSTS, *choices, whole_units="advised")["settings"]
+    assert (found["may_be_whole"], found["whole_units"]) == (True, is_advised)
     assert words in found["note"]
 
 
@@ -272,7 +258,7 @@ def test_whole_units_are_the_default_for_goods_that_are_counted(
 def test_whole_units_never_replace_a_pack_size(client, table, choices):
     path = sent(client, table.replace("|", "\n").encode())
     found = client.post(f"{path}/reading", json={"choices": COSTS + choices}).json
-    assert found["counts"]["items"] and found["whole_units"]["names"] == []
+    assert found["counts"]["items"] and not found["settings"]["may_be_whole"]
 
 
 @pytest.mark.parametrize("name", shipped_forms())
@@ -295,10 +281,10 @@ def test_every_shipped_instance_is_answered_drawn_and_saved(client, write, name)
 @pytest.mark.parametrize("name", ["buying.xlsx", "items.csv"])
 def test_a_row_opens_as_the_same_item(client, name):
     table = sent(client, Path("instances", name).read_bytes(), name)
-    client.post(f"{table}/reading", json={})
     plan = pyomo_models.batch(f"instances/{name}")
     for row, objective in plan.objective.dropna().items():
-        answer = client.post("/api/item/answer", json=client.get(f"{table}/rows/{row}").json).json
+        form = client.post(f"{table}/form", json={"row": row}).json
+        answer = client.post("/api/item/answer", json=form).json
         assert answer["offers"][0]["objective"] == pytest.approx(objective)
 
 
@@ -314,6 +300,27 @@ def test_two_offers_and_errors_by_field(client):
         ({"values": item, "today": "many"}, "today"),
     ):
         assert client.post("/api/item/answer", json=wrong).json["place"] == place
+
+
+def test_offers_that_differ_in_credit_turn_at_a_cost_of_capital(client):
+    def compared(other, **more):
+        values = ITEM | {"unit_cost": "9.95", "terms": "net 30"} | more
+        return client.post("/api/item/answer", json={"values": values, "other": other}).json
+
+    def cost(price, days, rate):
+        return (
+            1200 * price * (1 - rate * days / 365) + (2 * 1200 * 50 * price * (0.2 + rate)) ** 0.5
+        )
+
+    turn = brentq(lambda rate: cost(9.95, 30, rate) - cost(10, 90, rate), 0, 1)
+    later = {"unit_cost": "10", "terms": "net 90"}
+    found = compared(later)
+    assert "depends on" in found["verdict"] and found["asks_for"] == "cost_of_capital"
+    assert f"A is better if money costs you less than {100 * turn:.3g}% a year" in found["turning"]
+    given = compared(later, cost_of_capital="8%")
+    assert "B is better, by" in given["verdict"] and given["turning"] == found["turning"]
+    assert "B is better at any cost of capital" in compared({"terms": "net 90"})["verdict"]
+    assert compared({"unit_cost": "10"})["verdict"].startswith("Offer A is better, by")
 
 
 def test_an_item_with_no_terms_is_not_told_when_to_pay(client):

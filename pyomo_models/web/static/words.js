@@ -1,0 +1,37 @@
+// Numbers and dates, as they are shown and as they are typed.
+
+const formats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
+const cents = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const unrounded = new Intl.NumberFormat("en", { maximumSignificantDigits: 12 });
+const dates = (parts) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...parts });
+const [days, daysWithYear] = [{}, { year: "numeric" }].map((year) => dates({ day: "numeric", month: "short", ...year }));
+const months = dates({ month: "short", year: "numeric" });
+const OWN_MARK = (1.5).toLocaleString().includes(",") ? "comma" : "point";
+
+export const number = (value, digits = 0) =>
+  value == null ? "" : formats[Math.abs(value) < 10 ? 2 : digits].format(Math.abs(value) < 0.005 ? 0 : value);
+export const money = (value) => (value == null ? "" : cents.format(value));
+export const exact = (value) => unrounded.format(value);
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const inMoney = (words, currency) => (currency ? `${words} (${currency})` : words);
+
+/** With its year, unless that is the year of `today`. Both are written 2027-01-04. */
+export const day = (date, today = "") => (date.slice(0, 4) === today.slice(0, 4) ? days : daysWithYear).format(new Date(date));
+export const month = (date) => months.format(new Date(date));
+
+/**
+ * A typed number without its separators, in any words around it. Other text stays as it is.
+ * Only 1,200 is open: it is 1200, unless `decimal` is "comma".
+ */
+export function plain(text, decimal = OWN_MARK) {
+  const [, before, numeral, after] = text.trim().match(/^([^\d.,]*)(\d[\d.,'\s]*\d)([^\d.,]*)$/) ?? [];
+  if (!numeral) return text.trim();
+  const hasComma = /^(\d+|[1-9]\d{0,2}([.'\s]\d{3})+),\d+$/.test(numeral);
+  const hasPoint = /^[1-9]\d{0,2}([,'\s]\d{3})+(\.\d+)?$/.test(numeral);
+  if (hasComma && (!hasPoint || decimal === "comma")) return before + numeral.replace(/[.'\s]/g, "").replace(",", ".") + after;
+  return hasPoint ? before + numeral.replace(/[,'\s]/g, "") + after : text.trim();
+}
+
+/** For a parameter's field. In a list, such as price breaks, spaces part the numbers. */
+export const typed = (text, about, decimal) =>
+  about.is_number ? plain(text, decimal) : text.trim().replace(/(?<=^|\s)[1-9]\d{0,2}(,\d{3})+(\.\d+)?(?=\s|$)/g, (x) => plain(x, decimal));
