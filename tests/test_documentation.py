@@ -93,6 +93,6 @@ def test_a_sample_may_differ_only_as_machines_do(sample, printed, holds):
 
 def test_a_stale_sample_is_replaced_and_a_wrong_exit_code_is_refused():
     block = "<!-- show: Order -->\n```console\n$ pyomo-models solve instances/{}.dat\nOrder 1\n```"
-    assert "\n...\nOrder Q = 489.9 units" in with_samples(block.format("general"))
+    assert "\nOrder 489.9 units" in with_samples(block.format("general"))
     with pytest.raises(ValueError, match="exits with 2"):
         with_samples(block.format("missing"))

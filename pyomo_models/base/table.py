@@ -42,6 +42,7 @@ class Table:
     """An empty cell is None. Columns named in `times` hold years.
 
     A workbook also gets the `formats` of some columns, and the `appendices` as further sheets.
+    It opens on the one that `opens_on` names, or else on the first.
     """
 
     columns: list[str]
@@ -50,6 +51,7 @@ class Table:
     dialect: Dialect = field(default_factory=Dialect)
     formats: Mapping[str, str] = field(default_factory=dict)
     appendices: Mapping[str, Table] = field(default_factory=dict)
+    opens_on: str = ""
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]

@@ -20,11 +20,13 @@ from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.further_results import further_results
 from pyomo_models.catalogue.interface import Planner, PlanningRun
 from pyomo_models.catalogue.joint.planner import JointOrders
+from pyomo_models.catalogue.placing import Placing
 from pyomo_models.catalogue.request import Request, read_items
 from pyomo_models.catalogue.results import Batch, assemble, checked
 from pyomo_models.catalogue.shared.planner import SharedLimits
 from pyomo_models.catalogue.single import SingleItems
 from pyomo_models.catalogue.sources import choose_sources
+from pyomo_models.catalogue.workbook import write_workbook
 from pyomo_models.inputs.instance import Source
 from pyomo_models.inputs.numerals import Decimal
 from pyomo_models.inputs.tables.dates import Order
@@ -69,16 +71,23 @@ def run_batch(source: Any, request: Request, method: Method, tell: Callable[[str
     plan = replace(plan, columns={**plan.columns, **further_results(items, plan.answers), **rivals})
     with without_collection():
         done = assemble(items, plan, method, tell)
+    done.placing = Placing(planner, items, request, method)
     for line in import_report.warning_lines(items, items.reading.warnings[warned:]):
         tell(line)
     for further, path in zip(planner.further_tables, destinations[1:], strict=False):
         write_table(done.table.appendices[further.sheet], path)
         tell(further.notice.format(path=path))
-    if destinations:
+    if is_workbook(request.out):
+        write_workbook(done, destinations[0])
+    elif destinations:
         write_table(done.table, destinations[0])
     for path in plan.scratch:
         path.unlink(missing_ok=True)
     return done
+
+
+def is_workbook(out: Source | None) -> bool:
+    return bool(out) and Path(out or "").suffix.lower() == ".xlsx"
 
 
 def _planner_for(request: Request, method: Method) -> Planner:
@@ -96,7 +105,7 @@ def _destinations(source: Any, request: Request, method: Method, planner: Planne
         return []
     inputs = request.files(source, (*method.extensions, *method.model_files))
     paths = [out := Path(request.out)]
-    if out.suffix.lower() != ".xlsx":
+    if not is_workbook(out):
         paths += [out.with_stem(out.stem + each.suffix) for each in planner.further_tables]
     return [check_destination(path, TABLE_FORMATS, inputs) for path in paths]
 

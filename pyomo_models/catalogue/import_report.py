@@ -12,8 +12,8 @@ from pyomo_models.base.table import Table
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.reading import Caution, Choice, ColumnReading
+from pyomo_models.output.fitting import WIDTH, aligned, fitted
 from pyomo_models.output.table_formats import readable
-from pyomo_models.output.text import aligned
 
 _MOST_SHOWN = 8
 
@@ -60,7 +60,7 @@ def column_lines(items: Items) -> Iterator[str]:
     for table, group in itertools.groupby(reading.columns, key=lambda column: column.table):
         columns = list(group)
         yield f"How {readable(table or reading.source)} was read:"
-        yield from (f"  {line}" for line in aligned(_used(columns), []))
+        yield from fitted(_used(columns), indent="  ")
         carried = filter(_is_carried, columns)
         names = [f"{c.header or '(no header)'}{f' ({c.why})' if c.why else ''}" for c in carried]
         yield readable(f"Columns only carried along: {', '.join(names) or 'none'}.")
@@ -90,7 +90,10 @@ def question_lines(items: Items) -> Iterator[str]:
         others = f", and on {_rows(items, each.rows[1:])}" if each.rows[1:] else ""
         yield readable(f"Question on {each.place}{others}: {each.text}. Pass one of:")
         lines = [[readable(str(choice)), readable(choice.label)] for choice in each.choices]
-        yield from (f"  {line}" for line in aligned(lines, []))
+        for (flag, label), line in zip(lines, aligned(lines), strict=True):
+            # A flag is to be copied, so it never wraps.
+            is_short = len(line) + 2 <= WIDTH
+            yield from [f"  {line}"] if is_short else [f"  {flag}", *fitted([[label]], (), " " * 6)]
     if (more := len(questions) - 3 * _MOST_SHOWN) > 0:
         yield f"{more:,} more questions are in the message column."
 

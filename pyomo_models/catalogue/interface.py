@@ -1,7 +1,7 @@
 """What a planner is given, and what it returns. The command, report and page know only this."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.workers import Workers
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.items import Items
+from pyomo_models.models import find_model
 
 
 class PlanningRun(NamedTuple):
@@ -28,6 +29,14 @@ class PlanningRun(NamedTuple):
     method: Method
     workers: Workers
     tell: Callable[[str], None]
+
+    def with_packs_of_one(self, rows: Collection[int]) -> "PlanningRun":
+        """The same, but that these rows are ordered in whole units."""
+        valid = dict(self.items.valid)
+        for row in rows:
+            model, flat = valid[row]
+            valid[row] = model, {**flat, find_model(model).roles["order_multiple"]: 1.0}
+        return self._replace(items=replace(self.items, valid=valid))
 
 
 @dataclass(frozen=True)
@@ -97,6 +106,10 @@ class PlanSummary:
     def text(self, totals: BatchTotals) -> Iterable[str]:
         """The last lines of the command's output."""
         return ()
+
+    def without_savings(self) -> "PlanSummary":
+        """What to say of a plan that orders fractions of counted goods."""
+        return self
 
     def headlines(self) -> Iterable[str]:
         """Sentences that open the report and the page."""
@@ -183,3 +196,13 @@ class Planner:
     def solve(self, run: PlanningRun) -> Plan:
         """Plan the valid rows. One that cannot be planned gets an answer that says why."""
         raise NotImplementedError
+
+    def in_whole_units(self, run: PlanningRun, plan: Plan, rows: Collection[int]) -> Plan:
+        """The plan for a buyer, in which `rows` have whole orders. A planner may know a short cut.
+
+        Args:
+            run: As for `solve`, but nothing is told or written.
+            plan: What `solve` found.
+            rows: Those of counted goods with no pack size.
+        """
+        return self.solve(run.with_packs_of_one(rows))

@@ -11,8 +11,9 @@ from pyomo_models.catalogue import import_report, overview
 from pyomo_models.catalogue.interface import ReportSection
 from pyomo_models.catalogue.overview import ItemLine, SupplierLine
 from pyomo_models.catalogue.results import Batch
+from pyomo_models.output.choices import unit_price
 from pyomo_models.output.html_report import rendered
-from pyomo_models.output.wording import number, units
+from pyomo_models.output.wording import number
 
 _MOST, _MOST_TO_LOOK_AT = 15, 50
 
@@ -20,14 +21,16 @@ _MOST, _MOST_TO_LOOK_AT = 15, 50
 def catalogue_html(done: Batch, command: str) -> str:
     items, lines = done.items, overview.item_lines(done)
     suppliers = list(overview.supplier_lines(done, lines))
-    usual = _to_look_at(lines), _items(lines), _suppliers(suppliers), _discounts(lines)
+    money = overview.in_currency(done)
+    orders = _items(lines, money), _suppliers(suppliers, money), _discounts(lines, money)
+    usual = _to_look_at(lines), *orders
     first, *others = map(_without_empty_columns, usual)
     return rendered(
         "catalogue.html",
         title=PurePath(items.sheet.source).name,
         counts=overview.counts(done.totals),
         headlines=list(overview.headlines(done, lines)),
-        sections=[first, *done.plan.summary.sections(), *others],
+        sections=[first, *done.placed.plan.summary.sections(), *others],
         columns=[
             (each.header, import_report.read_as(each), each.typed, each.understood)
             for each in items.reading.columns
@@ -68,25 +71,42 @@ def _amounts(line: ItemLine | SupplierLine) -> list[str]:
     return [_shown(line.days, 1), _shown(line.purchases), _shown(line.saving)]
 
 
-def _items(lines: Sequence[ItemLine]) -> ReportSection:
-    top, note = _ranked([line for line in lines if line.days])
-    rows = [
-        [x.item, x.description, x.supplier, x.advice, units(x.order or 0), *_amounts(x)]
-        for x in top
+def _order(line: ItemLine) -> list[str]:
+    return [
+        "" if line.order is None else f"{line.order:,.12g}",
+        unit_price(line.price) if line.price else "",
+        _shown(line.order_value, 2),
+        "" if line.pay_by is None else f"{round(line.pay_by, 1):g}",
     ]
+
+
+def _yearly(money: str) -> list[str]:
+    return ["Days apart", f"Purchases{money}", f"Saving{money}"]
+
+
+def _items(lines: Sequence[ItemLine], money: str) -> ReportSection:
+    top, note = _ranked([line for line in lines if line.days])
+    rows = [[x.item, x.description, x.supplier, x.advice, *_order(x), *_amounts(x)] for x in top]
     texts = ["Item", "Description", "Supplier", "What to do"]
-    columns = [*texts, "Order", "Days apart", "Purchases", "Saving"]
+    columns = [
+        *texts,
+        "Order",
+        f"Price{money}",
+        f"Order value{money}",
+        "Pay by day",
+        *_yearly(money),
+    ]
     return ReportSection("The items that matter most", columns, rows, len(texts), note)
 
 
-def _suppliers(lines: Sequence[SupplierLine]) -> ReportSection:
+def _suppliers(lines: Sequence[SupplierLine], money: str) -> ReportSection:
     top, note = _ranked(lines)
     rows = [[x.supplier, x.advice, f"{x.items:,}", *_amounts(x)] for x in top]
-    columns = ["Supplier", "Its order", "Items", "Days apart", "Purchases", "Saving"]
+    columns = ["Supplier", "Its order", "Items", *_yearly(money)]
     return ReportSection("The suppliers that matter most", columns, rows, 2, note)
 
 
-def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
+def _discounts(lines: Sequence[ItemLine], money: str) -> ReportSection:
     """One row for each offer of each supplier."""
     offers: dict[tuple[str, float, float], list[ItemLine]] = defaultdict(list)
     for line in (line for line in lines if line.discount):
@@ -100,7 +120,7 @@ def _discounts(lines: Sequence[ItemLine]) -> ReportSection:
             names += f" and {len(own) - 3:,} more"
         figures = f"{100 * share:g}%", f"{round(day, 1):g}", _shown(worth[offer])
         rows.append([supplier, names, *figures])
-    columns = ["Supplier", "Items", "Discount", "Pay by day", "Off the invoices"]
+    columns = ["Supplier", "Items", "Discount", "Pay by day", f"Off the invoices{money}"]
     note = _part(rows, offers) + "Amounts are for a year, before the cost of paying early."
     return ReportSection("The discounts to take", columns, rows, 2, note)
 

@@ -4,12 +4,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from pyomo_models.base.table import Dialect, Table
 from pyomo_models.bulk.method import Answer, Method, further_columns
 from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.interface import BatchTotals, Plan
+from pyomo_models.catalogue.placing import Placed, Placing, is_whole
 from pyomo_models.inputs.plausibility import doubtful_policy, why_unbounded
 from pyomo_models.inputs.tables.headers import OF_FURTHER_TABLES, RESULT_COLUMNS, earlier_results
 from pyomo_models.inputs.tables.items import Items
@@ -79,6 +81,7 @@ class Batch:
             look each.
         savings: Money a year over today's orders, by row, if the table gives those.
         failed_rows: The row of each of `failures`.
+        placing: Finds `placed`.
     """
 
     table: Table
@@ -90,6 +93,27 @@ class Batch:
     own_messages: list[str] = field(default_factory=list)
     savings: Mapping[int, float | None] = field(default_factory=dict)
     failed_rows: list[int] = field(default_factory=list)
+    placing: Placing | None = None
+
+    @cached_property
+    def placed(self) -> Placed:
+        """The plan in orders that can be placed. It takes further solves, on first use."""
+        return self.placing.place(self.plan) if self.placing else Placed(self.plan)
+
+    @cached_property
+    def placed_savings(self) -> dict[int, float]:
+        """`savings` for those orders. None is counted from a fraction of counted goods."""
+        if not (self.placing and self.savings):
+            return {}
+        placed, count = self.placed, len(self.items.sheet.rows)
+        found, decision = {}, self.placing.method.decision
+        for row, size in self.items.extras.get("current_order", {}).items():
+            if row in self.savings and row not in placed.uncosted:
+                best, today = placed.plan.answers[row], self.plan.answers.get(count + row)
+                saving = _saving(best, today, decision)
+                if saving is not None and (is_whole(size) or row in placed.measured):
+                    found[row] = round(saving, 6) + 0.0
+        return found
 
     @property
     def summary(self) -> dict[str, Any]:

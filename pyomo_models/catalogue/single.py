@@ -1,6 +1,6 @@
 """Each item on its own. Other planners compare their plans with this one."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,11 +8,14 @@ from pyomo_models.bulk.method import FURTHER_FIGURES, OWN_ORDER, Answer
 from pyomo_models.bulk.run import name_conflicts, solve_items
 from pyomo_models.catalogue.interface import BatchTotals, Plan, Planner, PlanningRun, PlanSummary
 from pyomo_models.catalogue.journal import Journal, fingerprint
+from pyomo_models.catalogue.placing import fractions, neighbours, with_a_pack_of_one
+from pyomo_models.catalogue.sources import yearly_profit
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.plausibility import doubtful_policy
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.solving.notes import AGAINST_STOCKING, AT_A_LOSS
 
+_SMALL_ORDER = 10  # below it, a whole order may lose enough to make a further threshold pay
 _POLICY = ("case", "choices", "T", "Q", "n", "P", "decisions", *FURTHER_FIGURES)
 
 
@@ -39,6 +42,24 @@ class SingleItems(Planner):
         name_conflicts(answers, items.valid, method, workers)
         _withhold_token_orders(answers)
         return Plan(answers, SingleSummary(), scratch=[journal.path] if journal else [])
+
+    def in_whole_units(self, run: PlanningRun, plan: Plan, rows: Collection[int]) -> Plan:
+        """Trying the two orders around the optimum takes a fifth of a solve with a pack of 1."""
+        exact, answers, sure = fractions(plan, rows), dict[int, Answer](), set[int]()
+        for row, near in neighbours(run, exact).items() if run.method.suits_arrays else ():
+            if near:
+                answers[row] = best = max(near, key=lambda x: yearly_profit(x, "joint"))
+                if best.choices == exact[row].choices and not _may_reach_further(best):
+                    sure.add(row)
+        found = with_a_pack_of_one(run, exact.keys() - sure)
+        answers |= {row: x for row, x in found.items() if x.solved or row not in answers}
+        return replace(plan, answers={**plan.answers, **answers})
+
+
+def _may_reach_further(answer: Answer) -> bool:
+    tier, is_free, offer, *_ = answer.choices
+    has_threshold = tier is not None or is_free is False or offer == "no credit"
+    return has_threshold and (answer.Q or 0) < _SMALL_ORDER
 
 
 def todays_orders(items: Items) -> dict[int, Item]:

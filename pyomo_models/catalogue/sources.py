@@ -38,7 +38,7 @@ def choose_sources(run: PlanningRun) -> dict[str, PlanColumn]:
     answers = (solved[at] for at in range(len(every)))
     for offers in items.offers:
         found = [(offer, next(answers)) for offer in offers]
-        profits = [_profit(answer, method.decision) for _, answer in found]
+        profits = [yearly_profit(answer, method.decision) for _, answer in found]
         ranked = sorted(zip(profits, found, strict=True), key=lambda each: -each[0])
         (most, (best, _)), (less, (second, answer)) = ranked[:2]
         items.take(best)
@@ -61,7 +61,7 @@ def _as_compared(offer: Offer, busy: set[str], capacities: Mapping[str, float]) 
     return model, {name: level for name, level in values.items() if name not in shared}
 
 
-def _profit(answer: Answer, decision: str) -> float:
+def yearly_profit(answer: Answer, decision: str) -> float:
     """A year, to whoever decides. A cost is a negative one."""
     level = answer.buyer if decision == "independent" else answer.objective
     if not (answer.solved and answer.per_yearly_profit and level is not None):

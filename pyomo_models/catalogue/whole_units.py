@@ -3,31 +3,19 @@
 That is the flag `--set order_multiple=1`, so the page's command repeats the run.
 """
 
-import re
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from pyomo_models.catalogue.goods import measured_among
 from pyomo_models.catalogue.overview import some
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.dat import Entry
-from pyomo_models.inputs.tables.headers import read_headers
 from pyomo_models.inputs.tables.items import Items
-from pyomo_models.inputs.tables.reading import TableReading
-from pyomo_models.inputs.tables.schema import Schema
-from pyomo_models.inputs.text import unaccented
-from pyomo_models.inputs.units import measure_in
 from pyomo_models.models import find_model
 from pyomo_models.models.spec import ModelSpec
 
 MOST_IN_JOINT_ORDERS = 2000
 """Whole units make the search for joint orders about 30 times slower."""
-_MEASURES = {"kg", "g", "tonne", "lb", "oz", "litre", "ml", "cl", "gallon", "metre"}
-# Stock units that the reader does not know, with the codes of UN/ECE and SAP.
-_OTHER_MEASURES = re.compile(
-    r"(?:sq|cu|lin|square|cubic)?(?:[mck]?m|ft|foot|feet|yd|yards?|metres?|meters?)[23²³]?"
-    r"|mg|hl|lt|lts|mt|to|qm|cbm|lfm|kgm|grm|tne|mtr|mtk|mtq"
-)
 
 
 class WholeUnits(NamedTuple):
@@ -51,7 +39,7 @@ def whole_units(items: Items, request: Request) -> WholeUnits:
         if (name := spec.roles["order_multiple"]) and name not in taken:
             names.append(name)
             rows += len(own)
-            measured += _count_measured(items, spec, own, request)
+            measured += len(measured_among(items, spec, own, request))
             has_horizon |= any(spec.roles["horizon"] in items.valid[row][1] for row in own)
     if not names:
         return WholeUnits([])
@@ -85,30 +73,3 @@ def _without_a_pack(items: Items) -> dict[ModelSpec, list[int]]:
         if specs[model].roles["order_multiple"] not in flat:
             rows.setdefault(specs[model], []).append(row)
     return rows
-
-
-def _count_measured(items: Items, spec: ModelSpec, rows: list[int], request: Request) -> int:
-    """A row's unit is said by its stock unit, or else with its demand, or else with its cost."""
-    headers = read_headers(items.sheet, Schema(spec.by_name.values()), request, TableReading(""))
-    said = [headers.texts("stock_unit", rows)]
-    for role in ("demand", "unit_cost"):
-        for at in headers.giving(role)[:1]:
-            beside = headers.unit_columns.get(at, at)
-            cells = (items.sheet.rows[row][beside] for row in rows)
-            said.append([x.lstrip("0123456789.,' ") if isinstance(x, str) else "" for x in cells])
-            said.append([headers.meanings[at].measure.goods or ""] * len(rows))
-    verdicts = {text: _is_measured(text) for column in said for text in set(column)}
-    return sum(_first(verdicts[text] for text in texts) for texts in zip(*said, strict=True))
-
-
-def _first(verdicts: Iterable[bool | None]) -> bool:
-    return next((each for each in verdicts if each is not None), False)
-
-
-def _is_measured(text: str) -> bool | None:
-    """None if the text names no goods."""
-    words = unaccented(text[:40]).lower()
-    if _OTHER_MEASURES.fullmatch(re.sub(r"[ .]", "", words)):
-        return True
-    measure = measure_in(words)
-    return measure.goods in _MEASURES if measure and measure.goods else None

@@ -9,14 +9,18 @@ from typing import Any
 from pyomo_models.analyses.study import method_from
 from pyomo_models.base.table import unformatted
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue import import_report, overview
-from pyomo_models.catalogue.api import run_batch
+from pyomo_models.catalogue import buyers_table, import_report, overview
+from pyomo_models.catalogue.api import is_workbook, run_batch
+from pyomo_models.catalogue.interface import PlanSummary
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.results import Batch
 from pyomo_models.cli import common, exits
+from pyomo_models.inputs.tables.workbook import BUYERS_SHEET
 from pyomo_models.inputs.user_code import as_extensions
+from pyomo_models.models import find_model
 from pyomo_models.output.files import write_text
 from pyomo_models.output.table_formats import for_terminal, readable
+from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import number
 
 _MOST_FAILURES_SHOWN = 50
@@ -76,13 +80,28 @@ def batch(args: Namespace) -> int:
         items = [{n: unformatted(x) for n, x in each.items()} for each in done.table.records()]
         common.print_json(done.summary | {"items": items})
     elif args.check:
-        print(*_summary(done), "Nothing was solved or written.")
-    elif args.out:
-        print(*_summary(done), sep="\n")
-        common.tell(f"Wrote {args.out}. Its T is in years, and its Q in units.")
+        print(overview.counts(done.totals), "Nothing was solved or written.")
     else:
-        print(for_terminal(done.brief_table), "", *_summary(done), sep="\n")
+        _print_plan(done, args.out)
     return _exit_code(done)
+
+
+def _print_plan(done: Batch, out: str | None) -> None:
+    models = {model for model, _ in done.items.valid.values()}
+    if is_workbook(out):
+        print(*_summary(done, done.placed.plan.summary), sep="\n")
+        if count := len(done.placed.without_an_order):
+            print(f"No order in whole units was found for {overview.some(count, 'item')}.")
+        exact = "Results has the exact optimum, with T in years."
+        common.tell(f"Wrote {out}. It opens on {BUYERS_SHEET!r}. {exact}")
+    elif out:
+        print(*_exact_summary(done), sep="\n")
+        common.tell(f"Wrote {out}. Its T is in years, and its Q in units.")
+    elif all(find_model(model).for_planners for model in models):
+        table = buyers_table.as_text(done, overview.item_lines(done))
+        print(*table, "", *_summary(done, done.placed.plan.summary), sep="\n")
+    else:
+        print(for_terminal(done.brief_table), "", *_exact_summary(done), sep="\n")
 
 
 def _exit_code(done: Batch) -> int:
@@ -91,8 +110,24 @@ def _exit_code(done: Batch) -> int:
     return exits.DISAGREED_OR_ROWS_FAILED if done.failures or done.items.reading.questions else 0
 
 
-def _summary(done: Batch) -> Iterator[str]:
+def _exact_summary(done: Batch) -> Iterator[str]:
+    """It goes with a table of the exact optimum, whose own savings may be out of reach."""
+    summary = done.plan.summary
+    bare, placing = summary.without_savings(), done.placing
+    has_savings = bare != summary or done.totals.saving is not None
+    if has_savings and placing and placing.has_fractions(done.plan):
+        yield from _summary(done, bare)
+        yield "Q has fractions of a unit. For whole orders and what each saves, write an .xlsx."
+    else:
+        yield from _summary(done, summary)
+
+
+def _summary(done: Batch, summary: PlanSummary) -> Iterator[str]:
     yield overview.counts(done.totals)
-    if done.totals.saving is not None:
-        yield f"Saving over the current orders: {number(done.totals.saving)} a year."
-    yield from done.plan.summary.text(done.totals)
+    if (saving := overview.total_saving(done)) is not None:
+        amount = overview.money(number(round(saving, 2)), done.items.reading.currency)
+        whole = ", with orders in whole units" if done.placed.changed else ""
+        whose = overview.counted_for(len(done.placed_savings), len(done.savings), "items")
+        yield from wrapped([f"Saving over the current orders: {amount} a year{whole}{whose}."])
+    for line in summary.text(done.totals):
+        yield from wrapped([line])

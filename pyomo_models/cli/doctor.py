@@ -6,7 +6,8 @@ from importlib.util import find_spec
 import pyomo.core as pyo
 
 from pyomo_models.cli import exits
-from pyomo_models.output.text import aligned, wrapped
+from pyomo_models.output.fitting import fitted
+from pyomo_models.output.text import wrapped
 from solvers import Reading, Settings, solve
 from solvers.nlp.executables import HOW_TO_GET, find_executable
 
@@ -44,5 +45,5 @@ def doctor(_: Namespace) -> int:
         advice += [] if path else [f"To use --executable: {HOW_TO_GET}"]
     if not find_spec("distributed"):
         advice.append("To use batch --scheduler, install this project's extra [dask].")
-    print(*aligned(rows), "", *wrapped(dict.fromkeys(advice)), sep="\n")
+    print(*fitted(rows), "", *wrapped(dict.fromkeys(advice)), sep="\n")
     return exits.SOLVER_FAILED if broken else 0

@@ -15,8 +15,9 @@ from pyomo_models.base.table import Table
 from pyomo_models.cli import common
 from pyomo_models.models import PAPERS, find_model
 from pyomo_models.output.files import check_destination
+from pyomo_models.output.fitting import aligned, fitted
 from pyomo_models.output.table_formats import TABLE_FORMATS, write_table
-from pyomo_models.output.text import aligned, wrapped
+from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import number
 
 _SOURCES = ("printed", "published", "exact")
@@ -67,7 +68,7 @@ def _summary(records: Sequence[Record]) -> list[str]:
         )
         cells = [str(counts[kind] or "") for kind in kinds]
         grid.append([paper, table, str(counts.total()), *cells])
-    return aligned(grid, right=range(2, len(grid[0])))
+    return fitted(grid, right=range(2, len(grid[0])))
 
 
 def _paper(paper: str, records: Sequence[Record]) -> Iterator[str]:
@@ -85,9 +86,9 @@ def _paper(paper: str, records: Sequence[Record]) -> Iterator[str]:
         yield from ("", head)
         for record in rows:
             name = f"{record['table']}, {record['row']}"
-            yield f"{name}: {record['verdict']}{_policy_in_words(record)}"
+            yield from wrapped([f"{name}: {record['verdict']}{_policy_in_words(record)}"])
             yield from (next(lines) for source in _SOURCES if record.get(source))
-            yield from (f"    - {remark}" for remark in record["remarks"])
+            yield from fitted([("-", remark) for remark in record["remarks"]], indent="    ")
     counts = Counter(record["verdict"] for record in records)
     yield f"{paper}: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}"
 

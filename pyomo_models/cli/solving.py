@@ -8,6 +8,7 @@ from pyomo_models.cli import common, exits
 from pyomo_models.cli.arguments import EXPORT_FORMATS, PLOT_FORMATS, TABLE_OPTIONS
 from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output.files import write_text
+from pyomo_models.output.text import answer_lines, proof_lines
 from pyomo_models.output.wording import number
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
@@ -33,10 +34,13 @@ def solve(args: Namespace) -> int:
         save(PLOTS[args.plot_kind](problem, result), args.plot)
     elif args.plot:
         common.tell(f"{args.plot} was not written: there is no policy to draw.")
-    print(result.to_json() if args.json else result)
-    is_quick = not (args.json or args.extend or args.time_limit or result.quadrature)
-    if is_quick and result.for_planners:
-        _print_robustness(problem, result)
+    if args.json:
+        print(result.to_json())
+    else:
+        print(*answer_lines(result), sep="\n", flush=True)
+        if result.for_planners and not (args.extend or args.time_limit or result.quadrature):
+            _print_robustness(problem, result)
+        print(*proof_lines(result), sep="\n")
     return exits.FOR_STATUS[result.status]
 
 

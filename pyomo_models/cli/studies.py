@@ -9,9 +9,10 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.cli import common, exits
 from pyomo_models.cli.arguments import PLOT_FORMATS
+from pyomo_models.output.fitting import fitted
 from pyomo_models.output.studies import sensitivity_summary
 from pyomo_models.output.table_formats import TABLE_FORMATS, for_terminal, write_table
-from pyomo_models.output.text import aligned
+from pyomo_models.output.text import wrapped
 from pyomo_models.output.wording import days, number
 
 
@@ -46,7 +47,7 @@ def sweep(args: Namespace) -> int:
     lines = [] if args.out else [for_terminal(table)]
     for switch in done.switches:
         level = days(switch.at) if name in table.times else f"{switch.at:,.7g}"
-        lines.append(f"Switch at {name} = {level}: {switch.what}.")
+        lines += wrapped([f"Switch at {name} = {level}: {switch.what}."])
     _deliver(args, done, table, "\n".join(lines))
     return 0
 
@@ -58,6 +59,6 @@ def sensitivity(args: Namespace) -> int:
         return exits.FOR_STATUS[done.base.status]
     summary = sensitivity_summary(done)
     lines = [f"Change in the objective from {number(done.base.objective)} ({done.base.status}):"]
-    lines += aligned([summary.columns, *summary.rows], right=range(1, len(summary.columns)))
+    lines += fitted([summary.columns, *summary.rows], right=range(1, len(summary.columns)))
     _deliver(args, done, done.table(), "" if args.out else "\n".join(lines))
     return 0

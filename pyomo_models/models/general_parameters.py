@@ -37,8 +37,7 @@ _HOLDING = """holding cost, inventory holding cost, stock holding cost, holding 
 # Laid out by hand, as a table: the formatter would give each argument a line.
 _TOPICS = {
     "The item": (
-        Parameter("demand", "yearly demand (with an elasticity: at a price of 1)", p.UNITS_A_YEAR,
-            p.POSITIVE, symbols="d r a",
+        Parameter("demand", "yearly demand", p.UNITS_A_YEAR, p.POSITIVE, symbols="d r a",
             headers="""demand, usage, demand rate, usage rate, total demand, total usage,
             demand volume, ?unit sold, ?quantity sold, ?sales unit, ?sales quantity, ?sales volume,
             ?forecast unit, ?forecast quantity, ?requirement, ?quantite vendue, ?verkaufte menge,
@@ -122,7 +121,9 @@ _TOPICS = {
             symbols="p s", headers="""selling price, sales price, retail price, resale price, ?=vk,
             ?rrp, ?msrp, ?pv, sales price rate, standard selling =rate, ?selling =rate, ?lst price,
             ?pvp"""),
-        optional("price_elasticity", "elasticity of demand; with no price, decides it", p.NUMBER),
+        optional("price_elasticity",
+            "elasticity of demand, which is then at a price of 1; with no price, decides it",
+            p.NUMBER),
         optional("price_slope", "demand lost for each 1 of price; with no price, decides it",
             p.NUMBER),
     ),

@@ -1,14 +1,12 @@
 """A case as things for a buyer to do. Its label is for researchers."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from pyomo_models.inputs.instance import Instance
-from pyomo_models.models.spec import ModelSpec
-from pyomo_models.models.terms_as_numbers import SETS
 from pyomo_models.solving.case import Case
+from pyomo_models.solving.given_terms import PriceBreak, is_payment_assumed
 from pyomo_models.solving.result import Result
 
 _PAYING = {
@@ -20,12 +18,11 @@ _PAYING = {
 }
 
 
-@lru_cache(maxsize=4096)
-def actions(case: Case) -> str:
+def actions(case: Case, breaks: Sequence[PriceBreak] = ()) -> str:
     """Cases that differ only in where a date falls in the cycle get the same words."""
     words = []
     if case.tier is not None:
-        words.append(f"reach price break {case.tier}" if case.tier else "stay at list price")
+        words.append(_reach(case.tier, breaks) if case.tier else "stay at list price")
     if case.free_freight is not None:
         words.append("reach free freight" if case.free_freight else "pay the freight")
     if case.discount_step and case.discount_step > 1:
@@ -35,19 +32,29 @@ def actions(case: Case) -> str:
     return "; ".join(words)
 
 
-def is_payment_assumed(offer: str | None, spec: ModelSpec, given: Collection[str]) -> bool:
-    """With no terms, a model counts payment on delivery. That is no advice to pay then."""
-    if offer != "on delivery":
-        return False
-    names = spec.roles.names("terms", *SETS)
-    # In a table's row, instalments go by their columns' names, as in `instalment_share[1]`.
-    firsts = [f"{column.name}[1]" for name in names for column in spec.by_name[name].columns]
-    return bool(names) and not any(name in given for name in (*names, *firsts))
+def _reach(tier: int, breaks: Sequence[PriceBreak]) -> str:
+    if tier > len(breaks):  # a model may state its own list
+        return f"reach price break {tier}"
+    size, price, is_incremental = breaks[tier - 1]
+    beyond = f" beyond {size:,.10g} units" if is_incremental else ""
+    return f"reach the price of {unit_price(price)}{beyond}"
+
+
+def unit_price(price: float) -> str:
+    """With two decimals, and more where it has them."""
+    whole, _, part = f"{float(f'{price:.8g}'):,.6f}".partition(".")
+    return f"{whole}.{part.rstrip('0'):0<2}"
 
 
 def as_advised(result: Result, instance: Instance) -> Result:
+    """`advised`, by what the instance gives."""
+    is_assumed = is_payment_assumed(result.choices.get("offer"), instance.spec, instance.values)
+    return advised(replace(result, assumes_payment=is_assumed))
+
+
+def advised(result: Result) -> Result:
     """The result to put in words: with no day of payment, if no terms were given."""
-    if not is_payment_assumed(result.choices.get("offer"), instance.spec, instance.values):
+    if not result.assumes_payment:
         return result
 
     def undated(choices: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from pyomo_models.base.version import __version__
 from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.inputs.user_code import UserFile
 from pyomo_models.output import studies, wording
-from pyomo_models.output.choices import as_advised
+from pyomo_models.output.choices import advised
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 
@@ -41,7 +41,7 @@ def rendered(template: str, **content: Any) -> str:
 
 def summary_html(result: Result) -> str:
     """The recommendation and the breakdown, for a notebook."""
-    return rendered("summary.html", result=result)
+    return rendered("summary.html", result=advised(result))
 
 
 def report_html(
@@ -55,7 +55,7 @@ def report_html(
     """`flags` are the options that, with the instance shown on the page, repeat the solve."""
     from pyomo_models.output.plots.studies import tornado_plot
 
-    result = as_advised(result, problem.instance)
+    result = advised(result)
     packages = {name: metadata.version(name) for name in ("pyomo", "casadi", "numpy")}
     return rendered(
         "report.html",

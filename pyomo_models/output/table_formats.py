@@ -11,7 +11,7 @@ from typing import Any
 
 from pyomo_models.base.table import Formatted, Table, unformatted
 from pyomo_models.output.files import PathLike, check_destination, replacing
-from pyomo_models.output.text import aligned
+from pyomo_models.output.fitting import fitted
 from pyomo_models.output.wording import number
 from pyomo_models.parameters import DAYS_PER_YEAR
 
@@ -42,7 +42,7 @@ def write_table(table: Table, destination: PathLike) -> None:
 
 
 def for_terminal(table: Table) -> str:
-    """Times are in days, and empty columns are left out."""
+    """Times are in days, empty columns are left out, and no line is too long."""
     columns: list[list[str]] = []
     right = []
     for index, name in enumerate(table.columns):
@@ -54,7 +54,7 @@ def for_terminal(table: Table) -> str:
             if _is_numeric(table, index):
                 right.append(len(columns))
             columns.append([readable(cell) for cell in (name, *cells)])
-    return "\n".join(aligned(list(zip(*columns, strict=True)), right))
+    return "\n".join(fitted(list(zip(*columns, strict=True)), right))
 
 
 def readable(cell: Any) -> str:
@@ -102,9 +102,13 @@ def _write_workbook(table: Table, path: Path) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    _write_sheet(book.create_sheet("Results"), table, widest=50)
-    for title, appendix in table.appendices.items():
-        _write_sheet(book.create_sheet(title), appendix, widest=110)
+    for at, (title, own) in enumerate([("Results", table), *table.appendices.items()]):
+        sheet = book.create_sheet(title)
+        # A spreadsheet program edits all selected sheets at once.
+        sheet.sheet_view.tabSelected = is_active = title == (table.opens_on or "Results")
+        if is_active:
+            book.active = at
+        _write_sheet(sheet, own, widest=110 if at and not is_active else 50)
     book.save(path)
 
 

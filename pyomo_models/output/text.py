@@ -2,32 +2,44 @@
 
 import itertools
 import textwrap
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable
 
 from pyomo_models.output import wording
+from pyomo_models.output.choices import advised
+from pyomo_models.output.fitting import WIDTH as WIDTH
+from pyomo_models.output.fitting import aligned as aligned
+from pyomo_models.output.fitting import fitted
 from pyomo_models.solving.result import Result
 
-WIDTH = 100
 _MOST_OTHER_CASES = 3
 
 
 def describe(result: Result) -> str:
-    head = f"{result.model}: {result.form} form, {result.decision} decision, by {result.solver}"
-    notes = wrapped(f"Note: {note}" for note in result.notes)
+    return "\n".join([*answer_lines(result), *proof_lines(result)])
+
+
+def answer_lines(result: Result) -> list[str]:
+    """What to do, or why there is no answer; and then the reasons."""
+    result, notes = advised(result), wrapped(f"Note: {note}" for note in result.notes)
     if result.objective is None:
-        return "\n".join([head, *wrapped(wording.failure(result)), *notes])
+        return [*wrapped(wording.failure(result)), *notes]
     if not result.advises_an_order:
-        return "\n".join([head, *wrapped([wording.proof(result)]), "", wording.NO_ORDER, *notes])
+        return [wording.NO_ORDER, *notes]
     total = f"{wording.measure(result).capitalize()}: {wording.number(result.objective)}"
-    lines = [head, *wrapped([wording.proof(result)]), ""]
-    lines += wrapped(wording.recommendation(result) + wording.case_line(result))
+    lines = wrapped(wording.recommendation(result) + wording.case_line(result))
     lines += ["", f"{total} {wording.period(result)}", *_breakdown(result), ""]
     lines += wrapped(wording.comparisons(result))
     lines += wrapped(f"Binding: {limit}." for limit in wording.limits(result) or ["no limit"])
     if rows := wording.alternatives(result, _MOST_OTHER_CASES):
         table = [("Next best", "", "loses"), *((f"  {a}", b, c) for a, b, c in rows)]
-        lines += aligned(table, right=[2])
-    return "\n".join(lines + notes)
+        lines += fitted(table, right=[2])
+    return lines + notes
+
+
+def proof_lines(result: Result) -> list[str]:
+    """What was solved, and how sure the answer is."""
+    how = f"{result.model}: {result.form} form, {result.decision} decision, by {result.solver}"
+    return ["", *wrapped([how] if result.objective is None else [how, wording.proof(result)])]
 
 
 def _breakdown(result: Result) -> list[str]:
@@ -37,18 +49,11 @@ def _breakdown(result: Result) -> list[str]:
         if len(result.parties) > 1 and party in result.parties:
             head = (f"  {party.capitalize()}", wording.number(result.parties[party]))
             rows = [head, *((f"  {name}", amount) for name, amount in rows)]
-        columns.append(aligned(rows, right=[1]))
-    return aligned(list(itertools.zip_longest(*columns, fillvalue="")))
+        columns.append(fitted(rows, right=[1]))
+    beside = aligned(list(itertools.zip_longest(*columns, fillvalue="")))
+    return beside if all(len(line) <= WIDTH for line in beside) else [*itertools.chain(*columns)]
 
 
 def wrapped(sentences: Iterable[str]) -> list[str]:
     wrap = textwrap.TextWrapper(WIDTH, subsequent_indent="  ").wrap
     return [line for each in sentences for line in wrap(each)]
-
-
-def aligned(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> list[str]:
-    """Rows of text as lines, in columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = [">" if index in right else "<" for index in range(len(widths))]
-    line = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
-    return [line.format(*row).rstrip() for row in rows]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from pyomo_models.output.choices import actions
@@ -82,32 +83,59 @@ def own_decisions(result: Result) -> list[str]:
     ]
 
 
+def _symbol(result: Result, name: str) -> str:
+    """What goes before a figure. A buyer needs no letter for it."""
+    return "" if result.for_planners else f"{name} = "
+
+
 def brief_policy(result: Result, policy: Mapping[str, float]) -> str:
+    parts = _in_words(result, policy) if result.for_planners else _in_symbols(result, policy)
+    return ", ".join(parts + [decision(result, n, policy[n]) for n in [*result.decisions][:2]])
+
+
+def _in_words(result: Result, policy: Mapping[str, float]) -> list[str]:
+    parts = [f"every {days(policy['T'])}"]
+    if "Q" in policy:
+        under = "just under " if _just_under(policy["Q"]) else ""
+        parts = [f"{under}{_goods(policy['Q'])} {parts[0]}"]
+    if "n" in policy and result.decides_n:
+        noun = "order" if result.horizon else "shipment" if "vendor" in result.parties else "cycle"
+        parts.append(f"{policy['n']:g} {noun}{'' if policy['n'] == 1 else 's'}")
+    prices = {"P": "sold at", "C_bd": "bought at"}
+    return parts + [f"{verb} {number(policy[n])}" for n, verb in prices.items() if n in policy]
+
+
+def _goods(size: float) -> str:
+    return f"{units(size)} {'unit' if units(size) == '1' else 'units'}"
+
+
+def _in_symbols(result: Result, policy: Mapping[str, float]) -> list[str]:
     parts = [f"T = {days(policy['T'])}"]
     if "Q" in policy:
         parts.insert(0, f"Q {'<' if _just_under(policy['Q']) else '='} {units(policy['Q'])}")
     if "n" in policy and result.decides_n:
         parts.insert(0, f"n = {policy['n']:g}")
-    parts += [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy]
-    return ", ".join(parts + [decision(result, n, policy[n]) for n in [*result.decisions][:2]])
+    return parts + [f"{n} = {number(policy[n])}" for n in ("P", "C_bd") if n in policy]
 
 
 def recommendation(result: Result) -> list[str]:
     if not result.advises_an_order:
         return [NO_ORDER]
     policy, lines = result.policy, _order(result)
-    n = policy["n"]
+    n, named = policy["n"], partial(_symbol, result)
     if result.horizon is not None:
-        lines.append(f"That is n = {n:g} orders over the horizon.")
+        lines.append(f"That is {named('n')}{n:g} order{'' if n == 1 else 's'} over the horizon.")
     elif result.decides_n and "vendor" in result.parties:
         shipments = "shipment" if n == 1 else "shipments"
-        lines.append(f"The vendor sends each production run in n = {n} {shipments}.")
+        lines.append(f"The vendor sends each production run in {named('n')}{n} {shipments}.")
     elif result.decides_n:
-        lines.append(f"n = {n}.")
+        lines.append(f"The model's n is {n}." if result.for_planners else f"n = {n}.")
     if "P" in policy:
-        lines.append(f"Sell at P = {number(policy['P'])} a unit.")
+        lines.append(f"Sell at {named('P')}{number(policy['P'])} a unit.")
     if "C_bd" in policy:
-        lines.append(f"The negotiated purchase price is C_bd = {number(policy['C_bd'], 3)}.")
+        lines.append(
+            f"The negotiated purchase price is {named('C_bd')}{number(policy['C_bd'], 3)}."
+        )
     lines += [*own_decisions(result), *_stock(result), *_payment(result)]
     if spoiled := result.spoiled:
         share, yearly = 100 * spoiled / policy["Q"], units(spoiled / policy["T"])
@@ -123,10 +151,10 @@ def packs(fewest: float, most: float) -> str:
 
 def _order(result: Result) -> list[str]:
     policy, stock = result.policy, result.stock
-    every = f"every T = {days(policy['T'])}"
+    every = f"every {_symbol(result, 'T')}{days(policy['T'])}"
     if "Q" not in policy:
         return [f"Order {every}."]
-    size = f"Q = {units(policy['Q'])} units"
+    size = _symbol(result, "Q") + _goods(policy["Q"])
     if "most_packs" not in stock:
         edge = " Stay just under that size: at it, the terms change."
         return [f"Order {size} {every}.{edge if _just_under(policy['Q']) else ''}"]
@@ -241,13 +269,15 @@ def limits(result: Result) -> list[str]:
 
 
 def case_words(result: Result, label: str | None, choices: Mapping[str, Any]) -> str:
-    return actions(Case(**choices)) if result.for_planners and choices else label or ""
+    if result.for_planners and choices:
+        return actions(Case(**choices), result.price_breaks)
+    return "" if result.for_planners and result.assumes_payment else label or ""
 
 
 def case_line(result: Result) -> list[str]:
-    if not (result.for_planners and result.choices):
+    if not (result.for_planners and (result.choices or result.assumes_payment)):
         return [f"Case: {result.case}."] if result.case else []
-    words = actions(Case(**result.choices))
+    words = actions(Case(**result.choices), result.price_breaks)
     return [] if words in ("", actions(Case(offer="on delivery"))) else [f"In short: {words}."]
 
 

@@ -14,6 +14,7 @@ from pyomo_models.base.errors import (
     options_of,
     resolve_name,
 )
+from pyomo_models.inputs.flat import flat_values
 from pyomo_models.inputs.instance import Instance, Source, entries_from, instance_of, read_instance
 from pyomo_models.inputs.plausibility import doubtful_policy, doubtful_values, why_unbounded
 from pyomo_models.inputs.user_code import ExtensionSource, as_extensions
@@ -27,6 +28,7 @@ from pyomo_models.solving.compiled_model import CompiledModel
 from pyomo_models.solving.decisions import DECISIONS, Decided, Decider, check_decision
 from pyomo_models.solving.explain import Explainer
 from pyomo_models.solving.fixing import fixed_values
+from pyomo_models.solving.given_terms import is_payment_assumed, price_breaks
 from pyomo_models.solving.notes import AGAINST_STOCKING, Figures, Note
 from pyomo_models.solving.profitability import judge_the_price
 from pyomo_models.solving.refining import decide_refined
@@ -177,8 +179,10 @@ class Problem:
         except SolverFailure as error:
             names = result.model, result.form, decision, result.solver
             return Result(*names, "failed", sense, message=f"The answer was rejected: {error}.")
-        spec = self.instance.spec
+        spec, given = self.instance.spec, self.instance.values
         result.for_planners = spec.for_planners
+        result.assumes_payment = is_payment_assumed(result.choices.get("offer"), spec, given)
+        result.price_breaks = price_breaks(spec, flat_values(spec, given))
         if result.payment and (terms := self.instance.values.get(spec.roles["terms"])):
             result.payment["terms"] = terms.said_back
         self.notes = self._notes_on(result, is_best, no_profit)

@@ -6,8 +6,10 @@ from typing import Any
 
 from pyomo_models.base.display import shown
 from pyomo_models.inputs.plausibility import doubtful_policy
+from pyomo_models.solving.given_terms import PriceBreak
 
 SOLVED = ("optimal", "best_found")
+_FOR_THE_TEXT = ("assumes_payment", "price_breaks")
 
 
 @dataclass
@@ -62,6 +64,9 @@ class Result:
             `discount_step`, `discount` as a share, and when the balance is `due` in years.
         for_planners: Whether the text puts the case in a buyer's words.
         fill_rate_reached: The share of demand met from stock, if a target sets the safety stock.
+        assumes_payment: Whether payment on delivery is counted only for want of terms. It is for
+            the text, and not in the JSON.
+        price_breaks: The item's own, likewise.
 
     Examples:
         >>> from pyomo_models import solve
@@ -111,6 +116,8 @@ class Result:
     choices: dict[str, Any] = field(default_factory=dict)
     for_planners: bool = False
     fill_rate_reached: float | None = None
+    assumes_payment: bool = False
+    price_breaks: list[PriceBreak] = field(default_factory=list)
 
     @property
     def solved(self) -> bool:
@@ -126,7 +133,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return asdict(self)
+        return {name: x for name, x in asdict(self).items() if name not in _FOR_THE_TEXT}
 
     def to_json(self) -> str:
         """`to_dict` as text."""

@@ -1,7 +1,7 @@
 """The planner for `--by-supplier`: from a table's items to an order for each supplier."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pyomo_models.base.errors import InputError
@@ -21,8 +21,10 @@ from pyomo_models.catalogue.joint.summary import (
     ValueThreshold,
 )
 from pyomo_models.catalogue.overview import described, item_name
+from pyomo_models.catalogue.placing import FEW_ITEMS
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.single import judge_losses_alone
+from pyomo_models.catalogue.whole_units import MOST_IN_JOINT_ORDERS
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.models import find_model
@@ -33,6 +35,7 @@ from solvers.proof import relative_gap, tolerance
 _SUPPLIERS = FurtherTable("Suppliers", "_by_supplier", "The suppliers' summaries are in {path}.")
 _ITEMS_A_CHUNK = 5000
 _NAMED = 3
+_TOO_MANY = "Too many items need a new search. To wait for it, pass --set order_multiple=1."
 
 
 class JointOrders(Planner):
@@ -66,6 +69,28 @@ class JointOrders(Planner):
             )
 
     def solve(self, run: PlanningRun) -> Plan:
+        return self._plan(run, {})
+
+    def in_whole_units(self, run: PlanningRun, plan: Plan, rows: Collection[int]) -> Plan:
+        """The search is slow in whole units, so a large table keeps the days that allow them."""
+        exact, run = plan.summary, run.with_packs_of_one(rows)
+        if len(run.items.valid) <= FEW_ITEMS or not isinstance(exact, JointSummary):
+            return self.solve(run)
+        kept = {
+            name: replace(each, proved=False, worth=dict.fromkeys(each.worth, (None, 0.0)))
+            for name, each in exact.searched.items()
+        }
+        tried, room, again = self._plan(run, kept), MOST_IN_JOINT_ORDERS, set[str]()
+        assert isinstance(tried.summary, JointSummary)
+        met = {each.supplier: _met(each) for each in tried.summary.planned}
+        for each in exact.planned:
+            if met.get(each.supplier) != _met(each) and each.items <= room:
+                again.add(each.supplier)
+                room -= each.items
+        return self._plan(run, {x: kept[x] for x in kept.keys() - again}) if again else tried
+
+    def _plan(self, run: PlanningRun, kept: Mapping[str, GroupPlan]) -> Plan:
+        """A supplier in `kept` gets no search: its lines are only solved at those cycles."""
         items = run.items
         if items.extras.pop("current_order", None):
             run.tell("current_order is not used: the saving is over ordering each item alone.")
@@ -89,15 +114,21 @@ class JointOrders(Planner):
                 groups.append(group)
                 alone |= own
         every: dict[int, int] = {}
-        for order, found, plan in _orders(run, groups, alone):
-            orders[order.supplier] = order
+        searched: dict[str, GroupPlan] = {}
+        for order, found, plan in _orders(run, groups, alone, kept):
+            orders[order.supplier], searched[order.supplier] = order, plan
             answers |= found
             every |= plan.every if isinstance(order, PlannedSupplier) else {}
         judge_losses_alone(answers, run)
-        summary = JointSummary([orders[name] for name in rows_of], _names_of_fees(items))
-        meaning = "the item is in every k-th order of its supplier"
+        suppliers = [orders[name] for name in rows_of]
+        summary = JointSummary(suppliers, _names_of_fees(items), searched, items.reading.currency)
+        meaning = "1 if the item is in each of its supplier's orders, 2 if in every second one"
         columns = {"every": PlanColumn(every, "whole number", meaning)} if every else {}
         return Plan(answers, summary, columns, {_SUPPLIERS.sheet: summary.table()})
+
+
+def _met(order: PlannedSupplier) -> list[str]:
+    return [role for role, each in order.thresholds.items() if each.met]
 
 
 def _names_of_fees(items: Items) -> list[str]:
@@ -106,16 +137,25 @@ def _names_of_fees(items: Items) -> list[str]:
 
 
 def _orders(
-    run: PlanningRun, groups: Sequence[Group], alone: Mapping[int, Item]
+    run: PlanningRun,
+    groups: Sequence[Group],
+    alone: Mapping[int, Item],
+    kept: Mapping[str, GroupPlan],
 ) -> Iterator[tuple[PlannedSupplier | UnplannedSupplier, dict[int, Answer], GroupPlan]]:
     """Search for each group's plan, and check it by solving its lines as any other instances."""
     items, _, method, workers, _ = run
     joint = replace(method, extensions=(*method.extensions, add_line_figures))
-    plans = _searched(groups, joint, workers)
+    plans = {**kept, **_searched([x for x in groups if x.supplier not in kept], joint, workers)}
     plain = replace(method, certify=False, time_limit=None)
     lines = {row: line for group in groups for row, line in _lines(group, plans[group.supplier])}
     checking, hasty = replace(plain, extensions=joint.extensions), replace(plain, may_give_up=True)
-    answers = solve_items(lines, checking, workers, show_progress=False)
+    tried = {
+        row: lines[row] for x in groups if x.supplier in kept for row in kept[x.supplier].every
+    }
+    answers = dict.fromkeys(tried, Answer("failed"))
+    answers |= solve_items(tried, replace(checking, may_give_up=True), workers, show_progress=False)
+    found_now = {row: line for row, line in lines.items() if row not in tried}
+    answers |= solve_items(found_now, checking, workers, show_progress=False)
     apart = solve_items({row: alone[row] for row in lines}, hasty, workers, show_progress=False)
     with_fees = solve_items(_with_fees(lines, alone), checking, workers, show_progress=False)
     outside = {
@@ -133,6 +173,8 @@ def _orders(
             or _misused_fee(group, joined, with_fees)
             or _checked(items, group, plan, joined, apart)
         )
+        if group.supplier in kept and plan.base and order.status == "failed":
+            order = replace(order, message=_TOO_MANY)
         if isinstance(order, PlannedSupplier):
             found = {row: answer._replace(status=order.status) for row, answer in joined.items()}
         else:
@@ -259,7 +301,10 @@ def _uneven_lines(items: Items, lines: Mapping[int, Answer]) -> Iterator[UnevenL
     for row, line in lines.items():
         if line.fewest_packs != line.most_packs:
             packs = [line.fewest_packs or 0, line.most_packs or 0]
-            yield UnevenLine(item_name(items, row), packs, items.descriptions.get(row, ""))
+            model, flat = items.valid[row]
+            in_units = flat.get(find_model(model).roles["order_multiple"]) == 1
+            name, description = item_name(items, row), items.descriptions.get(row, "")
+            yield UnevenLine(name, packs, description, in_units)
 
 
 def _saving(

@@ -1,11 +1,12 @@
 """The suppliers' orders in numbers, as a table, and in words."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from pyomo_models.base.table import Table
 from pyomo_models.catalogue.interface import BatchTotals, PlanSummary, SupplierAdvice
+from pyomo_models.catalogue.joint.scenarios import GroupPlan
 from pyomo_models.catalogue.overview import counted_for, described, saves, some
 from pyomo_models.output.table_formats import readable
 from pyomo_models.output.text import wrapped
@@ -13,7 +14,8 @@ from pyomo_models.output.wording import days, number, packs
 from pyomo_models.parameters import DAYS_PER_YEAR
 
 _PLANS = (
-    "every plan with one base cycle, in which each item is in every k-th order and one is in all"
+    "every plan in which the supplier's orders are evenly spaced, each item joins them at a steady "
+    "interval, and one item joins them all"
 )
 _ESTIMATED = "For an item with further decisions, or with quadrature, the bound is an estimate."
 _COLUMNS = (
@@ -47,14 +49,16 @@ class ValueThreshold:
 
 @dataclass(frozen=True)
 class UnevenLine:
-    """An `item` whose orders take turns at two numbers of `packs`."""
+    """An `item` whose orders take turns at two numbers of `packs`, which may be single units."""
 
     item: str
     packs: list[int]
     description: str = ""
+    in_units: bool = False
 
     def __str__(self) -> str:
-        return f"{described(self.item, self.description)} {packs(*self.packs)}"
+        sizes = "{:,} or {:,} units".format(*self.packs) if self.in_units else packs(*self.packs)
+        return f"{described(self.item, self.description)} takes {sizes}"
 
 
 @dataclass(frozen=True)
@@ -113,10 +117,15 @@ class PlannedSupplier:
 
 @dataclass(frozen=True)
 class JointSummary(PlanSummary):
-    """Each of the `suppliers`. `fees` are the models' names for what an order costs."""
+    """Each of the `suppliers`. `fees` are the models' names for what an order costs.
+
+    `searched` is what the search found for each, and `currency` goes with a headline's money.
+    """
 
     suppliers: Sequence[PlannedSupplier | UnplannedSupplier]
     fees: Sequence[str]
+    searched: Mapping[str, GroupPlan] = field(default_factory=dict)
+    currency: str = ""
 
     @property
     def planned(self) -> list[PlannedSupplier]:
@@ -128,6 +137,7 @@ class JointSummary(PlanSummary):
             if each.get("conflict", ()) is None:  # no search was made for one
                 del each["conflict"]
             for line in each.get("uneven_orders", ()):
+                del line["in_units"]
                 if not line["description"]:
                     del line["description"]
         return {"suppliers": suppliers}
@@ -135,10 +145,19 @@ class JointSummary(PlanSummary):
     def text(self, totals: BatchTotals) -> Iterator[str]:
         yield from wrapped(map(readable, self._sentences()))
 
+    def without_savings(self) -> "JointSummary":
+        def bare(order: PlannedSupplier) -> PlannedSupplier:
+            met = {n: ValueThreshold(x.value, x.met, None, 0) for n, x in order.thresholds.items()}
+            return replace(order, saving=None, thresholds=met, message="")
+
+        orders = [bare(x) if isinstance(x, PlannedSupplier) else x for x in self.suppliers]
+        return replace(self, suppliers=orders)
+
     def headlines(self) -> Iterator[str]:
         savings = [each.saving for each in self.planned if each.saving is not None]
         whose = counted_for(len(savings), len(self.suppliers), "suppliers")
-        yield f"Ordering together {saves(sum(savings))} a year over separate orders{whose}."
+        amount = saves(sum(savings), self.currency)
+        yield f"Ordering together {amount} a year over separate orders{whose}."
         if self.fees and not any(each.cost_of_orders for each in self.planned):
             lack = "with neither" if len(self.fees) == 2 else "with none"
             yield f"Give {' or '.join(self.fees)}: {lack}, joining orders saves no fee."

@@ -1,13 +1,14 @@
 """The planner for `--shared-storage` and `--shared-budget`, and its summary."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import Answer, Method
 from pyomo_models.bulk.run import solve_items
 from pyomo_models.catalogue.interface import BatchTotals, Plan, Planner, PlanningRun, PlanSummary
+from pyomo_models.catalogue.placing import FEW_ITEMS, fractions, neighbours
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.shared.lagrangian import LagrangianSearch
 from pyomo_models.catalogue.shared.subproblems import Allocation, Subproblems
@@ -96,6 +97,40 @@ class SharedLimits(Planner):
         answers |= solve_items(todays_orders(run.items), run.method, run.workers)
         judge_losses_alone(answers, run)
         return Plan(answers, summary)
+
+    def in_whole_units(self, run: PlanningRun, plan: Plan, rows: Collection[int]) -> Plan:
+        """In a large plan, the orders that can go down leave room for the few that must go up."""
+        if len(run.items.valid) > FEW_ITEMS and isinstance(plan.summary, SharedSummary):
+            exact = fractions(plan, rows)
+            whole = {
+                row: next((x for x in near if x.choices == exact[row].choices), near[-1])
+                for row, near in neighbours(run, exact).items()
+                if near
+            }
+            answers = {**plan.answers, **whole}
+            if len(whole) == len(exact) and (summary := _if_it_fits(run, answers, plan.summary)):
+                return replace(plan, answers=answers, summary=summary)
+        return super().in_whole_units(run, plan, rows)
+
+
+def _if_it_fits(
+    run: PlanningRun, answers: dict[int, Answer], exact: SharedSummary
+) -> SharedSummary | None:
+    """The summary of other answers, which keeps the exact plan's bound and prices."""
+    subproblems = Subproblems(run)
+    subproblems.items = {row: x for row, x in run.items.valid.items() if answers[row].solved}
+    found = subproblems.plan([answers[row] for row in subproblems.items])
+    if not found or (shares := found.use.sum(axis=1)).max() > 1:
+        return None
+    uses = zip(exact.resources.items(), shares.tolist(), strict=True)
+    profit, sign = float(found.profit.sum()), 1 if exact.sense == "maximize" else -1
+    return replace(
+        exact,
+        status="best_found",
+        objective=sign * profit,
+        gap=relative_gap(sign * (exact.bound or 0) - profit, profit),
+        resources={name: replace(x, used=x.capacity * share) for (name, x), share in uses},
+    )
 
 
 def _branch_and_price(

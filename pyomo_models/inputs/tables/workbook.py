@@ -19,6 +19,7 @@ from pyomo_models.inputs.tables.table import FrameTable, SheetTable, is_file, ta
 from pyomo_models.inputs.tables.vocabulary import says
 
 READING_SHEET = "How it was read"
+BUYERS_SHEET = "What to order"
 OWN_FRAME = "the DataFrame"
 UNUSED_SHEET = "a sheet that was not used"
 _ASSUMPTIONS = re.compile(r"(?i)assum|param|setting|default|input|annahme|vorgabe|hypoth|supuest")
@@ -231,6 +232,9 @@ def _is_none(source: Any) -> bool:
 def _likeness_to_items(each: Survey) -> tuple[int, ...]:
     if each.table.title == READING_SHEET or not each.is_readable:
         return ()
+    if each.table.title == BUYERS_SHEET and isinstance(each.table, SheetTable):
+        if READING_SHEET in each.table.book.titles:
+            return ()
     head, title = each.headers, each.table.label
     exact, known = sum(x.exact for x in head.meanings.values()), len(head.meanings)
     is_list = not (each.has_lines or each.role in _NO_ITEMS or says(title, "outdated"))

@@ -90,7 +90,9 @@ def test_an_uneven_line_is_named_with_its_description(cli, write):
     table = write("t.csv", "\n".join([head, *rows]))
     (order,) = cli("batch", table, "--by-supplier", "--json").json["suppliers"]
     assert order["uneven_orders"] == [{"item": "A", "packs": [2, 3], "description": "Nut"}]
-    assert "A (Nut) 2 or 3 packs" in " ".join(cli("batch", table, "--by-supplier").out.split())
+    assert "A (Nut) takes 2 or 3 packs" in " ".join(
+        cli("batch", table, "--by-supplier").out.split()
+    )
 
 
 def test_the_smallest_order_in_whole_packs_reaches_the_minimum(cli, write):
@@ -101,7 +103,7 @@ def test_the_smallest_order_in_whole_packs_reaches_the_minimum(cli, write):
     fewest = sum(item["fewest_packs"] for item in found["items"])
     assert found["suppliers"][0]["smallest_order_value"] == 500 * fewest >= 2500
     assert found["suppliers"][0]["uneven_orders"] == [{"item": "A", "packs": [2, 3]}]
-    assert "A 2 or 3 packs" in " ".join(cli("batch", table, "--by-supplier").out.split())
+    assert "A takes 2 or 3 packs" in " ".join(cli("batch", table, "--by-supplier").out.split())
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_a_fourth_planner_reaches_the_command_and_its_files(table, cli, tmp_path
     assert "plan_cash.csv." in cli("batch", table, "--out", tmp_path / "plan.csv").err
     assert pandas.read_csv(tmp_path / "plan_cash.csv").due.tolist() == [3600]
     cli("batch", table, "--out", tmp_path / "plan.xlsx")
-    _, cash, legend = pandas.read_excel(tmp_path / "plan.xlsx", None).values()
+    _, cash, legend, _ = pandas.read_excel(tmp_path / "plan.xlsx", None).values()
     assert cash.due.tolist() == [3600] and "the first invoice" in legend.to_csv()
     cli("report", table, "--out", tmp_path / "plan.html")
     report = (tmp_path / "plan.html").read_text()

@@ -134,7 +134,7 @@ def test_check_gives_the_reading_as_json(cli):
 
 def test_a_workbook_says_how_it_was_read_and_can_be_read_again(cli, tmp_path):
     cli("batch", f"{FOLDER}/erp_names.csv", "--out", tmp_path / "plan.xlsx")
-    results, how = openpyxl.load_workbook(tmp_path / "plan.xlsx").worksheets
+    results, how, _ = openpyxl.load_workbook(tmp_path / "plan.xlsx").worksheets
     cycle = next(column[1] for column in results.columns if column[0].value == "T")
     assert "years" in cycle.number_format
     assert ("column", "Shelf life (days)", "max_cycle", "days", "200", "200 days") in how.values

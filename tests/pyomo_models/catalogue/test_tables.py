@@ -106,7 +106,7 @@ def test_a_workbook(cli, tmp_path):
     book.save(tmp_path / "in.xlsx")
     ran = cli("batch", tmp_path / "in.xlsx", "--out", tmp_path / "out.xlsx")
     assert ran.code == 1 and "cell D6" in ran.err and "no value for the formula" in ran.err
-    out = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    out = openpyxl.load_workbook(tmp_path / "out.xlsx")["Results"]
     assert [out["J2"].value, out["J3"].value] == ORDERS
     assert (out["A2"].value, out["A2"].number_format, out["C4"].data_type) == (7, "000", "s")
     assert pyomo_models.batch(tmp_path / "in.xlsx")["id"][0] == "007"

@@ -44,7 +44,7 @@ def test_it_is_told_so_with_no_order_and_no_cap(item, words, status):
 
 def test_a_real_order_is_still_shown_beside_the_verdict():
     result = solved(LINEAR | {"min_order": 20, "max_cycle": 2})
-    assert "Order Q = 20 units" in str(result) and NO_PROFIT in result.notes[0]
+    assert "Order 20 units" in str(result) and NO_PROFIT in result.notes[0]
 
 
 def test_a_profit_that_rises_without_end_still_needs_a_cap():

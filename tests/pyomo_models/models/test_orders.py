@@ -50,7 +50,7 @@ def test_only_an_order_that_reaches_a_break_is_priced_at_it(solver):
     result = solved(solver, **WEEKLY, price_breaks=[(320, 19)])
     assert (result.status, counts(result)) == ("optimal", (4, 5))
     assert result.objective == approx(uneven_cost(18, 19), rel=1e-12)
-    assert "Order 4 or 5 packs every T = 126.00 days" in str(result)
+    assert "Order 4 or 5 packs every 126.00 days" in str(result)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_orders_that_are_all_alike_leave_nothing_over(solver):
     result = solved(solver, cycle_multiple="1 month", order_multiple=60)
     assert (result.status, counts(result)) == ("optimal", (5, 5))
     assert result.objective == approx(24_000 + 50 * 4 + 4 * 150)
-    assert "Order 5 packs, Q = 300 units, every T = 91.25 days." in str(result)
+    assert "Order 5 packs, 300 units, every 91.25 days." in str(result)
 
 
 def test_the_range_of_orders_keeps_to_the_calendar(cli, write):

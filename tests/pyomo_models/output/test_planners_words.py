@@ -100,14 +100,14 @@ def test_an_uneven_line_keeps_its_id_and_adds_its_description():
         {"item": "B", "packs": [1, 2]},
     ]
     text = " ".join(" ".join(summary.text(done.totals)).split())
-    assert "A (Bolt) 2 or 3 packs, B 1 or 2 packs." in text
+    assert "A (Bolt) takes 2 or 3 packs, B takes 1 or 2 packs." in text
 
 
 def test_a_table_with_no_terms_gets_no_advice_on_payment(report):
     assert "pay" not in report("SKU,Annual demand,Unit cost", "A,1000,10").lower()
     rows = "A,1000,10,,,300 9", "B,900,10,COD,,", "C,800,10,,0,", "D,700,10,net 30,,"
     text = report("sku,demand,unit_cost,terms,credit_period,price_breaks", *rows)
-    assert "A reach price break 1 300" in text and "D pay on the last day" in text
+    assert "A reach the price of 9.00 300" in text and "D pay on the last day" in text
     assert "B pay on delivery" in text and "C pay on delivery" in text
 
 
@@ -124,13 +124,13 @@ def test_an_item_with_no_terms_gets_no_advice_on_payment(cli, write, tmp_path):
 
 
 def test_a_whole_order_is_shown_with_no_decimals(report):
-    text = report("sku,demand,unit_cost,order_multiple", "Pump,6,1450,1", "Oil,6,1450,")
-    assert "Pump 2 121.7" in text and "Oil 1.44 87.5" in text
+    text = report("sku,demand,unit_cost,UOM", "Pump,6,1450,each", "Oil,6,1450,litre")
+    assert "Pump 2 1,450.00 2,900.00 121.7" in text and "Oil 1.43 1,450.00 2,073.50 87.5" in text
 
 
 def test_a_report_of_joint_orders(cli, tmp_path):
     ran = cli("report", "instances/joint_order.csv", "--by-supplier", "--out", tmp_path / "r.html")
-    assert ran.code == 0 and "Ordering together saves 67.02" in (tmp_path / "r.html").read_text()
+    assert ran.code == 0 and "Ordering together saves 66.79" in (tmp_path / "r.html").read_text()
     assert cli("report", "instances/general.dat", "--by-supplier").code == 2
 
 
