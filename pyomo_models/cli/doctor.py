@@ -38,12 +38,14 @@ def doctor(_: Namespace) -> int:
     ]
     broken = any(state != "ok" for _, _, state in rows)
     advice = ["Reinstall the package that is named beside a broken solver."] if broken else []
+    paths: list[str] = []  # outside the table, in which a long one would wrap
     for name in ("ipopt", "bonmin"):
         path = find_executable(name)
         state = _try(Settings(name, certify=False, executable=path)) if path else "not found"
-        rows.append((name, f"executable {path or ''}", state))
+        rows.append((name, "executable", state))
+        paths += [f"The executable {name} is {path}"] if path else []
         advice += [] if path else [f"To use --executable: {HOW_TO_GET}"]
     if not find_spec("distributed"):
         advice.append("To use batch --scheduler, install this project's extra [dask].")
-    print(*fitted(rows), "", *wrapped(dict.fromkeys(advice)), sep="\n")
+    print(*fitted(rows), "", *paths, *wrapped(dict.fromkeys(advice)), sep="\n")
     return exits.SOLVER_FAILED if broken else 0

@@ -98,7 +98,7 @@ def test_a_model_with_the_same_roles_gets_the_same_advice(more):
     general, own = map(pyomo_models.solve, ({"model": "general"} | values, in_symbols(values)))
     assert own.objective == approx(general.objective, rel=1e-9)
     assert own.choices == general.choices and own.case != general.case
-    advice, expected = (str(each).split("\n\n")[1] for each in (own, general))
+    advice, expected = (str(each).split("\n\n")[0] for each in (own, general))
     assert advice == expected and "In short: " in advice
 
 
