@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pyomo_models
 from benchmarks import effect_pairs, placed_orders, random_instances, random_models, tables
+from benchmarks.desk import desk
 from benchmarks.forecasts import forecasts
 from benchmarks.history import history
 from benchmarks.measure import COMMAND, timed, typical
@@ -185,7 +186,7 @@ def orders(targets, folder):
         print(*fault, file=sys.stderr)
 
 
-_PARTS = (startup, proofs, verdicts, misses, orders, price_breaks, sweep, page)
+_PARTS = (startup, proofs, verdicts, misses, orders, price_breaks, sweep, page, desk)
 _PARTS += (tables.batch, tables.effects, tables.scale, tables.shared, tables.suppliers, reading)
 _PARTS += (history, plans, forecasts, replays)
 BENCHMARKS = {each.__name__: each for each in _PARTS}

@@ -25,11 +25,11 @@ def measured_rows(items: Items, request: Request) -> set[int]:
     by_model: dict[str, list[int]] = {}
     for row, (model, _) in items.valid.items():
         by_model.setdefault(model, []).append(row)
-    found = (measured_among(items, find_model(x), rows, request) for x, rows in by_model.items())
+    found = (_measured_among(items, find_model(x), rows, request) for x, rows in by_model.items())
     return {row for rows in found for row in rows}
 
 
-def measured_among(items: Items, spec: ModelSpec, rows: list[int], request: Request) -> list[int]:
+def _measured_among(items: Items, spec: ModelSpec, rows: list[int], request: Request) -> list[int]:
     """A row's unit is said by its stock unit, or else with its demand, or else with its cost."""
     headers = read_headers(items.sheet, Schema(spec.by_name.values()), request, TableReading(""))
     said = [headers.texts("stock_unit", rows)]

@@ -12,11 +12,15 @@ from pyomo_models.catalogue.results import Batch
 from pyomo_models.inputs.plausibility import doubtful_policy
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.keys import key_of
+from pyomo_models.inputs.terms import Terms
 from pyomo_models.models import find_model
 from pyomo_models.output.choices import actions
 from pyomo_models.output.wording import days, number, packs
 from pyomo_models.parameters import DAYS_PER_YEAR, TIME
+from pyomo_models.solving.case import Case
 from pyomo_models.solving.given_terms import is_payment_assumed, price_breaks
+
+_FROM_MONTH_END = "that day is a mean, since it counts from the month's end"
 
 
 class ItemLine(NamedTuple):
@@ -119,6 +123,7 @@ def _with_order(line: ItemLine, done: Batch, answer: Answer) -> ItemLine:
         _in_purchase_units((order, larger), unit) or _in_packs(answer, pack or 1),
         f"join one in {every} of the supplier's orders" if every and every > 1 else "",
         actions(choices, breaks) if spec.for_planners else answer.case,
+        _FROM_MONTH_END if _is_from_month_end(done.items.terms.get(row), choices) else "",
         f"sell at {number(answer.P)}" if answer.P else "",
         *map(_decided, answer.decisions),
         _next_source(done, row),
@@ -142,6 +147,13 @@ def _with_order(line: ItemLine, done: Batch, answer: Answer) -> ItemLine:
         discount=(choices.discount or 0) if choices.discount_step else 0.0,
         pay_day=(choices.due or 0) * DAYS_PER_YEAR if choices.discount_step else 0.0,
     )
+
+
+def _is_from_month_end(terms: Terms | None, choices: Case) -> bool:
+    if not terms or choices.offer not in ("credit", "discount"):
+        return False
+    step, schedule = choices.discount_step, terms.schedule
+    return (schedule.discounts[step - 1][1] if step else schedule.net).from_month_end
 
 
 def _decided(each: Decision) -> str:

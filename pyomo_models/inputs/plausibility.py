@@ -158,19 +158,19 @@ def doubtful_policy(order: float, cycle: float) -> Doubt | None:
     return None
 
 
-def free_of_cost(spec: ModelSpec, values: Values) -> str:
-    """The role `holding_rate` or `order_cost`, if no cost of that kind is given; or else ""."""
+def free_of_cost(spec: ModelSpec, values: Values) -> Iterator[str]:
+    """The roles `holding_rate` and `order_cost`, if no cost of that kind is given."""
     roles = spec.roles
     keeping = roles.names(*HOLDING_COSTS, *COSTS_OF_MONEY, "decay", "holding_growth")
     if roles.names(*HOLDING_COSTS) and not any(map(values.get, keeping)):
-        return "holding_rate"
-    ordering = roles.names(*FIXED_COSTS)
-    return "order_cost" if ordering and not any(map(values.get, ordering)) else ""
+        yield "holding_rate"
+    if (ordering := roles.names(*FIXED_COSTS)) and not any(map(values.get, ordering)):
+        yield "order_cost"
 
 
 def why_unbounded(spec: ModelSpec, values: Values) -> str:
     """The likely cause, where the model's roles tell."""
-    role, names = free_of_cost(spec, values), spec.roles.names
+    role, names = next(free_of_cost(spec, values), ""), spec.roles.names
     if role == "holding_rate":
         return f"Keeping stock costs nothing here: give {' or '.join(names(*HOLDING_COSTS))}."
     return role and f"Ordering costs nothing here: give {names(*FIXED_COSTS)[0]}."

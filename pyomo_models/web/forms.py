@@ -39,12 +39,14 @@ def shipped_forms() -> dict[str, dict[str, Any]]:
     return forms
 
 
-def form_of_row(items: Items, row: int) -> dict[str, Any]:
+def form_of_row(items: Items, row: int, is_counted: bool) -> dict[str, Any]:
     model, flat = items.valid[row]
     spec = find_model(model)
     given = dict(instance_of(spec, flat).given)
     if terms := items.terms.get(row):
         given = overlay(spec.roles, given, {spec.roles["terms"]: terms})
+    if is_counted and spec.roles["horizon"] not in given:  # so that it is ordered in whole units
+        given = dict.fromkeys(spec.roles.names("order_multiple"), 1.0) | given
     today = items.extras.get("current_order", {}).get(row)
     return {
         "model": model,

@@ -138,14 +138,14 @@ def _items(plan: Contents, at: int, keys: _Keys) -> Iterator[Sequence[Any]]:
     is_later = ledger.packs[:, 1:] > 0
     for item, outlook in enumerate(account.items):
         found = list(notices.notices_on(outlook, plan.today))
-        short = next(((kind, x.day, x.words) for kind, x in found if kind in _URGENT), None)
+        urgent = ((kind, x.day, in_words(x.words), x.worth) for kind, x in found if kind in _URGENT)
         later = is_later[item].nonzero()[0]
         yield (
             *(keys[at, item], outlook.article.description, outlook.supplier),
             *(outlook.article.on_hand, ends[item], tidy(float(ledger.quantity[item, 0]))),
             plan.starts[later[0] + 1] if len(later) else None,
             in_words(" ".join(f"{kind}: {each.words}." for kind, each in found)),
-            short and (*short[:2], in_words(short[2])),
+            next(urgent, None),
         )
 
 

@@ -1,11 +1,11 @@
 """How the tables are read, and what the page must still ask for before it solves."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from pyomo_models.catalogue import import_report
-from pyomo_models.catalogue.joint.groups import FEES
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.results import unasked_faults
 from pyomo_models.inputs.plausibility import free_of_cost
@@ -14,12 +14,13 @@ from pyomo_models.inputs.tables.schema import EXTRAS, LEVELS
 from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
-from pyomo_models.roles import MONEY_RATES, SERVICE_TARGETS
+from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES
 from pyomo_models.web.advice import answer, answers_in, in_words
 from pyomo_models.web.labels import OF_THE_PAPERS, field, label
 
 _MOST_FAULTS, _MOST_ROWS = 10, 5
 _ASKED_IN_A_FIELD = "terms with no cost of money"
+_FOR_SAFETY = "fill_rate", "service_level", "safety_stock"
 _LIMITS = {
     "holding_rate": ("max_order", "storage_cap", "order_budget", "max_cycle", "horizon"),
     "order_cost": (
@@ -40,12 +41,11 @@ class Wanted(NamedTuple):
     is_needed: bool = False
 
 
-def reading_view(
-    items: Items, request: Request, own_names: Collection[str], *, whole_units: bool
-) -> dict[str, Any]:
+def reading_view(items: Items, request: Request, own_names: Collection[str]) -> dict[str, Any]:
     """`own_names` are the user's files and sheets."""
     found, spec = import_report.as_json(items), find_model(request.model or DEFAULT_MODEL)
-    reading, unbounded = items.reading, _unbounded(items, request, whole_units)
+    reading, unbounded = items.reading, _unbounded(items, request)
+    hopeless = len(items.valid if _lacks_all_costs(items) else set().union(*unbounded.values()))
     own_names = {*own_names, *(column.header for column in reading.columns)}
 
     def remark(text: str) -> dict[str, Any]:
@@ -60,11 +60,11 @@ def reading_view(
         choices = [answer(choice, own_names) for choice in asked.choices]
         each.update(rows(each), text=in_words(asked.text), choices=choices)
     names = {x for each in reading.columns for x in (each.meaning, *each.choices) if x}
-    faults = [] if any(x.required for x in reading.missing) else unasked_faults(items).values()
+    faults = [] if reading.missing and not items.valid else unasked_faults(items).values()
     return found | {
         "counts": {
-            "items": len(items.valid) - unbounded.total(),
-            "faulty": len(items.faults) + unbounded.total(),
+            "items": len(items.valid) - hopeless,
+            "faulty": len(items.faults) + hopeless,
             "skipped": len(items.skipped),
         },
         "warnings": [
@@ -88,51 +88,57 @@ def reading_view(
     }
 
 
-def _unbounded(items: Items, request: Request, whole_units: bool) -> Counter[str]:
+def _lacks_all_costs(items: Items) -> bool:
+    """Those of ordering and of keeping stock. Even a dated plan would then be arbitrary."""
+    return sum(not each.required for each in items.reading.missing) > 1
+
+
+def _unbounded(items: Items, request: Request) -> dict[str, set[int]]:
     """By the role of the cost that they lack, the rows for which no steady order can be best."""
-    found = Counter[str]()
-    for model, flat in () if request.for_dates else items.valid.values():
-        spec = find_model(model)
-        if role := free_of_cost(spec, flat):
-            is_limited = any(
-                x.partition("[")[0] in _flat_names(spec, role) for x in flat if flat[x]
-            )
-            is_limited |= bool(request.capacities if role == "holding_rate" else whole_units)
-            # A line of a joint order has the calendar and the fees of its supplier's other rows.
-            found[role] += not is_limited and not (request.by_supplier and role == "order_cost")
-    return +found
+    found = defaultdict[str, set[int]](set)
+    has_a_limit = {"holding_rate": bool(request.capacities), "order_cost": request.by_supplier}
+    for row, (model, flat) in () if request.for_dates else items.valid.items():
+        for role in free_of_cost(spec := find_model(model), flat):
+            given = (name.partition("[")[0] for name, level in flat.items() if level)
+            if not has_a_limit[role] and _flat_names(spec, role).isdisjoint(given):
+                found[role].add(row)
+    return found
 
 
+@cache
 def _flat_names(spec: ModelSpec, role: str) -> set[str]:
     limits = [spec.by_name[name] for name in spec.roles.names(*_LIMITS[role])]
     return {x.name for each in limits for x in (each, *each.columns)}
 
 
 def _wanted(
-    items: Items, request: Request, spec: ModelSpec, unbounded: Counter[str]
+    items: Items, request: Request, spec: ModelSpec, unbounded: Mapping[str, set[int]]
 ) -> Iterator[Wanted]:
     """Of two for one name, the later counts."""
     roles, reading = spec.roles, items.reading
-    given = {name for _, flat in items.valid.values() for name in flat}
-    given |= {x.name for x in request.values if x.raw is not None}
-    for each in reading.missing:
-        mend = ". Say below which one has it, or type one value for all items."
-        why = "No column gives it" + (mend if each.required else ", so it counts as 0.")
-        yield Wanted(each.name, why, each.required)
-    for role, count in unbounded.items():
-        whose = "Without it" if count == len(items.valid) else f"For {count:,} of the items"
-        yield Wanted(roles[role], f"{whose}, {_WITHOUT[role]}.", True)
-    is_joint = request.for_dates or request.by_supplier
-    if is_joint and items.suppliers and given.isdisjoint(roles.names(*FEES)):
-        why = "Without it, nothing is saved by putting items on one order."
-        yield Wanted(roles[FEES[0]], why)
-    if any(x.kind == _ASKED_IN_A_FIELD for x in reading.warnings):
-        if given.isdisjoint(roles.names(*MONEY_RATES)):
-            why = "Without it, time to pay is worth nothing, and every cash discount is taken."
-            yield Wanted(roles["cost_of_capital"], why)
-    targets = roles.names(*SERVICE_TARGETS, "safety_stock")
-    if items.tracks.get("history") and given.isdisjoint(targets):
-        yield Wanted(roles["fill_rate"], "Without it, no safety stock is kept.")
+    given = {name for each in reading.columns for name in (each.meaning or "").split(" or ")}
+    given |= {each.name for each in reading.defaults}
+    is_joint = bool(items.suppliers) and (request.for_dates or request.by_supplier)
+    has_terms = any(each.kind == _ASKED_IN_A_FIELD for each in reading.warnings)
+    for each in (each for each in reading.missing if each.required):
+        mend = "Say below which one has it, or type one value for all items"
+        yield Wanted(each.name, f"No column gives it. {mend}.", True)
+    for matters, others, why in (
+        (True, ["order_cost"], "It counts as 0. It is what each line of an order costs you."),
+        (True, HOLDING_COSTS, "It counts as 0. It is a year's storage, on the stock's value."),
+        (is_joint, ["supplier_order_cost"], "It counts as 0. It is what a whole order costs you."),
+        (has_terms, MONEY_RATES, "Without it, time to pay is worth nothing."),
+        (items.tracks.get("history"), _FOR_SAFETY, "Without it, no safety stock is kept."),
+    ):
+        if matters and others[0] in roles and given.isdisjoint(roles.names(*others)):
+            yield Wanted(roles[others[0]], why)
+    for each in reading.missing if _lacks_all_costs(items) else ():
+        if not each.required:
+            yield Wanted(each.name, "Give it, or 0. With no costs, no order is the best.", True)
+    for role, rows in unbounded.items():
+        whose = "Without it" if len(rows) == len(items.valid) else f"For {len(rows):,} of the items"
+        if role in roles:
+            yield Wanted(roles[role], f"{whose}, {_WITHOUT[role]}.", True)
 
 
 def _units(parameter: Parameter) -> list[str]:

@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, request, send_file
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue.whole_units import whole_units
+from pyomo_models.catalogue.goods import measured_rows
 from pyomo_models.inputs.instance import shipped_folder
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.inputs.tables.sheets import Upload
@@ -22,7 +22,6 @@ from pyomo_models.web.choices import (
     ORDERS_TODAY,
     REPLAY,
     STEADY,
-    Asked,
     asked_of,
     checked,
     items_file,
@@ -93,10 +92,9 @@ def _add_reading(routes: Blueprint, uploads: Uploads) -> None:
         kept, sent = uploads[key], body()
         view, refusal = _leading_view(kept, choices := sent.get("choices", []))
         items = kept.items(asked := asked_of(kept.files, choices, view))
-        settings = _settings(items, asked, sent) if view == STEADY else {}
+        settings = _settings(items, sent) if view == STEADY else {}
         names = [name for each in kept.files for name in (each.name, *each.sheets)]
-        is_whole = bool(settings.get("whole_units"))
-        return reading_view(items, asked.request, names, whole_units=is_whole) | {
+        return reading_view(items, asked.request, names) | {
             "view": view,
             "refusal": refusal
             and {"text": in_words(refusal), "choices": answers_in(refusal, names)},
@@ -108,13 +106,13 @@ def _add_reading(routes: Blueprint, uploads: Uploads) -> None:
     def form(key: str) -> dict[str, Any]:
         """That of one item, by its row or else by its id."""
         kept, sent = uploads[key], body()
-        items = kept.items(_steady(kept, sent)[0])
+        items = kept.items(asked := asked_of(kept.files, sent.get("choices", []), STEADY))
         rows = (
             x for x in items.valid if x == sent.get("row") or name_of(items, x) == sent.get("id")
         )
         if (row := next(rows, None)) is None:
             abort(404, "That item has no steady policy, for want of a demand or of a readable row.")
-        return form_of_row(items, row)
+        return form_of_row(items, row, row not in measured_rows(items, asked.request))
 
 
 def _add_solving(routes: Blueprint, uploads: Uploads) -> None:
@@ -125,7 +123,7 @@ def _add_solving(routes: Blueprint, uploads: Uploads) -> None:
         asked = asked_of(kept.files, sent.get("choices", []), view)
         task: Work = work.replay if view == REPLAY else work.orders
         if view == STEADY:
-            asked, settings = _steady(kept, sent)
+            settings = _settings(kept.items(asked), sent)
             method = Method(model_files=uploads.model_files, certify=settings["certify"])
             task = partial(work.steady, method=method, settings=settings)
         job = Job(task, asked)
@@ -182,24 +180,8 @@ def _leading_view(kept: Kept, choices: Any) -> tuple[str, str]:
     return STEADY, str(refusal) if refusal and kept.has_stock else ""
 
 
-def _settings(items: Items, asked: Asked, sent: dict[str, Any]) -> dict[str, Any]:
-    """Those of the steady policy, with the advice in place of any that is `ADVISED`."""
-    whole = whole_units(items, asked.request)
-    advice = {"whole_units": whole.is_advised, "certify": len(items.valid) <= _PROVED_UP_TO}
-    found = {n: x if sent.get(n) == ADVISED else bool(sent.get(n)) for n, x in advice.items()}
-    note = "An order may be a fraction of a unit." if whole.is_advised else whole.note
-    return {
-        "whole_units": found["whole_units"] and bool(whole.names),
-        "certify": found["certify"],
-        "may_be_whole": bool(whole.names),
-        "has_suppliers": bool(items.suppliers),
-        "note": whole.note if found["whole_units"] else note,
-    }
-
-
-def _steady(kept: Kept, sent: dict[str, Any]) -> tuple[Asked, dict[str, Any]]:
-    asked = asked_of(kept.files, sent.get("choices", []), STEADY)
-    settings = _settings(items := kept.items(asked), asked, sent)
-    if settings["whole_units"]:
-        asked = asked._replace(request=whole_units(items, asked.request).applied_to(asked.request))
-    return asked, settings
+def _settings(items: Items, sent: dict[str, Any]) -> dict[str, bool]:
+    """Those of the steady policy."""
+    is_small, certify = len(items.valid) <= _PROVED_UP_TO, sent.get("certify")
+    is_proved = is_small if certify == ADVISED else bool(certify)
+    return {"certify": is_proved, "has_suppliers": bool(items.suppliers)}

@@ -7,15 +7,15 @@ from typing import Any
 
 from pyomo_models.bulk.method import Method
 from pyomo_models.bulk.workers import Workers
-from pyomo_models.catalogue import import_report, overview, whole_units
+from pyomo_models.catalogue import import_report, overview
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.report import catalogue_html
+from pyomo_models.catalogue.workbook import write_workbook
 from pyomo_models.inputs.tables.reading import Choice
 from pyomo_models.orders import api as dated
 from pyomo_models.orders.plan import contents_of
 from pyomo_models.orders.request import OrderRequest
 from pyomo_models.orders.solving import Approach
-from pyomo_models.output.table_formats import write_table
 from pyomo_models.replaying import reading as past
 from pyomo_models.replaying.api import replay_prepared
 from pyomo_models.web import orders_view
@@ -44,7 +44,7 @@ def orders(asked: Asked, _folder: Path) -> Made:
 
 
 def steady(asked: Asked, folder: Path, *, method: Method, settings: dict[str, Any]) -> Made:
-    """`settings` tell whether the request has had whole units put in, which the plan then says."""
+    """`settings` are only handed back to the page."""
     source, request = asked
     method.register_models()
     done = run_batch(source, request, method, lambda _: None)
@@ -57,12 +57,11 @@ def steady(asked: Asked, folder: Path, *, method: Method, settings: dict[str, An
         x._replace(message=in_words(x.message) if x.needs_a_look else "")
         for x in overview.item_lines(done)
     ]
-    whole = [whole_units.headline(done.items)] if settings["whole_units"] else []
-    headlines = [*overview.headlines(done, lines), *whole, overview.counts(done.totals)]
+    headlines = [*overview.headlines(done, lines), overview.counts(done.totals)]
     suppliers = [
         x._replace(advice=in_words(x.advice)) for x in overview.supplier_lines(done, lines)
     ]
-    sections = [x._replace(note=in_words(x.note)) for x in done.plan.summary.sections()]
+    sections = [x._replace(note=in_words(x.note)) for x in done.placed.plan.summary.sections()]
     plan = {
         "headlines": [in_words(x).replace("best_found", "best found") for x in headlines],
         "items": [overview.ItemLine._fields, *lines],
@@ -75,7 +74,7 @@ def steady(asked: Asked, folder: Path, *, method: Method, settings: dict[str, An
     }
     yield PLAN, _encoded(plan)
     yield REPORT, catalogue_html(done, command).encode()
-    write_table(done.table, folder / WORKBOOK)
+    write_workbook(done, folder / WORKBOOK)
     yield WORKBOOK, (folder / WORKBOOK).read_bytes()
 
 

@@ -24,7 +24,6 @@ from pyomo_models.catalogue.overview import described, item_name
 from pyomo_models.catalogue.placing import FEW_ITEMS
 from pyomo_models.catalogue.request import Request
 from pyomo_models.catalogue.single import judge_losses_alone
-from pyomo_models.catalogue.whole_units import MOST_IN_JOINT_ORDERS
 from pyomo_models.inputs.instance import Item
 from pyomo_models.inputs.tables.items import Items
 from pyomo_models.models import find_model
@@ -35,6 +34,8 @@ from solvers.proof import relative_gap, tolerance
 _SUPPLIERS = FurtherTable("Suppliers", "_by_supplier", "The suppliers' summaries are in {path}.")
 _ITEMS_A_CHUNK = 5000
 _NAMED = 3
+_MOST_SEARCHED_AGAIN = 2000
+"""Items. Whole units make the search about 30 times slower."""
 _TOO_MANY = "Too many items need a new search. To wait for it, pass --set order_multiple=1."
 
 
@@ -80,7 +81,7 @@ class JointOrders(Planner):
             name: replace(each, proved=False, worth=dict.fromkeys(each.worth, (None, 0.0)))
             for name, each in exact.searched.items()
         }
-        tried, room, again = self._plan(run, kept), MOST_IN_JOINT_ORDERS, set[str]()
+        tried, room, again = self._plan(run, kept), _MOST_SEARCHED_AGAIN, set[str]()
         assert isinstance(tried.summary, JointSummary)
         met = {each.supplier: _met(each) for each in tried.summary.planned}
         for each in exact.planned:

@@ -146,7 +146,7 @@ addEventListener("unsolved", ({ detail: { message, choices } }) => {
 addEventListener("desk", show);
 addEventListener("currency", () => { save(); remember(); });
 
-for (const [id, name] of [["whole-units", "whole_units"], ["by-supplier", "by_supplier"], ["certify", "certify"]]) {
+for (const [id, name] of [["by-supplier", "by_supplier"], ["certify", "certify"]]) {
   $(id).onchange = ({ target }) => {
     desk.ask = { ...desk.ask, settings: { ...desk.ask.settings, [name]: target.checked } };
     remember();

@@ -36,7 +36,7 @@ export function grid(id, { columns, filters = {}, controls = [], isMarked = () =
   function draw() {
     const [words, test] = [search.value.trim().toLowerCase(), filters[filter.value]?.[1] ?? (() => true)];
     const found = rows.filter((row) => test(row) && wanted(row) && row.text.includes(words));
-    const used = columns.filter(({ name }) => rows.some((row) => row[name]));
+    const used = columns.filter(({ name, keepsZero }) => rows.some((row) => row[name] || (row[name] === 0 && keepsZero)));
     const heading = (each) => el("th",
       { class: each.isNumber && "number", "aria-sort": order?.name === each.name && (order.way > 0 ? "ascending" : "descending") },
       el("button", { "data-sort": each.name, onclick: () => sortBy(each) }, each.title));

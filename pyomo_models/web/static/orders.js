@@ -16,7 +16,7 @@ const localDay = () => new Date(Date.now() - 60_000 * new Date().getTimezoneOffs
 export function showOrders(note) {
   [cards, mostCards] = [new Map(), CARDS];
   const isOld = planned.today < localDay() && !desk.solved.choices.some(([flag]) => flag === "--today");
-  const search = el("input", { id: "orders-search", type: "search", placeholder: "Find a supplier or an item", "aria-label": "Find a supplier or an item", oninput: redraw });
+  const search = el("input", { id: "orders-search", type: "search", placeholder: "Search", "aria-label": "Find a supplier or an item", oninput: redraw });
   const lines = planned.orders.reduce((sum, each) => sum + each.lines.length, 0);
   fill($("orders-panel"),
     [note, isOld && `This plan is for ${day(planned.today)}. Solve again for today's.`].map((text) => text && el("p", { class: "note" }, text)),
@@ -43,7 +43,7 @@ export function showOrders(note) {
 
 /** As it was solved, so that a change does not move the page under the pointer. */
 function urgent() {
-  const short = [...planned.rows.values()].filter((each) => each.short).sort((a, b) => a.short[1].localeCompare(b.short[1]));
+  const short = [...planned.rows.values()].filter((each) => each.short).sort((a, b) => a.short[1].localeCompare(b.short[1]) || b.short[3] - a.short[3]);
   const toItems = (words, filter) => link(words, () => dispatchEvent(new CustomEvent("items", { detail: filter })));
   const others = [...planned.rows.values()].filter((each) => each.message && !each.short).length;
   const rest = [

@@ -105,11 +105,9 @@ export function showSettings(settings, home) {
   $("settings").hidden = !settings || !("certify" in settings);
   if ($("settings").hidden) return;
   const own = desk.ask.settings;
-  const value = (name) => (own[name] === "advised" ? settings[name] : own[name]);
-  $("whole-units").parentElement.hidden = !settings.may_be_whole;
   $("by-supplier").parentElement.hidden = !settings.has_suppliers && !own.by_supplier;
-  [$("whole-units").checked, $("certify").checked, $("by-supplier").checked] = ["whole_units", "certify", "by_supplier"].map(value);
-  fill($("whole-units-note"), settings.note);
+  $("by-supplier").checked = own.by_supplier;
+  $("certify").checked = own.certify === "advised" ? settings.certify : own.certify;
 }
 
 /** A job goes on to write its files after its plan is shown. */

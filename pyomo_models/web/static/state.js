@@ -2,7 +2,7 @@
 import { areAlike, withChoice } from "./choices.js";
 import { ofTheTab } from "./memory.js";
 
-export const NO_SETTINGS = { whole_units: "advised", certify: "advised", by_supplier: false };
+export const NO_SETTINGS = { certify: "advised", by_supplier: false };
 
 export const desk = {
   ask: null, // what Solve would solve

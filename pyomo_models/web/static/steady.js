@@ -3,14 +3,15 @@ import { $, download, el, fill, link, options, records, table } from "./common.j
 import { grid } from "./grid.js";
 import { openForm } from "./item.js";
 import { desk } from "./state.js";
-import { counted, inMoney, money, number } from "./words.js";
+import { counted, exact, inMoney, money, number } from "./words.js";
 
 const collator = new Intl.Collator(undefined, { numeric: true });
-const prices = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 4 });
+const prices = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 6 });
 const supplierKey = (name) => name.toLowerCase().split(/\s+/).join(" ");
 const needsALook = (line) => line.needs_a_look || line.to_look_at > 0;
 const FILTERS = { look: ["Need a look", needsALook], discount: ["Take a discount", (line) => line.discount] };
 const figure = (name, title, digits = 0) => ({ name, title, isNumber: true, show: (value) => number(value, digits) });
+const amount = (name, title) => ({ name, title, isNumber: true, show: (value) => value != null && exact(value) });
 const text = (name, title) => ({ name, title, isLong: true });
 
 function lines(rows) {
@@ -27,12 +28,11 @@ function itemColumns(inOwn) {
   return [
     { name: "item", title: "Item", show: (name, line) => (line.status === "invalid" ? name : link(name, () => open(line))) },
     text("description", "Description"), { name: "supplier", title: "Supplier" },
-    figure("order", "Order (units)", 1), figure("days", "Days apart", 1),
-    { name: "every", title: "Goes on", show: (count) => count && (count === 1 ? "every order" : `one order in ${count}`) },
-    figure("reorder_at", "Reorder at", 1), figure("order_up_to", "Order up to", 1),
+    amount("order", "Order (units)"), figure("days", "Days apart", 1), amount("reorder_at", "Reorder at"), amount("order_up_to", "Order up to"),
     { name: "price", title: inOwn("Price"), isNumber: true, show: (value) => value != null && prices.format(value) },
     { name: "order_value", title: inOwn("Order value"), isNumber: true, show: money },
-    figure("pay_by", "Pay by day"), text("advice", "What to do"), figure("saving", inOwn("Saving a year")),
+    { ...figure("pay_by", "Pay by day"), keepsZero: true }, text("advice", "What to do"),
+    { ...figure("saving", inOwn("Saving a year")), keepsZero: true },
     { name: "unsolved", title: "No order" }, text("message", "Needs a look"),
   ];
 }

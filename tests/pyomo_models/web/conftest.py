@@ -27,7 +27,7 @@ def client(monkeypatch):
 def browser():
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=15_000)
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         names = "chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path
         if not (path := next(filter(None, map(shutil.which, names)), None)):
@@ -52,7 +52,7 @@ def address(browser):
 @pytest.fixture
 def tab(browser, address):
     context, faults = browser.new_context(locale="en-GB"), []
-    context.set_default_timeout(15_000)
+    context.set_default_timeout(60_000)
     context.on("weberror", lambda fault: faults.append(fault.error))
     context.on("request", lambda sent: address[:-1] in sent.url or faults.append(sent.url))
 

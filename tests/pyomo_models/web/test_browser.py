@@ -52,7 +52,7 @@ def test_a_catalogue_from_file_to_workbook(tab, write, tmp_path, cli, monkeypatc
     press(page, ".question button:has-text('days')")
     expect(page.locator(".question")).to_have_count(0)
     press(page, "#solve")
-    expect(page.locator("#choice-holding_rate")).to_be_focused()
+    expect(page.locator("#choice-order_cost")).to_be_focused()
     expect(page.locator("#counts")).to_contain_text("No item can be solved yet")
     type_in(page, "#choice-order_cost", "lots")
     expect(page.locator("#choice-order_cost-error")).to_contain_text("lots")
@@ -89,6 +89,7 @@ def test_one_item_from_a_row_to_a_file(tab, tmp_path):
     page.set_input_files("#file", "instances/buying.xlsx")
     press(page, "#solve")
     press(page, "#plan-table td button")
+    expect(page.locator("#start")).to_have_value(re.compile(r"your item \w+ \(.+\)"))
     answer = page.locator("#item-result")
     expect(answer).to_contain_text("Order 528 units")
     expect(answer).to_contain_text("Take the 2% discount")
@@ -164,27 +165,6 @@ def test_answers_about_rates_and_further_tables_are_sent_and_can_be_undone(tab):
     rate, none = ["--rate", "EUR=1.080"], ["--history", "none"]
     assert sent[-3:] == [[rate, ["--history", "Sales"], ["--history", "Old"]], [rate, none], [none]]
     expect(page.locator("#notes")).to_contain_text(MARKUP)
-
-
-def test_whole_units_are_ticked_and_an_item_keeps_its_description(tab, write):
-    head = "SKU,Description,Annual usage,Unit cost,order_cost,holding_rate"
-    rows = "B-300,Pump,6,1450,50,20%", f"B-400,{MARKUP},3,2900,50,20%"
-    page = tab()
-    page.set_input_files("#file", write("t.csv", "\n".join([head, *rows])))
-    expect(page.locator("#whole-units")).to_be_checked()
-    press(page, "#solve")
-    expect(page.locator("#plan-table td:nth-child(2)")).to_have_text(["Pump", MARKUP])
-    orders = page.locator("#plan-table td:nth-child(3)")
-    expect(orders).to_have_text(["2", "1"])
-    page.click("#setup-toggle")
-    page.uncheck("#whole-units")
-    expect(page.locator("#earlier-plan")).to_contain_text("your earlier answers")
-    page.click("#solve")
-    expect(orders).to_have_text(["1.44", "0.72"])
-    page.fill("#plan-search", "pump")
-    expect(first_cells(page)).to_have_text(["B-300"])
-    page.click("#plan-table td button")
-    expect(page.locator("#start")).to_have_value("your item B-300 (Pump)")
 
 
 def test_a_blank_form_two_offers_and_a_paper(tab):

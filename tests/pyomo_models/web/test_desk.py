@@ -42,25 +42,25 @@ def test_the_template_can_be_planned_as_it_is(client, write):
 
 
 @pytest.mark.parametrize(
-    ("table", "choices", "settings", "ready", "wanted"),
+    ("table", "choices", "ready", "needed", "asked"),
     [
-        ("demand,unit_cost|6,9", [], {}, 0, {"order_cost": False, "holding_rate": True}),
-        ("demand,unit_cost,holding_rate|6,9,0.2", [], {}, 0, {"order_cost": True}),
-        ("demand,unit_cost,holding_rate|6,9,0.2", [], {"whole_units": True}, 1, {"order_cost": False}),
-        ("demand,unit_cost,order_cost,max_order|6,9,5,4", [], {}, 1, {"holding_rate": False}),
-        ("demand,unit_cost,order_cost,holding_rate|6,9,5,|6,9,5,0.2", [], {}, 1, {"holding_rate": True}),
-        ("demand,unit_cost,terms|6,9,net 30", COSTS, {}, 1, {"cost_of_capital": False}),
-        ("demand,unit_cost,supplier|6,9,S", COSTS, {}, 1, {}),
-        ("demand,unit_cost,supplier|6,9,S", [*COSTS, ["--by-supplier", "yes"]], {}, 1,
-            {"supplier_order_cost": False}),
-        ("demand,unit_cost,supplier,on_hand|6,9,S,1", COSTS, {}, 1, {"supplier_order_cost": False}),
-        ("demand,unit_cost,supplier,on_hand,freight|6,9,S,1,20", COSTS, {}, 1, {}),
+        ("|6,9", [], 0, "order_cost holding_rate", ""),
+        (",holding_rate|6,9,0.2", [["--set", "order_cost=0"]], 0, "order_cost", ""),
+        (",holding_rate,MOQ|6,9,0.2,4", [], 1, "", "order_cost"),
+        (",order_cost,max_order|6,9,5,4", [], 1, "", "holding_rate"),
+        (",order_cost,holding_rate|6,9,5,|6,9,5,0.2", [], 1, "holding_rate", ""),
+        (",terms|6,9,net 30", COSTS, 1, "", "cost_of_capital"),
+        (",supplier|6,9,S", COSTS, 1, "", ""),
+        (",supplier|6,9,S", [*COSTS, ["--by-supplier", "yes"]], 1, "", "supplier_order_cost"),
+        (",supplier,on_hand|6,9,S,1", [], 0, "order_cost holding_rate", "supplier_order_cost"),
     ],
-)  # fmt: skip
-def test_costs_are_asked_for_before_solving(client, table, choices, settings, ready, wanted):
-    found = read(client, sent(client, table.replace("|", "\n").encode()), *choices, **settings)
-    assert found["counts"]["items"] == ready
+)
+def test_costs_are_asked_for_before_solving(client, table, choices, ready, needed, asked):
+    content = f"demand,unit_cost{table}".replace("|", "\n").encode()
+    found = read(client, sent(client, content), *choices)
+    wanted = dict.fromkeys(needed.split(), True) | dict.fromkeys(asked.split(), False)
     assert {each["name"]: each["is_needed"] for each in found["wanted"]} == wanted
+    assert found["counts"]["items"] == ready
 
 
 def test_a_column_that_only_the_steady_policy_takes_can_be_left_out(client):

@@ -8,12 +8,13 @@ import time
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 from scipy.optimize import brentq
 
 import pyomo_models
 from pyomo_models.bulk.method import Method
-from pyomo_models.catalogue import import_report, whole_units
+from pyomo_models.catalogue import import_report
 from pyomo_models.catalogue.api import run_batch
 from pyomo_models.catalogue.report import catalogue_html
 from pyomo_models.catalogue.request import Request
@@ -101,7 +102,7 @@ def test_older_workbooks_and_packed_tables_are_read(client, ending):
         archive.writestr("t.csv", TABLE)
     content = {".gz": gzip.compress(TABLE), ".zip": packed.getvalue()}.get(ending)
     content = content or Path(f"tests/pyomo_models/inputs/samples/items{ending}").read_bytes()
-    reading = client.post(f"{sent(client, content, f't{ending}')}/reading", json={}).json
+    reading = read(client, sent(client, content, f"t{ending}"), *COSTS)
     assert reading["counts"]["items"] > 0
     with client.get("/") as page:
         assert ending in page.text.partition('accept="')[2].partition('"')[0].split(",")
@@ -176,7 +177,7 @@ def test_tables_stay_apart_and_a_failed_or_cancelled_solve_harms_nothing(client,
         assert finished(client, table)["state"] == "done"
         names, row = json.loads(client.get(f"{table}/files/plan.json").data)["items"]
         orders.append(row[names.index("order")])
-    assert orders == pytest.approx([60_000**0.5, 2 * 60_000**0.5])
+    assert orders == [245, 490]
 
 
 SLOW_MOVERS = b"""SKU,Description,Supplier,Annual usage,Unit cost,Current order qty,Pack size
@@ -191,74 +192,32 @@ def planned(client, table, *choices, **asked):
     return plan, dict(zip(plan["items"][0], zip(*plan["items"][1:], strict=True), strict=True))
 
 
-def form_of(client, table, is_whole):
-    asked = {"choices": COSTS, "whole_units": is_whole, "id": "B-300"}
-    return client.post(f"{table}/form", json=asked).json
-
-
-def test_slow_movers_are_ordered_in_whole_units(client):
+def test_slow_movers_are_ordered_in_whole_units_on_the_page_and_in_its_workbook(client):
     table = sent(client, SLOW_MOVERS)
-    plan, columns = planned(client, table, whole_units=True)
-    assert columns["order"] == pytest.approx((2, 1, 250))
+    _, columns = planned(client, table)
+    assert columns["order"] == (2, 1, 250) and columns["order_value"] == (2900, 2900, 1550)
     assert columns["saving"][:2] == pytest.approx((5, 0), abs=1e-6)
-    assert columns["description"] == ("Pump", "Motor", "Bearing")
-    assert "--set order_multiple=1" in plan["command"] and "whole units" in plan["headlines"][-2]
-    assert form_of(client, table, True)["values"]["order_multiple"] == "1"
-    plan, columns = planned(client, table, whole_units=False)
-    assert columns["order"] == pytest.approx((1.438, 0.719, 250), abs=1e-3)
-    assert "order_multiple" not in form_of(client, table, False)["values"]
-
-
-def test_joint_orders_of_whole_units_are_not_called_packs(client):
-    table = sent(client, SLOW_MOVERS + b"A-100,Bolt,Acme,12011,0.35,,\n")
-    _, columns = planned(client, table, ["--by-supplier", "yes"], whole_units=True)
-    assert columns["advice"] == ("", "", "order 5 packs", "order 3,753 or 3,754 units")
-
-
-def test_a_plan_says_which_items_whole_units_did_not_reach(client):
-    table = sent(client, SLOW_MOVERS.replace(b"1450,1,", b"1450,1,0"))
-    plan, _ = planned(client, table, whole_units=True)
-    assert "leaves out 1 item with a pack size of 0" in plan["headlines"][-2]
+    book = openpyxl.load_workbook(io.BytesIO(client.get(f"{table}/files/plan.xlsx").data))
+    assert [row[3] for row in book.active.values] == ["Order (units)", 2, 1, 250]
 
 
 @pytest.mark.parametrize(
-    ("table", "choices", "is_advised", "words"),
+    ("table", "packs"),
     [
-        ("demand,unit_cost|6,9", [], True, "whole units"),
-        ("demand,unit_cost,UOM|6,9,EA|6,9,Box", [], True, "whole units"),
-        ("demand,unit_cost,UOM|6,9,EA|6,9,KG", [], True, "includes 1 item in kg"),
-        ("demand,unit_cost,UOM|6,9,m|6,9,Litres|6,9,M2|6,9,sq ft", [], False, "measured"),
-        ("demand,unit_cost,UOM,Pack size|6,9,EA,2|6,9,kg,", [], False, "measured"),
-        ("Annual demand (kg),unit_cost|6,9", [], False, "measured"),
-        ("demand,Cost per litre|6,9", [], False, "measured"),
-        ("demand,unit_cost|6 kg,9|6 pcs,9", [], True, "includes 1 item in kg"),
-        ("demand,unit_cost,horizon|6,9,1 year", [], False, "horizon"),
-        ("demand,unit_cost,supplier|6,9,X|6,9,X", [["--by-supplier", "yes"]], True, "whole units"),
-        ("demand,unit_cost,supplier" + "|6,9,X" * 3, [["--by-supplier", "yes"]], False, "minutes"),
+        ("demand,unit_cost,UOM|6,9,EA|6,9,Box|6,9,KG", ["1", "1", None]),
+        ("demand,unit_cost,UOM|6,9,m|6,9,Litres|6,9,M2|6,9,sq ft", [None] * 4),
+        ("demand,unit_cost,UOM,Pack size|6,9,EA,2|6,9,kg,", ["2", None]),
+        ("Annual demand (kg),unit_cost|6,9", [None]),
+        ("demand,Cost per litre|6,9", [None]),
+        ("demand,unit_cost|6 kg,9|6 pcs,9", [None, "1"]),
+        ("demand,unit_cost,horizon|6,9,1 year", [None]),
     ],
 )
-def test_whole_units_are_the_default_for_goods_that_are_counted(
-    client, monkeypatch, table, choices, is_advised, words
-):
-    monkeypatch.setattr(whole_units, "MOST_IN_JOINT_ORDERS", 2)
+def test_goods_that_are_counted_open_in_whole_units(client, table, packs):
     path = sent(client, table.replace("|", "\n").encode())
-    found = read(client, path, *COSTS, *choices, whole_units="advised")["settings"]
-    assert (found["may_be_whole"], found["whole_units"]) == (True, is_advised)
-    assert words in found["note"]
-
-
-@pytest.mark.parametrize(
-    ("table", "choices"),
-    [
-        ("demand,unit_cost,Pack size|6,9,4", []),
-        ("demand,unit_cost|6,9", [["--set", "order_multiple=4"]]),
-        ("Pack size,4||sku,demand,unit_cost,Pack size|A,6,9,|B,6,9,0", []),
-    ],
-)
-def test_whole_units_never_replace_a_pack_size(client, table, choices):
-    path = sent(client, table.replace("|", "\n").encode())
-    found = client.post(f"{path}/reading", json={"choices": COSTS + choices}).json
-    assert found["counts"]["items"] and not found["settings"]["may_be_whole"]
+    asked = ({"choices": COSTS, "row": row} for row in range(len(packs)))
+    forms = [client.post(f"{path}/form", json=each).json for each in asked]
+    assert [each["values"].get("order_multiple") for each in forms] == packs
 
 
 @pytest.mark.parametrize("name", shipped_forms())
@@ -284,6 +243,8 @@ def test_a_row_opens_as_the_same_item(client, name):
     plan = pyomo_models.batch(f"instances/{name}")
     for row, objective in plan.objective.dropna().items():
         form = client.post(f"{table}/form", json={"row": row}).json
+        if form["values"]["order_multiple"] == "1":
+            del form["values"]["order_multiple"]
         answer = client.post("/api/item/answer", json=form).json
         assert answer["offers"][0]["objective"] == pytest.approx(objective)
 
