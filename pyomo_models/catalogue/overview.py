@@ -100,8 +100,10 @@ def item_lines(done: Batch) -> list[ItemLine]:
 def _with_doubts(line: ItemLine, done: Batch, answer: Answer) -> ItemLine:
     """What was odd about the exact order may not be so about this one."""
     exact, own, message = done.plan.answers[line.row], done.own_messages[line.row], line.message
-    if line.row in done.placed.changed:
-        before, now = (doubtful_policy(x.Q or 1, x.T or 0) for x in (exact, answer))
+    is_measured = line.row in done.placed.measured
+    if is_measured or line.row in done.placed.changed:
+        before = doubtful_policy(exact.Q or 1, exact.T or 0)
+        now = doubtful_policy(1 if is_measured else answer.Q or 1, answer.T or 0)
         if before and before.text in own:
             said = now.text if now else ""
             own, message = (" ".join(x.replace(before.text, said).split()) for x in (own, message))
@@ -122,7 +124,7 @@ def _with_order(line: ItemLine, done: Batch, answer: Answer) -> ItemLine:
     advice = (
         _in_purchase_units((order, larger), unit) or _in_packs(answer, pack or 1),
         f"join one in {every} of the supplier's orders" if every and every > 1 else "",
-        actions(choices, breaks) if spec.for_planners else answer.case,
+        actions(choices, breaks, larger or order) if spec.for_planners else answer.case,
         _FROM_MONTH_END if _is_from_month_end(done.items.terms.get(row), choices) else "",
         f"sell at {number(answer.P)}" if answer.P else "",
         *map(_decided, answer.decisions),
@@ -207,7 +209,7 @@ def discounted(line: ItemLine) -> float:
 
 def counts(totals: BatchTotals) -> str:
     statuses = ", ".join(f"{count:,} {status}" for status, count in totals.statuses.items())
-    return f"{totals.rows:,} rows: {statuses}."
+    return f"{some(totals.rows, 'row')}: {statuses}."
 
 
 def total_saving(done: Batch) -> float | None:

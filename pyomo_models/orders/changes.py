@@ -13,7 +13,7 @@ from pyomo_models.base.errors import InputError
 from pyomo_models.orders.engine.search import Effort, search
 from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.payment import NO_CREDIT
-from pyomo_models.orders.problem import Article, OrderProblem, Supplier
+from pyomo_models.orders.problem import OrderProblem, Supplier
 from pyomo_models.orders.solution import Solution
 from pyomo_models.orders.supply import SLACK, Supply
 from pyomo_models.orders.timeline import Array
@@ -174,11 +174,3 @@ def extra_cost(changed: Ledger, planned: Ledger) -> float:
     supply = planned.supply
     worth = numpy.maximum(supply.each(lambda x: x.price), supply.lowest_price)
     return changed.cost - planned.cost + float(worth @ lost_by(changed, planned))
-
-
-def breaches(article: Article, units: float) -> str:
-    """What the supplier would have to agree to, or ""."""
-    slack = SLACK * article.pack
-    if 0 < units < article.min_order - slack:
-        return f"below the minimum of {article.min_order:,.12g}"
-    return f"above the maximum of {article.max_order:,.12g}" * (units > article.max_order + slack)

@@ -18,11 +18,14 @@ _PAYING = {
 }
 
 
-def actions(case: Case, breaks: Sequence[PriceBreak] = ()) -> str:
+def actions(case: Case, breaks: Sequence[PriceBreak] = (), order: float | None = None) -> str:
     """Cases that differ only in where a date falls in the cycle get the same words."""
     words = []
     if case.tier is not None:
-        words.append(_reach(case.tier, breaks) if case.tier else "stay at list price")
+        tier, reached = case.tier, breaks[case.tier - 1 : case.tier]
+        if order and any(x.is_incremental and order <= x.size * (1 + 1e-9) for x in reached):
+            tier -= 1  # on the border, no unit is beyond it
+        words.append(_reach(tier, breaks) if tier else "stay at list price")
     if case.free_freight is not None:
         words.append("reach free freight" if case.free_freight else "pay the freight")
     if case.discount_step and case.discount_step > 1:
@@ -36,7 +39,7 @@ def _reach(tier: int, breaks: Sequence[PriceBreak]) -> str:
     if tier > len(breaks):  # a model may state its own list
         return f"reach price break {tier}"
     size, price, is_incremental = breaks[tier - 1]
-    beyond = f" beyond {size:,.10g} units" if is_incremental else ""
+    beyond = f" beyond {size:,.10g} unit{'s' * (size != 1)}" if is_incremental else ""
     return f"reach the price of {unit_price(price)}{beyond}"
 
 

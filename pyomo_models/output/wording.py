@@ -277,7 +277,7 @@ def case_words(result: Result, label: str | None, choices: Mapping[str, Any]) ->
 def case_line(result: Result) -> list[str]:
     if not (result.for_planners and (result.choices or result.assumes_payment)):
         return [f"Case: {result.case}."] if result.case else []
-    words = actions(Case(**result.choices), result.price_breaks)
+    words = actions(Case(**result.choices), result.price_breaks, result.policy.get("Q"))
     return [] if words in ("", actions(Case(offer="on delivery"))) else [f"In short: {words}."]
 
 

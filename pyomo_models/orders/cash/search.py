@@ -171,7 +171,7 @@ class _Rationing:
     def denser(self) -> Iterator[list[Ledger]]:
         """Orders on ever more dates, which leave more ways to spread the payments."""
         seen = [[each.periods for each in self.start]]
-        for rate in (0.6, 8.0):
+        for rate in (0.6, 8.0, 200.0):
             ledgers = self.searched(numpy.zeros(self.months.count), dearer_stock=rate)[0]
             if (dates := [each.periods for each in ledgers]) not in seen:
                 seen.append(dates)

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy
 
-from pyomo_models.orders.changes import breaches, extra_cost, lost_by
+from pyomo_models.orders.changes import extra_cost, lost_by
 from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import Article
 from pyomo_models.orders.shown.cash import Payable, open_payables
-from pyomo_models.orders.shown.outlook import Outlook, outlooks, run_out_days
-from pyomo_models.orders.shown.phrases import exact, tidy
+from pyomo_models.orders.shown.cover import run_out_days
+from pyomo_models.orders.shown.outlook import Outlook, outlooks
+from pyomo_models.orders.shown.phrases import as_bought, tidy
 from pyomo_models.orders.shown.purchases import Line, Order, orders_of
+from pyomo_models.orders.supply import SLACK
 from pyomo_models.orders.timeline import Date
 
 
@@ -68,12 +70,12 @@ class Account:
         """By item, when it runs out with no new order."""
         if self.planned:
             return self.planned.stock_ends
-        return run_out_days(self.ledger, with_todays=False)
+        return run_out_days(self.ledger.supply, 0 * self.ledger.supply.pack)
 
     @cached_property
     def order_ends(self) -> list[Date | None]:
         """The same, with today's order."""
-        return run_out_days(self.ledger, with_todays=True)
+        return run_out_days((self.planned or self).ledger.supply, self.ledger.quantity[:, 0])
 
     @cached_property
     def changes(self) -> list[Change]:
@@ -93,6 +95,12 @@ class Account:
 def _as_decided(line: Line, planned: Line | None) -> Line:
     if planned and planned.quantity == line.quantity:
         return line._replace(reason=planned.reason, needed_by=planned.needed_by)
-    words = f"changed by you from {exact(planned.quantity)}" if planned else "added by you"
-    reason = "; ".join(filter(None, [words, breaches(line.article, line.quantity)]))
+    article, slack = line.article, SLACK * line.article.pack
+    reason = "added by you"
+    if planned:
+        reason = f"changed by you from {as_bought(article, planned.quantity)}"
+    if line.quantity < article.min_order - slack:
+        reason += f"; below the minimum of {as_bought(article, article.min_order)}"
+    if line.quantity > article.max_order + slack:
+        reason += f"; above the maximum of {as_bought(article, article.max_order)}"
     return line._replace(reason=reason, needed_by=planned.needed_by if planned else None)

@@ -62,7 +62,9 @@ def _short(item: Outlook, today: Date, *, by: str) -> _Found:
         words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} lost"
         words += f", worth {money(worth)}" if worth else ""
         if item.earliest_delivery <= item.runs_out and by == "lead time":
-            words = f"only by whole periods, which count {units(item.short)} lost: see --period day"
+            words = (
+                f"only by whole periods, which count {units(item.short)} lost: pass --period day"
+            )
         yield words, item.short, worth, item.runs_out
     if item.gap and by == "lead time":
         out, due = (on_day(day, today) for day in item.gap)

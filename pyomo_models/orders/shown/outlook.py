@@ -11,7 +11,6 @@ from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import Article, OpenOrder
 from pyomo_models.orders.shown.phrases import tidy
 from pyomo_models.orders.shown.reasons import day_below
-from pyomo_models.orders.supply import SLACK
 from pyomo_models.orders.timeline import Array, Date
 
 
@@ -60,7 +59,12 @@ def outlooks(ledger: Ledger) -> Iterator[Outlook]:
     kept = numpy.where(is_reached, supply.floor, safety[:, None]).min(1)
     yearly = supply.demand.mean(1) / supply.timeline.years
     left = ledger.fresh_stock[:, -1] - safety
-    sums = (x.sum(1) for x in (ledger.quantity, supply.short, ledger.waste, supply.expired))
+    waste, expired = ledger.waste.sum(1), supply.expired.sum(1)
+    if supply.supplier.decided:  # the supply counts those lines among the open orders
+        first = numpy.minimum(supply.arrival[:, :1], supply.count - 1)
+        own = numpy.minimum(numpy.take_along_axis(supply.expired, first, 1), ledger.quantity[:, :1])
+        waste, expired = waste + own[:, 0], expired - own[:, 0]
+    sums = ledger.quantity.sum(1), supply.short.sum(1), waste, expired
     figures = _plain(numpy.column_stack([*sums, kept, numpy.where(left > yearly, left, 0)]))
     is_short, items = supply.short > 1e-9, numpy.arange(len(safety))
     days = day_below(supply, items, supply.base - supply.short, is_short.argmax(1), 0 * safety)
@@ -81,22 +85,6 @@ def outlooks(ledger: Ledger) -> Iterator[Outlook]:
             prices[at],
             *figures[at],
         )
-
-
-def run_out_days(ledger: Ledger, *, with_todays: bool) -> list[Date | None]:
-    """By item, when its stock would end with no later order; None if it outlasts the plan.
-
-    With today's line, that is counted from the line's arrival.
-    """
-    supply, packs = ledger.supply, numpy.zeros(ledger.packs.shape)
-    packs[:, 0] = ledger.packs[:, 0] * with_todays
-    stock, items = Ledger(supply, packs).fresh_stock - supply.short, numpy.arange(len(packs))
-    since = numpy.where(packs[:, 0] > 0, supply.arrival[:, 0], 0)
-    is_out = stock < -10 * SLACK * supply.pack[:, None]
-    is_out &= numpy.arange(supply.count) >= since[:, None]
-    days = day_below(supply, items, stock, is_out.argmax(1), 0 * supply.pack)
-    days = numpy.maximum(days, supply.timeline.starts[since]) * is_out.any(1)
-    return [Date.fromordinal(day) if day else None for day in days.tolist()]
 
 
 def _gap(ledger: Ledger, item: int) -> tuple[Date, Date] | None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
+from pyomo_models.orders.problem import Article
 from pyomo_models.orders.timeline import Date
 
 # Not strftime's, which follow the locale while the sentences around them do not.
@@ -59,6 +60,14 @@ def price(amount: float, places: int = 4) -> str:
 def exact(quantity: float) -> str:
     """A quantity to order is never rounded for reading."""
     return f"{quantity:,.12g}"
+
+
+def as_bought(article: Article, units: float) -> str:
+    """In its purchase unit, if it has one."""
+    unit, size = article.purchase_unit or ("", 1)
+    if not unit:
+        return exact(units)
+    return f"{exact(tidy(units / size))} {'x ' * unit[0].isdigit()}{unit}"
 
 
 def counted(count: int, noun: str) -> str:

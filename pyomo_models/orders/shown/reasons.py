@@ -8,7 +8,7 @@ import numpy
 
 from pyomo_models.orders.ledger import Ledger, reaches
 from pyomo_models.orders.payment import IN_FULL
-from pyomo_models.orders.shown.phrases import exact, on_day
+from pyomo_models.orders.shown.phrases import as_bought, on_day
 from pyomo_models.orders.supply import SLACK, Supply
 from pyomo_models.orders.timeline import Array, Date
 
@@ -161,11 +161,15 @@ class _Order:
         if packs <= need.packs or not need.day:
             return None
         if packs == tiers[0].first:
-            return f"raised to the minimum of {exact(article.min_order)}" if packs > 1 else None
+            return (
+                f"raised to the minimum of {as_bought(article, article.min_order)}"
+                if packs > 1
+                else None
+            )
         for tier in tiers[1:]:
             if packs == tier.first and not article.incremental:
                 size = next(size for size, price in article.breaks if price == tier.price)
-                return f"raised to the price break at {exact(size)}"
+                return f"raised to the price break at {as_bought(article, size)}"
         least = max(need.packs, tiers[0].first)
         tier = [each for each in tiers if each.first <= least][-1]
         added = self.values[at] - least * article.pack * tier.price - tier.surcharge

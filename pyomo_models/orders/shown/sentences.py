@@ -7,6 +7,7 @@ from pyomo_models.orders.shown.account import Account
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.document import bound_of
 from pyomo_models.orders.shown.phrases import (
+    as_bought,
     cents,
     counted,
     day_name,
@@ -22,6 +23,7 @@ from pyomo_models.orders.timeline import Date
 from pyomo_models.output.wording import units
 
 _MOST_PAYMENTS = 4
+_AT_BEST = "with your changes and the best later orders found"
 
 
 def scope(plan: Contents) -> str:
@@ -65,7 +67,7 @@ def waiting(plan: Contents) -> str:
 def amount(line: Line) -> str:
     """In the purchase unit, or as packs times their size."""
     if line.unit:
-        return f"{exact(line.purchase_quantity)} {'x ' * line.unit[0].isdigit()}{line.unit}"
+        return as_bought(line.article, line.quantity)
     pack = line.article.pack
     return exact(line.quantity) if pack == 1 else f"{line.packs:,} x {exact(pack)}"
 
@@ -134,13 +136,13 @@ def changes(accounts: Sequence[Account]) -> str:
     subject = "Your change" if ending else f"Your {counted(len(own), 'change')}"
     effect = f"save{ending} {money(-extra)}" if extra < 0 else f"cost{ending} {money(extra)} more"
     text = f"{subject} {effect if extra else f'cost{ending} no more'} over the plan's length."
-    for sign, verb in (1, "lost"), (-1, "saved"):
+    for sign, verb in (1, "loses"), (-1, "saves"):
         if moved := [x for x in own if sign * x.lost > 0]:
-            unpriced = sum(not x.article.price for x in moved)
-            how = "at cost, for want of a selling price" if unpriced else "at the selling price"
-            how = "at the selling price, or at cost" if 0 < unpriced < len(moved) else how
-            text += f" That counts {units(sign * sum(x.lost for x in moved))} units of demand"
-            text += f" {verb}, {how}."
+            amount = f"{verb} {units(sign * sum(x.lost for x in moved))} units of demand"
+            if all(x.article.price for x in moved):
+                text += f" That {amount}, which are counted at the selling price."
+            else:
+                text += f" That also {amount}, whose margin is left out where no price is given."
     return text
 
 
@@ -155,7 +157,7 @@ def breaches(plan: Contents) -> Iterator[str]:
     if plan.changes and plan.cash_limit is not None and not plan.solution.keeps_to_limit:
         peak = max(plan.cash, key=lambda each: each.amount)
         over = money(max(peak.amount - plan.cash_limit, 0.01))
-        yield f"With your changes, {month_name(peak.month)} is {over} over the cash limit."
+        yield f"{month_name(peak.month)} is {over} over the cash limit, {_AT_BEST}."
 
 
 def verdict(plan: Contents) -> list[str]:

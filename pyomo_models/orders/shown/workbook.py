@@ -12,7 +12,7 @@ from pyomo_models.base.version import __version__
 from pyomo_models.orders.shown import sentences, tables
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.notices import notices
-from pyomo_models.orders.shown.phrases import exact, supplier_name
+from pyomo_models.orders.shown.phrases import as_bought, supplier_name
 from pyomo_models.orders.shown.sheet import Note, write_sheet
 from pyomo_models.output.files import replacing
 
@@ -122,7 +122,8 @@ def _about(plan: Contents) -> Table:
         rows += [("Stock", None, "Each column has the closing stock of the period that it starts.")]
     rows += [("Currency", None, plan.currency)] * bool(plan.currency)
     for article, planned, quantity, _ in plan.changes:
-        rows.append(("Changed", quantity, f"{article.id}, of which the plan had {exact(planned)}"))
+        sizes = f"from {as_bought(article, planned)} to {as_bought(article, quantity)}"
+        rows.append(("Changed", None, f"{article.id}, {sizes}"))
     rows += [("Warning", None, each) for each in plan.remarks]
     rows += [(f"Command{', before the changes' * bool(plan.changes)}", None, plan.command)] * bool(
         plan.command

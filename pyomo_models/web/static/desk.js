@@ -115,7 +115,7 @@ function showEarlier(solved, replaced) {
 
 async function solveNow() {
   await opening;
-  let error = await settled();
+  let error = (await settled()) && (await read()); // an answer that was refused has been taken back since
   // What is typed in a question's box is meant, though it was not sent.
   for (const text of [...document.querySelectorAll("#questions .typed input")].filter((x) => x.value.trim()).map((x) => x.value)) {
     [...document.querySelectorAll("#questions .typed input")].find((x) => x.value === text)?.form.requestSubmit();

@@ -52,7 +52,7 @@ function urgent() {
     others > 0 && toItems(`${counted(others, `${short.length ? "other " : ""}item`)} to look at`, "look"),
   ].filter(Boolean);
   const row = ({ key, description, short: [kind, , words] }) =>
-    el("li", {}, link(`${key[0]} ${description}`, () => openItem(key)), ` ${words}. `, el("small", {}, `${kind.replace("Runs out", "That is")}.`));
+    el("li", {}, link(`${key[0]} ${description}`, () => openItem(key)), ` ${words.replace(/^only/, "runs out only")}. `, words.startsWith("runs out") && el("small", {}, `${kind.replace("Runs out", "That is")}.`));
   return (short.length > 0 || rest.length > 0) && el("div", { id: "urgent", class: "question" },
     short.length > 0 && el("ul", {}, short.slice(0, URGENT).map(row)), rest.length > 0 && el("p", { class: "row" }, rest));
 }

@@ -144,3 +144,11 @@ def test_the_currency_is_shown_where_the_table_names_it(planned):
     done, lines = planned({"currency": "EUR", "current_order": 100})
     assert "EUR a year over today's orders" in next(overview.headlines(done, lines))
     assert "Order value (EUR)" in catalogue_html(done, "")
+
+
+def test_the_advice_is_true_of_the_order_shown(planned):
+    rows = {"incremental_breaks": "100 9", "max_order": 100}, {"terms": "net 30 EOM"}
+    _, (capped, month_end, saffron) = planned(*rows, {"UOM": "kg", "demand": 1, "unit_cost": 2100})
+    assert (capped.order, capped.advice) == (100, "stay at list price")
+    assert "is a mean" in month_end.advice and month_end.pay_by == approx(45.2, abs=0.05)
+    assert saffron.order == 0.487 and not saffron.needs_a_look

@@ -1,8 +1,11 @@
 """The buyer's own quantities for today."""
 
+import datetime
+import math
 import random
 from dataclasses import replace
 
+import numpy
 import openpyxl
 import pandas
 import pytest
@@ -13,8 +16,12 @@ from pyomo_models.orders.changes import with_quantities
 from pyomo_models.orders.check import faults
 from pyomo_models.orders.engine.search import Effort, search
 from pyomo_models.orders.ledger import Ledger
+from pyomo_models.orders.problem import Article, OpenOrder, Supplier
+from pyomo_models.orders.shown.cover import run_out_days
 from pyomo_models.orders.solution import Solution
-from tests.pyomo_models.orders.tiny import supplies_of, tiny
+from pyomo_models.orders.supply import Supply
+from pyomo_models.orders.timeline import Timeline
+from tests.pyomo_models.orders.tiny import TODAY, supplies_of, tiny
 
 
 def planned(rows=({"id": "A"},), **options):
@@ -78,6 +85,44 @@ def test_later_orders_keep_to_the_cash_limit_or_the_plan_says_so():
     assert plan.changed({"A": 20}).cash["amount"].max() <= 250
     assert planned(periods=8).changed({"A": 20}).cash["amount"].max() == 400
     assert "January 2027 is 150.00 over the cash limit" in str(plan.changed({"A": 80}))
+
+
+def test_later_orders_are_split_for_the_limit_even_where_that_loses_free_freight():
+    item = {"demand": 399.9, "unit_cost": 6.16, "order_multiple": 10, "min_order": 20, "on_hand": 3}
+    item |= {"terms": "2/10 net 30", "freight": 30, "free_freight_from": 180, "order_cost": 2}
+    table = pandas.DataFrame([{"id": "A", "holding_rate": 0.25, "cost_of_capital": 0.05} | item])
+    plan = pyomo_models.plan(table, today="2027-02-11", periods=6, cash_limit=186)
+    assert plan.changed({"A": 0}).cash["amount"].max() <= 186
+
+
+def test_a_change_is_told_in_the_purchase_unit_and_its_excess_is_waste():
+    unit = {"Purchase UOM": "Box", "Conversion factor": 10, "max_cycle": "14 days", "MOQ": 2}
+    plan = planned([{"id": "A"} | unit])
+    reason = plan.changed({"A": 10}).lines["reason"][0]
+    assert reason == "changed by you from 2 Box; below the minimum of 2 Box"
+    (item,) = plan.changed({"A": 50}).to_dict()["items"]
+    assert (item["waste"], item["expired"]) == (30, 0)
+
+
+@pytest.mark.parametrize(
+    ("article", "units", "day"),
+    [
+        ({}, 0, 5),
+        ({}, 20, 7),
+        ({"lead_days": 3}, 20, 9),
+        ({"shelf_days": 9}, 900, 14),
+        ({"open_orders": [OpenOrder(TODAY + datetime.timedelta(2), 100)]}, 0, 5),
+        ({"open_orders": [OpenOrder(TODAY + datetime.timedelta(1), 100)]}, 20, 17),
+        ({"on_hand": 170, "decay": math.log(2) * 365 / 7}, 0, 16),
+        ({}, 900, None),
+    ],
+)
+def test_a_stock_runs_out_by_the_day_and_not_by_the_period(article, units, day):
+    """It sells 10 a day from 4 January, with 10 on hand and a day's lead time."""
+    given = {"on_hand": 10, "lead_days": 1} | article
+    supplier = Supplier("S", [Article("A", numpy.full(4, 70.0), 5, **given)])
+    supply = Supply(supplier, Timeline(TODAY, "week", 4), final=False)
+    assert run_out_days(supply, numpy.array([units])) == [day and TODAY.replace(day=day)]
 
 
 @pytest.mark.parametrize(
