@@ -234,7 +234,8 @@ def headlines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[str]:
         yield f"Pay early for {some(len(taking), 'item')}: the discounts come to {amount} a year."
     if doubtful := sum(line.needs_a_look for line in lines):
         unplanned = len(lines) - len(planned)
-        yield f"{some(doubtful, 'row')} to look at, of which {unplanned:,} without a plan."
+        without = f", of which {unplanned:,} without a plan" * bool(unplanned)
+        yield f"{some(doubtful, 'row')} to look at{without}."
     yield from summary.remarks(done.totals)
 
 

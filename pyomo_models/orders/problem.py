@@ -62,6 +62,7 @@ class Article:
         holding: Money for keeping one unit a year, with the cost of capital.
         lead_days: From an order to its delivery and its invoice.
         shelf_days: From a delivery to the end of its life.
+        has_terms: Whether any were given. If not, payment on delivery is only assumed.
         price: What a unit sells for, or 0. It values the demand that is lost.
         purchase_unit: The name of the unit that it is bought in, and its size, if it has one.
         currency: That in which it is quoted, and what one is worth, if that is not the buyer's.
@@ -93,6 +94,7 @@ class Article:
     service: Service = NO_SERVICE
     past: Past | None = None
     basis: Basis = EVEN_DEMAND
+    has_terms: bool = True
 
 
 def by_history(articles: Sequence[Article]) -> dict[History, Array]:

@@ -20,15 +20,15 @@ from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from pyomo_models.web.advice import in_words
 from pyomo_models.web.forms import body, instances_of, shipped_forms
-from pyomo_models.web.labels import OF_THE_PAPERS, field, label
+from pyomo_models.web.labels import field, label
 from pyomo_models.web.verdict import verdict
 
 routes = Blueprint("item", __name__)
 _SECONDS = 15
+_PLAIN = {"demand": "2400", "unit_cost": "12", "order_cost": "90", "holding_rate": "15%"}
 _EXAMPLES = {
-    "general": "an example: a plain item",
-    "perishable": "an example: goods that spoil",
-    "price_breaks": "an example: price breaks",
+    "an example: a cash discount": _PLAIN | {"terms": "2/10 net 30", "cost_of_capital": "8%"},
+    "an example: price breaks": _PLAIN | {"price_breaks": "600 11.80  1200 11.70"},
 }
 _solving = threading.Lock()
 
@@ -38,12 +38,8 @@ def forms() -> dict[str, Any]:
     models = {name: [*map(field, find_model(name).by_name.values())] for name in model_names()}
     examples = shipped_forms()
     shipped = {example["model"] for example in examples.values()}
-    for name, example in examples.items():
-        example["label"] = _EXAMPLES.get(name, name)
-        given = example["values"].keys()
-        example["is_of_the_papers"] = example["model"] != DEFAULT_MODEL or bool(
-            given & OF_THE_PAPERS
-        )
+    examples = {name: each | {"is_of_the_papers": True} for name, each in examples.items()}
+    examples |= {name: {"model": DEFAULT_MODEL, "values": x} for name, x in _EXAMPLES.items()}
     for name in models:
         if name == DEFAULT_MODEL or name not in shipped:
             blank = "a blank form" if name == DEFAULT_MODEL else f"a blank form of {name}"

@@ -44,6 +44,7 @@ def item_view(plan: Contents, at: int, item: int) -> dict[str, Any]:
         "without": account.stock_ends[item],
         "with": account.order_ends[item],
         "changes": sentences.changes([account]),
+        "other_changes": sum(x.article is not article for x in account.changes),
         "notices": [
             in_words(f"{kind}: {x.words}.") for kind, x in notices.notices_on(outlook, plan.today)
         ],

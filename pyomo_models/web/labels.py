@@ -53,7 +53,7 @@ def field(parameter: Parameter) -> dict[str, Any]:
         "label": label(parameter.name),
         "meaning": parameter.meaning.replace("_", " "),
         "hint": parameter.unit.label if example == "1" else f"like {example}",
-        "topic": parameter.topic,
+        "topic": parameter.topic.replace("_", " "),
         "is_number": parameter.is_numeric and not parameter.indexed,
         "is_required": parameter.required,
         "is_of_the_papers": is_ours and parameter.name in OF_THE_PAPERS,

@@ -108,6 +108,7 @@ def _line(account: Account, item: int, line: Line | None, planned: Line | None) 
         "quantity": line.quantity if line else 0,
         "planned": planned.quantity if planned else 0,
         "price": price(line.purchase_price) if line else "",
+        "quoted": _quoted(line) if line else "",
         "next_break": _next_break(known.article, line.quantity if line else 0),
         "value": line.value if line else 0,
         "reason": briefly(line.reason) if line else "left out by you",
@@ -121,6 +122,12 @@ def ordering(article: Article) -> dict[str, Any]:
     """How an item is ordered: its pack, and the name and size of the unit that it is bought in."""
     unit, size = article.purchase_unit or ("", 1)
     return {"pack": article.pack, "unit": unit, "unit_size": size}
+
+
+def _quoted(line: Line) -> str:
+    """Its price in the supplier's currency, if that is another."""
+    name, rate = line.article.currency or ("", 1)
+    return name and f"{price(line.purchase_price / rate)} {name}"
 
 
 def _next_break(article: Article, quantity: float) -> str:

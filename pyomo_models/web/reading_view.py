@@ -45,7 +45,7 @@ def reading_view(items: Items, request: Request, own_names: Collection[str]) -> 
     """`own_names` are the user's files and sheets."""
     found, spec = import_report.as_json(items), find_model(request.model or DEFAULT_MODEL)
     reading, unbounded = items.reading, _unbounded(items, request)
-    hopeless = len(items.valid if _lacks_all_costs(items) else set().union(*unbounded.values()))
+    hopeless = len(items.valid if _lacking(items, request) else set().union(*unbounded.values()))
     own_names = {*own_names, *(column.header for column in reading.columns)}
 
     def remark(text: str) -> dict[str, Any]:
@@ -88,9 +88,13 @@ def reading_view(items: Items, request: Request, own_names: Collection[str]) -> 
     }
 
 
-def _lacks_all_costs(items: Items) -> bool:
-    """Those of ordering and of keeping stock. Even a dated plan would then be arbitrary."""
-    return sum(not each.required for each in items.reading.missing) > 1
+def _lacking(items: Items, request: Request) -> list[str]:
+    """The costs of ordering and of keeping stock without which no item is solved.
+
+    A dated plan could do without them, but would then buy for one period at a time, or for all.
+    """
+    names = [each.name for each in items.reading.missing if not each.required]
+    return names if request.for_dates or not items.valid else []
 
 
 def _unbounded(items: Items, request: Request) -> dict[str, set[int]]:
@@ -132,9 +136,8 @@ def _wanted(
     ):
         if matters and others[0] in roles and given.isdisjoint(roles.names(*others)):
             yield Wanted(roles[others[0]], why)
-    for each in reading.missing if _lacks_all_costs(items) else ():
-        if not each.required:
-            yield Wanted(each.name, "Give it, or 0. With no costs, no order is the best.", True)
+    for name in _lacking(items, request):
+        yield Wanted(name, "No column gives it." + " It may be 0." * request.for_dates, True)
     for role, rows in unbounded.items():
         whose = "Without it" if len(rows) == len(items.valid) else f"For {len(rows):,} of the items"
         if role in roles:

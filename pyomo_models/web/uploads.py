@@ -19,7 +19,9 @@ from pyomo_models.web.choices import Asked
 from pyomo_models.web.files import File
 from pyomo_models.web.job import Job
 
-_MOST_KEPT, _MOST_FILES, _LARGEST_SET, _MOST_JOBS = 12, 20, 2 * LARGEST_FILE, 4
+_MOST_FILES, _LARGEST_SET, _MOST_JOBS = 20, 2 * LARGEST_FILE, 4
+_MOST_KEPT = 12 + 4
+"""While its files come one by one, a set is here several times over."""
 
 
 @dataclass
@@ -80,9 +82,7 @@ class Uploads:
         with self._lock:
             self._kept[key] = Kept(files)
             if len(self._kept) > _MOST_KEPT:
-                # A plan outlasts the files that were only looked at.
-                oldest = min(list(self._kept)[:-3], key=lambda x: bool(self._kept[x].jobs))
-                self._kept.pop(oldest).drop_jobs()
+                self._kept.pop(next(iter(self._kept))).drop_jobs()
         return key
 
     def __getitem__(self, key: str) -> Kept:

@@ -1,6 +1,7 @@
 """What a job does for each view: the functions behind `plan`, `batch` and `replay`."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -38,8 +39,8 @@ def orders(asked: Asked, _folder: Path) -> Made:
         prepared = dated.prepare(source, request, workers, lambda _: None)
         command = dated.command_for(source, request, Approach())
         plan = contents_of(dated.solve_prepared(prepared, Approach(), workers, command))
-    shown = _encoded(orders_view.whole(plan))  # first, so that the desk gets what this works out
-    yield DESK, Desk(plan)
+    shown = _encoded(orders_view.whole(plan) | {"source": source.name})
+    yield DESK, Desk(plan)  # with all that was worked out for showing it
     yield PLAN, shown
 
 
@@ -57,13 +58,13 @@ def steady(asked: Asked, folder: Path, *, method: Method, settings: dict[str, An
         x._replace(message=in_words(x.message) if x.needs_a_look else "")
         for x in overview.item_lines(done)
     ]
-    headlines = [*overview.headlines(done, lines), overview.counts(done.totals)]
+    headlines = [*overview.headlines(done, lines), _proof(lines, method)]
     suppliers = [
         x._replace(advice=in_words(x.advice)) for x in overview.supplier_lines(done, lines)
     ]
     sections = [x._replace(note=in_words(x.note)) for x in done.placed.plan.summary.sections()]
     plan = {
-        "headlines": [in_words(x).replace("best_found", "best found") for x in headlines],
+        "headlines": [*map(in_words, headlines)],
         "items": [overview.ItemLine._fields, *lines],
         "suppliers": [overview.SupplierLine._fields, *suppliers],
         "sections": [each._asdict() for each in sections],
@@ -76,6 +77,13 @@ def steady(asked: Asked, folder: Path, *, method: Method, settings: dict[str, An
     yield REPORT, catalogue_html(done, command).encode()
     write_workbook(done, folder / WORKBOOK)
     yield WORKBOOK, (folder / WORKBOOK).read_bytes()
+
+
+def _proof(lines: Sequence[overview.ItemLine], method: Method) -> str:
+    if not method.certify:
+        return "These are the best orders found. None is proved."
+    count = sum(line.status == "optimal" for line in lines)
+    return f"Before rounding to whole units, {count:,} of {len(lines):,} are proved the best."
 
 
 def replay(asked: Asked, folder: Path) -> Made:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pyomo_models.base.errors import InputError
 from pyomo_models.inputs.tables.items import Items
+from pyomo_models.models.general import MODEL
 from pyomo_models.orders.problem import NO_SERVICE, Article, OpenOrder, Past, Service
 from pyomo_models.orders.reading import figures
 from pyomo_models.orders.reading.figures import Flat
@@ -13,6 +14,7 @@ from pyomo_models.orders.timeline import Array, Timeline
 from pyomo_models.output.wording import units
 from pyomo_models.parameters import DAYS_PER_YEAR
 from pyomo_models.roles import SERVICE_TARGETS, SPREADS
+from pyomo_models.solving.given_terms import is_payment_assumed
 
 LONGEST_YEARS = 10
 """No plan, lead time or credit is longer."""
@@ -94,6 +96,7 @@ def article_of(
         currency=items.currencies.get(row),
         service=NO_SERVICE if flat.get("safety_stock") else service,
         past=past,
+        has_terms=row in items.terms or not is_payment_assumed("on delivery", MODEL, flat),
     )
 
 

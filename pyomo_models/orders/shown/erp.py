@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Callable, Sequence
 
 from pyomo_models.base.table import Table
+from pyomo_models.orders.shown.phrases import item_name
 from pyomo_models.orders.shown.purchases import Order
 
 
@@ -13,7 +14,8 @@ def odoo(orders: Sequence[Order]) -> Table:
     for order in map(Order.as_quoted, orders):
         # Odoo updates the record that has this id, so it must never pass to another supplier.
         name = order.supplier.name
-        key = f"plan_{order.day:%Y%m%d}_{zlib.crc32(name.encode(errors='replace')):08x}"
+        whose = name or item_name(order.lines[0].article.id, order.lines[0].article.description)
+        key = f"plan_{order.day:%Y%m%d}_{zlib.crc32(whose.encode(errors='replace')):08x}"
         for at, line in enumerate(order.lines):
             head = (None,) * 3 if at else (key, name, order.day)
             rows.append((*head, line.article.id, line.quantity, line.unit_price))

@@ -59,7 +59,7 @@ _Found = Iterator[tuple[str, float | None, float | None, Date | None]]
 def _short(item: Outlook, today: Date, *, by: str) -> _Found:
     if item.runs_out and item.short_by == by:
         worth = cents(item.short * item.article.price) or None
-        words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} lost"
+        words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} units lost"
         words += f", worth {money(worth)}" if worth else ""
         if item.earliest_delivery <= item.runs_out and by == "lead time":
             words = (

@@ -103,6 +103,8 @@ def paying(order: Order, today: Date) -> str:
         rest = order.payments[_MOST_PAYMENTS - 1 :]
         owed, last = money(sum(x for _, x in rest)), day_name(rest[-1][0], today)
         parts[_MOST_PAYMENTS - 1 :] = [f"{owed} in {len(rest)} more parts by {last}"]
+    if parts and not any(line.article.has_terms for line in order.lines):
+        return f"With no terms given, the cash counts {listed(parts)}."
     saves = f", saving {money(order.discount)}" if order.discount else ""
     way = "" if order.way == USUAL_TERMS else f": {order.way}{saves}"
     return f"Pay {listed(parts)}{way}." if parts else "Nothing to pay."

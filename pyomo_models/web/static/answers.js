@@ -1,5 +1,6 @@
 // The buttons and boxes with which a question or a piece of advice is answered.
 import { capital, el } from "./common.js";
+import { desk } from "./state.js";
 import { plain } from "./words.js";
 
 const HINTS = { TERMS: "like 2/10 net 30", RATE: "a rate", N: "a number", VALUE: "a number", HEADER: "a column's header", DATE: "like 2027-01-04" };
@@ -25,7 +26,7 @@ function typedAnswer({ label, flag, value, placeholder: { before, word, after } 
   const onsubmit = (event) => {
     event.preventDefault();
     // No rate of exchange is in the thousands by a comma. And "20%" for RATE% has its sign already.
-    const text = ["TERMS", "HEADER", "DATE"].includes(word) ? box.value.trim() : plain(box.value, flag === "--rate" ? "comma" : undefined);
+    const text = ["TERMS", "HEADER", "DATE"].includes(word) ? box.value.trim() : flag === "--rate" ? box.value.trim().replace(/^(\d+),(\d+)$/, "$1.$2") : plain(box.value, desk.decimal);
     answer(flag, before + text + (text.endsWith(after) ? "" : after), box);
   };
   const [lead, ...rest] = label.split(new RegExp(`\\b${word}\\b`));

@@ -3,6 +3,7 @@ import { currency, dayOf, now, planned } from "./changes.js";
 import { chart } from "./chart.js";
 import { $, el, fill, table } from "./common.js";
 import { grid } from "./grid.js";
+import { desk } from "./state.js";
 import { inMoney, money, month, plain } from "./words.js";
 
 let payments = null;
@@ -12,7 +13,7 @@ export function showCash(limitCash) {
   const box = el("input", { id: "cash-limit", value: planned.cash_limit, placeholder: "no limit", inputmode: "decimal", autocomplete: "off" });
   const onsubmit = (event) => {
     event.preventDefault();
-    limitCash((box.value = plain(box.value)));
+    limitCash((box.value = plain(box.value, desk.decimal)));
   };
   payments = grid("payments", {
     columns: [

@@ -6,6 +6,7 @@ import { day, exact, plain } from "./words.js";
 export let planned = null; // as it was solved
 export let now = null; // with the changes: the same parts, with `orders` and `items` in maps
 export const refusals = new Map(); // by key, why a change could not be made
+let accepted = []; // the changes that are shown
 let underWay = null;
 let isOutOfDate = false;
 
@@ -16,7 +17,7 @@ export const dayOf = (date) => day(date, planned.today);
 export const endOf = (date) => (date === planned.today ? "today" : date ? dayOf(date) : `after ${dayOf(planned.end)}`);
 
 export function setPlan(plan) {
-  planned = plan;
+  [planned, accepted] = [plan, []];
   refusals.clear();
   $("changes").hidden = true;
   if (!plan) return;
@@ -34,12 +35,12 @@ function lay(changed) {
 
 export function setQuantity({ key, planned: usual }, units) {
   const others = desk.changes.filter(([id, row]) => keyOf([id, row]) !== keyOf(key));
-  refusals.delete(keyOf(key));
   return setChanges(Math.abs(units - usual) < 1e-9 ? others : [...others, [...key, units]]);
 }
 
 function setChanges(changes) {
   desk.changes = changes;
+  refusals.clear();
   save();
   return applyChanges(true);
 }
@@ -68,10 +69,15 @@ async function ask() {
 
 function take(found) {
   for (const [key, why] of found.refused) refusals.set(keyOf(key), why);
-  desk.changes = desk.changes.filter(([id, row]) => !found.refused.some(([key]) => keyOf(key) === keyOf([id, row])));
+  // A line whose new quantity is refused goes back to the one before.
+  const isRefused = ([id, row]) => found.refused.some(([key]) => keyOf(key) === keyOf([id, row]));
+  const earlier = accepted.filter(isRefused);
+  accepted = desk.changes.filter((each) => !isRefused(each));
+  desk.changes = [...accepted, ...earlier];
+  if (earlier.length) return (isOutOfDate = true);
   save();
   lay(found);
-  const warnings = [...found.refused.map(([, why]) => why), ...found.breaches];
+  const warnings = [...refusals.values(), ...found.breaches];
   fill($("changes"),
     found.changes && el("p", {}, el("strong", {}, found.changes), " ", link("Undo all", () => setChanges([]), { id: "undo-all" })),
     warnings.slice(0, 2).map((text) => el("p", { class: "fault" }, text)),
@@ -88,7 +94,7 @@ export function quantityBox(line) {
   let timer;
   const size = (units) => exact(units / line.unit_size).replaceAll(",", "");
   const typedPacks = () => {
-    const text = plain(box.value);
+    const text = box.value === size(wanted) ? box.value : plain(box.value, desk.decimal);
     return /^(\d+\.?\d*|\.\d+)$/.test(text) ? (Number(text) * line.unit_size) / line.pack : NaN;
   };
   // A pack may be a third of the unit that it is bought in, which no typed number is exactly.
@@ -121,7 +127,7 @@ export function quantityBox(line) {
   let wanted;
   function update({ quantity }) {
     const refusal = refusals.get(keyOf(line.key));
-    if (refusal) fill(said, refusal);
+    if (refusal || quantity !== wanted) fill(said, refusal);
     if (box !== document.activeElement || quantity !== wanted) box.value = size(quantity);
     wanted = quantity;
     fill(packs, line.unit || (line.pack !== 1 && `${exact(Math.round(quantity / line.pack))} × ${exact(line.pack)}`));

@@ -55,6 +55,8 @@ function open(sending, from) {
     for (const each of replaced) letGo(each?.set);
     const isTyped = choices.length || desk.currency || JSON.stringify(desk.ask.settings) !== JSON.stringify(NO_SETTINGS);
     $("remembered").hidden = !(remembered && isTyped);
+    const options = choices.filter(([flag]) => flag in set.options).map(([flag, value]) => `${set.options[flag]} ${value}`);
+    fill($("remembered-options"), options.length > 0 && `So are these options: ${options.join(", ")}. `);
     fill($("job-message"));
     await startReading();
   }).catch((error) => {
@@ -108,9 +110,9 @@ function showEarlier(solved, replaced) {
   const isOfOtherFiles = earlier.set.key !== desk.ask.set.key;
   const add = () => open(() => together([earlier.set, desk.ask.set]), earlier);
   fill($("earlier-plan"),
-    solved && `The plan at the foot of the page is still that for ${isOfOtherFiles ? namesIn(solved) : "your earlier answers"}. `,
+    solved && `The plan at the foot of the page is still that for ${isOfOtherFiles ? `your earlier files (${namesIn(solved)})` : "your earlier answers"}. `,
     link(solved ? "Go back to it" : `Go back to ${namesIn(earlier)}`, () => goBack(desk.solved ?? earlier)),
-    isOfOtherFiles && [", or ", link("add the new files to those", add)], ".");
+    !earlier.set.files.every((file) => desk.ask.set.files.some((each) => each.name === file.name)) && [", or ", link("add the new files to those", add)], ".");
 }
 
 async function solveNow() {
@@ -126,7 +128,7 @@ async function solveNow() {
     show();
     return $("reading").querySelector("[aria-invalid], #defaults input:invalid, .question button")?.focus();
   }
-  await solve(desk.ask, reading.view);
+  await solve({ ...desk.ask, blank: reading.wanted.map(({ name }) => reading.parameters[name].label) }, reading.view);
 }
 
 addEventListener("solved", ({ detail: { replaced } }) => {
@@ -192,11 +194,11 @@ async function restore() {
   if (desk.solved) await restoreResult();
   if (desk.running) resume();
   if ((await startReading())?.status === 404) {
-    Object.assign(desk, { ask: null, solved: null, running: null, changes: [] });
+    Object.assign(desk, { ask: null, solved: null, running: null });
     isSetupOpen = false;
     $("result").hidden = $("earlier-plan").hidden = true;
     for (const id of ["files", "job-message"]) fill($(id));
-    fill($("table-error"), "The server no longer has your files. Drop them in again: your readings and costs are remembered.");
+    fill($("table-error"), "The server no longer has your files. Drop them in again: your readings, costs and changes are remembered.");
     dispatchEvent(new Event("desk"));
   }
 }

@@ -32,7 +32,8 @@ async function load() {
     fill($("item-title"), `${id} ${item.description} `, el("small", {}, item.supplier));
     fill($("detail-order"), el("strong", {}, "Order today"), own.editor.node, el("span", { id: "detail-ends" }));
   }
-  fill($("detail-ends"), `With no new order it runs out ${when(item.without)}`, item.quantity > 0 && `; with this one, ${when(item.with)}`, ". ", el("strong", {}, item.changes));
+  fill($("detail-ends"), `With no new order it runs out ${when(item.without)}`, item.quantity > 0 && `; with this one, ${when(item.with)}`, ". ",
+    item.quantity !== item.planned && [el("strong", {}, item.changes), item.other_changes > 0 && " That is with your other changes to this supplier's order."]);
   draw();
 }
 
@@ -51,7 +52,7 @@ function draw() {
     chart({
       id: "sales-plot", width, height: 190, fromZero: true, isDated: true, title: `${item.sold.length ? "Sales and forecast" : "Demand"} (units a ${item.period})`,
       lines: [{ points: overTime(item.sold), kind: "past" }, { points: overTime(item.forecast), kind: "" }],
-      caption: `${item.sold.length ? "Past sales are grey, and the forecast is blue. " : ""}Method: ${item.method}.`,
+      caption: `${item.sold.length ? "Past sales are grey, and the forecast is blue. " : ""}Kind of forecast: ${item.method}.`,
     }),
     chart({
       id: "projected-plot", width, height: 190, fromZero: true, isDated: true, title: "Projected stock (units)",

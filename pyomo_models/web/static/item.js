@@ -6,7 +6,7 @@ import { bodyOf, desk, pathOf } from "./state.js";
 import { plain, typed } from "./words.js";
 
 const ALWAYS_OPEN = ["The item", "Payment"];
-const FIRST = "perishable";
+const FIRST = "an example: a cash discount";
 let forms, loading, model, title;
 let edits = 0;
 let asking = false;
@@ -40,7 +40,7 @@ export async function openForm({ id, description }, which) {
 function showForm(form, name, start) {
   [model, title] = [form.model, name];
   const starts = Object.keys(forms.examples).filter((each) => each === start || wantsPapers() || !forms.examples[each].is_of_the_papers);
-  fill($("start"), options(starts.sort().map((each) => [each, forms.examples[each].label ?? each]), start));
+  fill($("start"), options(starts.sort().map((each) => [each, each]), start));
   const has = (each) => form.values[each.name] || form.other?.[each.name];
   const topics = new Map();
   for (const each of forms.models[model].filter((x) => has(x) || wantsPapers() || !x.is_of_the_papers)) {

@@ -5,6 +5,7 @@ import { desk } from "./state.js";
 import { plain } from "./words.js";
 
 const FOUND = ["", "(found by itself)"];
+const amount = (text) => plain(text, desk.decimal);
 let drawnFor = null;
 
 /** The fields are drawn once for a set of files, and then only brought up to date. */
@@ -53,13 +54,13 @@ function draw(set, itemsFile, choose) {
     list("--period", [["", "a week"], ["day", "a day"], ["month", "a month"]]),
     text("--periods", "half a year's"),
     list("--final", [["", "no: what is left keeps its value"], ["yes", "yes: what is left is worthless"]]),
-    text("--cash-limit", "a month", plain),
+    text("--cash-limit", "a month", amount),
     text("--start", "a year back, or like 2026-01-05"),
     field("currency", "if the files name none", currency),
     tables.map(([name, flag], index) => role(name, flag, index)),
     list("--decimal", [FOUND, ["point", "point"], ["comma", "comma"]]),
     list("--dates", [FOUND, ["dmy", "day, month, year"], ["mdy", "month, day, year"], ["ymd", "year, month, day"]]),
     set.files.some((each) => !each.sheets.length) && text("--encoding", "like cp1251"),
-    text("--shared-storage", "units; for the steady policy", plain),
-    text("--shared-budget", "money; for the steady policy", plain));
+    text("--shared-storage", "units; for the steady policy", amount),
+    text("--shared-budget", "money; for the steady policy", amount));
 }

@@ -15,14 +15,16 @@ const localDay = () => new Date(Date.now() - 60_000 * new Date().getTimezoneOffs
 
 export function showOrders(note) {
   [cards, mostCards] = [new Map(), CARDS];
+  const { blank } = desk.solved;
   const isOld = planned.today < localDay() && !desk.solved.choices.some(([flag]) => flag === "--today");
   const search = el("input", { id: "orders-search", type: "search", placeholder: "Search", "aria-label": "Find a supplier or an item", oninput: redraw });
   const lines = planned.orders.reduce((sum, each) => sum + each.lines.length, 0);
   fill($("orders-panel"),
-    [note, isOld && `This plan is for ${day(planned.today)}. Solve again for today's.`].map((text) => text && el("p", { class: "note" }, text)),
+    [note, blank?.length > 0 && `Planned without: ${blank.join(", ")}. You can give them under "Costs and readings".`, isOld && `This plan is for ${day(planned.today)}. Solve again for today's.`].map((text) => text && el("p", { class: "note" }, text)),
     el("div", { class: "answer" },
       el("p", { class: "lead", id: "orders-headline" }),
-      el("p", { class: "small" }, `${planned.scope}.`, currency() && ` Amounts are in ${currency()}.`, " ", el("span", { id: "orders-waiting" }))),
+      el("p", { class: "small" }, `${planned.scope}.`, currency() && ` Amounts are in ${currency()}.`,
+        planned.cash_limit != null && ` The cash limit is ${money(planned.cash_limit)} a month.`, " ", el("span", { id: "orders-waiting" }))),
     urgent(),
     el("div", { class: "row", id: "orders-downloads" },
       el("span", {}, "Download:"),
@@ -168,14 +170,14 @@ function row(first, head) {
     last = line.quantity || last;
     tick.checked = line.quantity > 0;
     editor.update(line);
-    fill(cells[2], line.price, line.next_break && el("small", {}, line.next_break));
+    fill(cells[2], line.price, [line.quoted, line.next_break].map((text) => text && el("small", {}, text)));
     fill(cells[3], line.quantity > 0 && money(line.value));
     fill(cells[4], el("span", { class: line.without && line.without < line.delivery && "fault" }, endOf(line.without)));
     fill(cells[5], el("span", { class: now.items.get(keyOf(line.key)).short?.[0].endsWith("change") && "fault" }, endOf(line.with)),
       line.quantity > 0 && el("small", {}, `comes ${dayOf(line.delivery)}`));
     fill(cells[6], el("span", { class: /(below the min|above the max)imum/.test(line.reason) && "fault" }, line.reason),
       !line.order.supplier && (line.order.is_short || line.order.changes) && el("small", { class: line.order.is_short && "fault" }, `${line.order.total} ${line.order.changes}`),
-      isChanged && [" ", link("Undo", () => editor.set(line.planned))]);
+      isChanged && [" ", link("Undo", () => { editor.set(line.planned); tick.focus(); })]);
     node.className = line.quantity ? (isChanged ? "changed" : "") : "changed out";
     return node;
   }

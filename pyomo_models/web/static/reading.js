@@ -83,6 +83,7 @@ function fail(error, box) {
 function show() {
   const focused = document.activeElement?.id;
   const { items, faulty, skipped } = reading.counts;
+  desk.decimal = reading.decimal === "comma" ? "comma" : null;
   const refusal = reading.refusal && el("div", { class: "question" },
     el("p", {}, el("strong", {}, "Today's orders cannot be planned yet"), `, only the steady policy. ${reading.refusal.text}`),
     answers(reading.refusal.choices, "refusal", answer));
@@ -167,7 +168,7 @@ function showDefaults() {
 function defaultField(about) {
   const input = el("input", { id: `choice-${about.name}`, placeholder: about.hint, title: capital(about.meaning) });
   input.onchange = () => {
-    input.value = typed(input.value, about, reading?.decimal === "comma" ? "comma" : undefined);
+    input.value = typed(input.value, about, desk.decimal);
     chooseOne("--set", `${about.name}=${input.value}`);
   };
   const whole = field(about.label, "", input);

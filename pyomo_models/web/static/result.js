@@ -20,27 +20,33 @@ export async function showResult({ ask, view, further, limit, run }, plan) {
   const replaced = desk.solved;
   if (further) desk.solved = { ...replaced, settings: ask.settings, runs: { ...replaced.runs, [view]: run } };
   else desk.solved = { ...ask, view, runs: { [view]: run } };
-  // Quantities that were set for other files, or for another day, would be a slip.
-  const isTheSameDay = replaced?.set.key === ask.set.key && plans.orders?.today === plan.today;
-  const dropped = further || isTheSameDay ? [] : desk.changes.splice(0);
-  if (!further && !(isTheSameDay && desk.tab === "cash")) desk.tab = view;
+  const note = !further && carryChanges(plan, replaced?.set.key !== ask.set.key);
+  if (!further && limit === undefined) desk.tab = view;
   plans = { ...(further && plans), [view]: plan };
   if (limit !== undefined && desk.ask.set.key === ask.set.key) choose(withChoice(desk.ask.choices, "--cash-limit", limit));
   save();
   dispatchEvent(new CustomEvent("solved", { detail: { replaced } }));
   if (further) drawFurther();
-  else await draw(dropped.length > 0 && `Your ${counted(dropped.length, "change")} to the earlier plan did not come along.`);
+  else await draw(note);
   if (!further && isCurrent()) {
     $(`tab-${desk.tab}`).focus({ preventScroll: true });
     scrollTo(0, 0);
   }
 }
 
+/** Quantities that were set for another table, or another day, would be a slip. Returns what to say. */
+function carryChanges({ today, source }, hasOtherFiles) {
+  const [isAlike, changes] = [desk.changedFor === `${today} ${source}`, counted(desk.changes.length, "change")];
+  const note = desk.changes.length > 0 && (!isAlike || hasOtherFiles) && `Your ${changes} to the earlier plan ${isAlike ? "came" : "did not come"} along.`;
+  [desk.changedFor, desk.changes] = [`${today} ${source}`, isAlike ? desk.changes : []];
+  return note;
+}
+
 export async function restoreResult() {
   try {
     for (const view of Object.keys(desk.solved.runs)) plans[view] = await api("GET", ofRun(view, "files/plan.json"));
   } catch {
-    [desk.solved, desk.changes, plans] = [null, [], {}];
+    [desk.solved, plans] = [null, {}];
     return;
   }
   await draw();
@@ -95,8 +101,8 @@ export const solveSteadyAgain = () => solveFurther("steady", desk.ask.settings);
 
 /** The limit joins the choices only once a plan has met it. */
 function limitCash(limit) {
-  const { set, choices, settings } = desk.solved;
-  return solve({ set, settings, choices: withChoice(choices, "--cash-limit", limit) }, "orders", { limit });
+  const { set, choices, settings, blank } = desk.solved;
+  return solve({ set, settings, blank, choices: withChoice(choices, "--cash-limit", limit) }, "orders", { limit });
 }
 
 /** The steady policy's settings stand beside Solve, or in its own tab if that is a further view. */

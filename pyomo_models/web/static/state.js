@@ -9,6 +9,8 @@ export const desk = {
   solved: null, // the ask whose plan is shown, with its leading `view`, and `runs` by view
   running: null, // the ask, `view` and `run` of a solve under way
   changes: [], // the buyer's own quantities: an id, which of its rows, and units
+  changedFor: "", // the day and the table of items that those are for
+  decimal: null, // "comma", if that is the table's decimal mark
   currency: "",
   tab: null,
   ...ofTheTab.get("desk"),

@@ -21,15 +21,17 @@ export const month = (date) => months.format(new Date(date));
 
 /**
  * A typed number without its separators, in any words around it. Other text stays as it is.
- * Only 1,200 is open: it is 1200, unless `decimal` is "comma".
+ * 1,200 is 1200 unless the table's `decimal` mark or the browser's is "comma". 1.200 is 1200 only by the table's.
  */
-export function plain(text, decimal = OWN_MARK) {
+export function plain(text, decimal) {
   const [, before, numeral, after] = text.trim().match(/^([^\d.,]*)(\d[\d.,'\s]*\d)([^\d.,]*)$/) ?? [];
   if (!numeral) return text.trim();
-  const hasComma = /^(\d+|[1-9]\d{0,2}([.'\s]\d{3})+),\d+$/.test(numeral);
+  const hasComma = /^(\d+|[1-9]\d{0,2}([.'\s]\d{3})+),\d+$/.test(numeral) || (decimal === "comma" && /^[1-9]\d{0,2}(\.\d{3})+$/.test(numeral));
   const hasPoint = /^[1-9]\d{0,2}([,'\s]\d{3})+(\.\d+)?$/.test(numeral);
-  if (hasComma && (!hasPoint || decimal === "comma")) return before + numeral.replace(/[.'\s]/g, "").replace(",", ".") + after;
-  return hasPoint ? before + numeral.replace(/[,'\s]/g, "") + after : text.trim();
+  const isByComma = hasComma && (!hasPoint || (decimal ?? OWN_MARK) === "comma");
+  if (!isByComma && !hasPoint) return text.trim();
+  const digits = isByComma ? numeral.replace(/[.'\s]/g, "").replace(",", ".") : numeral.replace(/[,'\s]/g, "");
+  return before + digits.replace(/(\.\d+?)0+$/, "$1") + after;
 }
 
 /** For a parameter's field. In a list, such as price breaks, spaces part the numbers. */

@@ -19,7 +19,8 @@ from pyomo_models.bulk.run import solve_items
 from pyomo_models.catalogue import api, interface
 from pyomo_models.catalogue.request import Request
 from pyomo_models.inputs.tables.sheets import Upload
-from pyomo_models.web import job
+from pyomo_models.web import job, work
+from pyomo_models.web.choices import Asked
 
 TABLE = "id,supplier,demand,unit_cost,order_cost,holding_cost\na,A,1200,10,75,2\nb,A,300,4,75,2"
 
@@ -83,14 +84,15 @@ def test_a_fourth_planner_reaches_the_command_and_its_files(table, cli, tmp_path
 
 
 def test_a_fourth_planner_reaches_the_page(table, tmp_path):
-    files = dict(job.files_for(Upload("t.csv", TABLE.encode()), Request(), Method(), tmp_path))
+    asked = Asked(Upload("t.csv", TABLE.encode()), Request())
+    files = dict(work.steady(asked, tmp_path, method=Method(), settings={}))
     plan = json.loads(files[job.PLAN])
     assert plan["headlines"][0] == "The first orders cost 3600."
     assert [(x["title"], x["rows"]) for x in plan["sections"]] == [
         ("Cash calendar", [["1", "3,600"]])
     ]
-    assert b"Cash calendar" in files[job.REPORT]
-    assert pandas.read_excel(io.BytesIO(files[job.WORKBOOK]), "Cash").due[0] == 3600
+    assert b"Cash calendar" in files[work.REPORT]
+    assert pandas.read_excel(io.BytesIO(files[work.WORKBOOK]), "Cash").due[0] == 3600
 
 
 def test_a_fourth_planner_refuses_options_and_goes_with_no_other(table, cli):

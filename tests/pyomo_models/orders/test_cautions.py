@@ -61,7 +61,7 @@ def test_stock_that_ends_days_before_its_open_order(on_hand, runs_out):
 
 def test_a_loss_that_only_whole_weeks_make():
     assert "only by whole periods, which count 40 lost" in str(plan(f"{HEAD};A,S,3650,10,30,1"))
-    assert "runs out on 7 January; 40 lost" in str(plan(f"{HEAD};A,S,3650,10,30,7"))
+    assert "runs out on 7 January; 40 units lost" in str(plan(f"{HEAD};A,S,3650,10,30,7"))
 
 
 def test_an_item_at_several_locations():

@@ -152,6 +152,13 @@ def test_a_repeated_id_is_told_by_its_place(several):
     assert lines[lines["id"] == "AB"]["quantity"].tolist() == [40, 41]
 
 
+def test_orders_with_no_supplier_stay_apart_and_get_no_advice_without_terms(tmp_path):
+    plan = planned([{"id": "A", "supplier": None}, {"id": "B", "supplier": None, "terms": "COD"}])
+    assert pandas.read_csv(*plan.write(tmp_path / "o.odoo.csv"))["id"].nunique() == 2
+    assert str(plan).count("With no terms given, the cash counts 200.00 today.") == 1
+    assert str(plan).count("Pay 200.00 today.") == 1
+
+
 def test_a_plan_with_extensions_cannot_be_changed():
     with pytest.raises(InputError, match="extensions"):
         planned(extend=lambda m: None).changed({"A": 50})

@@ -159,7 +159,7 @@ def test_what_is_wrong_comes_before_todays_orders():
     fresh = item("B", shelf_days=14, safety_stock=20, on_hand=24), {}
     text = said(given(short, fresh, (item("C", on_hand=999), {})))
     parts = [
-        "A runs out on 7 January; 11 lost, worth 220.00",
+        "A runs out on 7 January; 11 units lost, worth 220.00",
         "A 2 due on 30 December 2026",
         "B 10 on hand or on order, costing 100.00",
         "B as low as 7, not 20",

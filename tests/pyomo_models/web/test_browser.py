@@ -189,6 +189,25 @@ def test_a_blank_form_two_offers_and_a_paper(tab):
     expect(page.locator("#item-result")).to_contain_text("199,124.34")
 
 
+def test_typed_numbers_lose_their_separators(tab):
+    cases = [
+        ("1,200", None, "1200"),
+        ("1,200", "comma", "1.2"),
+        ("1.200", None, "1.200"),
+        ("1.200", "comma", "1200"),
+        ("9,95", None, "9.95"),
+        ("0,125", None, "0.125"),
+        ("$1,234,567.50", "comma", "$1234567.5"),
+        ("1.234,5 kg", None, "1234.5 kg"),
+        ("12 000", None, "12000"),
+        ("2/10 net 30", None, "2/10 net 30"),
+        ("1,2,3", None, "1,2,3"),
+    ]
+    script = "async all => { const w = await import('/static/words.js'); "
+    script += "return all.map(([text, mark]) => w.plain(text, mark)) }"
+    assert tab().evaluate(script, [list(x) for x in cases]) == [each[2] for each in cases]
+
+
 def test_20000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
     large, small = tab(), tab()
     large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 20_000))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from werkzeug.exceptions import NotFound
 
 import pyomo_models
 from pyomo_models.inputs.tables.sheets import Upload
@@ -14,6 +15,7 @@ from pyomo_models.web.choices import asked_of, recalled
 from pyomo_models.web.desk import DESK
 from pyomo_models.web.files import File
 from pyomo_models.web.item_view import item_view
+from pyomo_models.web.uploads import Uploads
 from tests.pyomo_models.web.calls import COSTS, read, sent, solved
 
 TODAY = ["--today", "2027-01-04"]
@@ -31,6 +33,16 @@ def test_the_items_are_found_among_files_in_any_order(client, step):
     found = read(client, table, *COSTS, TODAY, ["--rate", "EUR=0.85"])
     assert (found["items_file"], found["view"], found["currency"]) == ("items.csv", "orders", "GBP")
     assert found["counts"] == {"items": 4, "faulty": 0, "skipped": 0}
+
+
+def test_only_the_files_that_were_used_least_lately_are_let_go():
+    uploads, one = Uploads(), files(items="SKU,Cost|A,1")
+    first, second, *_ = keys = [uploads.add(one) for _ in range(16)]
+    uploads[first]
+    uploads.add(one)
+    assert all(uploads[key].files == one for key in keys if key != second)
+    with pytest.raises(NotFound):
+        uploads[second]
 
 
 def test_the_template_can_be_planned_as_it_is(client, write):
@@ -52,6 +64,8 @@ def test_the_template_can_be_planned_as_it_is(client, write):
         (",terms|6,9,net 30", COSTS, 1, "", "cost_of_capital"),
         (",supplier|6,9,S", COSTS, 1, "", ""),
         (",supplier|6,9,S", [*COSTS, ["--by-supplier", "yes"]], 1, "", "supplier_order_cost"),
+        (",on_hand,freight|6,9,1,5", [], 0, "holding_rate", "order_cost"),
+        (",on_hand,freight|6,9,1,5", [["--set", "holding_rate=0"]], 1, "", "order_cost"),
         (",supplier,on_hand|6,9,S,1", [], 0, "order_cost holding_rate", "supplier_order_cost"),
     ],
 )

@@ -82,6 +82,10 @@ def test_two_weeks(tab, write, tmp_path, cli, monkeypatch):
 
     page.reload()
     expect(page.get_by_label("Order today: A1")).to_have_value("84")
+    page.get_by_label("Order today: A1").fill("12" + "0" * 20)
+    page.keyboard.press("Tab")
+    expect(acme).to_contain_text("no quantity to order")
+    expect(page.get_by_label("Order today: A1")).to_have_value("84")
     page.get_by_label("Order today: B1").fill("1,200")
     book = fetched(page, page.get_by_role("button", name="Workbook"), tmp_path)
     rows = [row for row in openpyxl.load_workbook(book)["Today"].values if row[1]][1:]
@@ -93,9 +97,7 @@ def test_two_weeks(tab, write, tmp_path, cli, monkeypatch):
     assert "Rivet" not in order and "A2" not in order
 
     page.set_input_files("#file", write("holidays.csv", "Name,Place\nAda,Rome"))
-    expect(page.locator("#earlier-plan")).to_contain_text(
-        "still that for suppliers.csv, week 1.csv"
-    )
+    expect(page.locator("#earlier-plan")).to_contain_text("files (suppliers.csv, week 1.csv)")
     page.get_by_role("button", name="Go back to it").click()
     page.set_input_files("#file", write("photo.png", b"\x89PNG\r\n\x1a\n" + bytes(99)))
     expect(page.locator("#table-error")).to_contain_text("photo.png")
