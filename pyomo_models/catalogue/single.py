@@ -24,7 +24,7 @@ class SingleSummary(PlanSummary):
 
     def remarks(self, totals: BatchTotals) -> Iterator[str]:
         if totals.saving is None:
-            yield "To see the saving, add a column current_order with today's order size."
+            yield "To see the saving, add a column 'Current order', with the size that you order now."
 
 
 class SingleItems(Planner):

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pyomo_models.inputs.instance import Instance
 from pyomo_models.solving.case import Case
-from pyomo_models.solving.given_terms import PriceBreak, is_payment_assumed
+from pyomo_models.solving.given_terms import PriceBreak
 from pyomo_models.solving.result import Result
 
 _PAYING = {
@@ -47,12 +46,6 @@ def unit_price(price: float) -> str:
     """With two decimals, and more where it has them."""
     whole, _, part = f"{float(f'{price:.8g}'):,.6f}".partition(".")
     return f"{whole}.{part.rstrip('0'):0<2}"
-
-
-def as_advised(result: Result, instance: Instance) -> Result:
-    """`advised`, by what the instance gives."""
-    is_assumed = is_payment_assumed(result.choices.get("offer"), instance.spec, instance.values)
-    return advised(replace(result, assumes_payment=is_assumed))
 
 
 def advised(result: Result) -> Result:

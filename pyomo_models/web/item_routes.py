@@ -15,7 +15,7 @@ from pyomo_models.inputs.instance import Instance
 from pyomo_models.inputs.instance_text import instance_text
 from pyomo_models.models import DEFAULT_MODEL, find_model, model_names
 from pyomo_models.output import studies, wording
-from pyomo_models.output.choices import as_advised
+from pyomo_models.output.choices import advised
 from pyomo_models.solving.problem import Problem
 from pyomo_models.solving.result import Result
 from pyomo_models.web.advice import in_words
@@ -25,7 +25,8 @@ from pyomo_models.web.verdict import verdict
 
 routes = Blueprint("item", __name__)
 _SECONDS = 15
-_PLAIN = {"demand": "2400", "unit_cost": "12", "order_cost": "90", "holding_rate": "15%"}
+_WHOLE = {"order_multiple": "1"}
+_PLAIN = _WHOLE | {"demand": "2400", "unit_cost": "12", "order_cost": "90", "holding_rate": "15%"}
 _EXAMPLES = {
     "an example: a cash discount": _PLAIN | {"terms": "2/10 net 30", "cost_of_capital": "8%"},
     "an example: price breaks": _PLAIN | {"price_breaks": "600 11.80  1200 11.70"},
@@ -40,10 +41,9 @@ def forms() -> dict[str, Any]:
     shipped = {example["model"] for example in examples.values()}
     examples = {name: each | {"is_of_the_papers": True} for name, each in examples.items()}
     examples |= {name: {"model": DEFAULT_MODEL, "values": x} for name, x in _EXAMPLES.items()}
-    for name in models:
-        if name == DEFAULT_MODEL or name not in shipped:
-            blank = "a blank form" if name == DEFAULT_MODEL else f"a blank form of {name}"
-            examples[blank] = {"model": name, "values": {}}
+    examples["a blank form"] = {"model": DEFAULT_MODEL, "values": _WHOLE}
+    for name in (each for each in models if each not in shipped):
+        examples[f"a blank form of {name}"] = {"model": name, "values": {}}
     return {"models": models, "examples": examples}
 
 
@@ -102,7 +102,7 @@ def _about(today: Result | None, best: Result) -> dict[str, Any] | None:
 
 
 def _offer(problem: Problem, result: Result) -> dict[str, Any]:
-    result = as_advised(result, problem.instance)
+    result = advised(result)
     if result.objective is None or not result.advises_an_order:
         lines = wording.recommendation(result) if result.solved else wording.failure(result)
         return {"lines": [*map(in_words, lines)], "notes": [*map(in_words, result.notes)]}

@@ -25,7 +25,7 @@ class Job:
     """`made` fills as the work goes on. `state` ends as done, failed or cancelled."""
 
     def __init__(self, work: Work, asked: Asked) -> None:
-        self.asked, self.state, self.error, self.progress = asked, "running", "", (0, 0)
+        self.state, self.error, self.progress = "running", "", (0, 0)
         self.made: dict[str, Any] = {}
         context, folder = multiprocessing.get_context("spawn"), tempfile.mkdtemp()
         receiver, sender = context.Pipe(duplex=False)

@@ -75,7 +75,6 @@ def reading_view(items: Items, request: Request, own_names: Collection[str]) -> 
         "wanted": list(
             {x.name: x._asdict() for x in _wanted(items, request, spec, unbounded)}.values()
         ),
-        "has_suppliers": bool(items.suppliers),
         "currency": reading.currency,
         "decimal": items.notation.decimal,
         "labels": {name: label(name) for name in names},
