@@ -222,7 +222,7 @@ def headlines(done: Batch, lines: Sequence[ItemLine]) -> Iterator[str]:
     currency = done.items.reading.currency
     if (saving := total_saving(done)) is not None:
         whose = counted_for(sum(line.saving is not None for line in lines), len(lines), "items")
-        yield f"The plan {saves(saving, currency)} a year over today's orders{whose}."
+        yield f"The plan {saves(saving, currency)} a year over your current orders{whose}."
     yield from summary.headlines()
     total = money(number(sum(line.purchases or 0 for line in planned), 0), currency)
     freight = sum(line.unit_freight for line in planned)

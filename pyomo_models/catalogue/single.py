@@ -24,7 +24,7 @@ class SingleSummary(PlanSummary):
 
     def remarks(self, totals: BatchTotals) -> Iterator[str]:
         if totals.saving is None:
-            yield "To see the saving, add a column 'Current order', with the size that you order now."
+            yield "To see the saving, add a column 'Current order' with your usual order size."
 
 
 class SingleItems(Planner):

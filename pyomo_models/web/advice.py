@@ -42,6 +42,9 @@ _FLAG = re.compile(
     r"|(?P<flag>--[a-z-]{3,})"
     rf"(?:\ (?P<value>{_QUOTED}|(?:{_PLAIN})\b))?)"
 )
+_ROLE = f"(?:{'|'.join(ROLES)})"
+# Until each table has a role, the page has no columns to map.
+_ANY_ROLE = re.compile(rf"(?:one of )?{_ROLE}(?:(?:,| or) {_ROLE})+(?:; or map [^.]*)?")
 _NO_CONTROL = re.compile(
     r"(?:, or [^.,]*|(?<=\. )[^.]*) --(?:extend|time-limit|jobs|check|decision|fix|vary)\b[^.]*"
 )
@@ -61,8 +64,9 @@ def in_words(text: str) -> str:
     if "--" in text:
         text = _NO_CONTROL.sub("", text).replace(". .", ".")
         text = re.sub(r"\b([Pp])ass (?=(?:it with |an? \w+ )?--)", _choose, text)
+        text = _ANY_ROLE.sub("its list in More options", text)
         text = _FLAG.sub(lambda found: _said(*_flag_and_value(found)), text)
-        text = re.sub(r"\b(an? (?:earlier |later )?)the ", r"\1", text)
+        text = re.sub(r"\b(an? (?:earlier |later )?)the ", r"\1", text).replace(". the ", ". The ")
     return _NAME.sub(lambda x: label(x[1]) if x[1] else x[0], text) if "_" in text else text
 
 
@@ -118,7 +122,5 @@ def _said(flag: str, value: str) -> str:
             f"{table} as {ROLES[flag]}" if value else f"the role '{ROLES[flag]}' (in More options)"
         )
     if flag in OPTIONS:
-        return (
-            f"{value} as the {OPTIONS[flag]}" if value else f"the {OPTIONS[flag]} (in More options)"
-        )
+        return f"{value and f'{value} as '}the {OPTIONS[flag]} (in More options)"
     return f"'{_SWITCHES[flag]}'" if flag in _SWITCHES else f"{flag} {value}".strip()

@@ -42,7 +42,7 @@ def item_view(plan: Contents, at: int, item: int) -> dict[str, Any]:
         "quantity": tidy(float(account.ledger.quantity[item, 0])),
         "planned": tidy(float(planned.ledger.quantity[item, 0])),
         "without": account.stock_ends[item],
-        "with": account.order_ends[item],
+        "with": account.covers[item].runs_out,
         "changes": sentences.changes([account]),
         "other_changes": sum(x.article is not article for x in account.changes),
         "notices": [

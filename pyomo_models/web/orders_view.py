@@ -15,7 +15,7 @@ from pyomo_models.orders.shown.reasons import briefly
 from pyomo_models.orders.timeline import Date
 from pyomo_models.web.advice import in_words
 
-_URGENT = notices.SHORT, notices.WAITING, notices.CHANGED
+_URGENT = notices.SHORT, notices.WAITING, notices.CHANGED, notices.WASTE
 _ITEM_FIELDS = (
     *("key", "description", "supplier", "on_hand", "runs_out", "today", "next_order"),
     *("message", "short"),
@@ -111,10 +111,11 @@ def _line(account: Account, item: int, line: Line | None, planned: Line | None) 
         "quoted": _quoted(line) if line else "",
         "next_break": _next_break(known.article, line.quantity if line else 0),
         "value": line.value if line else 0,
-        "reason": briefly(line.reason) if line else "left out by you",
+        "reason": _reason(line) if line else "left out by you",
         "delivery": known.delivery,
         "without": account.stock_ends[item],
-        "with": account.order_ends[item],
+        "with": account.covers[item].runs_out,
+        "spoils": account.covers[item].spoils,
     }
 
 
@@ -122,6 +123,11 @@ def ordering(article: Article) -> dict[str, Any]:
     """How an item is ordered: its pack, and the name and size of the unit that it is bought in."""
     unit, size = article.purchase_unit or ("", 1)
     return {"pack": article.pack, "unit": unit, "unit_size": size}
+
+
+def _reason(line: Line) -> str:
+    """The day on which it runs out has a column, which may know of an earlier gap."""
+    return briefly(line.reason).replace("runs out on", "needed by").replace("runs out", "needed")
 
 
 def _quoted(line: Line) -> str:
@@ -145,7 +151,8 @@ def _items(plan: Contents, at: int, keys: _Keys) -> Iterator[Sequence[Any]]:
     is_later = ledger.packs[:, 1:] > 0
     for item, outlook in enumerate(account.items):
         found = list(notices.notices_on(outlook, plan.today))
-        urgent = ((kind, x.day, in_words(x.words), x.worth) for kind, x in found if kind in _URGENT)
+        real = ((kind, x) for kind, x in found if not x.words.startswith(notices.ON_PAPER))
+        urgent = ((kind, x.day, x.words, x.worth) for kind, x in real if kind in _URGENT)
         later = is_later[item].nonzero()[0]
         yield (
             *(keys[at, item], outlook.article.description, outlook.supplier),

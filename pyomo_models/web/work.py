@@ -64,7 +64,7 @@ def steady(asked: Asked, folder: Path, *, method: Method, settings: dict[str, An
     ]
     sections = [x._replace(note=in_words(x.note)) for x in done.placed.plan.summary.sections()]
     plan = {
-        "headlines": [*map(in_words, headlines)],
+        "headlines": [in_words(x).replace("best_found", "best found") for x in headlines],
         "items": [overview.ItemLine._fields, *lines],
         "suppliers": [overview.SupplierLine._fields, *suppliers],
         "sections": [each._asdict() for each in sections],

@@ -158,7 +158,8 @@ class JointSummary(PlanSummary):
         whose = counted_for(len(savings), len(self.suppliers), "suppliers")
         amount = saves(sum(savings), self.currency)
         yield f"Ordering together {amount} a year over separate orders{whose}."
-        if self.fees and not any(each.cost_of_orders for each in self.planned):
+        has_fees = (x.cost_of_orders or "free_freight_from" in x.thresholds for x in self.planned)
+        if self.fees and not any(has_fees):
             lack = "with neither" if len(self.fees) == 2 else "with none"
             yield f"Give {' or '.join(self.fees)}: {lack}, joining orders saves no fee."
 

@@ -13,7 +13,7 @@ from pyomo_models.orders.changes import extra_cost, lost_by
 from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import Article
 from pyomo_models.orders.shown.cash import Payable, open_payables
-from pyomo_models.orders.shown.cover import run_out_days
+from pyomo_models.orders.shown.cover import Cover, covers
 from pyomo_models.orders.shown.outlook import Outlook, outlooks
 from pyomo_models.orders.shown.phrases import as_bought, tidy
 from pyomo_models.orders.shown.purchases import Line, Order, orders_of
@@ -70,12 +70,12 @@ class Account:
         """By item, when it runs out with no new order."""
         if self.planned:
             return self.planned.stock_ends
-        return run_out_days(self.ledger.supply, 0 * self.ledger.supply.pack)
+        return [each.runs_out for each in covers(self.ledger.supply, 0 * self.ledger.supply.pack)]
 
     @cached_property
-    def order_ends(self) -> list[Date | None]:
-        """The same, with today's order."""
-        return run_out_days((self.planned or self).ledger.supply, self.ledger.quantity[:, 0])
+    def covers(self) -> list[Cover]:
+        """By item, how long it lasts with today's order."""
+        return list(covers(self.ledger.supply, self.ledger.quantity[:, 0]))
 
     @cached_property
     def changes(self) -> list[Change]:

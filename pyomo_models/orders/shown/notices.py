@@ -20,6 +20,8 @@ LOWERED = "Safety stock lowered"
 EXCESS = "Stock far beyond need"
 UNPLANNED = "Not planned"
 FLAGGED = {NEW: "New item", DEAD: "No longer sells", HUGE_ORDER: "One huge order"}
+ON_PAPER = "only by whole periods"
+"""How the words start, if an order can come in time and only waits for its period."""
 
 
 class Notice(NamedTuple):
@@ -62,9 +64,7 @@ def _short(item: Outlook, today: Date, *, by: str) -> _Found:
         words = f"runs out {on_day(item.runs_out, today)}; {units(item.short)} units lost"
         words += f", worth {money(worth)}" if worth else ""
         if item.earliest_delivery <= item.runs_out and by == "lead time":
-            words = (
-                f"only by whole periods, which count {units(item.short)} lost: pass --period day"
-            )
+            words = f"{ON_PAPER}, which count {units(item.short)} lost: pass --period day"
         yield words, item.short, worth, item.runs_out
     if item.gap and by == "lead time":
         out, due = (on_day(day, today) for day in item.gap)

@@ -36,7 +36,8 @@ export function redraw() {
 function curves({ offers, today }, width) {
   const drawn = offers.map((offer, index) => ({ ...offer, index })).filter((offer) => offer.curve);
   if (!drawn.length) return null;
-  const marks = drawn.map((x) => ({ at: [x.order, x.objective], kind: kind(x.index), below: drawn.some((other) => other.objective > x.objective || (other.objective === x.objective && other.index < x.index)),
+  const highest = drawn.reduce((a, b) => (b.objective > a.objective ? b : a));
+  const marks = drawn.map((x) => ({ at: [x.order, x.objective], kind: kind(x.index), below: x !== highest,
     words: offers.length > 1 ? `best of ${"AB"[x.index]}` : "best" }));
   if (today?.objective != null) marks.push({ at: [today.order, today.objective], kind: "today", words: "today", below: true });
   return chart({

@@ -4,16 +4,16 @@ import { chart } from "./chart.js";
 import { $, el, fill, table } from "./common.js";
 import { grid } from "./grid.js";
 import { desk } from "./state.js";
-import { inMoney, money, month, plain } from "./words.js";
+import { inMoney, money, month, plain, toType } from "./words.js";
 
 let payments = null;
 
 /** `limitCash` solves again with a limit, or with none for "". */
 export function showCash(limitCash) {
-  const box = el("input", { id: "cash-limit", value: planned.cash_limit, placeholder: "no limit", inputmode: "decimal", autocomplete: "off" });
+  const box = el("input", { id: "cash-limit", value: toType(planned.cash_limit, desk.decimal), placeholder: "no limit", inputmode: "decimal", autocomplete: "off" });
   const onsubmit = (event) => {
     event.preventDefault();
-    limitCash((box.value = plain(box.value, desk.decimal)));
+    limitCash(plain(box.value, desk.decimal));
   };
   payments = grid("payments", {
     columns: [
@@ -53,4 +53,7 @@ function draw() {
 }
 
 addEventListener("changed", () => payments && update());
+addEventListener("solving", () => {
+  if (planned && $("cash-limit") && !document.body.classList.contains("solving")) $("cash-limit").value = toType(planned.cash_limit, desk.decimal);
+});
 addEventListener("resize", () => payments && planned && draw());

@@ -1,7 +1,7 @@
 // The buyer's own quantities, and the plan as it stands with them.
 import { $, api, el, fill, link, records } from "./common.js";
 import { desk, ofRun, save } from "./state.js";
-import { day, exact, plain } from "./words.js";
+import { day, exact, plain, toType } from "./words.js";
 
 export let planned = null; // as it was solved
 export let now = null; // with the changes: the same parts, with `orders` and `items` in maps
@@ -79,7 +79,7 @@ function take(found) {
   lay(found);
   const warnings = [...refusals.values(), ...found.breaches];
   fill($("changes"),
-    found.changes && el("p", {}, el("strong", {}, found.changes), " ", link("Undo all", () => setChanges([]), { id: "undo-all" })),
+    found.changes && el("p", {}, el("strong", {}, found.changes), " ", link("Undo all", () => { setChanges([]); $(`tab-${desk.tab}`).focus({ preventScroll: true }); }, { id: "undo-all" })),
     warnings.slice(0, 2).map((text) => el("p", { class: "fault" }, text)),
     warnings.length > 2 && el("p", { class: "fault" }, `And ${warnings.length - 2} more like that.`));
   $("changes").hidden = !found.changes && !warnings.length;
@@ -92,9 +92,9 @@ function take(found) {
  */
 export function quantityBox(line) {
   let timer;
-  const size = (units) => exact(units / line.unit_size).replaceAll(",", "");
+  const size = (units) => toType(exact(units / line.unit_size).replaceAll(",", ""), desk.decimal);
   const typedPacks = () => {
-    const text = box.value === size(wanted) ? box.value : plain(box.value, desk.decimal);
+    const text = plain(box.value, desk.decimal);
     return /^(\d+\.?\d*|\.\d+)$/.test(text) ? (Number(text) * line.unit_size) / line.pack : NaN;
   };
   // A pack may be a third of the unit that it is bought in, which no typed number is exactly.

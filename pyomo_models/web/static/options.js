@@ -2,7 +2,7 @@
 import { valueOf, withChoice } from "./choices.js";
 import { $, el, field, fill, options } from "./common.js";
 import { desk } from "./state.js";
-import { plain } from "./words.js";
+import { plain, toType } from "./words.js";
 
 const FOUND = ["", "(found by itself)"];
 const amount = (text) => plain(text, desk.decimal);
@@ -22,8 +22,13 @@ export function showOptions(reading, choose) {
 function draw(set, itemsFile, choose) {
   const control = (tag, flag, attributes, children, tidy = (text) => text.trim()) => {
     const input = el(tag, { id: `choice-${flag.slice(2)}`, ...attributes }, children);
-    input.chosen = () => valueOf(desk.ask.choices, flag);
-    input.onchange = () => choose(withChoice(desk.ask.choices, flag, (input.value = tidy(input.value))));
+    const shown = (text) => (tidy === amount ? toType(text, desk.decimal) : text);
+    input.chosen = () => shown(valueOf(desk.ask.choices, flag));
+    input.onchange = () => {
+      const text = tidy(input.value);
+      input.value = shown(text);
+      choose(withChoice(desk.ask.choices, flag, text));
+    };
     return field(set.options[flag], "", input);
   };
   const list = (flag, entries) => control("select", flag, {}, options(entries));

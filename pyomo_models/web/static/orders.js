@@ -45,23 +45,25 @@ export function showOrders(note) {
 
 /** As it was solved, so that a change does not move the page under the pointer. */
 function urgent() {
-  const short = [...planned.rows.values()].filter((each) => each.short).sort((a, b) => a.short[1].localeCompare(b.short[1]) || b.short[3] - a.short[3]);
+  const short = [...planned.rows.values()].filter((each) => each.short).sort((a, b) => (a.short[1] ?? NEVER).localeCompare(b.short[1] ?? NEVER) || b.short[3] - a.short[3]);
   const toItems = (words, filter) => link(words, () => dispatchEvent(new CustomEvent("items", { detail: filter })));
   const others = [...planned.rows.values()].filter((each) => each.message && !each.short).length;
   const rest = [
-    short.length > URGENT && toItems(`${number(short.length - URGENT)} more run out`, "short"),
+    short.length > URGENT && toItems(`${number(short.length - URGENT)} more like that`, "short"),
     planned.unplanned.length > 0 && toItems(`${counted(planned.unplanned.length, "item")} could not be planned`, "unplanned"),
     others > 0 && toItems(`${counted(others, `${short.length ? "other " : ""}item`)} to look at`, "look"),
   ].filter(Boolean);
   const row = ({ key, description, short: [kind, , words] }) =>
-    el("li", {}, link(`${key[0]} ${description}`, () => openItem(key)), ` ${words.replace(/^only/, "runs out only")}. `, words.startsWith("runs out") && el("small", {}, `${kind.replace("Runs out", "That is")}.`));
+    el("li", {}, link(`${key[0]} ${description}`, () => openItem(key)),
+      kind.startsWith("Runs out") ? [` ${words}. `, el("small", {}, `${kind.replace("Runs out", "That is")}.`)] : ` ${kind.toLowerCase()}: ${words}.`);
   return (short.length > 0 || rest.length > 0) && el("div", { id: "urgent", class: "question" },
     short.length > 0 && el("ul", {}, short.slice(0, URGENT).map(row)), rest.length > 0 && el("p", { class: "row" }, rest));
 }
 
 function fileButton(words, name, supplier) {
   const onclick = async () => {
-    fill(button, "Writing…").disabled = true;
+    if (button.textContent !== words) return; // to disable it would take its focus
+    fill(button, "Writing…");
     fill($("download-error"));
     try {
       await settledChanges();
@@ -71,7 +73,7 @@ function fileButton(words, name, supplier) {
     } catch (error) {
       fill($("download-error"), error.message).scrollIntoView({ block: "nearest" });
     }
-    fill(button, words).disabled = false;
+    fill(button, words);
   };
   const button = el("button", { onclick, "data-file": name }, words);
   return button;
@@ -174,7 +176,8 @@ function row(first, head) {
     fill(cells[3], line.quantity > 0 && money(line.value));
     fill(cells[4], el("span", { class: line.without && line.without < line.delivery && "fault" }, endOf(line.without)));
     fill(cells[5], el("span", { class: now.items.get(keyOf(line.key)).short?.[0].endsWith("change") && "fault" }, endOf(line.with)),
-      line.quantity > 0 && el("small", {}, `comes ${dayOf(line.delivery)}`));
+      line.quantity > 0 && el("small", {}, `comes ${dayOf(line.delivery)}`),
+      line.spoils > 0.01 * line.quantity && el("small", { class: "fault" }, `${number(line.spoils)} units would spoil`));
     fill(cells[6], el("span", { class: /(below the min|above the max)imum/.test(line.reason) && "fault" }, line.reason),
       !line.order.supplier && (line.order.is_short || line.order.changes) && el("small", { class: line.order.is_short && "fault" }, `${line.order.total} ${line.order.changes}`),
       isChanged && [" ", link("Undo", () => { editor.set(line.planned); tick.focus(); })]);

@@ -5,7 +5,7 @@ import { $, api, capital, clearErrors, el, field, fill, link, options, showError
 import { ofTheBrowser, wantsPapers } from "./memory.js";
 import { showOptions } from "./options.js";
 import { bodyOf, desk, pathOf, save } from "./state.js";
-import { counted, number, typed } from "./words.js";
+import { counted, number, toType, typed } from "./words.js";
 
 // The answers that have no list or field of their own to change them in.
 const UNDONE_BY_A_LINK = ["--cell", "--rate", ...LISTS, "--suppliers", "--price-list"];
@@ -61,6 +61,7 @@ export function read(box) {
     clearErrors($("reading"));
     fill($("table-error"));
     if (found) reading = found;
+    $("reading").classList.toggle("unread", !reading);
     if (found) show();
     else fail(error, box);
     showOptions(reading, choose);
@@ -74,6 +75,7 @@ export function read(box) {
 function fail(error, box) {
   if (!reading) fill($("counts"), "These files cannot be solved yet.");
   showOptions(reading, choose);
+  $("more").open ||= error.message.includes("More options");
   const input = (error.detail && box?.isConnected && box) || $(error.place?.replace(/^--(set )?/, "choice-"));
   if (input) return showError(error, input);
   const undo = desk.ask.choices.length > 0 && el("p", {}, link("Take back my last answer", () => choose(desk.ask.choices.slice(0, -1))));
@@ -127,14 +129,20 @@ function column(each, index) {
   const meaning = picked || each.meaning || "ignore";
   const label = (name) => reading.labels[name] ?? (name === "ignore" ? "(not used)" : name.replaceAll("_", " "));
   const names = [...new Set([meaning, ...each.choices.filter(isOffered)])].map((name) => [name, label(name)]);
-  const units = [...new Set(["", unit, ...(reading.parameters[meaning]?.units ?? [])])];
+  const units = [...new Set(["", unit, ...(reading.parameters[meaning]?.units ?? [])])].filter((x) => unit || !x || x !== each.unit);
   const map = (value) => chooseOne("--column", `${each.header}=${value}`);
+  // To the commands a bare time is in years, and to a buyer in days.
+  const mapMeaning = async (name) => {
+    await map(name);
+    const isBare = reading.columns.some((x) => x.header === each.header && x.unit === "years" && /^[\d.,\s]+$/.test(x.typed));
+    if (isBare && !/year|\byrs?\b|jahr|año|\bans?\b/i.test(each.header)) map(`${name}:days`);
+  };
   const list = (name, words, entries, value, onchange) =>
     el("select", { id: `${name}-${index}`, "aria-label": `${each.header}: ${words}`, onchange }, options(entries, value));
   names.sort((a, b) => a[1].localeCompare(b[1]));
   return [
     [each.header, each.last && ` to ${each.last}`, each.table && el("small", {}, el("br"), each.table.split(", ").pop())],
-    each.last ? label(meaning) : list("meaning", "read as", names, meaning, (event) => map(event.target.value)),
+    each.last ? label(meaning) : list("meaning", "read as", names, meaning, (event) => mapMeaning(event.target.value)),
     units.length > 1 && !each.last
       ? list("unit", "unit", units.map((x) => [x, x || (unit ? "(as in the file)" : each.unit)]), unit,
         (event) => map([meaning, event.target.value].filter(Boolean).join(":")))
@@ -154,7 +162,7 @@ function showDefaults() {
     // Fields stay in place, so that a reading that arrives does not wipe out what is being typed.
     if (!$(`choice-${name}`)) $("defaults").append(defaultField(about));
     const input = $(`choice-${name}`);
-    if (input !== document.activeElement) input.value = chosen;
+    if (input !== document.activeElement) input.value = toType(chosen, desk.decimal);
     const { why, is_needed: isNeeded } = wanted.get(name) ?? {};
     const said = found.has(name) && (chosen ? found.get(name).understood : `From ${found.get(name).origin}`);
     fill($(`said-${name}`), isNeeded && el("strong", {}, "Needed. "), why ?? said);
@@ -168,8 +176,9 @@ function showDefaults() {
 function defaultField(about) {
   const input = el("input", { id: `choice-${about.name}`, placeholder: about.hint, title: capital(about.meaning) });
   input.onchange = () => {
-    input.value = typed(input.value, about, desk.decimal);
-    chooseOne("--set", `${about.name}=${input.value}`);
+    const text = typed(input.value, about, desk.decimal);
+    input.value = toType(text, desk.decimal);
+    chooseOne("--set", `${about.name}=${text}`);
   };
   const whole = field(about.label, "", input);
   whole.append(el("p", { id: `said-${about.name}`, class: "small" }));

@@ -25,9 +25,9 @@ export async function showResult({ ask, view, further, limit, run }, plan) {
   plans = { ...(further && plans), [view]: plan };
   if (limit !== undefined && desk.ask.set.key === ask.set.key) choose(withChoice(desk.ask.choices, "--cash-limit", limit));
   save();
-  dispatchEvent(new CustomEvent("solved", { detail: { replaced } }));
   if (further) drawFurther();
   else await draw(note);
+  dispatchEvent(new CustomEvent("solved", { detail: { replaced } }));
   if (!further && isCurrent()) {
     $(`tab-${desk.tab}`).focus({ preventScroll: true });
     scrollTo(0, 0);

@@ -17,7 +17,7 @@ const COLUMNS = [
 ];
 const FILTERS = {
   today: ["Ordered today", (row) => row.today],
-  short: ["Run out in the plan", (row) => row.short],
+  short: ["Run out or spoil", (row) => row.short],
   look: ["Need a look", (row) => row.message],
   unplanned: ["Not planned", (row) => !row.key],
 };

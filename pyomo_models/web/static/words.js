@@ -34,6 +34,9 @@ export function plain(text, decimal) {
   return before + digits.replace(/(\.\d+?)0+$/, "$1") + after;
 }
 
+/** A plain number as a field shows it, so that `plain` reads it back, also after an edit. */
+export const toType = (text, decimal) => (decimal === "comma" ? String(text ?? "").replace(/^(\D*\d+)\.(\d+\D*)$/, "$1,$2") : text ?? "");
+
 /** For a parameter's field. In a list, such as price breaks, spaces part the numbers. */
 export const typed = (text, about, decimal) =>
   about.is_number ? plain(text, decimal) : text.trim().replace(/(?<=^|\s)[1-9]\d{0,2}(,\d{3})+(\.\d+)?(?=\s|$)/g, (x) => plain(x, decimal));

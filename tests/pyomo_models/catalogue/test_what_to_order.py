@@ -142,7 +142,7 @@ def test_whole_orders_reach_a_suppliers_minimum(planned, monkeypatch, few):
 
 def test_the_currency_is_shown_where_the_table_names_it(planned):
     done, lines = planned({"currency": "EUR", "current_order": 100})
-    assert "EUR a year over today's orders" in next(overview.headlines(done, lines))
+    assert "EUR a year over your current orders" in next(overview.headlines(done, lines))
     assert "Order value (EUR)" in catalogue_html(done, "")
 
 

@@ -17,7 +17,7 @@ from pyomo_models.orders.check import faults
 from pyomo_models.orders.engine.search import Effort, search
 from pyomo_models.orders.ledger import Ledger
 from pyomo_models.orders.problem import Article, OpenOrder, Supplier
-from pyomo_models.orders.shown.cover import run_out_days
+from pyomo_models.orders.shown.cover import covers
 from pyomo_models.orders.solution import Solution
 from pyomo_models.orders.supply import Supply
 from pyomo_models.orders.timeline import Timeline
@@ -113,16 +113,52 @@ def test_a_change_is_told_in_the_purchase_unit_and_its_excess_is_waste():
         ({"shelf_days": 9}, 900, 14),
         ({"open_orders": [OpenOrder(TODAY + datetime.timedelta(2), 100)]}, 0, 5),
         ({"open_orders": [OpenOrder(TODAY + datetime.timedelta(1), 100)]}, 20, 17),
-        ({"on_hand": 170, "decay": math.log(2) * 365 / 7}, 0, 16),
+        ({"on_hand": 170, "decay": math.log(2) * 365 / 7}, 0, 14),
+        ({"on_hand": 300, "shelf_days": 10}, 0, 14),
         ({}, 900, None),
     ],
 )
 def test_a_stock_runs_out_by_the_day_and_not_by_the_period(article, units, day):
     """It sells 10 a day from 4 January, with 10 on hand and a day's lead time."""
     given = {"on_hand": 10, "lead_days": 1} | article
-    supplier = Supplier("S", [Article("A", numpy.full(4, 70.0), 5, **given)])
-    supply = Supply(supplier, Timeline(TODAY, "week", 4), final=False)
-    assert run_out_days(supply, numpy.array([units])) == [day and TODAY.replace(day=day)]
+    for period, count, demand in ("day", 28, 10.0), ("week", 4, 70.0), ("month", 1, 310.0):
+        supplier = Supplier("S", [Article("A", numpy.full(count, demand), 5, **given)])
+        supply = Supply(supplier, Timeline(TODAY, period, count), final=False)
+        (cover,) = covers(supply, numpy.array([units]))
+        assert cover.runs_out == (day and TODAY.replace(day=day))
+        assert cover.spoils == pytest.approx(810 * ("shelf_days" in article) * bool(units))
+
+
+def stepped(article, timeline, units):
+    """The first day from the line's arrival on with demand unmet, lot by lot."""
+    coming = [
+        (0, article.on_hand),
+        *(((x - timeline.today).days, y) for x, y in article.open_orders),
+    ]
+    coming, lots = [(max(x, 0), y) for x, y in coming] + [(article.lead_days, units)], []
+    for day in range(timeline.starts[-1] - timeline.starts[0]):
+        t = timeline.period_of(date := timeline.today + datetime.timedelta(day))
+        wanted = article.demand[t] / (timeline.starts[t + 1] - timeline.starts[t])
+        keep, life = math.exp(-article.decay / 365), article.shelf_days
+        lots = [[came, left * keep] for came, left in lots if day < came + life]
+        lots += [[came, size] for came, size in coming if came == day]
+        for lot in lots:
+            sold = min(lot[1], wanted)
+            lot[1], wanted = lot[1] - sold, wanted - sold
+        if wanted > 1e-5 and (not units or day >= article.lead_days):
+            return date
+    return None
+
+
+def test_the_day_agrees_with_stepping_through_the_days():
+    for seed in range(150):
+        (supply,) = supplies_of(tiny(seed))
+        units = supply.pack * (seed % 4) * 3
+        found = [each.runs_out for each in covers(supply, units)]
+        assert found == [
+            stepped(article, supply.timeline, x)
+            for article, x in zip(supply.articles, units, strict=True)
+        ]
 
 
 @pytest.mark.parametrize(

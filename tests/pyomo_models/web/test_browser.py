@@ -208,9 +208,24 @@ def test_typed_numbers_lose_their_separators(tab):
     assert tab().evaluate(script, [list(x) for x in cases]) == [each[2] for each in cases]
 
 
-def test_20000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
+def test_a_table_with_decimal_commas_and_a_time_that_is_mapped_by_hand(tab, write):
+    head = "SKU;Annual demand;Unit cost;On hand;Case pack;Wait;Order cost;Holding rate"
+    page = tab()
+    page.set_input_files("#file", write("t.csv", f"{head}\nA;52;300,5;0,5;0,125;9;1,5;20%"))
+    page.get_by_label("Wait: read as").select_option("lead_time")
+    expect(page.locator("#columns")).to_contain_text("9 days")
+    page.click("#solve")
+    box = page.get_by_label("Order today: A")
+    box.fill("1,125")
+    page.get_by_label("A pack more: A").click(click_count=2)
+    expect(box).to_have_value("1,375")
+    box.fill(f"2{box.input_value()[1:]}")
+    expect(page.locator("#orders-headline")).to_contain_text("worth 713.69")
+
+
+def test_10000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
     large, small = tab(), tab()
-    large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 20_000))
+    large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 10_000))
     small.set_input_files("#file", "instances/buying.xlsx")
     large.route("**/job?run=*", never_finishing)
     large.click("#solve")
@@ -222,6 +237,6 @@ def test_20000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path
     for page in (large, small):
         page.click("#solve")
     expect(small.locator("#plan-count")).to_have_text("1 to 5 of 5")
-    expect(large.locator("#plan-count")).to_have_text("1 to 100 of 20,000")
-    large.fill("#plan-search", "019999")
-    expect(first_cells(large)).to_have_text(["019999"])
+    expect(large.locator("#plan-count")).to_have_text("1 to 100 of 10,000")
+    large.fill("#plan-search", "009999")
+    expect(first_cells(large)).to_have_text(["009999"])

@@ -118,7 +118,16 @@ def test_next_weeks_files_get_the_choices_that_fit():
             "For one, choose 95% as the fill rate.",
             [("--set", "fill_rate=95%")],
         ),
-        ("Pass --period day.", "Choose day as the time between reviews.", [("--period", "day")]),
+        (
+            "Pass --period day.",
+            "Choose day as the time between reviews (in More options).",
+            [("--period", "day")],
+        ),
+        (
+            'Name it with one of --history, --forecast; or map it with --column "HEADER=NAME".',
+            "Name it with its list in More options.",
+            [],
+        ),
         ("Or pass a later --today.", "Or choose a later date of the plan (in More options).", []),
         ("Raise --periods.", "Raise the number of periods (in More options).", []),
         ("None was found. Give a longer --time-limit.", "None was found.", []),
