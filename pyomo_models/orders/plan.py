@@ -86,12 +86,11 @@ class OrderPlan:
             >>> plan.changed({"PK-303": 0}).extra_cost > 0
             True
         """
-        if self._is_extended or not self._solution.is_solved:
-            cause = "its later orders would not meet the extensions"
-            fix = "Fix the quantity in an extension"
-            raise InputError(
-                *((cause, fix) if self._is_extended else ["there is no plan to change"])
-            )
+        if not self._solution.is_solved:
+            raise InputError("there is no plan to change", "See its message")
+        if self._is_extended:
+            cause = "a change's later orders would not meet the extensions"
+            raise InputError(cause, "Fix the quantity in an extension")
         accounts, other = dict(enumerate(self._contents.accounts)), copy.copy(self)
         for at, own in self._planned.by_supplier(quantities).items():
             accounts[at] = changed_account(accounts[at], own)

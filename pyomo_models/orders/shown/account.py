@@ -87,6 +87,13 @@ class Account:
         places = (now.packs[:, 0] != before.packs[:, 0]).nonzero()[0].tolist()
         return [Change(now.supply.articles[at], *map(tidy, figures[at].tolist())) for at in places]
 
+    @property
+    def unprotected(self) -> list[Article]:
+        """The items whose safety stock had to be given up, for any later orders to be legal."""
+        before = (self.planned or self).ledger.supply.articles
+        pairs = zip(self.ledger.supply.articles, before, strict=True)
+        return [now for now, then in pairs if now.safety_stock < then.safety_stock]
+
     @cached_property
     def extra_cost(self) -> float:
         return extra_cost(self.ledger, self.planned.ledger) if self.planned else 0.0

@@ -149,7 +149,9 @@ def changes(accounts: Sequence[Account]) -> str:
 
 
 def breaches(plan: Contents) -> Iterator[str]:
-    """The limits on whole orders and on cash that the buyer's changes break."""
+    """The limits on whole orders, safety stock and cash that the buyer's changes break."""
+    for article in (x for each in plan.accounts if each.planned for x in each.unprotected):
+        yield f"{article.id} is planned with no safety stock: no later line can make it up in time."
     for x in (order for order in plan.todays if order.below_minimum):
         yield (
             f"The order from {x.supplier.name or x.lines[0].article.id} is "

@@ -195,6 +195,12 @@ def test_orders_with_no_supplier_stay_apart_and_get_no_advice_without_terms(tmp_
     assert str(plan).count("Pay 200.00 today.") == 1
 
 
+def test_a_safety_stock_that_cannot_be_made_up_is_given_up_aloud():
+    plan = planned([{"id": "A", "on_hand": 8, "safety_stock": 8, "max_order": 12}])
+    assert "A is planned with no safety stock" in str(plan.changed({"A": 0}))
+    assert "no safety stock" not in str(plan.changed({"A": 11}))
+
+
 def test_a_plan_with_extensions_cannot_be_changed():
     with pytest.raises(InputError, match="extensions"):
         planned(extend=lambda m: None).changed({"A": 50})
