@@ -20,7 +20,13 @@ def test_every_two_effects_that_can_meet_are_drawn():
     assert drawn == set(map(frozenset, every))
 
 
-@pytest.mark.parametrize("first", range(0, len(PAIRS + UNEVEN), _AT_ONCE))
+@pytest.mark.parametrize(
+    "first",
+    [
+        pytest.param(first, marks=[pytest.mark.slow] * (first > _AT_ONCE))
+        for first in range(0, len(PAIRS + UNEVEN), _AT_ONCE)
+    ],
+)
 def test_the_orders_can_be_placed_and_cost_what_is_said(tmp_path, first):
     drawn = (PAIRS + UNEVEN)[first : first + _AT_ONCE]
     faults, endings = placed_orders.check(drawn, tmp_path)

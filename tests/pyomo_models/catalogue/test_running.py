@@ -87,6 +87,7 @@ def test_an_interrupted_run_resumes_and_a_changed_one_does_not(cli, tmp_path, mo
     assert pandas.read_csv(out)["Q"].max() == 50
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, monkeypatch):
     import distributed
     import psutil

@@ -26,7 +26,7 @@ from pyomo_models.orders.timeline import Timeline
 
 @pytest.fixture(scope="module")
 def solution():
-    return solve_orders(business(3, weekly_sales(), 4, 5, 16), Approach(), Workers(1))
+    return solve_orders(business(3, weekly_sales(), 4, 5, 16), Approach(time_limit=0), Workers(1))
 
 
 def test_the_json_agrees_with_the_ledgers(solution):

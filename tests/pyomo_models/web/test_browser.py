@@ -12,15 +12,19 @@ import pyomo_models
 from benchmarks import catalogue
 from tests.pyomo_models.web.test_weekly_journey import MARKUP, fits, never_finishing
 
+_WAY_TO = """node => node !== document.activeElement && (
+    node.compareDocumentPosition(document.activeElement) & Node.DOCUMENT_POSITION_FOLLOWING
+        ? "Shift+Tab" : "Tab")"""
+
 
 def press(page, selector, key="Enter"):
     """Reaches it with the Tab key alone."""
     target = page.locator(selector).first
     expect(target).to_be_enabled()
     for _ in range(250):
-        if target.evaluate("node => node === document.activeElement"):
+        if not (way := target.evaluate(_WAY_TO)):
             return page.keyboard.press(key)
-        page.keyboard.press("Tab")
+        page.keyboard.press(way)
     pytest.fail(f"{selector} cannot be reached by keyboard")
 
 
@@ -223,6 +227,7 @@ def test_a_table_with_decimal_commas_and_a_time_that_is_mapped_by_hand(tab, writ
     expect(page.locator("#orders-headline")).to_contain_text("worth 713.69")
 
 
+@pytest.mark.slow
 def test_10000_rows_can_be_cancelled_and_solved_beside_another_tab(tab, tmp_path):
     large, small = tab(), tab()
     large.set_input_files("#file", catalogue.write(tmp_path / "large.csv", 10_000))
