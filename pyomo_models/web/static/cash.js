@@ -10,10 +10,10 @@ let payments = null;
 
 /** `limitCash` solves again with a limit, or with none for "". */
 export function showCash(limitCash) {
-  const box = el("input", { id: "cash-limit", value: toType(planned.cash_limit, desk.decimal), placeholder: "no limit", inputmode: "decimal", autocomplete: "off" });
+  const box = el("input", { id: "cash-limit", value: toType(planned.cash_limit, desk.solved.decimal), placeholder: "no limit", inputmode: "decimal", autocomplete: "off" });
   const onsubmit = (event) => {
     event.preventDefault();
-    limitCash(plain(box.value, desk.decimal));
+    limitCash(plain(box.value, desk.solved.decimal));
   };
   payments = grid("payments", {
     columns: [
@@ -54,6 +54,6 @@ function draw() {
 
 addEventListener("changed", () => payments && update());
 addEventListener("solving", () => {
-  if (planned && $("cash-limit") && !document.body.classList.contains("solving")) $("cash-limit").value = toType(planned.cash_limit, desk.decimal);
+  if (desk.solved && planned && $("cash-limit") && !document.body.classList.contains("solving")) $("cash-limit").value = toType(planned.cash_limit, desk.solved.decimal);
 });
 addEventListener("resize", () => payments && planned && draw());

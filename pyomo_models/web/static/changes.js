@@ -92,9 +92,9 @@ function take(found) {
  */
 export function quantityBox(line) {
   let timer;
-  const size = (units) => toType(exact(units / line.unit_size).replaceAll(",", ""), desk.decimal);
+  const size = (units) => toType(exact(units / line.unit_size).replaceAll(",", ""), desk.solved.decimal);
   const typedPacks = () => {
-    const text = plain(box.value, desk.decimal);
+    const text = plain(box.value, desk.solved.decimal);
     return /^(\d+\.?\d*|\.\d+)$/.test(text) ? (Number(text) * line.unit_size) / line.pack : NaN;
   };
   // A pack may be a third of the unit that it is bought in, which no typed number is exactly.

@@ -71,6 +71,7 @@ function goBack(ask) {
   const replaced = [desk.ask, before];
   [desk.ask, before] = [{ set: ask.set, choices: ask.choices, settings: ask.settings }, null];
   for (const each of replaced) letGo(each?.set);
+  desk.currency = ofTheBrowser.get(ask.set.signature)?.currency ?? "";
   $("remembered").hidden = true;
   startReading().then(remember);
 }
@@ -128,7 +129,8 @@ async function solveNow() {
     show();
     return $("reading").querySelector("[aria-invalid], #defaults input:invalid, .question button")?.focus();
   }
-  await solve({ ...desk.ask, blank: reading.wanted.map(({ name }) => reading.parameters[name].label) }, reading.view);
+  const blank = reading.wanted.map(({ name }) => reading.parameters[name].label);
+  await solve({ ...desk.ask, blank, decimal: desk.decimal }, reading.view);
 }
 
 addEventListener("solved", ({ detail: { replaced } }) => {

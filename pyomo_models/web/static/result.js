@@ -101,8 +101,7 @@ export const solveSteadyAgain = () => solveFurther("steady", desk.ask.settings);
 
 /** The limit joins the choices only once a plan has met it. */
 function limitCash(limit) {
-  const { set, choices, settings, blank } = desk.solved;
-  return solve({ set, settings, blank, choices: withChoice(choices, "--cash-limit", limit) }, "orders", { limit });
+  return solve({ ...desk.solved, choices: withChoice(desk.solved.choices, "--cash-limit", limit) }, "orders", { limit });
 }
 
 /** The steady policy's settings stand beside Solve, or in its own tab if that is a further view. */

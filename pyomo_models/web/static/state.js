@@ -6,7 +6,7 @@ export const NO_SETTINGS = { certify: "advised", by_supplier: false };
 
 export const desk = {
   ask: null, // what Solve would solve
-  solved: null, // the ask whose plan is shown, with its leading `view`, and `runs` by view
+  solved: null, // the ask whose plan is shown, with its leading `view`, `runs` by view, and its own `decimal`
   running: null, // the ask, `view` and `run` of a solve under way
   changes: [], // the buyer's own quantities: an id, which of its rows, and units
   changedFor: "", // the day and the table of items that those are for

@@ -223,6 +223,8 @@ def test_a_table_with_decimal_commas_and_a_time_that_is_mapped_by_hand(tab, writ
     box.fill("1,125")
     page.get_by_label("A pack more: A").click(click_count=2)
     expect(box).to_have_value("1,375")
+    page.set_input_files("#file", write("other.csv", "Name,Height\nAda,1.7"))
+    expect(page.locator("#counts")).to_contain_text("No item")
     box.fill(f"2{box.input_value()[1:]}")
     expect(page.locator("#orders-headline")).to_contain_text("worth 713.69")
 
