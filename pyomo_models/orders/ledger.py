@@ -46,10 +46,11 @@ class Ledger:
     def __init__(self, supply: Supply, packs: Array, way: Array | None = None) -> None:
         self.supply, self.packs, supplier = supply, packs, supply.supplier
         self.quantity, self.line_value = packs * supply.pack[:, None], line_values(supply, packs)
-        # Outside a line's limits, the supply's tiers do not hold.
-        is_outside = (packs[:, 0] < supply.tier_first[:, 0]) | (packs[:, 0] > supply.largest)
-        for at in (is_outside & (packs[:, 0] > 0)).nonzero()[0] if supplier.decided else ():
-            self.line_value[at, 0] = agreed_value(supply.articles[at], self.quantity[at, 0])
+        if supplier.decided:  # outside a line's limits, the supply's tiers do not hold
+            todays = packs[:, 0]
+            is_outside = (todays < supply.tier_first[:, 0]) | (todays > supply.largest)
+            for at in (is_outside & (todays > 0)).nonzero()[0]:
+                self.line_value[at, 0] = agreed_value(supply.articles[at], self.quantity[at, 0])
         self.value, self.is_ordered = self.line_value.sum(0), numpy.asarray(packs.any(0))
         is_free = reaches(self.value, supplier.free_freight_from)
         self.freight = supplier.freight * (self.is_ordered & ~is_free)

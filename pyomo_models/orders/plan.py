@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pyomo_models.base.errors import InputError
 from pyomo_models.base.table import Table
 from pyomo_models.orders.shown import tables
-from pyomo_models.orders.shown.contents import Contents, Unplanned, accounts_of, changed_account
+from pyomo_models.orders.shown.contents import Contents, Unplanned, changed_account, shown_accounts
 from pyomo_models.orders.shown.document import bound_of, document
 from pyomo_models.orders.shown.erp import LAYOUTS
 from pyomo_models.orders.shown.phrases import listed
@@ -57,7 +57,7 @@ class OrderPlan:
         is_extended: bool = False,
     ) -> None:
         told = tuple(remarks), tuple(unplanned), reading, command, currency
-        self._contents = self._planned = Contents(solution, accounts_of(solution), *told)
+        self._contents = self._planned = Contents(solution, shown_accounts(solution), *told)
         self._is_extended = is_extended
 
     @property

@@ -43,8 +43,12 @@ def _reach(tier: int, breaks: Sequence[PriceBreak]) -> str:
 
 
 def unit_price(price: float) -> str:
-    """With two decimals, and more where it has them."""
-    whole, _, part = f"{float(f'{price:.8g}'):,.6f}".partition(".")
+    return with_cents(float(f"{price:.8g}"), 6)
+
+
+def with_cents(amount: float, places: int) -> str:
+    """With two decimals, and up to so many where it has them."""
+    whole, _, part = f"{amount:,.{places}f}".partition(".")
     return f"{whole}.{part.rstrip('0'):0<2}"
 
 

@@ -77,6 +77,11 @@ def answers_in(text: str, own_names: Collection[str]) -> list[dict[str, Any]]:
     return [answer(Choice(_said(*pair), *pair), own_names) for pair in usable]
 
 
+def remark(text: str, own_names: Collection[str]) -> dict[str, Any]:
+    """A message in words, with its buttons."""
+    return {"text": in_words(text), "choices": answers_in(text, own_names)}
+
+
 def answer(choice: Choice, own_names: Collection[str]) -> dict[str, Any]:
     """`own_names` are the user's headers and sheets."""
     blank = placeholder_in(choice.flag, choice.value, own_names)

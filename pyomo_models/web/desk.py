@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from werkzeug.exceptions import BadRequest
 
 from pyomo_models.base.errors import InputError
-from pyomo_models.orders.shown.account import Account
+from pyomo_models.orders.shown.account import ShownAccount
 from pyomo_models.orders.shown.contents import Contents, changed_account
 
 DESK = "desk"
@@ -22,7 +22,7 @@ class Desk:
 
     def __init__(self, planned: Contents) -> None:
         self.planned = planned
-        self._latest: dict[int, tuple[dict[int, float], Account]] = {}
+        self._latest: dict[int, tuple[dict[int, float], ShownAccount]] = {}
 
     def changed(self, changes: Any) -> tuple[Contents, list[Refused]]:
         """Each change is an item's id, which of that id's rows, and its units today.
@@ -53,7 +53,7 @@ class Desk:
                         refused.append(Refused(keys[at, item], str(error)))
         return self.planned.with_accounts(accounts), refused
 
-    def _account(self, at: int, quantities: dict[int, float]) -> Account:
+    def _account(self, at: int, quantities: dict[int, float]) -> ShownAccount:
         latest = self._latest.get(at)
         if not latest or latest[0] != quantities:
             if len(self._latest) >= _MOST_REMEMBERED:

@@ -11,8 +11,7 @@ from pyomo_models.orders.shown import notices, sentences
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.phrases import price, tidy
 from pyomo_models.orders.timeline import Date, Timeline
-from pyomo_models.web.advice import in_words
-from pyomo_models.web.orders_view import ordering
+from pyomo_models.web.orders_view import ordering, said
 
 _YEARS_BACK = {"day": 0.5, "week": 2, "month": 3}
 
@@ -45,9 +44,7 @@ def item_view(plan: Contents, at: int, item: int) -> dict[str, Any]:
         "with": account.covers[item].runs_out,
         "changes": sentences.changes([account]),
         "other_changes": sum(x.article is not article for x in account.changes),
-        "notices": [
-            in_words(f"{kind}: {x.words}.") for kind, x in notices.notices_on(outlook, plan.today)
-        ],
+        "notices": [said(*each) for each in notices.notices_on(outlook, plan.today)],
     }
 
 

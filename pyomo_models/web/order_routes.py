@@ -59,7 +59,7 @@ def blueprint(uploads: Uploads) -> Blueprint:
             content = _purchase_orders(plan, sent.get("supplier")).encode(errors="replace")
         elif name in FILES:
             with _writing, tempfile.TemporaryDirectory() as folder:
-                write_plan(plan, path := Path(folder, FILES[FILES.index(name)]))
+                write_plan(plan, path := Path(folder, name))
                 content = path.read_bytes()
         else:
             abort(404, "The plan has no such file.")

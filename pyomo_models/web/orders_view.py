@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo_models.orders.problem import Article
 from pyomo_models.orders.shown import notices, sentences
-from pyomo_models.orders.shown.account import Account
+from pyomo_models.orders.shown.account import ShownAccount
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.document import cash_need
 from pyomo_models.orders.shown.phrases import cents, exact, price, supplier_name, tidy
@@ -71,8 +71,7 @@ def _order(plan: Contents, at: int, keys: _Keys) -> dict[str, Any] | None:
     lines, before = (_by_item(each) for each in (order, planned.todays))
     if not (items := sorted({*lines, *before})):
         return None
-    supplier, ends = account.ledger.supply.supplier, account.stock_ends
-    items.sort(key=lambda item: ends[item] or Date.max)
+    supplier = account.ledger.supply.supplier
     return {
         "at": at,
         "supplier": supplier.name,
@@ -100,7 +99,9 @@ def _thresholds(values: Sequence[float], order: Order | None) -> Iterator[tuple[
             yield name, least, bool(order and order.value >= cents(least))
 
 
-def _line(account: Account, item: int, line: Line | None, planned: Line | None) -> dict[str, Any]:
+def _line(
+    account: ShownAccount, item: int, line: Line | None, planned: Line | None
+) -> dict[str, Any]:
     known = line or planned
     assert known
     return ordering(known.article) | {
@@ -158,9 +159,13 @@ def _items(plan: Contents, at: int, keys: _Keys) -> Iterator[Sequence[Any]]:
             *(keys[at, item], outlook.article.description, outlook.supplier),
             *(outlook.article.on_hand, ends[item], tidy(float(ledger.quantity[item, 0]))),
             plan.starts[later[0] + 1] if len(later) else None,
-            in_words(" ".join(f"{kind}: {each.words}." for kind, each in found)),
+            " ".join(said(*each) for each in found),
             next(urgent, None),
         )
+
+
+def said(kind: str, notice: notices.Notice) -> str:
+    return in_words(f"{kind}: {notice.words}.")
 
 
 def _cash(plan: Contents) -> dict[str, Any]:

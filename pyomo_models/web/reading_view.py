@@ -15,7 +15,7 @@ from pyomo_models.models import DEFAULT_MODEL, find_model
 from pyomo_models.models.spec import ModelSpec
 from pyomo_models.parameters import Parameter
 from pyomo_models.roles import HOLDING_COSTS, MONEY_RATES
-from pyomo_models.web.advice import answer, answers_in, in_words
+from pyomo_models.web.advice import answer, in_words, remark
 from pyomo_models.web.labels import OF_THE_PAPERS, field, label
 
 _MOST_FAULTS, _MOST_ROWS = 10, 5
@@ -48,9 +48,6 @@ def reading_view(items: Items, request: Request, own_names: Collection[str]) -> 
     hopeless = len(items.valid if _lacking(items, request) else set().union(*unbounded.values()))
     own_names = {*own_names, *(column.header for column in reading.columns)}
 
-    def remark(text: str) -> dict[str, Any]:
-        return {"text": in_words(text), "choices": answers_in(text, own_names)}
-
     def rows(each: dict[str, Any]) -> dict[str, Any]:
         return {"count": len(each["rows"]), "rows": each["rows"][:_MOST_ROWS]}
 
@@ -68,10 +65,12 @@ def reading_view(items: Items, request: Request, own_names: Collection[str]) -> 
             "skipped": len(items.skipped),
         },
         "warnings": [
-            remark(x["text"]) | rows(x) for x in found["warnings"] if x["kind"] != _ASKED_IN_A_FIELD
+            remark(x["text"], own_names) | rows(x)
+            for x in found["warnings"]
+            if x["kind"] != _ASKED_IN_A_FIELD
         ],
-        "faults": [remark(text) for text in list(faults)[:_MOST_FAULTS]],
-        "notes": [remark(text) for text in (*map(str, reading.joins), *reading.notes)],
+        "faults": [remark(text, own_names) for text in list(faults)[:_MOST_FAULTS]],
+        "notes": [remark(text, own_names) for text in (*map(str, reading.joins), *reading.notes)],
         "wanted": list(
             {x.name: x._asdict() for x in _wanted(items, request, spec, unbounded)}.values()
         ),

@@ -17,7 +17,7 @@ from pyomo_models.inputs.tables.sheets import Upload
 from pyomo_models.orders.reading.articles import name_of
 from pyomo_models.output.table_formats import readable
 from pyomo_models.web import work
-from pyomo_models.web.advice import OPTIONS, ROLES, answers_in, in_words
+from pyomo_models.web.advice import OPTIONS, ROLES, answers_in, in_words, remark
 from pyomo_models.web.choices import (
     ORDERS_TODAY,
     REPLAY,
@@ -96,8 +96,7 @@ def _add_reading(routes: Blueprint, uploads: Uploads) -> None:
         names = [name for each in kept.files for name in (each.name, *each.sheets)]
         return reading_view(items, asked.request, names) | {
             "view": view,
-            "refusal": refusal
-            and {"text": in_words(refusal), "choices": answers_in(refusal, names)},
+            "refusal": refusal and remark(refusal, names),
             "items_file": asked.source.name,
             "settings": settings,
         }

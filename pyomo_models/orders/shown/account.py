@@ -31,7 +31,7 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class ShownAccount:
     """One supplier's orders, payments and items.
 
     Attributes:
@@ -41,7 +41,7 @@ class Account:
 
     ledger: Ledger
     spare_cash: Mapping[int, float]
-    planned: Account | None = None
+    planned: ShownAccount | None = None
 
     @cached_property
     def orders(self) -> list[Order]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pyomo_models.base.errors import InputError, nearest
 from pyomo_models.base.table import Table
 from pyomo_models.orders.changes import with_quantities
-from pyomo_models.orders.shown.account import Account, Change
+from pyomo_models.orders.shown.account import Change, ShownAccount
 from pyomo_models.orders.shown.cash import Month, Payable, by_month
 from pyomo_models.orders.shown.outlook import Outlook
 from pyomo_models.orders.shown.purchases import Order
@@ -31,20 +31,22 @@ class Unplanned(NamedTuple):
     why: str
 
 
-def accounts_of(solution: Solution) -> list[Account]:
+def shown_accounts(solution: Solution) -> list[ShownAccount]:
     limit, spare = solution.problem.cash_limit, {}
     if limit is not None and solution.cash:
         months = range(max(solution.cash) + 13)
         spare = {month: limit - solution.cash.get(month, 0) for month in months}
-    return [Account(ledger, spare) for ledger in solution.ledgers]
+    return [ShownAccount(ledger, spare) for ledger in solution.ledgers]
 
 
-def changed_account(account: Account, quantities: Mapping[int, float]) -> Account:
+def changed_account(account: ShownAccount, quantities: Mapping[int, float]) -> ShownAccount:
     """With these units today, by position among its items, beside any earlier changes."""
     planned = account.planned or account
     earlier = dict(enumerate(account.ledger.supply.supplier.decided))
     ledger = with_quantities(planned.ledger, earlier | dict(quantities), planned.spare_cash)
-    return planned if ledger is planned.ledger else Account(ledger, planned.spare_cash, planned)
+    return (
+        planned if ledger is planned.ledger else ShownAccount(ledger, planned.spare_cash, planned)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +54,14 @@ class Contents:
     """`currency` is the buyer's own, if the tables name it."""
 
     solution: Solution
-    accounts: Sequence[Account]
+    accounts: Sequence[ShownAccount]
     remarks: Sequence[str]
     unplanned: Sequence[Unplanned]
     reading: Table | None
     command: str
     currency: str = ""
 
-    def with_accounts(self, changed: Mapping[int, Account]) -> "Contents":
+    def with_accounts(self, changed: Mapping[int, ShownAccount]) -> "Contents":
         """With these in place of some suppliers', by position. No bound holds for the result."""
         accounts = [changed.get(at, each) for at, each in enumerate(self.accounts)]
         if all(new is old for new, old in zip(accounts, self.accounts, strict=True)):

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from pyomo_models.orders.problem import Article
 from pyomo_models.orders.timeline import Date
+from pyomo_models.output.choices import with_cents
 
 # Not strftime's, which follow the locale while the sentences around them do not.
 _MONTHS = (
@@ -53,8 +54,7 @@ def price(amount: float, places: int = 4) -> str:
     >>> price(24), price(0.1275), price(0.00004)
     ('24.00', '0.1275', '0.00004')
     """
-    whole, _, part = f"{amount:,.{places if amount >= 0.01 else 8}f}".partition(".")
-    return f"{whole}.{part.rstrip('0'):0<2}"
+    return with_cents(amount, places if amount >= 0.01 else 8)
 
 
 def exact(quantity: float) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from pyomo_models.orders.shown.account import Account
+from pyomo_models.orders.shown.account import ShownAccount
 from pyomo_models.orders.shown.contents import Contents
 from pyomo_models.orders.shown.document import bound_of
 from pyomo_models.orders.shown.phrases import (
@@ -130,7 +130,7 @@ def cash(plan: Contents) -> str:
     return f"Cash: {owed} in all; most in {month_name(peak.month)}, {money(peak.amount)}{limit}."
 
 
-def changes(accounts: Sequence[Account]) -> str:
+def changes(accounts: Sequence[ShownAccount]) -> str:
     """What the buyer's changes cost, over the whole plan; or ""."""
     if not (own := [change for each in accounts for change in each.changes]):
         return ""

@@ -50,7 +50,7 @@ export async function restoreResult() {
     return;
   }
   await draw();
-  for (const view of Object.keys(plans)) showFiles(view);
+  for (const view of Object.keys(plans)) showDownloads(view);
 }
 
 async function draw(note) {
@@ -116,7 +116,7 @@ export function showSettings(settings, home) {
 }
 
 /** A job goes on to write its files after its plan is shown. */
-export async function showFiles(view) {
+export async function showDownloads(view) {
   const [plan, place] = [plans[view], `${view}-downloads`];
   while (view !== "orders" && plans[view] === plan) {
     const job = await api("GET", ofRun(view, "job")).catch((error) => ({ files: [], message: error.message }));
@@ -137,5 +137,5 @@ addEventListener("currency", async () => {
   if (!desk.solved) return;
   $("plan").shown = $("replay-panel").shown = null;
   await draw();
-  for (const view of Object.keys(plans)) showFiles(view);
+  for (const view of Object.keys(plans)) showDownloads(view);
 });

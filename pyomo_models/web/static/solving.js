@@ -1,6 +1,6 @@
 // Start a solve and follow it, also across a reload.
 import { $, api, fill } from "./common.js";
-import { showFiles, showResult } from "./result.js";
+import { showDownloads, showResult } from "./result.js";
 import { bodyOf, desk, pathOf, save } from "./state.js";
 import { money, number } from "./words.js";
 
@@ -45,7 +45,7 @@ async function follow(own) {
     if (plan.failure) throw Object.assign(new Error(plan.failure), { choices: otherLimits(plan) });
     finish(own);
     await showResult(running, plan);
-    showFiles(view);
+    showDownloads(view);
   } catch (error) {
     if (following && own !== following) return;
     finish(own);
